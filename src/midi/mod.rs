@@ -1,0 +1,6 @@
+//! MIDI messages, and reading and writing Standard MIDI Files.
+
+mod message;
+mod sysex;
+
+pub use message::{Message, Standard};
