@@ -4,6 +4,31 @@
 
 // SoundFonts and the engine
 
+/// Chunks looked at in one font file.
+pub const MAX_FONT_CHUNKS: usize = 10_000;
+/// Bytes in any one of a font's nine tables.
+pub const MAX_FONT_TABLE_BYTES: u64 = 8 << 20;
+/// Zones in a font's instruments, and again in its presets. Later ones are switched off.
+pub const MAX_FONT_ZONES: usize = 200_000;
+/// Sample zones reached through one preset. Later instruments are switched off.
+pub const MAX_PRESET_ZONES: usize = 65_536;
+/// Modulators in one zone. Later ones are ignored.
+pub const MAX_ZONE_MODULATORS: usize = 100;
+/// Repairs listed for one font. The rest are counted.
+pub const MAX_FONT_REPAIRS: usize = 200;
+/// Frames in one sample: 23 minutes at 48 kHz. A longer one is silent.
+pub const MAX_SAMPLE_FRAMES: usize = 1 << 26;
+/// Sample memory of one font beyond which only what is played gets loaded.
+pub const FONT_BACKGROUND_BYTES: usize = 512 << 20;
+/// A font's samples may take this many times the size of its file in memory.
+pub const MAX_FONT_EXPANSION: u64 = 256;
+/// Voices sounding at once, unless the user asks for another number.
+pub const DEFAULT_VOICES: usize = 256;
+/// The most voices that can be asked for.
+pub const MAX_VOICES: usize = 4096;
+/// Voices started by one note.
+pub const MAX_NOTE_LAYERS: usize = 128;
+
 // Patches
 
 // MIDI files

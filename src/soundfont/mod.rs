@@ -1,0 +1,31 @@
+//! SoundFont files (SF2 and SF3) made playable, and the samples that all instances share.
+//!
+//! Opening a font reads its tables and repairs what it can. Samples load later, one at a time, and
+//! then stay for as long as the font does, so the audio thread reads them without a lock.
+
+#[cfg(any(test, feature = "internals"))]
+pub mod builder;
+mod catalogue;
+mod error;
+mod font;
+mod generator;
+mod layer;
+mod loading;
+mod modulator;
+mod repairs;
+mod riff;
+mod sample;
+mod source;
+mod tables;
+#[cfg(test)]
+mod tests;
+mod zone;
+
+pub use catalogue::{DRUM_BANK, Preset};
+pub use error::FontError;
+pub use font::Font;
+pub use generator::{Generator, Generators};
+pub use layer::{Layer, LayerId, Region};
+pub use modulator::{Controllers, convex};
+pub use sample::{Pcm, SampleId};
+pub use source::fingerprint;

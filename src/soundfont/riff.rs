@@ -1,0 +1,149 @@
+//! Finds a font's chunks, trusting as few of the file's sizes as it can.
+
+use std::ops::Range;
+
+use super::error::Fault;
+use super::repairs::Repairs;
+use super::source::Source;
+use crate::limits::{MAX_FONT_CHUNKS, MAX_FONT_TABLE_BYTES};
+
+const HEADER_BYTES: u64 = 8;
+const LIST_HEADER_BYTES: u64 = 12;
+
+/// Where each chunk's body lies. Lists are looked through, since no name occurs in two of them.
+pub struct Chunks {
+    found: Vec<([u8; 4], Range<u64>)>,
+    cut_off_at: Option<u64>,
+}
+
+impl Chunks {
+    pub fn find_in(source: &Source, repairs: &mut Repairs) -> Result<Self, Fault> {
+        let head = source.read(0, 512)?;
+        if !head.starts_with(b"RIFF") || head.get(8..12) != Some(b"sfbk") {
+            return Err(identify(&head));
+        }
+        let claimed_bytes = size_field(&head) + HEADER_BYTES;
+        let cut_off_at = (claimed_bytes > source.bytes).then_some(source.bytes);
+        let mut chunks = Self {
+            found: Vec::new(),
+            cut_off_at,
+        };
+        chunks.walk(source, LIST_HEADER_BYTES)?;
+        if chunks.get("phdr").is_none()
+            && let Some(at) = search_for_tables(source)?
+        {
+            repairs.note("a chunk has the wrong size; the tables were found by searching".into());
+            chunks
+                .found
+                .iter_mut()
+                .for_each(|(_, body)| body.end = body.end.min(at).max(body.start));
+            chunks.walk(source, at)?;
+        }
+        if claimed_bytes != source.bytes {
+            repairs.note(format!(
+                "the header gives a size of {claimed_bytes} bytes; the real {} were used",
+                source.bytes
+            ));
+        }
+        Ok(chunks)
+    }
+
+    fn walk(&mut self, source: &Source, mut at: u64) -> Result<(), Fault> {
+        for _ in 0..MAX_FONT_CHUNKS {
+            let header = source.read(at, HEADER_BYTES)?;
+            let Some(&name) = header
+                .first_chunk()
+                .filter(|_| header.len() == 8 && is_name(&header))
+            else {
+                break;
+            };
+            if &name == b"LIST" {
+                at += LIST_HEADER_BYTES;
+                continue;
+            }
+            let (start, size) = (at + HEADER_BYTES, size_field(&header));
+            at = (start + size).min(source.bytes);
+            self.found.push((name, start..at));
+            // An odd chunk should be padded, but MuseScore's are not.
+            if size % 2 == 1 && !is_name(&source.read(at, 4)?) {
+                at += 1;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn get(&self, name: &str) -> Option<Range<u64>> {
+        let found = self
+            .found
+            .iter()
+            .find(|(candidate, _)| candidate == name.as_bytes());
+        found.map(|(_, body)| body.clone())
+    }
+
+    pub fn require(&self, name: &'static str) -> Result<Range<u64>, Fault> {
+        self.get(name).ok_or(
+            self.cut_off_at
+                .map_or(Fault::MissingChunk(name), Fault::CutOff),
+        )
+    }
+}
+
+fn size_field(header: &[u8]) -> u64 {
+    u32::from_le_bytes([header[4], header[5], header[6], header[7]]).into()
+}
+
+fn is_name(bytes: &[u8]) -> bool {
+    bytes.first_chunk::<4>().is_some_and(|name| {
+        name[0].is_ascii_alphabetic()
+            && name
+                .iter()
+                .all(|&byte| byte.is_ascii_graphic() || byte == b' ')
+    })
+}
+
+fn search_for_tables(source: &Source) -> Result<Option<u64>, Fault> {
+    let from = source.bytes.saturating_sub(MAX_FONT_TABLE_BYTES);
+    let tail = source.read(from, MAX_FONT_TABLE_BYTES)?;
+    let found = tail.windows(8).rposition(|window| window == b"pdtaphdr");
+    Ok(found.map(|offset| from + offset as u64 + 4))
+}
+
+/// Says what a file is, when it is something that gets mistaken for a font.
+fn identify(head: &[u8]) -> Fault {
+    let at = |offset: usize, mark: &[u8]| {
+        head.get(offset..)
+            .is_some_and(|rest| rest.starts_with(mark))
+    };
+    let text = String::from_utf8_lossy(head).to_lowercase();
+    let mentions = |marks: &[&str]| marks.iter().any(|mark| text.contains(mark));
+    Fault::OtherFormat(if head.is_empty() {
+        return Fault::Empty;
+    } else if at(26, b"sfArk") || at(0, b"sfArk") {
+        "an sfArk archive; unpack it to an .sf2 file first"
+    } else if at(0, b"SFPK") {
+        "an sfPack archive; unpack it to an .sf2 file first"
+    } else if at(8, b"DLS ") {
+        "a DLS bank; convert it to SF2 first"
+    } else if at(8, b"WAVE") {
+        "a WAV recording"
+    } else if at(0, b"MThd") || at(8, b"RMID") {
+        "a MIDI file"
+    } else if at(0, b"PK\x03\x04") || at(0, b"Rar!") || at(0, b"7z\xbc\xaf") || at(0, b"\x1f\x8b") {
+        "a compressed archive; unpack it first"
+    } else if mentions(&["<!doctype html", "<html"]) {
+        "a web page; the download probably failed"
+    } else if mentions(&["git-lfs"]) {
+        "a Git LFS pointer; fetch the real file with `git lfs pull`"
+    } else if mentions(&[
+        "<region>",
+        "<group>",
+        "<global>",
+        "<control>",
+        "sample=",
+        "sfz",
+    ]) {
+        "an SFZ instrument; convert it to SF2 first"
+    } else {
+        return Fault::Unrecognised;
+    })
+}

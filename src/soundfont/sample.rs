@@ -1,0 +1,204 @@
+//! Sample headers, and reading the sound that they describe.
+
+use std::io::Cursor;
+use std::ops::Range;
+use std::panic;
+
+use lewton::inside_ogg::OggStreamReader;
+
+use super::repairs::Repairs;
+use super::source::Source;
+use super::tables::{NAME_BYTES, text, u16_at, u32_at};
+use crate::limits::MAX_SAMPLE_FRAMES;
+
+const VORBIS_FLAG: u16 = 0x10;
+const ROM_FLAG: u16 = 0x8000;
+/// Some editors count the end of a sample inclusively. Its loop may run over by this much.
+const LOOP_OVERRUN_FRAMES: u64 = 4;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct SampleId(pub(super) u32);
+
+/// A sample in memory, in the 16-bit form that the resampler multiplies directly.
+#[derive(Default)]
+pub struct Pcm {
+    pub frames: Box<[i16]>,
+    /// The last eight bits of a 24-bit sample. Empty for a 16-bit one.
+    pub low_bytes: Box<[i16]>,
+    /// For each stretch of `PEAK_FRAMES`, the largest value from there to the end.
+    peaks: Box<[u16]>,
+}
+
+impl Pcm {
+    const PEAK_FRAMES: usize = 2048;
+
+    fn new(frames: Vec<i16>, low_bytes: Vec<i16>) -> Self {
+        let peak = |stretch: &[i16]| {
+            stretch
+                .iter()
+                .fold(1, |peak, it| it.unsigned_abs().max(peak))
+        };
+        let mut peaks: Box<[u16]> = frames.chunks(Self::PEAK_FRAMES).map(peak).collect();
+        for index in (1..peaks.len()).rev() {
+            peaks[index - 1] = peaks[index - 1].max(peaks[index]);
+        }
+        Self {
+            frames: frames.into(),
+            low_bytes: low_bytes.into(),
+            peaks,
+        }
+    }
+
+    /// A bound on all that follows `frame`, with full scale at one.
+    pub fn peak_from(&self, frame: usize) -> f32 {
+        let peak = self
+            .peaks
+            .get(frame / Self::PEAK_FRAMES)
+            .or(self.peaks.last());
+        peak.map_or(0.0, |&peak| f32::from(peak) / 32_768.0)
+    }
+}
+
+enum Storage {
+    Plain {
+        at: u64,
+        frames: usize,
+        low_bytes_at: Option<u64>,
+    },
+    Vorbis(Range<u64>),
+    Absent,
+}
+
+pub struct Header {
+    pub name: String,
+    pub rate: u32,
+    pub root_key: u8,
+    pub correction_cents: i8,
+    /// From the sample's own start, and unchecked: a zone's offsets may yet mend them.
+    pub loop_points: [i64; 2],
+    storage: Storage,
+}
+
+/// Where the sample chunks lie in the file.
+pub struct SampleChunks {
+    pub words: Range<u64>,
+    pub low_bytes: Option<Range<u64>>,
+}
+
+impl Header {
+    pub fn parse(record: &[u8; 46], chunks: &SampleChunks, repairs: &mut Repairs) -> Self {
+        let name = text(&record[..NAME_BYTES]);
+        let mut repair = |what: &str| repairs.note(format!("sample \"{name}\": {what}"));
+        let [start, end, loop_start, loop_end] =
+            [20, 24, 28, 32].map(|at| u64::from(u32_at(record, at)));
+        let kind = u16_at(record, 44);
+        let compressed = kind & VORBIS_FLAG != 0;
+        let available = (chunks.words.end - chunks.words.start) / if compressed { 1 } else { 2 };
+        let overrun = !compressed && (end..=end + LOOP_OVERRUN_FRAMES).contains(&loop_end);
+        let stop = if overrun { loop_end } else { end }.min(available);
+
+        let storage = if kind & ROM_FLAG != 0 {
+            repair("it is in a sound card's ROM, and is silent");
+            Storage::Absent
+        } else if start >= stop {
+            repair("it has no data, and is silent");
+            Storage::Absent
+        } else if stop - start > MAX_SAMPLE_FRAMES as u64 {
+            repair("it is too long, and is silent");
+            Storage::Absent
+        } else if compressed {
+            Storage::Vorbis(chunks.words.start + start..chunks.words.start + stop)
+        } else {
+            if end > available {
+                repair("it runs past the sample data, and was shortened");
+            }
+            Storage::Plain {
+                at: chunks.words.start + 2 * start,
+                frames: (stop - start) as usize,
+                low_bytes_at: chunks.low_bytes.as_ref().map(|chunk| chunk.start + start),
+            }
+        };
+        let rate = match u32_at(record, 36) {
+            rate @ 1..=1_000_000 => rate,
+            _ => {
+                repair("its rate is impossible, and was taken as 44,100 Hz");
+                44_100
+            }
+        };
+        let origin = if compressed { 0 } else { start as i64 };
+        Self {
+            rate,
+            // 255 marks an unpitched sample.
+            root_key: if record[40] < 128 { record[40] } else { 60 },
+            correction_cents: record[41] as i8,
+            loop_points: [loop_start as i64 - origin, loop_end as i64 - origin],
+            storage,
+            name,
+        }
+    }
+
+    pub fn is_playable(&self) -> bool {
+        !matches!(self.storage, Storage::Absent)
+    }
+
+    /// A compressed sample's length is not known before it is decoded.
+    pub fn frames(&self) -> Option<usize> {
+        match self.storage {
+            Storage::Plain { frames, .. } => Some(frames),
+            _ => None,
+        }
+    }
+
+    pub fn is_compressed(&self) -> bool {
+        matches!(self.storage, Storage::Vorbis(_))
+    }
+
+    pub fn read(&self, source: &Source) -> Result<Pcm, String> {
+        let unreadable = |error| format!("it cannot be read ({error})");
+        match self.storage {
+            Storage::Absent => Ok(Pcm::default()),
+            Storage::Plain {
+                at,
+                frames: count,
+                low_bytes_at,
+            } => {
+                let mut frames = vec![0i16; count];
+                source
+                    .read_into(at, bytemuck::cast_slice_mut(&mut frames))
+                    .map_err(unreadable)?;
+                frames
+                    .iter_mut()
+                    .for_each(|frame| *frame = i16::from_le(*frame));
+                let mut low = vec![0; low_bytes_at.map_or(0, |_| count)];
+                source
+                    .read_into(low_bytes_at.unwrap_or(0), &mut low)
+                    .map_err(unreadable)?;
+                Ok(Pcm::new(frames, low.into_iter().map(i16::from).collect()))
+            }
+            Storage::Vorbis(ref bytes) => {
+                let packed = source
+                    .read(bytes.start, bytes.end - bytes.start)
+                    .map_err(unreadable)?;
+                // The decoder is not proof against every damaged stream.
+                let frames = panic::catch_unwind(|| decode_vorbis(&packed))
+                    .ok()
+                    .flatten();
+                let frames = frames.ok_or("its compressed data is damaged")?;
+                Ok(Pcm::new(frames, Vec::new()))
+            }
+        }
+    }
+}
+
+/// A stream that breaks off keeps what came before.
+fn decode_vorbis(packed: &[u8]) -> Option<Vec<i16>> {
+    let mut reader = OggStreamReader::new(Cursor::new(packed)).ok()?;
+    let mut frames = Vec::new();
+    while let Ok(Some(channels)) = reader.read_dec_packet() {
+        frames.extend_from_slice(channels.first()?);
+        if frames.len() > MAX_SAMPLE_FRAMES {
+            return None;
+        }
+    }
+    (!frames.is_empty()).then_some(frames)
+}
