@@ -1,3 +1,8 @@
 //! Signal processing that knows nothing of fonts, patches or hosts.
 
+pub mod chunk;
+pub mod lowpass;
+pub mod resampler;
 pub mod shaping;
+pub mod simd;
+pub mod units;

@@ -1,0 +1,88 @@
+//! Best quality: three times the taps, in floating point, each a parabola between phases.
+
+use super::cursor::{Speed, Sweep};
+use super::design::{Design, Sinc};
+use crate::dsp::chunk::Chunk;
+use crate::dsp::simd::{LANES, Simd};
+
+pub const DESIGN: Design = Design {
+    taps: 48,
+    tap_multiple: LANES,
+    phases: 32,
+    rejection_db: 110.0,
+    stop_edge: 0.55,
+};
+
+/// The constant, linear and square terms of eight taps.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+struct Block([[f32; LANES]; 3]);
+
+pub struct Filter {
+    pub top_speed: Speed,
+    pub taps: usize,
+    phase_bits: u32,
+    /// All the blocks of one phase, then of the next.
+    blocks: Vec<Block>,
+}
+
+impl Filter {
+    pub fn new(sinc: Sinc) -> Self {
+        let mut blocks = Vec::new();
+        for rows in sinc.rows(2 << sinc.phase_bits).windows(3).step_by(2) {
+            for first in (0..sinc.taps).step_by(LANES) {
+                let term = |[start, middle, end]: [f64; 3]| {
+                    std::array::from_fn(|lane| {
+                        let tap = first + lane;
+                        (start * rows[0][tap] + middle * rows[1][tap] + end * rows[2][tap]) as f32
+                    })
+                };
+                blocks.push(Block(
+                    [[1.0, 0.0, 0.0], [-3.0, 4.0, -1.0], [2.0, -4.0, 2.0]].map(term),
+                ));
+            }
+        }
+        Self {
+            top_speed: sinc.top_speed,
+            taps: sinc.taps,
+            phase_bits: sinc.phase_bits,
+            blocks,
+        }
+    }
+
+    #[inline(always)]
+    pub fn play<S: Simd>(
+        &self,
+        simd: S,
+        window: &[f32],
+        fraction: u32,
+        sweep: Sweep,
+        out: &mut Chunk,
+    ) {
+        let row_length = self.taps / LANES;
+        let mut position = u64::from(fraction);
+        for (group, out) in out.0.iter_mut().enumerate() {
+            let mut sums = [simd.splat(0.0); LANES];
+            for sum in &mut sums {
+                let phase = (position & 0xffff_ffff) << self.phase_bits;
+                let between = simd.splat((phase as u32 >> 8) as f32 / (1 << 24) as f32);
+                let frames = window[(position >> 32) as usize..][..self.taps]
+                    .as_chunks()
+                    .0;
+                let row = &self.blocks[(phase >> 32) as usize * row_length..][..row_length];
+                for (frames, Block([constant, linear, square])) in frames.iter().zip(row) {
+                    let slope = simd.add(simd.load(linear), simd.mul(simd.load(square), between));
+                    let taps = simd.add(simd.load(constant), simd.mul(slope, between));
+                    *sum = simd.add(*sum, simd.mul(taps, simd.load(frames)));
+                }
+                position += sweep.speed(group);
+            }
+            let columns = simd.transpose(sums);
+            let mut total = columns[0];
+            for &column in &columns[1..] {
+                total = simd.add(total, column);
+            }
+            *out = simd.store(total);
+        }
+    }
+}

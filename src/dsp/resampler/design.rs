@@ -1,0 +1,92 @@
+//! Kaiser-windowed sinc filters, one for each quarter octave of speed.
+
+use std::f64::consts::PI;
+
+use super::{MAX_SPEED, Speed};
+
+const ONE: f64 = (1u64 << 32) as f64;
+
+pub struct Design {
+    /// Taps at speeds near one and below.
+    pub taps: usize,
+    /// Taps come in multiples of this.
+    pub tap_multiple: usize,
+    /// Tabulated points between two frames at those speeds.
+    pub phases: usize,
+    pub rejection_db: f64,
+    /// Where the stop band begins, as a share of the lower of the two sample rates. It is above a
+    /// half, because what lies between folds back no lower than its mirror image.
+    pub stop_edge: f64,
+}
+
+pub struct Sinc {
+    pub top_speed: Speed,
+    pub stretch: f64,
+    pub taps: usize,
+    pub phase_bits: u32,
+    /// A share of the sample's rate.
+    cutoff: f64,
+    beta: f64,
+}
+
+impl Design {
+    pub fn sincs(&self) -> impl Iterator<Item = Sinc> {
+        // Up to here, even the sample's own Nyquist frequency stays out of the stop band.
+        let unstretched = 2.0 * self.stop_edge;
+        let count = (4.0 * (MAX_SPEED as f64 / ONE / unstretched).log2()).ceil() as u32;
+        (0..=count).map(move |level| {
+            let top_speed = unstretched * libm::exp2(f64::from(level) / 4.0);
+            let stretch = if level == 0 { 1.0 } else { top_speed };
+            let taps = ((self.taps as f64 * stretch) as usize).next_multiple_of(self.tap_multiple);
+            let transition = (self.rejection_db - 7.95) / (14.36 * taps as f64);
+            Sinc {
+                top_speed: ((top_speed * ONE) as Speed).min(MAX_SPEED),
+                stretch,
+                taps,
+                phase_bits: (self.phases as f64 / stretch).log2().ceil().max(0.0) as u32,
+                cutoff: self.stop_edge / stretch - transition / 2.0,
+                beta: 0.1102 * (self.rejection_db - 8.7),
+            }
+        })
+    }
+}
+
+impl Sinc {
+    /// The taps at `count + 1` evenly spaced points from one frame to the next. Each row sums to one.
+    pub fn rows(&self, count: usize) -> Vec<Vec<f64>> {
+        let mut rows: Vec<Vec<f64>> = (0..=count / 2)
+            .map(|index| self.row(index as f64 / count as f64))
+            .collect();
+        for index in rows.len()..=count {
+            rows.push(rows[count - index].iter().rev().copied().collect());
+        }
+        rows
+    }
+
+    fn row(&self, fraction: f64) -> Vec<f64> {
+        let half = self.taps as f64 / 2.0;
+        let tap = |index: usize| {
+            let time = index as f64 + 1.0 - half - fraction;
+            let angle = 2.0 * PI * self.cutoff * time;
+            let sinc = if angle == 0.0 {
+                1.0
+            } else {
+                libm::sin(angle) / angle
+            };
+            sinc * bessel_of_root(self.beta * self.beta * (1.0 - (time / half).powi(2)))
+        };
+        let row: Vec<f64> = (0..self.taps).map(tap).collect();
+        let scale = row.iter().sum::<f64>().recip();
+        row.into_iter().map(|tap| tap * scale).collect()
+    }
+}
+
+/// The modified Bessel function I0 of the square root of `square`, by its series.
+fn bessel_of_root(square: f64) -> f64 {
+    let (mut sum, mut term) = (1.0, 1.0);
+    for order in 1..=20 {
+        term *= square * (0.25 / f64::from(order * order));
+        sum += term;
+    }
+    sum
+}

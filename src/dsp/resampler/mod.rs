@@ -1,0 +1,151 @@
+//! Band-limited playback of 16- and 24-bit samples at any speed.
+//!
+//! A windowed sinc removes images. Played fast, a sample needs the sinc stretched so that nothing
+//! passes the output's Nyquist frequency, so there is one for each quarter octave of speed.
+
+mod best;
+mod cursor;
+mod design;
+mod standard;
+#[cfg(test)]
+mod tests;
+
+use std::sync::LazyLock;
+
+use serde::{Deserialize, Serialize};
+
+use super::chunk::Chunk;
+use super::simd::Simd;
+use cursor::Window;
+pub use cursor::{Cursor, Speed, Sweep};
+
+/// The fastest that a sample can be played: seven octaves up. Beyond it the caller plays nothing.
+pub const MAX_SPEED: Speed = 128 << 32;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Quality {
+    /// Images and aliases at least 60 dB down.
+    #[default]
+    Standard,
+    /// At least 100 dB down.
+    Best,
+}
+
+struct Filters {
+    standard: Vec<standard::Filter>,
+    best: Vec<best::Filter>,
+}
+
+static FILTERS: LazyLock<Filters> = LazyLock::new(|| Filters {
+    standard: standard::DESIGN
+        .sincs()
+        .map(standard::Filter::new)
+        .collect(),
+    best: best::DESIGN.sincs().map(best::Filter::new).collect(),
+});
+
+/// Keeps nothing between chunks, so one serves every voice of a thread.
+pub struct Resampler {
+    filters: &'static Filters,
+    spliced: Vec<i16>,
+    widened: Vec<f32>,
+}
+
+impl Default for Resampler {
+    fn default() -> Self {
+        let filters = &*FILTERS;
+        let fastest = Sweep::between(MAX_SPEED, MAX_SPEED).distance() >> 32;
+        let longest =
+            fastest as usize + filters.best.last().map_or(0, |filter| filter.taps) + Window::SLACK;
+        Self {
+            filters,
+            spliced: vec![0; longest],
+            widened: vec![0.0; longest],
+        }
+    }
+}
+
+/// A sample's upper 16 bits, and its lower 8 if it has them.
+#[derive(Clone, Copy)]
+pub struct Planes<'a> {
+    pub high: &'a [i16],
+    pub low: &'a [i16],
+}
+
+impl Resampler {
+    /// Plays one chunk from `cursor`. Full scale in `out` is 32,768.
+    #[inline(always)]
+    pub fn play<S: Simd>(
+        &mut self,
+        simd: S,
+        quality: Quality,
+        sample: Planes,
+        cursor: &Cursor,
+        sweep: Sweep,
+        out: &mut Chunk,
+    ) {
+        const LOW_WEIGHT: f32 = 1.0 / 256.0;
+        let speed = sweep.fastest();
+        match quality {
+            Quality::Standard => {
+                let Some(filter) = self
+                    .filters
+                    .standard
+                    .iter()
+                    .find(|it| speed <= it.top_speed)
+                else {
+                    return *out = Chunk::default();
+                };
+                let window = Window::new(cursor, sweep, filter.taps);
+                filter.play(
+                    simd,
+                    window.frames(sample.high, &mut self.spliced),
+                    cursor.fraction(),
+                    sweep,
+                    out,
+                );
+                if !sample.low.is_empty() {
+                    let mut low = Chunk::default();
+                    filter.play(
+                        simd,
+                        window.frames(sample.low, &mut self.spliced),
+                        cursor.fraction(),
+                        sweep,
+                        &mut low,
+                    );
+                    for (out, low) in out
+                        .0
+                        .as_flattened_mut()
+                        .iter_mut()
+                        .zip(low.0.as_flattened())
+                    {
+                        *out += low * LOW_WEIGHT;
+                    }
+                }
+            }
+            Quality::Best => {
+                let Some(filter) = self.filters.best.iter().find(|it| speed <= it.top_speed) else {
+                    return *out = Chunk::default();
+                };
+                let window = Window::new(cursor, sweep, filter.taps);
+                let widened = &mut self.widened[..window.length];
+                for (wide, &high) in widened
+                    .iter_mut()
+                    .zip(window.frames(sample.high, &mut self.spliced))
+                {
+                    *wide = high.into();
+                }
+                if !sample.low.is_empty() {
+                    for (wide, &low) in widened
+                        .iter_mut()
+                        .zip(window.frames(sample.low, &mut self.spliced))
+                    {
+                        *wide += f32::from(low) * LOW_WEIGHT;
+                    }
+                }
+                filter.play(simd, widened, cursor.fraction(), sweep, out);
+            }
+        }
+    }
+}
