@@ -33,4 +33,13 @@ pub const MAX_NOTE_LAYERS: usize = 128;
 
 // MIDI files
 
+/// The largest MIDI file.
+pub const MAX_MIDI_FILE_BYTES: u64 = 64 << 20;
+/// The most events in a MIDI file that is read. A note is two.
+pub const MAX_SONG_EVENTS: usize = 4_000_000;
+/// The longest MIDI file that is read or exported: a day.
+pub const MAX_SONG_SECONDS: f64 = 24.0 * 3600.0;
+/// The largest text file: a score, a patch or a preset.
+pub const MAX_TEXT_FILE_BYTES: u64 = 64 << 20;
+
 // Documents and rendering

@@ -126,6 +126,11 @@ impl Message {
     }
 }
 
+/// All Sound Off, All Notes Off, and the mode changes that imply it.
+pub(super) fn ends_all_notes(controller: u8) -> bool {
+    matches!(controller, 120 | 123..)
+}
+
 pub(super) fn fourteen_bits(high: u8, low: u8) -> u16 {
     u16::from(high) << 7 | u16::from(low)
 }

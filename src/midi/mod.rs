@@ -1,6 +1,14 @@
 //! MIDI messages, and reading and writing Standard MIDI Files.
 
 mod message;
+mod notes;
+mod read;
+mod song;
 mod sysex;
 
 pub use message::{Message, Standard};
+pub use read::{ReadError, looks_like_midi};
+pub use song::{Song, SongEvent};
+
+/// General MIDI's drum channel, which musicians call 10.
+const DRUM_CHANNEL: u8 = 9;

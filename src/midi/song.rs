@@ -1,0 +1,63 @@
+//! A MIDI file once it has been read.
+
+use super::Message;
+use super::read::{self, ReadError, TempoMap};
+use crate::music::{Meter, Time};
+
+/// One message of a song, with its place in time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SongEvent {
+    pub seconds: f64,
+    pub message: Message,
+    pub(super) tick: u64,
+    pub(super) track: u16,
+}
+
+/// The tracks of a MIDI file, merged.
+#[derive(Clone, Debug)]
+pub struct Song {
+    /// In order of time, then of track. Every melodic note is released.
+    pub events: Vec<SongEvent>,
+    /// Where the last track ends.
+    pub seconds: f64,
+    /// What was wrong with the file and what was done about it, one line for each kind of flaw.
+    pub repairs: Vec<String>,
+    pub(super) ticks: u64,
+    pub(super) tempo_map: TempoMap,
+    /// Time signatures by tick, in order.
+    pub(super) meters: Vec<(u64, Meter)>,
+    /// By track; empty where a track has none.
+    pub(super) track_names: Vec<String>,
+}
+
+impl Song {
+    /// Reads a Standard MIDI File of any format, bare or wrapped, mending what can be mended.
+    pub fn read(bytes: &[u8]) -> Result<Self, ReadError> {
+        read::song(bytes)
+    }
+
+    /// The tempo at the first note, in quarter notes a minute.
+    pub fn bpm(&self) -> f64 {
+        self.tempo_map.bpm_at(self.first_note_tick())
+    }
+
+    /// The time signature at the first note.
+    pub fn meter(&self) -> Meter {
+        let first_note = self.first_note_tick();
+        let in_force = self.meters.iter().rfind(|(tick, _)| *tick <= first_note);
+        in_force.map_or(Meter::COMMON, |(_, meter)| *meter)
+    }
+
+    /// A count of ticks in whole notes.
+    pub(super) fn time(&self, ticks: u64) -> Time {
+        self.tempo_map.whole_notes(ticks)
+    }
+
+    pub(super) fn first_note_tick(&self) -> u64 {
+        let is_note = |event: &&SongEvent| matches!(event.message, Message::NoteOn { .. });
+        self.events
+            .iter()
+            .find(is_note)
+            .map_or(0, |event| event.tick)
+    }
+}
