@@ -1,0 +1,126 @@
+//! Stereo audio, streamed to a WAV or FLAC file in constant memory.
+
+mod dither;
+mod flac;
+#[cfg(test)]
+mod tests;
+mod wav;
+
+use std::path::{Path, PathBuf};
+
+use super::error::{Cause, FileError};
+use super::write::Draft;
+use flac::Flac;
+use wav::Wav;
+
+/// The highest rate that both containers can state.
+const MAX_RATE: u32 = 655_350;
+
+/// How each sample is stored. The integer formats are dithered, and clip at full scale.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SampleFormat {
+    F32,
+    S24,
+    S16,
+}
+
+impl SampleFormat {
+    /// The most faithful format that a file of this name can hold.
+    pub fn best_for(path: impl AsRef<Path>) -> Self {
+        if has_extension(path.as_ref(), "flac") {
+            Self::S24
+        } else {
+            Self::F32
+        }
+    }
+
+    fn bits(self) -> u16 {
+        match self {
+            Self::F32 => 32,
+            Self::S24 => 24,
+            Self::S16 => 16,
+        }
+    }
+}
+
+enum Encoder {
+    Wav(Wav),
+    Flac(Box<Flac>),
+}
+
+/// An audio file being written. Dropped unfinished, it leaves nothing behind and harms no file.
+pub struct AudioWriter {
+    path: PathBuf,
+    draft: Draft,
+    encoder: Encoder,
+}
+
+impl AudioWriter {
+    /// The extension, in any letter case, chooses WAV or FLAC.
+    pub fn create(
+        path: impl AsRef<Path>,
+        rate: u32,
+        format: SampleFormat,
+    ) -> Result<Self, FileError> {
+        let path = path.as_ref();
+        let create = || {
+            if !(1..=MAX_RATE).contains(&rate) {
+                return Err(Cause::Rate(rate));
+            }
+            let draft = Draft::beside(path)?;
+            let encoder = if has_extension(path, "wav") || has_extension(path, "wave") {
+                Encoder::Wav(Wav::start(draft.file(), rate, format)?)
+            } else if has_extension(path, "flac") {
+                Encoder::Flac(Box::new(Flac::start(draft.file(), rate, format)?))
+            } else {
+                return Err(Cause::AudioExtension);
+            };
+            Ok(Self {
+                path: path.into(),
+                draft,
+                encoder,
+            })
+        };
+        create().map_err(|cause| FileError::writing(path, cause))
+    }
+
+    /// Fails now if `frames` more will not fit, so that a long render is refused before it starts.
+    pub fn check_room(&self, frames: u64) -> Result<(), FileError> {
+        match &self.encoder {
+            Encoder::Wav(wav) => wav
+                .check_room(frames)
+                .map_err(|cause| FileError::writing(&self.path, cause)),
+            Encoder::Flac(_) => Ok(()),
+        }
+    }
+
+    /// Appends two channels of equal length. How audio is split between calls changes nothing.
+    pub fn write(&mut self, left: &[f32], right: &[f32]) -> Result<(), FileError> {
+        debug_assert_eq!(left.len(), right.len());
+        match &mut self.encoder {
+            Encoder::Wav(wav) => wav.write(self.draft.file(), left, right),
+            Encoder::Flac(flac) => flac.write(self.draft.file(), left, right),
+        }
+        .map_err(|cause| FileError::writing(&self.path, cause))
+    }
+
+    /// Completes the file and gives it its name.
+    pub fn finish(self) -> Result<(), FileError> {
+        let Self {
+            path,
+            draft,
+            encoder,
+        } = self;
+        match encoder {
+            Encoder::Wav(wav) => wav.finish(draft.file()),
+            Encoder::Flac(flac) => flac.finish(draft.file()),
+        }
+        .and_then(|()| draft.commit())
+        .map_err(|cause| FileError::writing(&path, cause))
+    }
+}
+
+fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension()
+        .is_some_and(|own| own.eq_ignore_ascii_case(extension))
+}
