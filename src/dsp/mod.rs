@@ -3,6 +3,7 @@
 pub mod chunk;
 pub mod lowpass;
 pub mod resampler;
+pub mod effects;
 pub mod shaping;
 pub mod simd;
 pub mod units;
