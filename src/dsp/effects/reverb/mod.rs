@@ -3,6 +3,8 @@
 mod delay;
 mod diffuser;
 mod network;
+#[cfg(test)]
+mod tests;
 
 use std::ops::RangeInclusive;
 

@@ -19,15 +19,15 @@ const GROUPS: usize = LINES / LANES;
 /// Over a second in all, which gives more than one resonance to each hertz. The order spreads
 /// short and long lines over both outputs.
 const LINE_SECONDS: [f32; LINES] = [
-    0.0191, 0.0613, 0.0947, 0.0431, 0.0719, 0.0233, 0.0487, 0.1063, 0.1187, 0.0373, 0.0281, 0.0829,
-    0.0547, 0.1319, 0.0661, 0.0323,
+    0.0239, 0.0766, 0.1184, 0.0539, 0.0899, 0.0291, 0.0609, 0.1329, 0.1484, 0.0466, 0.0351, 0.1036,
+    0.0684, 0.1649, 0.0826, 0.0404,
 ];
 /// No row of the mixing matrix resembles these, so the first echoes already spread to every line.
 const INPUT_SIGNS: [f32; LINES] = [
     1., 1., -1., 1., 1., -1., 1., 1., -1., 1., 1., 1., -1., -1., -1., 1.,
 ];
 /// How fast each pair of lines turns: too slowly to hear as vibrato, and with no common period.
-const TURN_HZ: [f32; LINES / 2] = [0.131, -0.173, 0.211, -0.257, 0.293, -0.149, 0.191, -0.233];
+const TURN_HZ: [f32; LINES / 2] = [0.354, -0.467, 0.57, -0.694, 0.791, -0.402, 0.516, -0.629];
 /// The frequency at which damping is specified, and how much of its decay time full damping takes.
 const TREBLE_HZ: f32 = 6000.0;
 const FULL_DAMPING: f32 = 0.8;
