@@ -39,6 +39,8 @@ pub const MAX_MIDI_FILE_BYTES: u64 = 64 << 20;
 pub const MAX_SONG_EVENTS: usize = 4_000_000;
 /// The longest MIDI file that is read or exported: a day.
 pub const MAX_SONG_SECONDS: f64 = 24.0 * 3600.0;
+/// The most instruments in an exported MIDI file.
+pub const MAX_EXPORT_INSTRUMENTS: usize = 512;
 /// The largest text file: a score, a patch or a preset.
 pub const MAX_TEXT_FILE_BYTES: u64 = 64 << 20;
 

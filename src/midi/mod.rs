@@ -1,11 +1,15 @@
 //! MIDI messages, and reading and writing Standard MIDI Files.
 
+mod export;
+mod import;
 mod message;
 mod notes;
 mod read;
 mod song;
 mod sysex;
 
+pub use export::{Export, ExportError, ExportOptions, export};
+pub use import::import;
 pub use message::{Message, Standard};
 pub use read::{ReadError, looks_like_midi};
 pub use song::{Song, SongEvent};
