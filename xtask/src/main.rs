@@ -1,1 +1,32 @@
-fn main(){}
+//! Builds, installs and packs Hocket: `cargo xtask help` lists the commands.
+
+mod dist;
+mod install;
+mod notices;
+mod workspace;
+
+use anyhow::{Result, bail};
+
+use workspace::Workspace;
+
+const USAGE: &str = "\
+Usage:
+  cargo xtask install                  Build the VST3 and the CLAP, and put them in your plugin folders
+  cargo xtask bundle hocket --release  Build them into target/bundled. Takes cargo build's options
+  cargo xtask dist [--standalone]      Pack a release into target/dist. The option adds `hocket gui` and `play`";
+
+fn main() -> Result<()> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["install"] => install::run(&Workspace::enter()?),
+        ["dist"] => dist::run(&Workspace::enter()?, &[]),
+        ["dist", "--standalone"] => dist::run(&Workspace::enter()?, &["--features", "standalone"]),
+        ["bundle", workspace::PACKAGE, ref options @ ..] => Workspace::enter()?.bundle(options),
+        ["bundle" | "bundle-universal", ..] => nice_plug_xtask::main(),
+        [] | ["help" | "--help" | "-h"] => {
+            println!("{USAGE}");
+            Ok(())
+        }
+        _ => bail!("unknown command `{}`\n\n{USAGE}", arguments.join(" ")),
+    }
+}
