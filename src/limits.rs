@@ -31,6 +31,23 @@ pub const MAX_NOTE_LAYERS: usize = 128;
 
 // Patches
 
+/// The size of a patch's text. The largest built-in patch is about 2 kB.
+pub const MAX_PATCH_BYTES: usize = 256 << 10;
+/// Modules in one patch.
+pub const MAX_PATCH_MODULES: usize = 128;
+/// Cables in one patch.
+pub const MAX_PATCH_CABLES: usize = 512;
+/// Segments in one envelope.
+pub const MAX_ENVELOPE_SEGMENTS: usize = 256;
+/// The length of one envelope segment.
+pub const MAX_SEGMENT_SECONDS: f32 = 60.0;
+/// The length of one delay line.
+pub const MAX_DELAY_SECONDS: f32 = 4.0;
+/// The length of a patch's delay lines together, each rounded up to a power of two.
+pub const MAX_PATCH_DELAY_SECONDS: f32 = 32.0;
+/// The memory that an instance's sounding notes share for their delay lines and strings.
+pub const MAX_NOTE_MEMORY_BYTES: usize = 128 << 20;
+
 // MIDI files
 
 /// The largest MIDI file.

@@ -1,0 +1,91 @@
+//! The built-in patches, and what General MIDI's programs and drum keys play.
+
+mod tables;
+
+use std::sync::{Arc, LazyLock};
+
+use self::tables::{CHOKE_GROUPS, DRUMS, FILES, FIRST_DRUM_KEY, PROGRAMS};
+use super::{Patch, Program};
+
+pub struct Entry {
+    /// The heading that it is listed under.
+    pub family: &'static str,
+    pub text: &'static str,
+    pub patch: Patch,
+    pub program: Arc<Program>,
+}
+
+pub struct Bank {
+    entries: Vec<Entry>,
+    programs: [usize; 128],
+    drums: Vec<usize>,
+}
+
+/// The first call compiles the bank, so make it off the audio thread.
+pub fn bank() -> &'static Bank {
+    static BANK: LazyLock<Bank> = LazyLock::new(Bank::new);
+    &BANK
+}
+
+impl Bank {
+    fn new() -> Self {
+        let entry = |&(family, _, text): &(_, _, &'static str)| {
+            let patch = Patch::parse(text).expect("a test reads every built-in patch");
+            let program = Program::compile(&patch).expect("a test compiles every built-in patch");
+            Entry {
+                family,
+                text,
+                patch,
+                program: Arc::new(program),
+            }
+        };
+        let find = |file| {
+            FILES
+                .iter()
+                .position(|&(_, name, _)| name == file)
+                .expect("the tables name only listed files")
+        };
+        Self {
+            entries: FILES.iter().map(entry).collect(),
+            programs: PROGRAMS.map(find),
+            drums: DRUMS.map(find).to_vec(),
+        }
+    }
+
+    /// Family by family, the drums last.
+    pub fn patches(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    /// Only letters and digits count, in any case.
+    pub fn by_name(&self, name: &str) -> Option<&Entry> {
+        fn letters(name: &str) -> impl Iterator<Item = char> {
+            name.chars()
+                .filter(|letter| letter.is_alphanumeric())
+                .flat_map(char::to_lowercase)
+        }
+        self.entries
+            .iter()
+            .find(|entry| letters(&entry.patch.name).eq(letters(name)))
+    }
+
+    /// Programs count from 0.
+    pub fn program(&self, number: u8) -> &Entry {
+        &self.entries[self.programs[usize::from(number & 127)]]
+    }
+
+    pub fn drum(&self, key: u8) -> Option<&Entry> {
+        let index = self
+            .drums
+            .get(usize::from(key.checked_sub(FIRST_DRUM_KEY)?))?;
+        Some(&self.entries[*index])
+    }
+
+    /// Drums of one group cut each other off, as a closing hi-hat does an open one.
+    pub fn choke_group(&self, key: u8) -> Option<u8> {
+        CHOKE_GROUPS
+            .iter()
+            .position(|group| group.contains(&key))
+            .map(|group| group as u8 + 1)
+    }
+}

@@ -1,0 +1,253 @@
+//! Turns the modules that the output depends on into nodes of one output each.
+//!
+//! Nodes are added for summing cables, for the plugin's knobs, and for a sample's delay in each
+//! feedback loop that has no delay of its own.
+
+use rustc_hash::FxHashMap;
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
+use super::wiring::{Feed, Plan, Wiring};
+use crate::limits::MAX_DELAY_SECONDS;
+use crate::patch::kind::{Memory, Role};
+use crate::patch::modules::{hidden, output, unit_delay};
+use crate::patch::program::{Footprint, Knob};
+use crate::patch::{Kind, PortKind};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Wire {
+    Knob(usize),
+    Node(usize),
+}
+
+const ZERO: Wire = Wire::Knob(0);
+const ONE: Wire = Wire::Knob(1);
+
+pub struct Node {
+    pub kind: &'static Kind,
+    /// Absent for the nodes that are added.
+    pub module: Option<usize>,
+    pub identity: u64,
+    pub outlet: usize,
+    pub inputs: Vec<Wire>,
+    /// Whether the first input reaches the output only after a sample or more.
+    pub delays: bool,
+    pub memory: Footprint,
+}
+
+pub struct Lowered {
+    pub nodes: Vec<Node>,
+    pub knobs: Vec<Knob>,
+    pub outputs: [Wire; 2],
+}
+
+pub fn lower(wiring: &Wiring, plan: &Plan) -> Lowered {
+    let knobs = [0.0, 1.0]
+        .map(|value| Knob {
+            value,
+            glides: false,
+        })
+        .to_vec();
+    let mut lowering = Lowering {
+        wiring,
+        plan,
+        nodes: Vec::new(),
+        knobs,
+        made: FxHashMap::default(),
+        open: Vec::new(),
+        postponed: Vec::new(),
+        contour: None,
+        tone: None,
+    };
+    let outputs = lowering.outputs();
+    while let Some((node, module)) = lowering.postponed.pop() {
+        lowering.nodes[node].inputs[0] = lowering.input(module, 0);
+    }
+    Lowered {
+        nodes: lowering.nodes,
+        knobs: lowering.knobs,
+        outputs,
+    }
+}
+
+struct Lowering<'a> {
+    wiring: &'a Wiring<'a>,
+    plan: &'a Plan,
+    nodes: Vec<Node>,
+    knobs: Vec<Knob>,
+    /// The node for each module and outlet.
+    made: FxHashMap<(usize, usize), usize>,
+    /// The nodes whose inputs are being made. A cable from one of them closes a loop.
+    open: Vec<usize>,
+    /// Delays and their modules. Their inputs are made last, so their loops need no more delay.
+    postponed: Vec<(usize, usize)>,
+    contour: Option<Wire>,
+    tone: Option<[Wire; 2]>,
+}
+
+impl Lowering<'_> {
+    fn outputs(&mut self) -> [Wire; 2] {
+        let (wiring, module) = (self.wiring, self.wiring.output);
+        let is_stereo = output::STEREO_PORTS.iter().any(|&port| {
+            wiring.base_value(module, port) != 0.0 || wiring.feeds(module, port).next().is_some()
+        });
+        let mut inputs: Vec<_> = (0..output::KIND.inputs.len())
+            .map(|port| self.input(module, port))
+            .collect();
+        inputs.push(if self.plan.ending.shaped {
+            ONE
+        } else {
+            self.contour()
+        });
+        let mut side = |outlet| {
+            let plain = self.add(&output::KIND, outlet, 0, inputs.clone());
+            if self.plan.filtered {
+                return plain;
+            }
+            let [octaves, resonance] = self.tone();
+            self.add(
+                &hidden::TONE_FILTER,
+                outlet,
+                0,
+                vec![plain, octaves, resonance],
+            )
+        };
+        let left = side(0);
+        [left, if is_stereo { side(1) } else { left }]
+    }
+
+    fn source(&mut self, module: usize, outlet: usize) -> Wire {
+        if let Some(&node) = self.made.get(&(module, outlet)) {
+            if !self.open.contains(&node) {
+                return Wire::Node(node);
+            }
+            return self.add(
+                &unit_delay::KIND,
+                0,
+                self.nodes[node].identity,
+                vec![Wire::Node(node)],
+            );
+        }
+        let description = &self.wiring.modules[module];
+        let (kind, role, node) = (description.kind, description.role(), self.nodes.len());
+        self.add(kind, outlet, xxh3_64(description.id.as_bytes()), Vec::new());
+        self.made.insert((module, outlet), node);
+        self.open.push(node);
+        let delays = matches!(role, Role::Delays);
+        let mut inputs: Vec<_> = (0..kind.inputs.len())
+            .map(|port| {
+                if delays && port == 0 {
+                    ZERO
+                } else {
+                    self.input(module, port)
+                }
+            })
+            .collect();
+        match role {
+            Role::Delays => self.postponed.push((node, module)),
+            Role::LowPass { .. } if self.plan.follows[module] => inputs.extend(self.tone()),
+            _ if kind.response.is_some() => inputs.extend([ZERO; 2]),
+            _ => {}
+        }
+        self.open.pop();
+        let memory = self.footprint(module);
+        self.nodes[node] = Node {
+            module: Some(module),
+            inputs,
+            delays,
+            memory,
+            ..self.nodes[node]
+        };
+        Wire::Node(node)
+    }
+
+    fn input(&mut self, module: usize, port: usize) -> Wire {
+        let description = &self.wiring.modules[module];
+        let port_kind = description.kind.inputs[port].kind;
+        let feeds: Vec<_> = self.wiring.feeds(module, port).collect();
+        if let (
+            PortKind::Signal,
+            [
+                Feed {
+                    source,
+                    outlet,
+                    amount: 1.0,
+                    ..
+                },
+            ],
+        ) = (port_kind, &feeds[..])
+        {
+            return self.source(*source, *outlet);
+        }
+        let glides =
+            port_kind == PortKind::Knob && !matches!(description.role(), Role::Envelope { .. });
+        let mut terms = vec![self.knob(self.wiring.base_value(module, port), glides)];
+        if feeds.is_empty() {
+            return terms[0];
+        }
+        for feed in feeds {
+            terms.extend([
+                self.source(feed.source, feed.outlet),
+                self.knob(feed.amount, true),
+            ]);
+        }
+        self.add(&hidden::SUM, 0, 0, terms)
+    }
+
+    /// The envelope that the plugin's knobs give a patch which lacks one.
+    fn contour(&mut self) -> Wire {
+        let contour = self
+            .contour
+            .unwrap_or_else(|| self.add(&hidden::CONTOUR, 0, 0, Vec::new()));
+        *self.contour.insert(contour)
+    }
+
+    /// The octaves and the decibels that the plugin's knobs add to a low-pass.
+    fn tone(&mut self) -> [Wire; 2] {
+        if let Some(tone) = self.tone {
+            return tone;
+        }
+        let [cutoff, resonance, depth] =
+            [0, 1, 2].map(|outlet| self.add(&hidden::TONE_KNOBS, outlet, 0, Vec::new()));
+        let envelope = match self.plan.volume_envelope {
+            Some(module) => self.source(module, 0),
+            None => self.contour(),
+        };
+        let octaves = self.add(&hidden::SUM, 0, 0, vec![cutoff, envelope, depth]);
+        *self.tone.insert([octaves, resonance])
+    }
+
+    fn footprint(&self, module: usize) -> Footprint {
+        let modules = self.wiring.modules;
+        match modules[module].kind.memory {
+            Memory::Vectors(vectors) => Footprint { vectors, ticks: 0 },
+            Memory::DelayLine => {
+                let reach = |feed: Feed| feed.amount.abs() * modules[feed.source].kind.usual_peak;
+                let seconds =
+                    modules[module].knobs[1] + self.wiring.feeds(module, 1).map(reach).sum::<f32>();
+                let ticks = seconds.min(MAX_DELAY_SECONDS) * Footprint::TICKS_PER_SECOND as f32;
+                Footprint {
+                    vectors: 0,
+                    ticks: (ticks.ceil() as usize).next_power_of_two(),
+                }
+            }
+        }
+    }
+
+    fn knob(&mut self, value: f32, glides: bool) -> Wire {
+        self.knobs.push(Knob { value, glides });
+        Wire::Knob(self.knobs.len() - 1)
+    }
+
+    fn add(&mut self, kind: &'static Kind, outlet: usize, owner: u64, inputs: Vec<Wire>) -> Wire {
+        self.nodes.push(Node {
+            kind,
+            module: None,
+            identity: xxh3_64_with_seed(kind.name.as_bytes(), owner ^ outlet as u64),
+            outlet,
+            inputs,
+            delays: *kind == unit_delay::KIND,
+            memory: Footprint::default(),
+        });
+        Wire::Node(self.nodes.len() - 1)
+    }
+}

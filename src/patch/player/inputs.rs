@@ -1,0 +1,70 @@
+//! What the engine tells the player.
+
+use crate::dsp::shaping::Shaping;
+use crate::patch::MACROS;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct VoiceId {
+    pub(super) slot: usize,
+    pub(super) serial: u64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct NoteStart {
+    pub key: u8,
+    /// From 0 to 1. The patch decides how it sets the loudness.
+    pub velocity: f32,
+    /// The score's `Params`.
+    pub params: [f32; 4],
+    pub seed: u32,
+    pub inputs: VoiceInputs,
+}
+
+/// What can change while a note sounds. The player smooths all but the pitch.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct VoiceInputs {
+    /// A MIDI key number, with bend and tuning added.
+    pub pitch: f32,
+    pub pressure: f32,
+    pub mod_wheel: f32,
+    /// From -1 to 1, for patches that read the wheel itself.
+    pub bend: f32,
+    /// Added to the Cutoff knob for this note.
+    pub brightness_semitones: f32,
+    pub left: f32,
+    pub right: f32,
+    /// Gains from the mean of the patch's two sides, before `left` and `right`.
+    pub reverb: f32,
+    pub chorus: f32,
+    /// Falls back to the first if there is no such output.
+    pub output: u8,
+    /// Which set of controllers the note reads.
+    pub controllers: u16,
+}
+
+impl Default for VoiceInputs {
+    fn default() -> Self {
+        Self {
+            pitch: 60.0,
+            pressure: 0.0,
+            mod_wheel: 0.0,
+            bend: 0.0,
+            brightness_semitones: 0.0,
+            left: 1.0,
+            right: 1.0,
+            reverb: 0.0,
+            chorus: 0.0,
+            output: 0,
+            controllers: 0,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Globals {
+    pub shaping: Shaping,
+    pub macros: [f32; MACROS],
+    pub bpm: f64,
+    /// In quarter notes, at the first frame to be rendered.
+    pub beat: f64,
+}

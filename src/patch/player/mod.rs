@@ -1,0 +1,329 @@
+//! Plays programs. After [`Player::new`] nothing here allocates, frees or waits.
+
+mod edit;
+mod inputs;
+mod pool;
+mod squad;
+mod stage;
+mod world;
+
+use std::sync::Arc;
+
+pub use self::inputs::{Globals, NoteStart, VoiceId, VoiceInputs};
+use self::pool::Pool;
+pub use self::squad::Notes;
+use self::squad::{Scratch, Squad, Workspace};
+use self::stage::Mix;
+pub use self::world::World;
+use self::world::{Timing, Transport};
+use super::modules::bandlimit;
+use super::program::Footprint;
+use super::vector::{FlushDenormals, Instructions, Lanes};
+use super::{CONTROLLER_SETS, MAX_BLOCK, Program};
+use crate::dsp::shaping::Shaping;
+use crate::limits::MAX_NOTE_MEMORY_BYTES;
+
+#[derive(Clone, Copy)]
+struct Seat {
+    squad: usize,
+    lane: usize,
+}
+
+struct Voice {
+    serial: u64,
+    /// Absent once it has ended.
+    seat: Option<Seat>,
+}
+
+/// It drops its clones of an `Arc<Program>` on the audio thread, so the caller must keep one of its
+/// own for as long as [`Player::uses`] says so.
+pub struct Player {
+    instructions: Instructions,
+    timing: Timing,
+    clock: u64,
+    transport: Transport,
+    shaping: Shaping,
+    /// This and `squads` grow within their capacity, so that unused memory stays untouched.
+    voices: Vec<Voice>,
+    free_slots: Vec<usize>,
+    serial: u64,
+    squads: Vec<Squad>,
+    states: Pool,
+    memory: Pool,
+    scratch: Scratch,
+    mix: Mix,
+    controllers: Vec<f32>,
+    sources: Vec<f32>,
+    sources_lent: bool,
+    blown_up: bool,
+}
+
+impl Player {
+    pub fn new(rate: f32, voices: usize) -> Self {
+        bandlimit::prepare();
+        let timing = Timing::new(rate);
+        // Each rewired note has a second seat for a moment.
+        let seats = 3 * voices;
+        let squads = voices + voices / 2 + 8;
+        let memory = timing.vectors(Footprint {
+            vectors: 128 * seats,
+            ticks: 16 * voices + 64 * Footprint::TICKS_PER_SECOND,
+        });
+        Self {
+            instructions: Instructions::fastest(),
+            timing,
+            clock: 0,
+            transport: Transport::default(),
+            shaping: Shaping::default(),
+            voices: Vec::with_capacity(voices),
+            free_slots: Vec::with_capacity(voices),
+            serial: 0,
+            squads: Vec::with_capacity(squads),
+            states: Pool::new(256 * voices + (1 << 16), squads),
+            memory: Pool::new(
+                memory.min(MAX_NOTE_MEMORY_BYTES / size_of::<Lanes>()),
+                seats,
+            ),
+            scratch: Scratch::new(),
+            mix: Mix::new(),
+            controllers: vec![0.0; CONTROLLER_SETS * 128],
+            sources: vec![0.0; voices * MAX_BLOCK],
+            sources_lent: false,
+            blown_up: false,
+        }
+    }
+
+    /// Takes the path that every processor has, to compare it with the fastest.
+    #[cfg(any(test, feature = "internals"))]
+    pub fn portable(self) -> Self {
+        Self {
+            instructions: Instructions::Portable,
+            ..self
+        }
+    }
+
+    /// Gives nothing if every voice is taken, or all the memory for delay lines.
+    pub fn start(&mut self, program: &Arc<Program>, note: NoteStart) -> Option<VoiceId> {
+        let slot = self.free_slots.last().copied().unwrap_or(self.voices.len());
+        if slot == self.sources.len() / MAX_BLOCK {
+            return None;
+        }
+        let seat = Some(self.take_seat(program, note, slot)?);
+        self.serial += 1;
+        let voice = Voice {
+            serial: self.serial,
+            seat,
+        };
+        match self.free_slots.pop() {
+            Some(_) => self.voices[slot] = voice,
+            None => self.voices.push(voice),
+        }
+        Some(VoiceId {
+            slot,
+            serial: self.serial,
+        })
+    }
+
+    pub fn release(&mut self, id: VoiceId) {
+        if let Some(Seat { squad, lane }) = self.seat(id) {
+            self.squads[squad].notes.released.insert(lane);
+            self.squads[squad].notes.disturbed = true;
+        }
+    }
+
+    /// Ends a note within ten milliseconds, with no click.
+    pub fn fade_out(&mut self, id: VoiceId) {
+        const SECONDS: f32 = 0.0014;
+        if let Some(Seat { squad, lane }) = self.seat(id) {
+            self.squads[squad]
+                .stage
+                .fade_out(lane, self.timing.frame_seconds / SECONDS);
+        }
+    }
+
+    /// Ends every note at once. Afterwards the player behaves as a new one.
+    pub fn silence(&mut self) {
+        self.sources[..self.voices.len() * MAX_BLOCK].fill(0.0);
+        for value in self.controllers.iter_mut().filter(|value| **value != 0.0) {
+            *value = 0.0;
+        }
+        self.voices.clear();
+        self.free_slots.clear();
+        self.squads.clear();
+        self.states.clear();
+        self.memory.clear();
+        (self.clock, self.transport) = (0, Transport::default());
+    }
+
+    pub fn is_active(&self, id: VoiceId) -> bool {
+        self.seat(id).is_some()
+    }
+
+    /// The note's recent peak, with its gains.
+    pub fn loudness(&self, id: VoiceId) -> f32 {
+        self.seat(id).map_or(0.0, |Seat { squad, lane }| {
+            let inputs = &self.squads[squad].notes.starts[lane].inputs;
+            self.squads[squad].stage.peak(lane) * inputs.left.max(inputs.right)
+        })
+    }
+
+    pub fn set_inputs(&mut self, id: VoiceId, inputs: &VoiceInputs) {
+        if let Some(Seat { squad, lane }) = self.seat(id) {
+            self.squads[squad].notes.starts[lane].inputs = *inputs;
+        }
+    }
+
+    /// `value` is from 0 to 1.
+    pub fn set_controller(&mut self, set: usize, number: u8, value: f32) {
+        match self
+            .controllers
+            .get_mut(set * 128 + usize::from(number & 127))
+        {
+            Some(stored) if *stored != value => *stored = value,
+            _ => {}
+        }
+    }
+
+    /// Where the note's SoundFont voices go before each render, which leaves it zeroed.
+    pub fn source_buffer(&mut self, id: VoiceId) -> Option<&mut [f32]> {
+        let Seat { squad, lane } = self.seat(id)?;
+        let program = self.squads[squad].notes.programs[lane].as_ref()?;
+        self.sources_lent |= program.has_source();
+        program
+            .has_source()
+            .then(|| &mut self.sources[id.slot * MAX_BLOCK..][..MAX_BLOCK])
+    }
+
+    /// Whether a note has been silenced for blowing up since the last call.
+    pub fn take_blown_up(&mut self) -> bool {
+        std::mem::take(&mut self.blown_up)
+    }
+
+    /// Adds up to [`MAX_BLOCK`] frames to the start of each bus.
+    pub fn render(
+        &mut self,
+        frames: usize,
+        globals: &Globals,
+        outputs: &mut [[impl AsMut<[f32]>; 2]],
+        reverb: &mut [f32],
+        chorus: &mut [f32],
+    ) {
+        let frames = frames.min(MAX_BLOCK);
+        self.transport.follow(self.clock, globals, self.timing.rate);
+        if frames > 0 && !self.squads.is_empty() {
+            let _flushing = FlushDenormals::new();
+            self.mix.begin(outputs.len());
+            self.render_squads(frames, globals);
+            let sides = outputs.iter_mut().flatten().map(AsMut::as_mut);
+            self.mix
+                .add_to(frames, [reverb, chorus].into_iter().chain(sides));
+        }
+        self.clock += frames as u64;
+    }
+
+    fn render_squads(&mut self, frames: usize, globals: &Globals) {
+        let world = World {
+            instructions: self.instructions,
+            timing: self.timing,
+            clock: self.clock,
+            globals: *globals,
+            shaping_changed: std::mem::replace(&mut self.shaping, globals.shaping)
+                != globals.shaping,
+            transport: self.transport,
+            controllers: self.controllers.as_chunks().0,
+            sources: self.sources.as_chunks().0,
+        };
+        for squad in self
+            .squads
+            .iter_mut()
+            .filter(|squad| !squad.notes.live.is_empty())
+        {
+            let mut space = Workspace {
+                states: self.states.vectors(),
+                pool: self.memory.vectors(),
+                scratch: &mut self.scratch,
+                mix: &mut self.mix,
+            };
+            let outcome = squad.render(frames, &world, &mut space);
+            self.blown_up |= outcome.blown_up;
+            for lane in outcome.ended {
+                if !squad.ghosts.contains(lane) {
+                    self.voices[squad.notes.slots[lane]].seat = None;
+                    self.free_slots.push(squad.notes.slots[lane]);
+                }
+                squad.notes.live.remove(lane);
+                squad.notes.programs[lane] = None;
+                self.memory.give_back(squad.notes.memory[lane]);
+            }
+            if squad.notes.live.is_empty() {
+                self.states.give_back(squad.state);
+            }
+        }
+        while self
+            .squads
+            .pop_if(|squad| squad.notes.live.is_empty())
+            .is_some()
+        {}
+        if std::mem::take(&mut self.sources_lent) {
+            self.sources[..self.voices.len() * MAX_BLOCK].fill(0.0);
+        }
+    }
+
+    fn seat(&self, id: VoiceId) -> Option<Seat> {
+        self.voices
+            .get(id.slot)
+            .filter(|voice| voice.serial == id.serial)?
+            .seat
+    }
+
+    fn take_seat(&mut self, program: &Arc<Program>, note: NoteStart, slot: usize) -> Option<Seat> {
+        let memory = self.memory.take(self.timing.vectors(program.memory))?;
+        let Some(seat @ Seat { lane, .. }) = self.find_seat(program) else {
+            self.memory.give_back(memory);
+            return None;
+        };
+        let squad = &mut self.squads[seat.squad];
+        let state = &mut self.states.vectors()[squad.state..][..program.state_vectors];
+        let knobs = program.knobs.iter().map(|knob| knob.value);
+        let values = knobs.clone().chain(knobs).chain(std::iter::repeat(0.0));
+        state
+            .iter_mut()
+            .zip(values)
+            .for_each(|(vector, value)| vector[lane] = value);
+        squad.stage.start(lane, note.velocity);
+        squad.ghosts.remove(lane);
+        let notes = &mut squad.notes;
+        notes.live.insert(lane);
+        notes.released.remove(lane);
+        notes.disturbed = true;
+        (notes.starts[lane], notes.slots[lane], notes.memory[lane]) = (note, slot, memory);
+        notes.programs[lane] = Some(Arc::clone(program));
+        Some(seat)
+    }
+
+    /// Always the first that will do, which keeps the order of mixing free of the block size.
+    fn find_seat(&mut self, program: &Program) -> Option<Seat> {
+        let mut spare = self.squads.len();
+        for (index, squad) in self.squads.iter().enumerate() {
+            match squad.notes.live.complement().first() {
+                _ if squad.notes.live.is_empty() => spare = spare.min(index),
+                Some(lane) if squad.shape == program.shape => {
+                    return Some(Seat { squad: index, lane });
+                }
+                _ => {}
+            }
+        }
+        if spare == self.squads.capacity() {
+            return None;
+        }
+        let squad = Squad::new(program.shape, self.states.take(program.state_vectors)?);
+        match self.squads.get_mut(spare) {
+            Some(empty) => *empty = squad,
+            None => self.squads.push(squad),
+        }
+        Some(Seat {
+            squad: spare,
+            lane: 0,
+        })
+    }
+}

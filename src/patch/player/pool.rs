@@ -1,0 +1,72 @@
+//! Memory that is reserved once and handed out on the audio thread.
+
+use std::ops::Range;
+
+use crate::patch::vector::{LANES, Lanes};
+
+/// Zeroed vectors whose pages stay untouched until they are used.
+pub struct Reserve(Vec<f32>);
+
+impl Reserve {
+    pub fn new(vectors: usize) -> Self {
+        // Asking for the alignment would make the allocator write all the zeros itself.
+        Self(vec![0.0; (vectors + 1) * LANES])
+    }
+
+    pub fn vectors(&mut self) -> &mut [Lanes] {
+        bytemuck::pod_align_to_mut(&mut self.0).1
+    }
+}
+
+/// Gives out the lowest free range, so that the same few pages are used again and again.
+pub struct Pool {
+    reserve: Reserve,
+    size: usize,
+    /// In order of address.
+    taken: Vec<Range<usize>>,
+}
+
+impl Pool {
+    pub fn new(vectors: usize, most_ranges: usize) -> Self {
+        Self {
+            reserve: Reserve::new(vectors),
+            size: vectors,
+            taken: Vec::with_capacity(most_ranges),
+        }
+    }
+
+    pub fn vectors(&mut self) -> &mut [Lanes] {
+        self.reserve.vectors()
+    }
+
+    /// Gives the start of so many zeroed vectors.
+    pub fn take(&mut self, length: usize) -> Option<usize> {
+        if length == 0 {
+            return Some(self.size);
+        }
+        let (mut index, mut start) = (0, 0);
+        while let Some(next) = self
+            .taken
+            .get(index)
+            .filter(|next| next.start < start + length)
+        {
+            (index, start) = (index + 1, next.end);
+        }
+        if start + length > self.size || self.taken.len() == self.taken.capacity() {
+            return None;
+        }
+        self.taken.insert(index, start..start + length);
+        self.vectors()[start..start + length].fill(Lanes::ZERO);
+        Some(start)
+    }
+
+    pub fn give_back(&mut self, start: usize) {
+        if let Ok(index) = self.taken.binary_search_by_key(&start, |range| range.start) {
+            self.taken.remove(index);
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.taken.clear();
+    }
+}
