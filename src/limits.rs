@@ -62,3 +62,39 @@ pub const MAX_EXPORT_INSTRUMENTS: usize = 512;
 pub const MAX_TEXT_FILE_BYTES: u64 = 64 << 20;
 
 // Documents and rendering
+
+/// The largest saved state or preset.
+pub const MAX_DOCUMENT_BYTES: usize = 64 << 20;
+
+/// The most modules that a score may import from beside it, directly or not.
+pub const MAX_IMPORTED_FILES: usize = 256;
+
+/// The most notes of a score that sound at once, or start within one block. Others are dropped.
+pub const MAX_SEQUENCED_NOTES: usize = 4096;
+
+/// The most notes that a playing score may have within one whole note.
+pub const MAX_NOTES_PER_PAGE: usize = 65_536;
+
+/// The most keys that can hold clips at once, in Keys mode.
+pub const MAX_LAUNCHED_KEYS: usize = 16;
+
+/// The most incoming events in one block. Past half of it, only note endings are taken.
+pub const MAX_BLOCK_EVENTS: usize = 8192;
+
+/// The most bars that can be asked for by number.
+pub const MAX_BARS: u32 = 1_000_000;
+
+/// The most notes that a listing or a MIDI export of chosen bars may hold.
+pub const MAX_EXPORTED_NOTES: usize = 4_000_000;
+
+/// The longest render, before its tail.
+pub const MAX_RENDER_HOURS: f64 = 24.0;
+
+/// The longest that a render waits for its last notes and effects to die away.
+pub const MAX_TAIL_SECONDS: f64 = 20.0;
+
+/// The sample rates that a render can have.
+pub const RENDER_RATES: std::ops::RangeInclusive<u32> = 22_050..=192_000;
+
+/// The tempos that are followed, in quarter notes a minute.
+pub const TEMPOS: std::ops::RangeInclusive<f64> = 1.0..=2000.0;
