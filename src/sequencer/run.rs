@@ -1,0 +1,134 @@
+//! One playing of a clip: the timeline's, or the one that a held key launched.
+
+use super::notes::Notes;
+use super::playhead::{SLIP, Stretch};
+use super::{BarGrid, Clip, ClipNote, Settings};
+
+/// A drum hit joined later than this, in whole notes, would be heard as a wrong beat.
+const LATEST_HIT: f64 = 1.0 / 32.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Run {
+    /// The clock's reading at the top of the clip.
+    pub origin: f64,
+    /// Every note that starts before this reading has been dealt with.
+    pub done_until: f64,
+    /// No note starts at or after this reading.
+    pub stop: f64,
+    /// Set when notes already under way have yet to be sounded.
+    pub joining: bool,
+    /// The channel and key that launched it.
+    pub held_key: Option<(u8, u8)>,
+    pub velocity: f32,
+}
+
+/// What a run needs to know to play its part of a stretch.
+pub(super) struct Stage<'a> {
+    pub clip: &'a Clip,
+    pub stretch: &'a Stretch,
+    pub repeat: Option<BarGrid>,
+    pub settings: &'a Settings,
+    pub slot: usize,
+}
+
+impl Run {
+    pub fn new(origin: f64, done_until: f64) -> Self {
+        Self {
+            origin,
+            done_until,
+            stop: f64::INFINITY,
+            joining: true,
+            held_key: None,
+            velocity: 1.0,
+        }
+    }
+
+    /// Starts the notes due before `until`. Where a page is missing it stops, and joins in later.
+    pub fn play(&mut self, until: f64, stage: &Stage, notes: &mut Notes) {
+        let until = until.min(self.stop);
+        if self.joining {
+            self.done_until = self.done_until.max(stage.stretch.opening());
+        }
+        if until <= self.done_until {
+            return;
+        }
+        let played = self.join(stage, notes).and_then(|()| {
+            self.joining = false;
+            self.start_notes(until, stage, notes)
+        });
+        self.joining = played.is_none();
+        self.done_until = until;
+    }
+
+    fn join(&self, stage: &Stage, notes: &mut Notes) -> Option<()> {
+        let elapsed = self.done_until - self.origin;
+        if !self.joining || elapsed <= 0.0 {
+            return Some(());
+        }
+        let top = stage.clip.pass_at(elapsed, stage.repeat).start;
+        let now = elapsed - top;
+        let newest = notes.next_id();
+        for note in stage.clip.page(now as u64)? {
+            let stale = note.percussion && now - note.start > LATEST_HIT;
+            if note.start >= now || note.end <= now + SLIP || stale {
+                continue;
+            }
+            if let Some(note) = self.as_played(note, stage)
+                && !notes.holds(&note, stage.slot, self.done_until + SLIP, newest)
+            {
+                let frame = stage.stretch.frame_of(self.done_until);
+                notes.start(note, stage.slot, frame, self.origin + top + note.end);
+            }
+        }
+        Some(())
+    }
+
+    fn start_notes(&self, until: f64, stage: &Stage, notes: &mut Notes) -> Option<()> {
+        let (mut from, to) = (
+            (self.done_until - self.origin).max(0.0),
+            until - self.origin,
+        );
+        while from < to {
+            let pass = stage.clip.pass_at(from, stage.repeat);
+            let (first, last) = (from - pass.start, to.min(pass.end) - pass.start);
+            let top = self.origin + pass.start;
+            for number in first as u64..last.ceil() as u64 {
+                let page = stage.clip.page(number)?;
+                let earliest = first.max(number as f64);
+                let due = page
+                    .iter()
+                    .skip(page.partition_point(|note| note.start < earliest));
+                for note in due.take_while(|note| note.start < last) {
+                    if let Some(note) = self.as_played(note, stage) {
+                        let frame = stage.stretch.frame_of(top + note.start);
+                        notes.start(note, stage.slot, frame, top + note.end);
+                    }
+                }
+            }
+            from = pass.end;
+        }
+        Some(())
+    }
+
+    /// `None` for a note transposed off the keyboard.
+    fn as_played(&self, note: &ClipNote, stage: &Stage) -> Option<ClipNote> {
+        let from_middle_c = self.held_key.map_or(0, |(_, key)| i32::from(key) - 60);
+        let shift = if note.percussion {
+            0
+        } else {
+            stage.settings.transpose + from_middle_c
+        };
+        let key = u8::try_from(i32::from(note.key) + shift).ok()?;
+        let velocity = (f32::from(note.velocity) * self.velocity).round().max(1.0) as u8;
+        let substitute = stage
+            .settings
+            .substitute
+            .filter(|(part, _)| *part == note.part);
+        (key < 128).then_some(ClipNote {
+            part: substitute.map_or(note.part, |(_, part)| part),
+            key,
+            velocity,
+            ..*note
+        })
+    }
+}
