@@ -94,7 +94,7 @@ pub(super) fn song(bytes: &[u8]) -> Result<Song, ReadError> {
     }
     meters.sort_by_key(|(tick, _)| *tick);
     events.sort_by_key(|event| event.tick);
-    release_hanging_notes(&mut events, ticks, &mut repairs);
+    release_hanging_notes(&mut events, ticks, &mut repairs)?;
     for event in &mut events {
         event.seconds = tempo_map.seconds(event.tick);
     }
@@ -125,8 +125,8 @@ fn read_tracks(
                 claimed: chunk.claimed_bytes,
                 found: chunk.body.len(),
             });
-        }
-        if chunk.claimed_bytes != read.bytes {
+            contents.repairs.in_track(Flaw::CutTrack, count);
+        } else if chunk.claimed_bytes != read.bytes {
             contents.repairs.in_track(Flaw::TrackLength, count);
         }
         chunks.advance(read.bytes);
@@ -152,8 +152,12 @@ fn read_tracks(
 }
 
 /// Drum notes are left alone: many files never release them, and they die away unaided.
-fn release_hanging_notes(events: &mut Vec<SongEvent>, end: u64, repairs: &mut Repairs) {
-    let mut held = [[0u32; 128]; 16];
+fn release_hanging_notes(
+    events: &mut Vec<SongEvent>,
+    end: u64,
+    repairs: &mut Repairs,
+) -> Result<(), ReadError> {
+    let mut held = [[0usize; 128]; 16];
     for event in events.iter() {
         match event.message {
             Message::NoteOn { channel, key, .. } => {
@@ -170,6 +174,10 @@ fn release_hanging_notes(events: &mut Vec<SongEvent>, end: u64, repairs: &mut Re
             }
             _ => {}
         }
+    }
+    // A note counts as two events, released or not, so that the limit bounds the notes too.
+    if events.len() + held.as_flattened().iter().sum::<usize>() > MAX_SONG_EVENTS {
+        return Err(ReadError::TooManyEvents);
     }
     let melodic = (0..)
         .zip(held)
@@ -192,4 +200,5 @@ fn release_hanging_notes(events: &mut Vec<SongEvent>, end: u64, repairs: &mut Re
             }
         }
     }
+    Ok(())
 }

@@ -177,6 +177,10 @@ fn flawed_framing_is_mended() {
     let unclosed = single(&[LOW, HIGH]);
     assert_plays(&unclosed, &["missing end"]);
     assert_plays(
+        &clean[..clean.len() - END.len()],
+        &["missing end", "cut off"],
+    );
+    assert_plays(
         &[&unclosed[..], &[0x1a; 90]].concat(),
         &["missing end", "no track"],
     );
@@ -267,7 +271,12 @@ fn refusals_name_their_cause() {
     ]
     .concat();
     let crowd = single(&[b"\0\xd0\0", &vec![0; 2 * MAX_SONG_EVENTS], END]);
-    let cases: [(&[u8], &str); 10] = [
+    let unreleased = single(&[
+        b"\0\x99\x24\x40",
+        &b"\0\x24\x40".repeat(MAX_SONG_EVENTS / 2),
+        END,
+    ]);
+    let cases: [(&[u8], &str); 11] = [
         (b"", "empty"),
         (b"<!doctype html>", "web page"),
         (b"main = c 4 qn -- MThd", "no MThd"),
@@ -281,6 +290,7 @@ fn refusals_name_their_cause() {
         ),
         (&year, "limit is 24 hours"),
         (&crowd, "more events"),
+        (&unreleased, "more events"),
     ];
     for (file, cause) in cases {
         let error = Song::read(file).unwrap_err().to_string();
