@@ -30,7 +30,9 @@ fn admit(sample: f32) -> f32 {
 /// Where a sleeping effect must wake, if anywhere.
 fn first_sound(send: &[f32]) -> Option<usize> {
     // Testing without stopping early is vectorised, and silence is the case that must be cheap.
-    let bits = send.iter().fold(0, |bits, sample| bits | sample.to_bits());
+    let bits = send
+        .iter()
+        .fold(0, |bits, sample| bits | sample.abs().to_bits());
     if bits == 0 {
         None
     } else {

@@ -46,12 +46,13 @@ impl Flac {
         } else {
             rate
         };
+        // Fitting predictors would save about 8% of the size, at three times the cost.
+        let mut config = config::Encoder::default();
+        config.subframe_coding.use_lpc = false;
         let mut flac = Self {
             rate,
             dither: Dither::new(format.bits()),
-            config: config::Encoder::default()
-                .into_verified()
-                .map_err(|(_, error)| failed(error))?,
+            config: config.into_verified().map_err(|(_, error)| failed(error))?,
             info: StreamInfo::new(encoder_rate as usize, 2, bits).map_err(failed)?,
             input: (
                 FrameBuf::with_size(2, BLOCK_FRAMES).map_err(failed)?,
