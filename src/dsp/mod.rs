@@ -1,9 +1,9 @@
 //! Signal processing that knows nothing of fonts, patches or hosts.
 
 pub mod chunk;
+pub mod effects;
 pub mod lowpass;
 pub mod resampler;
-pub mod effects;
 pub mod shaping;
 pub mod simd;
 pub mod units;

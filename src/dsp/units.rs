@@ -3,7 +3,7 @@
 use std::f32::consts::LOG2_10;
 
 /// Two to the power of `x`, to a few parts in ten million. Never denormal nor infinite.
-#[inline]
+#[inline(always)]
 pub fn exp2(x: f32) -> f32 {
     // Adding this leaves the nearest whole number in the low bits.
     const ROUNDER: f32 = 1.5 * (1 << 23) as f32;

@@ -1,5 +1,6 @@
 //! Best quality: three times the taps, in floating point, each a parabola between phases.
 
+use super::UNITY;
 use super::cursor::{Speed, Sweep};
 use super::design::{Design, Sinc};
 use crate::dsp::chunk::Chunk;
@@ -34,7 +35,9 @@ impl Filter {
                 let term = |[start, middle, end]: [f64; 3]| {
                     std::array::from_fn(|lane| {
                         let tap = first + lane;
-                        (start * rows[0][tap] + middle * rows[1][tap] + end * rows[2][tap]) as f32
+                        (UNITY
+                            * (start * rows[0][tap] + middle * rows[1][tap] + end * rows[2][tap]))
+                            as f32
                     })
                 };
                 blocks.push(Block(

@@ -99,10 +99,11 @@ impl Cursor {
 
     /// Whether the sample, and the filter's ringing after it, are over.
     #[inline]
-    pub fn has_ended(&self, speed: Speed) -> bool {
+    pub fn has_ended(&self, sweep: Sweep) -> bool {
         const RINGING_FRAMES: u64 = 32;
         !self.looping
-            && self.position >= (u64::from(self.end) << 32) + RINGING_FRAMES * speed.max(1 << 32)
+            && self.position
+                >= (u64::from(self.end) << 32) + RINGING_FRAMES * sweep.fastest().max(1 << 32)
     }
 
     #[inline(always)]

@@ -12,18 +12,20 @@ mod tests;
 
 use std::sync::LazyLock;
 
-use serde::{Deserialize, Serialize};
-
 use super::chunk::Chunk;
 use super::simd::Simd;
 use cursor::Window;
 pub use cursor::{Cursor, Speed, Sweep};
 
-/// The fastest that a sample can be played: seven octaves up. Beyond it the caller plays nothing.
+/// The fastest that a sample can be played: seven octaves up. Beyond it there is silence.
 pub const MAX_SPEED: Speed = 128 << 32;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+/// The gain of every filter. It leaves a 32-bit sum of products room for the taps' overshoot.
+const UNITY: f64 = 16_384.0;
+/// What a full-scale sample comes out as. The mixer scales it down at no cost.
+pub const FULL_SCALE: f32 = 32_768.0 * UNITY as f32;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Quality {
     /// Images and aliases at least 60 dB down.
     #[default]
@@ -74,7 +76,7 @@ pub struct Planes<'a> {
 }
 
 impl Resampler {
-    /// Plays one chunk from `cursor`. Full scale in `out` is 32,768.
+    /// Plays one chunk from `cursor`.
     #[inline(always)]
     pub fn play<S: Simd>(
         &mut self,

@@ -84,7 +84,12 @@ fn probe(quality: Quality, cycles: u32, speed: f64) -> (f64, f64) {
     let step = TAU * frequency * sweep.fastest() as f64 / (1u64 << 32) as f64;
     let settled = (0..).zip(out).skip(400);
     let pairs: Vec<_> = settled
-        .map(|(frame, got)| (AMPLITUDE * (step * f64::from(frame)).cos(), f64::from(got)))
+        .map(|(frame, got)| {
+            (
+                AMPLITUDE * (step * f64::from(frame)).cos(),
+                f64::from(got) / UNITY,
+            )
+        })
         .collect();
     let power: f64 = pairs.iter().map(|(ideal, _)| ideal * ideal).sum();
     let gain = pairs.iter().map(|(ideal, got)| ideal * got).sum::<f64>() / power;

@@ -114,18 +114,9 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    fn convolve(
-        self,
-        frames: &[i16; 16],
-        taps: &[i16; 16],
-        slopes: &[i16; 16],
-        fraction: &u32,
-    ) -> __m256i {
+    fn dot(self, frames: &[i16; 16], taps: &[i16; 16]) -> __m256i {
         // SAFETY: `self` proves AVX2.
-        unsafe {
-            let rise = _mm256_mulhrs_epi16(cast(*slopes), _mm256_set1_epi32(*fraction as i32));
-            _mm256_madd_epi16(cast(*frames), _mm256_add_epi16(cast(*taps), rise))
-        }
+        unsafe { _mm256_madd_epi16(cast(*frames), cast(*taps)) }
     }
 
     #[inline(always)]

@@ -25,15 +25,8 @@ pub trait Simd: Copy {
     fn transpose(self, rows: [Self::Floats; LANES]) -> [Self::Floats; LANES];
 
     fn no_sums(self) -> Self::Sums;
-    /// `frames` times `taps + slopes * fraction`, added in pairs. Both halves of `fraction` hold
-    /// the same 15-bit value.
-    fn convolve(
-        self,
-        frames: &[i16; 16],
-        taps: &[i16; 16],
-        slopes: &[i16; 16],
-        fraction: &u32,
-    ) -> Self::Sums;
+    /// The products, added in pairs.
+    fn dot(self, frames: &[i16; 16], taps: &[i16; 16]) -> Self::Sums;
     /// `total + (more >> shift)`
     fn accumulate(self, total: Self::Sums, more: Self::Sums, shift: u32) -> Self::Sums;
     /// Each lane of the result is the total of one vector.

@@ -53,15 +53,8 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
-    fn convolve(
-        self,
-        frames: &[i16; 16],
-        taps: &[i16; 16],
-        slopes: &[i16; 16],
-        fraction: &u32,
-    ) -> i32x8 {
-        let rise = i16x16::from_array(*slopes).mul_scale_round(i16x16::splat(*fraction as i16));
-        i16x16::from_array(*frames).dot(i16x16::from_array(*taps) + rise)
+    fn dot(self, frames: &[i16; 16], taps: &[i16; 16]) -> i32x8 {
+        i16x16::from_array(*frames).dot(i16x16::from_array(*taps))
     }
 
     #[inline(always)]
