@@ -26,6 +26,8 @@ pub const MAX_FONT_EXPANSION: u64 = 256;
 pub const DEFAULT_VOICES: usize = 256;
 /// The most voices that can be asked for.
 pub const MAX_VOICES: usize = 4096;
+/// Threads that share one offline render.
+pub const MAX_RENDER_THREADS: usize = 16;
 /// Voices started by one note.
 pub const MAX_NOTE_LAYERS: usize = 128;
 

@@ -53,11 +53,12 @@ pub struct TestZone {
 }
 
 impl TestZone {
-    /// An instrument's zone that loops a sample.
+    /// An instrument's zone that loops a sample, and starts on the note's very frame.
     pub fn looping(sample: i16) -> Self {
         Self::default()
             .with(Generator::SampleID, sample)
             .with(Generator::SampleModes, 1)
+            .with(Generator::DelayVolEnv, i16::MIN)
     }
 
     /// A preset's zone.

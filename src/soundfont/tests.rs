@@ -225,7 +225,7 @@ fn indices_that_overflow_sixteen_bits_are_unwrapped() {
     };
     let font = FontBuilder::default()
         .sample(TestSample::sines(&[440.0]))
-        .instrument(zones(22_000))
+        .instrument(zones(17_000))
         .instrument([TestZone::looping(0).with(CoarseTune, 3)])
         .preset(0, 0, [TestZone::instrument(1)])
         .build();

@@ -1,0 +1,83 @@
+//! What the engine can be told.
+
+use super::part::Part;
+use crate::midi::Message;
+use crate::music::NOTE_PARAMS;
+
+/// Tells apart notes that share a key.
+pub type NoteId = u64;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Event {
+    /// Counted from the start of the block.
+    pub frame: u32,
+    pub action: Action,
+}
+
+/// An action with an `id` reaches that note of the part alone. Without one, it reaches every note
+/// on the key.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Action {
+    Midi(Message),
+    NoteOn {
+        part: Part,
+        key: u8,
+        /// 0 to 1.
+        velocity: f32,
+        id: Option<NoteId>,
+        params: [f32; NOTE_PARAMS],
+        seed: u32,
+    },
+    NoteOff {
+        part: Part,
+        key: u8,
+        id: Option<NoteId>,
+    },
+    /// Ends a note within milliseconds, whatever its release and the pedals.
+    Choke {
+        part: Part,
+        key: u8,
+        id: Option<NoteId>,
+    },
+    Expression {
+        part: Part,
+        key: u8,
+        id: Option<NoteId>,
+        kind: Expression,
+        value: f32,
+    },
+    /// Glides to the value, or jumps to it before the first frame.
+    Knob(Knob, f32),
+    /// Chokes every note, lifts the pedals and clears the effects.
+    Panic,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Expression {
+    /// In semitones.
+    Tuning,
+    /// 0 to 1.
+    Pressure,
+    /// A gain, from 0 to 4.
+    Volume,
+    /// From -1 on the left to 1 on the right.
+    Pan,
+    /// 0 to 1. A half changes nothing.
+    Brightness,
+}
+
+/// Those that shape a voice have the units of `dsp::shaping`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Knob {
+    /// In decibels.
+    Gain,
+    Cutoff,
+    Resonance,
+    FilterEnv,
+    Attack,
+    Decay,
+    Sustain,
+    Release,
+    /// One of eight, each from 0 to 1.
+    Macro(u8),
+}

@@ -1,0 +1,159 @@
+//! Everything the engine plays with that is not an event. It never changes once made.
+
+use std::sync::Arc;
+
+use super::part::{Part, Selection};
+use crate::dsp::effects::{ChorusSettings, ReverbSettings};
+use crate::limits::DEFAULT_VOICES;
+use crate::patch::{self, Program};
+use crate::soundfont::{DRUM_BANK, Font};
+
+/// Stereo outputs.
+pub const MAX_OUTPUTS: usize = 16;
+
+#[derive(Clone, Default)]
+pub enum Sound {
+    /// The part's bank and program: from the font, or with no font from the built-in bank.
+    #[default]
+    Auto,
+    Preset {
+        bank: u16,
+        program: u8,
+    },
+    /// If the patch has a SoundFont source, that is the `Auto` preset.
+    Patch(Arc<Program>),
+    /// A patch, and the bank and program of its source.
+    PatchOverPreset(Arc<Program>, u16, u8),
+}
+
+impl Sound {
+    pub(super) fn patch(&self) -> Option<&Arc<Program>> {
+        match self {
+            Self::Patch(program) | Self::PatchOverPreset(program, ..) => Some(program),
+            Self::Auto | Self::Preset { .. } => None,
+        }
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct PartSetup {
+    pub sound: Sound,
+    pub level_db: f32,
+    /// From -1 on the left to 1 on the right.
+    pub pan: f32,
+    /// From 0 to 1. None follows the preset and CC 91.
+    pub reverb: Option<f32>,
+    /// From 0 to 1. None follows the preset and CC 93.
+    pub chorus: Option<f32>,
+    pub muted: bool,
+    /// Zero is the main output, which also stands in for any that is absent.
+    pub output: u8,
+}
+
+#[derive(Clone)]
+pub struct Setup {
+    pub font: Option<Arc<Font>>,
+    /// One for each `Part`, by its index.
+    pub parts: Vec<PartSetup>,
+    pub reverb: ReverbSettings,
+    pub chorus: ChorusSettings,
+    pub mpe: bool,
+    /// No more than `Config::voices` count.
+    pub voices: usize,
+}
+
+impl Default for Setup {
+    fn default() -> Self {
+        Self {
+            font: None,
+            parts: vec![PartSetup::default(); Part::COUNT],
+            reverb: ReverbSettings::default(),
+            chorus: ChorusSettings::default(),
+            mpe: false,
+            voices: DEFAULT_VOICES,
+        }
+    }
+}
+
+/// What one note plays. With both, the preset is the patch's source.
+pub(super) struct Casting<'a> {
+    pub preset: Option<usize>,
+    pub patch: Option<&'a Arc<Program>>,
+    /// Built-in drums of one group cut each other off.
+    pub choke_group: Option<u8>,
+}
+
+impl Setup {
+    /// Blocks until the sound that the part starts with is in memory.
+    pub fn preload(&self, part: Part) {
+        if let (Some(font), Some(preset)) = (&self.font, self.preset(part, part.first_selection()))
+        {
+            font.load_preset(preset);
+        }
+    }
+
+    pub(super) fn part(&self, part: Part) -> &PartSetup {
+        static PLAIN: PartSetup = PartSetup {
+            sound: Sound::Auto,
+            level_db: 0.0,
+            pan: 0.0,
+            reverb: None,
+            chorus: None,
+            muted: false,
+            output: 0,
+        };
+        self.parts.get(part.index()).unwrap_or(&PLAIN)
+    }
+
+    pub(super) fn patches(&self) -> impl Iterator<Item = &Arc<Program>> {
+        self.parts.iter().filter_map(|part| part.sound.patch())
+    }
+
+    pub(super) fn has_patch(&self, program: &Arc<Program>) -> bool {
+        self.patches().any(|other| Arc::ptr_eq(other, program))
+    }
+
+    fn bank_and_program(&self, part: Part, selection: Selection) -> (u16, u8) {
+        match self.part(part).sound {
+            Sound::Preset { bank, program } | Sound::PatchOverPreset(_, bank, program) => {
+                (bank, program)
+            }
+            _ if selection.drums => (DRUM_BANK, selection.program),
+            _ => (selection.bank, selection.program),
+        }
+    }
+
+    /// The font's preset that the part would sound, itself or through its patch.
+    pub(super) fn preset(&self, part: Part, selection: Selection) -> Option<usize> {
+        if self
+            .part(part)
+            .sound
+            .patch()
+            .is_some_and(|program| !program.has_source())
+        {
+            return None;
+        }
+        let (bank, program) = self.bank_and_program(part, selection);
+        self.font.as_ref()?.nearest(bank, program)
+    }
+
+    pub(super) fn cast(&self, part: Part, selection: Selection, key: u8) -> Casting<'_> {
+        let preset = self.preset(part, selection);
+        let mut casting = Casting {
+            preset,
+            patch: self.part(part).sound.patch(),
+            choke_group: None,
+        };
+        if preset.is_none() && casting.patch.is_none() {
+            let built_in = patch::bank();
+            match self.bank_and_program(part, selection) {
+                (DRUM_BANK, _) => {
+                    casting.patch = built_in.drum(key).map(|entry| &entry.program);
+                    casting.choke_group = built_in.choke_group(key);
+                }
+                (_, program) => casting.patch = Some(&built_in.program(program & 127).program),
+            }
+        }
+        casting
+    }
+}

@@ -1,0 +1,1 @@
+//! The engine, heard from outside and measured against theory.
