@@ -2,6 +2,43 @@
 
 // Scores
 
+/// Bytes in one file of a score.
+pub const MAX_SCORE_TEXT_BYTES: usize = 32 << 20;
+/// Words and symbols in one file of a score: about 400,000 notes written out.
+pub const MAX_SCORE_TOKENS: usize = 3_000_000;
+/// Files that one score imports.
+pub const MAX_SCORE_MODULES: usize = 200;
+/// Instructions that a score compiles to.
+pub const MAX_SCORE_OPS: usize = 6_000_000;
+/// Brackets, blocks and `do` statements inside one another. Chains of operators do not count.
+pub const MAX_NESTING: usize = 4000;
+/// Parameters of a function, fields of a constructor, or local names that one expression uses.
+pub const MAX_ARITY: usize = 60_000;
+/// Digits in a number as written.
+pub const MAX_LITERAL_DIGITS: usize = 2000;
+/// Binary digits in a whole number.
+pub const MAX_INTEGER_BITS: u64 = 1 << 18;
+/// Binary digits above or below the line of a fraction.
+pub const MAX_FRACTION_BITS: u64 = 1 << 14;
+/// Evaluation steps for one request, such as the next bars or the length of a piece.
+pub const MAX_STEPS: i64 = 160_000_000;
+/// Further steps allowed for each bar that a request moves through, so that far seeks succeed.
+pub const STEPS_PER_BAR: i64 = 20_000;
+/// Evaluation steps spent on finding out whether one top-level value is music.
+pub const MAX_PROBE_STEPS: i64 = 200_000;
+/// Memory in values that a score still needs.
+pub const MAX_SCORE_MEMORY_BYTES: usize = 192 << 20;
+/// Calls waiting for a result.
+pub const MAX_CALL_DEPTH: usize = 3_000_000;
+/// Phrases and temporal-media operations applied on top of one another.
+pub const MAX_PERFORMANCE_NESTING: usize = 2000;
+/// Notes in a whole performance or in one request. A longer piece counts as endless.
+pub const MAX_SCORE_NOTES: usize = 2_000_000;
+/// Bytes that a score may print.
+pub const MAX_CONSOLE_BYTES: usize = 64 << 10;
+/// Errors reported at once.
+pub const MAX_DIAGNOSTICS: usize = 50;
+
 // SoundFonts and the engine
 
 /// Chunks looked at in one font file.

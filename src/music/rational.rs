@@ -34,6 +34,12 @@ impl Rational {
         Self::from_small(Rational64::new(numerator, denominator))
     }
 
+    /// For parts with no common factor and a positive denominator.
+    pub fn in_lowest_terms(numerator: i32, denominator: i32) -> Self {
+        debug_assert!(denominator > 0 && i64::from(numerator).gcd(&denominator.into()) == 1);
+        Self(Repr::Small(numerator.into(), denominator.into()))
+    }
+
     /// The exact value of a finite float.
     pub fn from_f64(value: f64) -> Option<Self> {
         BigRational::from_float(value).map(Self::from)
@@ -98,6 +104,27 @@ impl Rational {
         -&(-self).floor()
     }
 
+    /// The nearest whole number, and of two the even one.
+    pub fn round_ties_even(&self) -> Self {
+        let half = Self(Repr::Small(1, 2));
+        let raised = self + &half;
+        let nearest = raised.floor();
+        let halved = &nearest * &half;
+        if nearest == raised && halved != halved.floor() {
+            &nearest - &Self::ONE
+        } else {
+            nearest
+        }
+    }
+
+    /// The binary digits in the longer of the numerator and the denominator.
+    pub fn bits(&self) -> u64 {
+        match &self.0 {
+            Repr::Small(n, d) => (n.abs().max(*d).ilog2() + 1).into(),
+            Repr::Big(big) => big.numer().bits().max(big.denom().bits()),
+        }
+    }
+
     /// `None` when dividing by zero.
     pub fn checked_div(&self, divisor: &Self) -> Option<Self> {
         let reciprocal = match &divisor.0 {
@@ -153,6 +180,21 @@ impl From<BigRational> for Rational {
 impl Add for &Rational {
     type Output = Rational;
     fn add(self, other: Self) -> Rational {
+        // Most musical times have a power of two below, and those add without any division.
+        if let (&Repr::Small(a, b), &Repr::Small(c, d)) = (&self.0, &other.0)
+            && (b as u64).is_power_of_two()
+            && (d as u64).is_power_of_two()
+        {
+            let power = b.max(d).trailing_zeros();
+            let raise = |n: i64, d: i64| i128::from(n) << (power - d.trailing_zeros());
+            let sum = raise(a, b) + raise(c, d);
+            let common = sum.trailing_zeros().min(power);
+            if let Ok(numerator) = i64::try_from(sum >> common)
+                && numerator != i64::MIN
+            {
+                return Rational(Repr::Small(numerator, 1 << (power - common)));
+            }
+        }
         self.combine(other, CheckedAdd::checked_add, Add::add)
     }
 }
@@ -167,6 +209,9 @@ impl Sub for &Rational {
 impl Mul for &Rational {
     type Output = Rational;
     fn mul(self, other: Self) -> Rational {
+        if matches!(other.0, Repr::Small(1, 1)) {
+            return self.clone();
+        }
         self.combine(other, CheckedMul::checked_mul, Mul::mul)
     }
 }
@@ -223,8 +268,22 @@ mod tests {
     use crate::testing::seeded;
 
     fn fraction() -> impl Strategy<Value = Rational> {
-        let word = || prop_oneof![-20i64..20, any::<i64>(), Just(i64::MIN), Just(i64::MAX)];
+        let word = || {
+            prop_oneof![
+                -20i64..20,
+                any::<i64>(),
+                Just(i64::MIN),
+                Just(i64::MAX),
+                (0..63).prop_map(|power| 1i64 << power)
+            ]
+        };
         (word(), word()).prop_map(|(n, d)| Rational::new(n, if d == 0 { 1 } else { d }))
+    }
+
+    #[test]
+    fn halves_round_to_even() {
+        let rounded = [-5, -3, -1, 1, 3, 4, 5].map(|n| Rational::new(n, 2).round_ties_even());
+        assert_eq!(rounded, [-2, -2, 0, 0, 2, 2, 2].map(Rational::from));
     }
 
     proptest! {

@@ -1,0 +1,105 @@
+//! What the language has to tell the user, and how it looks as text.
+
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
+use super::Source;
+use crate::limits::MAX_NESTING;
+use crate::music::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Error,
+    Warning,
+    Note,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub message: String,
+    pub hint: Option<String>,
+    /// The imported module that `span` lies in. `None` is the main text.
+    pub module: Option<String>,
+    pub span: Option<Range<usize>>,
+}
+
+impl Diagnostic {
+    pub fn error(message: impl Into<String>) -> Self {
+        let message = message.into();
+        Self {
+            severity: Severity::Error,
+            message,
+            hint: None,
+            module: None,
+            span: None,
+        }
+    }
+
+    pub fn hint(self, hint: impl Into<String>) -> Self {
+        Self {
+            hint: Some(hint.into()),
+            ..self
+        }
+    }
+
+    pub(super) fn at(self, span: Span) -> Self {
+        Self {
+            span: Some(span.start as usize..span.end as usize),
+            ..self
+        }
+    }
+
+    pub(super) fn with_severity(self, severity: Severity) -> Self {
+        Self { severity, ..self }
+    }
+
+    pub(super) fn too_deep() -> Self {
+        Self::error(format!(
+            "this is nested more than {MAX_NESTING} levels deep"
+        ))
+        .hint("give some of its parts names of their own")
+    }
+
+    /// Plain text: the cause, then the place, its line with a caret, and the hint.
+    pub fn render(&self, source: &Source) -> String {
+        let level = match self.severity {
+            Severity::Error => Level::ERROR,
+            Severity::Warning => Level::WARNING,
+            Severity::Note => Level::NOTE,
+        };
+        let (path, text) = match &self.module {
+            Some(module) => {
+                let text = source.imports.get(module).map_or("", String::as_str);
+                (format!("{}.hs", module.replace('.', "/")), text)
+            }
+            None => (source.name.clone(), source.text.as_str()),
+        };
+        let mut group = Group::with_title(level.primary_title(&self.message));
+        match self
+            .span
+            .clone()
+            .filter(|span| text.get(span.clone()).is_some())
+        {
+            Some(span) => {
+                let start = text[..span.start]
+                    .rfind(['\n', '\r'])
+                    .map_or(0, |at| at + 1);
+                let line = text[start..].split(['\n', '\r']).next().unwrap_or_default();
+                let before = &text[..start];
+                let breaks = before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
+                let within = span.start - start..(span.end - start).min(line.len());
+                let snippet = Snippet::source(line).line_start(breaks + 1).path(path);
+                group = group.element(snippet.annotation(AnnotationKind::Primary.span(within)));
+            }
+            None if path.is_empty() => {}
+            None => group = group.element(annotate_snippets::Origin::path(path)),
+        }
+        if let Some(hint) = &self.hint {
+            group = group.element(Level::HELP.with_name("hint").message(hint));
+        }
+        Renderer::plain().render(&[group])
+    }
+}

@@ -1,0 +1,105 @@
+//! Arithmetic and comparison on values that fit in a machine word.
+
+use std::cmp::Ordering;
+
+use num_integer::Integer;
+
+use crate::lang::program::{Binary, Program};
+use crate::lang::value::{Exact, Value, site_or};
+
+/// The result, if it needs no allocation, no class instance and no error.
+#[inline]
+pub fn simple(program: &Program, operator: Binary, left: Value, right: Value) -> Option<Value> {
+    match (left, right) {
+        (Value::Int(a, left_site), Value::Int(b, right_site)) => {
+            let result = match operator {
+                Binary::Add => a.checked_add(b)?,
+                Binary::Subtract => a.checked_sub(b)?,
+                Binary::Multiply => a.checked_mul(b)?,
+                Binary::Div if b > 0 => a.div_euclid(b),
+                Binary::Mod if b > 0 => a.rem_euclid(b),
+                Binary::Divide => return fractions(operator, left, right),
+                _ => return comparison(operator, a.cmp(&b)),
+            };
+            // In `root + step` it is usually the step that tells one note from the next.
+            Some(Value::Int(result, site_or(right_site, left_site)))
+        }
+        (Value::Char(a, _), Value::Char(b, _)) => comparison(operator, a.cmp(&b)),
+        (Value::Data { con: a, len: 0, .. }, Value::Data { con: b, len: 0, .. }) => {
+            let (a, b) = (program.constructor(a), program.constructor(b));
+            let plain = a.ty == b.ty && !program.data_type(a.ty).own_order;
+            comparison(operator, a.index.cmp(&b.index)).filter(|_| plain)
+        }
+        (Value::Float(_), _) | (_, Value::Float(_)) => {
+            floats(operator, small_float(left)?, small_float(right)?)
+        }
+        _ => fractions(operator, left, right),
+    }
+}
+
+#[inline]
+fn comparison(operator: Binary, order: Ordering) -> Option<Value> {
+    Some(Value::bool(match operator {
+        Binary::Equal => order.is_eq(),
+        Binary::Unequal => order.is_ne(),
+        Binary::Less => order.is_lt(),
+        Binary::AtMost => order.is_le(),
+        Binary::Greater => order.is_gt(),
+        Binary::AtLeast => order.is_ge(),
+        _ => return None,
+    }))
+}
+
+pub fn small_float(value: Value) -> Option<f64> {
+    match value {
+        Value::Float(float) => Some(float),
+        Value::Int(whole, _) => Some(whole as f64),
+        Value::Fraction(_, numerator, denominator) => {
+            Some(f64::from(numerator) / f64::from(denominator))
+        }
+        _ => None,
+    }
+}
+
+pub fn floats(operator: Binary, a: f64, b: f64) -> Option<Value> {
+    Some(Value::Float(match operator {
+        Binary::Add => a + b,
+        Binary::Subtract => a - b,
+        Binary::Multiply => a * b,
+        Binary::Divide => a / b,
+        Binary::Div | Binary::Mod => return None,
+        _ => match a.partial_cmp(&b) {
+            Some(order) => return comparison(operator, order),
+            None => return Some(Value::bool(operator == Binary::Unequal)),
+        },
+    }))
+}
+
+/// Products of these parts cannot overflow.
+fn parts(value: Value) -> Option<(Exact, i64, i64)> {
+    match value {
+        Value::Int(whole, _) => Some((Exact::Decimal, i32::try_from(whole).ok()?.into(), 1)),
+        Value::Fraction(kind, numerator, denominator) => {
+            Some((kind, numerator.into(), denominator.into()))
+        }
+        _ => None,
+    }
+}
+
+fn fractions(operator: Binary, left: Value, right: Value) -> Option<Value> {
+    let ((left_kind, a, b), (right_kind, c, d)) = (parts(left)?, parts(right)?);
+    let (numerator, denominator) = match operator {
+        Binary::Add => (a * d + c * b, b * d),
+        Binary::Subtract => (a * d - c * b, b * d),
+        Binary::Multiply => (a * c, b * d),
+        Binary::Divide if c != 0 => (a * d * c.signum(), b * c.abs()),
+        _ => return comparison(operator, (a * d).cmp(&(c * b))),
+    };
+    let common = numerator.gcd(&denominator);
+    let reduce = |part: i64| i32::try_from(part / common).ok();
+    Some(Value::Fraction(
+        left_kind.max(right_kind),
+        reduce(numerator)?,
+        reduce(denominator)?,
+    ))
+}

@@ -1,0 +1,165 @@
+//! Why evaluation stopped, in words for the user.
+
+use super::Machine;
+use crate::lang::known::{con, ty};
+use crate::lang::program::{Program, TypeId};
+use crate::lang::value::{NOWHERE, Site, Value, site_or};
+use crate::lang::{Diagnostic, library};
+
+pub type Outcome<T> = Result<T, Box<Fault>>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    Mistake,
+    Steps,
+    Memory,
+    Cancelled,
+}
+
+#[derive(Debug)]
+pub struct Fault {
+    pub cause: Cause,
+    pub message: String,
+    pub hint: Option<String>,
+    pub site: Site,
+}
+
+impl Fault {
+    pub fn hint(mut self: Box<Self>, hint: impl Into<String>) -> Box<Self> {
+        self.hint = Some(hint.into());
+        self
+    }
+
+    pub fn at(mut self: Box<Self>, site: Site) -> Box<Self> {
+        self.site = site_or(site, self.site);
+        self
+    }
+
+    pub fn diagnostic(self, program: &Program) -> Diagnostic {
+        let mut error = Diagnostic {
+            hint: self.hint,
+            ..Diagnostic::error(self.message)
+        };
+        if self.site != NOWHERE {
+            let place = program.places[self.site as usize];
+            error = error.at(place.span);
+            error.module =
+                (place.module > 0).then(|| program.module_names[place.module as usize].clone());
+        }
+        error
+    }
+}
+
+impl Machine {
+    #[cold]
+    pub fn stop(&self, cause: Cause, message: impl Into<String>) -> Box<Fault> {
+        let mut sites = self.frames.iter().rev().map(|frame| frame.site);
+        let site = site_or(
+            self.site,
+            sites.find(|site| *site != NOWHERE).unwrap_or(NOWHERE),
+        );
+        Box::new(Fault {
+            cause,
+            message: message.into(),
+            hint: None,
+            site,
+        })
+    }
+
+    #[cold]
+    pub fn mistake(&self, message: impl Into<String>) -> Box<Fault> {
+        self.stop(Cause::Mistake, message)
+    }
+
+    pub(super) fn type_in_words(&self, ty: TypeId) -> String {
+        match ty {
+            ty::INT | ty::DOUBLE | ty::RATIO => "a number".into(),
+            ty::CHAR => "a character".into(),
+            ty::FUNCTION => "a function".into(),
+            ty::LIST => "a list".into(),
+            ty::MUSIC => "music".into(),
+            ty::PITCH_CLASS => "a pitch class".into(),
+            ty::INSTRUMENT => "an instrument".into(),
+            ty::IO => "an action".into(),
+            ty::PURE | ty::OPEN => "a value of unknown type".into(),
+            _ if ty == ty::tuple(0) => "`()`".into(),
+            _ if ty == ty::tuple(2) => "a pair".into(),
+            _ => match &*self.program.data_type(ty).name {
+                tuple if tuple.starts_with('(') => format!("a tuple of {}", tuple.len() - 1),
+                name => format!("a value of type `{name}`"),
+            },
+        }
+    }
+
+    pub fn in_words(&self, value: Value) -> String {
+        match value {
+            Value::Data { con, len: 0, .. } if con != con::NIL => {
+                format!("`{}`", self.program.constructor(con).name)
+            }
+            Value::Int(..) | Value::Fraction(..) | Value::Float(_) => {
+                format!("the number {}", self.show_number(value).replace(" % ", "/"))
+            }
+            _ => self.type_in_words(self.type_of(value)),
+        }
+    }
+
+    #[cold]
+    pub fn mismatch(&self, wanted: TypeId, found: Value) -> Box<Fault> {
+        let fault = self.unexpected(&self.type_in_words(wanted), found);
+        match (wanted, self.type_of(found)) {
+            (ty::MUSIC, ty::LIST) => fault
+                .at(found.site())
+                .hint("`line` plays a list in sequence, and `chord` plays it all at once"),
+            (ty::LIST, ty::MUSIC) => {
+                fault.hint("a list goes in brackets, as in `[c 4 qn, d 4 qn]`")
+            }
+            (ty::MUSIC, ty::IO) => fault.hint("leave out `play` here; `main` needs it only once"),
+            (ty::MUSIC, other) if ty::is_number(other) || other == ty::tuple(2) => {
+                fault.hint("`note qn p` makes music of a pitch or a key number")
+            }
+            (ty::MUSIC, ty::PITCH_CLASS) => fault.hint("notes start with a small letter: `c 4 qn`"),
+            _ => fault,
+        }
+    }
+
+    #[cold]
+    pub fn unexpected(&self, wanted: &str, found: Value) -> Box<Fault> {
+        let (function, given) = match found {
+            Value::Partial { at, len, .. } => (self.heap.cells[at as usize], len - 1),
+            _ => (found, 0),
+        };
+        let Value::Function { id, .. } = function else {
+            return self.mistake(format!(
+                "expected {wanted}, but found {}",
+                self.in_words(found)
+            ));
+        };
+        let function = &self.program.functions[id as usize];
+        let name = function
+            .name
+            .as_deref()
+            .map_or("this function".into(), |name| format!("`{name}`"));
+        let missing = match function.arity - given {
+            1 => "an argument".into(),
+            count => format!("{count} arguments"),
+        };
+        let fault = self.mistake(format!(
+            "expected {wanted}, but {name} is missing {missing}"
+        ));
+        let documented = function
+            .name
+            .as_deref()
+            .filter(|_| function.site == NOWHERE);
+        match documented.and_then(|name| library::docs().iter().find(|doc| doc.name == name)) {
+            Some(doc) if doc.signature.ends_with("Octave -> Dur -> Music Pitch") => {
+                fault.hint(format!(
+                    "a note needs an octave and a duration, as in `{} 4 qn`",
+                    doc.name
+                ))
+            }
+            Some(doc) => fault.hint(format!("{} :: {}", doc.name, doc.signature)),
+            None => fault,
+        }
+        .at(found.site())
+    }
+}

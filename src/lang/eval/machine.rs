@@ -1,0 +1,286 @@
+//! The evaluator's state, its budget, and when it collects garbage.
+
+use std::cell::RefCell;
+use std::mem;
+use std::rc::Rc;
+use std::sync::atomic::Ordering;
+
+use super::fault::{Cause, Fault, Outcome};
+use super::heap::{Collector, Heap};
+use super::root::{Root, RootTable};
+use crate::lang::Settings;
+use crate::lang::program::{Code, FunctionId, Program};
+use crate::lang::value::{NOWHERE, Site, Value, site_or};
+use crate::limits::{MAX_CALL_DEPTH, MAX_CONSOLE_BYTES, MAX_SCORE_MEMORY_BYTES};
+
+const MAX_CELLS: usize = MAX_SCORE_MEMORY_BYTES / size_of::<Value>();
+/// The least that is allocated between collections. It fits in a processor's cache.
+const NURSERY_CELLS: usize = 1 << 16;
+/// Idle top-level values are forgotten once they alone keep this much alive.
+const IDLE_CELLS: usize = 1 << 18;
+/// Steps between looks at the budget and the cancel flag.
+const SLICE_STEPS: i64 = 1 << 12;
+/// What the performer keeps beside each root, in cells.
+const ROOT_WEIGHT: usize = 8;
+
+/// What the machine does next.
+#[derive(Clone, Copy)]
+pub enum Step {
+    Run(Code),
+    /// Evaluates this if it is a thunk, and hands it to the top frame.
+    Yield(Value),
+    /// Calls this with `Machine::arguments`.
+    Apply(Value),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Continuation {
+    /// Overwrites the thunk on top of the stack.
+    Update,
+    /// Stores the result at this place in the stack, which may be one past its top.
+    Resume { target: u32, then: Code },
+    /// Calls the result with this many values from the top of the stack.
+    Apply { count: u32, direct: bool },
+    /// Returns to Rust.
+    Stop,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Frame {
+    pub continuation: Continuation,
+    pub base: u32,
+    /// How much of the stack it needs kept. Any call may drop the rest, so tail calls are free.
+    pub height: u32,
+    pub site: Site,
+}
+
+/// A top-level value. Being pure, it can be forgotten and worked out again, which is what keeps
+/// `tune = line (… endless …)` from holding on to everything that has been played.
+#[derive(Clone, Copy, Default)]
+struct Constant {
+    value: Option<Value>,
+    recently_used: bool,
+    /// Needed again after it was forgotten once, so it is now kept while memory allows.
+    pinned: bool,
+}
+
+/// What a score has printed.
+#[derive(Default)]
+pub struct Console {
+    pub unread: String,
+    /// Every machine prints the same text, so only what goes beyond this many bytes is new.
+    total: usize,
+}
+
+pub struct Machine {
+    pub program: Rc<Program>,
+    pub heap: Heap,
+    /// The user's call that the running code answers to.
+    pub site: Site,
+    pub settings: Settings,
+    /// The most that a phrase has been seen to lengthen a note by, which bounds how far notes
+    /// can ring past the end of a loop.
+    pub longest_hold: f64,
+    pub(super) stack: Vec<Value>,
+    pub(super) frames: Vec<Frame>,
+    pub(super) base: u32,
+    pub(super) arguments: Vec<Value>,
+    /// Whether the user's own code made the call in `arguments`.
+    pub(super) direct: bool,
+    pub(super) nesting: usize,
+    pub(super) countdown: i64,
+    pub(super) collect_at: usize,
+    steps_left: i64,
+    spare: Heap,
+    roots: Rc<RefCell<RootTable>>,
+    constants: Vec<Constant>,
+    console: Rc<RefCell<Console>>,
+    printed: usize,
+}
+
+impl Machine {
+    pub fn new(program: Rc<Program>, settings: Settings, console: Rc<RefCell<Console>>) -> Self {
+        Self {
+            constants: vec![Constant::default(); program.constants as usize],
+            program,
+            heap: Heap::default(),
+            site: NOWHERE,
+            settings,
+            longest_hold: 1.0,
+            stack: Vec::new(),
+            frames: Vec::new(),
+            base: 0,
+            arguments: Vec::new(),
+            direct: false,
+            nesting: 0,
+            countdown: 0,
+            collect_at: NURSERY_CELLS,
+            steps_left: 0,
+            spare: Heap::default(),
+            roots: Rc::default(),
+            console,
+            printed: 0,
+        }
+    }
+
+    pub fn root(&self, value: Value) -> Root {
+        Root::new(&self.roots, value)
+    }
+
+    pub fn hook(&self, hook: u32) -> FunctionId {
+        self.program.hooks[hook as usize]
+    }
+
+    pub fn set_budget(&mut self, steps: i64) {
+        (self.steps_left, self.countdown) = (steps, 0);
+    }
+
+    pub fn steps_left(&self) -> i64 {
+        self.steps_left + self.countdown
+    }
+
+    pub fn extend_budget(&mut self, steps: i64) {
+        self.steps_left = self.steps_left.saturating_add(steps);
+    }
+
+    /// Before a new pass over a piece, which will rightly need forgotten values again, and will
+    /// print what has been printed before.
+    pub fn begin_pass(&mut self) {
+        (self.printed, self.site) = (0, NOWHERE);
+        self.constants
+            .iter_mut()
+            .for_each(|constant| constant.pinned = false);
+    }
+
+    /// Counts work done outside the machine. Values that are not rooted do not survive it.
+    #[inline]
+    pub fn charge(&mut self, steps: i64) -> Outcome<()> {
+        self.countdown -= steps;
+        if self.countdown < 0 || self.heap.size() > self.collect_at {
+            self.checkpoint()
+        } else {
+            Ok(())
+        }
+    }
+
+    #[cold]
+    fn checkpoint(&mut self) -> Outcome<()> {
+        if self.heap.size() > self.collect_at {
+            self.collect()?;
+        }
+        self.steps_left += mem::replace(&mut self.countdown, SLICE_STEPS) - SLICE_STEPS;
+        if self.settings.cancel.load(Ordering::Relaxed) {
+            Err(self.stop(Cause::Cancelled, "evaluation was cancelled"))
+        } else if self.steps_left() < 0 {
+            Err(self
+                .stop(
+                    Cause::Steps,
+                    "this takes too long to work out, and may never finish",
+                )
+                .hint(
+                    "look for a recursion that never ends, or for something that needs all of an \
+                 endless list or piece",
+                ))
+        } else if self.frames.len() > MAX_CALL_DEPTH || self.stack.len() > MAX_CELLS / 2 {
+            Err(self.too_deep())
+        } else if self.roots.borrow().in_use() * ROOT_WEIGHT > MAX_CELLS {
+            Err(self.out_of_memory())
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(super) fn too_deep(&self) -> Box<Fault> {
+        self.stop(
+            Cause::Memory,
+            "this recursion goes too deep, and may never finish",
+        )
+        .hint("check that it reaches a case that ends it, and that what it walks is finite")
+    }
+
+    fn out_of_memory(&self) -> Box<Fault> {
+        let limit = MAX_SCORE_MEMORY_BYTES >> 20;
+        self.stop(
+            Cause::Memory,
+            format!("this needs more than {limit} MB of memory"),
+        )
+        .hint("something may need all of an endless list or piece; `take` and `cut` give a part")
+    }
+
+    #[inline]
+    pub(super) fn constant(&mut self, index: u32, id: FunctionId) -> Value {
+        let constant = &mut self.constants[index as usize];
+        constant.recently_used = true;
+        let value = *constant.value.get_or_insert_with(|| {
+            self.heap.suspend(
+                id,
+                &[],
+                site_or(self.program.functions[id as usize].site, self.site),
+            )
+        });
+        self.heap.settle(value)
+    }
+
+    fn collect(&mut self) -> Outcome<()> {
+        let before = self.heap.size();
+        let crowded = before > MAX_CELLS;
+        let is_idle = |constant: &Constant| crowded || !constant.recently_used && !constant.pinned;
+        self.spare.cells.reserve_exact(self.heap.cells.len());
+        let mut collector = Collector::new(&mut self.heap, &mut self.spare);
+        collector.keep(&mut self.stack);
+        collector.keep(&mut self.roots.borrow_mut().values);
+        let busy = self
+            .constants
+            .iter_mut()
+            .filter(|constant| !is_idle(constant));
+        let mut live = collector.keep(busy.filter_map(|constant| constant.value.as_mut()));
+        let idle = self
+            .constants
+            .iter_mut()
+            .filter(|constant| is_idle(constant) && !crowded);
+        let with_idle = collector.keep(idle.filter_map(|constant| constant.value.as_mut()));
+        let forget = crowded || with_idle - live > IDLE_CELLS;
+        for constant in &mut self.constants {
+            if forget && is_idle(constant) {
+                constant.pinned |= constant.value.take().is_some();
+            }
+            constant.recently_used = false;
+        }
+        if !forget {
+            live = with_idle;
+        }
+        mem::swap(&mut self.heap, &mut self.spare);
+        self.spare.clear();
+        let roots = self.stack.len() + self.constants.len() + self.roots.borrow().values.len();
+        self.countdown -= (before / 16 + (with_idle + roots) / 2) as i64;
+        if live + self.stack.len() > MAX_CELLS {
+            return Err(self.out_of_memory());
+        }
+        let room = (2 * (live + roots)).clamp(NURSERY_CELLS, MAX_CELLS / 2);
+        self.collect_at = (with_idle + room).min(MAX_CELLS * 3 / 2);
+        // The margin holds what is allocated on the way to the next checkpoint.
+        let capacity = self.collect_at + NURSERY_CELLS;
+        self.heap
+            .cells
+            .reserve_exact(capacity.saturating_sub(self.heap.cells.len()));
+        if self.spare.cells.capacity() > 16 * IDLE_CELLS {
+            self.spare = Heap::default();
+        }
+        Ok(())
+    }
+
+    pub(super) fn print(&mut self, text: &str) {
+        let mut console = self.console.borrow_mut();
+        self.printed += text.len();
+        let is_new = self.printed > console.total;
+        if is_new && console.total <= MAX_CONSOLE_BYTES {
+            let fits = self.printed <= MAX_CONSOLE_BYTES;
+            console.unread.push_str(if fits {
+                text
+            } else {
+                "\n(further output is left out)\n"
+            });
+            console.total = self.printed;
+        }
+    }
+}

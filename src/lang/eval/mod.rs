@@ -1,0 +1,20 @@
+//! The lazy evaluator. Its stack and heap are plain vectors, so depth and memory are counted, and
+//! never more than the limits allow.
+
+mod arithmetic;
+mod convert;
+mod dispatch;
+mod fault;
+mod heap;
+mod inspect;
+mod machine;
+mod number;
+pub mod primitives;
+mod root;
+mod run;
+mod structure;
+
+pub use fault::{Cause, Fault, Outcome};
+pub use heap::Native;
+pub use machine::{Console, Machine, Step};
+pub use root::Root;

@@ -1,0 +1,249 @@
+//! Functions written in Rust. The library declares each with a signature and no definition.
+
+use std::ops::{Div, Rem};
+
+use num_integer::Integer;
+
+use super::fault::Outcome;
+use super::number::truncate;
+use super::{Machine, Step, structure};
+use crate::lang::known::ty;
+use crate::lang::perform;
+use crate::lang::program::{Binary, Code};
+use crate::lang::syntax::literal;
+use crate::lang::value::{Exact, Value, site_or};
+use crate::music::Rational;
+
+#[derive(Clone, Copy)]
+enum Body {
+    Value(fn(&mut Machine) -> Outcome<Value>),
+    /// Is given its own code, to run again after it has converted an argument.
+    Step(fn(&mut Machine, Code) -> Outcome<Step>),
+}
+
+#[derive(Clone, Copy)]
+pub struct Primitive {
+    pub name: &'static str,
+    /// A letter for what each argument is made into before the body finds it in `Machine::local`:
+    /// `l` left lazy, `v` evaluated, `c` evaluated and not open, `h` a character, `n` a number,
+    /// `f` a number that is a fraction if it was open.
+    pub wants: &'static str,
+    body: Body,
+}
+
+impl Primitive {
+    pub const fn value(
+        name: &'static str,
+        wants: &'static str,
+        body: fn(&mut Machine) -> Outcome<Value>,
+    ) -> Self {
+        Self {
+            name,
+            wants,
+            body: Body::Value(body),
+        }
+    }
+
+    pub const fn step(
+        name: &'static str,
+        wants: &'static str,
+        body: fn(&mut Machine, Code) -> Outcome<Step>,
+    ) -> Self {
+        Self {
+            name,
+            wants,
+            body: Body::Step(body),
+        }
+    }
+}
+
+const TABLES: [&[Primitive]; 4] = [NUMBERS, OTHERS, structure::PRIMITIVES, perform::PRIMITIVES];
+
+/// A primitive, and the number that `Op::Primitive` knows it by.
+pub fn find(name: &str) -> Option<(u32, &'static Primitive)> {
+    (0..).zip(TABLES).find_map(|(table, primitives)| {
+        let (index, primitive) = (0..)
+            .zip(primitives)
+            .find(|(_, primitive)| primitive.name == name)?;
+        Some((table << 8 | index, primitive))
+    })
+}
+
+impl Machine {
+    pub(super) fn primitive(&mut self, number: u32, code: Code) -> Outcome<Step> {
+        let primitive = &TABLES[number as usize >> 8][number as usize & 0xff];
+        for (slot, want) in (0..).zip(primitive.wants.bytes()) {
+            let value = self.local(slot);
+            let wanted = match (want, value) {
+                (b'l', _) => continue,
+                (_, Value::Thunk(_)) => {
+                    self.resume_at(slot, code);
+                    return Ok(Step::Yield(value));
+                }
+                (b'c', Value::Open { .. }) => self.guess_type(value),
+                (b'h', _) if self.type_of(value) != ty::CHAR => ty::CHAR,
+                (b'n', _) if !value.is_number() => ty::INT,
+                (b'f', _) if !value.is_number() => ty::RATIO,
+                _ => continue,
+            };
+            self.resume_at(slot, code);
+            return self.convert(value, wanted);
+        }
+        self.charge_lightly(2);
+        match primitive.body {
+            Body::Value(body) => body(self).map(Step::Yield),
+            Body::Step(body) => body(self, code),
+        }
+    }
+
+    fn binary(&mut self, operator: Binary) -> Outcome<Value> {
+        self.calculate(operator, self.local(0), self.local(1))
+    }
+
+    /// `libm` gives the same bits on every machine.
+    fn floating(&mut self, function: fn(f64) -> f64) -> Outcome<Value> {
+        self.charge_lightly(4);
+        Ok(Value::Float(function(self.float(self.local(0)))))
+    }
+
+    fn floating_pair(&mut self, function: fn(f64, f64) -> f64) -> Outcome<Value> {
+        self.charge_lightly(8);
+        Ok(Value::Float(function(
+            self.float(self.local(0)),
+            self.float(self.local(1)),
+        )))
+    }
+
+    fn on_character(&self, function: fn(char) -> Value) -> Outcome<Value> {
+        Ok(match self.local(0) {
+            Value::Char(character, site) => function(character).written_at(site),
+            other => other,
+        })
+    }
+
+    fn text_argument(&mut self) -> Outcome<String> {
+        let list = self.root(self.local(0));
+        self.nested(|machine| machine.text(&list))
+    }
+}
+
+const NUMBERS: &[Primitive] = &[
+    Primitive::value("primAdd", "nn", |m| m.binary(Binary::Add)),
+    Primitive::value("primSubtract", "nn", |m| m.binary(Binary::Subtract)),
+    Primitive::value("primMultiply", "ff", |m| m.binary(Binary::Multiply)),
+    Primitive::value("primDivide", "ff", |m| m.binary(Binary::Divide)),
+    Primitive::value("div", "nn", |m| {
+        m.divide_wholes(Integer::div_floor, Integer::div_floor)
+    }),
+    Primitive::value("mod", "nn", |m| {
+        m.divide_wholes(Integer::mod_floor, Integer::mod_floor)
+    }),
+    Primitive::value("quot", "nn", |m| {
+        m.divide_wholes(|a, b| a.div(b), |a, b| a.div(b))
+    }),
+    Primitive::value("rem", "nn", |m| {
+        m.divide_wholes(|a, b| a.rem(b), |a, b| a.rem(b))
+    }),
+    Primitive::value("floor", "f", |m| m.round_with(f64::floor, Rational::floor)),
+    Primitive::value("ceiling", "f", |m| m.round_with(f64::ceil, Rational::ceil)),
+    Primitive::value("truncate", "f", |m| m.round_with(f64::trunc, truncate)),
+    Primitive::value("round", "f", |m| {
+        m.round_with(f64::round_ties_even, Rational::round_ties_even)
+    }),
+    Primitive::value("toRational", "f", |m| {
+        Ok(m.exact(m.rational(m.local(0))?, Exact::Ratio))
+    }),
+    Primitive::value("primDecimal", "f", |m| {
+        Ok(m.relabel(m.local(0), Exact::Decimal))
+    }),
+    Primitive::value("primIsWhole", "n", |m| {
+        Ok(Value::bool(m.local(0).number_type() == Some(ty::INT)))
+    }),
+    Primitive::value("toInteger", "n", |m| Ok(m.local(0))),
+    Primitive::value("denominator", "f", |m| {
+        Ok(m.exact(
+            m.rational(m.local(0))?.to_big().into_raw().1.into(),
+            Exact::Whole,
+        ))
+    }),
+    Primitive::value("primFloat", "f", |m| m.floating(|x| x)),
+    Primitive::value("sqrt", "f", |m| m.floating(libm::sqrt)),
+    Primitive::value("exp", "f", |m| m.floating(libm::exp)),
+    Primitive::value("log", "f", |m| m.floating(libm::log)),
+    Primitive::value("sin", "f", |m| m.floating(libm::sin)),
+    Primitive::value("cos", "f", |m| m.floating(libm::cos)),
+    Primitive::value("tan", "f", |m| m.floating(libm::tan)),
+    Primitive::value("asin", "f", |m| m.floating(libm::asin)),
+    Primitive::value("acos", "f", |m| m.floating(libm::acos)),
+    Primitive::value("atan", "f", |m| m.floating(libm::atan)),
+    Primitive::value("sinh", "f", |m| m.floating(libm::sinh)),
+    Primitive::value("cosh", "f", |m| m.floating(libm::cosh)),
+    Primitive::value("tanh", "f", |m| m.floating(libm::tanh)),
+    Primitive::value("**", "ff", |m| m.floating_pair(libm::pow)),
+    Primitive::value("atan2", "ff", |m| m.floating_pair(libm::atan2)),
+    Primitive::value("primShowNumber", "n", |m| {
+        let text = m.show_number(m.local(0));
+        m.charge_lightly((20 + text.len() * (1 + text.len() / 2048)) as i64);
+        Ok(m.string(&text))
+    }),
+    Primitive::value("primReadNumber", "l", |m| {
+        let text = m.text_argument()?;
+        let number =
+            literal::number(&text).filter(|_| text.starts_with(|c: char| c.is_ascii_digit()));
+        let value = number.map(|(number, whole)| {
+            m.exact(number, if whole { Exact::Whole } else { Exact::Decimal })
+        });
+        Ok(m.heap.list(value.into_iter(), m.site))
+    }),
+    Primitive::value("seed", "", |m| Ok(Value::int(m.settings.seed))),
+    Primitive::value("reseed", "nn", |m| {
+        Ok(Value::int(scramble(m.int(m.local(0))?, m.int(m.local(1))?)))
+    }),
+];
+
+/// SplitMix64 over both numbers, cut to 62 bits. Saved scores depend on these exact values.
+fn scramble(seed: i64, index: i64) -> i64 {
+    let mix = |mut bits: u64| {
+        bits = bits.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        bits ^ bits >> 31
+    };
+    (mix(mix(seed as u64).wrapping_add(index as u64)) >> 2) as i64
+}
+
+const OTHERS: &[Primitive] = &[
+    Primitive::value("seq", "vl", |m| Ok(m.local(1))),
+    Primitive::value("error", "l", |m| {
+        let message = m.text_argument()?;
+        Err(match message.split_once('\n') {
+            Some((message, hint)) => m.mistake(message).hint(hint),
+            None => m.mistake(message),
+        })
+    }),
+    Primitive::value("primExpected", "lv", |m| {
+        let wanted = m.text_argument()?;
+        Err(m.unexpected(&wanted, m.local(1)))
+    }),
+    Primitive::value("primPrint", "ll", |m| {
+        let text = m.text_argument()?;
+        m.print(&text);
+        Ok(m.local(1))
+    }),
+    Primitive::value("primWrittenLike", "vv", |m| {
+        Ok(m.local(1)
+            .written_at(site_or(m.local(0).site(), m.local(1).site())))
+    }),
+    Primitive::value("isSpace", "h", |m| {
+        m.on_character(|c| Value::bool(c.is_whitespace()))
+    }),
+    Primitive::value("isAlpha", "h", |m| {
+        m.on_character(|c| Value::bool(c.is_alphabetic()))
+    }),
+    Primitive::value("toUpper", "h", |m| {
+        m.on_character(|c| Value::Char(c.to_uppercase().next().unwrap_or(c), 0))
+    }),
+    Primitive::value("toLower", "h", |m| {
+        m.on_character(|c| Value::Char(c.to_lowercase().next().unwrap_or(c), 0))
+    }),
+];

@@ -1,0 +1,78 @@
+//! What the Rust side knows of the library by name. Each name gets a fixed number, which the
+//! library's declaration of it takes over.
+
+macro_rules! numbered {
+    ($($constant:ident = $name:literal,)*) => {
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        enum Number { $($constant),* }
+        $(pub const $constant: u32 = Number::$constant as u32;)*
+        pub const NAMES: &[&str] = &[$($name),*];
+    };
+}
+
+pub const MAX_TUPLE: usize = 64;
+
+pub mod ty {
+    numbered! {
+        INT = "Int", DOUBLE = "Double", RATIO = "Ratio", CHAR = "Char", FUNCTION = "->",
+        LIST = "[]",
+        // The types of open values: `pure x` has instances of its own.
+        PURE = "Pure", OPEN = "Open",
+        NATIVE = "Native", MUSIC = "Music", PRIMITIVE = "Primitive", CONTROL = "Control",
+        PITCH_CLASS = "PitchClass", INSTRUMENT = "InstrumentName",
+        ATTRIBUTE = "NoteAttribute", IO = "IO",
+    }
+
+    /// Tuples follow the named types, by size.
+    pub const fn tuple(size: usize) -> u32 {
+        (NAMES.len() + size) as u32
+    }
+
+    pub fn is_number(ty: u32) -> bool {
+        matches!(ty, INT | DOUBLE | RATIO)
+    }
+}
+
+pub mod con {
+    numbered! {
+        NIL = "[]", CONS = ":", FALSE = "False", TRUE = "True",
+        LESS = "LT", EQUAL = "EQ", GREATER = "GT",
+        PRIM = "Prim", SEQUENCE = ":+:", PARALLEL = ":=:", MODIFY = "Modify",
+        LOOP = "Loop", TIMELINE = "Timeline", NOTE = "Note",
+        SOUND = "Sound", TICK = "Tick", END = "End",
+        TEMPO = "Tempo", TRANSPOSE = "Transpose", INSTRUMENT = "Instrument", PHRASE = "Phrase",
+        KEY_SIGNATURE = "KeySig", VOLUME = "Volume", PARAMS = "Params",
+        SET_LOUDNESS = "SetLoudness", SCALE_LOUDNESS = "ScaleLoudness",
+        SCALE_LENGTHS = "ScaleLengths",
+    }
+
+    /// Tuples follow the named constructors, by size.
+    pub const fn tuple(size: usize) -> u32 {
+        (NAMES.len() + size) as u32
+    }
+
+    /// Constructors of public types that scores cannot name.
+    pub const PRIVATE: [&str; 5] = [
+        "Loop",
+        "Timeline",
+        "SetLoudness",
+        "ScaleLoudness",
+        "ScaleLengths",
+    ];
+
+    pub const PAIR: u32 = tuple(2);
+
+    /// These stand for music that a score's patterns see only once it is spelled out.
+    pub fn is_shorthand(con: u32) -> bool {
+        matches!(con, LOOP | TIMELINE)
+    }
+}
+
+/// Library functions that the evaluator and the performer call.
+pub mod hook {
+    numbered! {
+        CAST = "primCast", NEXT_ITEMS = "primNextItems", SPELL_OUT = "spellOut",
+        FOLD_TO_LIST = "foldToList", FIRST_VALUES = "noteValues", CONVERT_NOTE = "convertNote",
+        INTERPRET_PHRASE = "interpretPhrase", PLAYED_BY = "playedBy",
+    }
+}

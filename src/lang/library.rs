@@ -1,0 +1,225 @@
+//! The library that every score can use. It is compiled once, and each score starts from a copy.
+
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashSet;
+
+use super::compile::{Compiler, Namespace, Scope, primordial_program};
+use super::docs::{self, DocEntry};
+use super::program::Program;
+use super::syntax::ast::Decl;
+use super::syntax::parse;
+use crate::music::{PERCUSSION_NAMES, PROGRAM_NAMES};
+
+/// These share one namespace. A name is public if it has a doc comment.
+const BASE: [&str; 15] = [
+    include_str!("library/pitch.hs"),
+    include_str!("library/music.hs"),
+    include_str!("library/transform.hs"),
+    include_str!("library/phrase.hs"),
+    include_str!("library/media.hs"),
+    include_str!("library/harmony.hs"),
+    include_str!("library/generators.hs"),
+    include_str!("library/timeline.hs"),
+    include_str!("library/io.hs"),
+    include_str!("library/prelude.hs"),
+    include_str!("library/number.hs"),
+    include_str!("library/list.hs"),
+    include_str!("library/text.hs"),
+    include_str!("library/monad.hs"),
+    include_str!("library/random.hs"),
+];
+
+/// A module whose names would clash with the base library's.
+struct Separate {
+    text: &'static str,
+    /// The first is its qualifier even without an import.
+    names: &'static [&'static str],
+}
+
+const SEPARATE: [Separate; 3] = [
+    Separate {
+        text: include_str!("library/map.hs"),
+        names: &[
+            "Map",
+            "Data.Map",
+            "Data.Map.Strict",
+            "Data.Map.Lazy",
+            "Data.IntMap",
+            "Data.IntMap.Strict",
+        ],
+    },
+    Separate {
+        text: include_str!("library/set.hs"),
+        names: &["Set", "Data.Set", "Data.IntSet"],
+    },
+    Separate {
+        text: include_str!("library/state.hs"),
+        names: &[
+            "State",
+            "Control.Monad.State",
+            "Control.Monad.State.Strict",
+            "Control.Monad.State.Lazy",
+            "Control.Monad.Trans.State",
+        ],
+    },
+];
+
+/// Modules whose names, as far as Hocket has them, are in the base library.
+#[rustfmt::skip]
+const BASE_MODULES: &[&str] = &[
+    "Prelude", "Euterpea", "Data.List", "Data.Maybe", "Data.Either", "Data.Char", "Data.Ratio",
+    "Data.Function", "Data.Ord", "Data.Tuple", "Data.Bool", "Data.Foldable", "Data.Traversable",
+    "Data.Functor", "Data.Monoid", "Data.Semigroup", "Data.Bifunctor", "Data.Fixed", "Data.Int",
+    "Data.Word", "Data.Eq", "Data.String", "Data.Ix", "Control.Monad", "Control.Applicative", "Control.Arrow",
+    "Control.Concurrent", "Control.DeepSeq", "Debug.Trace", "System.Random", "System.IO",
+    "System.IO.Unsafe", "System.Environment", "Text.Read", "Text.Show", "Numeric", "GHC.Real", "GHC.Float", "Codec.Midi",
+];
+
+pub struct Library {
+    pub program: Program,
+    core: &'static Namespace<'static>,
+    public: Namespace<'static>,
+    separate: Vec<Namespace<'static>>,
+    docs: Vec<DocEntry>,
+}
+
+pub fn get() -> &'static Library {
+    static LIBRARY: OnceLock<Library> = OnceLock::new();
+    LIBRARY.get_or_init(Library::compile)
+}
+
+/// Every public name of the library, in the order of the reference.
+pub fn docs() -> &'static [DocEntry] {
+    &get().docs
+}
+
+pub fn has_module(name: &str) -> bool {
+    BASE_MODULES.contains(&name)
+        || name == "Euterpea.Music"
+        || name.starts_with("Euterpea.IO.MIDI")
+        || SEPARATE
+            .iter()
+            .any(|module| module.names[1..].contains(&name))
+}
+
+/// The names that `Data.Map` and `Data.Set` share with the Prelude.
+pub fn is_in_prelude(name: &str) -> bool {
+    matches!(
+        name,
+        "map" | "filter" | "foldr" | "foldl" | "null" | "lookup"
+    )
+}
+
+/// Why a name that Euterpea or GHC has is missing here.
+pub fn missing_feature(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "outFile" | "outFileNorm" | "renderSF" | "osc" | "oscFixed" | "tableSinesN" | "outA"
+        | "envLineSeg" => {
+            "Hocket does not support Euterpea's signal functions; build the sound as a patch and play it with `CustomInstrument`"
+        }
+        "importFile" | "fromMidi" | "fromMidi2" => {
+            "a score cannot read files; `hocket import` turns a MIDI file into a score"
+        }
+        "runMUI" => "Hocket does not support musical user interfaces",
+        _ => return None,
+    })
+}
+
+/// The two long enumerations, spelled from the tables that the rest of Hocket uses.
+fn instrument_declarations() -> String {
+    format!(
+        "-- # Instruments\n\n\
+         -- | The General MIDI instruments, the drum kit, and any patch or font preset by its name.\n\
+         data InstrumentName = {} | Percussion | CustomInstrument String\n\n\
+         -- | The General MIDI drums, from key 35 up.\n\
+         data PercussionSound = {}\n",
+        PROGRAM_NAMES.join(" | "),
+        PERCUSSION_NAMES.join(" | ")
+    )
+}
+
+impl Library {
+    fn compile() -> Self {
+        let mut compiler = Compiler::new(primordial_program());
+        let mut docs = Vec::new();
+        let mut texts = BASE.to_vec();
+        texts.insert(2, instrument_declarations().leak());
+        let (declarations, names) = read(&texts, "", &mut compiler, &mut docs);
+        let core = &*Box::leak(Box::new(
+            compiler.module(declarations, Scope::default()).0.own,
+        ));
+        let mut separate: Vec<Namespace> = Vec::new();
+        let mut qualified = rustc_hash::FxHashMap::default();
+        for module in &SEPARATE {
+            let (declarations, names) =
+                read(&[module.text], module.names[0], &mut compiler, &mut docs);
+            let scope = Scope {
+                qualified,
+                base: Some(core),
+                core: Some(core),
+                base_aliases: vec!["Prelude"],
+                ..Scope::default()
+            };
+            let (scope, _) = compiler.module(declarations, scope);
+            separate.push(only(&scope.own, &names));
+            qualified = scope.qualified;
+            qualified.insert(module.names[0], scope.own);
+        }
+        let errors = compiler.errors;
+        debug_assert!(errors.is_empty(), "the library has errors: {errors:?}");
+        Self {
+            program: compiler.program,
+            core,
+            public: only(core, &names),
+            separate,
+            docs,
+        }
+    }
+
+    /// What a module sees before it imports anything.
+    pub fn scope(&self) -> Scope<'_> {
+        let qualifiers = SEPARATE.iter().map(|module| module.names[0]);
+        Scope {
+            qualified: qualifiers.zip(self.separate.iter().cloned()).collect(),
+            base: Some(&self.public),
+            core: Some(self.core),
+            base_aliases: vec!["Prelude", "Euterpea"],
+            ..Scope::default()
+        }
+    }
+
+    pub fn namespace(&self, name: &str) -> Option<&Namespace<'_>> {
+        SEPARATE
+            .iter()
+            .position(|module| module.names[1..].contains(&name))
+            .map(|index| &self.separate[index])
+    }
+}
+
+/// Parses files as one module, which lives as long as the process. Also gives its public names.
+fn read(
+    texts: &[&'static str],
+    qualifier: &str,
+    compiler: &mut Compiler,
+    entries: &mut Vec<DocEntry>,
+) -> (&'static [Decl<'static>], FxHashSet<&'static str>) {
+    let (mut declarations, mut public) = (Vec::new(), FxHashSet::from_iter([":"]));
+    for text in texts {
+        let module = parse(text, &mut compiler.errors);
+        docs::collect(text, &module.declarations, qualifier, entries, &mut public);
+        declarations.extend(module.declarations);
+    }
+    (declarations.leak(), public)
+}
+
+fn only<'a>(all: &Namespace<'a>, names: &FxHashSet<&str>) -> Namespace<'a> {
+    let public = all.values.iter().filter(|(name, _)| names.contains(*name));
+    let values = public
+        .map(|(name, entity)| (docs::public_spelling(name), *entity))
+        .collect();
+    Namespace {
+        values,
+        types: all.types.clone(),
+    }
+}

@@ -1,0 +1,190 @@
+-- # Actions
+
+-- An action is given what to do with its result, and the state of the global random generator.
+data IO a = IO ((a -> StdGen -> Effects) -> StdGen -> Effects)
+
+type FilePath = String
+
+data Effects = Finished | Halted String | Printed String Effects | Played (Music Note1) Effects | Saved (Music Note1) Effects
+
+instance Functor IO where
+  fmap change (IO action) = IO (\next -> action (next . change))
+
+instance Applicative IO where
+  pure x = IO (\next -> next x)
+  functions <*> values = ap functions values
+
+instance Monad IO where
+  action >>= continue = IO (\next -> runIO action (\x -> runIO (continue x) next))
+
+instance MonadFail IO where
+  fail message = IO (\_ _ -> error message)
+
+runIO :: IO a -> (a -> StdGen -> Effects) -> StdGen -> Effects
+runIO (IO action) = action
+
+effect :: (Effects -> Effects) -> IO ()
+effect add = IO (\next generator -> add (next () generator))
+
+primPrint :: String -> a -> a
+
+-- The music that a top-level value is or plays, as a list of one, or else why there is none.
+playedBy :: a -> (String, [Music b])
+playedBy x
+  | primSameType (IO id) x || isPure x && primSameType () (unpure x) = opening (runIO x (\_ _ -> Finished) (mkStdGen seed))
+  | isMusic x || primIsOpen x = ("", [x])
+  -- Probably meant as music, so matching it as such gives the best message.
+  | isFunction x || isList x && any isMusic (take 1 x) = knownEndless x `seq` ("", [x])
+  | otherwise = ("is neither music nor an action that plays some", [])
+  where
+    opening (Printed text later) = primPrint text (opening later)
+    opening (Played m later) = ("", [m :+: following True later])
+    opening (Saved m later) = ("", [m :+: following False later])
+    opening (Halted reason) = (reason, [])
+    opening Finished = ("plays no music", [])
+    following plays (Printed text later) = primPrint text (following plays later)
+    following True (Played m later) = m :+: following True later
+    following plays (Played _ later) = following plays later
+    following plays (Saved _ later) = following plays later
+    following _ _ = rest 0
+
+-- | In `main`, plays a piece. Several play one after another.
+play, playS :: Music a -> IO ()
+play m = effect (Played m)
+playS m = play m
+
+-- | As `play`. The device number is ignored.
+playDev, playDevS :: Int -> Music a -> IO ()
+playDev _ m = play m
+playDevS _ m = play m
+
+-- | Euterpea's playback settings. They are accepted and ignored.
+data PlayParams = PlayParams { strict :: Bool, chanPolicy :: ChannelPolicy, devID :: Maybe Int,
+  closeDelay :: Double, perfAlg :: Music1 -> Performance }
+
+-- | The default playback settings.
+defParams :: PlayParams
+defParams = PlayParams False () Nothing 1 perform
+
+-- | Ways to share out MIDI channels. Hocket needs none, so they are accepted and ignored.
+linearCP, dynamicCP :: Int -> Int -> ChannelPolicy
+linearCP _ _ = ()
+dynamicCP _ _ = ()
+
+-- | A fixed table of MIDI channels. It is accepted and ignored.
+predefinedCP :: [(InstrumentName, Int)] -> ChannelPolicy
+predefinedCP _ = ()
+
+-- | A device number, for `devID`.
+unsafeOutputID :: Int -> Int
+unsafeOutputID number = number
+
+-- | As `play`. The settings are ignored.
+playC :: PlayParams -> Music a -> IO ()
+playC _ m = play m
+
+-- | Writes nothing, but makes this the piece that plays if `main` has played none before.
+writeMidi :: FilePath -> Music a -> IO ()
+writeMidi _ m = effect (Saved m)
+
+-- | A performance, ready for `exportMidiFile`.
+toMidi :: Performance -> Midi
+toMidi events = from 0 events
+  where
+    from _ [] = rest 0
+    from now (MEvent time name key len volume params : later) = offset ((time - now) / 2)
+      (instrument name (note (len / 2) (key, [Volume volume, Params params])) :=: from time later)
+
+-- | As `writeMidi`, for the result of `toMidi`.
+exportMidiFile, exportFile :: FilePath -> Midi -> IO ()
+exportMidiFile path midi = writeMidi path midi
+exportFile path midi = writeMidi path midi
+
+-- | Does nothing: the host chooses the devices.
+devices :: IO ()
+devices = effect id
+
+-- | Prints to the console, without and with a line break.
+putStr, putStrLn :: String -> IO ()
+putStr text = effect (Printed text)
+putStrLn text = putStr (text ++ "\n")
+
+-- | Prints a character.
+putChar :: Char -> IO ()
+putChar character = putStr [character]
+
+-- | Prints any value.
+print :: a -> IO ()
+print x = putStrLn (show x)
+
+-- | Does nothing: a score cannot write files.
+writeFile, appendFile :: FilePath -> String -> IO ()
+writeFile path _ = putStrLn ("(a score cannot write the file " ++ show path ++ ")")
+appendFile path text = writeFile path text
+
+halt :: String -> IO a
+halt reason = IO (\_ _ -> Halted reason)
+
+-- | Ends `main`: a score cannot read input.
+getLine, getContents, getChar, readLn :: IO a
+getLine = halt "waits for input, which a score cannot read"
+getContents = getLine
+getChar = getLine
+readLn = getLine
+
+-- | Ends `main`: a score cannot read files.
+readFile :: FilePath -> IO String
+readFile _ = halt "reads a file, which a score cannot do"
+
+-- | No arguments.
+getArgs :: IO [String]
+getArgs = return []
+
+-- | Does nothing: the host keeps time.
+threadDelay :: Int -> IO ()
+threadDelay _ = effect id
+
+-- | The console.
+stdout, stderr, stdin :: Handle
+stdout = ()
+stderr = ()
+stdin = ()
+
+-- | How a console might be buffered.
+data BufferMode = NoBuffering | LineBuffering | BlockBuffering (Maybe Int)
+
+-- | Does nothing.
+hSetBuffering :: Handle -> BufferMode -> IO ()
+hSetBuffering _ _ = effect id
+
+-- | Does nothing.
+hFlush :: Handle -> IO ()
+hFlush _ = effect id
+
+-- | The result of an action, with random numbers drawn from `seed`.
+unsafePerformIO :: IO a -> a
+unsafePerformIO action = result (runIO action (\x _ -> Saved x Finished) (mkStdGen seed))
+  where
+    result (Saved x Finished) = x
+    result (Printed text later) = primPrint text (result later)
+    result _ = error "`unsafePerformIO` can only print and draw random numbers"
+
+-- | Prints some text when the value is first needed.
+trace :: String -> a -> a
+trace text x = primPrint (text ++ "\n") x
+
+-- | Prints the first value when the second is first needed.
+traceShow :: a -> b -> b
+traceShow shown x = trace (show shown) x
+
+-- | Prints a value when it is first needed.
+traceShowId :: a -> a
+traceShowId x = traceShow x x
+
+-- | Prints a string when it is first needed.
+traceId :: String -> String
+traceId text = trace text text
+
+-- | Prints some text from inside any `do` block.
+traceM :: String -> m ()
+traceM text = trace text (pure ())

@@ -1,0 +1,204 @@
+//! The primitives through which the library sees a piece as a lazy list of timed items.
+
+use std::rc::Rc;
+
+use super::style::Style;
+use super::value::SEMITONES;
+use super::walker::{Progress, Walker};
+use crate::lang::eval::primitives::Primitive;
+use crate::lang::eval::{Machine, Native, Outcome};
+use crate::lang::known::{con, hook, ty};
+use crate::lang::program::Slot;
+use crate::lang::value::{Exact, NOWHERE, Site, Value, site_or};
+use crate::music::{Instrument, Length, PROGRAM_NAMES, Time};
+
+/// Constructor numbers of `C`, `Cs`, `D` and so on up the octave.
+const SHARP_SPELLINGS: [usize; 12] = [2, 4, 7, 9, 13, 16, 19, 22, 24, 27, 29, 32];
+
+pub const PRIMITIVES: &[Primitive] = &[
+    Primitive::value("itemsFrom", "fl", |m| {
+        let from = m.rational(m.local(0))?;
+        let cursor = Cursor {
+            walker: Walker::new(m.root(m.local(1)), from.clone()),
+            told: from,
+        };
+        Ok(Box::new(cursor).suspend(m))
+    }),
+    Primitive::value("primNextItems", "v", next_items),
+    Primitive::value("within", "vv", |m| {
+        let (inner, outer) = (marking(m, 0)?, marking(m, 1)?);
+        let style = Rc::new(inner.style.within(&outer.style));
+        Ok(Marking {
+            style,
+            site: site_or(inner.site, outer.site),
+        }
+        .into_value(m))
+    }),
+    Primitive::value("untransposed", "v", |m| {
+        restyle(m, 0, |style| style.semitones = 0)
+    }),
+    Primitive::value("withGain", "fv", |m| {
+        let gain = m.rational(m.local(0))?;
+        restyle(m, 1, |style| style.gains.push(gain))
+    }),
+    Primitive::value("transposition", "v", |m| {
+        Ok(Value::int(marking(m, 0)?.style.transposition()))
+    }),
+    Primitive::value("styleParts", "v", style_parts),
+    Primitive::value("markedNote", "vll", |m| {
+        let (site, fields) = (marking(m, 0)?.site, [m.local(1), m.local(2)]);
+        Ok(m.heap.data(con::NOTE, &fields, site))
+    }),
+    Primitive::value("holdingUpTo", "fl", |m| {
+        m.longest_hold = m.longest_hold.max(m.float(m.local(0)));
+        Ok(m.local(1))
+    }),
+    Primitive::value("pcToInt", "v", semitones),
+    Primitive::value("pitch", "n", |m| {
+        let (key, site) = (m.int(m.local(0))?, m.local(0).site());
+        let class = m.program.data_type(ty::PITCH_CLASS).constructors
+            [SHARP_SPELLINGS[key.rem_euclid(12) as usize]];
+        let fields = [
+            Value::constant(class).written_at(site),
+            Value::int(key.div_euclid(12) - 1),
+        ];
+        Ok(m.heap.data(con::PAIR, &fields, m.site))
+    }),
+];
+
+fn semitones(machine: &mut Machine) -> Outcome<Value> {
+    let class = machine.root(machine.local(0));
+    let con = machine.nested(|machine| machine.constructor_of(&class, ty::PITCH_CLASS))?;
+    let semitone = SEMITONES[machine.program.constructor(con).index as usize];
+    Ok(Value::Int(semitone.into(), class.get().site()))
+}
+
+/// A note's style and where it was written, as the library carries them about.
+#[derive(Clone)]
+pub struct Marking {
+    pub style: Rc<Style>,
+    pub site: Site,
+}
+
+impl Marking {
+    pub fn of(machine: &Machine, value: Value) -> Outcome<Self> {
+        if let Value::Native(index) = value
+            && let Native::Other(native) = &machine.heap.natives[index as usize]
+            && let Some(marking) = native.downcast_ref::<Self>()
+        {
+            return Ok(marking.clone());
+        }
+        Err(machine.unexpected("the style of a note", value))
+    }
+
+    fn into_value(self, machine: &mut Machine) -> Value {
+        Value::Native(machine.heap.adopt(Native::Other(Box::new(self))))
+    }
+}
+
+fn marking(machine: &mut Machine, slot: Slot) -> Outcome<Marking> {
+    let marking = Marking::of(machine, machine.local(slot))?;
+    machine.charge(4 + marking.style.gains.len() as i64)?;
+    Ok(marking)
+}
+
+fn restyle(machine: &mut Machine, slot: Slot, change: impl FnOnce(&mut Style)) -> Outcome<Value> {
+    let mut marking = marking(machine, slot)?;
+    change(Rc::make_mut(&mut marking.style));
+    Ok(marking.into_value(machine))
+}
+
+/// The instrument and the loudness, each in a list of at most one, and the gains.
+fn style_parts(machine: &mut Machine) -> Outcome<Value> {
+    let style = marking(machine, 0)?.style;
+    let instrument = style.instrument.as_ref().map(|instrument| {
+        let (index, name) = match instrument {
+            Instrument::Program(program) => (usize::from(*program), None),
+            Instrument::Percussion => (PROGRAM_NAMES.len(), None),
+            Instrument::Custom(name) => (PROGRAM_NAMES.len() + 1, Some(machine.string(name))),
+        };
+        let con = machine.program.data_type(ty::INSTRUMENT).constructors[index];
+        machine.heap.data(con, name.as_slice(), NOWHERE)
+    });
+    let [loudness, gains] = [style.loudness.as_slice(), &style.gains[..]].map(|numbers| {
+        numbers
+            .iter()
+            .map(|number| machine.exact(number.clone(), Exact::Ratio))
+            .collect::<Vec<_>>()
+    });
+    let parts = [instrument.as_slice(), &loudness, &gains]
+        .map(|part| machine.heap.list(part.iter().copied(), NOWHERE));
+    Ok(machine.heap.data(con::tuple(3), &parts, NOWHERE))
+}
+
+/// A walk in progress, owned by the thunk that will go on with it.
+struct Cursor {
+    walker: Walker,
+    /// The time of the last tick.
+    told: Time,
+}
+
+impl Cursor {
+    fn suspend(self: Box<Self>, machine: &mut Machine) -> Value {
+        let cursor = Value::Native(machine.heap.adopt(Native::Other(self)));
+        machine
+            .heap
+            .suspend(machine.hook(hook::NEXT_ITEMS), &[cursor], machine.site)
+    }
+
+    fn take(machine: &mut Machine) -> Option<Box<Self>> {
+        let Value::Native(index) = machine.local(0) else {
+            return None;
+        };
+        match std::mem::replace(
+            &mut machine.heap.natives[index as usize],
+            Native::Number(Time::ZERO),
+        ) {
+            Native::Other(cursor) => cursor.downcast().ok(),
+            _ => None,
+        }
+    }
+}
+
+fn length_value(machine: &mut Machine, length: Length) -> Value {
+    match length {
+        Length::Finite(time) => machine.exact(time, Exact::Ratio),
+        Length::Endless => Value::Float(f64::INFINITY),
+    }
+}
+
+/// A tick comes at least once a bar, so that an endless silence never blocks whoever reads it.
+fn next_items(machine: &mut Machine) -> Outcome<Value> {
+    let mut cursor = Cursor::take(machine)
+        .ok_or_else(|| machine.mistake("this piece was walked twice at once"))?;
+    let (until, site) = (&cursor.told + &Time::ONE, machine.site);
+    let progress = machine.nested(|machine| cursor.walker.advance(machine, &until))?;
+    machine.site = site;
+    Ok(match progress {
+        Progress::Event(event) => {
+            let onset = machine.exact(event.onset, Exact::Ratio);
+            let marking = Marking {
+                style: event.style,
+                site: event.site,
+            }
+            .into_value(machine);
+            let fields = [
+                onset,
+                length_value(machine, event.duration),
+                marking,
+                event.value.get(),
+                cursor.suspend(machine),
+            ];
+            machine.heap.data(con::SOUND, &fields, NOWHERE)
+        }
+        Progress::Waiting(time) => {
+            cursor.told = time.clone();
+            let fields = [machine.exact(time, Exact::Ratio), cursor.suspend(machine)];
+            machine.heap.data(con::TICK, &fields, NOWHERE)
+        }
+        Progress::Finished(length) => {
+            let length = length_value(machine, length);
+            machine.heap.data(con::END, &[length], NOWHERE)
+        }
+    })
+}

@@ -1,0 +1,135 @@
+//! What the controls around a note have to say about it.
+
+use std::rc::Rc;
+
+use crate::lang::eval::{Machine, Outcome, Root};
+use crate::lang::known::{con, ty};
+use crate::lang::value::Value;
+use crate::music::{Instrument, Length, PROGRAM_NAMES, Rational, Time};
+
+/// Who plays a note and how. It stays with the note through the temporal-media operations.
+#[derive(Clone, Default)]
+pub struct Style {
+    pub instrument: Option<Instrument>,
+    pub semitones: i64,
+    pub loudness: Option<Rational>,
+    /// Factors on the velocity, innermost first. Each result is rounded, as Euterpea does.
+    pub gains: Vec<Rational>,
+}
+
+impl Style {
+    /// This style where it says anything, and else `outer`.
+    pub fn within(&self, outer: &Self) -> Self {
+        Self {
+            instrument: self
+                .instrument
+                .as_ref()
+                .or(outer.instrument.as_ref())
+                .cloned(),
+            semitones: self.semitones.saturating_add(outer.semitones),
+            loudness: self.loudness.as_ref().or(outer.loudness.as_ref()).cloned(),
+            gains: [&self.gains[..], &outer.gains[..]].concat(),
+        }
+    }
+
+    /// Drums are chosen by key, so they are never transposed.
+    pub fn transposition(&self) -> i64 {
+        if self.instrument == Some(Instrument::Percussion) {
+            0
+        } else {
+            self.semitones
+        }
+    }
+}
+
+/// Everything that applies to a part of a piece.
+#[derive(Clone)]
+pub struct Context {
+    /// How long a written whole note lasts.
+    pub scale: Time,
+    /// How long a note sounds for its length.
+    pub hold: Rational,
+    pub style: Rc<Style>,
+    /// The `KeySig` control in force, for ornaments.
+    pub key: Option<Root>,
+}
+
+impl Default for Context {
+    fn default() -> Self {
+        Self {
+            scale: Time::ONE,
+            hold: Rational::ONE,
+            style: Rc::default(),
+            key: None,
+        }
+    }
+}
+
+impl Context {
+    /// Applies any control but a phrase.
+    pub fn modify(&mut self, machine: &mut Machine, control: &Root) -> Outcome<()> {
+        let kind = machine.constructor_of(control, ty::CONTROL)?;
+        let argument = machine.field(control, 0);
+        machine.charge(4 + self.style.gains.len() as i64)?;
+        match kind {
+            con::TEMPO => {
+                let rate = fraction(machine, &argument)?;
+                let scale = self.scale.checked_div(&rate).filter(Time::is_positive);
+                self.scale = scale.ok_or_else(|| {
+                    machine.mistake(format!(
+                        "a tempo must be above zero, but this one is {rate}"
+                    ))
+                })?;
+                machine.account_for(&self.scale)?;
+            }
+            con::TRANSPOSE => {
+                let style = Rc::make_mut(&mut self.style);
+                style.semitones = style.semitones.saturating_add(whole(machine, &argument)?);
+            }
+            con::INSTRUMENT => {
+                Rc::make_mut(&mut self.style).instrument = Some(instrument(machine, &argument)?)
+            }
+            con::SET_LOUDNESS => {
+                Rc::make_mut(&mut self.style).loudness = Some(fraction(machine, &argument)?)
+            }
+            con::SCALE_LOUDNESS => Rc::make_mut(&mut self.style)
+                .gains
+                .insert(0, fraction(machine, &argument)?),
+            con::SCALE_LENGTHS => {
+                self.hold = &self.hold * &fraction(machine, &argument)?;
+                machine.account_for(&self.hold)?;
+                machine.longest_hold = machine.longest_hold.max(self.hold.to_f64());
+            }
+            con::KEY_SIGNATURE => self.key = Some(control.clone()),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// A written length as it is played. An infinite one never ends.
+    pub fn length(&self, machine: &mut Machine, written: &Root) -> Outcome<Length> {
+        Ok(match machine.force_as(written, ty::RATIO)? {
+            Value::Float(f64::INFINITY) => Length::Endless,
+            number => Length::Finite(&machine.rational(number)? * &self.scale),
+        })
+    }
+}
+
+pub fn fraction(machine: &mut Machine, number: &Root) -> Outcome<Rational> {
+    let number = machine.force_as(number, ty::RATIO)?;
+    machine.rational(number)
+}
+
+pub fn whole(machine: &mut Machine, number: &Root) -> Outcome<i64> {
+    let number = machine.force_as(number, ty::INT)?;
+    machine.int(number)
+}
+
+fn instrument(machine: &mut Machine, name: &Root) -> Outcome<Instrument> {
+    let con = machine.constructor_of(name, ty::INSTRUMENT)?;
+    Ok(match machine.program.constructor(con).index as usize {
+        program if program < PROGRAM_NAMES.len() => Instrument::Program(program as u8),
+        next if next == PROGRAM_NAMES.len() => Instrument::Percussion,
+        _ => Instrument::Custom(machine.text(&machine.field(name, 0))?.into()),
+    })
+}

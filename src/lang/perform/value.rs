@@ -1,0 +1,175 @@
+//! Reading a key, a velocity and parameters out of a note's value.
+
+use std::sync::Arc;
+
+use super::style::{fraction, whole};
+use super::walker::Event;
+use crate::lang::eval::{Machine, Outcome, Root};
+use crate::lang::known::{con, hook, ty};
+use crate::lang::program::Program;
+use crate::lang::value::{NOWHERE, Site, Value, site_or};
+use crate::music::{Length, NOTE_PARAMS, Note, Rational, Span};
+
+/// Semitones above C of each pitch class, in the order of their constructors.
+#[rustfmt::skip]
+pub const SEMITONES: [i8; 35] = [
+    -2, -1, 0, 0, 1, 1, 2, 2, 2, 3, 3, 3, 4, 4, 4, 5, 5, 5,
+    6, 6, 6, 7, 7, 7, 8, 8, 9, 9, 9, 10, 10, 11, 11, 12, 13,
+];
+
+const FULL_VELOCITY: i64 = 127;
+
+#[derive(Default)]
+struct Reading {
+    key: i64,
+    /// Where the pitch was written, if it was one of a row.
+    site: Site,
+    volume: Option<Rational>,
+    params: Option<Arc<[f32]>>,
+}
+
+/// What comes of an event.
+pub enum Played {
+    Note(Note),
+    /// It has no length, or starts before the piece does.
+    Silent,
+    OutOfRange(i64),
+}
+
+pub fn to_note(machine: &mut Machine, event: Event) -> Outcome<Played> {
+    let has_length = event.duration > Length::Finite(Rational::ZERO);
+    if !has_length || event.onset < Rational::ZERO {
+        return Ok(Played::Silent);
+    }
+    machine.site = site_or(event.site, machine.site);
+    let reading = match read(machine, &event.value)? {
+        Some(reading) => reading,
+        None => {
+            let converted = machine.ask(hook::CONVERT_NOTE, &[event.value.get()])?;
+            read(machine, &converted)?.ok_or_else(|| {
+                machine
+                    .unexpected(
+                        "a pitch or a key number as this note's value",
+                        converted.get(),
+                    )
+                    .hint("a pitch looks like `(C, 4)`; give a rhythm one with `60 <$ rhythm`")
+            })?
+        }
+    };
+    let key = reading.key.saturating_add(event.style.transposition());
+    let Some(key) = u8::try_from(key).ok().filter(|key| *key < 128) else {
+        return Ok(Played::OutOfRange(key));
+    };
+    let mut velocity = match reading.volume.as_ref().or(event.style.loudness.as_ref()) {
+        Some(volume) if volume.to_i64().is_some() => volume.clone(),
+        Some(volume) => volume.round_ties_even(),
+        None => FULL_VELOCITY.into(),
+    };
+    for gain in &event.style.gains {
+        velocity = (&velocity * gain).round_ties_even();
+        machine.account_for(&velocity)?;
+        machine.charge(8)?;
+    }
+    Ok(Played::Note(Note {
+        onset: event.onset,
+        duration: event.duration,
+        instrument: event.style.instrument.clone().unwrap_or_default(),
+        key,
+        velocity: velocity.to_f64().clamp(0.0, FULL_VELOCITY as f64) as u8,
+        params: reading.params,
+        source: source(&machine.program, event.site, reading.site),
+    }))
+}
+
+/// The pitch's place tells one note from the next, where the note's own call may make many.
+fn source(program: &Program, note: Site, pitch: Site) -> Option<Span> {
+    let span = |site: Site| {
+        let place = program.places[site as usize];
+        (site != NOWHERE && place.module == 0).then_some(place.span)
+    };
+    span(pitch).or(span(note))
+}
+
+/// `None` if the value is of no type that can be played.
+fn read(machine: &mut Machine, value: &Root) -> Outcome<Option<Reading>> {
+    if let Some(reading) = read_pitch(machine, value)? {
+        return Ok(Some(reading));
+    }
+    if value.get().con() != Some(con::PAIR) {
+        return Ok(None);
+    }
+    let Some(mut reading) = read_pitch(machine, &machine.field(value, 0))? else {
+        return Ok(None);
+    };
+    let extra = machine.field(value, 1);
+    let forced = machine.force(&extra)?;
+    if forced.is_number() || forced.is_open() {
+        reading.volume = Some(fraction(machine, &extra)?);
+    } else if machine.type_of(forced) == ty::LIST {
+        while let Some(attribute) = machine.pop(&extra)? {
+            match machine.constructor_of(&attribute, ty::ATTRIBUTE)? {
+                con::VOLUME if reading.volume.is_none() => {
+                    reading.volume = Some(fraction(machine, &machine.field(&attribute, 0))?)
+                }
+                con::PARAMS if reading.params.is_none() => {
+                    reading.params = Some(read_params(machine, &machine.field(&attribute, 0))?)
+                }
+                _ => {}
+            }
+        }
+    } else {
+        return Ok(None);
+    }
+    Ok(Some(reading))
+}
+
+fn read_pitch(machine: &mut Machine, value: &Root) -> Outcome<Option<Reading>> {
+    let forced = machine.force(value)?;
+    if forced.is_number() || forced.is_open() {
+        return Ok(Some(Reading {
+            key: whole(machine, value)?,
+            site: forced.site(),
+            ..Reading::default()
+        }));
+    }
+    if forced.con() != Some(con::PAIR) {
+        return Ok(None);
+    }
+    let class = machine.field(value, 0);
+    let forced = machine.force(&class)?;
+    if machine.type_of(forced) != ty::PITCH_CLASS && !matches!(forced, Value::Open { .. }) {
+        return Ok(None);
+    }
+    let con = machine.constructor_of(&class, ty::PITCH_CLASS)?;
+    let semitone = SEMITONES[machine.program.constructor(con).index as usize];
+    let octave = whole(machine, &machine.field(value, 1)).map_err(|fault| match fault.hint {
+        None if fault.message.starts_with("expected") => {
+            fault.hint("the octave comes before the duration, as in `c 4 qn`")
+        }
+        _ => fault,
+    })?;
+    let key = octave
+        .saturating_add(1)
+        .saturating_mul(12)
+        .saturating_add(semitone.into());
+    Ok(Some(Reading {
+        key,
+        site: class.get().site(),
+        ..Reading::default()
+    }))
+}
+
+fn read_params(machine: &mut Machine, list: &Root) -> Outcome<Arc<[f32]>> {
+    let mut params = Vec::new();
+    while params.len() < NOTE_PARAMS
+        && let Some(param) = machine.pop(list)?
+    {
+        let param = machine.force_as(&param, ty::DOUBLE)?;
+        params.push(
+            Some(machine.float(param) as f32)
+                .filter(|param| param.is_finite())
+                .unwrap_or_default(),
+        );
+    }
+    Ok(params.into())
+}

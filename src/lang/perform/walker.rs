@@ -1,0 +1,426 @@
+//! Walks a piece's tree with one task for each voice, always advancing the earliest.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+use std::rc::Rc;
+
+use super::items::Marking;
+use super::style::{Context, Style, fraction};
+use crate::lang::eval::{Machine, Outcome, Root};
+use crate::lang::known::{con, hook, ty};
+use crate::lang::value::{Exact, NOWHERE, Site, site_or};
+use crate::music::{Length, Rational, Time};
+
+/// What one node of the tree costs, in the machine's steps.
+const NODE_STEPS: i64 = 6;
+/// A seek into a timeline under `Legato` still finds held notes that are written up to this long.
+const LONGEST_HELD_BARS: i64 = 16;
+
+/// A note whose value has not been looked at.
+pub struct Event {
+    pub onset: Time,
+    pub duration: Length,
+    pub style: Rc<Style>,
+    pub value: Root,
+    pub site: Site,
+}
+
+pub enum Progress {
+    Event(Event),
+    /// Nothing more happens before this time.
+    Waiting(Time),
+    /// No note is left.
+    Finished(Length),
+}
+
+enum Work {
+    Music(Root),
+    /// The rest of a timeline's items, and when the timeline began.
+    Items(Root, Time),
+}
+
+/// An index into `Walker::links`. `None` is the end of the piece.
+type Next = Option<usize>;
+
+/// What happens when a part ends.
+enum Link {
+    Then {
+        music: Root,
+        context: Rc<Context>,
+        next: Next,
+    },
+    /// The period is rounded up to a multiple of `grid`, unless that is zero.
+    Again {
+        body: Root,
+        context: Rc<Context>,
+        began: Time,
+        grid: Time,
+        site: Site,
+    },
+    Join {
+        voices: usize,
+        end: Time,
+        next: Next,
+    },
+    Free,
+}
+
+struct Task {
+    time: Time,
+    /// Breaks ties, so that notes at one time come in the order they were reached.
+    turn: u64,
+    work: Work,
+    context: Rc<Context>,
+    next: Next,
+}
+
+impl Ord for Task {
+    fn cmp(&self, other: &Self) -> Ordering {
+        (&other.time, other.turn).cmp(&(&self.time, self.turn))
+    }
+}
+
+impl PartialOrd for Task {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Task {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Task {}
+
+pub struct Walker {
+    /// Notes that have ended by this time are passed over.
+    from: Time,
+    tasks: BinaryHeap<Task>,
+    turns: u64,
+    links: Vec<Link>,
+    free_links: Vec<usize>,
+    length: Option<Time>,
+    /// The latest time that a task has been at.
+    pub reached: Time,
+    /// The piece is known never to end.
+    pub endless: bool,
+}
+
+impl Walker {
+    pub fn new(music: Root, from: Time) -> Self {
+        let task = Task {
+            time: Time::ZERO,
+            turn: 0,
+            work: Work::Music(music),
+            context: Rc::default(),
+            next: None,
+        };
+        Self {
+            from,
+            tasks: [task].into(),
+            turns: 0,
+            links: Vec::new(),
+            free_links: Vec::new(),
+            length: None,
+            reached: Time::ZERO,
+            endless: false,
+        }
+    }
+
+    /// Works up to the next note that starts before `until`.
+    pub fn advance(&mut self, machine: &mut Machine, until: &Time) -> Outcome<Progress> {
+        loop {
+            let Some(task) = self.tasks.pop() else {
+                return Ok(Progress::Finished(
+                    self.length.clone().map_or(Length::Endless, Length::Finite),
+                ));
+            };
+            if task.time >= *until {
+                let time = task.time.clone();
+                self.tasks.push(task);
+                return Ok(Progress::Waiting(time));
+            }
+            machine.account_for(&task.time)?;
+            if task.time > self.reached {
+                self.reached = task.time.clone();
+            }
+            let event = match task.work {
+                Work::Music(music) => {
+                    self.descend(machine, task.time, music, task.context, task.next)?
+                }
+                Work::Items(..) => self.take_item(machine, task)?,
+            };
+            if let Some(event) = event {
+                return Ok(Progress::Event(event));
+            }
+        }
+    }
+
+    fn schedule(&mut self, time: Time, work: Work, context: Rc<Context>, next: Next) {
+        self.turns += 1;
+        self.tasks.push(Task {
+            time,
+            turn: self.turns,
+            work,
+            context,
+            next,
+        });
+    }
+
+    fn link(&mut self, link: Link) -> Next {
+        let index = self.free_links.pop().unwrap_or_else(|| {
+            self.links.push(Link::Free);
+            self.links.len() - 1
+        });
+        self.links[index] = link;
+        Some(index)
+    }
+
+    /// Goes down to the first note or rest, leaving links and tasks for the rest of the tree.
+    fn descend(
+        &mut self,
+        machine: &mut Machine,
+        time: Time,
+        music: Root,
+        mut context: Rc<Context>,
+        mut next: Next,
+    ) -> Outcome<Option<Event>> {
+        loop {
+            machine.charge(NODE_STEPS)?;
+            let kind = machine.constructor_of(&music, ty::MUSIC)?;
+            let site = music.get().site();
+            machine.site = site_or(site, machine.site);
+            let first = machine.field(&music, 0);
+            if kind == con::PRIM {
+                return self.primitive(machine, time, &first, &context, next);
+            }
+            let second = machine.field(&music, 1);
+            match kind {
+                con::SEQUENCE => {
+                    music.set(first.get());
+                    next = self.link(Link::Then {
+                        music: second,
+                        context: context.clone(),
+                        next,
+                    });
+                }
+                con::PARALLEL => {
+                    music.set(first.get());
+                    // Voices within voices share one join, so endless nesting takes no memory.
+                    match next.map(|index| &mut self.links[index]) {
+                        Some(Link::Join { voices, .. }) => *voices += 1,
+                        _ => {
+                            next = self.link(Link::Join {
+                                voices: 2,
+                                end: time.clone(),
+                                next,
+                            })
+                        }
+                    }
+                    self.schedule(time.clone(), Work::Music(second), context.clone(), next);
+                }
+                con::MODIFY if machine.constructor_of(&first, ty::CONTROL)? == con::PHRASE => {
+                    let key = context.key.as_ref().map(Root::get);
+                    let key = machine.heap.list(key.into_iter(), NOWHERE);
+                    let attributes = machine.heap.fields(first.get())[0];
+                    music.set(
+                        machine
+                            .ask(hook::INTERPRET_PHRASE, &[key, attributes, second.get()])?
+                            .get(),
+                    );
+                }
+                con::MODIFY => {
+                    Rc::make_mut(&mut context).modify(machine, &first)?;
+                    music.set(second.get());
+                }
+                con::LOOP => {
+                    let grid = &fraction(machine, &first)? * &context.scale;
+                    music.set(second.get());
+                    next = self.link(Link::Again {
+                        body: second,
+                        context: context.clone(),
+                        began: time.clone(),
+                        grid,
+                        site,
+                    });
+                }
+                _ => {
+                    self.endless |= machine.force(&first)?.con() == Some(con::TRUE);
+                    let from = self.timeline_start(&time, &context);
+                    let from = machine.exact(from, Exact::Ratio);
+                    let items = machine.apply_now(second.get(), &[from])?;
+                    self.schedule(time.clone(), Work::Items(items, time), context, next);
+                    return Ok(None);
+                }
+            }
+        }
+    }
+
+    /// Where the seek falls in the own time of a timeline that begins at `time`.
+    fn timeline_start(&self, time: &Time, context: &Context) -> Time {
+        let elapsed = (&self.from - time)
+            .checked_div(&context.scale)
+            .unwrap_or_default();
+        let overhang =
+            &(&context.hold - &Rational::ONE).max(Rational::ZERO) * &LONGEST_HELD_BARS.into();
+        (&elapsed - &overhang).max(Time::ZERO)
+    }
+
+    fn primitive(
+        &mut self,
+        machine: &mut Machine,
+        time: Time,
+        primitive: &Root,
+        context: &Context,
+        next: Next,
+    ) -> Outcome<Option<Event>> {
+        let kind = machine.constructor_of(primitive, ty::PRIMITIVE)?;
+        let site = primitive.get().site();
+        machine.site = site_or(site, machine.site);
+        let length = context.length(machine, &machine.field(primitive, 0))?;
+        match &length {
+            Length::Finite(length) => self.finish(machine, &time + length, next)?,
+            Length::Endless => self.endless = true,
+        }
+        let duration = (kind == con::NOTE)
+            .then(|| self.sounding(&time, length, context))
+            .flatten();
+        Ok(duration.map(|duration| Event {
+            onset: time,
+            duration,
+            style: context.style.clone(),
+            value: machine.field(primitive, 1),
+            site,
+        }))
+    }
+
+    /// How long a note sounds, unless it is over before the seek.
+    fn sounding(&self, onset: &Time, length: Length, context: &Context) -> Option<Length> {
+        let Length::Finite(length) = length else {
+            return Some(length);
+        };
+        let held = &length * &context.hold;
+        let is_wanted = *onset >= self.from || self.from.is_zero() || onset + &held > self.from;
+        is_wanted.then_some(Length::Finite(held))
+    }
+
+    fn take_item(&mut self, machine: &mut Machine, task: Task) -> Outcome<Option<Event>> {
+        let Work::Items(items, began) = &task.work else {
+            return Ok(None);
+        };
+        machine.charge(NODE_STEPS)?;
+        let kind = machine.force(items)?.con();
+        let Length::Finite(offset) = task.context.length(machine, &machine.field(items, 0))? else {
+            self.endless = true;
+            return Ok(None);
+        };
+        let time = began + &offset;
+        let mut event = None;
+        match kind {
+            Some(con::SOUND) if time > task.time => {}
+            Some(con::SOUND) => {
+                let length = task.context.length(machine, &machine.field(items, 1))?;
+                if let Some(duration) = self.sounding(&time, length, &task.context) {
+                    let marking = machine.force(&machine.field(items, 2))?;
+                    let Marking { style, site } = Marking::of(machine, marking)?;
+                    let style = Rc::new(style.within(&task.context.style));
+                    event = Some(Event {
+                        onset: time.clone(),
+                        duration,
+                        style,
+                        value: machine.field(items, 3),
+                        site,
+                    });
+                }
+                items.set(machine.heap.fields(items.get())[4]);
+            }
+            Some(con::TICK) => items.set(machine.heap.fields(items.get())[1]),
+            _ => return self.finish(machine, time, task.next).map(|()| None),
+        }
+        self.tasks.push(Task {
+            time: time.max(task.time),
+            ..task
+        });
+        Ok(event)
+    }
+
+    /// Starts whatever waits for a part that ends at `time`.
+    fn finish(&mut self, machine: &mut Machine, mut time: Time, mut next: Next) -> Outcome<()> {
+        while let Some(index) = next {
+            match &mut self.links[index] {
+                Link::Join {
+                    voices: voices @ 2..,
+                    end,
+                    ..
+                } => {
+                    *voices -= 1;
+                    *end = time.max(end.clone());
+                    return Ok(());
+                }
+                Link::Again {
+                    body,
+                    context,
+                    began,
+                    grid,
+                    site,
+                } => {
+                    *began = next_round(machine, &self.from, began, time, grid)
+                        .map_err(|fault| fault.at(*site))?;
+                    self.endless = true;
+                    let (time, work, context) =
+                        (began.clone(), Work::Music(body.clone()), context.clone());
+                    self.schedule(time, work, context, next);
+                    return Ok(());
+                }
+                _ => self.free_links.push(index),
+            }
+            match std::mem::replace(&mut self.links[index], Link::Free) {
+                Link::Then {
+                    music,
+                    context,
+                    next,
+                } => {
+                    self.schedule(time, Work::Music(music), context, next);
+                    return Ok(());
+                }
+                Link::Join {
+                    end, next: after, ..
+                } => (time, next) = (time.max(end), after),
+                _ => return Ok(()),
+            }
+        }
+        self.length = Some(time.max(Time::ZERO));
+        Ok(())
+    }
+}
+
+/// When a loop starts again. Rounds that would be over before `from` are jumped.
+fn next_round(
+    machine: &Machine,
+    from: &Time,
+    began: &Time,
+    ended: Time,
+    grid: &Time,
+) -> Outcome<Time> {
+    let mut period = &ended - began;
+    if let Some(steps) = period.checked_div(grid) {
+        period = &steps.ceil().max(Rational::ONE) * grid;
+    }
+    if !period.is_positive() {
+        let fault = machine.mistake("this repeats for ever without any time passing");
+        return Err(fault.hint("give what is repeated a length above zero"));
+    }
+    let start = began + &period;
+    if start >= *from {
+        return Ok(start);
+    }
+    let ringing = Rational::from(machine.longest_hold.ceil() as i64 - 1);
+    let rounds = &(from - &start)
+        .checked_div(&period)
+        .unwrap_or_default()
+        .floor()
+        - &ringing;
+    Ok(&start + &(&rounds.max(Rational::ZERO) * &period))
+}

@@ -1,0 +1,254 @@
+//! A piece of a score, as a whole or as a stream of notes.
+
+use std::rc::Rc;
+
+use super::compile::Definition;
+use super::eval::{Cause, Fault, Machine, Outcome};
+use super::perform::{Played, Progress, Walker, to_note};
+use super::score::{Session, music_of};
+use super::value::NOWHERE;
+use super::{Diagnostic, Severity};
+use crate::limits::{MAX_SCORE_NOTES, MAX_STEPS, STEPS_PER_BAR};
+use crate::music::{Length, Note, Performance, Time};
+
+#[derive(Clone)]
+pub struct Piece {
+    session: Rc<Session>,
+    /// `None` for an empty score.
+    definition: Option<Definition>,
+}
+
+impl Piece {
+    pub(super) fn new(session: Rc<Session>, definition: Option<Definition>) -> Self {
+        Self {
+            session,
+            definition,
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        self.definition
+            .as_ref()
+            .map_or("main", |definition| &definition.name)
+    }
+
+    /// The notes that still sound at `start`, uncut, and all later ones.
+    pub fn notes_from(&self, start: &Time) -> Result<NoteStream, Diagnostic> {
+        let mut stream = NoteStream {
+            piece: self.clone(),
+            state: State::Finished(Length::Finite(Time::ZERO)),
+            filled_to: Time::ZERO,
+        };
+        if let Some(definition) = &self.definition {
+            let mut machine = self.session.machine(MAX_STEPS);
+            if let Ok(music) =
+                music_of(&mut machine, definition.code).map_err(|fault| self.explain(*fault))?
+            {
+                let walker = Walker::new(music, start.clone().max(Time::ZERO));
+                stream.state = State::Playing(Box::new(Playing { machine, walker }));
+            }
+        }
+        Ok(stream)
+    }
+
+    /// The whole piece, or `None` if it is endless.
+    pub fn perform(&self) -> Result<Option<Performance>, Diagnostic> {
+        let mut notes = Vec::new();
+        let Length::Finite(length) = self.survey(|note| notes.push(note))? else {
+            return Ok(None);
+        };
+        put_in_order(&mut notes);
+        Ok(Some(Performance { notes, length }))
+    }
+
+    /// What [`perform`](Self::perform) would find, without keeping the notes.
+    pub fn length(&self) -> Result<Length, Diagnostic> {
+        self.survey(drop)
+    }
+
+    /// Plays until the piece ends, proves endless, or passes a limit while it is still moving on.
+    fn survey(&self, mut keep: impl FnMut(Note)) -> Result<Length, Diagnostic> {
+        let mut stream = self.notes_from(&Time::ZERO)?;
+        let State::Playing(playing) = &mut stream.state else {
+            return Ok(Length::Finite(Time::ZERO));
+        };
+        let (mut until, mut notes, mut steps_when_moving) = (Time::ONE, 0, MAX_STEPS);
+        let mut work = || loop {
+            match playing.next(&self.session, &until)? {
+                Next::Finished(length) => return Ok::<_, Box<Fault>>(length),
+                Next::Note(note) if notes < MAX_SCORE_NOTES => {
+                    notes += 1;
+                    keep(note);
+                }
+                Next::Note(_) if playing.walker.reached < Time::ONE => {
+                    return Err(too_many_notes(&playing.machine));
+                }
+                Next::Waiting(time) if !playing.walker.endless => {
+                    until = &time + &Time::ONE;
+                    steps_when_moving = playing.machine.steps_left();
+                }
+                _ => return Ok(Length::Endless),
+            }
+        };
+        let fault = match work() {
+            Ok(length) => return Ok(length),
+            Err(fault) => fault,
+        };
+        let (moving, stuck) = (
+            MAX_STEPS - steps_when_moving,
+            steps_when_moving - playing.machine.steps_left(),
+        );
+        let is_endless = matches!(fault.cause, Cause::Steps | Cause::Memory) && moving > stuck;
+        let error = self.explain(*fault);
+        stream.state = State::Failed(error.clone());
+        if is_endless {
+            Ok(Length::Endless)
+        } else {
+            Err(error)
+        }
+    }
+
+    fn explain(&self, fault: Fault) -> Diagnostic {
+        match (fault.diagnostic(&self.session.program), &self.definition) {
+            (error @ Diagnostic { span: None, .. }, Some(definition)) => error.at(definition.span),
+            (error, _) => error,
+        }
+    }
+}
+
+/// Only a rest of negative length puts notes out of order.
+fn put_in_order(notes: &mut [Note]) {
+    if !notes.is_sorted_by(|a, b| a.onset <= b.onset) {
+        notes.sort_by(|a, b| a.onset.cmp(&b.onset));
+    }
+}
+
+fn too_many_notes(machine: &Machine) -> Box<Fault> {
+    machine
+        .mistake(format!(
+            "this makes more than {MAX_SCORE_NOTES} notes at once"
+        ))
+        .hint("a chord may be endless, or its notes may keep getting shorter")
+}
+
+struct Playing {
+    machine: Machine,
+    walker: Walker,
+}
+
+enum Next {
+    Note(Note),
+    Waiting(Time),
+    Finished(Length),
+}
+
+impl Playing {
+    fn next(&mut self, session: &Session, until: &Time) -> Outcome<Next> {
+        loop {
+            match self.walker.advance(&mut self.machine, until)? {
+                Progress::Waiting(time) => return Ok(Next::Waiting(time)),
+                Progress::Finished(length) => return Ok(Next::Finished(length)),
+                Progress::Event(event) => match to_note(&mut self.machine, event)? {
+                    Played::Note(note) => return Ok(Next::Note(note)),
+                    Played::Silent => {}
+                    Played::OutOfRange(key) => {
+                        let warning = self
+                            .machine
+                            .mistake("notes outside the MIDI keys 0 to 127 are left out");
+                        let warning = warning
+                            .hint(format!("this one is at key {key}"))
+                            .diagnostic(&session.program);
+                        session.notify(warning.with_severity(Severity::Warning));
+                        self.machine.charge(40)?;
+                    }
+                },
+            }
+        }
+    }
+
+    /// Returns the piece's length if nothing of it is left.
+    fn fill(
+        &mut self,
+        session: &Session,
+        until: &Time,
+        out: &mut Vec<Note>,
+    ) -> Outcome<Option<Length>> {
+        self.machine.set_budget(MAX_STEPS);
+        self.machine.site = NOWHERE;
+        let (first, mut horizon) = (
+            out.len(),
+            (&self.walker.reached + &Time::ONE).min(until.clone()),
+        );
+        loop {
+            match self.next(session, &horizon)? {
+                Next::Note(_) if out.len() - first >= MAX_SCORE_NOTES => {
+                    return Err(too_many_notes(&self.machine));
+                }
+                Next::Note(note) => out.push(note),
+                Next::Waiting(time) if time >= *until => return Ok(None),
+                Next::Waiting(time) => {
+                    self.machine.extend_budget(STEPS_PER_BAR);
+                    horizon = (&time + &Time::ONE).min(until.clone());
+                }
+                Next::Finished(length) => return Ok(Some(length)),
+            }
+        }
+    }
+}
+
+enum State {
+    Playing(Box<Playing>),
+    Finished(Length),
+    Failed(Diagnostic),
+}
+
+/// The notes of a piece from some time on, by onset.
+pub struct NoteStream {
+    piece: Piece,
+    state: State,
+    filled_to: Time,
+}
+
+impl NoteStream {
+    /// Appends the notes not yet given that start before `until`. Each call has its own budget.
+    /// After an error, `out` holds the notes before it, and every later call gives it again.
+    pub fn fill(&mut self, until: &Time, out: &mut Vec<Note>) -> Result<(), Diagnostic> {
+        if let State::Playing(playing) = &mut self.state {
+            let first = out.len();
+            match playing.fill(&self.piece.session, until, out) {
+                Ok(None) => {}
+                Ok(Some(length)) => self.stop(length),
+                Err(fault) => self.state = State::Failed(self.piece.explain(*fault)),
+            }
+            put_in_order(&mut out[first..]);
+        }
+        self.filled_to = until.max(&self.filled_to).clone();
+        match &self.state {
+            State::Failed(error) => Err(error.clone()),
+            _ => Ok(()),
+        }
+    }
+
+    /// The piece's length, once a fill has reached its end and no note is left.
+    pub fn length(&self) -> Option<Time> {
+        match &self.state {
+            State::Finished(Length::Finite(length)) if *length <= self.filled_to => {
+                Some(length.clone())
+            }
+            _ => None,
+        }
+    }
+
+    fn stop(&mut self, length: Length) {
+        if let State::Playing(playing) = std::mem::replace(&mut self.state, State::Finished(length))
+        {
+            self.piece.session.recycle(playing.machine);
+        }
+    }
+}
+
+impl Drop for NoteStream {
+    fn drop(&mut self) {
+        self.stop(Length::Endless);
+    }
+}

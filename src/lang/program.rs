@@ -1,0 +1,250 @@
+//! A compiled score: flat tables that refer to each other by index, so that nothing in them is
+//! deep to drop and the library's part is quick to copy.
+
+use std::sync::Arc;
+
+use super::value::{Exact, Site, Value};
+use crate::music::{Rational, Span};
+
+/// An index into `Program::ops`.
+pub type Code = u32;
+pub type FunctionId = u32;
+pub type ConId = u32;
+pub type TypeId = u32;
+pub type ClassId = u32;
+pub type MethodId = u32;
+pub type ShapeId = u32;
+/// A variable's place in its function's frame. Captures lie below zero, arguments from zero up.
+pub type Slot = i32;
+
+/// A run of `Program::operands`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Operands {
+    pub start: u32,
+    pub len: u32,
+}
+
+/// Operators that skip the class machinery when their operands are simple.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binary {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Div,
+    Mod,
+    Equal,
+    Unequal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+}
+
+/// The ops down to `Binary` build a value without evaluating anything. Only they can be operands.
+#[derive(Clone, Copy, Debug)]
+pub enum Op {
+    Local(Slot),
+    Value(Value),
+    Big(Exact, u32),
+    /// A top-level value, evaluated at most once for as long as the machine keeps it.
+    Constant {
+        index: u32,
+        id: FunctionId,
+    },
+    /// A function that captures variables or, if it takes no arguments, a thunk.
+    Closure(FunctionId, Site),
+    /// A suspended call of a top-level function with all its arguments.
+    Delay(FunctionId, Operands, Site),
+    Construct(ConId, Operands, Site),
+    List(Operands, Site),
+    /// The result if it can be had at once, else `otherwise`.
+    Binary {
+        operator: Binary,
+        left: Code,
+        right: Code,
+        otherwise: Code,
+    },
+
+    Call(Code, Operands, Site),
+    /// Evaluates `value` into the frame's next slot.
+    Evaluate {
+        slot: Slot,
+        value: Code,
+        then: Code,
+    },
+    /// Builds `value` into the frame's next slot.
+    Let {
+        slot: Slot,
+        value: Code,
+        then: Code,
+    },
+    /// Builds closures that may capture each other. The operands are function numbers.
+    Recursive {
+        slot: Slot,
+        functions: Operands,
+        then: Code,
+    },
+    /// Tests `subject` for a constructor, and puts its fields in the slots from `fields`.
+    Match {
+        subject: Slot,
+        con: ConId,
+        fields: Slot,
+        then: Code,
+        otherwise: Code,
+        site: Site,
+    },
+    Primitive(u32),
+    Dispatch(MethodId),
+    /// Raises one of `Program::messages`.
+    Fail(u32, Site),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Function {
+    pub name: Option<Arc<str>>,
+    pub arity: u16,
+    pub body: Code,
+    /// Slots of the enclosing frame, in the order they lie in this one.
+    pub captures: Operands,
+    pub site: Site,
+}
+
+/// How a field's type involves the parameters of its data type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Parameter(u8),
+    /// The data type itself.
+    Recursive,
+    Other,
+}
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub role: Role,
+    /// How many functors lie around the last type parameter, for a derived `fmap`.
+    pub depth: Option<u8>,
+    pub label: Option<Arc<str>>,
+    pub floating: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Constructor {
+    pub name: Arc<str>,
+    pub ty: TypeId,
+    /// Its position among its type's constructors.
+    pub index: u32,
+    pub fields: Vec<Field>,
+    pub precedence: u8,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct DataType {
+    pub name: Arc<str>,
+    pub constructors: Vec<ConId>,
+    /// It has an `Eq` or `Ord` instance of its own, so constructors cannot simply be compared.
+    pub own_order: bool,
+}
+
+/// As much of a type as matters at run time.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Any,
+    /// A parameter of the class, in the type of a method.
+    Parameter(u8),
+    Named(TypeId, Vec<ShapeId>),
+}
+
+pub const ANY_SHAPE: ShapeId = 0;
+pub const DOUBLE_SHAPE: ShapeId = 1;
+
+#[derive(Clone, Debug)]
+pub struct Instance {
+    /// `None` covers every type that has no instance of its own.
+    pub ty: Option<TypeId>,
+    /// One for each parameter of the class.
+    pub shapes: Vec<ShapeId>,
+    pub methods: Vec<(MethodId, Code)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Class {
+    pub name: Arc<str>,
+    /// The most specific first.
+    pub instances: Vec<Instance>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Method {
+    pub name: Arc<str>,
+    pub class: ClassId,
+    /// The arguments it takes before it can choose an instance.
+    pub parameters: Vec<ShapeId>,
+    /// Which of them have the class's type.
+    pub subjects: Vec<Slot>,
+    /// The class's type occurs in the arguments, though maybe only inside them.
+    pub sees_its_type: bool,
+    /// The result has the class's type, so the call can stay open if its subjects are.
+    pub can_stay_open: bool,
+    pub default: Option<Code>,
+}
+
+impl Method {
+    pub fn is_pure(&self) -> bool {
+        matches!(&*self.name, "pure" | "return")
+    }
+}
+
+/// A range of text in the main file, which is module 0, or in an imported one.
+#[derive(Clone, Copy, Debug)]
+pub struct Place {
+    pub module: u32,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub ops: Vec<Op>,
+    pub operands: Vec<u32>,
+    pub functions: Vec<Function>,
+    pub constants: u32,
+    pub constructors: Vec<Constructor>,
+    pub types: Vec<DataType>,
+    pub shapes: Vec<Shape>,
+    pub classes: Vec<Class>,
+    pub methods: Vec<Method>,
+    pub numbers: Vec<Rational>,
+    pub messages: Vec<Arc<str>>,
+    pub places: Vec<Place>,
+    pub module_names: Vec<String>,
+    /// By `known::hook` number.
+    pub hooks: Vec<FunctionId>,
+    /// The last type to derive `Bounded`: the best guess for a `minBound` that nothing else types.
+    pub last_bounded: TypeId,
+}
+
+impl Program {
+    pub fn operands(&self, run: Operands) -> &[u32] {
+        &self.operands[run.start as usize..][..run.len as usize]
+    }
+
+    pub fn constructor(&self, con: ConId) -> &Constructor {
+        &self.constructors[con as usize]
+    }
+
+    pub fn data_type(&self, ty: TypeId) -> &DataType {
+        &self.types[ty as usize]
+    }
+
+    /// The library's method of this name.
+    pub fn method_named(&self, name: &str) -> Option<MethodId> {
+        self.methods
+            .iter()
+            .position(|method| &*method.name == name)
+            .map(|id| id as MethodId)
+    }
+
+    pub fn instances(&self, method: MethodId) -> &[Instance] {
+        &self.classes[self.methods[method as usize].class as usize].instances
+    }
+}

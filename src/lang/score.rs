@@ -1,0 +1,249 @@
+//! A compiled score, and the choice of what in it plays.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::compile::{Definition, Nature, compile_score};
+use super::eval::{Cause, Console, Fault, Machine, Outcome, Root};
+use super::known::{hook, ty};
+use super::program::{Code, Program};
+use super::value::Value;
+use super::{Diagnostic, Piece, Severity, Source};
+use crate::limits::{MAX_PROBE_STEPS, MAX_STEPS};
+
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    /// The score's `seed`.
+    pub seed: i64,
+    /// Once set, from any thread, evaluation stops with an error.
+    pub cancel: Arc<AtomicBool>,
+}
+
+/// What a score shares with its pieces and streams.
+pub(super) struct Session {
+    pub program: Rc<Program>,
+    settings: Settings,
+    console: Rc<RefCell<Console>>,
+    /// Every notice so far, and how many of them have been taken.
+    notices: RefCell<(Vec<Diagnostic>, usize)>,
+    /// Each stream has a machine to itself, so one that fails harms no other. A healthy one is
+    /// kept here, with all it has worked out, for the next stream.
+    idle: RefCell<Option<Machine>>,
+}
+
+impl Session {
+    pub fn machine(&self, steps: i64) -> Machine {
+        let fresh = || {
+            Machine::new(
+                self.program.clone(),
+                self.settings.clone(),
+                self.console.clone(),
+            )
+        };
+        let mut machine = self.idle.take().unwrap_or_else(fresh);
+        machine.begin_pass();
+        machine.set_budget(steps);
+        machine
+    }
+
+    pub fn recycle(&self, machine: Machine) {
+        self.idle.replace(Some(machine));
+    }
+
+    pub fn notify(&self, notice: Diagnostic) {
+        let (notices, _) = &mut *self.notices.borrow_mut();
+        if notices.iter().all(|known| known.message != notice.message) {
+            notices.push(notice);
+        }
+    }
+}
+
+/// The music that a top-level value is or plays, or else why it plays none.
+pub(super) fn music_of(machine: &mut Machine, code: Code) -> Outcome<Result<Root, String>> {
+    let value = machine.build(&machine.program.clone(), code);
+    let answer = machine.ask(hook::PLAYED_BY, &[value])?;
+    let (reason, music) = (machine.field(&answer, 0), machine.field(&answer, 1));
+    Ok(match machine.pop(&music)? {
+        Some(music) => Ok(music),
+        None => Err(machine.text(&reason)?),
+    })
+}
+
+pub struct Score {
+    session: Rc<Session>,
+    definitions: Vec<Definition>,
+}
+
+impl Score {
+    pub fn compile(source: &Source, settings: Settings) -> Result<Self, Vec<Diagnostic>> {
+        let (program, definitions) = compile_score(source)?;
+        let session = Session {
+            program: Rc::new(program),
+            settings,
+            console: Rc::default(),
+            notices: RefCell::default(),
+            idle: RefCell::default(),
+        };
+        Ok(Self {
+            session: Rc::new(session),
+            definitions,
+        })
+    }
+
+    /// The top-level `Music` values, in the order of the text.
+    pub fn clips(&self) -> Vec<String> {
+        let mut steps_left = MAX_STEPS / 8;
+        let mut is_clip = |definition: &&Definition| {
+            let answer = self.is_music(definition, MAX_PROBE_STEPS, &mut steps_left);
+            answer.unwrap_or(definition.nature == Nature::LooksLikeMusic)
+        };
+        self.definitions
+            .iter()
+            .filter(&mut is_clip)
+            .map(|definition| definition.name.clone())
+            .collect()
+    }
+
+    /// The value named `entry`. Without one: what `main` is or plays, or else the last `Music` value.
+    pub fn piece(&self, entry: Option<&str>) -> Result<Piece, Diagnostic> {
+        let name = entry.unwrap_or("main");
+        let named = self
+            .definitions
+            .iter()
+            .find(|definition| definition.name == name);
+        let refusal = match named {
+            Some(definition) => match self.probe(MAX_STEPS, &mut MAX_STEPS.clone(), |machine| {
+                Ok(music_of(machine, definition.code)?.err())
+            }) {
+                Ok(None) => return Ok(self.piece_of(definition)),
+                Ok(Some(reason)) => {
+                    Some(Diagnostic::error(format!("`{name}` {reason}")).at(definition.span))
+                }
+                Err(fault) => return Err(self.explain(*fault, definition)),
+            },
+            None => None,
+        };
+        if entry.is_some() {
+            let error = refusal.unwrap_or_else(|| {
+                Diagnostic::error(format!("the score does not define `{name}`"))
+            });
+            return Err(match self.clips() {
+                clips if clips.is_empty() => error,
+                clips => error.hint(format!("its music is: {}", clips.join(", "))),
+            });
+        }
+        if self.definitions.is_empty() {
+            return Ok(Piece::new(self.session.clone(), None));
+        }
+        let Some(last) = self.last_music()? else {
+            let error =
+                refusal.unwrap_or_else(|| Diagnostic::error("the score has no music to play"));
+            return Err(error.hint("write, for example, `main = line [c 4 qn, e 4 qn, g 4 hn]`"));
+        };
+        let note = Diagnostic::error(format!("playing `{}`, the last Music value", last.name))
+            .at(last.span);
+        let hint = refusal.map(|refusal| refusal.message);
+        self.session.notify(Diagnostic {
+            hint,
+            ..note.with_severity(Severity::Note)
+        });
+        Ok(self.piece_of(last))
+    }
+
+    /// The lines printed since the last call.
+    pub fn take_console(&self) -> Vec<String> {
+        std::mem::take(&mut self.session.console.borrow_mut().unread)
+            .lines()
+            .map(String::from)
+            .collect()
+    }
+
+    /// The warnings and notes since the last call. Each is given once.
+    pub fn take_notices(&self) -> Vec<Diagnostic> {
+        let (notices, taken) = &mut *self.session.notices.borrow_mut();
+        notices[std::mem::replace(taken, notices.len())..].to_vec()
+    }
+
+    fn piece_of(&self, definition: &Definition) -> Piece {
+        Piece::new(self.session.clone(), Some(definition.clone()))
+    }
+
+    fn explain(&self, fault: Fault, definition: &Definition) -> Diagnostic {
+        let error = fault.diagnostic(&self.session.program);
+        if error.span.is_some() {
+            error
+        } else {
+            error.at(definition.span)
+        }
+    }
+
+    /// A value that fails to evaluate may not be music at all, so the search goes on past it.
+    fn last_music(&self) -> Result<Option<&Definition>, Diagnostic> {
+        let mut steps_left = MAX_STEPS;
+        let mut first_failure = None;
+        for definition in self.definitions.iter().rev() {
+            let likely = definition.nature == Nature::LooksLikeMusic;
+            let steps = if likely {
+                MAX_PROBE_STEPS
+            } else {
+                MAX_STEPS / 2
+            };
+            match self.is_music(definition, steps, &mut steps_left) {
+                Ok(false) => {}
+                Err(fault) if fault.cause == Cause::Cancelled => {
+                    return Err(self.explain(*fault, definition));
+                }
+                Err(fault) if !likely => {
+                    first_failure.get_or_insert((definition, self.explain(*fault, definition)));
+                }
+                _ => {
+                    if let Some((skipped, error)) = first_failure {
+                        let message = format!("passing over `{}`: {}", skipped.name, error.message);
+                        self.session.notify(Diagnostic {
+                            message,
+                            ..error.with_severity(Severity::Warning)
+                        });
+                    }
+                    return Ok(Some(definition));
+                }
+            }
+        }
+        first_failure.map_or(Ok(None), |(_, error)| Err(error))
+    }
+
+    fn is_music(&self, definition: &Definition, steps: i64, steps_left: &mut i64) -> Outcome<bool> {
+        match definition.nature {
+            Nature::DeclaredMusic => Ok(true),
+            Nature::DeclaredOther => Ok(false),
+            _ => self.probe(steps, steps_left, |machine| {
+                let value = machine.build(&machine.program.clone(), definition.code);
+                Ok(match machine.force(&machine.root(value))? {
+                    // Of the types that `pure 60 <|> pure 64` could have, a score means music.
+                    Value::Open { method, .. } => {
+                        &*machine.program.methods[method as usize].name == "<|>"
+                    }
+                    value => machine.type_of(value) == ty::MUSIC,
+                })
+            }),
+        }
+    }
+
+    /// Runs `work` for at most `steps`, and takes what it used from `steps_left`.
+    fn probe<T>(
+        &self,
+        steps: i64,
+        steps_left: &mut i64,
+        work: impl FnOnce(&mut Machine) -> Outcome<T>,
+    ) -> Outcome<T> {
+        let steps = steps.min(*steps_left).max(100);
+        let mut machine = self.session.machine(steps);
+        let result = work(&mut machine);
+        *steps_left -= steps - machine.steps_left();
+        if result.is_ok() {
+            self.session.recycle(machine);
+        }
+        result
+    }
+}

@@ -1,0 +1,417 @@
+//! Expressions, and the patterns that are written like them.
+
+use super::ast::{Clause, Expr, ExprKind, Guarded, Name, Record, Statement, Term};
+use super::cursor::{Parsed, Parser};
+use super::lexer::{Kind, split_qualifier};
+use super::literal;
+use crate::lang::Diagnostic;
+use crate::music::Span;
+
+pub fn named(name: Name) -> Expr {
+    let bare = split_qualifier(name.text).1;
+    let kind = if bare.starts_with(|c: char| c.is_uppercase() || c == ':') {
+        ExprKind::Constructor(name.text)
+    } else {
+        ExprKind::Variable(name.text)
+    };
+    Expr {
+        kind,
+        span: name.span,
+    }
+}
+
+/// The expression that a row of terms makes.
+pub fn joined(mut terms: Vec<Term>) -> Expr {
+    if terms.len() == 1 && !terms[0].negated {
+        return terms.remove(0).operand;
+    }
+    let span = Span {
+        end: terms[terms.len() - 1].operand.span.end,
+        ..terms[0].operand.span
+    };
+    Expr {
+        kind: ExprKind::Infix(terms),
+        span,
+    }
+}
+
+fn unguarded(body: Expr) -> Guarded {
+    Guarded {
+        guards: Vec::new(),
+        body,
+    }
+}
+
+impl<'a> Parser<'a> {
+    fn finish(&self, kind: ExprKind<'a>, start: Span) -> Expr<'a> {
+        Expr {
+            kind,
+            span: self.since(start),
+        }
+    }
+
+    pub fn expression(&mut self) -> Parsed<Expr<'a>> {
+        let terms = self.terms()?;
+        self.annotated(joined(terms))
+    }
+
+    fn annotated(&mut self, value: Expr<'a>) -> Parsed<Expr<'a>> {
+        if !self.eat("::") {
+            return Ok(value);
+        }
+        let start = value.span;
+        let kind = ExprKind::Typed(Box::new(value), Box::new(self.signature_type()?));
+        Ok(self.finish(kind, start))
+    }
+
+    /// Stops before an operator that a closing parenthesis makes into a section.
+    pub fn terms(&mut self) -> Parsed<Vec<Term<'a>>> {
+        self.nested(|parser| {
+            let mut terms = Vec::with_capacity(1);
+            let mut operator = None;
+            loop {
+                let negated = parser.eat("-");
+                terms.push(Term {
+                    operator,
+                    negated,
+                    operand: parser.operand()?,
+                });
+                let width = if parser.at("`") { 3 } else { 1 };
+                if !parser.at_operator() || parser.text(parser.ahead(width)) == ")" {
+                    return Ok(terms);
+                }
+                operator = Some(named(parser.operator()?));
+            }
+        })
+    }
+
+    pub fn at_operator(&self) -> bool {
+        self.kind() == Kind::Operator || self.at("`")
+    }
+
+    pub fn operator(&mut self) -> Parsed<Name<'a>> {
+        if !self.eat("`") {
+            return self.expect_kind(Kind::Operator, "an operator");
+        }
+        let name = match self.kind() {
+            Kind::Constructor => self.take(),
+            _ => self.expect_kind(Kind::Variable, "a name")?,
+        };
+        self.expect("`")?;
+        Ok(name)
+    }
+
+    fn operand(&mut self) -> Parsed<Expr<'a>> {
+        if self.kind() == Kind::Keyword && !self.at("_") || self.at("\\") {
+            return self.compound();
+        }
+        let head = self.atom()?;
+        let arguments = self.atoms()?;
+        if arguments.is_empty() {
+            return Ok(head);
+        }
+        if matches!(head.kind, ExprKind::Variable("proc")) && self.at("->") {
+            return Err(self.refuse("arrow notation (`proc`); build sounds as patches instead"));
+        }
+        let start = head.span;
+        Ok(self.finish(ExprKind::Apply(Box::new(head), arguments), start))
+    }
+
+    fn atoms(&mut self) -> Parsed<Vec<Expr<'a>>> {
+        let mut atoms = Vec::new();
+        loop {
+            match self.kind() {
+                Kind::End => return Ok(atoms),
+                Kind::Keyword if !self.at("_") => return Ok(atoms),
+                Kind::Punctuation if !self.at("(") && !self.at("[") => return Ok(atoms),
+                Kind::Operator if !self.at_pattern_prefix() => return Ok(atoms),
+                _ => atoms.push(self.atom()?),
+            }
+        }
+    }
+
+    /// A `!` or `~` with space before it and none after.
+    fn at_pattern_prefix(&self) -> bool {
+        let span = self.upcoming().span;
+        (self.at("!") || self.at("~"))
+            && self.ahead(1).span.start == span.end
+            && self.text(self.ahead(1)) != ")"
+            && !self.source[..span.start as usize]
+                .ends_with(|c: char| c.is_alphanumeric() || matches!(c, ')' | ']' | '\'' | '_'))
+    }
+
+    /// The forms that start with a keyword or a backslash.
+    fn compound(&mut self) -> Parsed<Expr<'a>> {
+        let start = self.upcoming().span;
+        let kind = if self.eat("\\") {
+            ExprKind::Lambda(self.lambda()?)
+        } else if self.eat("let") {
+            let locals = self.local_declarations()?;
+            self.expect("in")?;
+            ExprKind::Let(locals, Box::new(self.expression()?))
+        } else if self.eat("if") {
+            ExprKind::If(if self.at("|") {
+                self.bodies("->")?
+            } else {
+                self.branches()?
+            })
+        } else if self.eat("case") {
+            let subject = self.expression()?;
+            self.expect("of")?;
+            ExprKind::Case(Box::new(subject), self.block(Self::alternative)?)
+        } else if self.eat("do") {
+            ExprKind::Do(self.block(Self::statement)?)
+        } else {
+            return Err(self.unexpected("a value"));
+        };
+        Ok(self.finish(kind, start))
+    }
+
+    fn lambda(&mut self) -> Parsed<Vec<Clause<'a>>> {
+        if self.eat("case") {
+            return self.block(Self::alternative);
+        }
+        let mut patterns = vec![self.atom()?];
+        patterns.extend(self.atoms()?);
+        self.expect("->")?;
+        let bodies = vec![unguarded(self.expression()?)];
+        Ok(vec![Clause {
+            patterns,
+            bodies,
+            locals: Vec::new(),
+        }])
+    }
+
+    fn branches(&mut self) -> Parsed<Vec<Guarded<'a>>> {
+        let guards = vec![Statement::Plain(self.expression()?)];
+        let mut branch = |keyword| {
+            self.eat(";");
+            self.expect(keyword)?;
+            self.expression()
+        };
+        Ok(vec![
+            Guarded {
+                guards,
+                body: branch("then")?,
+            },
+            unguarded(branch("else")?),
+        ])
+    }
+
+    fn alternative(&mut self) -> Parsed<Clause<'a>> {
+        let pattern = joined(self.terms()?);
+        self.clause(vec![pattern], "->")
+    }
+
+    /// What follows the patterns: bodies after `sign`, and any `where`.
+    pub fn clause(&mut self, patterns: Vec<Expr<'a>>, sign: &str) -> Parsed<Clause<'a>> {
+        let bodies = self.bodies(sign)?;
+        let locals = if self.eat("where") {
+            self.local_declarations()?
+        } else {
+            Vec::new()
+        };
+        Ok(Clause {
+            patterns,
+            bodies,
+            locals,
+        })
+    }
+
+    fn bodies(&mut self, sign: &str) -> Parsed<Vec<Guarded<'a>>> {
+        let mut bodies = Vec::new();
+        while self.eat("|") {
+            let guards = self.separated(",", Self::statement)?;
+            self.expect(sign)?;
+            bodies.push(Guarded {
+                guards,
+                body: self.expression()?,
+            });
+        }
+        if bodies.is_empty() {
+            self.expect(sign)?;
+            bodies.push(unguarded(self.expression()?));
+        }
+        Ok(bodies)
+    }
+
+    fn statement(&mut self) -> Parsed<Statement<'a>> {
+        let start = self.upcoming().span;
+        if self.eat("let") {
+            let locals = self.local_declarations()?;
+            if !self.eat_anywhere("in") {
+                return Ok(Statement::Let(locals));
+            }
+            let kind = ExprKind::Let(locals, Box::new(self.expression()?));
+            return Ok(Statement::Plain(self.finish(kind, start)));
+        }
+        let first = self.expression()?;
+        Ok(if self.eat("<-") {
+            Statement::Bind(first, self.expression()?)
+        } else {
+            Statement::Plain(first)
+        })
+    }
+
+    fn atom(&mut self) -> Parsed<Expr<'a>> {
+        let start = self.upcoming().span;
+        let kind = match self.kind() {
+            Kind::Punctuation if self.at("(") => self.parenthesized()?,
+            Kind::Punctuation if self.at("[") => self.bracketed()?,
+            _ => self.word()?,
+        };
+        let atom = self.finish(kind, start);
+        if self.at("{") {
+            self.nested(|parser| parser.records(atom))
+        } else {
+            Ok(atom)
+        }
+    }
+
+    fn word(&mut self) -> Parsed<ExprKind<'a>> {
+        let inner = |parser: &mut Self| parser.nested(Self::atom).map(Box::new);
+        Ok(match self.kind() {
+            Kind::Variable => {
+                let name = self.take().text;
+                let next = self.upcoming().span;
+                // With space before it and none after, `@` applies a type.
+                let applies_type = self.tokens[self.position - 1].span.end < next.start
+                    && self.ahead(1).span.start == next.end
+                    && self.ahead(1).kind == Kind::Constructor;
+                if !applies_type && self.eat("@") {
+                    ExprKind::As(name, inner(self)?)
+                } else {
+                    ExprKind::Variable(name)
+                }
+            }
+            Kind::Constructor => ExprKind::Constructor(self.take().text),
+            Kind::Number => ExprKind::Number(self.take().text),
+            Kind::Text => ExprKind::Text(self.quoted()?),
+            Kind::Character => ExprKind::Character(self.quoted()?.chars().next().unwrap_or('\0')),
+            _ if self.eat("_") => ExprKind::Wildcard,
+            _ if self.eat("~") => ExprKind::Lazy(inner(self)?),
+            _ if self.eat("!") => ExprKind::Strict(inner(self)?),
+            _ => return Err(self.unexpected("a value")),
+        })
+    }
+
+    fn quoted(&mut self) -> Parsed<String> {
+        let literal = self.take();
+        literal::unescape(literal.text).ok_or_else(|| {
+            let error = Diagnostic::error("unknown escape after a backslash").at(literal.span);
+            Box::new(error.hint("write `\\\\` for a backslash itself"))
+        })
+    }
+
+    fn records(&mut self, mut subject: Expr<'a>) -> Parsed<Expr<'a>> {
+        while self.at("{") {
+            self.descend()?;
+            let (start, opener) = (subject.span, self.take());
+            let mut record = Record {
+                subject,
+                fields: Vec::new(),
+                takes_the_rest: false,
+            };
+            self.without_layout(|parser| {
+                while parser.kind() == Kind::Variable {
+                    let label = parser.take();
+                    let value = if parser.eat("=") {
+                        parser.expression()?
+                    } else {
+                        named(label)
+                    };
+                    record.fields.push((label, value));
+                    if !parser.eat(",") {
+                        break;
+                    }
+                }
+                record.takes_the_rest = parser.eat("..");
+                parser.close(opener, "}")
+            })?;
+            subject = self.finish(ExprKind::Record(Box::new(record)), start);
+        }
+        Ok(subject)
+    }
+
+    fn parenthesized(&mut self) -> Parsed<ExprKind<'a>> {
+        let opener = self.take();
+        let alone = self.text(self.ahead(1)) == ")";
+        let kind = if self.at_operator() && (alone || !self.at("-") && !self.at_marked_pattern()) {
+            let operator = named(self.operator()?);
+            if alone {
+                operator.kind
+            } else {
+                let operand = Box::new(self.expression()?);
+                ExprKind::RightSection {
+                    operator: Box::new(operator),
+                    operand,
+                }
+            }
+        } else {
+            let mut components = self.separated(",", Self::component)?;
+            match components.pop() {
+                Some(None) if components.is_empty() => ExprKind::Tuple(components),
+                Some(Some(only)) if components.is_empty() && self.at_operator() => {
+                    let operator = Box::new(named(self.operator()?));
+                    ExprKind::LeftSection {
+                        operand: Box::new(only),
+                        operator,
+                    }
+                }
+                Some(Some(only)) if components.is_empty() => ExprKind::Parenthesized(only.into()),
+                last => ExprKind::Tuple(components.into_iter().chain(last).collect()),
+            }
+        };
+        self.close(opener, ")")?;
+        Ok(kind)
+    }
+
+    /// `(!x, y)` and `(~p)` are patterns, but `(!x)` is a section.
+    fn at_marked_pattern(&self) -> bool {
+        self.at_pattern_prefix() && (self.at("~") || self.text(self.ahead(2)) == ",")
+    }
+
+    fn component(&mut self) -> Parsed<Option<Expr<'a>>> {
+        if self.at(",") || self.at(")") {
+            return Ok(None);
+        }
+        let value = self.expression()?;
+        if !self.eat("->") {
+            return Ok(Some(value));
+        }
+        let start = value.span;
+        let kind = ExprKind::View(Box::new(value), Box::new(self.expression()?));
+        Ok(Some(self.finish(kind, start)))
+    }
+
+    fn bracketed(&mut self) -> Parsed<ExprKind<'a>> {
+        let opener = self.take();
+        if self.eat_anywhere("]") {
+            return Ok(ExprKind::List(Vec::new()));
+        }
+        let mut items = self.separated(",", Self::expression)?;
+        let kind = if items.len() <= 2 && self.eat("..") {
+            let (stepped, endless) = (items.len() == 2, self.at("]"));
+            if !endless {
+                items.push(self.expression()?);
+            }
+            let function = match (stepped, endless) {
+                (false, true) => "enumFrom",
+                (true, true) => "enumFromThen",
+                (false, false) => "enumFromTo",
+                (true, false) => "enumFromThenTo",
+            };
+            ExprKind::Range(function, items)
+        } else if items.len() == 1 && self.eat("|") {
+            let statements = self.separated(",", Self::statement)?;
+            if self.at("|") {
+                return Err(self.refuse("parallel comprehensions; use `zip`"));
+            }
+            ExprKind::Comprehension(Box::new(items.remove(0)), statements)
+        } else {
+            ExprKind::List(items)
+        };
+        self.close(opener, "]")?;
+        Ok(kind)
+    }
+}

@@ -1,0 +1,266 @@
+//! Types, and the declarations that introduce them.
+
+use super::ast::{Data, DeclKind, Name, Type, Variant};
+use super::cursor::{Parsed, Parser};
+use super::lexer::Kind;
+
+const COMMAS: [&str; 9] = [
+    "()",
+    "()",
+    "(,)",
+    "(,,)",
+    "(,,,)",
+    "(,,,,)",
+    "(,,,,,)",
+    "(,,,,,,)",
+    "(,,,,,,,)",
+];
+
+fn tuple_name(size: usize) -> &'static str {
+    COMMAS.get(size).copied().unwrap_or("(…)")
+}
+
+impl<'a> Parser<'a> {
+    /// A type, without its `forall` and its context.
+    pub fn signature_type(&mut self) -> Parsed<Type<'a>> {
+        self.nested(|parser| {
+            parser.skip_forall()?;
+            let mut left = parser.applied_type()?;
+            if parser.kind() == Kind::Operator && !parser.at("!") {
+                let operator = parser.take().text;
+                left = Type::Named(operator, vec![left, parser.signature_type()?]);
+            }
+            if parser.eat("=>") {
+                parser.signature_type()
+            } else if parser.eat("->") {
+                Ok(Type::Named("->", vec![left, parser.signature_type()?]))
+            } else {
+                Ok(left)
+            }
+        })
+    }
+
+    fn skip_forall(&mut self) -> Parsed<()> {
+        if self.eat("forall") || self.eat("∀") {
+            self.type_atoms()?;
+            self.expect(".")?;
+        }
+        Ok(())
+    }
+
+    fn applied_type(&mut self) -> Parsed<Type<'a>> {
+        let mut head = self.type_atom()?;
+        let (Type::Named(_, arguments) | Type::Variable(_, arguments)) = &mut head;
+        arguments.extend(self.type_atoms()?);
+        Ok(head)
+    }
+
+    fn type_atoms(&mut self) -> Parsed<Vec<Type<'a>>> {
+        let mut atoms = Vec::new();
+        while matches!(self.kind(), Kind::Constructor | Kind::Variable)
+            || ["(", "[", "!", "_"].iter().any(|text| self.at(text))
+        {
+            atoms.push(self.type_atom()?);
+        }
+        Ok(atoms)
+    }
+
+    fn type_atom(&mut self) -> Parsed<Type<'a>> {
+        self.eat("!");
+        match self.kind() {
+            Kind::Constructor => Ok(Type::Named(self.take().text, Vec::new())),
+            Kind::Variable => Ok(Type::Variable(self.take().text, Vec::new())),
+            _ if self.eat("_") || self.eat("*") => Ok(Type::Variable("_", Vec::new())),
+            _ if self.at("[") => {
+                let opener = self.take();
+                let element = if self.at("]") {
+                    vec![]
+                } else {
+                    vec![self.signature_type()?]
+                };
+                self.close(opener, "]")?;
+                Ok(Type::Named("[]", element))
+            }
+            _ if self.at("(") => {
+                let opener = self.take();
+                let inside = self.parenthesized_type()?;
+                self.close(opener, ")")?;
+                Ok(inside)
+            }
+            _ => Err(self.unexpected("a type")),
+        }
+    }
+
+    fn parenthesized_type(&mut self) -> Parsed<Type<'a>> {
+        if self.eat("->") {
+            return Ok(Type::Named("->", Vec::new()));
+        }
+        if self.at(",") || self.at(")") {
+            let size = self.separated(",", |_| Ok(()))?.len();
+            return Ok(Type::Named(tuple_name(size), Vec::new()));
+        }
+        let mut components = self.separated(",", Self::signature_type)?;
+        if self.eat("::") {
+            self.signature_type()?;
+        }
+        Ok(match components.len() {
+            1 => components.remove(0),
+            size => Type::Named(tuple_name(size), components),
+        })
+    }
+
+    /// `Context => Name arguments`, as a declaration starts.
+    pub fn declaration_head(&mut self) -> Parsed<(Name<'a>, Vec<Type<'a>>)> {
+        let start = self.upcoming().span;
+        match self.signature_type()? {
+            Type::Named(text, arguments) => Ok((
+                Name {
+                    text,
+                    span: self.since(start),
+                },
+                arguments,
+            )),
+            Type::Variable(..) => Err(self.unexpected("a name that starts with a capital letter")),
+        }
+    }
+
+    pub fn head_with_parameters(&mut self) -> Parsed<(Name<'a>, Vec<&'a str>)> {
+        if self.at("family") || self.at("instance") {
+            return Err(self.refuse("type families"));
+        }
+        let (name, arguments) = self.declaration_head()?;
+        let parameters = arguments
+            .iter()
+            .map(|(Type::Variable(name, _) | Type::Named(name, _))| *name);
+        Ok((name, parameters.collect()))
+    }
+
+    pub fn synonym(&mut self) -> Parsed<DeclKind<'a>> {
+        let (name, parameters) = self.head_with_parameters()?;
+        self.expect("=")?;
+        Ok(DeclKind::Synonym(name, parameters, self.signature_type()?))
+    }
+
+    pub fn data(&mut self) -> Parsed<DeclKind<'a>> {
+        let (name, parameters) = self.head_with_parameters()?;
+        if self.eat("::") {
+            self.signature_type()?;
+        }
+        let variants = if self.eat("=") {
+            self.separated("|", Self::variant)?
+        } else if self.eat("where") {
+            self.block(Self::typed_variants)?
+                .into_iter()
+                .flatten()
+                .flatten()
+                .collect()
+        } else {
+            Vec::new()
+        };
+        let mut deriving = Vec::new();
+        while self.eat("deriving") {
+            let _ = self.eat("stock") || self.eat("newtype") || self.eat("anyclass");
+            let (Type::Named(first, rest) | Type::Variable(first, rest)) = self.type_atom()?;
+            deriving.push(first);
+            deriving.extend(
+                rest.iter()
+                    .map(|(Type::Named(c, _) | Type::Variable(c, _))| *c),
+            );
+        }
+        Ok(DeclKind::Data(Data {
+            name,
+            parameters,
+            variants,
+            deriving,
+        }))
+    }
+
+    /// `Leaf :: a -> Tree a`, or a `deriving` clause in line with such declarations.
+    fn typed_variants(&mut self) -> Parsed<Option<Vec<Variant<'a>>>> {
+        if self.eat("deriving") {
+            return self.type_atom().map(|_| None);
+        }
+        let names = self.separated(",", |parser| parser.prefix_name(Kind::Constructor))?;
+        self.expect("::")?;
+        let (mut arity, mut rest) = (0, &self.signature_type()?);
+        while let Type::Named("->", sides) = rest
+            && let [_, result] = &sides[..]
+        {
+            (arity, rest) = (arity + 1, result);
+        }
+        let fields = || {
+            (0..arity)
+                .map(|_| Type::Variable("_", Vec::new()))
+                .collect()
+        };
+        let variant = |name| Variant {
+            name,
+            fields: fields(),
+            labels: Vec::new(),
+        };
+        Ok(Some(names.into_iter().map(variant).collect()))
+    }
+
+    fn variant(&mut self) -> Parsed<Variant<'a>> {
+        self.skip_forall()?;
+        let start = self.position;
+        if !(self.applied_type().is_ok() && self.eat("=>")) {
+            self.position = start;
+        }
+        let start = self.position;
+        if let Ok(left) = self.applied_type()
+            && self.at_operator()
+        {
+            let name = self.operator()?;
+            let fields = vec![left, self.applied_type()?];
+            return Ok(Variant {
+                name,
+                fields,
+                labels: Vec::new(),
+            });
+        }
+        self.position = start;
+        let name = self.prefix_name(Kind::Constructor)?;
+        let mut variant = Variant {
+            name,
+            fields: self.type_atoms()?,
+            labels: Vec::new(),
+        };
+        if self.at("{") {
+            let opener = self.take();
+            self.without_layout(|parser| {
+                if !parser.at("}") {
+                    parser.separated(",", |parser| parser.labelled_fields(&mut variant))?;
+                }
+                parser.close(opener, "}")
+            })?;
+        }
+        Ok(variant)
+    }
+
+    fn labelled_fields(&mut self, variant: &mut Variant<'a>) -> Parsed<()> {
+        let labels = self.separated(",", |parser| parser.prefix_name(Kind::Variable))?;
+        self.expect("::")?;
+        let start = self.position;
+        for label in labels {
+            self.position = start;
+            variant.labels.push(label);
+            variant.fields.push(self.signature_type()?);
+        }
+        Ok(())
+    }
+
+    /// A name of this kind, or an operator in parentheses.
+    pub fn prefix_name(&mut self, kind: Kind) -> Parsed<Name<'a>> {
+        if !self.eat("(") {
+            let wanted = match kind {
+                Kind::Constructor => "a name that starts with a capital letter",
+                _ => "a name that starts with a small letter",
+            };
+            return self.expect_kind(kind, wanted);
+        }
+        let name = self.operator()?;
+        self.expect(")")?;
+        Ok(name)
+    }
+}
