@@ -38,8 +38,6 @@ const MAX_RESONANCE: f32 = 1.1;
 const SENSITIVITY: f32 = 0.4;
 /// Makes up this share of the pass band that feedback takes away.
 const MAKE_UP: f32 = 0.5;
-/// An oscillation saturates the stages, which slows them by this much for each unit of resonance.
-const SAG: f32 = 0.25;
 
 fn response(module: &Module, hertz: f32, rate: f32) -> f32 {
     let feedback = 4.0 * module.knobs[3].min(0.999);
@@ -86,8 +84,7 @@ impl Dsp for Ladder {
                 scale_out = (feedback * MAKE_UP + 1.0) / scale_in;
             }
             if frame == 0 || sweeps || tone_moves {
-                gain =
-                    prewarp(cutoff::<V>([hertz, sweep, shift], frame, cx)) * (excess * SAG + 1.0);
+                gain = in_tune(prewarp(cutoff([hertz, sweep, shift], frame, cx)), excess);
             }
             let input = input.at::<V>(frame).mul_add(scale_in, excess * 1e-3);
             *out = (tick(&mut stages, input, gain, feedback) * scale_out).store();
@@ -95,6 +92,15 @@ impl Dsp for Ladder {
         self.stages = stages.map(V::store);
         Flow::Moving
     }
+}
+
+/// An oscillation saturates the stages, which slows them. This is a fit to the measured sag, for a
+/// resonance of one plus `excess`.
+#[inline(always)]
+fn in_tune<V: Vector>(gain: V, excess: V) -> V {
+    let lowness = (V::one() - gain * 1.22).max(V::zero());
+    let sag = excess * (V::splat(0.25) - excess * 0.4) * lowness * lowness;
+    gain.mul_add(sag, gain)
 }
 
 #[inline(always)]

@@ -1,6 +1,7 @@
 use super::oscillator::wrap;
 use super::prelude::*;
 use super::random::{bipolar, scramble};
+use crate::patch::vector::LANES;
 
 pub static KIND: Kind = Kind {
     doc: "A slow wave from -1 to 1. Free, it starts with the note. Locked, its phase follows the host's position, alike for all notes.",
@@ -55,6 +56,7 @@ pub static KIND: Kind = Kind {
     ..Kind::of::<Lfo>("lfo", "LFO", Group::Modulators)
 };
 
+const RANDOM: usize = 4;
 /// The length of each `lock` but the first, in 24ths of a beat.
 const LOCKS: [u16; 13] = [384, 192, 96, 48, 36, 24, 18, 16, 12, 8, 6, 4, 3];
 
@@ -76,13 +78,16 @@ impl Dsp for Lfo {
         let cycles_per_beat = lock
             .checked_sub(1)
             .map(|lock| 24.0 / f64::from(LOCKS[lock]));
-        let mut seeds = [0; 8];
-        if shape == 4 && lock == 0 {
+        let mut seeds = [0; LANES];
+        if shape == RANDOM && cycles_per_beat.is_none() {
             cx.notes
                 .live
                 .into_iter()
                 .for_each(|lane| seeds[lane] = cx.seed(lane));
         }
+        // Vibrato usually waits for the wheel. Resting meanwhile lets the oscillators' tuning rest.
+        let is_heard = level.moves()
+            || !(level.at::<V>(0).differs(V::zero()).lanes() & cx.notes.live).is_empty();
         let [mut phase, mut dropped, mut cycles, mut faded_in] =
             [self.phase, self.dropped, self.cycles, self.faded_in].map(V::load);
         let mut fade_step = V::zero();
@@ -95,37 +100,47 @@ impl Dsp for Lfo {
                     V::splat((position - position.floor()) as f32),
                 );
             }
-            let place = phase + shift.at::<V>(frame);
-            let wave = match shape {
-                0 => sin_turns(place),
-                1 => V::one() - (wrap(place + 0.25) - 0.5).abs() * 4.0,
-                2 => wrap(place) * 2.0 - 1.0,
-                3 => wrap(place)
-                    .less(V::splat(0.5))
-                    .select(V::one(), V::splat(-1.0)),
-                _ => {
-                    let cycle = (cycles + place.floor()).store();
-                    V::load(Lanes(std::array::from_fn(|lane| {
-                        bipolar(scramble(
-                            scramble(cycle[lane] as i32 as u32 ^ 0x5bd1_e995) ^ seeds[lane],
-                        ))
-                    })))
-                }
-            };
             if frame == 0 || fade.moves() {
                 fade_step =
                     V::splat(frame_seconds) / fade.at::<V>(frame).max(V::splat(frame_seconds));
             }
             faded_in = (faded_in + fade_step).min(V::one());
-            *out = (wave * faded_in * faded_in * level.at::<V>(frame)).store();
-
+            if is_heard {
+                let wave = wave(shape, phase + shift.at::<V>(frame), cycles, &seeds);
+                *out = (wave * faded_in * faded_in * level.at::<V>(frame)).store();
+            }
             let step = (rate.at::<V>(frame) * frame_seconds).clamp(-0.5, 0.5) + dropped;
             let next = phase + step;
             dropped = step - (next - phase);
-            (phase, cycles) = (next - next.floor(), cycles + next.floor());
+            phase = next;
+            let laps = next.floor();
+            if !(laps.differs(V::zero()).lanes() & cx.notes.live).is_empty() {
+                (phase, cycles) = (next - laps, cycles + laps);
+            }
         }
         [self.phase, self.dropped, self.cycles, self.faded_in] =
             [phase, dropped, cycles, faded_in].map(V::store);
-        Flow::Moving
+        if is_heard {
+            return Flow::Moving;
+        }
+        out[0] = Lanes::ZERO;
+        Flow::Steady
+    }
+}
+
+#[inline(always)]
+fn wave<V: Vector>(shape: usize, phase: V, cycles: V, seeds: &[u32; LANES]) -> V {
+    match shape {
+        0 => sin_turns(phase),
+        1 => V::one() - (wrap(phase + 0.25) - 0.5).abs() * 4.0,
+        2 => wrap(phase) * 2.0 - 1.0,
+        3 => wrap(phase)
+            .less(V::splat(0.5))
+            .select(V::one(), V::splat(-1.0)),
+        _ => {
+            let cycle = (cycles + phase.floor()).store();
+            let draw = |lane: usize| scramble(scramble(!(cycle[lane] as i32 as u32)) ^ seeds[lane]);
+            V::load(Lanes(std::array::from_fn(|lane| bipolar(draw(lane)))))
+        }
     }
 }

@@ -70,7 +70,7 @@ pub static KIND: Kind = Kind {
             "body",
             Unit::Plain,
             [0.0, 0.5, 1.0],
-            "How much a soundboard scatters the partials' levels and phases, and thins the deepest.",
+            "How much a soundboard scatters the partials' levels, phases and decays, and thins the deepest.",
         ),
     ],
     choices: &[Choice::KNOBS],
@@ -98,7 +98,9 @@ state! {
         sine: Lanes,
         /// Their frequencies over the note's.
         ratio: Lanes,
-        /// In nepers a second, beside the decay.
+        /// How much of the `decay` input's loss they have.
+        share: Lanes,
+        /// In nepers a second, beside that.
         loss: Lanes,
     }
 }
@@ -190,13 +192,8 @@ impl Strings {
         }
         (self.hertz[lane], self.decay[lane]) = (hertz, decay);
         let loss = 3.0 * LN_10 / decay.max(0.002);
-        for (index, modes) in bands.as_flattened_mut().iter_mut().enumerate() {
-            let loss = V::load(modes.loss)
-                + if index % 2 == 0 {
-                    loss
-                } else {
-                    loss / AFTERSOUND_RINGS
-                };
+        for modes in bands.as_flattened_mut() {
+            let loss = V::load(modes.share) * loss + V::load(modes.loss);
             let turns = V::load(modes.ratio) * (hertz * frame_seconds);
             // The floor outweighs rounding, which could otherwise make a mode grow.
             let loss = turns
@@ -316,15 +313,17 @@ fn strike<V: Vector>(
         let apart = scatter(1).mul_add(spread * 0.6, V::one()) * (detune / 1200.0);
         let share = (exp2(scatter(2) * spread * 0.6) * aftersound).min(V::one());
         let phase = scatter(3) * spread * 0.5;
+        let haste = exp2(scatter(4) * spread * 0.8);
         let strings = [
             (first, V::one() - share, share * -1.0, 1.0),
-            (second, share, V::one() - share, 0.5),
+            (second, share, V::one() - share, AFTERSOUND_RINGS.recip()),
         ];
-        for (modes, level, side, loss_share) in strings {
+        for (modes, level, side, pace) in strings {
             modes.real = (height * level * sin_turns(phase + 0.25)).store();
             modes.imaginary = (height * level * sin_turns(phase)).store();
             modes.ratio = (ratio * exp2(apart * side)).store();
-            modes.loss = (loss * loss_share).store();
+            modes.share = (haste * pace).store();
+            modes.loss = (loss * haste * f32::sqrt(pace)).store();
         }
     }
     let scale = power.store().total().max(1e-30).sqrt().recip();

@@ -49,7 +49,9 @@ impl Patch {
                 "name" => &mut patch.name,
                 "about" => &mut patch.about,
                 _ => {
-                    return Err(tokens.expected(&format!("`:` and a kind of module after `{word}`")));
+                    return Err(
+                        tokens.expected(&format!("`:` and a kind of module after `{word}`"))
+                    );
                 }
             };
             *field = tokens
