@@ -19,6 +19,11 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::value("primSameType", "vv", |m| {
         Ok(Value::bool(same_type(m, m.local(0), m.local(1))))
     }),
+    Primitive::value("isAtom", "v", |m| {
+        Ok(Value::bool(
+            !m.local(0).is_open() && m.heap.fields(m.local(0)).is_empty(),
+        ))
+    }),
     Primitive::value("primIsOpen", "v", |m| Ok(Value::bool(m.local(0).is_open()))),
     Primitive::value("primFields", "v", |m| {
         let fields = m.heap.fields(m.local(0)).to_vec();

@@ -145,9 +145,12 @@ instance Eq [a] where
 instance Eq (a, b) where
   (a, b) == (x, y) = a == x && b == y
 
+-- Whether a value has no fields, so that its head says all there is to compare.
+isAtom :: a -> Bool
+
 sameStructure :: a -> a -> Bool
 sameStructure x y = case primCompareHeads x y of
-    EQ -> primIsOpen x && primIsOpen y || sameFields (primFields (asTypeOf x y)) (primFields (asTypeOf y x))
+    EQ -> isAtom x || isAtom y || primIsOpen x && primIsOpen y || sameFields (primFields (asTypeOf x y)) (primFields (asTypeOf y x))
     _ -> False
   where
     sameFields [a] [b] = a == b
@@ -168,17 +171,21 @@ class Ord a where
 
 instance Ord a where
   compare x y = compareStructure x y
+  x < y = case compareStructure x y of { LT -> True; _ -> False }
+  x <= y = case compareStructure x y of { GT -> False; _ -> True }
+  x > y = case compareStructure x y of { GT -> True; _ -> False }
+  x >= y = case compareStructure x y of { LT -> False; _ -> True }
 
 instance Ord [a] where
   compare (x : xs) (y : ys) = case compare x y of { EQ -> compare xs ys; order -> order }
-  compare xs ys = compare (null ys) (null xs)
+  compare xs ys = if not (null xs) then GT else if null ys then EQ else LT
 
 instance Ord (a, b) where
   compare (a, b) (x, y) = case compare a x of { EQ -> compare b y; order -> order }
 
 compareStructure :: a -> a -> Ordering
 compareStructure x y = case primCompareHeads x y of
-  EQ | not (primIsOpen x && primIsOpen y) -> compare (primFields (asTypeOf x y)) (primFields (asTypeOf y x))
+  EQ | not (isAtom x || isAtom y || primIsOpen x && primIsOpen y) -> compare (primFields (asTypeOf x y)) (primFields (asTypeOf y x))
   order -> order
 
 -- | The larger, the smaller.
