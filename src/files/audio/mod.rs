@@ -25,15 +25,6 @@ pub enum SampleFormat {
 }
 
 impl SampleFormat {
-    /// The most faithful format that a file of this name can hold.
-    pub fn best_for(path: impl AsRef<Path>) -> Self {
-        if has_extension(path.as_ref(), "flac") {
-            Self::S24
-        } else {
-            Self::F32
-        }
-    }
-
     fn bits(self) -> u16 {
         match self {
             Self::F32 => 32,
