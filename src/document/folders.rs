@@ -8,6 +8,9 @@ use super::PRESET_EXTENSION;
 
 /// The platform's folder for Hocket's data, unless `HOCKET_HOME` names another.
 pub fn home() -> PathBuf {
+    if cfg!(test) {
+        return std::env::temp_dir().join(format!("hocket-test-{}", std::process::id()));
+    }
     let usual = || Some(BaseDirs::new()?.data_dir().join("Hocket"));
     let chosen = std::env::var_os("HOCKET_HOME").map(PathBuf::from);
     chosen

@@ -1,0 +1,243 @@
+//! Renders to a file through the same processor that a host drives.
+
+use std::path::Path;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use thiserror::Error;
+
+use super::shared::Purpose;
+use super::{
+    Activation, Block, Evaluation, FontStatus, Processor, Report, Runtime, ScoreError, SongPlayer,
+};
+use crate::document::{Parameter, Preset, Values};
+use crate::files::{AudioWriter, FileError, SampleFormat};
+use crate::limits::{MAX_RENDER_HOURS, MAX_TAIL_SECONDS, RENDER_RATES, TEMPOS};
+use crate::midi::Song;
+use crate::music::Length;
+use crate::sequencer::Transport;
+
+/// Long enough for the engine's threads to pay for their meeting after each block.
+const BLOCK_FRAMES: usize = 16_384;
+
+pub enum Material {
+    /// The preset's score, played once through.
+    Score,
+    /// A MIDI file, played by the preset's sounds.
+    Song(Song),
+}
+
+pub struct Bounce {
+    /// Its preset gives the sounds, the tempo and the bounce quality; its flag cancels the bounce.
+    pub evaluation: Evaluation,
+    pub material: Material,
+    pub rate: u32,
+    pub format: SampleFormat,
+    /// No reverb, chorus or limiter.
+    pub dry: bool,
+    pub threads: usize,
+}
+
+#[derive(Debug, Error)]
+pub enum BounceError {
+    #[error(transparent)]
+    Score(#[from] ScoreError),
+    #[error(transparent)]
+    File(#[from] FileError),
+    #[error("{0}")]
+    Font(String),
+    #[error("the sample rate must be from {low} to {high} Hz, not {0}", low = RENDER_RATES.start(), high = RENDER_RATES.end())]
+    Rate(u32),
+    #[error("the tempo must be from {low} to {high} beats a minute, not {0}", low = TEMPOS.start(), high = TEMPOS.end())]
+    Tempo(f64),
+    #[error("the piece lasts {0:.0} hours, and the longest render is {MAX_RENDER_HOURS}")]
+    TooLong(f64),
+    #[error("the render was cancelled")]
+    Cancelled,
+}
+
+/// Where the notes come from, and when they are over.
+enum Feed {
+    Score { start: f64, end: f64 },
+    Song(SongPlayer),
+}
+
+impl Bounce {
+    /// At 48 kHz and 24 bits, with effects, on every core.
+    pub fn new(evaluation: Evaluation, material: Material) -> Self {
+        Self {
+            evaluation,
+            material,
+            rate: 48_000,
+            format: SampleFormat::S24,
+            dry: false,
+            threads: std::thread::available_parallelism().map_or(1, usize::from),
+        }
+    }
+
+    /// Writes WAV or FLAC, by the path's extension. `progress` is given the share done.
+    pub fn write(
+        self,
+        path: &Path,
+        report: &mut Report,
+        mut progress: impl FnMut(f32),
+    ) -> Result<(), BounceError> {
+        let Evaluation {
+            mut preset,
+            entry,
+            cancel,
+            ..
+        } = self.evaluation.clone();
+        let rate = f64::from(self.rate);
+        let (mut feed, seconds, bpm) = plan(&self.evaluation, self.material, self.rate, report)?;
+        if matches!(feed, Feed::Song(_)) {
+            preset.document.score.clear();
+        }
+        let (runtime, mut processor) = prepare(&mut preset, entry)?;
+        processor.activate(Activation {
+            rate: self.rate as f32,
+            offline: true,
+            effects: !self.dry,
+            threads: self.threads.max(1),
+        });
+        let mut writer = AudioWriter::create(path, self.rate, self.format)?;
+        writer.check_room((seconds * rate) as u64)?;
+        let (mut left, mut right) = (vec![0.0; BLOCK_FRAMES], vec![0.0; BLOCK_FRAMES]);
+        let (mut done, mut tail) = (0, 0);
+        while tail == 0 || (!processor.is_silent() && (tail as f64) < MAX_TAIL_SECONDS * rate) {
+            if cancel.load(Ordering::Relaxed) {
+                return Err(BounceError::Cancelled);
+            }
+            let mut transport = Transport::rolling(done as f64 * bpm / (240.0 * rate), bpm);
+            let (frames, events) = match &mut feed {
+                Feed::Song(player) => player.next_block(BLOCK_FRAMES),
+                Feed::Score { start, end } => {
+                    transport.position += *start;
+                    processor.stop_at(*end);
+                    (BLOCK_FRAMES, [].as_slice())
+                }
+            };
+            let block = Block {
+                transport: Some(transport),
+                values: &preset.values,
+                events,
+            };
+            let (left, right) = (&mut left[..frames], &mut right[..frames]);
+            processor.process(&block, &mut [[left, right]]);
+            writer.write(left, right)?;
+            done += frames;
+            transport.position += frames as f64 * transport.whole_notes_per_frame(rate);
+            if feed.is_over(transport.position, &preset.values, &processor, &runtime)? {
+                tail += frames;
+            } else if done as f64 > MAX_RENDER_HOURS * 3600.0 * rate {
+                return Err(BounceError::TooLong(MAX_RENDER_HOURS + 1.0));
+            }
+            progress((done as f64 / rate / seconds).min(1.0) as f32);
+        }
+        let cast = &runtime.score_status().cast;
+        let problems = runtime.shared.sounds.lock().problems(cast);
+        report
+            .notices
+            .extend(problems.iter().map(|problem| format!("warning: {problem}")));
+        if runtime.monitor().take_blown_up() {
+            report
+                .notices
+                .push("warning: a patch ran away, and its note was silenced".to_owned());
+        }
+        Ok(writer.finish()?)
+    }
+}
+
+/// The feed, its expected length in seconds, and its tempo.
+fn plan(
+    evaluation: &Evaluation,
+    material: Material,
+    rate: u32,
+    report: &mut Report,
+) -> Result<(Feed, f64, f64), BounceError> {
+    let bpm = evaluation.preset.document.settings.bpm;
+    if !RENDER_RATES.contains(&rate) {
+        return Err(BounceError::Rate(rate));
+    }
+    let (feed, seconds, bpm) = match material {
+        Material::Song(song) => {
+            let (seconds, bpm) = (
+                song.seconds,
+                song.bpm().clamp(*TEMPOS.start(), *TEMPOS.end()),
+            );
+            (Feed::Song(SongPlayer::new(song, rate.into())), seconds, bpm)
+        }
+        Material::Score if !TEMPOS.contains(&bpm) => return Err(BounceError::Tempo(bpm)),
+        Material::Score => {
+            let (start, end) = match &evaluation.range {
+                Some(range) => {
+                    evaluation.check_start(report)?;
+                    (range.start.to_f64(), range.end.to_f64())
+                }
+                None => match evaluation.length(report)? {
+                    Length::Finite(length) => (0.0, length.to_f64()),
+                    Length::Endless => return Err(evaluation.endless().into()),
+                },
+            };
+            // With no range, a note that phrasing pushed past the written end plays too.
+            let last = if evaluation.range.is_some() {
+                end
+            } else {
+                f64::INFINITY
+            };
+            (
+                Feed::Score { start, end: last },
+                (end - start) * 240.0 / bpm,
+                bpm,
+            )
+        }
+    };
+    if seconds > MAX_RENDER_HOURS * 3600.0 {
+        return Err(BounceError::TooLong((seconds / 3600.0).ceil()));
+    }
+    Ok((feed, seconds, bpm))
+}
+
+fn prepare(
+    preset: &mut Preset,
+    entry: Option<String>,
+) -> Result<(Runtime, Processor), BounceError> {
+    preset.values.set(Parameter::Mode, 0.0);
+    preset.values.set(Parameter::Loop, 0.0);
+    preset.document.last_good = None;
+    let (runtime, processor) = Runtime::start(Purpose::Bounce, entry);
+    runtime.load(preset.document.clone(), None, &preset.values);
+    runtime.wait_until_settled(Duration::MAX);
+    let status = runtime.score_status();
+    if status.playing != status.tried && !status.diagnostics.is_empty() {
+        return Err(ScoreError::new(&status.diagnostics, &status.tried).into());
+    }
+    match &runtime.sound_status().font {
+        FontStatus::Unavailable(cause) => Err(BounceError::Font(cause.clone())),
+        _ => Ok((runtime, processor)),
+    }
+}
+
+impl Feed {
+    /// Whether only tails are left once `position` is reached.
+    fn is_over(
+        &self,
+        position: f64,
+        values: &Values,
+        processor: &Processor,
+        runtime: &Runtime,
+    ) -> Result<bool, ScoreError> {
+        let end = match self {
+            Self::Song(player) => return Ok(player.is_finished()),
+            Self::Score { end, .. } => *end,
+        };
+        let clip = processor.clip();
+        // Silence with no end found is where the score failed.
+        if clip.length.is_none() && clip.silent_from.is_some_and(|page| (page as f64) < end) {
+            runtime.wait_until_settled(Duration::MAX);
+            let status = runtime.score_status();
+            return Err(ScoreError::new(&status.diagnostics, &status.tried));
+        }
+        Ok(processor.has_played_out(position, values))
+    }
+}

@@ -1,0 +1,216 @@
+//! What parameters, incoming notes and the sequencer's cues mean to the engine and the sequencer.
+
+use crate::document::{Parameter, Values};
+use crate::engine::{Action, Event, Knob, Part};
+use crate::limits::MAX_BLOCK_EVENTS;
+use crate::midi::Message;
+use crate::sequencer::{Choice, Cue, KeyEvent, Launch, MAX_CUES, Mode, Settings};
+
+pub const MAX_EDITOR_ACTIONS: usize = 256;
+
+/// Keeps the score's note IDs apart from the host's.
+const SCORE_NOTE: u64 = 1 << 63;
+const ALL_SOUND_OFF: u8 = 120;
+const ALL_NOTES_OFF: u8 = 123;
+
+pub fn choice(values: &Values) -> Choice {
+    Choice {
+        clip: values[Parameter::Clip] as u32,
+        seed: values[Parameter::Seed] as i32,
+    }
+}
+
+/// The General MIDI program that the Program parameter asks for, if any.
+pub fn program(values: &Values) -> Option<u8> {
+    (values[Parameter::Program] as u8).checked_sub(1)
+}
+
+pub fn sequencer_settings(values: &Values) -> Settings {
+    let (mode, launch) = (values[Parameter::Mode], values[Parameter::Launch]);
+    Settings {
+        mode: [Mode::Timeline, Mode::Keys, Mode::Off][mode as usize],
+        launch: [Launch::AtOnce, Launch::NextBeat, Launch::NextBar][launch as usize],
+        looping: values[Parameter::Loop] > 0.0,
+        transpose: values[Parameter::Transpose] as i32,
+        choice: choice(values),
+        last_position: None,
+        substitute: program(values)
+            .map(|program| [0, program].map(|p| Part::program(p).index() as u16).into()),
+    }
+}
+
+fn knob(parameter: Parameter) -> Option<Knob> {
+    Some(match parameter {
+        Parameter::Gain => Knob::Gain,
+        Parameter::Cutoff => Knob::Cutoff,
+        Parameter::Resonance => Knob::Resonance,
+        Parameter::FilterEnv => Knob::FilterEnv,
+        Parameter::Attack => Knob::Attack,
+        Parameter::Decay => Knob::Decay,
+        Parameter::Sustain => Knob::Sustain,
+        Parameter::Release => Knob::Release,
+        Parameter::Macro(number) => Knob::Macro(number),
+        _ => return None,
+    })
+}
+
+/// Gathers one block's events. Its buffers are sized once and never grow.
+pub struct Controls {
+    /// What the engine was last told; `None` when it must be told everything.
+    told: Option<Values>,
+    program: Option<u8>,
+    played: Vec<Event>,
+    pub keys: Vec<(u32, KeyEvent)>,
+    merged: Vec<Event>,
+    /// Whether the block holds a panic, which the sequencer obeys too.
+    pub panicked: bool,
+}
+
+impl Controls {
+    /// Room for the host's events, the editor's, and those that parameters give rise to.
+    const CAPACITY: usize = MAX_BLOCK_EVENTS + MAX_EDITOR_ACTIONS + 64;
+
+    pub fn new() -> Self {
+        Self {
+            told: None,
+            program: None,
+            played: Vec::with_capacity(Self::CAPACITY),
+            keys: Vec::with_capacity(Self::CAPACITY),
+            merged: Vec::with_capacity(Self::CAPACITY + MAX_CUES),
+            panicked: false,
+        }
+    }
+
+    /// For an engine that is new or has been reset.
+    pub fn forget(&mut self) {
+        (self.told, self.program) = (None, None);
+    }
+
+    pub fn begin_block(&mut self, values: &Values) {
+        self.played.clear();
+        self.keys.clear();
+        self.panicked = false;
+        let told = self.told.replace(*values);
+        if told == Some(*values) {
+            return;
+        }
+        for (parameter, value) in values.iter() {
+            let changed = told.is_none_or(|told| told[parameter] != value);
+            if let Some(knob) = knob(parameter).filter(|_| changed) {
+                self.push(0, Action::Knob(knob, value));
+            }
+        }
+        if told.is_some_and(|told| told[Parameter::Panic] < values[Parameter::Panic]) {
+            self.play(0, Action::Panic, Mode::Off);
+        }
+        let program = program(values);
+        if std::mem::replace(&mut self.program, program) != program {
+            self.send_program(0, program.unwrap_or(0));
+        }
+    }
+
+    /// In Keys mode a key launches the clip instead of sounding. Endings go both ways, so that
+    /// changing the mode under a held key hangs nothing.
+    pub fn play(&mut self, frame: u32, action: Action, mode: Mode) {
+        let key_event = key_event(&action);
+        if let Some(event) = key_event.filter(|_| self.keys.len() < Self::CAPACITY) {
+            self.keys.push((frame, event));
+        }
+        if mode == Mode::Keys && matches!(key_event, Some(KeyEvent::Down { .. })) {
+            return;
+        }
+        self.push(frame, action);
+        match (action, self.program) {
+            (Action::Panic, _) => self.panicked = true,
+            (Action::Midi(Message::Reset(_)), Some(program)) => self.send_program(frame, program),
+            _ => {}
+        }
+    }
+
+    fn send_program(&mut self, frame: u32, program: u8) {
+        for channel in (0..16).filter(|channel| *channel != 9) {
+            self.push(frame, Action::Midi(Message::Program { channel, program }));
+        }
+    }
+
+    fn push(&mut self, frame: u32, action: Action) {
+        if self.played.len() < Self::CAPACITY {
+            self.played.push(Event { frame, action });
+        }
+    }
+
+    /// Everything for the engine, in order of frame.
+    pub fn merge(&mut self, cues: &[Cue]) -> &[Event] {
+        self.merged.clear();
+        let mut played = self.played.iter().peekable();
+        for cue in cues {
+            self.merged.extend(std::iter::from_fn(|| {
+                played.next_if(|e| e.frame <= cue.frame)
+            }));
+            self.merged.extend(cue_event(cue));
+        }
+        self.merged.extend(played);
+        &self.merged
+    }
+}
+
+fn key_event(action: &Action) -> Option<KeyEvent> {
+    let channel_of = |part: Part| (0..16).find(|channel| Part::channel(*channel) == part);
+    let up = |channel: u8, key: Option<u8>| KeyEvent::Up { channel, key };
+    Some(match *action {
+        Action::NoteOn {
+            part,
+            key,
+            velocity,
+            ..
+        } => KeyEvent::Down {
+            channel: channel_of(part)?,
+            key,
+            velocity,
+        },
+        Action::Midi(Message::NoteOn {
+            channel,
+            key,
+            velocity,
+        }) => KeyEvent::Down {
+            channel,
+            key,
+            velocity: f32::from(velocity) / 127.0,
+        },
+        Action::NoteOff { part, key, .. } | Action::Choke { part, key, .. } => {
+            up(channel_of(part)?, Some(key))
+        }
+        Action::Midi(Message::NoteOff { channel, key, .. }) => up(channel, Some(key)),
+        Action::Midi(Message::Control {
+            channel,
+            number: ALL_SOUND_OFF | ALL_NOTES_OFF,
+            ..
+        }) => up(channel, None),
+        _ => return None,
+    })
+}
+
+fn cue_event(cue: &Cue) -> Option<Event> {
+    let note = &cue.note;
+    let (part, key) = (Part::from_index(note.part.into())?, note.key);
+    let id = Some(SCORE_NOTE | cue.id);
+    let action = if cue.starts {
+        // Drawn from the note's place in the clip, so that it sounds the same on every playing.
+        let place = note.start.to_bits().to_le_bytes();
+        let seed = xxhash_rust::xxh3::xxh3_64_with_seed(&place, key.into()) as u32;
+        Action::NoteOn {
+            part,
+            key,
+            velocity: f32::from(note.velocity) / 127.0,
+            id,
+            params: note.params,
+            seed,
+        }
+    } else {
+        Action::NoteOff { part, key, id }
+    };
+    Some(Event {
+        frame: cue.frame,
+        action,
+    })
+}

@@ -1,0 +1,141 @@
+//! Finds the fonts on this computer, and a project's font after it has moved.
+
+use std::path::{Path, PathBuf};
+
+use directories::{BaseDirs, UserDirs};
+use walkdir::WalkDir;
+
+use crate::document::FontReference;
+use crate::document::folders::{self, has_extension};
+use crate::{files, soundfont};
+
+const REMEMBERED_FOLDERS: usize = 32;
+/// A font once picked from the home folder must not have the whole disk searched.
+const DEPTH: usize = 4;
+const ENTRIES_PER_FOLDER: usize = 20_000;
+
+pub fn fingerprint_text(fingerprint: u64) -> String {
+    format!("{fingerprint:016x}")
+}
+
+/// The fonts in the usual folders and those used before, by name. It reads the disk.
+pub fn installed_fonts() -> Vec<PathBuf> {
+    let fonts = folders().into_iter().flat_map(|folder| fonts_in(&folder));
+    // Distributions link one font under several names.
+    let mut fonts: Vec<PathBuf> = fonts.map(resolve_link).collect();
+    fonts.sort_by_key(|path| (file_name(path), path.clone()));
+    fonts.dedup();
+    fonts
+}
+
+fn resolve_link(path: PathBuf) -> PathBuf {
+    if path.is_symlink() {
+        path.canonicalize().unwrap_or(path)
+    } else {
+        path
+    }
+}
+
+/// A font with the same content, under its old name if possible. Where the content was never
+/// noted, the name must do.
+pub fn find_moved(
+    reference: &FontReference,
+    folders: &[PathBuf],
+    give_up: impl Fn() -> bool,
+) -> Option<PathBuf> {
+    let name = file_name(&reference.path);
+    let fonts = folders
+        .iter()
+        .flat_map(|folder| fonts_in(folder))
+        .take_while(|_| !give_up());
+    let (mut namesakes, others): (Vec<PathBuf>, Vec<PathBuf>) =
+        fonts.partition(|path| file_name(path) == name);
+    let Some(wanted) = &reference.fingerprint else {
+        return namesakes.into_iter().next();
+    };
+    namesakes.extend(others);
+    let mut candidates = namesakes.into_iter().take_while(|_| !give_up());
+    candidates.find(|path| {
+        soundfont::fingerprint(path).is_some_and(|found| fingerprint_text(found) == *wanted)
+    })
+}
+
+/// Lower-cased, and split at either kind of slash, since the project may come from another system.
+fn file_name(path: &Path) -> String {
+    let text = path.to_string_lossy().to_lowercase();
+    text.rsplit(['/', '\\'])
+        .next()
+        .unwrap_or_default()
+        .to_owned()
+}
+
+fn fonts_in(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    let entries = WalkDir::new(folder)
+        .max_depth(DEPTH)
+        .into_iter()
+        .take(ENTRIES_PER_FOLDER);
+    let paths = entries.flatten().map(walkdir::DirEntry::into_path);
+    paths.filter(|path| has_extension(path, &["sf2", "sf3"]) && path.is_file())
+}
+
+/// Those used before, the latest first, then the usual ones of every platform.
+pub fn folders() -> Vec<PathBuf> {
+    let mut all = remembered();
+    all.push(folders::home().join("SoundFonts"));
+    if let Some(base) = BaseDirs::new() {
+        all.extend(
+            ["soundfonts", "sounds/sf2", "sounds/sf3"].map(|name| base.data_dir().join(name)),
+        );
+        all.extend(
+            ["SoundFonts", "soundfonts", "Library/Audio/Sounds/Banks"]
+                .map(|name| base.home_dir().join(name)),
+        );
+    }
+    if let Some(user) = UserDirs::new() {
+        let roots = [user.document_dir(), user.audio_dir()]
+            .into_iter()
+            .flatten();
+        let names = [
+            "SoundFonts",
+            "MuseScore3/SoundFonts",
+            "MuseScore4/SoundFonts",
+        ];
+        all.extend(roots.flat_map(|root| names.map(|name| root.join(name))));
+    }
+    for root in ["/usr/share", "/usr/local/share"] {
+        all.extend(
+            ["soundfonts", "sounds/sf2", "sounds/sf3"].map(|name| Path::new(root).join(name)),
+        );
+    }
+    all.extend(["/Library/Audio/Sounds/Banks", "C:\\soundfonts"].map(PathBuf::from));
+    all
+}
+
+fn list_file() -> PathBuf {
+    folders::home().join("font-folders.txt")
+}
+
+fn remembered() -> Vec<PathBuf> {
+    let text = files::read_text(&list_file()).unwrap_or_default();
+    text.lines()
+        .map(PathBuf::from)
+        .filter(|path| path.is_absolute())
+        .collect()
+}
+
+/// The list is only a help, so a failure to write it is no fault.
+pub fn remember_folder_of(font: &Path) {
+    let mut list = remembered();
+    let Some(folder) = font.parent().filter(|folder| folder.is_absolute()) else {
+        return;
+    };
+    if !list.iter().any(|known| known == folder) {
+        list.insert(0, folder.to_owned());
+        let lines = list
+            .iter()
+            .take(REMEMBERED_FOLDERS)
+            .map(|folder| format!("{}\n", folder.display()));
+        let _ = std::fs::create_dir_all(folders::home());
+        let _ = files::write_atomically(&list_file(), lines.collect::<String>().as_bytes());
+    }
+}

@@ -1,0 +1,70 @@
+//! Passes the newest of a series of immutable things to the audio thread.
+//!
+//! The sender keeps a clone of each until nobody else has one, so the audio thread may clone and
+//! drop them at will and never be the one that frees.
+
+use std::sync::Arc;
+
+pub fn channel<T: Send + Sync>() -> (Outbox<T>, Inbox<T>) {
+    let (input, output) = triple_buffer::triple_buffer(&None);
+    let kept = Vec::new();
+    (Outbox { input, kept }, Inbox(output))
+}
+
+pub struct Outbox<T: Send + Sync> {
+    input: triple_buffer::Input<Option<Arc<T>>>,
+    kept: Vec<Arc<T>>,
+}
+
+impl<T: Send + Sync> Outbox<T> {
+    /// Replaces one that has not been taken yet.
+    pub fn send(&mut self, item: Arc<T>) {
+        self.keep(item.clone());
+        self.input.write(Some(item));
+        *self.input.input_buffer_mut() = None;
+        self.sweep();
+    }
+
+    /// For an item that reaches the audio thread some other way.
+    pub fn keep(&mut self, item: Arc<T>) {
+        self.kept.push(item);
+    }
+
+    /// Frees what is out of use, and tells whether any old item is still in use.
+    pub fn sweep(&mut self) -> bool {
+        self.kept.retain(|item| Arc::strong_count(item) > 1);
+        self.kept.len() > 1
+    }
+}
+
+pub struct Inbox<T: Send + Sync>(triple_buffer::Output<Option<Arc<T>>>);
+
+impl<T: Send + Sync> Inbox<T> {
+    /// Wait-free.
+    pub fn take(&mut self) -> Option<Arc<T>> {
+        self.0.update();
+        self.0.output_buffer_mut().take()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_newest_arrives_and_only_the_sender_frees() {
+        let (mut outbox, mut inbox) = channel();
+        let items = [1, 2, 3].map(Arc::new);
+        let alive = items.each_ref().map(Arc::downgrade);
+        let count_alive = || alive.iter().filter(|item| item.strong_count() > 0).count();
+        items.into_iter().for_each(|item| outbox.send(item));
+        assert_eq!(count_alive(), 1);
+        assert_no_alloc::assert_no_alloc(|| {
+            assert_eq!(inbox.take().as_deref(), Some(&3));
+            assert_eq!(inbox.take(), None);
+        });
+        assert_eq!(count_alive(), 1);
+        outbox.sweep();
+        assert_eq!(count_alive(), 0);
+    }
+}

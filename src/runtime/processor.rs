@@ -1,0 +1,288 @@
+//! The audio thread's half of the runtime.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
+use super::controls::{self, Controls};
+use super::handover::Inbox;
+use super::monitor::Demand;
+use super::shared::Shared;
+use super::worker;
+use crate::document::Values;
+use crate::engine::{Action, Config, Engine, Event, Setup};
+use crate::sequencer::{Clip, Cue, Mode, RUNS, Sequencer, Settings, Transport};
+
+/// How long an offline block waits for its notes and sounds before it goes on without them.
+const OFFLINE_PATIENCE: Duration = Duration::from_secs(120);
+
+#[derive(Clone, Copy, Debug)]
+pub struct Activation {
+    pub rate: f32,
+    /// Waits for notes and samples instead of going on without them, and uses the bounce quality.
+    pub offline: bool,
+    /// Reverb, chorus and the limiter.
+    pub effects: bool,
+    pub threads: usize,
+}
+
+impl Activation {
+    pub fn for_host(rate: f32, offline: bool) -> Self {
+        Self {
+            rate,
+            offline,
+            effects: true,
+            threads: 1,
+        }
+    }
+}
+
+pub struct Block<'a> {
+    /// `None` where the host has no transport.
+    pub transport: Option<Transport>,
+    pub values: &'a Values,
+    /// In order of frame.
+    pub events: &'a [Event],
+}
+
+pub struct Processor {
+    shared: Arc<Shared>,
+    clips: Inbox<Clip>,
+    setups: Inbox<Setup>,
+    actions: rtrb::Consumer<Action>,
+    /// Kept across activations, since notes sent to the MIDI output still need their endings.
+    sequencer: Sequencer,
+    controls: Controls,
+    engine: Option<Engine>,
+    activation: Activation,
+    loads: u64,
+    internal_position: f64,
+    last_position: Option<f64>,
+    /// The demand, in pages, when the score worker was last woken.
+    announced: [Option<i64>; RUNS + 1],
+}
+
+impl Processor {
+    pub(super) fn new(
+        shared: Arc<Shared>,
+        silence: Arc<Clip>,
+        clips: Inbox<Clip>,
+        setups: Inbox<Setup>,
+        actions: rtrb::Consumer<Action>,
+    ) -> Self {
+        Self {
+            shared,
+            clips,
+            setups,
+            actions,
+            sequencer: Sequencer::new(silence),
+            controls: Controls::new(),
+            engine: None,
+            activation: Activation::for_host(48_000.0, false),
+            loads: 0,
+            internal_position: 0.0,
+            last_position: None,
+            announced: [None; RUNS + 1],
+        }
+    }
+
+    /// Allocates: not for the audio thread.
+    pub fn activate(&mut self, activation: Activation) {
+        let config = Config {
+            rate: activation.rate,
+            voices: crate::limits::MAX_VOICES,
+            effects: activation.effects,
+            threads: activation.threads,
+        };
+        self.engine = None;
+        let mut engine = Engine::new(config, self.shared.sounds.lock().setup());
+        engine.set_offline(activation.offline);
+        self.shared.monitor.set_rate(activation.rate);
+        (self.engine, self.activation) = (Some(engine), activation);
+        self.reset();
+    }
+
+    /// Silences everything. The next block sounds as it would on a new instance.
+    pub fn reset(&mut self) {
+        if let Some(engine) = &mut self.engine {
+            engine.reset();
+        }
+        self.sequencer.reset();
+        self.controls.forget();
+    }
+
+    /// The timeline starts no note at or after this position.
+    pub fn stop_at(&mut self, position: f64) {
+        self.last_position = Some(position);
+    }
+
+    pub(super) fn clip(&self) -> &Clip {
+        self.sequencer.newest_clip()
+    }
+
+    /// Whether the timeline has no note left to start or end, once it has reached `position`.
+    pub fn has_played_out(&self, position: f64, values: &Values) -> bool {
+        let looping = controls::sequencer_settings(values).looping;
+        let ends = [self.clip().length.filter(|_| !looping), self.last_position];
+        ends.iter().flatten().any(|end| position >= *end) && !self.sequencer.has_sounding_notes()
+    }
+
+    pub fn is_silent(&self) -> bool {
+        self.engine.as_ref().is_none_or(Engine::is_silent)
+    }
+
+    /// Overwrites `outputs`, and returns the score's notes for the MIDI output.
+    pub fn process(&mut self, block: &Block, outputs: &mut [[&mut [f32]; 2]]) -> &[Cue] {
+        let started = self.shared.monitor.is_watched().then(Instant::now);
+        let frames = outputs.first().map_or(0, |[left, _]| left.len()) as u32;
+        let rate = f64::from(self.activation.rate);
+        let transport = self.choose_transport(block.transport, frames);
+        let settings = Settings {
+            last_position: self.last_position,
+            ..controls::sequencer_settings(block.values)
+        };
+        self.ask_for_notes(&transport, &settings, frames);
+        self.gather_events(block, settings.mode, frames);
+
+        let keys = &self.controls.keys;
+        self.sequencer
+            .process(&transport, &settings, keys, rate, frames);
+        let monitor = &self.shared.monitor;
+        monitor.set_playback(block.transport.as_ref(), &transport, &self.sequencer);
+        let cues = self.sequencer.cues();
+        let Some(engine) = &mut self.engine else {
+            outputs.iter_mut().flatten().for_each(|side| side.fill(0.0));
+            return cues;
+        };
+        engine.set_best_quality(
+            self.shared
+                .stage
+                .wants_best_quality(self.activation.offline),
+        );
+        engine.set_tempo(transport.bpm, transport.position * 4.0, transport.playing);
+        engine.render(self.controls.merge(cues), outputs);
+        if engine.wants_samples() {
+            self.shared.sound_desk.wake();
+        }
+        if engine.take_blown_up() {
+            monitor.report_blown_up();
+        }
+        if let (Some(started), Some(main)) = (started, outputs.first()) {
+            monitor.measure(engine, main, started.elapsed().as_secs_f32());
+        }
+        cues
+    }
+
+    /// The host's transport while it plays; otherwise the internal clock, if Play was pressed.
+    fn choose_transport(&mut self, host: Option<Transport>, frames: u32) -> Transport {
+        let monitor = &self.shared.monitor;
+        let transport = host.unwrap_or(Transport {
+            playing: false,
+            ..Transport::rolling(0.0, self.shared.stage.bpm())
+        });
+        if transport.playing {
+            monitor.set_internal_play(false);
+        }
+        if !monitor.internal_play() {
+            self.internal_position = 0.0;
+            return transport;
+        }
+        let internal = Transport {
+            meter: transport.meter,
+            ..Transport::rolling(self.internal_position, transport.bpm)
+        };
+        let per_frame = internal.whole_notes_per_frame(self.activation.rate.into());
+        self.internal_position += f64::from(frames) * per_frame;
+        internal
+    }
+
+    /// Tells the score worker where playback is, and takes what the workers have ready.
+    fn ask_for_notes(&mut self, transport: &Transport, settings: &Settings, frames: u32) {
+        let demand = self.demand(transport, settings);
+        let pages = demand.0.map(|spot| spot.map(|(elapsed, _)| elapsed as i64));
+        self.shared.monitor.set_demand(&demand);
+        let chosen_anew = self.shared.monitor.set_choice(settings.choice);
+        if std::mem::replace(&mut self.announced, pages) != pages || chosen_anew {
+            self.shared.score_desk.wake();
+        }
+        if !self.activation.offline {
+            return self.receive();
+        }
+        // A clip that is replaced gets no more pages, yet must last until the next bar line.
+        let per_frame = transport.whole_notes_per_frame(self.activation.rate.into());
+        let ahead = f64::from(frames) * per_frame + transport.grid().bar.min(8.0) + 1.0;
+        worker::wait_until(OFFLINE_PATIENCE, || {
+            let revision = self.shared.revision();
+            let desks = [&self.shared.score_desk, &self.shared.sound_desk];
+            let answered = desks
+                .iter()
+                .all(|desk| desk.answered.load(Ordering::Acquire) >= revision);
+            self.receive();
+            let clip = self.sequencer.newest_clip();
+            let mut spots = demand.0.iter().flatten();
+            let covered =
+                spots.all(|(at, repeat)| clip.first_missing(*at, ahead, *repeat).is_none());
+            let ready = answered && clip.choice == settings.choice && covered;
+            if !ready {
+                self.shared.score_desk.wake();
+            }
+            ready || self.shared.is_quitting()
+        });
+    }
+
+    fn demand(&self, transport: &Transport, settings: &Settings) -> Demand {
+        let elapsed = self.sequencer.elapsed();
+        let (now, next) = match settings.mode {
+            Mode::Timeline => (
+                Some(transport.position),
+                transport.cycle.map(|cycle| cycle.0),
+            ),
+            Mode::Keys => (None, Some(0.0)),
+            Mode::Off => (None, None),
+        };
+        Demand(std::array::from_fn(|index| {
+            let (spot, slot) = match index {
+                0 => (now, 0),
+                RUNS => (next, 0),
+                slot => (elapsed[slot], slot),
+            };
+            Some((spot?, settings.repeat(slot, transport.grid())))
+        }))
+    }
+
+    fn receive(&mut self) {
+        // Clips first: the setup that holds a clip's instruments was sent before it.
+        if let Some(clip) = self.clips.take() {
+            self.sequencer.receive(clip);
+        }
+        if let (Some(setup), Some(engine)) = (self.setups.take(), &mut self.engine) {
+            engine.set_setup(setup);
+        }
+    }
+
+    fn gather_events(&mut self, block: &Block, mode: Mode, frames: u32) {
+        let loads = self.shared.loads();
+        // A project opened in silence starts with its knobs in place, not gliding there.
+        if std::mem::replace(&mut self.loads, loads) != loads && self.is_silent() {
+            self.engine.iter_mut().for_each(Engine::reset);
+            self.controls.forget();
+        }
+        self.controls.begin_block(block.values);
+        for _ in 0..self.actions.slots() {
+            if let Ok(action) = self.actions.pop() {
+                self.controls.play(0, action, mode);
+            }
+        }
+        if self.shared.actions_lost.swap(false, Ordering::Relaxed) {
+            self.controls.play(0, Action::Panic, mode);
+        }
+        let mut frame = 0;
+        for event in block.events {
+            frame = event.frame.max(frame).min(frames.saturating_sub(1));
+            self.controls.play(frame, event.action, mode);
+        }
+        if self.controls.panicked {
+            self.sequencer.silence();
+        }
+    }
+}
