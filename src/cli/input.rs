@@ -1,0 +1,174 @@
+//! Opens a command's INPUT, whatever it is, and applies the flags to it.
+
+use std::path::Path;
+
+use super::arguments::{self, ScoreOptions, SoundOptions};
+use super::{Failure, say};
+use crate::document::folders::has_extension;
+use crate::document::{FontReference, PRESET_EXTENSION, Parameter, Preset, Quality};
+use crate::files;
+use crate::limits::{MAX_MIDI_FILE_BYTES, TEMPOS};
+use crate::midi::{self, Song};
+use crate::music::Time;
+use crate::patch::{self, Patch, Program};
+use crate::runtime::{self, Evaluation};
+
+const MIDI_EXTENSIONS: [&str; 5] = ["mid", "midi", "smf", "kar", "rmi"];
+
+pub struct Input {
+    pub name: String,
+    pub evaluation: Evaluation,
+    /// With a song, the evaluation's preset holds only the sounds.
+    pub song: Option<Song>,
+}
+
+impl Input {
+    pub fn open(
+        path: &Path,
+        options: &ScoreOptions,
+        sound: &SoundOptions,
+    ) -> Result<Self, Failure> {
+        let (mut preset, song) = if has_extension(path, &[PRESET_EXTENSION]) {
+            (Preset::open(path)?, None)
+        } else {
+            let (mut preset, song) = open_notes(path)?;
+            preset.document.settings.bounce_quality = Quality::Standard;
+            (preset, song)
+        };
+        let for_scores = [
+            ("--entry", options.entry.is_some()),
+            ("--bpm", options.bpm.is_some()),
+            ("--seed", options.seed.is_some()),
+        ];
+        if let Some((flag, _)) = for_scores
+            .iter()
+            .find(|(_, given)| *given && song.is_some())
+        {
+            return Err(format!(
+                "{flag} is for scores, and {} is a MIDI file",
+                path.display()
+            )
+            .into());
+        }
+        if let Some(bpm) = options.bpm {
+            if !TEMPOS.contains(&bpm) {
+                return Err(
+                    format!("--bpm must be from {} to {}", TEMPOS.start(), TEMPOS.end()).into(),
+                );
+            }
+            preset.document.settings.bpm = bpm;
+        }
+        if let Some(seed) = options.seed {
+            preset.values.set(Parameter::Seed, seed.into());
+        }
+        apply_sound(&mut preset, sound)?;
+        Ok(Self {
+            name: path
+                .file_stem()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned(),
+            evaluation: Evaluation {
+                preset,
+                entry: options.entry.clone(),
+                range: options
+                    .bars
+                    .map(|bars| Time::ZERO..Time::from(i64::from(bars))),
+                ..Evaluation::default()
+            },
+            song,
+        })
+    }
+}
+
+fn open_notes(path: &Path) -> Result<(Preset, Option<Song>), Failure> {
+    if let Some(example) = path.to_str().and_then(example).filter(|_| !path.is_file()) {
+        return Ok((example, None));
+    }
+    let is_score = has_extension(path, &["hs", "lhs"]);
+    let is_song = || {
+        files::read_bounded(path, MAX_MIDI_FILE_BYTES)
+            .is_ok_and(|bytes| midi::looks_like_midi(&bytes))
+    };
+    if has_extension(path, &MIDI_EXTENSIONS) || (!is_score && is_song()) {
+        return Ok((Preset::default(), Some(read_song(path)?)));
+    }
+    let source = runtime::read_score(path)?;
+    let mut preset = runtime::preset_for_score(source.text);
+    preset.document.imports = source.imports;
+    preset.document.score_file = Some(path.to_owned());
+    Ok((preset, None))
+}
+
+/// By name, in any letter case and with or without hyphens.
+pub fn example(name: &str) -> Option<Preset> {
+    let plain = |name: &str| name.to_lowercase().replace(['-', '_', ' '], "");
+    runtime::factory_presets()
+        .find(|preset| preset.document.preset_name.as_deref().map(plain) == Some(plain(name)))
+}
+
+/// Each repair is given as a warning.
+pub fn read_song(path: &Path) -> Result<Song, Failure> {
+    let bytes = files::read_bounded(path, MAX_MIDI_FILE_BYTES)?;
+    let song = Song::read(&bytes).map_err(|error| format!("{}: {error}", path.display()))?;
+    for repair in &song.repairs {
+        say(format!("warning: {}: {repair}", path.display()));
+    }
+    Ok(song)
+}
+
+pub fn apply_sound(preset: &mut Preset, options: &SoundOptions) -> Result<(), Failure> {
+    let document = &mut preset.document;
+    if let Some(path) = &options.soundfont {
+        // A font named on the command line is not searched for elsewhere.
+        std::fs::metadata(path)
+            .map_err(|error| format!("cannot open {}: {error}", path.display()))?;
+        document.soundfont = Some(FontReference::to(std::path::absolute(path)?));
+    }
+    if let Some(name) = &options.patch {
+        let is_known = document.patches.contains_key(name) || patch::bank().by_name(name).is_some();
+        let mut name = name.clone();
+        if !is_known {
+            let text = read_patch(&name)?;
+            name = Path::new(&name)
+                .file_stem()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned();
+            document.patches.insert(name.clone(), text);
+        }
+        document.patch = Some(name);
+    }
+    if let Some(quality) = options.quality {
+        let quality = match quality {
+            arguments::Quality::Standard => Quality::Standard,
+            arguments::Quality::Best => Quality::Best,
+        };
+        (document.settings.quality, document.settings.bounce_quality) = (quality, quality);
+    }
+    if let Some(voices) = options.voices {
+        document.settings.voices = voices.into();
+    }
+    Ok(())
+}
+
+fn read_patch(name: &str) -> Result<String, Failure> {
+    if !Path::new(name).exists() {
+        let distance =
+            |known: &&str| strsim::levenshtein(&known.to_lowercase(), &name.to_lowercase());
+        let nearest = patch::bank()
+            .patches()
+            .iter()
+            .map(|entry| entry.patch.name.as_str())
+            .min_by_key(distance);
+        let nearest = nearest.unwrap_or_default();
+        return Err(format!(
+            "\"{name}\" is neither a file nor a built-in patch; the nearest is \"{nearest}\""
+        )
+        .into());
+    }
+    let text = files::read_text(Path::new(name))?;
+    let compiled = Patch::parse(&text).and_then(|patch| Program::compile(&patch));
+    compiled.map_err(|error| format!("{name}: {error}"))?;
+    Ok(text)
+}

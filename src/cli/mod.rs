@@ -1,0 +1,68 @@
+//! The `hocket` command.
+
+mod arguments;
+mod commands;
+mod input;
+#[cfg(feature = "standalone")]
+mod live;
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use arguments::{Arguments, Command};
+
+type Failure = Box<dyn std::error::Error>;
+
+pub fn run() -> ExitCode {
+    let result = match Arguments::parse().command {
+        Command::Render(arguments) => commands::render(&arguments),
+        Command::Events { input, score } => commands::events(&input, &score),
+        Command::Export {
+            input,
+            output,
+            ppq,
+            score,
+        } => commands::export(&input, &output, ppq, &score),
+        Command::Import { song, output } => commands::import(&song, output.as_deref()),
+        Command::Check { input, score } => commands::check(&input, &score),
+        Command::Info { font } => commands::info(&font),
+        Command::Examples { name } => commands::examples(name.as_deref()),
+        Command::Completions { shell } => commands::completions(shell),
+        #[cfg(feature = "standalone")]
+        Command::Play(arguments) => live::play(&arguments),
+        #[cfg(feature = "standalone")]
+        Command::Gui(arguments) => live::gui(&arguments),
+        #[cfg(not(feature = "standalone"))]
+        Command::Play(_) | Command::Gui(_) => {
+            Err("this build has no sound output; install it with `--features standalone`".into())
+        }
+    };
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        // The reader, such as `head`, has all it wants.
+        Err(failure) if failure.downcast_ref().is_some_and(is_broken_pipe) => ExitCode::SUCCESS,
+        Err(failure) => {
+            let text = failure.to_string();
+            say(if text.starts_with("error") {
+                text
+            } else {
+                format!("error: {text}")
+            });
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn is_broken_pipe(error: &std::io::Error) -> bool {
+    error.kind() == ErrorKind::BrokenPipe
+}
+
+/// Writes to standard error. Unlike `eprintln!`, it does not panic when that is closed.
+fn say(text: impl std::fmt::Display) {
+    let text = text.to_string();
+    if !text.is_empty() {
+        let _ = writeln!(std::io::stderr(), "{}", text.trim_end());
+    }
+}

@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    hocket::run_command_line()
+}

@@ -1,0 +1,244 @@
+//! Translates between the framework's note events and the engine's.
+
+use nice_plug::midi::{Channel, Key, MidiResult, VoiceID};
+use nice_plug::prelude::{NoteEvent, SysExMessage};
+
+use crate::engine::{Action, Event, Expression, Part};
+use crate::limits::{MAX_BLOCK_EVENTS, MAX_SEQUENCED_NOTES};
+use crate::midi::Message;
+use crate::music::NOTE_PARAMS;
+use crate::sequencer::Cue;
+
+type HostEvent = NoteEvent<SysEx>;
+
+/// A system message that the engine understands.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SysEx(Message);
+
+impl SysExMessage for SysEx {
+    type Buffer = [u8; 0];
+
+    fn from_buffer(buffer: &[u8]) -> Option<Self> {
+        Message::parse_sysex(buffer).map(Self)
+    }
+
+    /// None is ever sent.
+    fn as_buffer(&self) -> (Self::Buffer, usize) {
+        ([], 0)
+    }
+}
+
+pub struct HostEvents {
+    incoming: Vec<Event>,
+    /// The keys played since the last reset, a bit for each, for events that name no key.
+    played: [u128; 16],
+    notes_started: u32,
+    /// Endings that the host had no room for.
+    unsent: Vec<Cue>,
+}
+
+impl HostEvents {
+    pub fn new() -> Self {
+        Self {
+            incoming: Vec::with_capacity(MAX_BLOCK_EVENTS),
+            played: [0; 16],
+            notes_started: 0,
+            unsent: Vec::with_capacity(MAX_SEQUENCED_NOTES),
+        }
+    }
+
+    pub fn reset(&mut self) {
+        (self.played, self.notes_started) = ([0; 16], 0);
+    }
+
+    pub fn read(&mut self, mut next: impl FnMut() -> Option<HostEvent>) -> &[Event] {
+        self.incoming.clear();
+        while let Some(event) = next() {
+            self.translate(&event);
+        }
+        &self.incoming
+    }
+
+    fn translate(&mut self, event: &HostEvent) {
+        let frame = event.timing();
+        let id = event
+            .voice_id()
+            .and_then(|voice| voice.id())
+            .map(|id| u64::from(id as u32));
+        let express = |kind: Expression, value: f32| {
+            move |part, key| Action::Expression {
+                part,
+                key,
+                id,
+                kind,
+                value,
+            }
+        };
+        match *event {
+            NoteEvent::NoteOn {
+                channel,
+                key: Key::Number(key @ 0..128),
+                velocity,
+                ..
+            } if velocity > 0.0 => {
+                let channel = channel.number().unwrap_or(0) & 15;
+                self.played[usize::from(channel)] |= 1 << key;
+                self.notes_started = self.notes_started.wrapping_add(1);
+                let action = Action::NoteOn {
+                    part: Part::channel(channel),
+                    key,
+                    velocity: velocity.min(1.0),
+                    id,
+                    params: [0.0; NOTE_PARAMS],
+                    seed: self.notes_started,
+                };
+                self.push(frame, action);
+            }
+            NoteEvent::NoteOn {
+                key: Key::Wildcard, ..
+            } => {}
+            NoteEvent::NoteOn { channel, key, .. } | NoteEvent::NoteOff { channel, key, .. } => {
+                self.for_keys(frame, channel, key, |part, key| Action::NoteOff {
+                    part,
+                    key,
+                    id,
+                });
+            }
+            NoteEvent::Choke { channel, key, .. } => {
+                self.for_keys(frame, channel, key, |part, key| Action::Choke {
+                    part,
+                    key,
+                    id,
+                });
+            }
+            NoteEvent::PolyPressure {
+                channel,
+                key,
+                pressure,
+                ..
+            } if pressure.is_finite() => {
+                self.for_keys(frame, channel, key, express(Expression::Pressure, pressure));
+            }
+            NoteEvent::PolyTuning {
+                channel,
+                key,
+                tuning,
+                ..
+            } if tuning.is_finite() => {
+                self.for_keys(frame, channel, key, express(Expression::Tuning, tuning));
+            }
+            NoteEvent::PolyVolume {
+                channel, key, gain, ..
+            } if gain.is_finite() => {
+                self.for_keys(frame, channel, key, express(Expression::Volume, gain));
+            }
+            NoteEvent::PolyPan {
+                channel, key, pan, ..
+            } if pan.is_finite() => {
+                self.for_keys(frame, channel, key, express(Expression::Pan, pan));
+            }
+            NoteEvent::PolyBrightness {
+                channel,
+                key,
+                brightness,
+                ..
+            } if brightness.is_finite() => {
+                self.for_keys(
+                    frame,
+                    channel,
+                    key,
+                    express(Expression::Brightness, brightness),
+                );
+            }
+            NoteEvent::MidiSysEx { message, .. } => self.push(frame, Action::Midi(message.0)),
+            NoteEvent::MidiCC { .. }
+            | NoteEvent::MidiPitchBend { .. }
+            | NoteEvent::MidiChannelPressure { .. }
+            | NoteEvent::MidiProgramChange { .. } => {
+                if let Some(MidiResult::Basic(bytes)) = event.as_midi()
+                    && let Some(message) = Message::parse(&bytes)
+                {
+                    self.push(frame, Action::Midi(message));
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// CLAP may leave the channel or the key open. That then means each one played since a reset.
+    fn for_keys(
+        &mut self,
+        frame: u32,
+        channel: Channel,
+        key: Key,
+        action: impl Fn(Part, u8) -> Action,
+    ) {
+        let channels = channel
+            .number()
+            .map_or(0..16, |number| number & 15..(number & 15) + 1);
+        let is_exact = !channel.is_wildcard() && !key.is_wildcard();
+        for channel in channels {
+            let played = self.played[usize::from(channel)];
+            let keys = key
+                .number()
+                .map_or(0..128, |number| number..number.saturating_add(1).min(128));
+            for key in keys.filter(|key| is_exact || played >> key & 1 == 1) {
+                self.push(frame, action(Part::channel(channel), key));
+            }
+        }
+    }
+
+    fn push(&mut self, frame: u32, action: Action) {
+        let ends = matches!(action, Action::NoteOff { .. } | Action::Choke { .. });
+        if self.incoming.len()
+            < if ends {
+                MAX_BLOCK_EVENTS
+            } else {
+                MAX_BLOCK_EVENTS / 2
+            }
+        {
+            self.incoming.push(Event { frame, action });
+        }
+    }
+
+    /// Sends the score's notes to the MIDI output. `send` is false when the host has no room.
+    pub fn send(&mut self, cues: &[Cue], mut send: impl FnMut(HostEvent) -> bool) {
+        let retried = self
+            .unsent
+            .iter()
+            .take_while(|cue| send(outgoing(cue, 0)))
+            .count();
+        self.unsent.drain(..retried);
+        for cue in cues {
+            if !send(outgoing(cue, cue.frame))
+                && !cue.starts
+                && self.unsent.len() < MAX_SEQUENCED_NOTES
+            {
+                self.unsent.push(*cue);
+            }
+        }
+    }
+}
+
+fn outgoing(cue: &Cue, timing: u32) -> HostEvent {
+    let (channel, key) = (Channel::Number(cue.note.channel), Key::Number(cue.note.key));
+    let voice_id = VoiceID::ID(cue.id as i32 & i32::MAX);
+    if cue.starts {
+        let velocity = f32::from(cue.note.velocity) / 127.0;
+        NoteEvent::NoteOn {
+            timing,
+            voice_id,
+            channel,
+            key,
+            velocity,
+        }
+    } else {
+        NoteEvent::NoteOff {
+            timing,
+            voice_id,
+            channel,
+            key,
+            velocity: 0.0,
+        }
+    }
+}

@@ -1,0 +1,23 @@
+//! The built product, driven from outside: the command line as a process, the plugin as a CLAP.
+
+mod cli;
+mod signal;
+
+#[cfg(feature = "plugin")]
+mod chaos;
+#[cfg(feature = "plugin")]
+mod host;
+#[cfg(feature = "plugin")]
+mod live;
+#[cfg(feature = "plugin")]
+mod recall;
+#[cfg(feature = "plugin")]
+mod robustness;
+#[cfg(feature = "plugin")]
+mod sound;
+#[cfg(feature = "plugin")]
+mod sync;
+
+/// The host wraps every `process` call in `assert_no_alloc`, which this makes fatal.
+#[global_allocator]
+static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;
