@@ -8,6 +8,8 @@
     reason = "it borrows the tests' host, and needs only part of it"
 )]
 
+#[path = "../tests/product/allocator.rs"]
+mod allocator;
 #[path = "../tests/product/chaos.rs"]
 mod chaos;
 #[path = "../tests/product/host.rs"]
@@ -15,34 +17,13 @@ mod host;
 #[path = "../tests/product/signal.rs"]
 mod signal;
 
-use std::alloc::{GlobalAlloc, Layout};
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::Ordering;
 
-use assert_no_alloc::AllocDisabler;
+use allocator::HEAP_BYTES;
 
 const PERIODS: u32 = 12;
 const BLOCKS_BETWEEN_UPSETS: u32 = 40;
 const ALLOWED_GROWTH: usize = 1 << 20;
-
-static HEAP_BYTES: AtomicUsize = AtomicUsize::new(0);
-
-struct Counting;
-
-// SAFETY: every call is passed on unchanged.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        HEAP_BYTES.fetch_add(layout.size(), Ordering::Relaxed);
-        unsafe { AllocDisabler.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        HEAP_BYTES.fetch_sub(layout.size(), Ordering::Relaxed);
-        unsafe { AllocDisabler.dealloc(pointer, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
 
 fn main() {
     let minutes: f64 = std::env::args()

@@ -309,6 +309,8 @@ impl ScoreWorker {
 }
 
 impl Job for ScoreWorker {
+    const STACK_BYTES: usize = crate::lang::STACK_BYTES;
+
     fn step(&mut self, revision: u64) -> Step {
         let choice = self.shared.monitor.choice();
         let changed = self.seen.replace((revision, choice)) != Some((revision, choice));

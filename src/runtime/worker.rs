@@ -41,6 +41,8 @@ pub enum Step {
 }
 
 pub trait Job {
+    const STACK_BYTES: usize = 2 << 20;
+
     /// Catches up with this revision of the document, then does a little of what is left.
     fn step(&mut self, revision: u64) -> Step;
 
@@ -59,7 +61,7 @@ impl Worker {
         job: impl FnOnce(Arc<Shared>) -> J + Send + 'static,
     ) -> Self {
         let builder = thread::Builder::new().name(name.to_owned());
-        let spawned = builder.stack_size(crate::lang::STACK_BYTES).spawn({
+        let spawned = builder.stack_size(J::STACK_BYTES).spawn({
             let shared = shared.clone();
             move || work(job(shared.clone()), &shared, desk(&shared))
         });

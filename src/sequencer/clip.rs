@@ -4,6 +4,9 @@ use std::sync::Arc;
 
 use crate::music::{NOTE_PARAMS, Span};
 
+/// A block takes up where the last one ended, which is a little before the host's position.
+const LOOK_BACK: f64 = 1.0 / 8.0;
+
 /// Which piece of a score plays, and with which seed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Choice {
@@ -124,8 +127,8 @@ impl Clip {
         ahead: f64,
         repeat: Option<BarGrid>,
     ) -> impl Iterator<Item = u64> + use<> {
-        let pass = self.pass_at(elapsed, repeat);
-        let (from, to) = (elapsed - pass.start, elapsed + ahead);
+        let pass = self.pass_at(elapsed - LOOK_BACK, repeat);
+        let (from, to) = (elapsed - LOOK_BACK - pass.start, elapsed + ahead);
         let this_pass = from as u64..=(to.min(pass.end) - pass.start) as u64;
         this_pass.chain(0..(to - pass.end).ceil() as u64)
     }

@@ -216,7 +216,7 @@ fn failures_name_the_file_and_cause_and_harm_nothing() {
         (&["good.hs", "--soundfont", "absent.sf2"], &["absent.sf2"]),
         (
             &["good.hs", "--patch", "bad.patch"],
-            &["bad.patch", "line 1"],
+            &["bad.patch", "not a patch"],
         ),
         (&["good.hs", "--patch", "nothing"], &["nothing", "nearest"]),
         (&["good.hs", "--entry", "other"], &["other"]),

@@ -1,5 +1,6 @@
 //! The built product, driven from outside: the command line as a process, the plugin as a CLAP.
 
+mod allocator;
 mod cli;
 mod signal;
 
@@ -17,7 +18,3 @@ mod robustness;
 mod sound;
 #[cfg(feature = "plugin")]
 mod sync;
-
-/// The host wraps every `process` call in `assert_no_alloc`, which this makes fatal.
-#[global_allocator]
-static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;

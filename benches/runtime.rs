@@ -1,0 +1,70 @@
+//! What a musician waits for, through the whole runtime.
+
+use std::time::{Duration, Instant};
+
+use hocket::internals::document::Values;
+use hocket::internals::runtime::{Activation, Block, Runtime};
+use hocket::internals::sequencer::Transport;
+
+const EDITS: usize = 51;
+
+/// Fifty four-line phrases over an endless accompaniment.
+fn score(edit: usize) -> String {
+    let phrase = |n: usize| {
+        format!(
+            "phrase{n} :: Music Pitch\n\
+             phrase{n} = transpose {} (line [p 4 en | p <- [c, e, g, b]] :+: answer)\n  \
+             where answer = d 5 qn :+: a 4 qn\n\n",
+            n % 7
+        )
+    };
+    let names: Vec<String> = (0..50).map(|n| format!("phrase{n}")).collect();
+    let phrases: String = (0..50).map(phrase).collect();
+    format!(
+        "{phrases}main = transpose {edit} (forever (line [{}]) :=: forever (c 2 qn))",
+        names.join(", ")
+    )
+}
+
+fn main() {
+    let (runtime, mut processor) = Runtime::new();
+    processor.activate(Activation::for_host(48_000.0, false));
+    let mut waits: Vec<Duration> = (0..EDITS)
+        .map(|edit| {
+            runtime.wait_until_settled(Duration::MAX);
+            let (text, old) = (score(edit), runtime.score_status().clip.generation);
+            let start = Instant::now();
+            runtime.edit(|document| document.score = text);
+            while runtime.score_status().clip.generation == old {
+                std::thread::sleep(Duration::from_micros(100));
+            }
+            start.elapsed()
+        })
+        .collect();
+    assert!(runtime.score_status().diagnostics.is_empty());
+    waits.sort();
+    println!(
+        "edit to playable, 200 lines: median {:.1?}, worst {:.1?}",
+        waits[EDITS / 2],
+        waits[EDITS - 1]
+    );
+
+    let (mut left, mut right) = ([0.0; 512], [0.0; 512]);
+    let block = Block {
+        transport: Some(Transport {
+            playing: false,
+            ..Transport::rolling(0.0, 120.0)
+        }),
+        values: &Values::default(),
+        events: &[],
+    };
+    let (start, blocks) = (Instant::now(), 56_250);
+    for _ in 0..blocks {
+        processor.process(&block, &mut [[&mut left, &mut right]]);
+    }
+    let share = start.elapsed().as_secs_f64() / (f64::from(blocks) * 512.0 / 48_000.0);
+    println!(
+        "idle instance, 512-frame blocks: {:.3} % of a core",
+        share * 100.0
+    );
+}
