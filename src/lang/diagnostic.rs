@@ -63,6 +63,11 @@ impl Diagnostic {
         .hint("give some of its parts names of their own")
     }
 
+    pub(super) fn defined_twice(name: &str) -> Self {
+        Self::error(format!("`{name}` is defined twice"))
+            .hint("rename one of them; the equations of one function must stand together")
+    }
+
     /// Plain text: the cause, then the place, its line with a caret, and the hint.
     pub fn render(&self, source: &Source) -> String {
         let level = match self.severity {

@@ -14,4 +14,20 @@ macro_rules! examples {
 }
 
 /// Simplest first.
-pub const EXAMPLES: &[Example] = examples!["first-step"];
+pub const EXAMPLES: &[Example] = examples![
+    "first-step",
+    "round",
+    "campfire",
+    "mirrors",
+    "tuplets",
+    "fife-and-drum",
+    "nocturne",
+    "ornaments",
+    "cascade",
+    "chord-shapes",
+    "self-similar",
+    "phases",
+    "groove",
+    "wandering-blues",
+    "night-drive",
+];

@@ -71,7 +71,8 @@ const BASE_MODULES: &[&str] = &[
     "Prelude", "Euterpea", "Data.List", "Data.Maybe", "Data.Either", "Data.Char", "Data.Ratio",
     "Data.Function", "Data.Ord", "Data.Tuple", "Data.Bool", "Data.Foldable", "Data.Traversable",
     "Data.Functor", "Data.Monoid", "Data.Semigroup", "Data.Bifunctor", "Data.Fixed", "Data.Int",
-    "Data.Word", "Data.Eq", "Data.String", "Data.Ix", "Control.Monad", "Control.Applicative", "Control.Arrow",
+    "Data.Word", "Data.Eq", "Data.String", "Data.Ix", "Data.Bits",
+    "Data.List.Split", "Text.Printf", "Control.Monad", "Control.Applicative", "Control.Arrow",
     "Control.Concurrent", "Control.DeepSeq", "Debug.Trace", "System.Random", "System.IO",
     "System.IO.Unsafe", "System.Environment", "Text.Read", "Text.Show", "Numeric", "GHC.Real", "GHC.Float", "Codec.Midi",
 ];
@@ -97,7 +98,7 @@ pub fn docs() -> &'static [DocEntry] {
 pub fn has_module(name: &str) -> bool {
     BASE_MODULES.contains(&name)
         || name == "Euterpea.Music"
-        || name.starts_with("Euterpea.IO.MIDI")
+        || name.starts_with("Euterpea.IO.")
         || SEPARATE
             .iter()
             .any(|module| module.names[1..].contains(&name))
@@ -111,19 +112,36 @@ pub fn is_in_prelude(name: &str) -> bool {
     )
 }
 
-/// Why a name that Euterpea or GHC has is missing here.
+/// Names that Euterpea or GHC has and Hocket lacks, each with the reason. A file may mention them
+/// in definitions that never run.
+const LEFT_OUT: [(&str, &str); 3] = [
+    (
+        "outFile outFileNorm maxSample renderSF osc oscI oscFixed oscDur oscPartials outA integral \
+         tableSinesN tableSines3N tableLinearN tableExponN tableBesselN envLine envLineSeg \
+         envExpon envExponSeg envASR filterLowPass filterHighPass filterBandPass delayLine \
+         noiseWhite pluck upsample",
+        "Hocket has no signal functions; build the sound as a patch, and play it with \
+         `CustomInstrument`",
+    ),
+    (
+        "importFile fromMidi fromMidi2 restructure openFile withFile hClose hGetContents hGetLine \
+         interact",
+        "a score cannot read files; `hocket import` turns a MIDI file into a score",
+    ),
+    (
+        "playMidi playM' defaultOutput defaultInput getAllDevices musicToMsgs' musicToMEvents \
+         forkIO killThread printf reads",
+        "the reference page lists what the library has",
+    ),
+];
+
+/// Why the library lacks this name, if it is one that scores might expect.
 pub fn missing_feature(name: &str) -> Option<&'static str> {
-    Some(match name {
-        "outFile" | "outFileNorm" | "renderSF" | "osc" | "oscFixed" | "tableSinesN" | "outA"
-        | "envLineSeg" => {
-            "Hocket does not support Euterpea's signal functions; build the sound as a patch and play it with `CustomInstrument`"
-        }
-        "importFile" | "fromMidi" | "fromMidi2" => {
-            "a score cannot read files; `hocket import` turns a MIDI file into a score"
-        }
-        "runMUI" => "Hocket does not support musical user interfaces",
-        _ => return None,
-    })
+    let lists = |names: &str| names.split(' ').any(|known| known == name);
+    LEFT_OUT
+        .iter()
+        .find(|(names, _)| lists(names))
+        .map(|(_, reason)| *reason)
 }
 
 /// The two long enumerations, spelled from the tables that the rest of Hocket uses.

@@ -17,6 +17,8 @@ mod program;
 mod score;
 mod source;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod value;
 
 pub use diagnostic::{Diagnostic, Severity};

@@ -125,7 +125,7 @@ pub struct Field {
     /// How many functors lie around the last type parameter, for a derived `fmap`.
     pub depth: Option<u8>,
     pub label: Option<Arc<str>>,
-    pub floating: bool,
+    pub shape: ShapeId,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -88,13 +88,7 @@ impl<'a> Compiler<'a> {
             if let Some(name) =
                 name.filter(|&name| !seen.insert(name) && !self.scope.unread.contains(name))
             {
-                let error = Diagnostic::error(format!("`{name}` is defined twice"));
-                self.report(
-                    error.hint(
-                        "rename one of them; the equations of one function must stand together",
-                    ),
-                    span,
-                );
+                self.report(Diagnostic::defined_twice(name), span);
             }
             let arity = match body {
                 Body::Clauses(clauses) => clauses[0].patterns.len(),

@@ -217,7 +217,9 @@ impl<'a> Compiler<'a> {
 
     pub(super) fn construct(&mut self, con: ConId, mut fields: Vec<Code>, site: Site) -> Code {
         for (index, field) in fields.iter_mut().enumerate() {
-            if self.program.constructor(con).fields[index].floating {
+            if self.module.is_some()
+                && self.program.constructor(con).fields[index].shape == DOUBLE_SHAPE
+            {
                 *field = self.lazy_cast(DOUBLE_SHAPE, *field);
             }
         }

@@ -5,8 +5,7 @@ use super::scope::{Entity, Meaning, TypeEntity};
 use crate::lang::Diagnostic;
 use crate::lang::known::{MAX_TUPLE, con, ty};
 use crate::lang::program::{
-    ConId, Constructor, DOUBLE_SHAPE, DataType, Field, Op, Place, Program, Role, Shape, Slot,
-    TypeId,
+    ANY_SHAPE, ConId, Constructor, DataType, Field, Op, Place, Program, Role, Shape, Slot, TypeId,
 };
 use crate::lang::syntax::ast::{Data, Name, Type};
 use crate::lang::value::Value;
@@ -35,7 +34,7 @@ pub fn primordial_program() -> Program {
         role,
         depth,
         label: None,
-        floating: false,
+        shape: ANY_SHAPE,
     };
     let cons = vec![
         field(Role::Parameter(0), Some(0)),
@@ -127,11 +126,7 @@ impl<'a> Compiler<'a> {
             .is_some()
             && self.module.is_some()
         {
-            self.report(
-                Diagnostic::error(format!("`{}` is defined twice", name.text))
-                    .hint("rename one of them"),
-                name.span,
-            );
+            self.report(Diagnostic::defined_twice(name.text), name.span);
         }
     }
 
@@ -209,7 +204,7 @@ impl<'a> Compiler<'a> {
                 .last()
                 .and_then(|last| depth_of(last, declared)),
             label: label.map(|label| label.text.into()),
-            floating: self.module.is_some() && self.shape(declared, &[]) == DOUBLE_SHAPE,
+            shape: self.shape(declared, &[]),
         }
     }
 

@@ -5,12 +5,12 @@ use super::emit::{NO_CODE, Prefix};
 use super::operators::{Form, Node};
 use super::scope::Meaning;
 use super::shapes::Expected;
-use crate::lang::Diagnostic;
 use crate::lang::known::{MAX_TUPLE, con};
 use crate::lang::program::{Code, ConId, Op, Slot};
 use crate::lang::syntax::ast::{Clause, Expr, ExprKind};
 use crate::lang::syntax::literal;
 use crate::lang::value::{Exact, Site, Value};
+use crate::lang::{Diagnostic, library};
 use crate::music::Span;
 
 /// Each character of a string this short keeps its own place, as the hits of a `beat` do.
@@ -99,6 +99,13 @@ impl<'a> Compiler<'a> {
     fn operand(&mut self, expr: &'a Expr<'a>) -> Option<Code> {
         let span = expr.span;
         Some(match &expr.kind {
+            ExprKind::Variable(name)
+                if self.lookup(name).is_none()
+                    && let Some(reason) = library::missing_feature(name) =>
+            {
+                let message = format!("`{name}` is not supported\n{reason}");
+                self.closure(0, span, |this| this.failure(&message, span))
+            }
             ExprKind::Variable(name) | ExprKind::Constructor(name) => {
                 match self.resolve(name, span) {
                     Some(entity) => self.entity_code(entity, span),

@@ -29,7 +29,12 @@ impl<'a> From<&'a Expr<'a>> for Node<'a> {
 impl Node<'_> {
     pub fn span(self) -> Span {
         match self {
+            Self::Expr(Expr {
+                kind: ExprKind::Parenthesized(inner),
+                ..
+            }) => inner.span,
             Self::Expr(expr) => expr.span,
+            Self::Terms { terms: [only], .. } => Self::Expr(&only.operand).span(),
             Self::Terms { terms, .. } => Span {
                 end: terms[terms.len() - 1].operand.span.end,
                 ..terms[0].operand.span

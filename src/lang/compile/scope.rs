@@ -1,5 +1,7 @@
 //! What names mean: locally, in the module, and in the library.
 
+use std::cmp::Reverse;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Compiler;
@@ -236,9 +238,6 @@ impl<'a> Compiler<'a> {
     }
 
     fn suggestion(&self, name: &str) -> Option<String> {
-        if let Some(feature) = crate::lang::library::missing_feature(name) {
-            return Some(feature.into());
-        }
         let (spaces, bare) = self.scope.search(name);
         let qualifier = &name[..name.len() - bare.len()];
         let globals = spaces.flat_map(|space| space.values.keys());
@@ -255,13 +254,17 @@ impl<'a> Compiler<'a> {
         .filter(|other| is_word(other) == is_word(bare))
         .map(|&other| {
             let distance = strsim::osa_distance(&lowered, &other.to_lowercase());
-            let same_start = other.chars().next() == bare.chars().next();
+            let same_start = other
+                .chars()
+                .zip(bare.chars())
+                .take_while(|(a, b)| a == b)
+                .count();
             let is_library = self
                 .lookup(other)
                 .is_some_and(|entity| entity.library_name.is_some());
             (
                 distance,
-                !same_start,
+                Reverse(same_start),
                 is_library,
                 other.len().abs_diff(bare.len()),
                 other,

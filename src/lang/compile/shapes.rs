@@ -146,7 +146,7 @@ impl<'a> Compiler<'a> {
 
     /// Code that evaluates `expr` where a signature or an annotation gives its type.
     pub(super) fn result(&mut self, expr: &'a Expr<'a>, mut expected: Expected<'a>) -> Code {
-        let span = expr.span;
+        let span = Node::Expr(expr).span();
         let form = self.form(expr.into());
         let Some((wanted, _)) = self.head_of(expected.shape) else {
             return self.strict_form(form, span);

@@ -20,8 +20,8 @@ pub fn find_instance(instances: &[Instance], ty: TypeId) -> Option<&Instance> {
             .find_map(|kind| own_instance(instances, kind))
     };
     own_instance(instances, ty)
-        .or_else(|| instances.iter().find(|instance| instance.ty.is_none()))
         .or_else(any_number)
+        .or_else(|| instances.iter().find(|instance| instance.ty.is_none()))
 }
 
 fn definition(instance: &Instance, method: MethodId) -> Option<Code> {

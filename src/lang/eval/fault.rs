@@ -71,6 +71,14 @@ impl Machine {
         self.stop(Cause::Mistake, message)
     }
 
+    /// A mistake whose second line, if it has one, is the hint.
+    pub(super) fn complaint(&self, text: &str) -> Box<Fault> {
+        match text.split_once('\n') {
+            Some((message, hint)) => self.mistake(message).hint(hint),
+            None => self.mistake(text),
+        }
+    }
+
     pub(super) fn type_in_words(&self, ty: TypeId) -> String {
         match ty {
             ty::INT | ty::DOUBLE | ty::RATIO => "a number".into(),

@@ -11,7 +11,7 @@ use crate::lang::known::ty;
 use crate::lang::perform;
 use crate::lang::program::{Binary, Code};
 use crate::lang::syntax::literal;
-use crate::lang::value::{Exact, Value, site_or};
+use crate::lang::value::{Exact, NOWHERE, Value, site_or};
 use crate::music::Rational;
 
 #[derive(Clone, Copy)]
@@ -212,18 +212,26 @@ fn scramble(seed: i64, index: i64) -> i64 {
     (mix(mix(seed as u64).wrapping_add(index as u64)) >> 2) as i64
 }
 
+/// A letter whose other case takes several, as `ß` does, stays as it is.
+fn recased(letter: char, mut other: impl ExactSizeIterator<Item = char>) -> Value {
+    Value::Char(
+        other.next().filter(|_| other.len() == 0).unwrap_or(letter),
+        NOWHERE,
+    )
+}
+
 const OTHERS: &[Primitive] = &[
     Primitive::value("seq", "vl", |m| Ok(m.local(1))),
     Primitive::value("error", "l", |m| {
         let message = m.text_argument()?;
-        Err(match message.split_once('\n') {
-            Some((message, hint)) => m.mistake(message).hint(hint),
-            None => m.mistake(message),
-        })
+        Err(m.complaint(&message))
     }),
     Primitive::value("primExpected", "lv", |m| {
-        let wanted = m.text_argument()?;
-        Err(m.unexpected(&wanted, m.local(1)))
+        let text = m.text_argument()?;
+        Err(match text.split_once('\n') {
+            Some((wanted, hint)) => m.unexpected(wanted, m.local(1)).hint(hint),
+            None => m.unexpected(&text, m.local(1)),
+        })
     }),
     Primitive::value("primPrint", "ll", |m| {
         let text = m.text_argument()?;
@@ -241,9 +249,9 @@ const OTHERS: &[Primitive] = &[
         m.on_character(|c| Value::bool(c.is_alphabetic()))
     }),
     Primitive::value("toUpper", "h", |m| {
-        m.on_character(|c| Value::Char(c.to_uppercase().next().unwrap_or(c), 0))
+        m.on_character(|c| recased(c, c.to_uppercase()))
     }),
     Primitive::value("toLower", "h", |m| {
-        m.on_character(|c| Value::Char(c.to_lowercase().next().unwrap_or(c), 0))
+        m.on_character(|c| recased(c, c.to_lowercase()))
     }),
 ];

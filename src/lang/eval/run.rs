@@ -311,7 +311,7 @@ impl Machine {
                 Op::Primitive(index) => return self.primitive(index, code),
                 Op::Dispatch(method) => return self.dispatch(program, method, code),
                 Op::Fail(message, site) => {
-                    return Err(self.mistake(&*program.messages[message as usize]).at(site));
+                    return Err(self.complaint(&program.messages[message as usize]).at(site));
                 }
                 _ => return Ok(Step::Yield(self.build(program, code))),
             };

@@ -6,8 +6,8 @@ use std::cmp::Ordering;
 use super::fault::Outcome;
 use super::primitives::Primitive;
 use super::{Machine, Step};
-use crate::lang::known::{con, ty};
-use crate::lang::program::{Code, Constructor, Slot};
+use crate::lang::known::{con, hook, ty};
+use crate::lang::program::{Code, Constructor, Role, Slot};
 use crate::lang::value::{NOWHERE, Value};
 
 pub const PRIMITIVES: &[Primitive] = &[
@@ -134,8 +134,19 @@ fn rebuild(machine: &mut Machine) -> Outcome<Value> {
         let field = machine.nested(|machine| machine.pop(&list))?;
         roots.push(field.ok_or_else(|| machine.mistake("a constructor is missing a field"))?);
     }
-    let fields: Vec<_> = roots.iter().map(super::Root::get).collect();
-    let model = machine.local(0);
+    let (model, declared) = (machine.local(0), constructor(machine, 0)?.fields.clone());
+    let cast = machine.hook(hook::CAST);
+    // A field from `read` or `minBound` learns its type here.
+    let fields: Vec<_> = (roots.iter().zip(declared))
+        .map(|(field, declared)| match declared.role {
+            Role::Other if declared.depth.is_none() => machine.heap.suspend(
+                cast,
+                &[Value::int(declared.shape.into()), field.get()],
+                machine.site,
+            ),
+            _ => field.get(),
+        })
+        .collect();
     Ok(machine
         .heap
         .data(model.con().unwrap_or_default(), &fields, model.site()))

@@ -37,7 +37,7 @@ swing share step m
 -- | The plugin's Seed parameter. The same score and seed always give the same notes.
 seed :: Int
 
--- | Another seed for each number, for draws that should not move together. `reseed seed 1`
+-- | Another seed for each number, for draws that should not move together.
 reseed :: Int -> Int -> Int
 
 -- A fraction from 0 up to 1, in few enough parts to keep times simple.

@@ -95,6 +95,14 @@ toMidi events = from 0 events
     from now (MEvent time name key len volume params : later) = offset ((time - now) / 2)
       (instrument name (note (len / 2) (key, [Volume volume, Params params])) :=: from time later)
 
+-- | As `toMidi`. The table of channels is ignored.
+toMidiUPM :: [(InstrumentName, Int)] -> Performance -> Midi
+toMidiUPM _ events = toMidi events
+
+-- | An empty table of channels.
+defUpm :: [(InstrumentName, Int)]
+defUpm = []
+
 -- | As `writeMidi`, for the result of `toMidi`.
 exportMidiFile, exportFile :: FilePath -> Midi -> IO ()
 exportMidiFile path midi = writeMidi path midi
@@ -104,10 +112,11 @@ exportFile path midi = writeMidi path midi
 devices :: IO ()
 devices = effect id
 
--- | Prints to the console, without and with a line break.
-putStr, putStrLn :: String -> IO ()
+-- | Prints to the console, all but the first with a line break.
+putStr, putStrLn, traceIO :: String -> IO ()
 putStr text = effect (Printed text)
 putStrLn text = putStr (text ++ "\n")
+traceIO text = putStrLn text
 
 -- | Prints a character.
 putChar :: Char -> IO ()
@@ -156,6 +165,11 @@ data BufferMode = NoBuffering | LineBuffering | BlockBuffering (Maybe Int)
 -- | Does nothing.
 hSetBuffering :: Handle -> BufferMode -> IO ()
 hSetBuffering _ _ = effect id
+
+-- | As `putStr` and `putStrLn`.
+hPutStr, hPutStrLn :: Handle -> String -> IO ()
+hPutStr _ text = putStr text
+hPutStrLn _ text = putStrLn text
 
 -- | Does nothing.
 hFlush :: Handle -> IO ()

@@ -342,6 +342,17 @@ stripPrefix [] ys = Just ys
 stripPrefix (x : xs) (y : ys) | x == y = stripPrefix xs ys
 stripPrefix _ _ = Nothing
 
+-- | A list in pieces of a size. `chunksOf 2 [1, 2, 3] == [[1, 2], [3]]`
+chunksOf :: Int -> [a] -> [[a]]
+chunksOf size xs = if null xs then [] else take size xs : chunksOf size (drop size xs)
+
+-- | The parts between the occurrences of a separator. `splitOn "," "c,e" == ["c", "e"]`
+splitOn :: [a] -> [a] -> [[a]]
+splitOn separator xs
+  | Just later <- stripPrefix separator xs, not (null separator) = [] : splitOn separator later
+  | x : later <- xs = let parts = splitOn separator later in (x : head parts) : tail parts
+  | otherwise = [[]]
+
 -- | Runs of equal elements.
 group :: [a] -> [[a]]
 group xs = groupBy (==) xs

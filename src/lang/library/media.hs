@@ -120,7 +120,7 @@ together ms = chord (map (Loop wn) ms)
 
 -- | An endless piece made of slots of one length. The function gets each slot's number, from 0,
 -- and what it makes is cut or padded to fit. Playback can jump to any slot at once.
--- `every hn (\n -> note hn (60 + n `mod` 5))`
+-- `every hn (\n -> note hn (60 + mod n 5))`
 every :: Dur -> (Int -> Music a) -> Music a
 every len make
   | len <= 0 = error "the slots of `every` need a length above zero"

@@ -212,7 +212,7 @@ instance Applicative Maybe where
   functions <*> x = ap functions x
 
 instance Monad Maybe where
-  x >>= continue = maybe Nothing continue x
+  x >>= continue = maybe Nothing continue x `asTypeOf` x
 
 instance MonadFail Maybe where
   fail _ = Nothing
@@ -226,7 +226,7 @@ instance Applicative (Either e) where
   functions <*> x = ap functions x
 
 instance Monad (Either e) where
-  x >>= continue = either Left continue x
+  x >>= continue = either Left continue x `asTypeOf` x
 
 instance Applicative ((->) r) where
   pure x = const x
@@ -268,6 +268,10 @@ join x = x >>= id
 -- | `fmap`, made from `>>=`.
 liftM :: (a -> b) -> m a -> m b
 liftM change x = x >>= \value -> return (change value)
+
+-- | `liftA3`, made from `>>=`.
+liftM3 :: (a -> b -> c -> d) -> m a -> m b -> m c -> m d
+liftM3 combine x y z = liftM2 combine x y `ap` z
 
 -- | `liftA2`, made from `>>=`.
 liftM2 :: (a -> b -> c) -> m a -> m b -> m c

@@ -72,7 +72,8 @@ forever m
 offset :: Dur -> Music a -> Music a
 offset len m = rest len :+: m
 
--- | Plays faster by a factor. `tempo (3/2) (line [c 4 en, d 4 en, e 4 en])` is a triplet.
+-- | Plays faster by a factor. A triplet is three in the time of two.
+-- `tempo (3/2) (line [c 4 en, d 4 en, e 4 en])`
 tempo :: Dur -> Music a -> Music a
 tempo rate m = Modify (Tempo rate) m
 
@@ -99,6 +100,14 @@ keysig tonic mode m = Modify (KeySig tonic mode) m
 -- | A drum hit. `perc AcousticSnare qn`
 perc :: PercussionSound -> Dur -> Music Pitch
 perc sound len = instrument Percussion (note len (pitch (35 + fromEnum sound)))
+
+-- | The General MIDI program number of an instrument, from 0.
+toGM :: InstrumentName -> Int
+toGM name = if fromEnum name < 128 then fromEnum name else 0
+
+-- | The instrument with a General MIDI program number. `fromGM 40 == Violin`
+fromGM :: Int -> InstrumentName
+fromGM program = toEnum program `asTypeOf` Percussion
 
 -- | A velocity, from 0 to 127.
 type Volume = Int
@@ -127,9 +136,14 @@ instance ToMusic1 a where
 toNote1 :: a -> Note1
 toNote1 x
   | isNumeric x || primIsOpen x = (pitch x, [])
-  | not (isPair x) = primExpected "a pitch or a key number as this note's value" x
+  | not (isPair x) = unplayable
   | isPitch x = (x, [])
-  | (p, extra) <- x = (fst (toNote1 p), if isList extra then extra else [Volume extra])
+  | (p, extra) <- x, isList extra = (fst (toNote1 p), extra)
+  | (p, volume) <- x, isNumeric volume || primIsOpen volume = (fst (toNote1 p), [Volume volume])
+  | otherwise = unplayable
+  where
+    unplayable = flip primExpected x "a pitch or a key number as this note's value\n\
+      \a pitch looks like `(C, 4)`; give a rhythm one with `60 <$ rhythm`"
 
 -- For values that the performer cannot read by itself.
 convertNote :: a -> Note1
@@ -183,6 +197,14 @@ perform1Dur m = (perform m, 2 * itemsLength (itemsFrom 0 m))
 -- | Joins two performances, keeping them in order.
 merge :: Performance -> Performance -> Performance
 merge xs ys = mergeBy (comparing eTime) xs ys
+
+-- | Works every `Tempo` and `Transpose` into the notes themselves.
+applyControls :: Music a -> Music a
+applyControls m = mFold Prim (:+:) (:=:) apply m
+  where
+    apply (Tempo rate) = scaleDurations rate
+    apply (Transpose semitones) = shiftPitches semitones
+    apply control = Modify control
 
 -- # Older names
 

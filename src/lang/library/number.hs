@@ -2,7 +2,10 @@
 
 infixr 8 ^, ^^, **
 infixl 7 *, /, %, `div`, `mod`, `quot`, `rem`
-infixl 6 +, -
+infixl 6 +, -, `xor`
+infixl 8 `shiftL`, `shiftR`
+infixl 7 .&.
+infixl 5 .|.
 
 data Int
 data Double
@@ -150,27 +153,30 @@ isNaN, isInfinite :: Double -> Bool
 isNaN x = x /= x
 isInfinite x = abs x == endless
 
+-- | And, or and exclusive or on binary digits. `12 .&. 10 == 8`
+(.&.), (.|.), xor :: Int -> Int -> Int
+x .&. y
+  | x == 0 || y == -1 = x
+  | y == 0 || x == -1 = y
+  | otherwise = 2 * (x `div` 2 .&. (y `div` 2)) + (x `mod` 2) * (y `mod` 2)
+x .|. y = x + y - (x .&. y)
+xor x y = x + y - 2 * (x .&. y)
+
+-- | Moves the binary digits up, or down.
+shiftL, shiftR :: Int -> Int -> Int
+shiftL x places = x * 2 ^ places
+shiftR x places = x `div` 2 ^ places
+
+-- | Whether a binary digit is 1.
+testBit :: Int -> Int -> Bool
+testBit x place = odd (shiftR x place)
+
+-- | How many binary digits are 1, of a number that is not negative.
+popCount :: Int -> Int
+popCount x = if x <= 0 then 0 else x `mod` 2 + popCount (x `div` 2)
+
+-- An instance for one kind of number serves the others too.
 instance Enum Int where
-  fromEnum x = truncate x
-  toEnum position = position
-  succ x = x + 1
-  pred x = x - 1
-  enumFrom x = countFrom x 1
-  enumFromThen x y = countFrom x (y - x)
-  enumFromTo x z = countTo x 1 z
-  enumFromThenTo x y z = countTo x (y - x) z
-
-instance Enum Double where
-  fromEnum x = truncate x
-  toEnum position = position
-  succ x = x + 1
-  pred x = x - 1
-  enumFrom x = countFrom x 1
-  enumFromThen x y = countFrom x (y - x)
-  enumFromTo x z = countTo x 1 z
-  enumFromThenTo x y z = countTo x (y - x) z
-
-instance Enum (Ratio a) where
   fromEnum x = truncate x
   toEnum position = position
   succ x = x + 1

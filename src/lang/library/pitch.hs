@@ -29,6 +29,14 @@ absPitch (name, octave) = 12 * (octave + 1) + pcToInt name
 trans :: Int -> Pitch -> Pitch
 trans semitones p = pitch (semitones + absPitch p)
 
+-- | The frequency of a key number, in hertz. `apToHz 69 == 440`
+apToHz :: AbsPitch -> Double
+apToHz key = 440 * 2 ** ((key - 69) / 12)
+
+-- | The frequency of a pitch, in hertz.
+pchToHz :: Pitch -> Double
+pchToHz p = apToHz (absPitch p)
+
 isPitch :: (a, b) -> Bool
 isPitch (name, _) = primSameType C name || primIsOpen name
 

@@ -267,6 +267,8 @@ class Floating a
 class RealFrac a
 class Traversable t
 class Random a
+class RandomGen a
+class IsString a
 
 -- # Pairs, Maybe and Either
 

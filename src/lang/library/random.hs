@@ -2,7 +2,7 @@
 
 data StdGen = StdGen Int
 
--- | A generator from a seed. It repeats exactly, though not with GHC's numbers. `mkStdGen seed`
+-- | A generator from a seed. It repeats exactly, though not with GHC's numbers.
 mkStdGen :: Int -> StdGen
 mkStdGen from = StdGen (reseed (from `mod` 2 ^ 62) 0)
 

@@ -17,6 +17,8 @@ within :: Style -> Style -> Style
 
 untransposed :: Style -> Style
 
+withSourceOf :: Style -> Style -> Style
+
 withGain :: Rational -> Style -> Style
 
 transposition :: Style -> Int
@@ -85,8 +87,10 @@ adornEach m figure = Timeline (knownEndless m) (\t -> expandSounds (expand t) (i
   where
     expand t start len style x
       | len <= 0 = End start
-      | otherwise = mapSounds restyle (placed t start len (figure len (raise (transposition style) x)) (End start))
-      where restyle onset held inner = Sound onset held (within inner (untransposed style))
+      | otherwise = mapSounds restyle (placed t start len (figure len x) (End start))
+      where restyle onset held inner = Sound onset held (source (within inner style))
+            -- A figure lights up the note that it stands for, unless the note only held it.
+            source = if isMusic x then id else withSourceOf style
 
 -- One note for each overlapping pair. The two functions combine their styles and their values.
 overlap :: (Style -> Style -> Style) -> (a -> b -> c) -> Music a -> Music b -> Music c

@@ -34,6 +34,14 @@ pub const PRIMITIVES: &[Primitive] = &[
         }
         .into_value(m))
     }),
+    Primitive::value("withSourceOf", "vv", |m| {
+        let site = marking(m, 0)?.site;
+        Ok(Marking {
+            site,
+            ..marking(m, 1)?
+        }
+        .into_value(m))
+    }),
     Primitive::value("untransposed", "v", |m| {
         restyle(m, 0, |style| style.semitones = 0)
     }),

@@ -47,12 +47,7 @@ pub fn to_note(machine: &mut Machine, event: Event) -> Outcome<Played> {
         None => {
             let converted = machine.ask(hook::CONVERT_NOTE, &[event.value.get()])?;
             read(machine, &converted)?.ok_or_else(|| {
-                machine
-                    .unexpected(
-                        "a pitch or a key number as this note's value",
-                        converted.get(),
-                    )
-                    .hint("a pitch looks like `(C, 4)`; give a rhythm one with `60 <$ rhythm`")
+                machine.unexpected("a pitch with attributes from `toMusic1`", converted.get())
             })?
         }
     };

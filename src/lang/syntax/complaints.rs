@@ -39,23 +39,18 @@ impl Parser<'_> {
         Box::new(error)
     }
 
-    /// An `=` on a line that the layout rule joined to the one before.
+    /// A line that reads as a definition, but that the layout rule did not take as one.
     fn misaligned_definition(&self) -> Option<Diagnostic> {
-        if !self.at("=") && !self.at("::") && !self.at("<-") {
-            return None;
-        }
-        let line = self.tokens[..self.position]
+        let line = self.tokens[..=self.position]
             .iter()
             .rposition(|token| token.starts_line)?;
+        let mut on_line =
+            (line..self.tokens.len()).take_while(|&at| at == line || !self.tokens[at].starts_line);
+        let sign = on_line.find(|&at| matches!(self.text(self.tokens[at]), "=" | "::" | "<-"))?;
         let first = self.tokens[line];
-        let is_first_sign = !self.tokens[line..self.position]
-            .iter()
-            .any(|t| self.text(*t) == "=");
-        (line > self.item_start && first.kind == Kind::Variable && is_first_sign).then(|| {
-            Diagnostic::error("this line's indentation does not match the lines around it")
-                .at(first.span)
-                .hint("definitions in one block must all start in the same column")
-        })
+        let is_to_blame =
+            line > self.item_start && (self.position == line || self.position == sign);
+        (is_to_blame && first.kind == Kind::Variable).then(|| misaligned().at(first.span))
     }
 
     pub fn unclosed(&self, opener: Name, closer: &str) -> Box<Diagnostic> {
@@ -76,8 +71,7 @@ impl Parser<'_> {
         let error = if !self.can_start_item() && token.column <= self.indent {
             Diagnostic::error(format!("a definition cannot start with `{text}`")).hint(INDENT_MORE)
         } else {
-            Diagnostic::error("this line's indentation does not match the lines around it")
-                .hint("definitions in one block must all start in the same column")
+            misaligned()
         };
         Box::new(error.at(token.span))
     }
@@ -85,6 +79,11 @@ impl Parser<'_> {
     pub fn refuse(&self, feature: &str) -> Box<Diagnostic> {
         Box::new(unsupported(feature).at(self.upcoming().span))
     }
+}
+
+fn misaligned() -> Diagnostic {
+    Diagnostic::error("this line's indentation does not match the lines around it")
+        .hint("definitions in one block must all start in the same column")
 }
 
 fn unsupported(feature: &str) -> Diagnostic {

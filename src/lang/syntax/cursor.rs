@@ -159,7 +159,7 @@ impl<'a> Parser<'a> {
             });
         }
         let after_do = self.text(self.tokens[self.position - 1]) == "do";
-        let level_with_outer = after_do && self.indent > 1 && self.upcoming().column == self.indent;
+        let level_with_outer = after_do && self.upcoming().column == self.indent;
         if self.kind() == Kind::End && !level_with_outer {
             return Ok(items);
         }

@@ -6,6 +6,8 @@ use super::expression::joined;
 use super::lexer::Kind;
 use crate::lang::Diagnostic;
 
+pub const NOT_A_DEFINITION: &str = "this line is not a definition";
+
 /// Adds a declaration, or one more equation to the function before it.
 pub fn gather<'a>(declarations: &mut Vec<Decl<'a>>, mut next: Decl<'a>) {
     if let Some(Decl {
@@ -184,12 +186,10 @@ impl<'a> Parser<'a> {
             annotation = Some(declared);
         }
         if self.kind() == Kind::End && self.text(self.upcoming()) != "=" {
-            let error = Diagnostic::error("this line is not a definition")
-                .at(left.span)
-                .hint(
-                    "give it a name, as in `main = …`, or, if it continues the line above, add \
+            let error = Diagnostic::error(NOT_A_DEFINITION).at(left.span).hint(
+                "give it a name, as in `main = …`, or, if it continues the line above, add \
                  indentation",
-                );
+            );
             return Err(Box::new(error));
         }
         Ok(match (defined(left), annotation) {

@@ -2,7 +2,7 @@
 
 use super::ast::{Import, Listed, Module};
 use super::cursor::{Parsed, Parser};
-use super::declaration::gather;
+use super::declaration::{NOT_A_DEFINITION, gather};
 use super::lexer::{Kind, Lexer, Token};
 use crate::lang::Diagnostic;
 use crate::limits::{MAX_DIAGNOSTICS, MAX_SCORE_TEXT_BYTES, MAX_SCORE_TOKENS};
@@ -33,14 +33,20 @@ pub fn parse<'a>(source: &'a str, errors: &mut Vec<Diagnostic>) -> Module<'a> {
     }
     let braced = parser.eat("{");
     parser.indent = if braced { 0 } else { parser.upcoming().column };
+    let mut failed = false;
     while errors.len() < MAX_DIAGNOSTICS {
         while parser.eat_anywhere(";") {}
         if parser.upcoming().kind == Kind::End || braced && parser.at("}") {
             break;
         }
         parser.item_start = parser.position;
-        if let Err(error) = parser.top_item(&mut module) {
-            errors.push(*error);
+        let result = parser.top_item(&mut module);
+        let follows_error = std::mem::replace(&mut failed, result.is_err());
+        if let Err(error) = result {
+            // After an error, a stray expression is most likely the rest of that definition.
+            if !(follows_error && error.message == NOT_A_DEFINITION) {
+                errors.push(*error);
+            }
             parser.skip_item(&mut module);
         }
     }

@@ -1,0 +1,124 @@
+//! The example scores, the manual's listings and the library's own examples all run.
+
+use std::fmt::Write;
+
+use super::{assert_shows, compile, notes_between, opening, piece, source};
+use crate::lang::{DocEntry, EXAMPLES, library_docs};
+use crate::music::{Length, Time};
+
+const REFERENCE_PATH: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/reference.md");
+/// The reference is written by hand down to this line, and generated after it.
+const GENERATED: &str = "<!-- The rest is generated from src/lang/library. To refresh it: UPDATE_REFERENCE=1 cargo test reference -->\n";
+
+#[test]
+fn every_example_score_plays_cleanly() {
+    let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/presets/scores")).unwrap();
+    assert_eq!(folder.count(), EXAMPLES.len());
+    for example in EXAMPLES {
+        let score = compile(&source(example.text));
+        let notes = notes_between(&score.piece(None).unwrap(), Time::ZERO, 64.into());
+        let notes = notes.unwrap_or_else(|error| panic!("{}", error.render(&source(example.text))));
+        assert!(
+            notes.len() > 10
+                && notes
+                    .iter()
+                    .all(|note| note.source.is_some() && (24..=103).contains(&note.key)),
+            "{}",
+            example.name
+        );
+        assert_eq!(score.take_notices(), [], "{}", example.name);
+    }
+    assert_eq!(
+        piece(EXAMPLES[0].text).length(),
+        Ok(Length::Finite(2.into()))
+    );
+}
+
+#[test]
+fn every_listing_in_the_manual_plays() {
+    for page in [
+        include_str!("../../../docs/tutorial.md"),
+        include_str!("../../../docs/language.md"),
+    ] {
+        let page = page.replace("\r\n", "\n");
+        let listings: Vec<_> = page
+            .split("```haskell\n")
+            .skip(1)
+            .filter_map(|after| after.split("```").next())
+            .collect();
+        assert!(listings.len() > 3);
+        for listing in listings {
+            assert!(!opening(listing, 8).is_empty(), "{listing}");
+        }
+    }
+}
+
+/// A doc comment may end in an example: an equation that holds, or an expression that plays.
+#[test]
+fn every_example_in_the_library_holds_or_plays() {
+    let mut examples: Vec<_> = library_docs()
+        .iter()
+        .filter_map(|entry| Some(entry.doc.strip_suffix('`')?.rsplit_once(". `")?.1))
+        .collect();
+    examples.dedup();
+    assert!(examples.len() > 50);
+    for example in examples {
+        if example.contains(" == ") {
+            assert_shows("", &format!("{example} ==> True"));
+        } else {
+            assert!(
+                !opening(&format!("main = {example}"), 4).is_empty(),
+                "{example}"
+            );
+        }
+    }
+}
+
+fn generated_reference() -> String {
+    let mut page = String::new();
+    for group in library_docs().chunk_by(|a, b| a.group == b.group) {
+        write!(
+            page,
+            "\n## {}\n\n| Name | Type | Meaning |\n| --- | --- | --- |\n",
+            group[0].group
+        )
+        .unwrap();
+        for alike in group.chunk_by(|a, b| (&a.doc, &a.signature) == (&b.doc, &b.signature)) {
+            let names: Vec<_> = alike
+                .iter()
+                .map(|entry| format!("`{}`", entry.name))
+                .collect();
+            let DocEntry { signature, doc, .. } = &alike[0];
+            let cells = [names.join(" "), format!("`{signature}`"), doc.clone()];
+            writeln!(
+                page,
+                "| {} |",
+                cells.map(|cell| cell.replace('|', "\\|")).join(" | ")
+            )
+            .unwrap();
+        }
+    }
+    page
+}
+
+#[test]
+fn the_reference_matches_the_doc_comments() {
+    let page = std::fs::read_to_string(REFERENCE_PATH)
+        .unwrap()
+        .replace("\r\n", "\n");
+    let (preface, generated) = page
+        .split_once(GENERATED)
+        .expect("the marker is in the page");
+    if std::env::var_os("UPDATE_REFERENCE").is_some() {
+        std::fs::write(
+            REFERENCE_PATH,
+            format!("{preface}{GENERATED}{}", generated_reference()),
+        )
+        .unwrap();
+    } else {
+        assert!(
+            generated == generated_reference(),
+            "docs/reference.md is out of date; see the comment in it"
+        );
+    }
+}
