@@ -1,6 +1,8 @@
 //! Rows of audio that chunks are mixed into, a little ahead of what has been played.
 
-use crate::dsp::chunk::CHUNK_FRAMES;
+use crate::dsp::chunk::{CHUNK_FRAMES, Chunk};
+use crate::dsp::resampler::FULL_SCALE;
+use crate::dsp::simd::Simd;
 
 pub const REVERB_ROW: usize = 0;
 pub const CHORUS_ROW: usize = 1;
@@ -100,15 +102,26 @@ impl Bus {
 }
 
 impl Rows<'_> {
-    /// None if the row is not one of these.
+    /// Mixes a resampled chunk into a row, if it is one of these, at a gain between two values.
     #[inline(always)]
-    pub fn chunk_at(&mut self, row: usize, offset: usize) -> Option<&mut [f32; CHUNK_FRAMES]> {
+    pub fn mix<S: Simd>(
+        &mut self,
+        simd: S,
+        row: usize,
+        offset: usize,
+        chunk: &Chunk,
+        from: f32,
+        to: f32,
+    ) {
         let row = row.wrapping_sub(self.first);
-        // Chunks come in order, so this one reaches furthest.
-        *self.filled.get_mut(row)? = offset + CHUNK_FRAMES;
-        self.frames
-            .get_mut(row * self.stride + offset..)?
-            .first_chunk_mut()
+        if from + to > 0.0
+            && let Some(filled) = self.filled.get_mut(row)
+            && let Some(frames) = self.frames[row * self.stride + offset..].first_chunk_mut()
+        {
+            // Chunks come in order, so this one reaches furthest.
+            *filled = offset + CHUNK_FRAMES;
+            chunk.mix_into(simd, frames, from / FULL_SCALE, to / FULL_SCALE);
+        }
     }
 
     pub fn split_off_first(&mut self) -> Option<Self> {

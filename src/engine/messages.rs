@@ -9,6 +9,9 @@ use super::state::Engine;
 use super::timbre::Global;
 use crate::midi::{Message, Standard};
 
+const GM2_DRUM_BANK: u8 = 120;
+const GM2_MELODIC_BANK: u8 = 121;
+
 impl Engine {
     pub(super) fn receive(&mut self, message: Message) {
         match message {
@@ -55,7 +58,8 @@ impl Engine {
             }
             Message::Reset(standard) => self.reset_channels(standard),
             Message::DrumPart { channel, drums } => {
-                self.parts[Part::channel(channel).index()].selection.drums = drums;
+                let state = &mut self.parts[Part::channel(channel).index()];
+                (state.is_drum_part, state.selection.drums) = (drums, drums);
                 self.prefetch(Part::channel(channel));
             }
             Message::MasterVolume(volume) => {
@@ -142,16 +146,15 @@ impl Engine {
         let PartState {
             controls,
             selection,
+            is_drum_part,
             ..
         } = &mut self.parts[part.index()];
         let (coarse, fine) = (controls.get(cc::BANK), controls.get(cc::BANK_FINE));
-        let stays_drums = selection.drums && (coarse == 0 || part.first_selection().drums);
         let (drums, bank) = match (self.standard, coarse) {
-            (_, 120) | (Standard::Xg, 126 | 127) => (true, 0),
-            (_, 121) => (false, fine),
-            (Standard::Xg, 0) => (part.first_selection().drums, fine),
-            (Standard::Xg, _) => (stays_drums, coarse),
-            _ => (selection.drums, coarse),
+            (_, GM2_DRUM_BANK) | (Standard::Xg, 126 | 127) => (true, 0),
+            (_, GM2_MELODIC_BANK) => (false, fine),
+            (Standard::Xg, 0) => (*is_drum_part, fine),
+            _ => (*is_drum_part, coarse),
         };
         (selection.drums, selection.bank, selection.program) = (drums, bank.into(), program);
         self.prefetch(part);
@@ -163,7 +166,10 @@ impl Engine {
         self.mono_keys.clear();
         for part in Part::all().take(CHANNELS) {
             let state = &mut self.parts[part.index()];
-            (state.controls, state.selection) = (Default::default(), part.first_selection());
+            *state = PartState {
+                revision: state.revision,
+                ..PartState::new(part, self.shelf.current())
+            };
         }
         (self.standard, self.global) = (standard, Global::default());
         self.zones = Zones::new(self.shelf.current().mpe);

@@ -105,6 +105,8 @@ impl Strip {
 pub struct PartState {
     pub controls: Controls,
     pub selection: Selection,
+    /// Whether it plays drums unless a bank says otherwise.
+    pub is_drum_part: bool,
     pub strip: Strip,
     /// Counts changes, so that each voice can tell when to listen again.
     pub revision: u32,
@@ -115,6 +117,7 @@ impl PartState {
         Self {
             controls: Controls::default(),
             selection: part.first_selection(),
+            is_drum_part: part.first_selection().drums,
             strip: Strip::new(setup.part(part)),
             revision: 0,
         }

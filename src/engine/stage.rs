@@ -10,7 +10,7 @@ use super::timbre::Sends;
 use super::voices::Slot;
 use crate::dsp::chunk::Chunk;
 use crate::dsp::lowpass::{Batch, Lowpass, Tuning};
-use crate::dsp::resampler::{Cursor, FULL_SCALE, Planes, Quality, Resampler, Sweep};
+use crate::dsp::resampler::{Cursor, Planes, Quality, Resampler, Sweep};
 use crate::dsp::simd::{InstructionSet, Kernel, Simd};
 use crate::soundfont::SampleId;
 
@@ -245,13 +245,16 @@ impl Kernel for Mix<'_> {
                 &worker.jobs[usize::from(index)],
                 &worker.chunks[usize::from(index)],
             );
-            for (send, row) in job.route.rows().into_iter().enumerate().take(self.sends) {
-                let (from, to) = (job.from[send], job.to[send]);
-                if from + to > 0.0
-                    && let Some(bus) = self.rows.chunk_at(row, *offset as usize)
-                {
-                    chunk.mix_into(simd, bus, from / FULL_SCALE, to / FULL_SCALE);
-                }
+            let ([left, right, reverb, chorus], offset) = (job.route.rows(), *offset as usize);
+            self.rows
+                .mix(simd, left, offset, chunk, job.from[0], job.to[0]);
+            self.rows
+                .mix(simd, right, offset, chunk, job.from[1], job.to[1]);
+            if self.sends > 2 {
+                self.rows
+                    .mix(simd, reverb, offset, chunk, job.from[2], job.to[2]);
+                self.rows
+                    .mix(simd, chorus, offset, chunk, job.from[3], job.to[3]);
             }
         }
     }

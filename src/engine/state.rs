@@ -229,6 +229,13 @@ impl Engine {
         (self.stage.quality, self.sources.quality) = (quality, quality);
     }
 
+    /// Takes the path of processors without wider instructions, for comparison.
+    #[cfg(any(test, feature = "internals"))]
+    pub fn use_portable_instructions(&mut self) {
+        let portable = crate::dsp::simd::InstructionSet::Portable;
+        (self.stage.instructions, self.sources.instructions) = (portable, portable);
+    }
+
     /// For the next block. `beat` counts quarter notes, and runs on by itself unless `playing`.
     pub fn set_tempo(&mut self, bpm: f64, beat: f64, playing: bool) {
         // Below this, a difference is only the rounding of two ways to count.

@@ -89,7 +89,14 @@ pub fn place(
         strip.reverb.unwrap_or(reverb.clamp(0.0, 1.0)),
         strip.chorus.unwrap_or(chorus.clamp(0.0, 1.0)),
     ]
-    .map(|share| share * gain)
+    .map(|share| scale(share, gain))
+}
+
+/// A product of gains. One 200 dB down is none, which keeps denormals out of the mix.
+#[inline]
+pub fn scale(gain: f32, by: f32) -> f32 {
+    let product = gain * by;
+    if product > 1e-10 { product } else { 0.0 }
 }
 
 #[derive(Clone, Copy, Default)]

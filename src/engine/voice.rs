@@ -9,7 +9,7 @@ use super::shelf::Shelf;
 use super::stage::{Filtering, Job};
 use super::timbre::{
     Global, LOWEST_CUTOFF_CENTS, OPEN_CUTOFF_CENTS, Sends, Timbre, Voicing, ZERO_CENTS_HZ,
-    delay_seconds,
+    delay_seconds, scale,
 };
 use crate::dsp::chunk::CHUNK_FRAMES;
 use crate::dsp::lowpass::Tuning;
@@ -350,7 +350,7 @@ impl Voice {
         if self.settling_steps > 0 {
             self.settle();
         }
-        let to = self.sends.map(|send| send * gain);
+        let to = self.sends.map(|send| scale(send, gain));
         self.job.from = std::mem::replace(&mut self.job.to, to);
         self.is_audible = to[0] + to[1] > 0.0;
         self.moving.gain =

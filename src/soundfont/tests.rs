@@ -244,6 +244,51 @@ fn names_are_decoded_from_either_encoding() {
     }
 }
 
+/// An SF3 font of one sample: a tenth of a second of 440 Hz at half scale, if `stream` is sound.
+fn compressed(stream: &[u8]) -> Arc<Font> {
+    let sample = TestSample {
+        kind: 0x11,
+        looped: 100..4700,
+        ..TestSample::new(Vec::new())
+    };
+    let mut chunks = FontBuilder::single(sample, TestZone::looping(0)).to_chunks();
+    for (name, body) in &mut chunks {
+        match *name {
+            "smpl" => *body = [&[0; 7], stream].concat(),
+            "shdr" => body[20..28].copy_from_slice(
+                [7, 7 + stream.len() as u32]
+                    .map(u32::to_le_bytes)
+                    .as_flattened(),
+            ),
+            _ => {}
+        }
+    }
+    Font::from_bytes(&FontBuilder::join(&chunks)).unwrap()
+}
+
+#[test]
+fn vorbis_samples_are_decoded_and_loop_from_their_own_start() {
+    let font = compressed(include_bytes!("sine.ogg"));
+    let plain = FontBuilder::sine().build();
+    assert!(frames(&font).len() >= 4800);
+    let errors = frames(&font)
+        .iter()
+        .zip(frames(&plain))
+        .map(|(a, b)| a.abs_diff(*b));
+    assert!(errors.skip(500).take(3800).all(|error| error < 800));
+    assert_eq!(
+        first_layer(&font).region(&values(&font), 4800).looped,
+        Some(100..4700)
+    );
+}
+
+#[test]
+fn a_damaged_vorbis_sample_is_silent_and_reported() {
+    let font = compressed(&include_bytes!("sine.ogg")[..900]);
+    assert!(frames(&font).is_empty());
+    assert!(font.repairs()[0].contains("damaged"));
+}
+
 #[test]
 fn false_fonts_are_named() {
     let ark = [&[0; 26][..], b"sfArk"].concat();

@@ -14,6 +14,8 @@ pub const DESIGN: Design = Design {
     stop_edge: 0.55,
 };
 
+const UNSTRETCHED_BLOCKS: usize = DESIGN.taps / LANES;
+
 /// The constant, linear and square terms of eight taps.
 #[derive(Clone, Copy)]
 #[repr(align(32))]
@@ -62,14 +64,32 @@ impl Filter {
         sweep: Sweep,
         out: &mut Chunk,
     ) {
-        let row_length = self.taps / LANES;
+        // A constant length lets the compiler unroll the commonest filter.
+        match self.taps / LANES {
+            UNSTRETCHED_BLOCKS => {
+                self.convolve(simd, window, fraction, sweep, UNSTRETCHED_BLOCKS, out)
+            }
+            row_length => self.convolve(simd, window, fraction, sweep, row_length, out),
+        }
+    }
+
+    #[inline(always)]
+    fn convolve<S: Simd>(
+        &self,
+        simd: S,
+        window: &[f32],
+        fraction: u32,
+        sweep: Sweep,
+        row_length: usize,
+        out: &mut Chunk,
+    ) {
         let mut position = u64::from(fraction);
         for (group, out) in out.0.iter_mut().enumerate() {
             let mut sums = [simd.splat(0.0); LANES];
             for sum in &mut sums {
                 let phase = (position & 0xffff_ffff) << self.phase_bits;
                 let between = simd.splat((phase as u32 >> 8) as f32 / (1 << 24) as f32);
-                let frames = window[(position >> 32) as usize..][..self.taps]
+                let frames = window[(position >> 32) as usize..][..row_length * LANES]
                     .as_chunks()
                     .0;
                 let row = &self.blocks[(phase >> 32) as usize * row_length..][..row_length];

@@ -106,6 +106,12 @@ impl Cursor {
                 >= (u64::from(self.end) << 32) + RINGING_FRAMES * sweep.fastest().max(1 << 32)
     }
 
+    /// Where the next chunk starts, loops aside.
+    #[inline(always)]
+    pub(super) fn frame_after(&self, sweep: Sweep) -> usize {
+        ((self.position + sweep.distance()) >> 32) as usize
+    }
+
     #[inline(always)]
     pub(super) fn fraction(&self) -> u32 {
         self.position as u32

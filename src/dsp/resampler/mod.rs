@@ -89,6 +89,11 @@ impl Resampler {
     ) {
         const LOW_WEIGHT: f32 = 1.0 / 256.0;
         let speed = sweep.fastest();
+        // The processor cannot follow hundreds of samples at once, so it is told what comes next.
+        let ahead = sample.high.as_ptr().wrapping_add(cursor.frame_after(sweep));
+        for line in 1..4 {
+            simd.prefetch(ahead.wrapping_add(32 * line));
+        }
         match quality {
             Quality::Standard => {
                 let Some(filter) = self

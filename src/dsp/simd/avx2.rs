@@ -6,8 +6,8 @@ use bytemuck::cast;
 
 use super::{Kernel, LANES, Simd};
 
-/// Only `detect` makes one. That is the reason for every `unsafe` here: the intrinsics take
-/// values, not pointers, and need nothing but AVX2.
+/// Only `detect` makes one. That is the reason for every `unsafe` here: no intrinsic reads
+/// or writes memory, so they need nothing but AVX2.
 #[derive(Clone, Copy, Debug)]
 pub struct Avx2(());
 
@@ -106,6 +106,12 @@ impl Simd for Avx2 {
             }
         }
         columns
+    }
+
+    #[inline(always)]
+    fn prefetch(self, address: *const i16) {
+        // SAFETY: a prefetch reads nothing, and cannot fault.
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
     }
 
     #[inline(always)]

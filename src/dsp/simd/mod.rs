@@ -24,6 +24,9 @@ pub trait Simd: Copy {
     fn mul(self, a: Self::Floats, b: Self::Floats) -> Self::Floats;
     fn transpose(self, rows: [Self::Floats; LANES]) -> [Self::Floats; LANES];
 
+    /// Hints that what lies at an address will be wanted soon. It need not be valid.
+    fn prefetch(self, _address: *const i16) {}
+
     fn no_sums(self) -> Self::Sums;
     /// The products, added in pairs.
     fn dot(self, frames: &[i16; 16], taps: &[i16; 16]) -> Self::Sums;

@@ -1,7 +1,7 @@
 //! The path that every processor can take.
 
 use bytemuck::cast;
-use wide::{f32x8, i16x16, i32x4, i32x8};
+use wide::{f32x4, f32x8, i16x16, i32x4, i32x8};
 
 use super::{LANES, Simd};
 
@@ -44,7 +44,16 @@ impl Simd for Portable {
 
     #[inline(always)]
     fn transpose(self, rows: [f32x8; LANES]) -> [f32x8; LANES] {
-        f32x8::transpose(rows)
+        // In quarters, which the narrower instruction sets have shuffles for.
+        let rows: [[f32x4; 2]; LANES] = cast(rows);
+        let mut columns = rows;
+        for (down, across) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+            let quarter = [0, 1, 2, 3].map(|row| rows[4 * down + row][across]);
+            for (column, values) in f32x4::transpose(quarter).into_iter().enumerate() {
+                columns[4 * across + column][down] = values;
+            }
+        }
+        cast(columns)
     }
 
     #[inline(always)]

@@ -1,1 +1,0 @@
-//! The engine, heard from outside and measured against theory.
