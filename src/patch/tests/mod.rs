@@ -1,17 +1,143 @@
 //! The synthesizer, tested by what comes out of the player.
 
+mod bank;
+mod delays;
+mod editing;
+mod endings;
+mod envelopes;
+mod filters;
+mod format;
+mod knobs;
+mod layout;
+mod manual;
+mod measure;
+mod oscillators;
+mod repeatability;
+mod small_modules;
+
+use std::sync::Arc;
+
 use super::*;
 
-#[test]
-fn the_piano_sounds() {
-    let mut player = Player::new(48_000.0, 4);
-    let note = NoteStart {
-        key: 60,
-        velocity: 0.8,
-        ..NoteStart::default()
+/// A patch from its modules, which may read `note`.
+fn patch(modules: &str) -> Patch {
+    Patch::parse(&format!("hocket patch 1\nnote: note\n{modules}")).unwrap()
+}
+
+fn compile(modules: &str) -> Arc<Program> {
+    Arc::new(Program::compile(&patch(modules)).unwrap())
+}
+
+/// Sends the module called `it` to the output at a tenth, clear of the guard on loudness.
+fn probe(modules: &str) -> Arc<Program> {
+    compile(&format!("{modules}\nout: output in = it, velocity = 0"))
+}
+
+fn built_in(name: &str) -> Arc<Program> {
+    Arc::clone(&super::bank().by_name(name).unwrap().program)
+}
+
+fn note(key: u8, velocity: u8) -> NoteStart {
+    let inputs = VoiceInputs {
+        pitch: key.into(),
+        ..VoiceInputs::default()
     };
-    player.start(&bank().program(0).program, note).unwrap();
-    let mut out = [[[0.0; MAX_BLOCK]; 2]];
-    player.render(MAX_BLOCK, &Globals::default(), &mut out, &mut [], &mut []);
-    assert!(out[0][0].iter().any(|sample| sample.abs() > 0.001));
+    NoteStart {
+        key,
+        velocity: f32::from(velocity) / 127.0,
+        seed: key.into(),
+        inputs,
+        ..NoteStart::default()
+    }
+}
+
+/// A player, and all that it has played.
+struct Session {
+    player: Player,
+    rate: f32,
+    block: usize,
+    globals: Globals,
+    left: Vec<f32>,
+    right: Vec<f32>,
+}
+
+impl Session {
+    fn new(rate: f32) -> Self {
+        let globals = Globals {
+            bpm: 120.0,
+            ..Globals::default()
+        };
+        Self {
+            player: Player::new(rate, 64),
+            rate,
+            block: MAX_BLOCK,
+            globals,
+            left: Vec::new(),
+            right: Vec::new(),
+        }
+    }
+
+    fn playing(program: &Arc<Program>, key: u8, rate: f32) -> (Self, VoiceId) {
+        let mut session = Self::new(rate);
+        let id = session.player.start(program, note(key, 100)).unwrap();
+        (session, id)
+    }
+
+    /// Gives the left side of the frames that it adds.
+    fn frames(&mut self, count: usize) -> &[f32] {
+        let start = self.left.len();
+        self.left.resize(start + count, 0.0);
+        self.right.resize(start + count, 0.0);
+        for (left, right) in self.left[start..]
+            .chunks_mut(self.block)
+            .zip(self.right[start..].chunks_mut(self.block))
+        {
+            let frames = left.len();
+            assert_no_alloc::assert_no_alloc(|| {
+                self.player.render(
+                    frames,
+                    &self.globals,
+                    &mut [[left, right]],
+                    &mut [],
+                    &mut [],
+                )
+            });
+            self.globals.beat += frames as f64 * self.globals.bpm / (60.0 * f64::from(self.rate));
+        }
+        &self.left[start..]
+    }
+
+    fn seconds(&mut self, seconds: f32) -> &[f32] {
+        self.frames((seconds * self.rate).round() as usize)
+    }
+
+    /// The seconds until a voice ends, if it does within a limit.
+    fn until_end(&mut self, id: VoiceId, limit: f32) -> Option<f32> {
+        let start = self.left.len();
+        while self.player.is_active(id) {
+            if (self.left.len() - start) as f32 > limit * self.rate {
+                return None;
+            }
+            self.frames(self.block);
+        }
+        Some((self.left.len() - start) as f32 / self.rate)
+    }
+}
+
+/// The signal of the module called `it`, while a key is held.
+fn signal(modules: &str, key: u8, rate: f32, seconds: f32) -> Vec<f32> {
+    let (mut session, _) = Session::playing(&probe(modules), key, rate);
+    session
+        .seconds(seconds)
+        .iter()
+        .map(|sample| sample * 10.0)
+        .collect()
+}
+
+#[track_caller]
+fn assert_near(value: f32, expected: f32, tolerance: f32, what: impl std::fmt::Debug) {
+    assert!(
+        (value - expected).abs() <= tolerance,
+        "{what:?}: {value}, not {expected}"
+    );
 }

@@ -16,13 +16,7 @@ impl Patch {
                 MAX_PATCH_BYTES >> 10
             )));
         }
-        let mut tokens = Tokens::new(text).map_err(|error| {
-            if text.to_lowercase().contains("hocket") {
-                error
-            } else {
-                not_a_patch()
-            }
-        })?;
+        let mut tokens = Tokens::new(text);
         read_header(&mut tokens)?;
         let mut patch = Self::default();
         let (mut leads, mut lines) = (Vec::new(), Vec::new());

@@ -15,6 +15,8 @@ pub enum Token<'a> {
     Number(f32),
     Quoted(String),
     Sign(char),
+    /// What is wrong here. It is reported when the parser arrives and knows the module and port.
+    Fault(String),
     End,
 }
 
@@ -25,6 +27,7 @@ impl fmt::Display for Token<'_> {
             Self::Number(number) => write!(formatter, "`{number}`"),
             Self::Quoted(_) => formatter.write_str("text in quotes"),
             Self::Sign(sign) => write!(formatter, "`{}`", sign.escape_debug()),
+            Self::Fault(problem) => formatter.write_str(problem),
             Self::End => formatter.write_str("the end of the text"),
         }
     }
@@ -50,7 +53,7 @@ pub struct Tokens<'a> {
 }
 
 impl<'a> Tokens<'a> {
-    pub fn new(text: &'a str) -> Result<Self, PatchError> {
+    pub fn new(text: &'a str) -> Self {
         let mut tokens = Vec::with_capacity(text.len() / 4);
         let (mut rest, mut line) = (text, 1);
         while let Some(first) = rest.chars().next() {
@@ -62,12 +65,12 @@ impl<'a> Tokens<'a> {
             } else if !is_blank(first) {
                 let token;
                 (token, length) =
-                    scan(first, rest).map_err(|problem| PatchError::new(problem).on_line(line))?;
+                    scan(first, rest).unwrap_or_else(|problem| (Token::Fault(problem), rest.len()));
                 tokens.push((token, line));
             }
             rest = &rest[length..];
         }
-        Ok(Self { tokens, next: 0 })
+        Self { tokens, next: 0 }
     }
 
     pub fn peek(&self, ahead: usize) -> &Token<'a> {
@@ -89,7 +92,11 @@ impl<'a> Tokens<'a> {
             .tokens
             .get(self.next)
             .map_or(self.line(), |&(_, line)| line);
-        PatchError::new(format!("expected {what}, but found {}", self.peek(0))).on_line(line)
+        let problem = match self.peek(0) {
+            Token::Fault(problem) => problem.clone(),
+            found => format!("expected {what}, but found {found}"),
+        };
+        PatchError::new(problem).on_line(line)
     }
 
     fn take<T>(&mut self, pick: impl FnOnce(&Token<'a>) -> Option<T>) -> Option<T> {

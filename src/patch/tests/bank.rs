@@ -1,0 +1,193 @@
+use std::collections::BTreeSet;
+
+use super::measure::*;
+use super::*;
+use crate::patch::bank;
+
+const RATE: f32 = 24_000.0;
+
+fn melodic() -> impl Iterator<Item = &'static Entry> {
+    bank()
+        .patches()
+        .iter()
+        .filter(|entry| entry.family != "Drums" && !entry.program.has_source())
+}
+
+/// Both sides, as one signal of the same power.
+fn held(entry: &Entry, key: u8, velocity: u8, seconds: f32) -> Vec<f32> {
+    let mut session = Session::new(RATE);
+    session
+        .player
+        .start(&entry.program, note(key, velocity))
+        .unwrap();
+    session.seconds(seconds);
+    assert!(
+        !session.player.take_blown_up(),
+        "{} at {key}",
+        entry.patch.name
+    );
+    session
+        .left
+        .iter()
+        .zip(&session.right)
+        .map(|(left, right)| 0.5 * (left + right))
+        .collect()
+}
+
+#[test]
+fn every_program_and_drum_has_a_patch_and_every_file_is_in_the_bank() {
+    let names: BTreeSet<_> = (0..128)
+        .map(|program| &bank().program(program).patch.name)
+        .collect();
+    let families: BTreeSet<_> = (0..128)
+        .map(|program| bank().program(program).family)
+        .collect();
+    assert!(names.len() >= 100 && families.len() == 16);
+    let drums: BTreeSet<_> = (35..=81)
+        .map(|key| &bank().drum(key).unwrap().patch.name)
+        .collect();
+    assert_eq!(drums.len(), 47);
+    assert!(bank().drum(26).is_none() && bank().drum(88).is_none());
+    assert_eq!(bank().drum(42).unwrap().patch.name, "Closed Hi-Hat");
+    assert!(
+        bank().choke_group(42) == bank().choke_group(46)
+            && bank().choke_group(42) != bank().choke_group(38)
+    );
+
+    let folder =
+        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/presets/patches")).unwrap();
+    assert_eq!(folder.count(), bank().patches().len());
+    for entry in bank().patches() {
+        assert!(std::ptr::eq(
+            bank()
+                .by_name(&entry.patch.name.to_uppercase().replace(' ', "_"))
+                .unwrap(),
+            entry
+        ));
+    }
+}
+
+#[test]
+fn patches_are_within_3_db_of_each_other() {
+    let level = |entry: &'static Entry| {
+        (
+            momentary_db(&held(entry, 60, 100, 2.0), RATE),
+            &entry.patch.name,
+        )
+    };
+    let mut levels: Vec<_> = melodic().map(level).collect();
+    levels.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (quietest, loudest) = (levels[0], levels[levels.len() - 1]);
+    assert!(
+        loudest.0 - quietest.0 < 3.0,
+        "{:?} {:?}",
+        &levels[..6],
+        &levels[levels.len() - 6..]
+    );
+    assert_near(levels[levels.len() / 2].0, -26.0, 0.5, "the median");
+}
+
+#[test]
+fn patches_are_in_tune_across_the_keyboard() {
+    const UNPITCHED: [&str; 5] = [
+        "Woodblock",
+        "Taiko",
+        "Melodic Tom",
+        "Synth Drum",
+        "Reverse Cymbal",
+    ];
+    let pitched = melodic().filter(|entry| {
+        entry.family != "Sound Effects" && !UNPITCHED.contains(&&*entry.patch.name)
+    });
+    let mut faults = Vec::new();
+    for entry in pitched {
+        for key in [36, 55, 76, 96] {
+            // Long enough to hear the centre of a vibrato or of detuned oscillators.
+            let cents = cents_off(&held(entry, key, 100, 0.8), hertz(key), RATE);
+            faults.extend((!(-5.0..5.0).contains(&cents)).then_some((
+                &entry.patch.name,
+                key,
+                cents,
+            )));
+        }
+    }
+    assert!(faults.is_empty(), "{faults:?}");
+}
+
+#[test]
+fn every_patch_answers_velocity_and_the_piano_brightens() {
+    for entry in bank()
+        .patches()
+        .iter()
+        .filter(|entry| !entry.program.has_source())
+    {
+        let gain = db(rms(&held(entry, 60, 120, 0.1)) / rms(&held(entry, 60, 50, 0.1)));
+        assert!((9.0..28.0).contains(&gain), "{}: {gain}", entry.patch.name);
+    }
+    let brightness = |velocity| {
+        centroid(
+            &held(bank().program(0), 48, velocity, 0.2),
+            0.0..12_000.0,
+            RATE,
+        )
+    };
+    assert!(
+        brightness(120) > 1.3 * brightness(40),
+        "{} {}",
+        brightness(120),
+        brightness(40)
+    );
+}
+
+#[test]
+fn patches_start_and_end_with_no_click_and_carry_no_dc() {
+    let mut faults = Vec::new();
+    for entry in melodic() {
+        let (mut session, id) = Session::playing(&entry.program, 48, RATE);
+        session.seconds(0.4);
+        session.player.release(id);
+        session.until_end(id, 8.0).expect(&entry.patch.name);
+        let (sound, top) = (&session.left, peak(&session.left));
+        let last = sound.iter().rfind(|&&sample| sample != 0.0).unwrap();
+        let checks = [
+            ("start", sound[0].abs() < 0.03 * top),
+            (
+                "release",
+                steepest(&sound[9590..9700]) <= 1.3 * steepest(&sound[4000..9590]).max(1e-5),
+            ),
+            ("end", last.abs() < 1e-4),
+            (
+                "DC",
+                amplitude(&sound[..9600], 0.0, RATE) / 2.0 < 0.01 * rms(&sound[..9600]),
+            ),
+        ];
+        faults.extend(
+            checks
+                .into_iter()
+                .filter(|check| !check.1)
+                .map(|check| (&entry.patch.name, check.0)),
+        );
+    }
+    assert!(faults.is_empty(), "{faults:?}");
+}
+
+#[test]
+fn the_ends_of_the_keyboard_are_safe_at_full_velocity() {
+    for entry in melodic() {
+        for key in [0, 21, 108, 127] {
+            let top = peak(&held(entry, key, 127, 0.1));
+            assert!(top < 1.0, "{} at {key}: {top}", entry.patch.name);
+        }
+    }
+}
+
+#[test]
+fn drums_are_audible_and_end_by_themselves() {
+    for key in 27..=87 {
+        let entry = bank().drum(key).unwrap();
+        let (mut session, id) = Session::playing(&entry.program, key, 44_100.0);
+        session.until_end(id, 6.0).expect(&entry.patch.name);
+        let top = peak(&session.left).max(peak(&session.right));
+        assert!((0.03..0.6).contains(&top), "{}: {top}", entry.patch.name);
+    }
+}
