@@ -84,8 +84,8 @@ pub(super) enum Role {
     },
     /// Silent when all of its first so many inputs are.
     Passes(usize),
-    /// Silent when either of its first two inputs is.
-    Multiplies,
+    /// Silent when any of its first so many inputs is.
+    Multiplies(usize),
     /// Passes its first input, and can take the Cutoff and Resonance knobs.
     LowPass {
         oscillates: bool,

@@ -11,7 +11,7 @@ use crate::limits::MAX_DELAY_SECONDS;
 use crate::patch::kind::{Memory, Role};
 use crate::patch::modules::{hidden, output, unit_delay};
 use crate::patch::program::{Footprint, Knob};
-use crate::patch::{Kind, PortKind};
+use crate::patch::{Kind, Port, PortKind};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Wire {
@@ -21,6 +21,8 @@ pub enum Wire {
 
 const ZERO: Wire = Wire::Knob(0);
 const ONE: Wire = Wire::Knob(1);
+/// Asks an oscillator for its `hidden::CLOCK`.
+const CLOCK_OUTLET: usize = usize::MAX;
 
 pub struct Node {
     pub kind: &'static Kind,
@@ -128,7 +130,12 @@ impl Lowering<'_> {
             );
         }
         let description = &self.wiring.modules[module];
-        let (kind, role, node) = (description.kind, description.role(), self.nodes.len());
+        let kind = if outlet == CLOCK_OUTLET {
+            &hidden::CLOCK
+        } else {
+            description.kind
+        };
+        let (role, node) = (description.role(), self.nodes.len());
         self.add(kind, outlet, xxh3_64(description.id.as_bytes()), Vec::new());
         self.made.insert((module, outlet), node);
         self.open.push(node);
@@ -176,7 +183,10 @@ impl Lowering<'_> {
             ],
         ) = (port_kind, &feeds[..])
         {
-            return self.source(*source, *outlet);
+            let is_sync = |port: &Port| port.name == "sync";
+            let syncs = is_sync(&description.kind.inputs[port])
+                && self.wiring.modules[*source].kind.inputs.iter().any(is_sync);
+            return self.source(*source, if syncs { CLOCK_OUTLET } else { *outlet });
         }
         let glides =
             port_kind == PortKind::Knob && !matches!(description.role(), Role::Envelope { .. });

@@ -108,7 +108,7 @@ impl<'a> Wiring<'a> {
         let heard = self.upstream(self.output, |index| sound_ports(roles[index]));
         // While nothing is plugged in, a held note waits for the next cable.
         let ending = Ending {
-            dies: !heard.is_empty() && self.on_every_path(&roles, dies),
+            dies: heard.iter().copied().any(dies) && self.on_every_path(&roles, dies),
             shaped: self.on_every_path(&roles, shapes),
             has_source: used.iter().any(|&index| matches!(roles[index], Role::Font)),
         };
@@ -165,7 +165,7 @@ impl<'a> Wiring<'a> {
                         && self.feeds(index, port).all(|feed| governed[feed.source])
                 };
                 let inherits = match role {
-                    Role::Multiplies => (0..2).any(port),
+                    Role::Multiplies(ports) => (0..ports).any(port),
                     Role::LowPass { oscillates: true } => false,
                     _ => sound_ports(role) > 0 && (0..sound_ports(role)).all(port),
                 };
@@ -192,8 +192,7 @@ impl<'a> Wiring<'a> {
 /// How many of a module's first inputs carry its sound.
 fn sound_ports(role: Role) -> usize {
     match role {
-        Role::Passes(ports) => ports,
-        Role::Multiplies => 2,
+        Role::Passes(ports) | Role::Multiplies(ports) => ports,
         Role::LowPass { .. } | Role::Delays => 1,
         Role::Endless | Role::Struck | Role::Font | Role::Envelope { .. } => 0,
     }

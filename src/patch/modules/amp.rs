@@ -10,7 +10,7 @@ pub static KIND: Kind = Kind {
         },
         Port::knob("level", Unit::Times, [0.0, 1.0, 16.0], "A further factor."),
     ],
-    role: |_| Role::Multiplies,
+    role: |_| Role::Multiplies(3),
     ..Kind::of::<Amp>("amp", "Amplifier", Group::Utilities)
 };
 

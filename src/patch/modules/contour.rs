@@ -252,7 +252,7 @@ impl Run {
             // The floor keeps the frame count within what an `f32` can count.
             (
                 segment,
-                (frame_seconds / segment.seconds.max(frame_seconds)).max(1e-7),
+                (frame_seconds / segment.seconds.max(frame_seconds)).max(6.1e-8),
             )
         };
         let silent_from_here =

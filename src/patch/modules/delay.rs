@@ -80,7 +80,27 @@ impl Taps {
     }
 }
 
-state! { struct Delay; }
+/// Carries what a line has heard over to one of another size, with its oldest end faded in.
+pub fn resize(source: &[f32], target: &mut [f32], clock: u64, glide: f32) {
+    let mut muting = f32::from(u8::from(source.len() < target.len()));
+    for age in (1..=source.len().min(target.len())).rev() {
+        let then = (clock as usize).wrapping_sub(age);
+        target[then & (target.len() - 1)] = source[then & (source.len() - 1)] * (1.0 - muting);
+        muting = if muting < 1e-6 {
+            0.0
+        } else {
+            muting * (1.0 - glide)
+        };
+    }
+}
+
+state! {
+    struct Delay {
+        /// A line that is wired into a sounding note fades its input in, or it would echo a step.
+        muting: Lanes,
+        started: Started,
+    }
+}
 
 impl Dsp for Delay {
     #[inline(always)]
@@ -88,7 +108,12 @@ impl Dsp for Delay {
         let (half, rate, clock) = (cx.op.half, cx.world.timing.rate, cx.clock() as usize);
         let length = [cx.input(1), cx.input(2)];
         let input = (half != Half::Emit).then(|| cx.input(0));
+        for lane in self.started.newcomers::<V>(cx) & cx.notes.rewired {
+            self.muting[lane] = 1.0;
+        }
+        let unmuting = 1.0 - cx.world.timing.glide;
         for lane in cx.notes.live {
+            let mut muting = self.muting[lane];
             let line: &mut [f32] = bytemuck::cast_slice_mut(cx.memory(lane));
             let (mask, longest) = (line.len() - 1, (line.len() - 3) as f32);
             let mut taps = Taps::new(1.0);
@@ -104,9 +129,11 @@ impl Dsp for Delay {
                     out[lane] = (tap(0) + tap(1)) + (tap(2) + tap(3));
                 }
                 if let Some(input) = input {
-                    line[now & mask] = input.lane(frame, lane);
+                    line[now & mask] = input.lane(frame, lane) * (1.0 - muting);
+                    muting *= unmuting;
                 }
             }
+            self.muting[lane] = muting;
         }
         Flow::Moving
     }

@@ -7,6 +7,7 @@ use super::contour::{Contour, Shape};
 use super::filter::TwoPole;
 use super::gate::STAGES;
 use super::glide::Glide;
+use super::oscillator::{FREQUENCY, Oscillator, PITCH, RATIO, START, SYNC, Wave};
 use super::prelude::*;
 use crate::patch::Segment;
 
@@ -18,6 +19,34 @@ pub static CONTOUR: Kind = Kind::of::<Unreleased>("(contour)", "", Group::Modula
 pub static TONE_KNOBS: Kind = Kind::of::<ToneKnobs>("(tone knobs)", "", Group::Inputs);
 /// The low-pass of a patch that has none: a signal, octaves from 20 kHz, and resonance.
 pub static TONE_FILTER: Kind = Kind::of::<ToneFilter>("(tone filter)", "", Group::Filters);
+
+/// An oscillator's phase as a plain ramp, which stands in for it at another's `sync`. The ripples
+/// of a band-limited wave would blur the moment at which it crosses zero.
+pub static CLOCK: Kind = Kind {
+    inputs: &[PITCH, FREQUENCY, RATIO, START, SYNC],
+    ..Kind::of::<Clock>("(clock)", "", Group::Sources)
+};
+
+state! { struct Clock(Oscillator); }
+
+impl Wave for Clock {
+    const ORIGIN: f32 = 0.5;
+    const AT_WRAP: [f32; 2] = [0.0; 2];
+    const AT_TURN: Option<[f32; 2]> = None;
+    const IS_HEARD: bool = false;
+
+    #[inline(always)]
+    fn at<V: Vector>(phase: V, _: V) -> [V; 2] {
+        [phase - 0.5, V::zero()]
+    }
+}
+
+impl Dsp for Clock {
+    #[inline(always)]
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
+        self.0.run::<V, Self>(cx, out)
+    }
+}
 
 state! { struct Sum; }
 
@@ -133,7 +162,7 @@ impl Dsp for ToneFilter {
                 // It comes in over the knobs' first steps, and so is absent at their defaults.
                 wet = (boost_db - octaves * 4.0).clamp(0.0, 1.0);
                 if !knobs_move && (V::zero().less(wet).lanes() & cx.notes.live).is_empty() {
-                    self.0 = [Lanes::ZERO; 2];
+                    self.0 = [Lanes::ZERO, input.at::<V>(out.len() - 1).store()];
                     out.iter_mut()
                         .enumerate()
                         .for_each(|(frame, out)| *out = input.at::<V>(frame).store());
@@ -144,8 +173,12 @@ impl Dsp for ToneFilter {
             }
             let input = input.at::<V>(frame);
             let [_, low] = filter.tick(input);
+            // While absent it keeps the state that it would have if wide open.
             let engaged = V::zero().less(wet);
-            filter.state = [filter.state[0] & engaged, filter.state[1] & engaged];
+            filter.state = [
+                filter.state[0] & engaged,
+                engaged.select(filter.state[1], input),
+            ];
             out[frame] = (low * trim - input).mul_add(wet, input).store();
         }
         self.0 = filter.state.map(V::store);

@@ -14,7 +14,7 @@ pub static KIND: Kind = Kind {
         doc: "Dividing by 0 gives 0. `distance` is the size of `a - b`, `greater` is 1 where `a > b` and else 0, and `octaves` is `a` doubled `b` times.",
     }],
     role: |module| match module.choices[0] {
-        2 => Role::Multiplies,
+        2 => Role::Multiplies(2),
         3 | 8 => Role::Passes(1),
         _ => Role::Passes(2),
     },

@@ -64,6 +64,8 @@ pub trait Wave {
     const AT_TURN: Option<[f32; 2]>;
     /// Whether it has a sixth input, which the next two functions are given.
     const HAS_SHAPE: bool = false;
+    /// Whether it is band-limited.
+    const IS_HEARD: bool = true;
 
     #[inline(always)]
     fn turn<V: Vector>(_shape: V) -> V {
@@ -122,6 +124,8 @@ impl Oscillator {
         let mut turn = newcomers.select(W::turn(shape.at::<V>(0)), V::load(self.turn));
         let mut last_sync = newcomers.select(sync.at(0), V::load(self.sync));
         let (glides, clock) = (any_moves(tuning), cx.clock() as usize);
+        let syncs = cx.is_cabled(4);
+        let has_edges = syncs || W::AT_TURN.is_some() || W::AT_WRAP != [0.0; 2];
         for (frame, out) in out.iter_mut().enumerate() {
             if glides {
                 step = increment(&tuning, frame, cx);
@@ -140,11 +144,14 @@ impl Oscillator {
                 step,
                 live,
             };
-            let synced = V::zero()
-                .less(sync)
-                .lanes()
-                .without(V::zero().less(last_sync).lanes())
-                & live;
+            let mut synced = LaneSet::default();
+            if syncs {
+                synced = V::zero()
+                    .less(sync)
+                    .lanes()
+                    .without(V::zero().less(last_sync).lanes())
+                    & live;
+            }
             phase = if synced.is_empty() {
                 edges.cross::<W>(stretch)
             } else {
@@ -157,9 +164,14 @@ impl Oscillator {
                 )
             };
             (turn, last_sync) = (stretch.turn[1], sync);
-            let value = W::delayed(phase, shape, step * corrections.delay);
-            let pending = std::mem::take(&mut self.pending[clock.wrapping_add(frame) % TAPS]);
-            *out = ((value + V::load(pending)) * gain).store();
+            let mut value = W::delayed(phase, shape, step * corrections.delay);
+            if has_edges {
+                value = value
+                    + V::load(std::mem::take(
+                        &mut self.pending[clock.wrapping_add(frame) % TAPS],
+                    ));
+            }
+            *out = if W::IS_HEARD { value * gain } else { value }.store();
         }
         [self.phase, self.turn, self.sync] = [phase, turn, last_sync].map(V::store);
         Flow::Moving

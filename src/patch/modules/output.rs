@@ -11,8 +11,8 @@ pub static KIND: Kind = Kind {
         Port::knob(
             "level",
             Unit::Decibels,
-            [-72.0, -20.0, 24.0],
-            "The default suits one oscillator.",
+            [-72.0, -24.0, 24.0],
+            "At the default, one oscillator is about as loud as a SoundFont preset.",
         ),
         Port::knob(
             "velocity",

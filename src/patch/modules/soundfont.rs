@@ -1,14 +1,14 @@
 use super::prelude::*;
 
 pub static KIND: Kind = Kind {
-    doc: "The note as the part's SoundFont preset plays it, in mono, 20 dB up to match the oscillators. \
+    doc: "The note as the part's SoundFont preset plays it, in mono, 24 dB up to match the oscillators. \
           It already follows velocity, so set the output's `velocity` to 0.",
     role: |_| Role::Font,
     ..Kind::of::<Source>("soundfont", "SoundFont", Group::Sources)
 };
 
 /// Makes up for the output's usual level, so that a straight cable changes nothing.
-const GAIN: f32 = 10.0;
+const GAIN: f32 = 15.848_932;
 
 state! { struct Source; }
 

@@ -315,8 +315,8 @@ fn strike<V: Vector>(
         let phase = scatter(3) * spread * 0.5;
         let haste = exp2(scatter(4) * spread * 0.8);
         let strings = [
-            (first, V::one() - share, share * -1.0, 1.0),
-            (second, share, V::one() - share, AFTERSOUND_RINGS.recip()),
+            (first, V::one() - share, -0.5, 1.0),
+            (second, share, 0.5, AFTERSOUND_RINGS.recip()),
         ];
         for (modes, level, side, pace) in strings {
             modes.real = (height * level * sin_turns(phase + 0.25)).store();

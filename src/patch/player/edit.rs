@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{Player, Seat};
 use crate::patch::Program;
+use crate::patch::modules::delay;
 use crate::patch::program::Half;
 
 impl Player {
@@ -60,9 +61,10 @@ impl Player {
         };
         self.voices[slot].seat = Some(to);
 
-        let kept = new.ops.iter().filter(|op| {
-            op.half != Half::Absorb && (!op.state.is_empty() || op.memory.start != op.memory.end)
-        });
+        let kept = new
+            .ops
+            .iter()
+            .filter(|op| op.half != Half::Absorb && !op.state.is_empty());
         for op in kept {
             let Some(former) = old.ops.iter().find(|former| former.identity == op.identity) else {
                 continue;
@@ -77,6 +79,15 @@ impl Player {
             let target = self.timing.place(after.notes.memory[to.lane], &op.memory);
             if source.len() == target.len() {
                 self.memory.vectors().copy_within(source, target.start);
+            } else if let Ok([source, target]) =
+                self.memory.vectors().get_disjoint_mut([source, target])
+            {
+                delay::resize(
+                    bytemuck::cast_slice(source),
+                    bytemuck::cast_slice_mut(target),
+                    self.clock,
+                    self.timing.glide,
+                );
             }
         }
         for (source, target) in before.stage.vectors().iter().zip(after.stage.vectors()) {
@@ -85,6 +96,7 @@ impl Player {
         if before.notes.released.contains(from.lane) {
             after.notes.released.insert(to.lane);
         }
+        after.notes.rewired.insert(to.lane);
         before.ghosts.insert(from.lane);
         before.stage.fade_out(from.lane, self.timing.glide);
         after.stage.fade_in(to.lane, self.timing.glide);

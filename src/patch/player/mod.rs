@@ -2,6 +2,7 @@
 
 mod edit;
 mod inputs;
+mod mix;
 mod pool;
 mod squad;
 mod stage;
@@ -10,10 +11,10 @@ mod world;
 use std::sync::Arc;
 
 pub use self::inputs::{Globals, NoteStart, VoiceId, VoiceInputs};
+use self::mix::Mix;
 use self::pool::Pool;
 pub use self::squad::Notes;
 use self::squad::{Scratch, Squad, Workspace};
-use self::stage::Mix;
 pub use self::world::World;
 use self::world::{Timing, Transport};
 use super::modules::bandlimit;
@@ -295,6 +296,7 @@ impl Player {
         let notes = &mut squad.notes;
         notes.live.insert(lane);
         notes.released.remove(lane);
+        notes.rewired.remove(lane);
         notes.disturbed = true;
         (notes.starts[lane], notes.slots[lane], notes.memory[lane]) = (note, slot, memory);
         notes.programs[lane] = Some(Arc::clone(program));

@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::mix::Mix;
 use super::pool::Reserve;
-use super::stage::{Mix, Stage, Tail};
+use super::stage::{Stage, Tail};
 use super::{NoteStart, World};
 use crate::patch::MAX_BLOCK;
 use crate::patch::kernel::{Buffer, Context, Flow, Signals};
@@ -17,6 +18,8 @@ use crate::patch::vector::{LANES, LaneSet, Lanes, Vector, Work};
 pub struct Notes {
     pub live: LaneSet,
     pub released: LaneSet,
+    /// Those that were already sounding when they got their present wiring.
+    pub rewired: LaneSet,
     /// Whether a note has started, been released or been edited since the last block.
     pub disturbed: bool,
     pub starts: [NoteStart; LANES],

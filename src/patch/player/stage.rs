@@ -4,7 +4,7 @@
 
 use std::f32::consts::LOG2_10;
 
-use super::pool::Reserve;
+use super::mix::{MAX_OUTPUTS, Mix};
 use super::squad::Outcome;
 use super::{Notes, VoiceInputs, World};
 use crate::dsp::shaping::TimeShift;
@@ -14,13 +14,12 @@ use crate::patch::modules::glide;
 use crate::patch::vector::{LaneSet, Lanes, Vector, Work};
 use crate::patch::{MAX_BLOCK, Program};
 
-/// A note that passes this has blown up. A usual one peaks twenty times lower.
+/// A note that passes this has blown up. A usual one peaks about twenty times lower.
 const CEILING: f32 = 2.0;
 /// -94 dB.
 const SILENCE: f32 = 2e-5;
 /// A fade is over when its gain falls below this.
 const FADED: f32 = 1e-3;
-const MAX_OUTPUTS: usize = 16;
 
 state! {
     pub struct Stage {
@@ -47,18 +46,19 @@ pub struct Tail {
     /// How long a silence must last to be the end.
     silence_frames: f32,
     ends_while_held: bool,
+    /// Whether the fade starts at the release, without waiting for the envelopes.
+    damps: bool,
 }
 
 impl Tail {
     pub fn new(program: &Program, world: &World) -> Self {
         let (ending, echo_seconds) = (program.ending, program.memory.seconds());
         let release = world.globals.shaping.release;
+        let damps = release.0 < 0.0 && !ending.shaped;
         let (grace_seconds, fade_seconds) = match release {
             _ if !ending.dies => (0.0, release.apply(0.03)),
             // From no damping at all at zero, to the shortest at -1.
-            TimeShift(shift) if shift < 0.0 && !ending.shaped => {
-                (0.0, (release.apply(1.0) / -shift).min(30.0))
-            }
+            TimeShift(shift) if damps => (0.0, (release.apply(1.0) / -shift).min(30.0)),
             // This is for what should die away and does not, such as a loop without loss.
             TimeShift(shift) => (4.0 + (8.0 * echo_seconds).min(20.0) + shift.max(0.0), 4.0),
         };
@@ -68,6 +68,7 @@ impl Tail {
             fade_per_frame: exp2(-3.0 * LOG2_10 / (fade_seconds * rate)),
             silence_frames: (0.03 + echo_seconds) * rate,
             ends_while_held: ending.dies && !ending.has_source,
+            damps: damps && ending.dies,
         }
     }
 }
@@ -172,7 +173,7 @@ impl Stage {
 
             frames_done = frames_done + 1.0;
             let is_free = held_until.less(frames_done);
-            overdue = (overdue + 1.0) & is_free & released;
+            overdue = (overdue + 1.0) & released & if rule.damps { released } else { is_free };
             tail = tail
                 * V::splat(rule.grace_frames)
                     .less(overdue)
@@ -300,52 +301,5 @@ impl Work<Stage> for Stage {
             }
         }
         outcome
-    }
-}
-
-/// The buses, still eight lanes wide. Lanes are added together once a block, not once a squad.
-pub struct Mix {
-    /// Reverb, chorus, then the two sides of each output.
-    buses: Reserve,
-    used: u64,
-    outputs: usize,
-}
-
-impl Mix {
-    const SENDS: usize = 2;
-
-    pub fn new() -> Self {
-        Self {
-            buses: Reserve::new((Self::SENDS + 2 * MAX_OUTPUTS) * MAX_BLOCK),
-            used: 0,
-            outputs: 0,
-        }
-    }
-
-    pub fn begin(&mut self, outputs: usize) {
-        (self.used, self.outputs) = (0, outputs.min(MAX_OUTPUTS));
-    }
-
-    #[inline(always)]
-    fn bus(&mut self, index: usize, frames: usize) -> &mut [Lanes] {
-        let bus = &mut self.buses.vectors()[index * MAX_BLOCK..][..frames];
-        if self.used >> index & 1 == 0 {
-            bus.fill(Lanes::ZERO);
-        }
-        self.used |= 1 << index;
-        bus
-    }
-
-    /// `targets` come in the order of the buses.
-    pub fn add_to<'a>(&mut self, frames: usize, targets: impl Iterator<Item = &'a mut [f32]>) {
-        let buses = self.buses.vectors().chunks_exact(MAX_BLOCK);
-        for (index, (bus, target)) in buses.zip(targets).enumerate() {
-            if self.used >> index & 1 != 0 {
-                target
-                    .iter_mut()
-                    .zip(&bus[..frames])
-                    .for_each(|(sample, lanes)| *sample += lanes.total());
-            }
-        }
     }
 }

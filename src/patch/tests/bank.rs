@@ -14,12 +14,8 @@ fn melodic() -> impl Iterator<Item = &'static Entry> {
 }
 
 /// Both sides, as one signal of the same power.
-fn held(entry: &Entry, key: u8, velocity: u8, seconds: f32) -> Vec<f32> {
-    let mut session = Session::new(RATE);
-    session
-        .player
-        .start(&entry.program, note(key, velocity))
-        .unwrap();
+fn held(session: &mut Session, entry: &Entry, key: u8, velocity: u8, seconds: f32) -> Vec<f32> {
+    session.restart(&entry.program, key, velocity);
     session.seconds(seconds);
     assert!(
         !session.player.take_blown_up(),
@@ -69,9 +65,10 @@ fn every_program_and_drum_has_a_patch_and_every_file_is_in_the_bank() {
 
 #[test]
 fn patches_are_within_3_db_of_each_other() {
+    let mut session = Session::new(RATE);
     let level = |entry: &'static Entry| {
         (
-            momentary_db(&held(entry, 60, 100, 2.0), RATE),
+            momentary_db(&held(&mut session, entry, 60, 100, 2.0), RATE),
             &entry.patch.name,
         )
     };
@@ -84,11 +81,12 @@ fn patches_are_within_3_db_of_each_other() {
         &levels[..6],
         &levels[levels.len() - 6..]
     );
-    assert_near(levels[levels.len() / 2].0, -26.0, 0.5, "the median");
+    assert_near(levels[levels.len() / 2].0, -30.0, 0.5, "the median");
 }
 
 #[test]
 fn patches_are_in_tune_across_the_keyboard() {
+    let mut session = Session::new(RATE);
     const UNPITCHED: [&str; 5] = [
         "Woodblock",
         "Taiko",
@@ -103,7 +101,7 @@ fn patches_are_in_tune_across_the_keyboard() {
     for entry in pitched {
         for key in [36, 55, 76, 96] {
             // Long enough to hear the centre of a vibrato or of detuned oscillators.
-            let cents = cents_off(&held(entry, key, 100, 0.8), hertz(key), RATE);
+            let cents = cents_off(&held(&mut session, entry, key, 100, 0.8), hertz(key), RATE);
             faults.extend((!(-5.0..5.0).contains(&cents)).then_some((
                 &entry.patch.name,
                 key,
@@ -116,17 +114,19 @@ fn patches_are_in_tune_across_the_keyboard() {
 
 #[test]
 fn every_patch_answers_velocity_and_the_piano_brightens() {
+    let mut session = Session::new(RATE);
     for entry in bank()
         .patches()
         .iter()
         .filter(|entry| !entry.program.has_source())
     {
-        let gain = db(rms(&held(entry, 60, 120, 0.1)) / rms(&held(entry, 60, 50, 0.1)));
+        let gain = db(rms(&held(&mut session, entry, 60, 120, 0.1))
+            / rms(&held(&mut session, entry, 60, 50, 0.1)));
         assert!((9.0..28.0).contains(&gain), "{}: {gain}", entry.patch.name);
     }
-    let brightness = |velocity| {
+    let mut brightness = |velocity| {
         centroid(
-            &held(bank().program(0), 48, velocity, 0.2),
+            &held(&mut session, bank().program(0), 48, velocity, 0.2),
             0.0..12_000.0,
             RATE,
         )
@@ -141,11 +141,13 @@ fn every_patch_answers_velocity_and_the_piano_brightens() {
 
 #[test]
 fn patches_start_and_end_with_no_click_and_carry_no_dc() {
+    let mut session = Session::new(RATE);
     let mut faults = Vec::new();
     for entry in melodic() {
-        let (mut session, id) = Session::playing(&entry.program, 48, RATE);
+        let id = session.restart(&entry.program, 48, 100);
         session.seconds(0.4);
         session.player.release(id);
+        session.frames(100);
         session.until_end(id, 8.0).expect(&entry.patch.name);
         let (sound, top) = (&session.left, peak(&session.left));
         let last = sound.iter().rfind(|&&sample| sample != 0.0).unwrap();
@@ -173,9 +175,10 @@ fn patches_start_and_end_with_no_click_and_carry_no_dc() {
 
 #[test]
 fn the_ends_of_the_keyboard_are_safe_at_full_velocity() {
+    let mut session = Session::new(RATE);
     for entry in melodic() {
         for key in [0, 21, 108, 127] {
-            let top = peak(&held(entry, key, 127, 0.1));
+            let top = peak(&held(&mut session, entry, key, 127, 0.1));
             assert!(top < 1.0, "{} at {key}: {top}", entry.patch.name);
         }
     }
@@ -183,11 +186,12 @@ fn the_ends_of_the_keyboard_are_safe_at_full_velocity() {
 
 #[test]
 fn drums_are_audible_and_end_by_themselves() {
+    let mut session = Session::new(44_100.0);
     for key in 27..=87 {
         let entry = bank().drum(key).unwrap();
-        let (mut session, id) = Session::playing(&entry.program, key, 44_100.0);
+        let id = session.restart(&entry.program, key, 100);
         session.until_end(id, 6.0).expect(&entry.patch.name);
         let top = peak(&session.left).max(peak(&session.right));
-        assert!((0.03..0.6).contains(&top), "{}: {top}", entry.patch.name);
+        assert!((0.015..0.35).contains(&top), "{}: {top}", entry.patch.name);
     }
 }

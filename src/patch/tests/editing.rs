@@ -75,7 +75,7 @@ fn a_held_note_outlasts_the_unplugging_of_its_output() {
         "out: output in = 0.9 * tone",
     ]
     .map(voice);
-    assert!(peak(play_through(&programs, 9600).seconds(0.02)) > 0.05);
+    assert!(peak(play_through(&programs, 9600).seconds(0.02)) > 0.03);
 }
 
 #[test]
@@ -109,4 +109,20 @@ fn a_string_rings_on_through_rewiring() {
         session.seconds(0.1);
         assert_settles_as_if_never_edited(session, &rewired);
     }
+}
+
+#[test]
+fn adding_a_delay_and_lengthening_it_past_its_room_do_not_click() {
+    let echo = |seconds| {
+        voice(&format!(
+            "amp: amp in = tone, gain = loud\nline: delay in = amp, time = {seconds}\nout: output in = line"
+        ))
+    };
+    let programs = [
+        voice("amp: amp in = tone, gain = loud\nout: output in = amp"),
+        echo(0.0612),
+        echo(0.1037),
+        echo(0.0312),
+    ];
+    assert!(peak(play_through(&programs, 6110).seconds(0.02)) > 0.03);
 }

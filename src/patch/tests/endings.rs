@@ -28,6 +28,12 @@ fn a_note_ends_when_its_envelopes_have() {
         0.01,
         "amplified",
     );
+    assert_near(
+        after_release(&format!("{voice}\nit: amp in = filter, level = loud")),
+        0.53,
+        0.01,
+        "through the knob",
+    );
     let unamplified = "tone: saw\nshape: adsr release = 0.5\nit: svf in = tone, sweep = shape";
     assert_near(after_release(unamplified), 0.53, 0.01, "only filtered");
 }
@@ -74,7 +80,8 @@ fn a_blow_up_silences_its_own_voice_and_is_reported_once() {
                     nan: math operation = subtract, a = big, b = big";
     for wild in ["hit: ping\nit: mixer a = hit, b = 1.01 * it", overflow] {
         let (mut session, tame) = Session::playing(&probe("it: sine"), 60, RATE);
-        let id = session.player.start(&probe(wild), note(60, 100)).unwrap();
+        let program = probe(wild);
+        let id = session.player.start(&program, note(60, 100)).unwrap();
         assert!(
             session.seconds(0.2).iter().all(|sample| sample.abs() < 2.1),
             "{wild}"

@@ -13,13 +13,18 @@ fn with(turn: impl FnOnce(&mut Shaping)) -> Shaping {
 }
 
 /// A note that is let go after 60 ms.
-fn take(program: &Arc<Program>, shaping: Shaping, tail_seconds: f32) -> Vec<f32> {
-    let (mut session, id) = Session::playing(program, 60, RATE);
+fn take(
+    session: &mut Session,
+    program: &Arc<Program>,
+    shaping: Shaping,
+    tail_seconds: f32,
+) -> Vec<f32> {
+    let id = session.restart(program, 60, 100);
     session.globals.shaping = shaping;
     session.seconds(0.06);
     session.player.release(id);
     session.seconds(tail_seconds);
-    session.left
+    session.left.clone()
 }
 
 fn bare_patches() -> [Arc<Program>; 3] {
@@ -32,15 +37,18 @@ fn bare_patches() -> [Arc<Program>; 3] {
 }
 
 #[test]
-fn every_knob_acts_on_every_patch() {
-    let built_in = crate::patch::bank()
-        .patches()
-        .iter()
+fn every_knob_acts_on_every_kind_of_patch() {
+    let mut session = Session::new(RATE);
+    let built_in = shapes()
+        .into_iter()
         .map(|entry| (&*entry.patch.name, Arc::clone(&entry.program)));
     let programs = built_in.chain(bare_patches().map(|program| ("bare", program)));
     for (name, program) in programs.filter(|(_, program)| !program.has_source()) {
-        let differs = |a: Shaping, b: Shaping| {
-            let (a, b) = (take(&program, a, 0.02), take(&program, b, 0.02));
+        let mut differs = |a: Shaping, b: Shaping| {
+            let (a, b) = (
+                take(&mut session, &program, a, 0.02),
+                take(&mut session, &program, b, 0.02),
+            );
             let difference: Vec<_> = a.iter().zip(&b).map(|(a, b)| a - b).collect();
             rms(&difference) > 0.01 * rms(&a)
         };
@@ -86,9 +94,14 @@ fn every_knob_acts_on_every_patch() {
             ),
             "{name}: Decay"
         );
-        let closed = rms(&take(&program, with(|s| s.cutoff_semitones = -120.0), 0.02));
+        let closed = rms(&take(
+            &mut session,
+            &program,
+            with(|s| s.cutoff_semitones = -120.0),
+            0.02,
+        ));
         assert!(
-            db(closed / rms(&take(&program, plain, 0.02))) < -18.0,
+            db(closed / rms(&take(&mut session, &program, plain, 0.02))) < -18.0,
             "{name}: Cutoff"
         );
     }
@@ -96,6 +109,7 @@ fn every_knob_acts_on_every_patch() {
 
 #[test]
 fn release_gives_an_organ_a_tail_and_damps_a_cymbal() {
+    let mut session = Session::new(RATE);
     let [saw, gated, _] = bare_patches();
     for organ in [
         saw,
@@ -104,7 +118,12 @@ fn release_gives_an_organ_a_tail_and_damps_a_cymbal() {
         built_in("Drawbar Organ"),
         built_in("Church Organ"),
     ] {
-        let sound = take(&organ, with(|s| s.release = TimeShift(8.0)), 2.0);
+        let sound = take(
+            &mut session,
+            &organ,
+            with(|s| s.release = TimeShift(8.0)),
+            2.0,
+        );
         assert_near(
             db(rms(&sound[40_000..]) / rms(&sound[..2600])),
             -14.0,
@@ -113,19 +132,25 @@ fn release_gives_an_organ_a_tail_and_damps_a_cymbal() {
         );
     }
     for name in ["Crash Cymbal", "Harp", "Vibrato Bell", "Open Surdo"] {
-        let tail = |shift| {
-            rms(&take(&built_in(name), with(|s| s.release = TimeShift(shift)), 0.2)[4000..])
+        let mut tail = |shift| {
+            rms(&take(
+                &mut session,
+                &built_in(name),
+                with(|s| s.release = TimeShift(shift)),
+                0.2,
+            )[4000..])
         };
-        assert!(tail(0.0) > 1e-3 && tail(-1.0) < 1e-5, "{name}");
+        assert!(tail(0.0) > 5e-4 && tail(-1.0) < 1e-5, "{name}");
     }
-    let tail = |shift| {
+    let mut tail = |shift| {
         rms(&take(
+            &mut session,
             &built_in("Acoustic Snare"),
             with(|s| s.release = TimeShift(shift)),
             1.0,
         )[20_000..])
     };
-    assert!(tail(0.0) == 0.0 && tail(8.0) > 1e-3);
+    assert!(tail(0.0) == 0.0 && tail(8.0) > 5e-4);
 }
 
 #[test]

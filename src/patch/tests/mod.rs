@@ -30,11 +30,21 @@ fn compile(modules: &str) -> Arc<Program> {
 
 /// Sends the module called `it` to the output at a tenth, clear of the guard on loudness.
 fn probe(modules: &str) -> Arc<Program> {
-    compile(&format!("{modules}\nout: output in = it, velocity = 0"))
+    compile(&format!(
+        "{modules}\nout: output in = it, level = -20, velocity = 0"
+    ))
 }
 
 fn built_in(name: &str) -> Arc<Program> {
     Arc::clone(&super::bank().by_name(name).unwrap().program)
+}
+
+/// One of each shape, for what depends on the wiring alone.
+fn shapes() -> Vec<&'static Entry> {
+    let mut entries: Vec<_> = super::bank().patches().iter().collect();
+    entries.sort_by_key(|entry| entry.program.shape);
+    entries.dedup_by_key(|entry| entry.program.shape);
+    entries
 }
 
 fn note(key: u8, velocity: u8) -> NoteStart {
@@ -59,6 +69,8 @@ struct Session {
     globals: Globals,
     left: Vec<f32>,
     right: Vec<f32>,
+    /// The player must not be left to free a program.
+    kept: Option<Arc<Program>>,
 }
 
 impl Session {
@@ -74,13 +86,27 @@ impl Session {
             globals,
             left: Vec::new(),
             right: Vec::new(),
+            kept: None,
         }
     }
 
     fn playing(program: &Arc<Program>, key: u8, rate: f32) -> (Self, VoiceId) {
         let mut session = Self::new(rate);
-        let id = session.player.start(program, note(key, 100)).unwrap();
+        let id = session.restart(program, key, 100);
         (session, id)
+    }
+
+    /// Starts afresh with one note. Under the tests' allocator, a new player costs more than a note.
+    fn restart(&mut self, program: &Arc<Program>, key: u8, velocity: u8) -> VoiceId {
+        self.player.silence();
+        self.left.clear();
+        self.right.clear();
+        self.globals = Globals {
+            bpm: 120.0,
+            ..Globals::default()
+        };
+        self.kept = Some(Arc::clone(program));
+        self.player.start(program, note(key, velocity)).unwrap()
     }
 
     /// Gives the left side of the frames that it adds.

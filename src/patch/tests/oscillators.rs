@@ -38,11 +38,11 @@ fn aliasing_is_75_db_down_up_to_c7() {
 fn hard_sync_takes_the_masters_pitch_and_stays_clean() {
     for wave in ["saw", "pulse", "triangle"] {
         let modules = format!(
-            "master: triangle pitch = note.pitch\nit: {wave} pitch = note.pitch, ratio = 2.37, sync = master"
+            "master: saw pitch = note.pitch\nit: {wave} pitch = note.pitch, ratio = 2.37, sync = master"
         );
         for key in [61, 96] {
             let level = aliasing_db(&modules, key, 48_000.0);
-            assert!(level < -60.0, "{wave} {key}: {level}");
+            assert!(level < -70.0, "{wave} {key}: {level}");
         }
     }
 }

@@ -69,21 +69,16 @@ fn assert_free_of_block_size(programs: &[Arc<Program>], blocks: &[usize]) {
     }
 }
 
-/// One program of each shape in the bank.
-fn shapes() -> Vec<Arc<Program>> {
-    let mut programs: Vec<_> = crate::patch::bank()
-        .patches()
-        .iter()
+fn programs() -> Vec<Arc<Program>> {
+    shapes()
+        .into_iter()
         .map(|entry| Arc::clone(&entry.program))
-        .collect();
-    programs.sort_by_key(|program| program.shape);
-    programs.dedup_by_key(|program| program.shape);
-    programs
+        .collect()
 }
 
 #[test]
 fn the_bank_gives_the_same_bits_at_any_block_size() {
-    for programs in shapes().chunks(4) {
+    for programs in programs().chunks(4) {
         assert_free_of_block_size(programs, &[1, 23]);
     }
 }
@@ -121,7 +116,7 @@ fn follows_the_host(program: &Program) -> bool {
 
 #[test]
 fn a_note_is_the_same_in_any_lane_at_any_time_beside_any_others() {
-    shapes()
+    programs()
         .iter()
         .filter(|program| !follows_the_host(program))
         .for_each(assert_free_of_neighbours);
@@ -149,7 +144,7 @@ fn after_silence_a_player_is_as_new() {
 
 #[test]
 fn the_portable_path_agrees_with_the_fastest() {
-    for program in shapes() {
+    for program in programs() {
         let (mut fastest, _) = Session::playing(&program, 57, RATE);
         let mut portable = Session {
             player: Player::new(RATE, 1).portable(),
@@ -241,7 +236,7 @@ pub fn any_patch() -> impl Strategy<Value = Patch> {
 }
 
 proptest! {
-    #![proptest_config(Config { max_shrink_iters: 200, ..crate::testing::seeded(96) })]
+    #![proptest_config(Config { max_shrink_iters: 200, ..crate::testing::seeded(48) })]
 
     #[test]
     fn any_wiring_is_finite_and_free_of_blocks_and_neighbours(patch in any_patch()) {

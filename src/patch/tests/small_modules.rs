@@ -240,7 +240,7 @@ fn a_locked_lfo_follows_the_hosts_position() {
 
 #[test]
 fn the_font_source_passes_unchanged_and_once() {
-    let program = probe("it: soundfont");
+    let program = compile("font: soundfont\nout: output in = font, velocity = 0");
     assert!(program.has_source() && !built_in("Init").has_source());
     let (mut session, id) = Session::playing(&program, 60, RATE);
     session.player.source_buffer(id).unwrap()[3] = 0.25;

@@ -54,7 +54,7 @@ pub struct Tokens<'a> {
 
 impl<'a> Tokens<'a> {
     pub fn new(text: &'a str) -> Self {
-        let mut tokens = Vec::with_capacity(text.len() / 4);
+        let mut tokens = Vec::with_capacity(text.len() / 3);
         let (mut rest, mut line) = (text, 1);
         while let Some(first) = rest.chars().next() {
             let mut length = first.len_utf8();

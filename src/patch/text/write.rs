@@ -49,7 +49,14 @@ impl Patch {
                 .cables
                 .iter()
                 .filter(|(cable, _)| cable.to.port == index && cable.to.module == module.id);
+            let mut cables: Vec<_> = cables.collect();
+            cables.sort_by_key(|(cable, _)| {
+                self.modules
+                    .iter()
+                    .position(|source| source.id == cable.from.module)
+            });
             let terms: Vec<_> = cables
+                .into_iter()
                 .filter_map(|(cable, &amount)| Some((self.source_name(&cable.from)?, amount)))
                 .collect();
             let knob_shows = if terms.is_empty() {
