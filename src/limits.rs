@@ -12,7 +12,9 @@ pub const MAX_SCORE_MODULES: usize = 200;
 pub const MAX_SCORE_OPS: usize = 6_000_000;
 /// Brackets, blocks and `do` statements inside one another. Chains of operators do not count.
 pub const MAX_NESTING: usize = 4000;
-/// Parameters of a function, fields of a constructor, or local names that one expression uses.
+/// Fields of a constructor, or `:`s in one pattern.
+pub const MAX_FIELDS: usize = 250;
+/// Parameters of a function, or local names that one expression uses.
 pub const MAX_ARITY: usize = 60_000;
 /// Digits in a number as written.
 pub const MAX_LITERAL_DIGITS: usize = 2000;

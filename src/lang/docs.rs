@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::known::con;
 use super::syntax::ast::{Decl, DeclKind};
+use super::syntax::parse;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct DocEntry {
@@ -27,35 +28,17 @@ fn squeezed(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
-/// The doc comment that ends where `before` does.
-fn comment_above(before: &str) -> Option<String> {
-    let before = before.trim_end_matches(' ');
-    let lines = before
-        .lines()
-        .rev()
-        .map(str::trim_start)
-        .map_while(|line| line.strip_prefix("--"));
-    let mut lines: Vec<_> = lines.collect();
-    lines.reverse();
-    Some(squeezed(lines.join(" ").strip_prefix(" |")?))
+/// The lines of the comment that ends where `before` does, last first.
+fn comment_lines(before: &str) -> impl Iterator<Item = &str> {
+    let lines = before.trim_end_matches(' ').lines().rev();
+    lines.map_while(|line| line.trim_start().strip_prefix("--"))
 }
 
-pub fn collect<'a>(
-    text: &'static str,
-    declarations: &[Decl<'a>],
-    qualifier: &str,
-    entries: &mut Vec<DocEntry>,
-    public: &mut FxHashSet<&'a str>,
-) {
-    let headings: Vec<_> = text
-        .match_indices("-- # ")
-        .map(|(at, mark)| {
-            (
-                at,
-                text[at + mark.len()..].lines().next().unwrap_or_default(),
-            )
-        })
-        .collect();
+/// The declarations and class members that have a doc comment.
+fn documented<'d, 'a>(
+    text: &str,
+    declarations: &'d [Decl<'a>],
+) -> impl Iterator<Item = &'d Decl<'a>> {
     let with_members = declarations.iter().flat_map(|declaration| {
         let members = match &declaration.kind {
             DeclKind::Class(.., members) => &members[..],
@@ -63,48 +46,67 @@ pub fn collect<'a>(
         };
         [declaration].into_iter().chain(members)
     });
-    for Decl { kind, span } in with_members {
-        let start = span.start as usize;
-        let Some(doc) = comment_above(&text[..start]) else {
-            continue;
-        };
-        let written = &text[start..span.end as usize];
-        let (names, signature) = match kind {
-            DeclKind::Signature(names, _) => {
-                public.extend(names.iter().map(|name| name.text));
-                (
-                    names.iter().map(|name| name.text).collect(),
-                    squeezed(written.split_once("::").unwrap_or_default().1),
-                )
-            }
+    with_members.filter(move |declaration| {
+        !matches!(declaration.kind, DeclKind::Binding(..))
+            && comment_lines(&text[..declaration.span.start as usize])
+                .any(|line| line.starts_with(" |"))
+    })
+}
+
+/// Adds the values that scores may name.
+pub fn public_names<'a>(text: &str, declarations: &[Decl<'a>], public: &mut FxHashSet<&'a str>) {
+    for declaration in documented(text, declarations) {
+        match &declaration.kind {
+            DeclKind::Signature(names, _) => public.extend(names.iter().map(|name| name.text)),
             DeclKind::Data(data) => {
-                let is_private = |name: &str| con::PRIVATE.contains(&name);
-                let variants = data
+                let names = data
                     .variants
                     .iter()
-                    .filter(|variant| !is_private(variant.name.text));
+                    .flat_map(|variant| variant.labels.iter().chain([&variant.name]));
                 public.extend(
-                    variants
-                        .flat_map(|variant| variant.labels.iter().chain([&variant.name]))
-                        .map(|name| name.text),
+                    names
+                        .map(|name| name.text)
+                        .filter(|name| !con::PRIVATE.contains(name)),
                 );
-                let written = squeezed(written.split(" deriving").next().unwrap_or(written));
-                let shown = written
-                    .split(" | ")
-                    .filter(|variant| !is_private(variant.split(' ').next().unwrap_or_default()));
-                (vec![data.name.text], shown.collect::<Vec<_>>().join(" | "))
             }
-            DeclKind::Synonym(name, ..) => (vec![name.text], squeezed(written)),
-            DeclKind::Class(name, ..) => (
-                vec![name.text],
-                squeezed(written.split(" where").next().unwrap_or(written)),
+            _ => {}
+        }
+    }
+}
+
+pub fn entries(text: &'static str, qualifier: &str) -> Vec<DocEntry> {
+    let module = parse(text, &mut Vec::new());
+    let mut entries = Vec::new();
+    for Decl { kind, span } in documented(text, &module.declarations) {
+        let (before, written) = text[..span.end as usize].split_at(span.start as usize);
+        let up_to = |word| squeezed(written.split(word).next().unwrap_or(written));
+        let (names, signature) = match kind {
+            DeclKind::Signature(names, _) => (
+                names.iter().map(|name| name.text).collect(),
+                squeezed(written.split_once("::").unwrap_or_default().1),
             ),
+            DeclKind::Data(data) => {
+                let is_public =
+                    |variant: &&str| !con::PRIVATE.iter().any(|name| variant.starts_with(name));
+                let variants = up_to(" deriving");
+                (
+                    vec![data.name.text],
+                    variants
+                        .split(" | ")
+                        .filter(is_public)
+                        .collect::<Vec<_>>()
+                        .join(" | "),
+                )
+            }
+            DeclKind::Synonym(name, ..) | DeclKind::Class(name, ..) => {
+                (vec![name.text], up_to(" where"))
+            }
             _ => continue,
         };
-        let group = headings
-            .iter()
-            .rfind(|(at, _)| *at < start)
-            .map_or("", |(_, title)| title);
+        let doc = comment_lines(before).fold(String::new(), |later, line| format!("{line}{later}"));
+        let heading = before
+            .rsplit_once("-- # ")
+            .and_then(|(_, after)| after.lines().next());
         entries.extend(names.into_iter().map(public_spelling).map(|name| DocEntry {
             name: if qualifier.is_empty() {
                 name.into()
@@ -112,8 +114,9 @@ pub fn collect<'a>(
                 format!("{qualifier}.{name}")
             },
             signature: signature.clone(),
-            doc: doc.clone(),
-            group,
+            doc: squeezed(doc.trim_start_matches(" |")),
+            group: heading.unwrap_or_default(),
         }));
     }
+    entries
 }

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::compile::{Compiler, Namespace, Scope, primordial_program};
 use super::docs::{self, DocEntry};
@@ -77,22 +77,46 @@ const BASE_MODULES: &[&str] = &[
     "System.IO.Unsafe", "System.Environment", "Text.Read", "Text.Show", "Numeric", "GHC.Real", "GHC.Float", "Codec.Midi",
 ];
 
+#[derive(Clone)]
 pub struct Library {
     pub program: Program,
     core: &'static Namespace<'static>,
     public: Namespace<'static>,
     separate: Vec<Namespace<'static>>,
-    docs: Vec<DocEntry>,
 }
 
-pub fn get() -> &'static Library {
-    static LIBRARY: OnceLock<Library> = OnceLock::new();
-    LIBRARY.get_or_init(Library::compile)
+/// As much of the library as these texts could use. Most scores never pay for the separate modules.
+pub fn for_texts<'t>(mut texts: impl Iterator<Item = &'t str>) -> &'static Library {
+    static BASE_ONLY: OnceLock<Library> = OnceLock::new();
+    static WHOLE: OnceLock<Library> = OnceLock::new();
+    let base = BASE_ONLY.get_or_init(Library::base);
+    let names_one = |text: &str| {
+        SEPARATE.iter().any(|module| {
+            text.contains(&format!("{}.", module.names[0]))
+                || module.names[1..].iter().any(|name| text.contains(name))
+        })
+    };
+    if texts.any(names_one) {
+        WHOLE.get_or_init(|| base.clone().with_separate_modules())
+    } else {
+        base
+    }
 }
 
 /// Every public name of the library, in the order of the reference.
 pub fn docs() -> &'static [DocEntry] {
-    &get().docs
+    static DOCS: OnceLock<Vec<DocEntry>> = OnceLock::new();
+    DOCS.get_or_init(|| {
+        let base = base_texts()
+            .into_iter()
+            .flat_map(|text| docs::entries(text, ""));
+        base.chain(
+            SEPARATE
+                .iter()
+                .flat_map(|module| docs::entries(module.text, module.names[0])),
+        )
+        .collect()
+    })
 }
 
 pub fn has_module(name: &str) -> bool {
@@ -157,41 +181,49 @@ fn instrument_declarations() -> String {
     )
 }
 
+fn base_texts() -> Vec<&'static str> {
+    let mut texts = BASE.to_vec();
+    texts.insert(2, instrument_declarations().leak());
+    texts
+}
+
 impl Library {
-    fn compile() -> Self {
+    fn base() -> Self {
         let mut compiler = Compiler::new(primordial_program());
-        let mut docs = Vec::new();
-        let mut texts = BASE.to_vec();
-        texts.insert(2, instrument_declarations().leak());
-        let (declarations, names) = read(&texts, "", &mut compiler, &mut docs);
+        let (declarations, names) = read(&base_texts(), &mut compiler);
         let core = &*Box::leak(Box::new(
             compiler.module(declarations, Scope::default()).0.own,
         ));
-        let mut separate: Vec<Namespace> = Vec::new();
-        let mut qualified = rustc_hash::FxHashMap::default();
+        Self {
+            program: finished(compiler),
+            core,
+            public: only(core, &names),
+            separate: Vec::new(),
+        }
+    }
+
+    /// Each of these sees the whole of those before it.
+    fn with_separate_modules(mut self) -> Self {
+        let mut compiler = Compiler::new(self.program);
+        let mut qualified = FxHashMap::default();
         for module in &SEPARATE {
-            let (declarations, names) =
-                read(&[module.text], module.names[0], &mut compiler, &mut docs);
+            let (declarations, names) = read(&[module.text], &mut compiler);
+            let core = Some(self.core);
             let scope = Scope {
                 qualified,
-                base: Some(core),
-                core: Some(core),
+                base: core,
+                core,
                 base_aliases: vec!["Prelude"],
                 ..Scope::default()
             };
             let (scope, _) = compiler.module(declarations, scope);
-            separate.push(only(&scope.own, &names));
+            self.separate.push(only(&scope.own, &names));
             qualified = scope.qualified;
             qualified.insert(module.names[0], scope.own);
         }
-        let errors = compiler.errors;
-        debug_assert!(errors.is_empty(), "the library has errors: {errors:?}");
         Self {
-            program: compiler.program,
-            core,
-            public: only(core, &names),
-            separate,
-            docs,
+            program: finished(compiler),
+            ..self
         }
     }
 
@@ -211,31 +243,44 @@ impl Library {
         SEPARATE
             .iter()
             .position(|module| module.names[1..].contains(&name))
-            .map(|index| &self.separate[index])
+            .and_then(|index| self.separate.get(index))
     }
+}
+
+fn finished(compiler: Compiler) -> Program {
+    debug_assert!(
+        compiler.errors.is_empty(),
+        "the library has errors: {:?}",
+        compiler.errors
+    );
+    compiler.program
 }
 
 /// Parses files as one module, which lives as long as the process. Also gives its public names.
 fn read(
     texts: &[&'static str],
-    qualifier: &str,
     compiler: &mut Compiler,
-    entries: &mut Vec<DocEntry>,
 ) -> (&'static [Decl<'static>], FxHashSet<&'static str>) {
-    let (mut declarations, mut public) = (Vec::new(), FxHashSet::from_iter([":"]));
+    let (mut declarations, mut public) = (
+        Vec::with_capacity(128 * texts.len()),
+        FxHashSet::from_iter([":"]),
+    );
     for text in texts {
         let module = parse(text, &mut compiler.errors);
-        docs::collect(text, &module.declarations, qualifier, entries, &mut public);
+        docs::public_names(text, &module.declarations, &mut public);
         declarations.extend(module.declarations);
     }
     (declarations.leak(), public)
 }
 
-fn only<'a>(all: &Namespace<'a>, names: &FxHashSet<&str>) -> Namespace<'a> {
-    let public = all.values.iter().filter(|(name, _)| names.contains(*name));
-    let values = public
-        .map(|(name, entity)| (docs::public_spelling(name), *entity))
-        .collect();
+fn only<'a>(all: &Namespace<'a>, names: &FxHashSet<&'a str>) -> Namespace<'a> {
+    let mut values = FxHashMap::with_capacity_and_hasher(names.len(), Default::default());
+    values.extend(
+        names
+            .iter()
+            .filter_map(|name| all.values.get_key_value(name))
+            .map(|(name, entity)| (docs::public_spelling(name), *entity)),
+    );
     Namespace {
         values,
         types: all.types.clone(),

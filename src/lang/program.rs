@@ -39,6 +39,8 @@ pub enum Binary {
     AtMost,
     Greater,
     AtLeast,
+    Max,
+    Min,
 }
 
 /// The ops down to `Binary` build a value without evaluating anything. Only they can be operands.
@@ -56,6 +58,8 @@ pub enum Op {
     Closure(FunctionId, Site),
     /// A suspended call of a top-level function with all its arguments.
     Delay(FunctionId, Operands, Site),
+    /// A call of a library function that only builds constructors, which is cheaper made at once.
+    Expand(FunctionId, Operands, Site),
     Construct(ConId, Operands, Site),
     List(Operands, Site),
     /// The result if it can be had at once, else `otherwise`.
@@ -134,7 +138,7 @@ pub struct Constructor {
     pub ty: TypeId,
     /// Its position among its type's constructors.
     pub index: u32,
-    pub fields: Vec<Field>,
+    pub fields: Arc<[Field]>,
     pub precedence: u8,
 }
 

@@ -9,7 +9,7 @@ use super::compile::{Definition, Nature, compile_score};
 use super::eval::{Cause, Console, Fault, Machine, Outcome, Root};
 use super::known::{hook, ty};
 use super::program::{Code, Program};
-use super::value::Value;
+use super::value::{NOWHERE, Value};
 use super::{Diagnostic, Piece, Severity, Source};
 use crate::limits::{MAX_PROBE_STEPS, MAX_STEPS};
 
@@ -188,7 +188,7 @@ impl Score {
             let steps = if likely {
                 MAX_PROBE_STEPS
             } else {
-                MAX_STEPS / 2
+                steps_left / 2
             };
             match self.is_music(definition, steps, &mut steps_left) {
                 Ok(false) => {}
@@ -237,12 +237,24 @@ impl Score {
         steps_left: &mut i64,
         work: impl FnOnce(&mut Machine) -> Outcome<T>,
     ) -> Outcome<T> {
-        let steps = steps.min(*steps_left).max(100);
+        if *steps_left <= 0 {
+            let message = "finding out which values are music takes too long".into();
+            return Err(Box::new(Fault {
+                cause: Cause::Steps,
+                message,
+                hint: Some("define `main`".into()),
+                site: NOWHERE,
+            }));
+        }
+        let steps = steps.min(*steps_left);
         let mut machine = self.session.machine(steps);
         let result = work(&mut machine);
         *steps_left -= steps - machine.steps_left();
         if result.is_ok() {
             self.session.recycle(machine);
+        } else {
+            // Making the next machine is work too.
+            *steps_left -= i64::from(self.session.program.constants);
         }
         result
     }

@@ -19,23 +19,25 @@ pub enum Exact {
 
 /// Sites ride along in values so that a note can tell where its pitch was written.
 #[derive(Clone, Copy, Debug)]
+// The fields lie in the order written, so that copies move whole, aligned words.
+#[repr(u16)]
 pub enum Value {
-    Int(i64, Site),
+    Int(Site, i64),
     /// In lowest terms, with a positive denominator.
     Fraction(Exact, i32, i32),
     Big(Exact, u32),
     Float(f64),
     Char(char, Site),
     Data {
-        con: ConId,
         len: u16,
+        con: ConId,
         at: u32,
         site: Site,
     },
     /// Its cells are the variables it captured.
     Function {
-        id: FunctionId,
         len: u16,
+        id: FunctionId,
         at: u32,
         site: Site,
     },
@@ -48,8 +50,8 @@ pub enum Value {
     /// A method such as `pure` or `toEnum` with its arguments, waiting to learn its type from
     /// whatever consumes it.
     Open {
-        method: MethodId,
         len: u16,
+        method: MethodId,
         at: u32,
         site: Site,
     },
@@ -58,8 +60,8 @@ pub enum Value {
     Thunk(u32),
     /// Heap only. The next cells are the function's arguments or, if it takes none, its captures.
     Suspended {
-        id: FunctionId,
         len: u16,
+        id: FunctionId,
         site: Site,
     },
     /// Heap only: a thunk under evaluation.
@@ -81,7 +83,7 @@ impl Value {
     }
 
     pub const fn int(value: i64) -> Self {
-        Self::Int(value, NOWHERE)
+        Self::Int(NOWHERE, value)
     }
 
     pub const fn bool(value: bool) -> Self {
@@ -134,7 +136,7 @@ impl Value {
 
     fn site_mut(&mut self) -> Option<&mut Site> {
         match self {
-            Self::Int(_, site)
+            Self::Int(site, _)
             | Self::Char(_, site)
             | Self::Data { site, .. }
             | Self::Function { site, .. }

@@ -7,7 +7,7 @@ use super::emit::{NO_CODE, Prefix};
 use super::shapes::Expected;
 use crate::lang::Diagnostic;
 use crate::lang::program::{ANY_SHAPE, Code, FunctionId, Op, ShapeId, Slot};
-use crate::lang::syntax::ast::{Clause, Decl, DeclKind, Expr, Fixity, Name, Type};
+use crate::lang::syntax::ast::{Clause, Decl, DeclKind, Expr, ExprKind, Fixity, Name, Type};
 use crate::music::Span;
 
 #[derive(Clone, Copy)]
@@ -52,6 +52,16 @@ impl<'a> Annotations<'a> {
     }
 }
 
+fn always_matches(clause: &Clause) -> bool {
+    let is_name =
+        |pattern: &Expr| matches!(pattern.kind, ExprKind::Variable(_) | ExprKind::Wildcard);
+    clause.patterns.iter().all(is_name)
+        && clause
+            .bodies
+            .last()
+            .is_some_and(|last| last.guards.is_empty())
+}
+
 impl<'a> Compiler<'a> {
     /// Gives each definition of a group its function, still without a body.
     pub(super) fn members(
@@ -66,6 +76,15 @@ impl<'a> Compiler<'a> {
                     drafts.push((Some(*name), name.span, Body::Clauses(clauses)))
                 }
                 DeclKind::PatternBinding(pattern, clause) => {
+                    if let ExprKind::Constructor(name) = pattern.kind {
+                        let error = Diagnostic::error(format!(
+                            "`{name}` cannot be defined, as it starts with a capital letter"
+                        ));
+                        self.report(
+                            error.hint("names of values start with a small letter"),
+                            pattern.span,
+                        );
+                    }
                     let whole = drafts.len();
                     drafts.push((
                         None,
@@ -162,6 +181,7 @@ impl<'a> Compiler<'a> {
             function: Some(name).filter(|_| arity > 0),
         };
         let failure = match (arity, self.module) {
+            _ if clauses.last().is_some_and(always_matches) => NO_CODE,
             (0, _) => self.failure(&format!("no guard of `{name}` holds"), member.span),
             (_, Some(_)) => self.failure(
                 &format!("no equation of `{name}` matches its arguments"),

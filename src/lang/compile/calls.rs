@@ -4,8 +4,9 @@ use super::Compiler;
 use super::emit::{NO_CODE, Prefix};
 use super::operators::{Form, Node, name_of};
 use super::scope::Meaning;
+use crate::lang::eval::primitives;
 use crate::lang::known::con;
-use crate::lang::program::{Binary, Code, ConId, DOUBLE_SHAPE, FunctionId, Op, Slot};
+use crate::lang::program::{Binary, Code, ConId, DOUBLE_SHAPE, FunctionId, Op, Program, Slot};
 use crate::lang::syntax::ast::{Associativity, Expr, ExprKind};
 use crate::lang::value::{NOWHERE, Site, Value};
 use crate::music::Span;
@@ -24,6 +25,8 @@ fn binary_operator(name: &str) -> Option<Binary> {
         "<=" => Binary::AtMost,
         ">" => Binary::Greater,
         ">=" => Binary::AtLeast,
+        "max" => Binary::Max,
+        "min" => Binary::Min,
         _ => return None,
     })
 }
@@ -44,13 +47,8 @@ impl<'a> Compiler<'a> {
             ("&&" | "||" | "seq", _, &[left, right]) => self.short_circuit(name, left, right),
             (_, Some(operator), &[left, right]) => self.scoped(|this| {
                 let mut prefixes = Vec::new();
-                let [left, right] = [left, right].map(|operand| match this.is_simple(operand) {
-                    true => this.lazy(operand),
-                    false => {
-                        let slot = this.subject(operand, true, &mut prefixes);
-                        this.emit(Op::Local(slot))
-                    }
-                });
+                let [left, right] =
+                    [left, right].map(|operand| this.evaluated(operand, &mut prefixes));
                 let (callee, site) = (this.lazy(head), this.site(span));
                 let otherwise = this.emit_call(callee, &[left, right], site);
                 let result = this.emit(Op::Binary {
@@ -61,6 +59,13 @@ impl<'a> Compiler<'a> {
                 });
                 this.prefixed(prefixes, result, NO_CODE)
             }),
+            _ if let Some(Meaning::Global(_, Some(id))) = self.meaning(head)
+                && let Op::Primitive(number) =
+                    self.program.ops[self.program.functions[id as usize].body as usize]
+                && primitives::get(number).wants.len() == arguments.len() =>
+            {
+                self.primitive_call(head, primitives::get(number).wants, arguments, span)
+            }
             _ => {
                 let operands = self.arguments(head, arguments, span);
                 let (callee, site) = (self.lazy(head), self.site(span));
@@ -82,9 +87,15 @@ impl<'a> Compiler<'a> {
         let Meaning::Global(_, Some(id)) = self.meaning(head)? else {
             return None;
         };
-        if usize::from(self.program.functions[id as usize].arity) != arguments.len()
-            || !arguments.iter().all(|argument| self.is_simple(*argument))
-        {
+        if usize::from(self.program.functions[id as usize].arity) != arguments.len() {
+            return None;
+        }
+        if self.library_name(head).is_some() && self.only_constructs(id) {
+            let operands = self.arguments(head, arguments, span);
+            let (operands, site) = (self.operands(&operands), self.site(span));
+            return Some(self.emit(Op::Expand(id, operands, site)));
+        }
+        if !arguments.iter().all(|argument| self.is_simple(*argument)) {
             return None;
         }
         let (operands, site) = (self.arguments(head, arguments, span), self.site(span));
@@ -103,6 +114,56 @@ impl<'a> Compiler<'a> {
                 _ => otherwise,
             },
         )
+    }
+
+    /// Whether a function that has been compiled just puts its arguments into constructors.
+    fn only_constructs(&self, id: FunctionId) -> bool {
+        fn is_plain(program: &Program, code: Code) -> bool {
+            match program.ops[code as usize] {
+                Op::Construct(_, fields, _) => program
+                    .operands(fields)
+                    .iter()
+                    .all(|&field| is_plain(program, field)),
+                op => matches!(op, Op::Local(_) | Op::Value(_)),
+            }
+        }
+        let body = self.program.functions[id as usize].body;
+        matches!(self.program.ops[body as usize], Op::Construct(..))
+            && is_plain(&self.program, body)
+    }
+
+    /// A primitive evaluates these arguments anyway, so they need no thunks.
+    fn primitive_call(
+        &mut self,
+        head: Node<'a>,
+        wants: &str,
+        arguments: &[Node<'a>],
+        span: Span,
+    ) -> Code {
+        self.scoped(|this| {
+            let mut prefixes = Vec::new();
+            let operands: Vec<_> = (arguments.iter().zip(wants.bytes()))
+                .map(|(&argument, want)| {
+                    if want == b'l' {
+                        this.lazy(argument)
+                    } else {
+                        this.evaluated(argument, &mut prefixes)
+                    }
+                })
+                .collect();
+            let (callee, site) = (this.lazy(head), this.site(span));
+            let call = this.emit_call(callee, &operands, site);
+            this.prefixed(prefixes, call, NO_CODE)
+        })
+    }
+
+    /// An operand for a value that is about to be needed.
+    fn evaluated(&mut self, node: Node<'a>, prefixes: &mut Vec<Prefix>) -> Code {
+        if self.is_simple(node) {
+            return self.lazy(node);
+        }
+        let slot = self.subject(node, true, prefixes);
+        self.emit(Op::Local(slot))
     }
 
     pub(super) fn delay(&mut self, id: FunctionId, arguments: &[Code], site: Site) -> Code {

@@ -207,7 +207,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// How many types a shape names.
-    fn detail(&self, shape: ShapeId) -> usize {
+    pub(super) fn detail(&self, shape: ShapeId) -> usize {
         self.head_of(shape).map_or(0, |(_, inner)| {
             1 + inner.iter().map(|&shape| self.detail(shape)).sum::<usize>()
         })

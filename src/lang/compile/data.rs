@@ -46,7 +46,7 @@ pub fn primordial_program() -> Program {
             name,
             ty: ty::LIST,
             index,
-            fields,
+            fields: fields.into(),
             precedence: 5,
         };
         program.types[ty::LIST as usize].constructors.push(id);
@@ -132,7 +132,6 @@ impl<'a> Compiler<'a> {
 
     pub(super) fn declare_constructors(&mut self, data: &'a Data<'a>, ty: TypeId) {
         for (index, variant) in (0..).zip(&data.variants) {
-            self.check_width(variant.fields.len(), variant.name.span);
             let fields = (variant.fields.iter().enumerate())
                 .map(|(at, declared)| self.field(data, declared, variant.labels.get(at)))
                 .collect();

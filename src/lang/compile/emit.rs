@@ -35,7 +35,8 @@ impl Compiler<'_> {
     }
 
     pub(super) fn is_full(&self) -> bool {
-        self.program.ops.len() + self.program.operands.len() / 4 >= MAX_SCORE_OPS
+        self.program.ops.len() + self.program.operands.len() / 4 + 2 * self.program.shapes.len()
+            >= MAX_SCORE_OPS
     }
 
     pub(super) fn value(&mut self, value: Value) -> Code {

@@ -241,7 +241,7 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn negative_literal(&mut self, operand: Node<'a>) -> Option<Code> {
-        match self.outer_form(operand, usize::MAX) {
+        match self.outer_form(operand, 0) {
             Form::Plain(Expr {
                 kind: ExprKind::Number(text),
                 span,

@@ -20,7 +20,6 @@ pub fn compile_score(source: &Source) -> Result<(Program, Vec<Definition>), Vec<
             "a score may import at most {MAX_SCORE_MODULES} files"
         ))]);
     }
-    let library = library::get();
     let imported = source
         .imports
         .iter()
@@ -35,6 +34,7 @@ pub fn compile_score(source: &Source) -> Result<(Program, Vec<Definition>), Vec<
         modules.push(parse(text, &mut errors));
         syntax_errors.push(errors);
     }
+    let library = library::for_texts(texts.iter().map(|(_, text)| &**text));
     let mut compiler = Compiler::new(library.program.clone());
     compiler.program.module_names = texts.iter().map(|(name, _)| (*name).into()).collect();
     let mut linker = Linker {

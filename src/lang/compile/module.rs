@@ -8,7 +8,7 @@ use crate::lang::Diagnostic;
 use crate::lang::eval::primitives;
 use crate::lang::known::{con, hook, ty};
 use crate::lang::program::{Code, FunctionId, Op};
-use crate::lang::syntax::ast::{Associativity, Decl, DeclKind, Fixity, Name};
+use crate::lang::syntax::ast::{Associativity, Decl, DeclKind, Fixity, Name, Type};
 use crate::lang::value::Value;
 use crate::music::Span;
 
@@ -31,6 +31,15 @@ pub struct Definition {
     pub nature: Nature,
 }
 
+/// How many arguments a type takes before it is plainly music.
+fn music_arity(declared: &Type) -> Option<usize> {
+    match declared {
+        Type::Named("->", sides) => Some(1 + music_arity(sides.last()?)?),
+        Type::Named("Music" | "Music1" | "Rhythm", _) => Some(0),
+        _ => None,
+    }
+}
+
 impl<'a> Compiler<'a> {
     /// Compiles a module whose imports `scope` already holds, and hands the scope back.
     pub fn module(
@@ -44,6 +53,7 @@ impl<'a> Compiler<'a> {
         if self.scope.core.is_none() {
             self.declare_syntax();
         }
+        self.scope.own.values.reserve(declarations.len());
         let classes = self.declare_types(declarations);
         let members = self.members(declarations, &annotations);
         let meanings: Vec<_> = members
@@ -170,14 +180,10 @@ impl<'a> Compiler<'a> {
         meaning: Meaning,
         annotations: &Annotations<'a>,
     ) {
-        let music_arity = annotations.signatures.get(name.text).and_then(|declared| {
-            let shapes = self.program.shapes.len();
-            let shape = self.shape(declared, &[]);
-            let (parameters, result) = self.split_function(shape, usize::MAX);
-            let makes_music = matches!(self.head_of(result), Some((ty::MUSIC, _)));
-            self.program.shapes.truncate(shapes);
-            makes_music.then_some(parameters.len())
-        });
+        let music_arity = annotations
+            .signatures
+            .get(name.text)
+            .and_then(|declared| music_arity(declared));
         if self.scope.core.is_none()
             && let Some(method) = self.scope.own.values.get(name.text).copied()
         {

@@ -9,6 +9,7 @@ use crate::lang::known::con;
 use crate::lang::program::{Binary, Code, ConId, Op, Slot};
 use crate::lang::syntax::ast::{Clause, Expr, ExprKind, Fixity, Guarded, Name, Record, Statement};
 use crate::lang::syntax::lexer::split_qualifier;
+use crate::limits::MAX_FIELDS;
 use crate::music::Span;
 
 /// Whether matching surely evaluates the subject.
@@ -78,7 +79,7 @@ impl<'a> Compiler<'a> {
     /// Adds the tests that `subject` must pass, and brings the pattern's variables into scope.
     pub(super) fn pattern(&mut self, node: Node<'a>, subject: Slot, prefixes: &mut Vec<Prefix>) {
         let span = node.span();
-        self.deeper(span, |this| match this.outer_form(node, usize::MAX) {
+        self.deeper(span, |this| match this.outer_form(node, MAX_FIELDS) {
             Form::Plain(expr) => this.plain_pattern(expr, subject, prefixes),
             Form::Apply(
                 Node::Expr(Expr {

@@ -238,6 +238,17 @@ impl<'a> Compiler<'a> {
     }
 
     fn suggestion(&self, name: &str) -> Option<String> {
+        let letters = name.trim_end_matches(|c: char| c.is_ascii_digit());
+        if letters.len() + 1 == name.len()
+            && self
+                .lookup(letters)
+                .is_some_and(|entity| entity.music_arity == Some(2) && letters.len() <= 3)
+        {
+            return Some(format!(
+                "a space goes before the octave: `{letters} {}`",
+                &name[letters.len()..]
+            ));
+        }
         let (spaces, bare) = self.scope.search(name);
         let qualifier = &name[..name.len() - bare.len()];
         let globals = spaces.flat_map(|space| space.values.keys());

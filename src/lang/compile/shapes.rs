@@ -42,6 +42,9 @@ impl<'a> Compiler<'a> {
     }
 
     fn add_shape(&mut self, shape: Shape) -> ShapeId {
+        if self.is_full() {
+            return ANY_SHAPE;
+        }
         self.program.shapes.push(shape);
         self.program.shapes.len() as ShapeId - 1
     }
@@ -59,10 +62,14 @@ impl<'a> Compiler<'a> {
         *parts_left = left;
         let (name, arguments) = match declared {
             Type::Variable(name, _) => {
-                return known
+                let shape = known
                     .iter()
                     .find(|(known, _)| known == name)
                     .map_or(ANY_SHAPE, |found| found.1);
+                // Each use counts in full, or sharing would hide an exponential size.
+                let left = parts_left.checked_sub(self.detail(shape));
+                *parts_left = left.unwrap_or_default();
+                return left.map_or(ANY_SHAPE, |_| shape);
             }
             Type::Named(name, arguments) => (*name, arguments),
         };

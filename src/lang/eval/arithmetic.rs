@@ -4,14 +4,28 @@ use std::cmp::Ordering;
 
 use num_integer::Integer;
 
+use crate::lang::known::con;
 use crate::lang::program::{Binary, Program};
 use crate::lang::value::{Exact, Value, site_or};
 
 /// The result, if it needs no allocation, no class instance and no error.
 #[inline]
 pub fn simple(program: &Program, operator: Binary, left: Value, right: Value) -> Option<Value> {
+    if let Binary::Max | Binary::Min = operator {
+        let in_order = ordinary(program, Binary::AtMost, left, right)?.con() == Some(con::TRUE);
+        return Some(if in_order == (operator == Binary::Min) {
+            left
+        } else {
+            right
+        });
+    }
+    ordinary(program, operator, left, right)
+}
+
+#[inline]
+fn ordinary(program: &Program, operator: Binary, left: Value, right: Value) -> Option<Value> {
     match (left, right) {
-        (Value::Int(a, left_site), Value::Int(b, right_site)) => {
+        (Value::Int(left_site, a), Value::Int(right_site, b)) => {
             let result = match operator {
                 Binary::Add => a.checked_add(b)?,
                 Binary::Subtract => a.checked_sub(b)?,
@@ -22,7 +36,7 @@ pub fn simple(program: &Program, operator: Binary, left: Value, right: Value) ->
                 _ => return comparison(operator, a.cmp(&b)),
             };
             // In `root + step` it is usually the step that tells one note from the next.
-            Some(Value::Int(result, site_or(right_site, left_site)))
+            Some(Value::Int(site_or(right_site, left_site), result))
         }
         (Value::Char(a, _), Value::Char(b, _)) => comparison(operator, a.cmp(&b)),
         (Value::Data { con: a, len: 0, .. }, Value::Data { con: b, len: 0, .. }) => {
@@ -53,7 +67,7 @@ fn comparison(operator: Binary, order: Ordering) -> Option<Value> {
 pub fn small_float(value: Value) -> Option<f64> {
     match value {
         Value::Float(float) => Some(float),
-        Value::Int(whole, _) => Some(whole as f64),
+        Value::Int(_, whole) => Some(whole as f64),
         Value::Fraction(_, numerator, denominator) => {
             Some(f64::from(numerator) / f64::from(denominator))
         }
@@ -78,7 +92,7 @@ pub fn floats(operator: Binary, a: f64, b: f64) -> Option<Value> {
 /// Products of these parts cannot overflow.
 fn parts(value: Value) -> Option<(Exact, i64, i64)> {
     match value {
-        Value::Int(whole, _) => Some((Exact::Decimal, i32::try_from(whole).ok()?.into(), 1)),
+        Value::Int(_, whole) => Some((Exact::Decimal, i32::try_from(whole).ok()?.into(), 1)),
         Value::Fraction(kind, numerator, denominator) => {
             Some((kind, numerator.into(), denominator.into()))
         }
@@ -95,11 +109,17 @@ fn fractions(operator: Binary, left: Value, right: Value) -> Option<Value> {
         Binary::Divide if c != 0 => (a * d * c.signum(), b * c.abs()),
         _ => return comparison(operator, (a * d).cmp(&(c * b))),
     };
-    let common = numerator.gcd(&denominator);
-    let reduce = |part: i64| i32::try_from(part / common).ok();
+    // Most lengths have a power of two below, and those reduce by a shift.
+    let (numerator, denominator) = if (denominator as u64).is_power_of_two() {
+        let shift = (numerator | denominator).trailing_zeros();
+        (numerator >> shift, denominator >> shift)
+    } else {
+        let common = numerator.gcd(&denominator);
+        (numerator / common, denominator / common)
+    };
     Some(Value::Fraction(
         left_kind.max(right_kind),
-        reduce(numerator)?,
-        reduce(denominator)?,
+        numerator.try_into().ok()?,
+        denominator.try_into().ok()?,
     ))
 }

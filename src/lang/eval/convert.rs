@@ -118,7 +118,7 @@ impl Machine {
                     && inner.iter().any(|&shape| shape != ANY_SHAPE) =>
             {
                 let mut fields = self.heap.fields(value).to_vec();
-                for (value, field) in fields.iter_mut().zip(&program.constructor(con).fields) {
+                for (value, field) in fields.iter_mut().zip(&*program.constructor(con).fields) {
                     let shape = match field.role {
                         Role::Parameter(index) => inner.get(usize::from(index)).copied(),
                         Role::Recursive => Some(shape),

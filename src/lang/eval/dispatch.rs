@@ -33,6 +33,7 @@ fn definition(instance: &Instance, method: MethodId) -> Option<Code> {
 }
 
 impl Machine {
+    #[inline]
     pub fn type_of(&self, value: Value) -> TypeId {
         match value {
             Value::Data { con, .. } => self.program.constructor(con).ty,

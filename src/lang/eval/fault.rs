@@ -121,6 +121,11 @@ impl Machine {
             (ty::LIST, ty::MUSIC) => {
                 fault.hint("a list goes in brackets, as in `[c 4 qn, d 4 qn]`")
             }
+            (ty::LIST, _) => fault.hint("a list goes in brackets, even if it has one element"),
+            (ty::INSTRUMENT, ty::LIST) => fault.hint("write `Flute` without quotes, or `CustomInstrument \"name\"` for a patch"),
+            (wanted, ty::MUSIC) if ty::is_number(wanted) => fault.hint(
+                "check the order of the arguments; `:+:` joins music, and a fraction needs parentheses: `c 4 (1/4)`",
+            ),
             (ty::MUSIC, ty::IO) => fault.hint("leave out `play` here; `main` needs it only once"),
             (ty::MUSIC, other) if ty::is_number(other) || other == ty::tuple(2) => {
                 fault.hint("`note qn p` makes music of a pitch or a key number")
@@ -128,6 +133,23 @@ impl Machine {
             (ty::MUSIC, ty::PITCH_CLASS) => fault.hint("notes start with a small letter: `c 4 qn`"),
             _ => fault,
         }
+    }
+
+    #[cold]
+    pub(super) fn not_a_function(&self, callee: Value) -> Box<Fault> {
+        let hint = match self.type_of(callee) {
+            ty::PITCH_CLASS => "notes start with a small letter: `c 4 qn`",
+            ty::IO => "what is played goes in parentheses: `play (c 4 qn)`",
+            number if ty::is_number(number) => {
+                "a negative number needs parentheses, as in `transpose (-2)`; or a comma may be missing"
+            }
+            _ => "an operator such as `:+:`, a comma or a pair of parentheses may be missing",
+        };
+        self.mistake(format!(
+            "too many arguments: {} cannot take any",
+            self.in_words(callee)
+        ))
+        .hint(hint)
     }
 
     #[cold]

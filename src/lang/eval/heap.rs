@@ -26,6 +26,14 @@ impl Native {
     }
 }
 
+/// For the two or three values that are usual, a loop beats a call of `memcpy`.
+#[inline(always)]
+pub fn push_all(onto: &mut Vec<Value>, values: &[Value]) {
+    for &value in values {
+        onto.push(value);
+    }
+}
+
 #[derive(Default)]
 pub struct Heap {
     pub cells: Vec<Value>,
@@ -43,11 +51,13 @@ impl Heap {
         self.cells.len() as u32
     }
 
+    #[inline]
     pub fn slice(&self, at: u32, len: u16) -> &[Value] {
         &self.cells[at as usize..][..len.into()]
     }
 
     /// The fields of a constructor, or the arguments of an open value.
+    #[inline]
     pub fn fields(&self, value: Value) -> &[Value] {
         match value {
             Value::Data { at, len, .. } | Value::Open { at, len, .. } => self.slice(at, len),
@@ -56,7 +66,7 @@ impl Heap {
     }
 
     /// The result of a thunk that has one, else the value itself.
-    #[inline]
+    #[inline(always)]
     pub fn settle(&self, value: Value) -> Value {
         if let Value::Thunk(at) = value {
             match self.cells[at as usize] {
@@ -67,13 +77,14 @@ impl Heap {
         value
     }
 
+    #[inline]
     pub fn data(&mut self, con: ConId, fields: &[Value], site: Site) -> Value {
         let at = if fields.is_empty() {
             0
         } else {
             self.next_cell()
         };
-        self.cells.extend_from_slice(fields);
+        push_all(&mut self.cells, fields);
         Value::Data {
             con,
             len: fields.len() as u16,
@@ -89,6 +100,7 @@ impl Heap {
         })
     }
 
+    #[inline]
     pub fn suspend(&mut self, id: FunctionId, arguments: &[Value], site: Site) -> Value {
         let at = self.next_cell();
         self.cells.push(Value::Suspended {
@@ -96,7 +108,7 @@ impl Heap {
             len: arguments.len() as u16,
             site,
         });
-        self.cells.extend_from_slice(arguments);
+        push_all(&mut self.cells, arguments);
         Value::Thunk(at)
     }
 
@@ -141,7 +153,7 @@ impl<'a> Collector<'a> {
         self.to.size()
     }
 
-    #[inline]
+    #[inline(always)]
     fn relocate(&mut self, mut value: Value) -> Value {
         if let Value::Thunk(at) = value {
             match self.from.cells[at as usize] {
@@ -176,14 +188,14 @@ impl<'a> Collector<'a> {
         value
     }
 
-    #[inline]
+    #[inline(always)]
     fn copy(&mut self, at: u32, len: usize) -> u32 {
         let cells = &mut self.from.cells[at as usize..][..len];
         if let Value::Moved(new) = cells[0] {
             return new;
         }
         let new = self.to.next_cell();
-        self.to.cells.extend(cells.iter().copied());
+        push_all(&mut self.to.cells, cells);
         cells[0] = Value::Moved(new);
         new
     }

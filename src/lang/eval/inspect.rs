@@ -9,27 +9,43 @@ use crate::limits::MAX_CONSOLE_BYTES;
 
 impl Machine {
     /// Evaluates as far as the outermost constructor.
-    #[inline]
+    #[inline(always)]
     pub fn force(&mut self, root: &Root) -> Outcome<Value> {
-        let value = match self.heap.settle(root.get()) {
-            thunk @ Value::Thunk(_) => self.run(|_| Ok(Step::Yield(thunk)))?,
-            value => value,
-        };
-        root.set(value);
-        Ok(value)
-    }
-
-    #[inline]
-    pub fn force_as(&mut self, root: &Root, wanted: TypeId) -> Outcome<Value> {
-        let mut value = self.force(root)?;
-        while self.type_of(value) != wanted && !(value.is_number() && ty::is_number(wanted)) {
-            root.set(self.run(|machine| machine.convert(value, wanted))?);
-            self.charge(1)?;
-            value = root.get();
+        if let thunk @ Value::Thunk(_) = root.get() {
+            root.set(self.run(|_| Ok(Step::Yield(thunk)))?);
         }
-        Ok(value)
+        Ok(root.get())
     }
 
+    #[inline(always)]
+    pub fn force_as(&mut self, root: &Root, wanted: TypeId) -> Outcome<Value> {
+        let value = self.force(root)?;
+        if self.is_of_type(value, wanted) {
+            Ok(value)
+        } else {
+            self.convert_root(root, wanted)
+        }
+    }
+
+    #[inline(always)]
+    fn is_of_type(&self, value: Value, wanted: TypeId) -> bool {
+        match value {
+            Value::Data { con, .. } => self.program.constructor(con).ty == wanted,
+            _ if ty::is_number(wanted) => value.is_number(),
+            _ => self.type_of(value) == wanted,
+        }
+    }
+
+    #[cold]
+    fn convert_root(&mut self, root: &Root, wanted: TypeId) -> Outcome<Value> {
+        while !self.is_of_type(root.get(), wanted) {
+            root.set(self.run(|machine| machine.convert(root.get(), wanted))?);
+            self.charge(1)?;
+        }
+        Ok(root.get())
+    }
+
+    #[inline(always)]
     pub fn constructor_of(&mut self, root: &Root, wanted: TypeId) -> Outcome<ConId> {
         let value = self.force_as(root, wanted)?;
         value.con().ok_or_else(|| self.mismatch(wanted, value))
@@ -38,7 +54,24 @@ impl Machine {
     /// A field of a constructor that has been forced and identified.
     #[inline]
     pub fn field(&self, root: &Root, index: usize) -> Root {
-        self.root(self.heap.fields(root.get())[index])
+        self.root(self.peek(root, index))
+    }
+
+    /// The same, forced to a type. The result is good until the next evaluation.
+    #[inline(always)]
+    pub fn field_as(&mut self, root: &Root, index: usize, wanted: TypeId) -> Outcome<Value> {
+        let value = self.peek(root, index);
+        if self.is_of_type(value, wanted) {
+            Ok(value)
+        } else {
+            self.force_as(&self.root(value), wanted)
+        }
+    }
+
+    /// The same as it is now, which may be a thunk.
+    #[inline(always)]
+    pub fn peek(&self, root: &Root, index: usize) -> Value {
+        self.heap.settle(self.heap.fields(root.get())[index])
     }
 
     pub fn apply_now(&mut self, function: Value, arguments: &[Value]) -> Outcome<Root> {

@@ -11,7 +11,7 @@ use super::root::{Root, RootTable};
 use crate::lang::Settings;
 use crate::lang::program::{Code, FunctionId, Program};
 use crate::lang::value::{NOWHERE, Site, Value, site_or};
-use crate::limits::{MAX_CALL_DEPTH, MAX_CONSOLE_BYTES, MAX_SCORE_MEMORY_BYTES};
+use crate::limits::{MAX_CALL_DEPTH, MAX_CONSOLE_BYTES, MAX_SCORE_MEMORY_BYTES, MAX_STEPS};
 
 const MAX_CELLS: usize = MAX_SCORE_MEMORY_BYTES / size_of::<Value>();
 /// The least that is allocated between collections. It fits in a processor's cache.
@@ -23,10 +23,9 @@ const SLICE_STEPS: i64 = 1 << 12;
 /// What the performer keeps beside each root, in cells.
 const ROOT_WEIGHT: usize = 8;
 
-/// What the machine does next.
+/// What Rust code asks the machine to do next.
 #[derive(Clone, Copy)]
 pub enum Step {
-    Run(Code),
     /// Evaluates this if it is a thunk, and hands it to the top frame.
     Yield(Value),
     /// Calls this with `Machine::arguments`.
@@ -84,6 +83,8 @@ pub struct Machine {
     pub(super) stack: Vec<Value>,
     pub(super) frames: Vec<Frame>,
     pub(super) base: u32,
+    /// The value being returned or called.
+    pub(super) held: Value,
     pub(super) arguments: Vec<Value>,
     /// Whether the user's own code made the call in `arguments`.
     pub(super) direct: bool,
@@ -110,6 +111,7 @@ impl Machine {
             stack: Vec::new(),
             frames: Vec::new(),
             base: 0,
+            held: Value::NIL,
             arguments: Vec::new(),
             direct: false,
             nesting: 0,
@@ -139,8 +141,9 @@ impl Machine {
         self.steps_left + self.countdown
     }
 
+    /// Unused steps do not pile up beyond one full budget.
     pub fn extend_budget(&mut self, steps: i64) {
-        self.steps_left = self.steps_left.saturating_add(steps);
+        self.steps_left = (self.steps_left + steps).min(MAX_STEPS);
     }
 
     /// Before a new pass over a piece, which will rightly need forgotten values again, and will

@@ -9,6 +9,7 @@ mod heap;
 mod inspect;
 mod machine;
 mod number;
+mod operand;
 pub mod primitives;
 mod root;
 mod run;

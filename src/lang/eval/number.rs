@@ -40,7 +40,7 @@ impl Machine {
     /// `None` for anything but an exact number.
     fn exact_parts(&self, value: Value) -> Option<(Rational, Exact)> {
         match value {
-            Value::Int(whole, _) => Some((whole.into(), Exact::Whole)),
+            Value::Int(_, whole) => Some((whole.into(), Exact::Whole)),
             Value::Fraction(kind, top, bottom) => {
                 Some((Rational::in_lowest_terms(top, bottom), kind))
             }
@@ -67,7 +67,7 @@ impl Machine {
     }
 
     pub fn int(&self, value: Value) -> Outcome<i64> {
-        if let Value::Int(whole, _) = value {
+        if let Value::Int(_, whole) = value {
             return Ok(whole);
         }
         let number = self.whole(value)?;
@@ -170,7 +170,7 @@ impl Machine {
         big: fn(&BigInt, &BigInt) -> BigInt,
     ) -> Outcome<Value> {
         match (self.local(0), self.local(1)) {
-            (Value::Int(a, site), Value::Int(b, _)) if b > 0 => Ok(Value::Int(small(&a, &b), site)),
+            (Value::Int(site, a), Value::Int(_, b)) if b > 0 => Ok(Value::Int(site, small(&a, &b))),
             (_, divisor) if self.whole(divisor)?.is_zero() => Err(self.mistake("division by zero")),
             (dividend, divisor) => self.on_wholes(dividend, divisor, big),
         }

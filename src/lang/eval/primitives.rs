@@ -69,9 +69,13 @@ pub fn find(name: &str) -> Option<(u32, &'static Primitive)> {
     })
 }
 
+pub fn get(number: u32) -> &'static Primitive {
+    &TABLES[number as usize >> 8][number as usize & 0xff]
+}
+
 impl Machine {
     pub(super) fn primitive(&mut self, number: u32, code: Code) -> Outcome<Step> {
-        let primitive = &TABLES[number as usize >> 8][number as usize & 0xff];
+        let primitive = get(number);
         for (slot, want) in (0..).zip(primitive.wants.bytes()) {
             let value = self.local(slot);
             let wanted = match (want, value) {

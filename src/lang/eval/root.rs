@@ -23,6 +23,7 @@ pub struct Root {
 }
 
 impl Root {
+    #[inline]
     pub(super) fn new(table: &Rc<RefCell<RootTable>>, value: Value) -> Self {
         let mut roots = table.borrow_mut();
         let index = roots.free.pop().unwrap_or_else(|| {
@@ -37,10 +38,12 @@ impl Root {
     }
 
     /// Good only until the machine next evaluates something.
+    #[inline]
     pub fn get(&self) -> Value {
         self.table.borrow().values[self.index as usize]
     }
 
+    #[inline]
     pub fn set(&self, value: Value) {
         self.table.borrow_mut().values[self.index as usize] = value;
     }
@@ -53,6 +56,7 @@ impl Clone for Root {
 }
 
 impl Drop for Root {
+    #[inline]
     fn drop(&mut self) {
         let mut roots = self.table.borrow_mut();
         roots.values[self.index as usize] = Value::NIL;

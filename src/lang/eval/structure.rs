@@ -31,8 +31,8 @@ pub const PRIMITIVES: &[Primitive] = &[
     }),
     Primitive::value("primRebuild", "cl", rebuild),
     Primitive::value("primIndex", "c", |m| match m.local(0) {
-        Value::Char(character, site) => Ok(Value::Int(u32::from(character).into(), site)),
-        value => Ok(Value::Int(constructor(m, 0)?.index.into(), value.site())),
+        Value::Char(character, site) => Ok(Value::Int(site, u32::from(character).into())),
+        value => Ok(Value::Int(value.site(), constructor(m, 0)?.index.into())),
     }),
     Primitive::value("primSibling", "cn", sibling),
     Primitive::value("primSiblingCount", "c", |m| {
@@ -137,7 +137,7 @@ fn rebuild(machine: &mut Machine) -> Outcome<Value> {
     let (model, declared) = (machine.local(0), constructor(machine, 0)?.fields.clone());
     let cast = machine.hook(hook::CAST);
     // A field from `read` or `minBound` learns its type here.
-    let fields: Vec<_> = (roots.iter().zip(declared))
+    let fields: Vec<_> = (roots.iter().zip(&*declared))
         .map(|(field, declared)| match declared.role {
             Role::Other if declared.depth.is_none() => machine.heap.suspend(
                 cast,

@@ -58,8 +58,7 @@ chord1 ms = foldr1 (:=:) ms
 
 -- | Repeats a piece a number of times. `times 4 (c 4 qn)`
 times :: Int -> Music a -> Music a
-times 0 _ = rest 0
-times count m = m :+: times (count - 1) m
+times count m = if toInteger count == 0 then rest 0 else m :+: times (count - 1) m
 
 -- | Repeats a piece, or an action, without end.
 forever :: Music a -> Music a

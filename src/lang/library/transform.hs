@@ -28,7 +28,9 @@ extent m = after zero m
 -- `cut 2 (forever (c 4 qn))`
 cut :: Dur -> Music a -> Music a
 cut len _ | len <= 0 = rest 0
+cut len (Loop 0 m) = cutLoop len m
 cut len (Timeline _ from) = Timeline False (\t -> cutItems len (from (min t len)))
+cut len (x@(Prim (Note old _)) :+: y) | old > 0 && old <= len = x :+: cut (len - old) y
 cut len (x :+: y) = case cutMeasured len x of (x', used) -> x' :+: cut (len - used) y
 cut len (Prim (Note old x)) = if old > 0 then note (min old len) x else rest 0
 cut len (Prim (Rest old)) = rest (max 0 (min old len))
@@ -36,12 +38,19 @@ cut len (x :=: y) = cut len x :=: cut len y
 cut len (Modify control@(Tempo rate) m) = Modify control (cut (len * rate) m)
 cut len (Modify control m) = Modify control (cut len m)
 
+-- The rounds that fit whole share one body, which is known to end once it has been measured.
+cutLoop :: Dur -> Music a -> Music a
+cutLoop len m = case cutMeasured len m of
+    (m', used) -> m' :+: (if used > 0 && used < len then rounds m' used (len - used) else cut (len - used) (forever m))
+  where rounds whole period left = if period < left then whole :+: rounds whole period (left - period) else cut left (forever m)
+
 -- Gives the length too, so that a line nested to the left is measured only once.
 cutMeasured :: Dur -> Music a -> (Music a, Dur)
-cutMeasured len (x :+: y) | len > 0 = (x' :+: y', used + extent y')
-  where
-    (x', used) = cutMeasured len x
-    y' = cut (len - used) y
+cutMeasured len _ | len <= 0 = (rest 0, 0)
+cutMeasured len m@(Timeline _ _) = let m' = cut len m in (m', extent m')
+cutMeasured len m@(Prim (Note old _)) | old > 0 && old <= len = (m, old)
+cutMeasured len (x :+: y) = case cutMeasured len x of
+  (x', used) -> let y' = cut (len - used) y in (x' :+: y', used + extent y')
 cutMeasured len m = let m' = cut len m in (m', extent m')
 
 -- | A piece without its start. `remove qn (c 4 hn)`

@@ -27,7 +27,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::value("primNextItems", "v", next_items),
     Primitive::value("within", "vv", |m| {
         let (inner, outer) = (marking(m, 0)?, marking(m, 1)?);
-        let style = Rc::new(inner.style.within(&outer.style));
+        let style = Style::nested(&inner.style, &outer.style);
         Ok(Marking {
             style,
             site: site_or(inner.site, outer.site),
@@ -43,7 +43,10 @@ pub const PRIMITIVES: &[Primitive] = &[
         .into_value(m))
     }),
     Primitive::value("untransposed", "v", |m| {
-        restyle(m, 0, |style| style.semitones = 0)
+        match marking(m, 0)?.style.semitones {
+            0 => Ok(m.local(0)),
+            _ => restyle(m, 0, |style| style.semitones = 0),
+        }
     }),
     Primitive::value("withGain", "fv", |m| {
         let gain = m.rational(m.local(0))?;
@@ -78,7 +81,7 @@ fn semitones(machine: &mut Machine) -> Outcome<Value> {
     let class = machine.root(machine.local(0));
     let con = machine.nested(|machine| machine.constructor_of(&class, ty::PITCH_CLASS))?;
     let semitone = SEMITONES[machine.program.constructor(con).index as usize];
-    Ok(Value::Int(semitone.into(), class.get().site()))
+    Ok(Value::Int(class.get().site(), semitone.into()))
 }
 
 /// A note's style and where it was written, as the library carries them about.

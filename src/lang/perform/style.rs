@@ -18,8 +18,23 @@ pub struct Style {
 }
 
 impl Style {
-    /// This style where it says anything, and else `outer`.
-    pub fn within(&self, outer: &Self) -> Self {
+    /// `inner` where it says anything, and else `outer`.
+    pub fn nested(inner: &Rc<Self>, outer: &Rc<Self>) -> Rc<Self> {
+        match (inner.is_plain(), outer.is_plain()) {
+            (_, true) => inner.clone(),
+            (true, _) => outer.clone(),
+            _ => Rc::new(inner.within(outer)),
+        }
+    }
+
+    fn is_plain(&self) -> bool {
+        self.instrument.is_none()
+            && self.semitones == 0
+            && self.loudness.is_none()
+            && self.gains.is_empty()
+    }
+
+    fn within(&self, outer: &Self) -> Self {
         Self {
             instrument: self
                 .instrument
@@ -106,9 +121,10 @@ impl Context {
         Ok(())
     }
 
-    /// A written length as it is played. An infinite one never ends.
-    pub fn length(&self, machine: &mut Machine, written: &Root) -> Outcome<Length> {
-        Ok(match machine.force_as(written, ty::RATIO)? {
+    /// The length written in a field, as it is played. An infinite one never ends.
+    #[inline]
+    pub fn length(&self, machine: &mut Machine, holder: &Root, field: usize) -> Outcome<Length> {
+        Ok(match machine.field_as(holder, field, ty::RATIO)? {
             Value::Float(f64::INFINITY) => Length::Endless,
             number => Length::Finite(&machine.rational(number)? * &self.scale),
         })

@@ -8,7 +8,7 @@ use crate::lang::eval::{Machine, Outcome, Root};
 use crate::lang::known::{con, hook, ty};
 use crate::lang::program::Program;
 use crate::lang::value::{NOWHERE, Site, Value, site_or};
-use crate::music::{Length, NOTE_PARAMS, Note, Rational, Span};
+use crate::music::{NOTE_PARAMS, Note, Rational, Span};
 
 /// Semitones above C of each pitch class, in the order of their constructors.
 #[rustfmt::skip]
@@ -37,8 +37,8 @@ pub enum Played {
 }
 
 pub fn to_note(machine: &mut Machine, event: Event) -> Outcome<Played> {
-    let has_length = event.duration > Length::Finite(Rational::ZERO);
-    if !has_length || event.onset < Rational::ZERO {
+    let has_length = event.duration.finite().is_none_or(Rational::is_positive);
+    if !has_length || !event.onset.is_positive() && !event.onset.is_zero() {
         return Ok(Played::Silent);
     }
     machine.site = site_or(event.site, machine.site);
@@ -130,26 +130,29 @@ fn read_pitch(machine: &mut Machine, value: &Root) -> Outcome<Option<Reading>> {
     if forced.con() != Some(con::PAIR) {
         return Ok(None);
     }
-    let class = machine.field(value, 0);
-    let forced = machine.force(&class)?;
-    if machine.type_of(forced) != ty::PITCH_CLASS && !matches!(forced, Value::Open { .. }) {
+    let mut class = machine.peek(value, 0);
+    if let Value::Thunk(_) = class {
+        class = machine.force(&machine.root(class))?;
+    }
+    if machine.type_of(class) != ty::PITCH_CLASS && !class.is_open() {
         return Ok(None);
     }
-    let con = machine.constructor_of(&class, ty::PITCH_CLASS)?;
-    let semitone = SEMITONES[machine.program.constructor(con).index as usize];
-    let octave = whole(machine, &machine.field(value, 1)).map_err(|fault| match fault.hint {
-        None if fault.message.starts_with("expected") => {
-            fault.hint("the octave comes before the duration, as in `c 4 qn`")
-        }
-        _ => fault,
-    })?;
+    let class = machine.field_as(value, 0, ty::PITCH_CLASS)?;
+    let semitone = SEMITONES[machine
+        .program
+        .constructor(class.con().unwrap_or_default())
+        .index as usize];
+    let octave = machine.field_as(value, 1, ty::INT)?;
+    let octave = machine
+        .int(octave)
+        .map_err(|fault| fault.hint("the octave comes before the duration, as in `c 4 qn`"))?;
     let key = octave
         .saturating_add(1)
         .saturating_mul(12)
         .saturating_add(semitone.into());
     Ok(Some(Reading {
         key,
-        site: class.get().site(),
+        site: class.site(),
         ..Reading::default()
     }))
 }

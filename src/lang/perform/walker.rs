@@ -192,14 +192,15 @@ impl Walker {
             let kind = machine.constructor_of(&music, ty::MUSIC)?;
             let site = music.get().site();
             machine.site = site_or(site, machine.site);
-            let first = machine.field(&music, 0);
             if kind == con::PRIM {
-                return self.primitive(machine, time, &first, &context, next);
+                music.set(machine.peek(&music, 0));
+                return self.primitive(machine, time, &music, &context, next);
             }
-            let second = machine.field(&music, 1);
+            // From here on the node's root holds its first field, which is usually what comes next.
+            let (first, second) = (&music, machine.field(&music, 1));
+            first.set(machine.peek(&music, 0));
             match kind {
                 con::SEQUENCE => {
-                    music.set(first.get());
                     next = self.link(Link::Then {
                         music: second,
                         context: context.clone(),
@@ -207,7 +208,6 @@ impl Walker {
                     });
                 }
                 con::PARALLEL => {
-                    music.set(first.get());
                     // Voices within voices share one join, so endless nesting takes no memory.
                     match next.map(|index| &mut self.links[index]) {
                         Some(Link::Join { voices, .. }) => *voices += 1,
@@ -221,7 +221,7 @@ impl Walker {
                     }
                     self.schedule(time.clone(), Work::Music(second), context.clone(), next);
                 }
-                con::MODIFY if machine.constructor_of(&first, ty::CONTROL)? == con::PHRASE => {
+                con::MODIFY if machine.constructor_of(first, ty::CONTROL)? == con::PHRASE => {
                     let key = context.key.as_ref().map(Root::get);
                     let key = machine.heap.list(key.into_iter(), NOWHERE);
                     let attributes = machine.heap.fields(first.get())[0];
@@ -232,11 +232,11 @@ impl Walker {
                     );
                 }
                 con::MODIFY => {
-                    Rc::make_mut(&mut context).modify(machine, &first)?;
+                    Rc::make_mut(&mut context).modify(machine, first)?;
                     music.set(second.get());
                 }
                 con::LOOP => {
-                    let grid = &fraction(machine, &first)? * &context.scale;
+                    let grid = &fraction(machine, first)? * &context.scale;
                     music.set(second.get());
                     next = self.link(Link::Again {
                         body: second,
@@ -247,7 +247,7 @@ impl Walker {
                     });
                 }
                 _ => {
-                    self.endless |= machine.force(&first)?.con() == Some(con::TRUE);
+                    self.endless |= machine.force(first)?.con() == Some(con::TRUE);
                     let from = self.timeline_start(&time, &context);
                     let from = machine.exact(from, Exact::Ratio);
                     let items = machine.apply_now(second.get(), &[from])?;
@@ -279,7 +279,7 @@ impl Walker {
         let kind = machine.constructor_of(primitive, ty::PRIMITIVE)?;
         let site = primitive.get().site();
         machine.site = site_or(site, machine.site);
-        let length = context.length(machine, &machine.field(primitive, 0))?;
+        let length = context.length(machine, primitive, 0)?;
         match &length {
             Length::Finite(length) => self.finish(machine, &time + length, next)?,
             Length::Endless => self.endless = true,
@@ -312,7 +312,7 @@ impl Walker {
         };
         machine.charge(NODE_STEPS)?;
         let kind = machine.force(items)?.con();
-        let Length::Finite(offset) = task.context.length(machine, &machine.field(items, 0))? else {
+        let Length::Finite(offset) = task.context.length(machine, items, 0)? else {
             self.endless = true;
             return Ok(None);
         };
@@ -321,11 +321,11 @@ impl Walker {
         match kind {
             Some(con::SOUND) if time > task.time => {}
             Some(con::SOUND) => {
-                let length = task.context.length(machine, &machine.field(items, 1))?;
+                let length = task.context.length(machine, items, 1)?;
                 if let Some(duration) = self.sounding(&time, length, &task.context) {
                     let marking = machine.force(&machine.field(items, 2))?;
                     let Marking { style, site } = Marking::of(machine, marking)?;
-                    let style = Rc::new(style.within(&task.context.style));
+                    let style = Style::nested(&style, &task.context.style);
                     event = Some(Event {
                         onset: time.clone(),
                         duration,

@@ -28,6 +28,9 @@ impl Parser<'_> {
             match text {
                 "@" => unsupported("type applications").hint("write `(value :: Type)` instead"),
                 "=" => error.hint("`=` defines a name; `==` compares two values"),
+                ")" | "]" if self.tokens[self.position.saturating_sub(1)].is(self.source, ",") => {
+                    error.hint("remove the last comma")
+                }
                 ")" | "]" | "}" => error.hint("check that the brackets pair up"),
                 _ if token.kind == Kind::Keyword => error.hint(format!(
                     "`{text}` is a reserved word, so it cannot be a name"

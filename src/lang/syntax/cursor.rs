@@ -44,8 +44,9 @@ impl<'a> Parser<'a> {
         }
     }
 
+    #[inline]
     pub fn at(&self, text: &str) -> bool {
-        self.kind() != Kind::End && self.text(self.upcoming()) == text
+        self.upcoming().is(self.source, text) && self.kind() != Kind::End
     }
 
     pub fn take(&mut self) -> Name<'a> {
@@ -65,7 +66,7 @@ impl<'a> Parser<'a> {
 
     /// As `eat`, at any indentation: for words that can only continue what came before.
     pub fn eat_anywhere(&mut self, text: &str) -> bool {
-        let found = self.text(self.upcoming()) == text;
+        let found = self.upcoming().is(self.source, text);
         self.position += usize::from(found);
         found
     }

@@ -103,6 +103,11 @@ impl<'a> Parser<'a> {
         } else if self.eat("deriving") || self.eat("default") {
             self.eat("instance");
             return self.signature_type().map(|_| None);
+        } else if self.at("let") {
+            let error = Diagnostic::error("a definition at the top of a score needs no `let`");
+            return Err(Box::new(
+                error.at(start).hint("start the line with the name"),
+            ));
         } else if self.at("foreign") {
             return Err(self.refuse("`foreign` declarations"));
         } else {

@@ -25,6 +25,7 @@ pub fn joined(mut terms: Vec<Term>) -> Expr {
     if terms.len() == 1 && !terms[0].negated {
         return terms.remove(0).operand;
     }
+    terms.shrink_to_fit();
     let span = Span {
         end: terms[terms.len() - 1].operand.span.end,
         ..terms[0].operand.span
@@ -106,7 +107,7 @@ impl<'a> Parser<'a> {
             return self.compound();
         }
         let head = self.atom()?;
-        let arguments = self.atoms()?;
+        let mut arguments = self.atoms()?;
         if arguments.is_empty() {
             return Ok(head);
         }
@@ -114,6 +115,7 @@ impl<'a> Parser<'a> {
             return Err(self.refuse("arrow notation (`proc`); build sounds as patches instead"));
         }
         let start = head.span;
+        arguments.shrink_to_fit();
         Ok(self.finish(ExprKind::Apply(Box::new(head), arguments), start))
     }
 
@@ -219,6 +221,10 @@ impl<'a> Parser<'a> {
     }
 
     fn bodies(&mut self, sign: &str) -> Parsed<Vec<Guarded<'a>>> {
+        if !self.at("|") {
+            self.expect(sign)?;
+            return Ok(vec![unguarded(self.expression()?)]);
+        }
         let mut bodies = Vec::new();
         while self.eat("|") {
             let guards = self.separated(",", Self::statement)?;
@@ -228,10 +234,7 @@ impl<'a> Parser<'a> {
                 body: self.expression()?,
             });
         }
-        if bodies.is_empty() {
-            self.expect(sign)?;
-            bodies.push(unguarded(self.expression()?));
-        }
+
         Ok(bodies)
     }
 

@@ -32,10 +32,17 @@ pub struct Token {
 }
 
 impl Token {
+    /// Whether its text is this. The parser asks often, so most answers come from the length.
+    #[inline]
+    pub fn is(self, source: &str, text: &str) -> bool {
+        let length = (self.span.end - self.span.start) as usize;
+        (length == text.len() || length == 3) && self.text(source) == text
+    }
+
     /// The token's text, with Unicode syntax in its ASCII spelling.
     pub fn text(self, source: &str) -> &str {
         let text = &source[self.span.start as usize..self.span.end as usize];
-        if text.len() == 3 {
+        if text.len() == 3 && !text.is_ascii() {
             to_ascii(text)
         } else {
             text
@@ -55,6 +62,9 @@ fn to_ascii(symbol: &str) -> &str {
 
 /// Splits `Data.Map.lookup` into `Data.Map` and `lookup`.
 pub fn split_qualifier(name: &str) -> (Option<&str>, &str) {
+    if !name.starts_with(char::is_uppercase) {
+        return (None, name);
+    }
     let mut rest = name;
     while rest.starts_with(char::is_uppercase) {
         match rest.trim_start_matches(is_name_part).strip_prefix('.') {
@@ -67,7 +77,7 @@ pub fn split_qualifier(name: &str) -> (Option<&str>, &str) {
 }
 
 fn is_name_part(c: char) -> bool {
-    c.is_alphanumeric() || c == '_' || c == '\''
+    c.is_ascii_alphanumeric() || c == '_' || c == '\'' || !c.is_ascii() && c.is_alphanumeric()
 }
 
 fn is_blank(c: char) -> bool {
@@ -124,13 +134,21 @@ impl<'a> Lexer<'a> {
         }
         self.rest = rest;
     }
+
+    fn skip_blanks(&mut self) {
+        let spaces = self.rest.bytes().take_while(|byte| *byte == b' ').count();
+        (self.rest, self.column) = (&self.rest[spaces..], self.column + spaces as u32);
+        if !self.rest.starts_with(|c: char| c.is_ascii_graphic()) {
+            self.advance_to(self.rest.trim_start_matches(is_blank));
+        }
+    }
 }
 
 impl Iterator for Lexer<'_> {
     type Item = Token;
 
     fn next(&mut self) -> Option<Token> {
-        self.advance_to(self.rest.trim_start_matches(is_blank));
+        self.skip_blanks();
         let first = self.rest.chars().next()?;
         let (start, column, starts_line) = (self.offset(), self.column, self.starts_line);
         let (kind, rest) = if start == 0 && self.rest.starts_with("#!") {
@@ -138,7 +156,12 @@ impl Iterator for Lexer<'_> {
         } else {
             scan(first, self.rest)
         };
-        self.advance_to(rest);
+        if kind == Kind::Comment && first == '-' {
+            // Nothing follows on this line, so its columns need no counting.
+            self.rest = rest;
+        } else {
+            self.advance_to(rest);
+        }
         self.starts_line &= kind == Kind::Comment;
         let span = Span {
             start,
@@ -154,7 +177,8 @@ impl Iterator for Lexer<'_> {
 }
 
 fn line_end(text: &str) -> &str {
-    text.trim_start_matches(|c| c != '\n' && c != '\r')
+    let length = text.bytes().position(|byte| matches!(byte, b'\n' | b'\r'));
+    &text[length.unwrap_or(text.len())..]
 }
 
 /// The kind of the token that starts `text`, and what follows it.

@@ -3,6 +3,7 @@
 use super::ast::{Data, DeclKind, Name, Type, Variant};
 use super::cursor::{Parsed, Parser};
 use super::lexer::Kind;
+use crate::limits::MAX_FIELDS;
 
 const COMMAS: [&str; 9] = [
     "()",
@@ -188,6 +189,7 @@ impl<'a> Parser<'a> {
         {
             (arity, rest) = (arity + 1, result);
         }
+        self.check_fields(arity.max(names.len()))?;
         let fields = || {
             (0..arity)
                 .map(|_| Type::Variable("_", Vec::new()))
@@ -226,6 +228,7 @@ impl<'a> Parser<'a> {
             fields: self.type_atoms()?,
             labels: Vec::new(),
         };
+        self.check_fields(variant.fields.len())?;
         if self.at("{") {
             let opener = self.take();
             self.without_layout(|parser| {
@@ -238,14 +241,25 @@ impl<'a> Parser<'a> {
         Ok(variant)
     }
 
+    fn check_fields(&self, count: usize) -> Parsed<()> {
+        if count > MAX_FIELDS {
+            return Err(self.refuse(&format!("constructors with more than {MAX_FIELDS} parts")));
+        }
+        Ok(())
+    }
+
     fn labelled_fields(&mut self, variant: &mut Variant<'a>) -> Parsed<()> {
         let labels = self.separated(",", |parser| parser.prefix_name(Kind::Variable))?;
         self.expect("::")?;
         let start = self.position;
+        self.check_fields(variant.labels.len() + labels.len())?;
+        let shared = labels.len() > 1;
         for label in labels {
             self.position = start;
             variant.labels.push(label);
             variant.fields.push(self.signature_type()?);
+            // A type that several fields share is read once for each, so it must be short.
+            self.check_fields(if shared { self.position - start } else { 0 })?;
         }
         Ok(())
     }

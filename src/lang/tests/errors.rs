@@ -54,6 +54,8 @@ fn names() {
         &["no definition"],
     );
     assert_error("f (Note d) = d\nmain = qnr", "Note d", &["2 fields"]);
+    assert_error("main = c4 qn", "c4", &["`c 4`"]);
+    assert_error("Tune = c 4 qn", "Tune", &["small letter"]);
     assert_error("main = Loop 0 qnr", "Loop", &["not defined"]);
 }
 
@@ -81,6 +83,8 @@ fn syntax() {
         "[",
         &["never closed"],
     );
+    assert_error("main = line [qnr,]", "]", &["last comma"]);
+    assert_error("let x = qnr", "let", &["needs no `let`"]);
     assert_error("main = (c 4 qn))", ")", &["brackets"]);
     assert_error("c 4 qn :+: d 4 qn", "c 4 qn :+: d 4 qn", &["`main = …`"]);
     assert_error("main = qnr {- open", "{- open", &["never closed"]);
@@ -141,6 +145,9 @@ fn mistakes_that_only_running_finds() {
         "transpose 2",
         &["missing an argument"],
     );
+    assert_error("main = transpose -2 qnr", "2 qnr", &["`transpose (-2)`"]);
+    assert_error("main = line [C 4 qn]", "C 4 qn", &["small letter"]);
+    assert_error("main = c 4 1/4", "c 4 1/4", &["`c 4 (1/4)`"]);
     assert_error("main = note qn (head [])", "head []", &["empty list"]);
     assert_error(
         "main = tempo 0 (c 4 qn)",

@@ -139,6 +139,16 @@ fn nesting_works_up_to_its_limit_and_is_refused_beyond() {
 }
 
 #[test]
+fn a_type_that_doubles_is_cut_short() {
+    let text = format!(
+        "type Two a = (a, a)\nf :: {}Int{} -> Int\nf _ = 60\nmain = note 1 (f 0)",
+        "Two (".repeat(60),
+        ")".repeat(60)
+    );
+    assert_eq!(errors(&source(&text)), []);
+}
+
+#[test]
 fn the_console_is_capped() {
     let score = super::compile(&source(
         "main = mapM_ putStrLn (replicate 9000 \"0123456789\") >> play qnr",
