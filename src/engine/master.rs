@@ -44,14 +44,25 @@ impl Fader {
         moving
             .iter_mut()
             .enumerate()
-            .for_each(|(index, frame)| *frame *= self.gain(index));
+            .for_each(|(index, frame)| *frame = turned(*frame, self.gain(index)));
         if self.target != 1.0 {
-            still.iter_mut().for_each(|frame| *frame *= self.target);
+            still
+                .iter_mut()
+                .for_each(|frame| *frame = turned(*frame, self.target));
         }
     }
 
     fn advance(&mut self, frames: usize) {
         self.frames_left = self.frames_left.saturating_sub(frames);
+    }
+}
+
+/// Turning down the very end of a tail must not hand the host a denormal.
+fn turned(frame: f32, gain: f32) -> f32 {
+    if frame.abs() < 1e-20 {
+        0.0
+    } else {
+        frame * gain
     }
 }
 

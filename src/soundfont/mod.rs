@@ -25,7 +25,7 @@ pub use catalogue::{DRUM_BANK, Preset};
 pub use error::FontError;
 pub use font::Font;
 pub use generator::{Generator, Generators};
-pub use layer::{Layer, LayerId, Region};
+pub use layer::{Layer, LayerId};
 pub use modulator::{Controllers, convex};
 pub use sample::{Pcm, SampleId};
 pub use source::fingerprint;
