@@ -17,6 +17,8 @@
 mod cli;
 mod document;
 mod dsp;
+#[cfg(feature = "plugin")]
+mod editor;
 mod engine;
 mod files;
 mod lang;
@@ -48,7 +50,10 @@ pub mod internals {
     macro_rules! open {
         ($($module:ident),*) => { $(pub mod $module { pub use crate::$module::*; })* };
     }
-    open!(document, dsp, engine, files, lang, limits, midi, music, patch, runtime, sequencer, soundfont);
+    open!(
+        document, dsp, engine, files, lang, limits, midi, music, patch, runtime, sequencer,
+        soundfont
+    );
 
     #[cfg(feature = "plugin")]
     pub use crate::plugin::{VST3_CLASS_ID, clap_entry};

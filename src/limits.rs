@@ -139,3 +139,10 @@ pub const RENDER_RATES: std::ops::RangeInclusive<u32> = 22_050..=192_000;
 
 /// The tempos that are followed, in quarter notes a minute.
 pub const TEMPOS: std::ops::RangeInclusive<f64> = 1.0..=2000.0;
+
+// The editor
+
+/// Steps that Undo can go back.
+pub const MAX_UNDO_STEPS: usize = 500;
+/// Text held by those steps, beyond which the oldest are forgotten.
+pub const MAX_UNDO_BYTES: usize = 64 << 20;

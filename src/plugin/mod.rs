@@ -3,6 +3,7 @@
 mod events;
 mod params;
 mod transport;
+mod window;
 
 use std::num::NonZeroU32;
 use std::sync::Arc;
@@ -94,12 +95,16 @@ impl Plugin for Hocket {
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
     const INPUT_EVENT_CAPACITY: usize = crate::limits::MAX_BLOCK_EVENTS;
 
-    type Editor = ();
+    type Editor = window::Window;
     type SysExMessage = SysEx;
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
         self.params.clone()
+    }
+
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        Some(window::Window::new(self.params.clone()))
     }
 
     fn filter_state(state: &mut PluginState) {

@@ -15,7 +15,7 @@ const DOCUMENT_FIELD: &str = "document";
 const UNKNOWN_PARAMETERS_FIELD: &str = "unknown_parameters";
 const EDITED_ID: &str = "edited";
 
-enum HostParam {
+pub enum HostParam {
     Continuous(FloatParam),
     Stepped(IntParam),
 }
@@ -50,8 +50,12 @@ impl HocketParams {
         })
     }
 
+    pub fn get(&self, parameter: Parameter) -> &HostParam {
+        &self.parameters[parameter.index()]
+    }
+
     pub fn add_to_page(&self, parameter: Parameter, page: &mut impl RemoteControlsPage) {
-        match &self.parameters[parameter.index()] {
+        match self.get(parameter) {
             HostParam::Continuous(param) => page.add_param(param),
             HostParam::Stepped(param) => page.add_param(param),
         }

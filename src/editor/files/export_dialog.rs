@@ -1,0 +1,251 @@
+//! The choices before an export.
+
+use egui::{DragValue, RichText, ScrollArea, TextEdit, Ui, WidgetInfo, WidgetType, vec2};
+
+use super::export::{Export, Format};
+use super::{Errand, Target};
+use crate::document::PartName;
+use crate::editor::session::Session;
+use crate::editor::widgets::{self, Item, Select};
+use crate::editor::{parts, theme};
+use crate::files::SampleFormat::{F32, S16, S24};
+use crate::limits::{MAX_BARS, RENDER_RATES};
+
+const CONTROL_WIDTH: f32 = 230.0;
+const ENDLESS_BARS: u32 = 16;
+const RESOLUTIONS: [u16; 6] = [96, 192, 384, 480, 960, 1920];
+const RATES: [u32; 5] = [44_100, 48_000, 88_200, 96_000, 192_000];
+const AUDIO_FORMATS: [Format; 5] = [
+    Format::Wav(S24),
+    Format::Wav(S16),
+    Format::Wav(F32),
+    Format::Flac(S24),
+    Format::Flac(S16),
+];
+
+pub struct ExportDialog {
+    export: Export,
+    whole: bool,
+    first_bar: u32,
+    last_bar: u32,
+}
+
+impl ExportDialog {
+    pub fn midi(session: &Session) -> Self {
+        Self::new(session, Format::Midi(None))
+    }
+
+    pub fn audio(session: &Session) -> Self {
+        Self::new(session, AUDIO_FORMATS[0])
+    }
+
+    fn new(session: &Session, format: Format) -> Self {
+        let piece = &session.score.piece_name;
+        let name = match &session.document.preset_name {
+            Some(preset) if piece == "main" => preset.clone(),
+            Some(preset) => format!("{preset} {piece}"),
+            None => piece.clone(),
+        };
+        let length = session.score.clip.length;
+        let rate = (session.runtime.monitor().rate() as u32)
+            .clamp(*RENDER_RATES.start(), *RENDER_RATES.end());
+        Self {
+            export: Export {
+                name,
+                format,
+                rate,
+                bars: None,
+            },
+            whole: length.is_some(),
+            first_bar: 1,
+            last_bar: length.map_or(ENDLESS_BARS, |length| {
+                (length / session.bar()).ceil().max(1.0) as u32
+            }),
+        }
+    }
+
+    /// False once it has closed.
+    pub fn show(&mut self, ui: &Ui, session: &mut Session) -> bool {
+        let is_midi = matches!(self.export.format, Format::Midi(_));
+        widgets::dialog(
+            ui,
+            if is_midi {
+                "Export as MIDI"
+            } else {
+                "Export as audio"
+            },
+            |ui| {
+                let meter = session.playback.meter;
+                let bpm = (session.bpm() * 100.0).round() / 100.0;
+                widgets::remark(
+                    ui,
+                    format!("At {bpm} BPM, in {}/{}.", meter.beats, meter.unit),
+                );
+                if session.has_draft() || session.score.tried != session.score.playing {
+                    let text = "This is the score that plays, without your latest changes.";
+                    ui.label(RichText::new(text).color(theme::YELLOW));
+                }
+                widgets::field(ui, "Name", |ui| {
+                    let field = TextEdit::singleline(&mut self.export.name).char_limit(100);
+                    ui.add(field.desired_width(CONTROL_WIDTH).margin(vec2(8.0, 4.0)))
+                        .on_hover_text("The file's name.");
+                });
+                self.range(ui, session);
+                if is_midi {
+                    self.midi_choices(ui, session);
+                } else {
+                    self.audio_choices(ui);
+                }
+                widgets::dialog_buttons(ui, |ui| self.buttons(ui, session));
+            },
+        )
+    }
+
+    fn range(&mut self, ui: &mut Ui, session: &Session) {
+        widgets::field(ui, "Length", |ui| {
+            let help = match session.score.clip.length {
+                Some(_) => "The whole piece, or the notes that start in some of its bars.",
+                None => "No end of this piece is in sight, so it may need a range of bars.",
+            };
+            let chosen = widgets::segments(
+                ui,
+                CONTROL_WIDTH,
+                &["Whole piece", "Some bars"],
+                Some((!self.whole).into()),
+                help,
+            );
+            self.whole = chosen.map_or(self.whole, |index| index == 0);
+        });
+        ui.add_enabled_ui(!self.whole, |ui| {
+            widgets::field(ui, "Bars", |ui| {
+                bar_number(ui, "Last bar", &mut self.last_bar);
+                widgets::remark(ui, "to");
+                if bar_number(ui, "First bar", &mut self.first_bar) {
+                    self.last_bar = self.last_bar.max(self.first_bar);
+                }
+                self.first_bar = self.first_bar.min(self.last_bar);
+            });
+        });
+    }
+
+    fn midi_choices(&mut self, ui: &mut Ui, session: &mut Session) {
+        let formats = std::iter::once(None)
+            .chain(RESOLUTIONS.map(Some))
+            .map(Format::Midi);
+        let help = "Ticks to a quarter note. Exact picks a number that holds every tuplet.";
+        choose(
+            ui,
+            "Resolution",
+            help,
+            &mut self.export.format,
+            formats,
+            format_name,
+        );
+        ui.separator();
+        widgets::caption(ui, "Channels");
+        let score = session.score.clone();
+        let height = (score.cast.len() as f32 * 32.0 - 8.0).clamp(0.0, 170.0);
+        ScrollArea::vertical()
+            .max_height(height)
+            .min_scrolled_height(height)
+            .show(ui, |ui| {
+                for member in &score.cast {
+                    let part = PartName::Score(member.instrument.clone());
+                    widgets::field(ui, &parts::title(&part), |ui| {
+                        parts::channel_select(ui, session, &part, 90.0)
+                    });
+                }
+            });
+    }
+
+    fn audio_choices(&mut self, ui: &mut Ui) {
+        let help = "The kind of file, and the size of its samples.";
+        choose(
+            ui,
+            "Format",
+            help,
+            &mut self.export.format,
+            AUDIO_FORMATS.into_iter(),
+            format_name,
+        );
+        let name = |rate: u32| format!("{} kHz", f64::from(rate) / 1000.0);
+        choose(
+            ui,
+            "Sample rate",
+            "Samples a second.",
+            &mut self.export.rate,
+            RATES.into_iter(),
+            name,
+        );
+    }
+
+    fn buttons(&self, ui: &mut Ui, session: &mut Session) {
+        let export = Export {
+            bars: (!self.whole).then_some(self.first_bar..=self.last_bar),
+            ..self.export.clone()
+        };
+        let quick = widgets::primary_button(
+            ui,
+            true,
+            "Export",
+            "Writes a new file in your Clips folder.",
+        );
+        let elsewhere = widgets::button(ui, "Save as…", "Lets you choose the folder.");
+        if quick.clicked() {
+            let target = Target::Clip(export.name.clone(), export.extensions()[0]);
+            export.start(session, target);
+        } else if elsewhere.clicked() {
+            super::ask(session, Errand::Export(Box::new(export)));
+        } else {
+            return;
+        }
+        ui.close();
+    }
+}
+
+fn bar_number(ui: &mut Ui, name: &str, bar: &mut u32) -> bool {
+    let number = DragValue::new(bar)
+        .range(1..=MAX_BARS)
+        .speed(0.1)
+        .update_while_editing(false);
+    let response = ui.add_sized([103.0, theme::CONTROL_HEIGHT], number);
+    response.widget_info(|| WidgetInfo::labeled(WidgetType::DragValue, ui.is_enabled(), name));
+    response
+        .on_hover_text(format!("{name}. Drag, or click to type."))
+        .changed()
+}
+
+fn choose<T: Copy + PartialEq>(
+    ui: &mut Ui,
+    name: &str,
+    help: &str,
+    current: &mut T,
+    all: impl Iterator<Item = T>,
+    write: fn(T) -> String,
+) {
+    let (old, shown) = (*current, write(*current));
+    let items = || {
+        all.map(|value| Item::new(value, write(value), value == old))
+            .collect()
+    };
+    let control = |ui: &mut Ui| {
+        Select::new(name, help, &shown)
+            .width(CONTROL_WIDTH)
+            .show(ui, items)
+    };
+    *current = widgets::field(ui, name, control).unwrap_or(old);
+}
+
+fn format_name(format: Format) -> String {
+    let samples = |format| match format {
+        S16 => "16-bit",
+        S24 => "24-bit",
+        F32 => "32-bit float",
+    };
+    match format {
+        Format::Midi(None) => "Exact".to_owned(),
+        Format::Midi(Some(ppq)) => format!("{ppq} ticks"),
+        Format::Wav(format) => format!("WAV, {}", samples(format)),
+        Format::Flac(format) => format!("FLAC, {}", samples(format)),
+    }
+}

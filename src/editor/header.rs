@@ -1,0 +1,201 @@
+//! The top bar: the views, the preset, undo and the transport.
+
+use egui::{
+    Align2, DragValue, Panel, Rect, RichText, Sense, Ui, WidgetInfo, WidgetType, pos2, vec2,
+};
+
+use super::keys::COMMAND;
+use super::presets::Presets;
+use super::session::{Direction, Session, Tab};
+use super::theme;
+use super::widgets::{self, Icon};
+use crate::limits::TEMPOS;
+
+const HEIGHT: f32 = 46.0;
+
+#[rustfmt::skip]
+const TABS: [(Tab, &str, &str); 4] = [
+    (Tab::Score, "Score", "Write the music, and see its notes."),
+    (Tab::Patch, "Patch", "Wire the sound of a part from modules."),
+    (Tab::Parts, "Parts", "Choose each part's sound, mix the parts, and load a SoundFont."),
+    (Tab::Settings, "Settings", "Quality, voices, effects and the window's scale."),
+];
+
+pub fn show(ui: &mut Ui, session: &mut Session, presets: &mut Presets) {
+    let panel = Panel::top("header")
+        .exact_size(HEIGHT)
+        .resizable(false)
+        .frame(theme::bar());
+    panel.show(ui, |ui| {
+        ui.horizontal_centered(|ui| {
+            logo(ui);
+            ui.spacing_mut().item_spacing.x = 2.0;
+            TABS.into_iter()
+                .for_each(|(tab, name, help)| tab_button(ui, session, tab, name, help));
+            widgets::from_right(ui, |ui| {
+                transport(ui, session);
+                ui.add_space(12.0);
+                history_button(ui, session, Direction::Forward);
+                history_button(ui, session, Direction::Back);
+                let room = ui.available_rect_before_wrap();
+                let width = (room.width() - 20.0).min(400.0);
+                let place = Rect::from_center_size(room.center(), vec2(width, room.height()));
+                presets.show(&mut widgets::row_in(ui, place), session);
+            });
+        });
+    });
+}
+
+/// Two voices that take turns: a hocket.
+fn logo(ui: &mut Ui) {
+    let (_, rect) = ui.allocate_space(vec2(26.0, 20.0));
+    for step in 0..4 {
+        let (top, color) = if step % 2 == 0 {
+            (10.5, theme::AMBER)
+        } else {
+            (2.5, theme::TEAL)
+        };
+        let note = Rect::from_min_size(
+            rect.min + vec2(2.0 + 5.5 * step as f32, top),
+            vec2(6.5, 7.0),
+        );
+        ui.painter().rect_filled(note, 2, color);
+    }
+    ui.heading("Hocket");
+    ui.add_space(10.0);
+}
+
+fn tab_button(ui: &mut Ui, session: &mut Session, tab: Tab, name: &str, help: &str) {
+    let width = 24.0 + 6.5 * name.len() as f32;
+    let response = ui.allocate_response(vec2(width, ui.available_height()), Sense::click());
+    let (rect, current) = (response.rect, session.tab == tab);
+    response.widget_info(|| WidgetInfo::selected(WidgetType::RadioButton, true, current, name));
+    let color = if current || response.hovered() || response.has_focus() {
+        theme::TEXT
+    } else {
+        theme::FAINT
+    };
+    ui.painter().text(
+        rect.center(),
+        Align2::CENTER_CENTER,
+        name,
+        egui::FontId::proportional(13.5),
+        color,
+    );
+    if current {
+        let line = Rect::from_min_max(
+            pos2(rect.left() + 8.0, rect.bottom() - 3.0),
+            rect.max - vec2(8.0, 0.0),
+        );
+        ui.painter().rect_filled(line, 1, theme::ACCENT);
+    }
+    if response.on_hover_text(help).clicked() {
+        session.tab = tab;
+    }
+}
+
+fn history_button(ui: &mut Ui, session: &mut Session, direction: Direction) {
+    let (icon, name, letter) = match direction {
+        Direction::Back => (Icon::Undo, "Undo", 'Z'),
+        Direction::Forward => (Icon::Redo, "Redo", 'Y'),
+    };
+    let step = session.history.next(direction);
+    let help = format!(
+        "{name} {}({COMMAND}+{letter})",
+        step.map_or(String::new(), |step| format!("{} ", step.label))
+    );
+    if ui
+        .add_enabled_ui(step.is_some(), |ui| {
+            widgets::icon_button(ui, icon, name, &help)
+        })
+        .inner
+        .clicked()
+    {
+        session.travel(direction);
+    }
+}
+
+/// From right to left.
+fn transport(ui: &mut Ui, session: &mut Session) {
+    ui.spacing_mut().item_spacing.x = 6.0;
+    let playback = session.playback.clone();
+    let position = playback.position.max(0.0);
+    let beat = (position % session.bar() * f64::from(playback.meter.unit)).floor() + 1.0;
+    let text = format!("{:.0}.{beat:.0}", (position / session.bar()).floor() + 1.0);
+    let response = ui.allocate_response(vec2(58.0, theme::CONTROL_HEIGHT), Sense::hover());
+    let color = if playback.playing {
+        theme::TEXT
+    } else {
+        theme::FAINT
+    };
+    ui.painter()
+        .rect_filled(response.rect, theme::RADIUS, theme::WELL);
+    widgets::text_in(
+        ui.painter(),
+        response.rect,
+        Align2::CENTER_CENTER,
+        &text,
+        theme::SMALL_CODE,
+        color,
+    );
+    response.on_hover_text(format!(
+        "The bar and the beat, in {}/{}.",
+        playback.meter.beats, playback.meter.unit
+    ));
+
+    let mut bpm = session.bpm();
+    if playback.host_tempo {
+        let text =
+            RichText::new(format!("{} BPM", (bpm * 100.0).round() / 100.0)).color(theme::DIM);
+        ui.add_sized([74.0, theme::CONTROL_HEIGHT], egui::Label::new(text))
+            .on_hover_text("The host's tempo.");
+    } else {
+        let tempo = DragValue::new(&mut bpm)
+            .range(TEMPOS)
+            .speed(0.25)
+            .max_decimals(1)
+            .suffix(" BPM");
+        let response = ui.add_sized(
+            [74.0, theme::CONTROL_HEIGHT],
+            tempo.update_while_editing(false),
+        );
+        response.widget_info(|| WidgetInfo::labeled(WidgetType::DragValue, true, "Tempo"));
+        if response
+            .on_hover_text("The tempo, where no host gives one. Drag, or click to type.")
+            .changed()
+        {
+            session.edit_sounds("the tempo", |document| document.settings.bpm = bpm);
+        }
+    }
+    ui.add_enabled_ui(!playback.host_playing, |ui| play_button(ui, session));
+    ui.spacing_mut().item_spacing.x = 2.0;
+}
+
+fn play_button(ui: &mut Ui, session: &mut Session) {
+    let running = session.runtime.monitor().internal_play();
+    let (icon, name) = if running {
+        (Icon::Stop, "Stop")
+    } else {
+        (Icon::Play, "Play")
+    };
+    let response = ui.allocate_response(vec2(38.0, 28.0), Sense::click());
+    response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, ui.is_enabled(), name));
+    let (fill, ink) = match (running || session.playback.host_playing, response.hovered()) {
+        (true, _) => (theme::GREEN, theme::WELL),
+        (false, true) => (theme::HOVER, theme::GREEN),
+        (false, false) => (theme::CONTROL, theme::GREEN),
+    };
+    ui.painter().rect_filled(response.rect, theme::RADIUS, fill);
+    icon.paint(ui.painter(), response.rect.center(), ink);
+    let response =
+        response.on_hover_text("Plays the score from the top on Hocket's own clock, or stops it.");
+    if response
+        .on_disabled_hover_text("The host's transport is playing the score.")
+        .clicked()
+    {
+        if !running {
+            session.apply();
+        }
+        session.runtime.monitor().set_internal_play(!running);
+    }
+}

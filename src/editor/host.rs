@@ -1,0 +1,24 @@
+//! What the editor needs of the program that it runs in.
+
+use crate::document::{Parameter, Values};
+
+/// The owner of the automatable parameters.
+pub trait Host: Send + Sync {
+    fn values(&self) -> Values;
+
+    /// Where a value lies on the host's own controls, from 0 to 1.
+    fn position(&self, parameter: Parameter, value: f32) -> f32;
+
+    /// The inverse of [`position`](Self::position).
+    fn value_at(&self, parameter: Parameter, position: f32) -> f32;
+
+    fn begin_gesture(&self, parameter: Parameter);
+
+    /// Only within a gesture. [`values`](Self::values) may show it a block later.
+    fn set(&self, parameter: Parameter, value: f32);
+
+    fn end_gesture(&self, parameter: Parameter);
+
+    /// Tells the host that the project has changes to save.
+    fn mark_modified(&self);
+}

@@ -1,0 +1,174 @@
+//! The window's contents: the score and its piano roll, the patch graph, the parts, and what is
+//! always in view around them. It knows egui and the runtime, and the host only as a [`Host`].
+
+mod dock;
+mod files;
+mod header;
+mod host;
+mod keys;
+mod notices;
+mod parameters;
+mod parts;
+mod patch;
+mod presets;
+mod roll;
+mod score;
+mod session;
+mod settings;
+mod size;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod widgets;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::time::Duration;
+
+use egui::{CentralPanel, Context, Frame, Key, Modifiers, Ui};
+
+pub use host::Host;
+pub use keys::WantedKeys;
+pub use size::{least_size, opening_window};
+
+use crate::runtime::Runtime;
+use session::{Direction, Session, Tab};
+
+/// Between frames while something moves, and while nothing does.
+const LIVELY: Duration = Duration::from_millis(33);
+const IDLE: Duration = Duration::from_millis(120);
+
+/// It outlives its window, so that undo and exports carry on. Closed, it runs no code.
+pub struct Editor {
+    session: Session,
+    /// `None` while the window is closed, and after a fault.
+    views: Option<Views>,
+    openings: u64,
+}
+
+#[derive(Default)]
+struct Views {
+    presets: presets::Presets,
+    notices: notices::Notices,
+    dock: dock::Dock,
+    score: score::ScoreView,
+    patch: patch::PatchView,
+    parts: parts::PartsView,
+    size: size::Size,
+}
+
+impl Editor {
+    pub fn new(runtime: Arc<Runtime>, host: Arc<dyn Host>) -> Self {
+        Self {
+            session: Session::new(runtime, host),
+            views: None,
+            openings: 0,
+        }
+    }
+
+    /// Gives the number to close this opening by.
+    pub fn open(&mut self, context: &Context) -> u64 {
+        self.let_go();
+        theme::install(context);
+        self.views = Some(Views::default());
+        // Both are built when first asked for, which would otherwise hold up a frame.
+        let warm_up = || Ok((crate::lang::library_docs(), crate::patch::bank()));
+        self.session.in_background(None, warm_up, |_, _| {});
+        self.openings += 1;
+        self.openings
+    }
+
+    /// Does nothing if the editor has been opened again since.
+    pub fn close(&mut self, opening: u64) {
+        if opening == self.openings {
+            self.let_go();
+        }
+    }
+
+    /// Drops the views, and ends the notes and gestures that the user was holding.
+    fn let_go(&mut self) {
+        if let Some(mut views) = self.views.take() {
+            views.dock.release(&self.session);
+        }
+        // The framework panics here if the host has destroyed the plugin before its window.
+        let _ = catch_unwind(AssertUnwindSafe(|| self.session.close()));
+    }
+
+    /// Draws one frame. A panic in it ends here, not in the host.
+    pub fn show(&mut self, ui: &mut Ui) -> WantedKeys {
+        let Some(views) = &mut self.views else {
+            if notices::fault_screen(ui) {
+                self.session.tab = Tab::Score;
+                self.session.chooser.dismiss();
+                self.views = Some(Views::default());
+            }
+            return WantedKeys::none();
+        };
+        let frame = catch_unwind(AssertUnwindSafe(|| {
+            size::with_room(ui, |ui| views.show(ui, &mut self.session))
+        }));
+        frame.unwrap_or_else(|_| {
+            self.let_go();
+            ui.ctx().request_repaint();
+            WantedKeys::none()
+        })
+    }
+}
+
+impl Views {
+    fn show(&mut self, ui: &mut Ui, session: &mut Session) -> WantedKeys {
+        session.begin_frame(ui.input(|input| input.time));
+        let in_dialog =
+            ui.memory(|memory| memory.top_modal_layer().is_some()) || session.chooser.is_open();
+        let in_field = ui.ctx().text_edit_focused();
+        if !in_dialog && !in_field && !ui.input(|input| input.pointer.any_down()) {
+            shortcuts(ui, session);
+        }
+        let typing = in_dialog || in_field || score::has_focus(ui);
+
+        header::show(ui, session, &mut self.presets);
+        self.dock.show(ui, session, typing);
+        self.notices.banners(ui, session);
+        let room = ui.available_rect_before_wrap();
+        CentralPanel::default()
+            .frame(Frame::new().fill(theme::WELL))
+            .show(ui, |ui| match session.tab {
+                Tab::Score => self.score.show(ui, session),
+                Tab::Patch => self.patch.show(ui, session, typing),
+                Tab::Parts => self.parts.show(ui, session),
+                Tab::Settings => settings::show(ui, session),
+            });
+        notices::toasts(ui, session, room);
+        files::show(ui.ctx(), session);
+        self.size.show(ui, session);
+
+        let (down, released) =
+            ui.input(|input| (input.pointer.any_down(), input.pointer.any_released()));
+        session.end_frame(down, released);
+        let busy = session.jobs.is_busy() || !session.runtime.is_settled();
+        let lively = busy || session.playback.playing || self.dock.is_moving();
+        ui.ctx()
+            .request_repaint_after(if lively { LIVELY } else { IDLE });
+        let needs = keys::Needs {
+            typing: in_dialog || ui.ctx().text_edit_focused() || score::has_focus(ui),
+            piano: self.dock.plays_computer_keys(session),
+            graph: session.tab == Tab::Patch && self.patch.has_selection(),
+        };
+        keys::wanted(ui, &needs)
+    }
+}
+
+fn shortcuts(ui: &Ui, session: &mut Session) {
+    let pressed = |modifiers, key| ui.input_mut(|input| input.consume_key(modifiers, key));
+    if pressed(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z) || pressed(Modifiers::COMMAND, Key::Y)
+    {
+        session.travel(Direction::Forward);
+    }
+    // The Score view must take in this frame's typing first.
+    if session.tab != Tab::Score && pressed(Modifiers::COMMAND, Key::Enter) {
+        session.apply();
+    }
+    if pressed(Modifiers::COMMAND, Key::Z) {
+        session.travel(Direction::Back);
+    }
+}

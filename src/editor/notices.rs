@@ -1,0 +1,168 @@
+//! Telling the user things: banners for what stays wrong, toasts for what has just happened.
+
+use std::sync::atomic::Ordering;
+
+use egui::{
+    Align2, Area, CentralPanel, Color32, Frame, Id, Label, OpenUrl, Order, Panel, Rect, Ui, vec2,
+};
+
+use super::files::{self, Errand};
+use super::session::{Direction, Offer, Progress, Session, Toast, Tone, sentence};
+use super::theme;
+use super::widgets::{self, Icon, file_name};
+use crate::runtime::FontStatus;
+
+#[derive(Default)]
+pub struct Notices {
+    dismissed: Vec<String>,
+}
+
+impl Notices {
+    pub fn banners(&mut self, ui: &mut Ui, session: &mut Session) {
+        let mut banners = Vec::new();
+        if let Some(problem) = session.runtime.state_problem() {
+            let text = format!(
+                "The saved state could not be read whole: {problem}. It stays in the project."
+            );
+            banners.push((text, theme::YELLOW, false));
+        }
+        if let FontStatus::Unavailable(cause) = &session.sound.font {
+            let name = session
+                .document
+                .soundfont
+                .as_ref()
+                .map(|font| file_name(&font.path));
+            let name = name.unwrap_or("The font".to_owned());
+            banners.push((
+                format!("{name} did not open, so built-in patches play instead: {cause}"),
+                theme::RED,
+                true,
+            ));
+        }
+        if let [first, others @ ..] = session.sound.problems.as_slice() {
+            let others: String = others
+                .iter()
+                .map(|problem| format!("; {problem}"))
+                .collect();
+            banners.push((
+                format!("{}{others}.", sentence(first)),
+                theme::YELLOW,
+                false,
+            ));
+        }
+        // A problem that comes back is news again.
+        self.dismissed
+            .retain(|old| banners.iter().any(|(text, ..)| text == old));
+        for (place, (text, color, relinks)) in banners.into_iter().enumerate() {
+            if !self.dismissed.contains(&text) && banner(ui, session, place, &text, color, relinks)
+            {
+                self.dismissed.push(text);
+            }
+        }
+    }
+}
+
+/// True if it was dismissed.
+fn banner(
+    ui: &mut Ui,
+    session: &mut Session,
+    place: usize,
+    text: &str,
+    color: Color32,
+    relinks: bool,
+) -> bool {
+    let frame = theme::bar().fill(theme::tint(theme::PANEL, color, 0.14));
+    let panel = Panel::top(Id::new(("banner", place)))
+        .exact_size(32.0)
+        .resizable(false)
+        .frame(frame);
+    let contents = |ui: &mut Ui| {
+        let dismissed =
+            widgets::icon_button(ui, Icon::Close, "Dismiss", "Hides this notice.").clicked();
+        if relinks
+            && widgets::button(ui, "Relink…", "Shows Hocket where the font is now.").clicked()
+        {
+            files::ask(session, Errand::OpenFont);
+        }
+        let mut rest = widgets::row_in(ui, ui.available_rect_before_wrap());
+        widgets::dot(&mut rest, color);
+        rest.add(Label::new(text).truncate());
+        dismissed
+    };
+    panel.show(ui, |ui| widgets::from_right(ui, contents)).inner
+}
+
+pub fn toasts(ui: &Ui, session: &mut Session, room: Rect) {
+    let toasts = session.toasts.current(session.now);
+    let jobs: Vec<_> = session.jobs.progress().cloned().collect();
+    if toasts.is_empty() && jobs.is_empty() {
+        return;
+    }
+    // The area is measured when first shown, so other contents need another one.
+    let texts: Vec<&String> = toasts.iter().map(|toast| &toast.text).collect();
+    let area = Area::new(Id::new(("toasts", texts, jobs.len()))).order(Order::Foreground);
+    area.pivot(Align2::CENTER_BOTTOM)
+        .fixed_pos(room.center_bottom() - vec2(0.0, 12.0))
+        .show(ui.ctx(), |ui| {
+            ui.set_max_width(640.0);
+            let frame = Frame::popup(ui.style()).inner_margin(vec2(12.0, 6.0));
+            for job in &jobs {
+                frame.show(ui, |ui| ui.horizontal(|ui| progress(ui, job)));
+            }
+            for toast in &toasts {
+                frame.show(ui, |ui| ui.horizontal(|ui| message(ui, session, toast)));
+            }
+        });
+}
+
+fn progress(ui: &mut Ui, job: &Progress) {
+    ui.label(&job.label);
+    widgets::progress_bar(ui, 160.0, job.share.load(Ordering::Relaxed));
+    if widgets::button(ui, "Cancel export", "Stops, and leaves no file behind.").clicked() {
+        job.cancel.store(true, Ordering::Relaxed);
+    }
+}
+
+fn message(ui: &mut Ui, session: &mut Session, toast: &Toast) {
+    let color = match toast.tone {
+        Tone::Done => theme::GREEN,
+        Tone::Warning => theme::YELLOW,
+        Tone::Error => theme::RED,
+    };
+    widgets::dot(ui, color);
+    let mut job =
+        egui::text::LayoutJob::simple(toast.text.clone(), theme::BODY, theme::TEXT, 460.0);
+    job.wrap.max_rows = 8;
+    let text = ui.painter().layout_job(job);
+    ui.label(text);
+    match &toast.offer {
+        Some(Offer::Undo) if widgets::button(ui, "Bring it back", "Undoes this.").clicked() => {
+            session.travel(Direction::Back);
+        }
+        Some(Offer::ShowFolder(folder))
+            if widgets::button(ui, "Show folder", &folder.display().to_string()).clicked() =>
+        {
+            ui.ctx().open_url(OpenUrl::same_tab(folder.display()));
+        }
+        _ => {}
+    }
+    if widgets::icon_button(ui, Icon::Close, "Dismiss", "Hides this message.").clicked() {
+        session.toasts.dismiss(toast);
+    }
+}
+
+/// Stands in for the editor after a panic. True when the user wants it back.
+pub fn fault_screen(ui: &mut Ui) -> bool {
+    let contents = |ui: &mut Ui| {
+        ui.add_space(0.35 * ui.available_height());
+        ui.heading("The editor hit a fault");
+        widgets::remark(
+            ui,
+            "The sound plays on, and your project and what you typed are safe.",
+        );
+        widgets::primary_button(ui, true, "Reopen the editor", "Starts the views afresh.").clicked()
+    };
+    CentralPanel::default()
+        .show(ui, |ui| ui.vertical_centered(contents).inner)
+        .inner
+}

@@ -1,0 +1,209 @@
+//! What a part plays, and choosing something else.
+
+use egui::Ui;
+
+use crate::document::{FontPreset, Parameter, PartName};
+use crate::editor::session::Session;
+use crate::editor::widgets::{Item, Select};
+use crate::music::Instrument;
+use crate::patch::{self, Patch};
+use crate::soundfont::DRUM_BANK;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Sound {
+    /// By the name that the project or the bank has it under.
+    Patch(String),
+    /// A preset of the font, by its name.
+    Preset(String),
+    /// The built-in drums, a patch for each key.
+    Kit,
+}
+
+impl Sound {
+    /// As the part starts: a program change from the host may take a channel elsewhere.
+    pub fn of(session: &Session, part: &PartName) -> Self {
+        let settings = session.part_settings(part);
+        let custom = match part {
+            PartName::Score(Instrument::Custom(name)) => Some(&**name),
+            _ => None,
+        };
+        let font = session.font();
+        let preset_named =
+            |index: Option<usize>| Some(Self::Preset(font?.presets().get(index?)?.name.clone()));
+        let patch_named = |name: Option<&str>| {
+            find_patch(session, name?).map(|(name, _)| Self::Patch(name.to_owned()))
+        };
+        let automatic = |bank: u16, program: u8| {
+            preset_named(font.and_then(|font| font.nearest(bank, program))).unwrap_or_else(|| {
+                match bank {
+                    DRUM_BANK => Self::Kit,
+                    _ => Self::Patch(patch::bank().program(program).patch.name.clone()),
+                }
+            })
+        };
+        let substitute = (session.values[Parameter::Program] as u8).saturating_sub(1);
+        let chosen = patch_named(settings.patch.as_deref())
+            .or_else(|| {
+                settings
+                    .preset
+                    .map(|preset| automatic(preset.bank, preset.program))
+            })
+            .or_else(|| patch_named(custom))
+            .or_else(|| preset_named(font?.find_by_name(custom?)))
+            .or_else(|| {
+                patch_named(
+                    session
+                        .document
+                        .patch
+                        .as_deref()
+                        .filter(|_| !part.is_percussion()),
+                )
+            });
+        chosen.unwrap_or_else(|| match part {
+            _ if part.is_percussion() => automatic(DRUM_BANK, 0),
+            PartName::Channel(_) => automatic(0, substitute),
+            PartName::Score(Instrument::Program(program)) => automatic(0, *program),
+            PartName::Score(_) => automatic(0, 0),
+        })
+    }
+
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Patch(name) | Self::Preset(name) => name,
+            Self::Kit => "Built-in kit",
+        }
+    }
+}
+
+/// A patch's proper name and its text. The project's own come before the bank's.
+pub fn find_patch<'a>(session: &'a Session, name: &str) -> Option<(&'a str, &'a str)> {
+    let own = &session.document.patches;
+    let own = own.get_key_value(name).or_else(|| {
+        own.iter()
+            .find(|(known, _)| known.eq_ignore_ascii_case(name))
+    });
+    let in_bank = || {
+        patch::bank()
+            .by_name(name)
+            .map(|entry| (&*entry.patch.name, entry.text))
+    };
+    own.map(|(name, text)| (name.as_str(), text.as_str()))
+        .or_else(in_bank)
+}
+
+enum Choice {
+    Automatic,
+    Patch(String),
+    Preset(FontPreset),
+    /// For the patch's SoundFont module to play.
+    Source(FontPreset),
+}
+
+pub fn sound_select(ui: &mut Ui, session: &mut Session, part: &PartName, width: f32) {
+    let (settings, sound) = (session.part_settings(part), Sound::of(session, part));
+    let automatic = settings.patch.is_none() && settings.preset.is_none();
+    let name = format!("Sound of {}", super::title(part));
+    let select = Select::new(
+        &name,
+        "The font preset or the patch that this part plays.",
+        sound.name(),
+    );
+    let Some(choice) = select
+        .width(width)
+        .faint(automatic)
+        .show(ui, || choices(session, part, &sound))
+    else {
+        return;
+    };
+    session.edit_part("the sound", part, |settings| match choice {
+        Choice::Automatic => (settings.patch, settings.preset) = (None, None),
+        Choice::Patch(name) => settings.patch = Some(name),
+        Choice::Preset(preset) => (settings.patch, settings.preset) = (None, Some(preset)),
+        Choice::Source(preset) => settings.preset = Some(preset),
+    });
+}
+
+fn choices(session: &Session, part: &PartName, sound: &Sound) -> Vec<Item<Choice>> {
+    let settings = session.part_settings(part);
+    let automatic = Item::new(
+        Choice::Automatic,
+        "Automatic",
+        settings.patch.is_none() && settings.preset.is_none(),
+    );
+    let mut items =
+        vec![automatic.help("Follows the score's instrument, or the channel's program changes.")];
+    let patch = |name: &str| {
+        let current = settings.patch.is_some() && *sound == Sound::Patch(name.to_owned());
+        Item::new(Choice::Patch(name.to_owned()), name, current).detail("patch")
+    };
+    items.extend(
+        session
+            .document
+            .patches
+            .keys()
+            .map(|name| patch(name).under("This project")),
+    );
+    let mut presets: Vec<_> = session
+        .font()
+        .map_or(Vec::new(), |font| font.presets().iter().collect());
+    presets.sort_by_key(|preset| {
+        (
+            (preset.bank == DRUM_BANK) != part.is_percussion(),
+            preset.bank,
+            preset.program,
+        )
+    });
+    let listed = |choice: fn(FontPreset) -> Choice,
+                  suffix: &'static str,
+                  group: &'static str,
+                  current: bool| {
+        let chosen = settings.preset;
+        presets.iter().map(move |preset| {
+            let value = FontPreset {
+                bank: preset.bank,
+                program: preset.program,
+            };
+            let item = Item::new(
+                choice(value),
+                format!("{}{suffix}", preset.name),
+                current && chosen == Some(value),
+            );
+            item.under(group)
+                .detail(format!("{}:{}", preset.bank, preset.program))
+        })
+    };
+    if settings.patch.is_some() && takes_source(session, sound) {
+        items.extend(listed(
+            Choice::Source,
+            ", through the patch",
+            "Into this patch",
+            true,
+        ));
+    }
+    items.extend(listed(
+        Choice::Preset,
+        "",
+        "SoundFont",
+        settings.patch.is_none(),
+    ));
+    let bank = patch::bank()
+        .patches()
+        .iter()
+        .filter(|entry| !session.document.patches.contains_key(&entry.patch.name));
+    items.extend(bank.map(|entry| {
+        patch(&entry.patch.name)
+            .under(entry.family)
+            .help(&entry.patch.about)
+    }));
+    items
+}
+
+fn takes_source(session: &Session, sound: &Sound) -> bool {
+    let parsed = find_patch(session, sound.name()).and_then(|(_, text)| Patch::parse(text).ok());
+    parsed.is_some_and(|patch| {
+        patch
+            .modules
+            .iter()
+            .any(|module| module.kind.name == "soundfont")
+    })
+}

@@ -1,0 +1,294 @@
+//! Changes to a patch that take more than one field.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use egui::{Pos2, Rect, Vec2, vec2};
+
+use super::node::Node;
+use crate::limits::{MAX_PATCH_CABLES, MAX_PATCH_MODULES};
+use crate::patch::{Cable, Jack, Kind, Module, Patch, PortKind};
+
+const COPY_OFFSET: Vec2 = vec2(28.0, 28.0);
+/// Taken off the layout's gaps, so that more of a patch is legible at once.
+const SQUEEZE: Vec2 = vec2(28.0, 14.0);
+const CLEARANCE: f32 = 14.0;
+
+/// What a new module is to be plugged into.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Attachment {
+    Loose,
+    FedBy(Jack),
+    Feeding(Jack),
+    /// Between this output and everything that it fed.
+    After(Jack),
+}
+
+impl Attachment {
+    pub fn suits(&self, kind: &Kind) -> bool {
+        let (takes, gives) = (first_jack(kind).is_some(), !kind.outputs.is_empty());
+        match self {
+            Self::Loose => true,
+            Self::FedBy(_) => takes,
+            Self::Feeding(_) => gives,
+            Self::After(_) => takes && gives,
+        }
+    }
+}
+
+fn first_jack(kind: &Kind) -> Option<usize> {
+    kind.inputs
+        .iter()
+        .position(|port| port.kind != PortKind::Number)
+}
+
+pub fn is_output(module: &Module) -> bool {
+    module.kind.outputs.is_empty()
+}
+
+pub fn tidy(patch: &mut Patch) {
+    let measured = patch.clone();
+    patch.arrange(|module| (Node::of(&measured, module).rect.size() - SQUEEZE).into());
+}
+
+pub fn bounds(patch: &Patch) -> Rect {
+    patch.modules.iter().fold(Rect::NOTHING, |all, module| {
+        all.union(Node::of(patch, module).rect)
+    })
+}
+
+pub fn shift(module: &mut Module, by: Vec2) {
+    module.position = Some((Vec2::from(module.position.unwrap_or_default()) + by).into());
+}
+
+/// Gives the new module's id, unless the patch is full.
+pub fn add(
+    patch: &mut Patch,
+    kind: &'static Kind,
+    at: Pos2,
+    attachment: Attachment,
+) -> Option<String> {
+    if patch.modules.len() >= MAX_PATCH_MODULES {
+        return None;
+    }
+    let module = patch.add(kind);
+    module.position = Some(at.round().into());
+    let id = module.id.clone();
+    let jack = |port: usize| Jack {
+        module: id.clone(),
+        port,
+    };
+    let (input, output) = (jack(first_jack(kind).unwrap_or(0)), jack(0));
+    if let Attachment::After(source) = &attachment {
+        let moved: Vec<_> = patch
+            .cables
+            .extract_if(.., |cable, _| cable.from == *source)
+            .collect();
+        patch
+            .cables
+            .extend(moved.into_iter().map(|(cable, amount)| {
+                (
+                    Cable {
+                        from: output.clone(),
+                        ..cable
+                    },
+                    amount,
+                )
+            }));
+        make_room(patch, &id, &source.module);
+    }
+    match attachment {
+        Attachment::Loose => step_aside(patch),
+        Attachment::FedBy(from) | Attachment::After(from) => {
+            connect(patch, Cable { from, to: input })
+        }
+        Attachment::Feeding(to) => connect(patch, Cable { from: output, to }),
+    }
+    Some(id)
+}
+
+/// Puts a module to the right of its source, and pushes on whatever lay there.
+fn make_room(patch: &mut Patch, id: &str, source: &str) {
+    let rect_of = |id: &str| {
+        patch
+            .module(id)
+            .map_or(Rect::ZERO, |module| Node::of(patch, module).rect)
+    };
+    let (source, push) = (rect_of(source), vec2(rect_of(id).width() + 50.0, 0.0));
+    for module in &mut patch.modules {
+        if module.id == id {
+            module.position = Some((source.right_top() + vec2(50.0, 0.0)).into());
+        } else if module
+            .position
+            .is_some_and(|[left, _]| left >= source.right())
+        {
+            shift(module, push);
+        }
+    }
+}
+
+/// Moves the newest module down until it covers no other.
+fn step_aside(patch: &mut Patch) {
+    let mut rects: Vec<Rect> = patch
+        .modules
+        .iter()
+        .map(|module| Node::of(patch, module).rect)
+        .collect();
+    let (Some(mut rect), Some(module)) = (rects.pop(), patch.modules.last_mut()) else {
+        return;
+    };
+    rects.sort_by(|a, b| a.top().total_cmp(&b.top()));
+    for other in rects {
+        if other.intersects(rect) {
+            rect = rect.translate(vec2(0.0, other.bottom() + CLEARANCE - rect.top()));
+        }
+    }
+    module.position = Some(rect.min.into());
+}
+
+pub fn connect(patch: &mut Patch, cable: Cable) {
+    let port = patch
+        .module(&cable.to.module)
+        .and_then(|module| module.kind.inputs.get(cable.to.port));
+    if port.is_some_and(|port| port.kind != PortKind::Number)
+        && patch.cables.len() < MAX_PATCH_CABLES
+    {
+        patch.cables.entry(cable).or_insert(1.0);
+    }
+}
+
+/// The copies keep the cables into them and among them. Gives their ids.
+pub fn duplicate(patch: &mut Patch, ids: &BTreeSet<String>) -> BTreeSet<String> {
+    let originals = patch
+        .modules
+        .iter()
+        .filter(|module| ids.contains(&module.id) && !is_output(module));
+    let originals: Vec<Module> = originals
+        .take(MAX_PATCH_MODULES - patch.modules.len())
+        .cloned()
+        .collect();
+    let mut copies = BTreeMap::new();
+    for original in originals {
+        let copy = patch.add(original.kind);
+        copies.insert(original.id.clone(), copy.id.clone());
+        *copy = Module {
+            id: copy.id.clone(),
+            ..original
+        };
+        shift(copy, COPY_OFFSET);
+    }
+    let copied = |jack: &Jack| {
+        Some(Jack {
+            module: copies.get(&jack.module)?.clone(),
+            port: jack.port,
+        })
+    };
+    let cable_copy = |(cable, amount): (&Cable, &f32)| {
+        let from = copied(&cable.from).unwrap_or_else(|| cable.from.clone());
+        Some((
+            Cable {
+                to: copied(&cable.to)?,
+                from,
+            },
+            *amount,
+        ))
+    };
+    let cables: Vec<_> = patch
+        .cables
+        .iter()
+        .filter_map(cable_copy)
+        .take(MAX_PATCH_CABLES - patch.cables.len())
+        .collect();
+    patch.cables.extend(cables);
+    copies.into_values().collect()
+}
+
+/// The output stays, since a patch cannot be heard without it.
+pub fn delete(patch: &mut Patch, ids: &BTreeSet<String>) {
+    for id in ids {
+        let outputs = patch
+            .modules
+            .iter()
+            .filter(|module| is_output(module))
+            .count();
+        if patch
+            .module(id)
+            .is_some_and(|module| !is_output(module) || outputs > 1)
+        {
+            patch.remove(id);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::patch::{bank, registry};
+
+    const CHAIN: &str =
+        "hocket patch 1\nn: note\nosc: saw pitch = n.pitch\nout: output in = 0.5 * osc";
+
+    fn wiring(patch: &Patch) -> Vec<String> {
+        let line = |(cable, amount): (&Cable, &f32)| {
+            format!("{} {amount} {}", cable.from.module, cable.to.module)
+        };
+        patch.cables.iter().map(line).collect()
+    }
+
+    #[test]
+    fn a_module_put_after_another_takes_over_its_cables() {
+        let mut patch = Patch::parse(CHAIN).unwrap();
+        tidy(&mut patch);
+        let ladder = registry()
+            .iter()
+            .find(|kind| kind.name == "ladder")
+            .unwrap();
+        add(
+            &mut patch,
+            ladder,
+            Pos2::ZERO,
+            Attachment::After(Jack {
+                module: "osc".into(),
+                port: 0,
+            }),
+        );
+        assert_eq!(
+            wiring(&patch),
+            ["osc 1 ladder", "n 1 osc", "ladder 0.5 out"]
+        );
+        assert_no_overlap(&patch);
+    }
+
+    #[test]
+    fn a_copy_keeps_what_feeds_it_and_the_output_is_neither_copied_nor_deleted() {
+        let mut patch = Patch::parse(CHAIN).unwrap();
+        let ids = ["osc", "out"].map(String::from).into();
+        assert_eq!(duplicate(&mut patch, &ids), ["saw".to_owned()].into());
+        delete(&mut patch, &ids);
+        assert_eq!(wiring(&patch), ["n 1 saw"]);
+        assert!(patch.module("out").is_some());
+    }
+
+    #[test]
+    fn every_factory_patch_opens_tidy() {
+        for entry in bank().patches() {
+            let mut patch = entry.patch.clone();
+            tidy(&mut patch);
+            assert_no_overlap(&patch);
+        }
+    }
+
+    fn assert_no_overlap(patch: &Patch) {
+        let rects: Vec<Rect> = patch
+            .modules
+            .iter()
+            .map(|module| Node::of(patch, module).rect)
+            .collect();
+        for (index, rect) in rects.iter().enumerate() {
+            assert!(
+                rects[..index].iter().all(|other| !other.intersects(*rect)),
+                "{}",
+                patch.name
+            );
+        }
+    }
+}

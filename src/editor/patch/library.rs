@@ -1,0 +1,181 @@
+//! The project's own patches: making, naming, opening and saving them.
+
+use std::path::PathBuf;
+
+use egui::Ui;
+
+use crate::document::Document;
+use crate::editor::files::{self, Errand};
+use crate::editor::parts::find_patch;
+use crate::editor::session::Session;
+use crate::editor::widgets::{self, Naming, file_stem};
+use crate::files::read_text;
+use crate::patch::{Patch, bank};
+
+pub const BLANK: &str = "Init";
+pub const FONT_THROUGH_FILTER: &str = "Font Through Ladder";
+
+/// Gives the chosen part a copy of a bank patch, under a name of its own.
+pub fn start_from(session: &mut Session, template: &str, name: &str) {
+    if let Some(entry) = bank().by_name(template) {
+        adopt(session, entry.patch.clone(), name);
+    }
+}
+
+/// Nothing is overwritten: a name that is taken gets a number.
+fn adopt(session: &mut Session, mut patch: Patch, name: &str) {
+    let numbered = (2..).map(|number| format!("{name} {number}"));
+    let free = std::iter::once(name.to_owned())
+        .chain(numbered)
+        .find(|name| find_patch(session, name).is_none());
+    patch.name = free.unwrap_or_default();
+    let part = session.part.clone();
+    session.edit_sounds(&format!("adding {}", patch.name), |document| {
+        document.patches.insert(patch.name.clone(), patch.to_text());
+        document.parts.entry(part).or_default().patch = Some(patch.name);
+    });
+}
+
+pub fn open(session: &mut Session, path: PathBuf) {
+    let stem = file_stem(&path);
+    let work = move || {
+        let text = read_text(&path).map_err(|error| error.to_string())?;
+        Patch::parse(&text).map_err(|error| format!("{}: {error}", path.display()))
+    };
+    session.in_background(None, work, move |session, patch| {
+        let name = if patch.name.trim().is_empty() {
+            stem
+        } else {
+            patch.name.clone()
+        };
+        adopt(session, patch, &name);
+    });
+}
+
+/// Points every use of a patch at another name, or at none.
+fn redirect(document: &mut Document, from: &str, to: Option<&str>) {
+    let uses = document
+        .parts
+        .values_mut()
+        .map(|part| &mut part.patch)
+        .chain([&mut document.patch]);
+    for used in uses.filter(|used| {
+        used.as_ref()
+            .is_some_and(|name| name.eq_ignore_ascii_case(from))
+    }) {
+        *used = to.map(str::to_owned);
+    }
+}
+
+/// `current` is the name of the patch in view, if there is one.
+pub fn menu(
+    ui: &mut Ui,
+    session: &mut Session,
+    current: Option<&str>,
+    renaming: &mut Option<String>,
+) {
+    if widgets::menu_item(
+        ui,
+        "New patch",
+        "Gives this part a plain patch to build on.",
+    ) {
+        start_from(session, BLANK, "My Patch");
+    }
+    if widgets::menu_item(
+        ui,
+        "Open a patch…",
+        "Copies a patch file into the project, for this part.",
+    ) {
+        files::ask(session, Errand::OpenPatch);
+    }
+    let Some((name, text)) = current.and_then(|name| find_patch(session, name)) else {
+        return;
+    };
+    let (name, text) = (name.to_owned(), text.to_owned());
+    if widgets::menu_item(
+        ui,
+        "Save the patch as…",
+        "Writes it to a file, for other projects.",
+    ) {
+        files::ask(
+            session,
+            Errand::SavePatch {
+                name: name.clone(),
+                text,
+            },
+        );
+    }
+    ui.separator();
+    if widgets::menu_item(
+        ui,
+        "Rename…",
+        "A score asks for a patch by its name: CustomInstrument \"name\".",
+    ) {
+        *renaming = Some(name.clone());
+    }
+    let everywhere = session.document.patch.as_ref() == Some(&name);
+    let text = if everywhere {
+        "Stop using it for all parts"
+    } else {
+        "Use it for all parts"
+    };
+    if widgets::menu_item(ui, text, "For every melodic part whose sound is Automatic.") {
+        session.edit_sounds("the patch for all parts", |document| {
+            document.patch = (!everywhere).then(|| name.clone())
+        });
+    }
+    let from_bank = bank().by_name(&name).is_some();
+    let text = if from_bank {
+        "Revert to the factory patch"
+    } else {
+        "Remove from the project"
+    };
+    if session.document.patches.contains_key(&name)
+        && widgets::menu_item(ui, text, "Undo brings yours back.")
+    {
+        session.edit_sounds(&format!("removing {name}"), |document| {
+            document.patches.remove(&name);
+            if !from_bank {
+                redirect(document, &name, None);
+            }
+        });
+    }
+}
+
+/// False once it has closed.
+pub fn rename_dialog(
+    ui: &Ui,
+    session: &mut Session,
+    old: &str,
+    patch: &Patch,
+    name: &mut String,
+) -> bool {
+    let new = name.trim().to_owned();
+    let taken = session
+        .document
+        .patches
+        .keys()
+        .any(|known| known != old && known.eq_ignore_ascii_case(&new));
+    let naming = Naming {
+        title: "Rename the patch",
+        action: "Rename",
+        warning: taken.then_some("The project has a patch of this name."),
+        allowed: !taken,
+    };
+    let part = session.part.clone();
+    naming.show(ui, name, || {
+        session.edit_sounds(&format!("renaming {old}"), |document| {
+            document.patches.remove(old);
+            document.patches.insert(
+                new.clone(),
+                Patch {
+                    name: new.clone(),
+                    ..patch.clone()
+                }
+                .to_text(),
+            );
+            redirect(document, old, Some(&new));
+            document.parts.entry(part).or_default().patch = Some(new);
+        });
+    })
+}

@@ -1,0 +1,251 @@
+//! The Patch view: the chosen part's patch as a graph of modules.
+
+mod edits;
+mod envelope;
+mod graph;
+mod library;
+mod node;
+mod response;
+mod scales;
+mod viewer;
+
+use egui::{Frame, Key, Label, Modifiers, Panel, RichText, Ui, vec2};
+
+pub use library::open;
+
+use super::keys::COMMAND;
+use super::parts::{self, Sound, find_patch};
+use super::session::Session;
+use super::theme;
+use super::widgets::{self, Icon};
+use crate::patch::Patch;
+use edits::Attachment;
+use graph::Graph;
+
+/// The patch in view.
+struct Open {
+    name: String,
+    /// What the project or the bank holds, and the same as a patch with every module placed.
+    text: String,
+    saved: Result<Patch, String>,
+    /// The same again, with a move that is under way.
+    shown: Patch,
+}
+
+impl Open {
+    fn new(name: &str, text: &str) -> Self {
+        let mut saved = Patch::parse(text).map_err(|error| error.to_string());
+        let is_placed = |patch: &Patch| {
+            patch.modules.iter().all(|module| {
+                module
+                    .position
+                    .is_some_and(|at| at.iter().all(|x| x.abs() < 1e6))
+            })
+        };
+        if let Some(patch) = saved.as_mut().ok().filter(|patch| !is_placed(patch)) {
+            edits::tidy(patch);
+        }
+        Self {
+            name: name.to_owned(),
+            text: text.to_owned(),
+            shown: saved.clone().unwrap_or_default(),
+            saved,
+        }
+    }
+
+    /// A bank patch becomes the project's own with its first change.
+    fn save(&mut self, session: &mut Session) {
+        if self.saved.as_ref().is_ok_and(|saved| *saved != self.shown) {
+            (self.text, self.saved) = (self.shown.to_text(), Ok(self.shown.clone()));
+            let part = session.part.clone();
+            session.edit_sounds(&format!("a change to {}", self.name), |document| {
+                document
+                    .patches
+                    .insert(self.name.clone(), self.text.clone());
+                document.parts.entry(part).or_default().patch = Some(self.name.clone());
+            });
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct PatchView {
+    open: Option<Open>,
+    graph: Graph,
+    /// The name in the Rename dialog, while that is open.
+    renaming: Option<String>,
+}
+
+impl PatchView {
+    pub fn has_selection(&self) -> bool {
+        !self.graph.selection.is_empty()
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, session: &mut Session, typing: bool) {
+        let sound = Sound::of(session, &session.part);
+        self.follow(session, &sound);
+        widgets::toolbar(ui, "patch tools", |ui| self.toolbar(ui, session));
+        let Some(open) = &mut self.open else {
+            return without_patch(ui, session, &sound);
+        };
+        if let Err(cause) = &open.saved {
+            return notice(ui, &format!("{} cannot be read", open.name), cause, |_| {});
+        }
+        footer(ui, &open.shown);
+        if !typing && !ui.input(|input| input.pointer.any_down()) {
+            let pressed = |modifiers, key| ui.input_mut(|input| input.consume_key(modifiers, key));
+            if pressed(Modifiers::COMMAND, Key::D) {
+                self.graph.selection = edits::duplicate(&mut open.shown, &self.graph.selection);
+            }
+            if pressed(Modifiers::NONE, Key::Delete) || pressed(Modifiers::NONE, Key::Backspace) {
+                edits::delete(&mut open.shown, &self.graph.selection);
+            }
+        }
+        self.graph
+            .show(ui, &mut open.shown, session.runtime.monitor().rate());
+        if !self.graph.moving {
+            open.save(session);
+        }
+        self.renaming
+            .take_if(|name| !library::rename_dialog(ui, session, &open.name, &open.shown, name));
+    }
+
+    /// Keeps up with the choice of part, with undo and with the host.
+    fn follow(&mut self, session: &Session, sound: &Sound) {
+        let found = find_patch(session, sound.name()).filter(|_| matches!(sound, Sound::Patch(_)));
+        let current = self
+            .open
+            .as_ref()
+            .map(|open| (open.name.as_str(), open.text.as_str()));
+        if found.map(|(name, _)| name) != current.map(|(name, _)| name) {
+            (self.graph, self.renaming) = (Graph::default(), None);
+            self.graph.fit();
+        }
+        if found != current {
+            self.open = found.map(|(name, text)| Open::new(name, text));
+        }
+    }
+
+    fn toolbar(&mut self, ui: &mut Ui, session: &mut Session) {
+        parts::part_select(ui, session, "Part", 160.0);
+        widgets::remark(ui, "plays");
+        parts::sound_select(ui, session, &session.part.clone(), 190.0);
+        let name = self.open.as_ref().map(|open| open.name.as_str());
+        widgets::menu(ui, "Patches", "New, open, save and rename.", |ui| {
+            library::menu(ui, session, name, &mut self.renaming)
+        });
+        let Some(patch) = self
+            .open
+            .as_mut()
+            .filter(|open| open.saved.is_ok())
+            .map(|open| &mut open.shown)
+        else {
+            return;
+        };
+        let graph = &mut self.graph;
+        widgets::from_right(ui, |ui| {
+            if widgets::icon_button(ui, Icon::Fit, "Fit the patch", "Shows the whole patch.")
+                .clicked()
+            {
+                graph.fit();
+            }
+            if widgets::button(ui, "Tidy", "Lays the modules out anew, from left to right.")
+                .clicked()
+            {
+                edits::tidy(patch);
+                graph.fit();
+            }
+            ui.add_enabled_ui(!graph.selection.is_empty(), |ui| {
+                if widgets::button(ui, "Delete", "Takes away the selected modules (Delete).")
+                    .clicked()
+                {
+                    edits::delete(patch, &graph.selection);
+                }
+                if widgets::button(
+                    ui,
+                    "Duplicate",
+                    &format!("Copies the selected modules ({COMMAND}+D)."),
+                )
+                .clicked()
+                {
+                    graph.selection = edits::duplicate(patch, &graph.selection);
+                }
+            });
+            let add = widgets::primary_button(
+                ui,
+                true,
+                "Add module",
+                "Or right-click the canvas, or let go of a cable over it.",
+            );
+            if add.clicked() {
+                graph.open_menu(
+                    add.rect.left_bottom() + vec2(0.0, 4.0),
+                    None,
+                    Attachment::Loose,
+                );
+            }
+        });
+    }
+}
+
+fn footer(ui: &mut Ui, patch: &Patch) {
+    const HINT: &str =
+        "Drag between jacks to wire. Right-click a cable to cut it, a module for more.";
+    let frame = Frame::new().fill(theme::WELL).inner_margin(vec2(12.0, 0.0));
+    Panel::bottom("patch footer")
+        .exact_size(22.0)
+        .resizable(false)
+        .frame(frame)
+        .show(ui, |ui| {
+            widgets::from_right(ui, |ui| {
+                ui.small(RichText::new(HINT).color(theme::FAINT));
+                let about = RichText::new(&patch.about).small().color(theme::DIM);
+                widgets::row_in(ui, ui.available_rect_before_wrap().shrink2(vec2(0.0, 2.0)))
+                    .add(Label::new(about).truncate());
+            });
+        });
+}
+
+fn without_patch(ui: &mut Ui, session: &mut Session, sound: &Sound) {
+    let (title, advice) = match sound {
+        Sound::Kit => (
+            "This part plays the built-in drums".to_owned(),
+            "Each key has a patch of its own. Choose one above to open it.",
+        ),
+        _ => (
+            format!("This part plays {} from the SoundFont", sound.name()),
+            "A patch can take that sound as its source, or replace it.",
+        ),
+    };
+    notice(ui, &title, advice, |ui| {
+        let help = "Makes a patch in which the preset runs through a ladder filter.";
+        if *sound != Sound::Kit
+            && widgets::primary_button(ui, true, "Run it through a patch", help).clicked()
+        {
+            library::start_from(
+                session,
+                library::FONT_THROUGH_FILTER,
+                &format!("Filtered {}", sound.name()),
+            );
+        }
+        if widgets::button(
+            ui,
+            "Start a new patch",
+            "Gives this part a plain patch to build on.",
+        )
+        .clicked()
+        {
+            library::start_from(session, library::BLANK, "My Patch");
+        }
+    });
+}
+
+fn notice(ui: &mut Ui, title: &str, text: &str, buttons: impl FnOnce(&mut Ui)) {
+    ui.vertical_centered(|ui| {
+        ui.add_space(0.3 * ui.available_height());
+        ui.heading(title);
+        widgets::remark(ui, text);
+        ui.add_space(8.0);
+        buttons(ui);
+    });
+}

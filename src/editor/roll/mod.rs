@@ -1,0 +1,317 @@
+//! The piano roll, with import and export.
+
+mod paint;
+mod view;
+
+use std::sync::Arc;
+
+use egui::{
+    Align2, CursorIcon, Id, Rangef, Rect, Response, Sense, Stroke, Ui, WidgetInfo, WidgetType, vec2,
+};
+
+use super::files::{self, Errand, ExportDialog};
+use super::session::Session;
+use super::widgets::{self, Icon, key_name, text_in};
+use super::{parts, theme};
+use crate::document::PartName;
+use crate::music::{PERCUSSION_NAMES, Span};
+use crate::sequencer::{Clip, ClipNote};
+use view::{SPANS, View};
+
+const MARGIN: f32 = 30.0;
+const RULER: f32 = 17.0;
+/// What a piece opens with, in bars: a short one shows whole.
+const OPENING_BARS: f64 = 16.0;
+
+#[derive(Default)]
+pub struct Roll {
+    view: View,
+    /// The clip that the view was last fitted to.
+    fitted: Arc<Clip>,
+    /// Whether the user has zoomed the times, and whether the keys. Until then they fit the clip.
+    by_hand: [bool; 2],
+    /// Whether the view stays put while the playhead leaves it.
+    parked: bool,
+    export: Option<ExportDialog>,
+}
+
+impl Roll {
+    /// Gives the source of a note that was clicked.
+    pub fn show(&mut self, ui: &mut Ui, session: &mut Session) -> Option<Span> {
+        widgets::toolbar(ui, "roll tools", |ui| self.toolbar(ui, session));
+        self.export.take_if(|dialog| !dialog.show(ui, session));
+        let (_, all) = ui.allocate_space(ui.available_size());
+        self.view.rect = Rect::from_min_max(all.min + vec2(MARGIN, RULER), all.max);
+        let response = ui.interact(all, Id::new("roll notes"), Sense::CLICK | Sense::DRAG);
+        response.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, "Piano roll"));
+        let clip = session.score.clip.clone();
+        let playheads = session.runtime.monitor().playheads(&session.heard.clip);
+        self.fit(session);
+        self.steer(ui, &response);
+        self.follow(&clip, playheads.first().copied());
+        session.runtime.look_at(self.view.start);
+
+        let (view, painter) = (&self.view, ui.painter_at(all));
+        painter.rect_filled(all, 0, theme::WELL);
+        paint::keys(
+            &painter,
+            view,
+            Rect::from_x_y_ranges(all.left()..=view.rect.left(), view.rect.y_range()),
+        );
+        paint::bars(
+            &painter,
+            view,
+            Rect::from_x_y_ranges(view.rect.x_range(), all.top()..=view.rect.top()),
+            session,
+        );
+        let (shown, painter) = (view.visible(&clip), painter.with_clip_rect(view.rect));
+        paint::notes(&painter, &shown, session, &playheads);
+        for time in playheads {
+            painter.vline(
+                view.x(time),
+                view.rect.y_range(),
+                Stroke::new(1.5, theme::TEXT),
+            );
+        }
+        if clip.length == Some(0.0) {
+            text_in(
+                &painter,
+                view.rect,
+                Align2::CENTER_CENTER,
+                "The score's notes appear here.",
+                theme::BODY,
+                theme::FAINT,
+            );
+        }
+        let note = View::note_at(
+            &shown,
+            response.hover_pos().filter(|_| !response.dragged())?,
+        )?;
+        painter.rect_stroke(
+            view.place(note),
+            2,
+            Stroke::new(1.0, theme::TEXT),
+            egui::StrokeKind::Outside,
+        );
+        let response = response
+            .on_hover_cursor(CursorIcon::PointingHand)
+            .on_hover_text_at_pointer(describe(session, note));
+        note.source.filter(|_| response.clicked())
+    }
+
+    fn fit(&mut self, session: &Session) {
+        let clip = &session.score.clip;
+        if Arc::ptr_eq(clip, &self.fitted) {
+            return;
+        }
+        if !self.by_hand[0] {
+            let bars = clip.length.map_or(0.5 * OPENING_BARS, |length| {
+                (length / session.bar() - 1e-6).ceil()
+            });
+            let bars = if bars < 1.0 {
+                4.0
+            } else {
+                bars.min(OPENING_BARS)
+            };
+            self.view.span = (bars * session.bar()).clamp(*SPANS.start(), *SPANS.end());
+            if clip.generation != self.fitted.generation {
+                self.view.start = 0.0;
+            }
+        }
+        if !self.by_hand[1] {
+            let keys = clip
+                .pages
+                .iter()
+                .flat_map(|(_, notes)| notes.iter())
+                .map(|note| f32::from(note.key));
+            let keys = keys
+                .map(Rangef::point)
+                .reduce(|all, key| Rangef::new(all.min.min(key.min), all.max.max(key.max)));
+            let keys = keys.unwrap_or(Rangef::new(50.0, 70.0));
+            self.view
+                .show_keys(keys.center() + 0.5, (keys.span() + 4.0).max(18.0));
+        }
+        self.fitted = clip.clone();
+    }
+
+    fn steer(&mut self, ui: &Ui, response: &Response) {
+        let view = &mut self.view;
+        let mut motion = response.drag_delta();
+        if let Some(pointer) = response.hover_pos() {
+            let (zoom, scroll, alt) = ui.input(|input| {
+                (
+                    input.zoom_delta(),
+                    input.smooth_scroll_delta(),
+                    input.modifiers.alt,
+                )
+            });
+            if zoom != 1.0 {
+                view.zoom(zoom, pointer.x);
+                self.by_hand[0] = true;
+            } else if scroll.y != 0.0 && (alt || pointer.x < view.rect.left()) {
+                view.show_keys(
+                    view.keys.center(),
+                    view.keys.span() * (-scroll.y / 300.0).exp(),
+                );
+                self.by_hand[1] = true;
+            } else {
+                motion.x += scroll.x + scroll.y;
+            }
+        }
+        if motion.x != 0.0 {
+            view.start = view.time(view.rect.left() - motion.x);
+            self.parked = true;
+        }
+        if self.by_hand[1] {
+            view.show_keys(
+                view.keys.center() + motion.y / view.key_height(),
+                view.keys.span(),
+            );
+        }
+    }
+
+    /// Turns the page when the playhead leaves it, and keeps some of the clip in view.
+    fn follow(&mut self, clip: &Clip, playhead: Option<f64>) {
+        let view = &mut self.view;
+        match playhead {
+            Some(time) if !self.parked && !(view.start..view.start + view.span).contains(&time) => {
+                view.start = (time / view.span).floor() * view.span;
+            }
+            _ => {}
+        }
+        let last = clip
+            .length
+            .map_or(f64::from(crate::limits::MAX_BARS), |length| {
+                length - 0.1 * view.span
+            });
+        view.start = view.start.min(last).max(0.0);
+    }
+
+    fn toolbar(&mut self, ui: &mut Ui, session: &mut Session) {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        for (icon, name, factor) in [(Icon::Minus, "Zoom out", 0.5), (Icon::Plus, "Zoom in", 2.0)] {
+            let help = format!(
+                "{name}. {}+wheel zooms the times, and Alt+wheel the keys.",
+                super::keys::COMMAND
+            );
+            if widgets::icon_button(ui, icon, name, &help).clicked() {
+                self.view.zoom(factor, self.view.rect.left());
+                self.by_hand[0] = true;
+            }
+        }
+        if widgets::icon_button(
+            ui,
+            Icon::Fit,
+            "Fit the clip",
+            "Shows all of the clip, or the opening of an endless one.",
+        )
+        .clicked()
+        {
+            let length = session
+                .score
+                .clip
+                .length
+                .filter(|length| *length > OPENING_BARS * session.bar());
+            (self.by_hand, self.fitted) = ([length.is_some(), false], Arc::default());
+            (self.view.start, self.view.span) =
+                (0.0, length.unwrap_or(self.view.span).min(*SPANS.end()));
+        }
+        ui.add_space(2.0);
+        if widgets::toggle(
+            ui,
+            !self.parked,
+            theme::ACCENT,
+            ["Follow", "Follow the playhead"],
+            "Turns the page with the playhead.",
+        )
+        .clicked()
+        {
+            self.parked = !self.parked;
+        }
+        ui.spacing_mut().item_spacing.x = 6.0;
+        widgets::from_right(ui, |ui| {
+            ui.add_enabled_ui(session.score.clip.length != Some(0.0), |ui| {
+                if widgets::button(
+                    ui,
+                    "Export audio",
+                    "Renders the clip to a WAV or FLAC file.",
+                )
+                .clicked()
+                {
+                    self.export = Some(ExportDialog::audio(session));
+                }
+                if widgets::button(ui, "Export MIDI", "Writes the clip's notes to a MIDI file.")
+                    .clicked()
+                {
+                    self.export = Some(ExportDialog::midi(session));
+                }
+            });
+            if widgets::button(
+                ui,
+                "Import MIDI",
+                "Turns a MIDI file into a score, in place of this one.",
+            )
+            .clicked()
+            {
+                files::ask(session, Errand::ImportMidi);
+            }
+            legend(
+                ui,
+                session,
+                ui.available_rect_before_wrap().shrink2(vec2(10.0, 0.0)),
+            );
+        });
+    }
+}
+
+/// As many instruments as there is room for.
+fn legend(ui: &Ui, session: &Session, mut room: Rect) {
+    let cast = &session.score.cast;
+    for (place, member) in cast.iter().enumerate() {
+        let name = parts::title(&PartName::Score(member.instrument.clone()));
+        let text = ui.painter().layout_no_wrap(name, theme::SMALL, theme::DIM);
+        let width = text.size().x + 12.0;
+        if width + if place + 1 < cast.len() { 34.0 } else { 0.0 } > room.width() {
+            text_in(
+                ui.painter(),
+                room,
+                Align2::LEFT_CENTER,
+                &format!("+{}", cast.len() - place),
+                theme::SMALL,
+                theme::FAINT,
+            );
+            return;
+        }
+        ui.painter().circle_filled(
+            room.left_center() + vec2(4.0, 0.0),
+            3.5,
+            theme::instrument_color(place),
+        );
+        ui.painter().galley(
+            room.left_center() + vec2(12.0, -0.5 * text.size().y),
+            text,
+            theme::DIM,
+        );
+        room.min.x += width + 10.0;
+    }
+}
+
+fn describe(session: &Session, note: &ClipNote) -> String {
+    let member = session
+        .score
+        .cast
+        .iter()
+        .find(|member| member.part.index() == usize::from(note.part));
+    let instrument = member.map(|member| parts::title(&PartName::Score(member.instrument.clone())));
+    let drum = note
+        .key
+        .checked_sub(35)
+        .and_then(|index| PERCUSSION_NAMES.get(usize::from(index)))
+        .filter(|_| note.percussion);
+    let pitch = drum.map_or(key_name(note.key), |name| widgets::spaced(name));
+    format!(
+        "{pitch}, {}, velocity {}",
+        instrument.unwrap_or_default(),
+        note.velocity
+    )
+}

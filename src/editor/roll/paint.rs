@@ -1,0 +1,110 @@
+//! Paints the roll.
+
+use egui::{Align2, Color32, Mesh, Painter, Rect, Stroke, pos2, vec2};
+
+use super::view::View;
+use crate::editor::session::Session;
+use crate::editor::widgets::{is_black_key, key_name};
+use crate::editor::{parts, theme};
+use crate::sequencer::ClipNote;
+
+/// Past this many, notes lose their rounded corners, which nobody could see.
+const MOST_ROUNDED: usize = 1500;
+
+pub fn keys(painter: &Painter, view: &View, margin: Rect) {
+    let (on_rows, on_margin) = (
+        painter.with_clip_rect(view.rect),
+        painter.with_clip_rect(margin),
+    );
+    for key in view.keys.min as u8..(view.keys.max.ceil() as u8).min(128) {
+        let row = view.row(key);
+        if !is_black_key(key) && view.key_height() >= 3.0 {
+            on_rows.rect_filled(
+                Rect::from_x_y_ranges(view.rect.x_range(), row),
+                0,
+                theme::tint(theme::WELL, theme::PANEL, 0.65),
+            );
+        }
+        if key % 12 == 0 {
+            on_rows.hline(view.rect.x_range(), row.max, Stroke::new(1.0, theme::CARD));
+            let at = pos2(margin.right() - 5.0, row.center());
+            if margin.shrink(5.0).y_range().contains(at.y)
+                && (view.key_height() > 1.0 || key % 24 == 12)
+            {
+                on_margin.text(
+                    at,
+                    Align2::RIGHT_CENTER,
+                    key_name(key),
+                    egui::FontId::proportional(9.5),
+                    theme::FAINT,
+                );
+            }
+        }
+    }
+}
+
+pub fn bars(painter: &Painter, view: &View, ruler: Rect, session: &Session) {
+    let (bar, beats) = (session.bar(), session.playback.meter.beats.max(1));
+    let bar_width = f64::from(view.rect.width()) * bar / view.span;
+    let every = ((44.0 / bar_width).ceil() as u64)
+        .max(1)
+        .next_power_of_two();
+    let painter = painter.with_clip_rect(view.rect.union(ruler));
+    let first = (view.start / bar) as u64 / every * every;
+    for number in (first..=((view.start + view.span) / bar) as u64).step_by(every as usize) {
+        let x = |beat: u16| view.x(bar * (number as f64 + f64::from(beat) / f64::from(beats)));
+        painter.vline(
+            x(0),
+            ruler.top() + 4.0..=view.rect.bottom(),
+            Stroke::new(1.0, theme::CONTROL),
+        );
+        painter.text(
+            pos2(x(0) + 4.0, ruler.center().y),
+            Align2::LEFT_CENTER,
+            number + 1,
+            egui::FontId::proportional(10.0),
+            theme::FAINT,
+        );
+        for beat in (1..beats).filter(|_| every == 1 && bar_width / f64::from(beats) > 12.0) {
+            painter.vline(
+                x(beat),
+                view.rect.y_range(),
+                Stroke::new(1.0, theme::tint(theme::WELL, theme::CARD, 0.9)),
+            );
+        }
+    }
+    if let Some(length) = session.score.clip.length.filter(|length| *length > 0.0) {
+        painter.rect_filled(
+            view.rect.with_min_x(view.x(length)),
+            0,
+            Color32::from_black_alpha(110),
+        );
+    }
+}
+
+pub fn notes(painter: &Painter, shown: &[(Rect, &ClipNote)], session: &Session, playheads: &[f64]) {
+    let mut mesh = Mesh::default();
+    for (place, note) in shown {
+        let color = parts::color_of(&session.score, note.part);
+        let color = match playheads
+            .iter()
+            .any(|time| (note.start..note.end).contains(time))
+        {
+            true => theme::tint(color, Color32::WHITE, 0.65),
+            false => theme::tint(
+                theme::WELL,
+                color,
+                0.5 + 0.45 * f32::from(note.velocity) / 127.0,
+            ),
+        };
+        let size = place.size();
+        let gaps = vec2(f32::from(size.x > 4.0), f32::from(size.y > 5.0));
+        let face = Rect::from_min_size(place.min, (size - gaps).max(vec2(0.0, 2.0)));
+        if shown.len() <= MOST_ROUNDED {
+            painter.rect_filled(face, if size.y > 5.0 { 2 } else { 0 }, color);
+        } else {
+            mesh.add_colored_rect(face, color);
+        }
+    }
+    painter.add(mesh);
+}

@@ -1,0 +1,152 @@
+//! Which times and keys the roll shows, and its notes as rectangles.
+
+use egui::{Pos2, Rangef, Rect};
+
+use crate::sequencer::{Clip, ClipNote};
+
+/// In whole notes.
+pub const SPANS: std::ops::RangeInclusive<f64> = 0.125..=1024.0;
+const FEWEST_KEYS: f32 = 12.0;
+/// The least width of a note. Notes that crowd closer than this are drawn as one.
+const GRAIN: f32 = 2.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct View {
+    pub rect: Rect,
+    /// In whole notes.
+    pub start: f64,
+    pub span: f64,
+    /// From the bottom of the lowest key to the top of the highest.
+    pub keys: Rangef,
+}
+
+impl Default for View {
+    fn default() -> Self {
+        Self {
+            rect: Rect::ZERO,
+            start: 0.0,
+            span: 4.0,
+            keys: Rangef::new(48.0, 73.0),
+        }
+    }
+}
+
+impl View {
+    pub fn x(&self, time: f64) -> f32 {
+        // Far-off times are brought near, since endless notes end at infinity.
+        let share = ((time - self.start) / self.span).clamp(-1.0, 2.0);
+        self.rect.left() + share as f32 * self.rect.width()
+    }
+
+    pub fn time(&self, x: f32) -> f64 {
+        self.start + self.span * f64::from((x - self.rect.left()) / self.rect.width())
+    }
+
+    pub fn key_height(&self) -> f32 {
+        self.rect.height() / self.keys.span()
+    }
+
+    pub fn row(&self, key: u8) -> Rangef {
+        let bottom = self.rect.bottom() - (f32::from(key) - self.keys.min) * self.key_height();
+        Rangef::new(bottom - self.key_height(), bottom)
+    }
+
+    pub fn zoom(&mut self, factor: f32, around_x: f32) {
+        let (fixed, span) = (
+            self.time(around_x),
+            (self.span / f64::from(factor)).clamp(*SPANS.start(), *SPANS.end()),
+        );
+        self.start = (fixed - (fixed - self.start) * span / self.span).max(0.0);
+        self.span = span;
+    }
+
+    /// Keeps the range within the keyboard, and tall enough to read.
+    pub fn show_keys(&mut self, middle: f32, count: f32) {
+        let half = 0.5 * count.clamp(FEWEST_KEYS, 128.0);
+        self.keys = Rangef::point(middle.clamp(half, 128.0 - half)).expand(half);
+    }
+
+    pub fn place(&self, note: &ClipNote) -> Rect {
+        let left = self.x(note.start);
+        Rect::from_x_y_ranges(
+            left..=self.x(note.end).max(left + GRAIN),
+            self.row(note.key),
+        )
+    }
+
+    pub fn notes<'a>(&self, clip: &'a Clip) -> impl Iterator<Item = &'a ClipNote> + use<'a> {
+        clip.notes_between(self.start, self.start + self.span)
+    }
+
+    /// Leaves out the notes that others would hide, so that the count is bounded by the pixels.
+    pub fn visible<'a>(&self, clip: &'a Clip) -> Vec<(Rect, &'a ClipNote)> {
+        let mut last_start = [f32::NEG_INFINITY; 128];
+        let mut covered_to = [f32::NEG_INFINITY; 128];
+        let mut shown = Vec::new();
+        for note in self.notes(clip) {
+            let (place, key) = (self.place(note), usize::from(note.key & 127));
+            let is_new =
+                place.left() >= last_start[key] + GRAIN || place.right() > covered_to[key] + GRAIN;
+            if is_new && place.intersects(self.rect) {
+                (last_start[key], covered_to[key]) =
+                    (place.left(), covered_to[key].max(place.right()));
+                shown.push((place, note));
+            }
+        }
+        shown
+    }
+
+    pub fn note_at<'a>(shown: &[(Rect, &'a ClipNote)], point: Pos2) -> Option<&'a ClipNote> {
+        let near = shown
+            .iter()
+            .rev()
+            .map(|(place, note)| (place.distance_to_pos(point), *note));
+        near.filter(|(distance, _)| *distance <= 3.0)
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map(|(_, note)| note)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use egui::vec2;
+
+    use super::*;
+
+    fn view(span: f64) -> View {
+        View {
+            rect: Rect::from_min_size(Pos2::ZERO, vec2(1000.0, 200.0)),
+            span,
+            ..View::default()
+        }
+    }
+
+    #[test]
+    fn a_hundred_thousand_notes_cost_no_more_shapes_than_there_are_pixels() {
+        let note = |index: u64| ClipNote {
+            start: index as f64 / 100.0,
+            end: (index + 1) as f64 / 100.0,
+            key: 60 + (index % 4) as u8,
+            ..ClipNote::default()
+        };
+        let pages =
+            (0..1000).map(|page| (page, (100 * page..100 * (page + 1)).map(note).collect()));
+        let clip = Clip {
+            pages: pages.collect(),
+            ..Clip::default()
+        };
+        assert_eq!(view(1000.0).notes(&clip).count(), 100_000);
+        assert!((1900..=2000).contains(&view(1000.0).visible(&clip).len()));
+        assert_eq!(view(0.995).visible(&clip).len(), 100);
+    }
+
+    #[test]
+    fn zooming_keeps_the_time_under_the_pointer() {
+        let mut view = View {
+            start: 10.0,
+            ..view(8.0)
+        };
+        view.zoom(4.0, 250.0);
+        assert_eq!((view.span, view.time(250.0)), (2.0, 12.0));
+    }
+}

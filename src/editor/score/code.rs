@@ -1,0 +1,292 @@
+//! The score's text editor.
+
+use std::ops::Range;
+
+use egui::{
+    Align, Color32, CursorIcon, Event, EventFilter, Id, Key, Rect, Response, ScrollArea, Sense,
+    Stroke, Ui, WidgetInfo, WidgetType, vec2,
+};
+
+use super::buffer::Buffer;
+use super::completion::{self, Completion};
+use super::page::{Page, ROW_HEIGHT, Tokens};
+use super::problems::{self, Problem};
+use super::typing::Typist;
+use crate::editor::keys::EVERY_KEY;
+use crate::editor::theme;
+use crate::lang::TokenClass;
+
+const MARGIN: f32 = 8.0;
+
+pub fn id() -> Id {
+    Id::new("score text")
+}
+
+/// What is drawn over the text.
+pub struct Marks<'a> {
+    pub problems: &'a [Problem],
+    /// The source of each sounding note.
+    pub lights: &'a [(Range<usize>, Color32)],
+}
+
+#[derive(Default)]
+pub struct Code {
+    pub buffer: Buffer,
+    tokens: Tokens,
+    completion: Option<Completion>,
+    /// Whether to scroll to the cursor, and whether to bring it to the middle.
+    reveal: Option<Option<Align>>,
+}
+
+impl Code {
+    pub fn adopt(&mut self, text: &str, reveal: bool) {
+        self.buffer.adopt(text);
+        (self.completion, self.reveal) = (None, reveal.then_some(None));
+    }
+
+    pub fn jump_to(&mut self, span: Range<usize>) {
+        self.buffer.select(span.end..span.start);
+        (self.completion, self.reveal) = (None, Some(Some(Align::Center)));
+    }
+
+    pub fn take_keys(&mut self, ui: &Ui, writable: bool) {
+        if !ui.memory(|memory| memory.has_focus(id())) {
+            return;
+        }
+        let rows_in_view = (ui.available_height() / ROW_HEIGHT).max(1.0) as usize;
+        for event in ui.input(|input| input.events.clone()) {
+            let before = (self.buffer.revision, self.buffer.cursor);
+            if !self.complete(&event, writable) {
+                Typist {
+                    buffer: &mut self.buffer,
+                    writable,
+                    rows_in_view,
+                }
+                .take(ui.ctx(), &event);
+                if before != (self.buffer.revision, self.buffer.cursor) {
+                    let goes_on = self.completion.is_some() && before.0 != self.buffer.revision;
+                    let offers =
+                        goes_on || matches!(&event, Event::Text(text) if text.chars().count() == 1);
+                    let offers = offers && !self.is_in_prose(before.1);
+                    self.completion = offers
+                        .then(|| Completion::at_cursor(&self.buffer, false))
+                        .flatten();
+                }
+            }
+            if before != (self.buffer.revision, self.buffer.cursor) {
+                self.reveal = Some(None);
+            }
+        }
+    }
+
+    /// True if the event was the completion list's.
+    fn complete(&mut self, event: &Event, writable: bool) -> bool {
+        let Event::Key {
+            key,
+            pressed: true,
+            modifiers,
+            ..
+        } = *event
+        else {
+            return false;
+        };
+        if key == Key::Space && modifiers.ctrl && writable {
+            self.completion = Completion::at_cursor(&self.buffer, true);
+            return true;
+        }
+        let stays = self
+            .completion
+            .as_mut()
+            .and_then(|list| list.take_key(&mut self.buffer, key, modifiers));
+        if stays == Some(false) {
+            self.completion = None;
+        }
+        stays.is_some()
+    }
+
+    fn is_in_prose(&self, place: usize) -> bool {
+        matches!(
+            self.tokens.at(place.saturating_sub(1)),
+            Some((_, TokenClass::Comment | TokenClass::Text))
+        )
+    }
+
+    pub fn close_completion(&mut self) {
+        self.completion = None;
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, marks: &Marks) {
+        let cell = vec2(
+            ui.fonts_mut(|fonts| fonts.glyph_width(&theme::CODE, 'm')),
+            ROW_HEIGHT,
+        );
+        let lines = self.buffer.lines();
+        let gutter = 28.0 + 7.3 * lines.len().to_string().len().max(2) as f32;
+        let columns = lines
+            .iter()
+            .map(Range::len)
+            .max()
+            .unwrap_or(0)
+            .max(self.buffer.column_of(self.buffer.cursor));
+        let size =
+            vec2(columns as f32 + 3.0, lines.len() as f32) * cell + vec2(gutter, 2.0 * MARGIN);
+        let area = ScrollArea::both()
+            .id_salt("code")
+            .auto_shrink(false)
+            .animated(false);
+        area.show_viewport(ui, |ui, viewport| {
+            let (_, all) = ui.allocate_space(size.max(viewport.size().floor()));
+            let view = viewport.translate(all.min.to_vec2());
+            let response = ui.interact(view, id(), Sense::click_and_drag());
+            response.widget_info(|| WidgetInfo {
+                current_text_value: Some(self.buffer.text().to_owned()),
+                ..WidgetInfo::labeled(WidgetType::TextEdit, true, "Score text")
+            });
+            let (painter, origin) = (ui.painter_at(view), all.min + vec2(gutter, MARGIN));
+            let page = Page {
+                buffer: &self.buffer,
+                painter: painter.clone(),
+                origin,
+                cell,
+            };
+            if let Some(place) = response
+                .interact_pointer_pos()
+                .map(|point| page.place_at(point))
+            {
+                self.point(ui, &response, place);
+            }
+            let page = Page {
+                buffer: &self.buffer,
+                painter,
+                origin,
+                cell,
+            };
+            self.tokens.update(&self.buffer, page.bytes_in_view());
+            self.paint(&page, marks, gutter, response.has_focus());
+            if let Some(align) = self.reveal.take() {
+                let cursor = page
+                    .cell_of(self.buffer.cursor)
+                    .expand2(vec2(gutter + cell.x, MARGIN));
+                ui.scroll_to_rect(cursor, align.filter(|_| !view.contains_rect(cursor)));
+                ui.ctx().request_repaint();
+            }
+            self.explain(&page, marks, &response);
+            let word = self
+                .completion
+                .as_ref()
+                .map(|list| page.cell_of(list.word_start()));
+            self.offer(ui, &response, word.filter(|word| view.intersects(*word)));
+        });
+    }
+
+    fn point(&mut self, ui: &Ui, response: &Response, place: usize) {
+        let (pressed, shift) =
+            ui.input(|input| (input.pointer.primary_pressed(), input.modifiers.shift));
+        if response.triple_clicked() {
+            self.buffer.select(self.buffer.line_at(place));
+        } else if response.double_clicked() {
+            self.buffer.select(self.buffer.name_around(place));
+        } else if pressed {
+            self.buffer.move_to(place, shift);
+        } else if response.dragged_by(egui::PointerButton::Primary) {
+            self.buffer.move_to(place, true);
+            self.reveal = Some(None);
+        }
+        self.completion = None;
+        response.request_focus();
+    }
+
+    fn paint(&self, page: &Page, marks: &Marks, gutter: f32, focused: bool) {
+        let (painter, buffer) = (&page.painter, &self.buffer);
+        let cursor = page.cell_of(buffer.cursor);
+        if buffer.cursor != buffer.anchor {
+            for rect in page.rects(&buffer.selection()) {
+                painter.rect_filled(rect, 2, theme::tint(theme::WELL, theme::BLUE, 0.3));
+            }
+        } else if focused {
+            painter.rect_filled(
+                Rect::from_x_y_ranges(painter.clip_rect().x_range(), cursor.y_range()),
+                0,
+                theme::PANEL,
+            );
+        }
+        for (span, color) in marks.lights {
+            for rect in page.rects(span) {
+                let (rect, edge) = (rect.expand2(vec2(2.0, -1.0)), Stroke::new(1.0, *color));
+                painter.rect(
+                    rect,
+                    3,
+                    color.gamma_multiply(0.22),
+                    edge,
+                    egui::StrokeKind::Inside,
+                );
+            }
+        }
+        page.letters(&self.tokens);
+        let placed = || {
+            marks
+                .problems
+                .iter()
+                .filter_map(|problem| Some((problem.span.as_ref()?, problem.color)))
+        };
+        placed().for_each(|(span, color)| page.squiggle(span, color));
+        if focused {
+            painter.vline(
+                cursor.left(),
+                cursor.y_range(),
+                Stroke::new(2.0, theme::ACCENT),
+            );
+        }
+        page.gutter(gutter, |row| {
+            match placed().find(|(span, _)| buffer.row_of(span.start) == row) {
+                Some((_, color)) => color,
+                None if focused && row == buffer.row_of(buffer.cursor) => theme::TEXT,
+                None => theme::tint(theme::WELL, theme::FAINT, 0.7),
+            }
+        });
+    }
+
+    /// The tooltip: what is wrong under the pointer, or else what the name there means.
+    fn explain(&self, page: &Page, marks: &Marks, response: &Response) {
+        let response = response.clone().on_hover_cursor(CursorIcon::Text);
+        let Some(point) = response.hover_pos().filter(|_| self.completion.is_none()) else {
+            return;
+        };
+        let under_pointer =
+            |span: &Range<usize>| page.rects(span).iter().any(|rect| rect.contains(point));
+        let problem = marks
+            .problems
+            .iter()
+            .find(|problem| problem.span.as_ref().is_some_and(under_pointer));
+        let token = self
+            .tokens
+            .at(page.place_at(point - vec2(0.5 * page.cell.x, 0.0)));
+        let token =
+            token.filter(|(span, class)| *class != TokenClass::Comment && under_pointer(span));
+        if let Some(problem) = problem {
+            response.on_hover_ui_at_pointer(|ui| problems::explain(ui, problem));
+        } else if let Some(entry) = token.and_then(|(span, _)| {
+            completion::entry_for(&self.buffer, &self.buffer.text()[span.clone()])
+        }) {
+            response.on_hover_ui_at_pointer(|ui| completion::help(ui, entry));
+        }
+    }
+
+    fn offer(&mut self, ui: &Ui, response: &Response, word: Option<Rect>) {
+        if let (Some(list), Some(word)) = (&self.completion, word)
+            && list.show(ui, &mut self.buffer, word)
+        {
+            self.completion = None;
+            response.request_focus();
+        }
+        if !ui.memory(|memory| memory.has_focus(id())) {
+            self.completion = None;
+        }
+        // Escape closes the list if there is one, and otherwise gives the keys back to the host.
+        let filter = EventFilter {
+            escape: self.completion.is_some(),
+            ..EVERY_KEY
+        };
+        ui.memory_mut(|memory| memory.set_focus_lock_filter(id(), filter));
+    }
+}

@@ -1,0 +1,268 @@
+//! The Score view: the text, how it stands, and the piano roll under it.
+
+mod buffer;
+mod code;
+mod completion;
+mod page;
+mod problems;
+mod sidebar;
+mod spans;
+mod typing;
+mod welcome;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use egui::{Color32, Key, Label, Modifiers, Panel, RichText, Ui};
+
+use super::files::{self, Errand};
+use super::keys::COMMAND;
+use super::roll::Roll;
+use super::session::{Session, text_of};
+use super::widgets::{self, Item, Select, counted};
+use super::{parts, theme};
+use crate::document::{Document, Parameter};
+use crate::lang::{EXAMPLES, Severity};
+use crate::music::Span;
+use crate::runtime::ScoreStatus;
+use code::{Code, Marks};
+use problems::Problem;
+use spans::Shift;
+
+pub fn has_focus(ui: &Ui) -> bool {
+    ui.memory(|memory| memory.has_focus(code::id()))
+}
+
+/// What follows from the text and the statuses, kept until one of them changes.
+#[derive(Default)]
+struct Derived {
+    from: (u64, Arc<ScoreStatus>, Arc<ScoreStatus>),
+    problems: Vec<Problem>,
+    since_heard: Shift,
+    since_playing: Shift,
+}
+
+#[derive(Default)]
+pub struct ScoreView {
+    code: Code,
+    roll: Roll,
+    /// The document that the text was last compared with.
+    seen: Arc<Document>,
+    derived: Derived,
+}
+
+impl ScoreView {
+    pub fn show(&mut self, ui: &mut Ui, session: &mut Session) {
+        let writable = session.document.score_file.is_none();
+        if !Arc::ptr_eq(&self.seen, &session.document)
+            && text_of(&session.document) != self.code.buffer.text()
+        {
+            self.code.adopt(text_of(&session.document), writable);
+        }
+        self.seen = session.document.clone();
+        let (revision, rows) = (self.code.buffer.revision, self.code.buffer.lines().len());
+        self.code.take_keys(ui, writable);
+        self.save_typing(session, revision, rows);
+        if ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::Enter)) {
+            self.code.close_completion();
+            session.apply();
+        }
+        self.derive(session);
+
+        sidebar::show(ui, session);
+        let height = ui.available_height();
+        let roll = Panel::bottom("roll")
+            .resizable(true)
+            .default_size(0.37 * height)
+            .frame(egui::Frame::new());
+        let clicked = roll
+            .size_range(110.0..=(height - 170.0).max(110.0))
+            .show(ui, |ui| self.roll.show(ui, session));
+        widgets::toolbar(ui, "score tools", |ui| toolbar(ui, session));
+        if let Some(span) = clicked
+            .inner
+            .and_then(|span| self.derived.since_playing.carry(range_of(span)))
+        {
+            self.code.jump_to(span);
+        }
+        if let Some(span) = problems::show(ui, &self.derived.problems) {
+            self.code.jump_to(span);
+            ui.memory_mut(|memory| memory.request_focus(code::id()));
+        }
+        let (room, revision) = (ui.available_rect_before_wrap(), self.code.buffer.revision);
+        let lights = self.lights(session);
+        self.code.show(
+            ui,
+            &Marks {
+                problems: &self.derived.problems,
+                lights: &lights,
+            },
+        );
+        self.save_typing(session, revision, self.code.buffer.lines().len());
+        if writable && self.code.buffer.text().is_empty() {
+            welcome::show(ui, session, room);
+        }
+    }
+
+    /// Each line is a step of its own to undo.
+    fn save_typing(&self, session: &mut Session, old_revision: u64, old_rows: usize) {
+        if self.code.buffer.revision != old_revision {
+            if self.code.buffer.lines().len() != old_rows {
+                session.history.seal();
+            }
+            session.type_text(self.code.buffer.text());
+        }
+    }
+
+    fn derive(&mut self, session: &Session) {
+        let (buffer, (revision, score, heard)) = (&self.code.buffer, &self.derived.from);
+        if *revision != buffer.revision
+            || !Arc::ptr_eq(score, &session.score)
+            || !Arc::ptr_eq(heard, &session.heard)
+        {
+            self.derived = Derived {
+                from: (
+                    buffer.revision,
+                    session.score.clone(),
+                    session.heard.clone(),
+                ),
+                problems: problems::gather(&session.score, buffer),
+                since_heard: Shift::between(&session.heard.playing.text, buffer.text()),
+                since_playing: Shift::between(&session.score.playing.text, buffer.text()),
+            };
+        }
+    }
+
+    fn lights(&self, session: &Session) -> Vec<(Range<usize>, Color32)> {
+        let mut notes = session.sounding_notes();
+        notes.sort_by_key(|note| note.source.map(|span| (span.start, span.end)));
+        notes.dedup_by_key(|note| note.source);
+        let light = |note: &crate::sequencer::ClipNote| {
+            let span = self.derived.since_heard.carry(range_of(note.source?))?;
+            Some((span, parts::color_of(&session.heard, note.part)))
+        };
+        notes.iter().filter_map(light).collect()
+    }
+}
+
+fn range_of(span: Span) -> Range<usize> {
+    span.start as usize..span.end as usize
+}
+
+fn toolbar(ui: &mut Ui, session: &mut Session) {
+    if let Some(path) = &session.document.score_file {
+        let help = format!(
+            "The score follows {}. This keeps its text, to be edited here.",
+            path.display()
+        );
+        if widgets::button(ui, "Stop following", &help).clicked() {
+            files::stop_following(session);
+        }
+    } else {
+        let help =
+            format!("Plays the text as it stands, from the next bar line ({COMMAND}+Enter).");
+        if widgets::primary_button(ui, session.has_draft(), "Apply", &help).clicked() {
+            session.apply();
+        }
+    }
+    widgets::from_right(ui, |ui| {
+        widgets::menu(ui, "File", "Scores on disk.", |ui| file_menu(ui, session));
+        let items = || {
+            EXAMPLES
+                .iter()
+                .map(|example| {
+                    Item::new(example, widgets::titled(example.name), false)
+                        .help(welcome::summary(example))
+                })
+                .collect()
+        };
+        let examples = Select::new(
+            "Examples",
+            "Scores to learn from, the simplest first. Your sounds stay.",
+            "Examples",
+        );
+        if let Some(example) = examples.show(ui, items) {
+            welcome::load(session, example);
+        }
+        let (color, text) = standing(session);
+        let ui = &mut widgets::row_in(ui, ui.available_rect_before_wrap());
+        ui.add_space(4.0);
+        widgets::dot(ui, color);
+        ui.add(
+            Label::new(RichText::new(text).color(if color == theme::GREEN {
+                theme::DIM
+            } else {
+                color
+            }))
+            .truncate(),
+        );
+    });
+}
+
+fn file_menu(ui: &mut Ui, session: &mut Session) {
+    if widgets::menu_item(
+        ui,
+        "Open a score…",
+        "Copies a file's text, and the modules that it imports, into the project.",
+    ) {
+        files::ask(session, Errand::OpenScore);
+    }
+    if widgets::menu_item(
+        ui,
+        "Follow a file…",
+        "Plays a file that you edit elsewhere, anew each time you save it.",
+    ) {
+        files::ask(session, Errand::FollowScore);
+    }
+    if widgets::menu_item(ui, "Save the score as…", "Writes the text to a file.") {
+        files::ask(session, Errand::save_score(session));
+    }
+}
+
+/// The one thing most worth knowing about the score now.
+fn standing(session: &Session) -> (Color32, String) {
+    let score = &session.score;
+    let errors = score
+        .diagnostics
+        .iter()
+        .filter(|diagnostic| diagnostic.severity == Severity::Error)
+        .count();
+    let silent = score.clip.length == Some(0.0);
+    if let Some(problem) = &score.file_problem {
+        (theme::RED, format!("The saved text plays: {problem}"))
+    } else if session.has_draft() {
+        (theme::ACCENT, format!("Edited. {COMMAND}+Enter applies it"))
+    } else if score.tried.text != session.document.score && !session.runtime.is_settled() {
+        (theme::BLUE, "Working it out…".to_owned())
+    } else if errors > 0 {
+        let fallback = if score.tried != score.playing && !silent {
+            ". The last good score plays on"
+        } else {
+            ""
+        };
+        (
+            theme::RED,
+            format!("{}{fallback}", counted(errors, "error")),
+        )
+    } else if session.playback.awaits_bar_line {
+        (theme::YELLOW, "Takes over at the next bar line".to_owned())
+    } else if silent {
+        (theme::FAINT, "No notes yet".to_owned())
+    } else {
+        let bars = |length: f64| counted((length / session.bar() - 1e-6).ceil() as usize, "bar");
+        let length = score.clip.length.map_or("no end in sight".to_owned(), bars);
+        let state = match (
+            &session.document.score_file,
+            session.values[Parameter::Mode] as u8,
+        ) {
+            (_, 1) => ". Hold a key to launch it".to_owned(),
+            (_, 2) => ". Silent while Mode is Off".to_owned(),
+            (Some(path), _) => format!(". Following {}", widgets::file_name(path)),
+            (None, _) => String::new(),
+        };
+        (
+            theme::GREEN,
+            format!("{}, {length}{state}", score.piece_name),
+        )
+    }
+}

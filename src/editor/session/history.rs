@@ -1,0 +1,181 @@
+//! One undo history for the score, the sounds and the parameters.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use crate::document::{Document, Parameter, Values};
+use crate::limits::{MAX_UNDO_BYTES, MAX_UNDO_STEPS};
+
+/// What a step changed. Undoing it leaves the rest alone, so it never fights automation, and
+/// undoing typing never changes what plays.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Scope {
+    Typing,
+    Sounds,
+    Parameter(Parameter),
+    Everything,
+}
+
+/// How things stood before a change.
+#[derive(Clone)]
+pub struct Step {
+    pub label: String,
+    pub scope: Scope,
+    pub document: Arc<Document>,
+    pub values: Values,
+}
+
+impl Step {
+    pub fn restore(&self, document: &mut Document, values: &mut Values) {
+        let old = &*self.document;
+        match self.scope {
+            // The text of a followed file is not the editor's to change.
+            Scope::Typing if document.score_file.is_some() => {}
+            Scope::Typing => set_text(document, text_of(old)),
+            Scope::Sounds => {
+                document.soundfont.clone_from(&old.soundfont);
+                document.patches.clone_from(&old.patches);
+                document.patch.clone_from(&old.patch);
+                document.parts.clone_from(&old.parts);
+                document.settings = old.settings;
+            }
+            Scope::Parameter(parameter) => values.set(parameter, self.values[parameter]),
+            Scope::Everything => {
+                *document = Document {
+                    window: document.window,
+                    ..old.clone()
+                };
+                *values = self.values;
+            }
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        let document = &self.document;
+        let texts = document.patches.values().chain(document.imports.values());
+        let texts = texts.chain(&document.draft).chain([&document.score]);
+        texts.map(String::len).sum()
+    }
+}
+
+/// The score as the editor shows it.
+pub fn text_of(document: &Document) -> &str {
+    let draft = document
+        .draft
+        .as_ref()
+        .filter(|_| document.score_file.is_none());
+    draft.unwrap_or(&document.score)
+}
+
+pub fn set_text(document: &mut Document, text: &str) {
+    document.draft = (text != document.score).then(|| text.to_owned());
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Direction {
+    Back,
+    Forward,
+}
+
+#[derive(Default)]
+pub struct History {
+    back: VecDeque<Step>,
+    forward: VecDeque<Step>,
+    /// Whether more of the same change joins the last step, as the rest of a drag does.
+    open: bool,
+}
+
+impl History {
+    pub fn record(&mut self, step: Step) {
+        self.forward.clear();
+        let same = |last: &Step| last.scope == step.scope && last.label == step.label;
+        if !(self.open && self.back.back().is_some_and(same)) {
+            self.back.push_back(step);
+            self.trim();
+        }
+        self.open = true;
+    }
+
+    pub fn seal(&mut self) {
+        self.open = false;
+    }
+
+    pub fn next(&self, direction: Direction) -> Option<&Step> {
+        match direction {
+            Direction::Back => self.back.back(),
+            Direction::Forward => self.forward.back(),
+        }
+    }
+
+    /// Gives the step to restore, and keeps the present as the way to return.
+    pub fn travel(
+        &mut self,
+        direction: Direction,
+        document: Arc<Document>,
+        values: Values,
+    ) -> Option<Step> {
+        let (from, to) = match direction {
+            Direction::Back => (&mut self.back, &mut self.forward),
+            Direction::Forward => (&mut self.forward, &mut self.back),
+        };
+        let step = from.pop_back()?;
+        to.push_back(Step {
+            document,
+            values,
+            ..step.clone()
+        });
+        self.open = false;
+        Some(step)
+    }
+
+    /// Small steps go first: a replaced project must outlive an afternoon of turning knobs.
+    fn trim(&mut self) {
+        let mut bytes: usize = self.back.iter().map(Step::bytes).sum();
+        while self.back.len() > MAX_UNDO_STEPS || (bytes > MAX_UNDO_BYTES && self.back.len() > 2) {
+            let mut older = self.back.iter().take(self.back.len() / 2);
+            let place = older.position(|step| step.scope != Scope::Everything);
+            bytes -= self
+                .back
+                .remove(place.unwrap_or(0))
+                .map_or(0, |step| step.bytes());
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn step(label: &str, scope: Scope) -> Step {
+        Step {
+            label: label.to_owned(),
+            scope,
+            document: Arc::default(),
+            values: Values::default(),
+        }
+    }
+
+    #[test]
+    fn a_replaced_project_outlives_any_number_of_small_steps() {
+        let mut history = History::default();
+        history.record(step("load", Scope::Everything));
+        for number in 0..3 * MAX_UNDO_STEPS {
+            history.record(step(&number.to_string(), Scope::Sounds));
+        }
+        assert_eq!(history.back.len(), MAX_UNDO_STEPS);
+        assert_eq!(history.back[0].label, "load");
+    }
+
+    #[test]
+    fn undoing_typing_leaves_what_plays() {
+        let mut document = Document {
+            score: "main = c 4 qn".to_owned(),
+            ..Document::default()
+        };
+        step("typing", Scope::Typing).restore(&mut document, &mut Values::default());
+        assert_eq!(
+            (document.score.as_str(), text_of(&document)),
+            ("main = c 4 qn", "")
+        );
+    }
+}

@@ -1,0 +1,196 @@
+//! Presets, fonts, imports and exports. The file dialog is passed by running its errand.
+
+use std::fs;
+
+use egui::{Key, Modifiers};
+
+use super::rig::Rig;
+use crate::document::{FontReference, Parameter, folders};
+use crate::editor::files::Errand;
+use crate::midi::{Message, Song};
+use crate::music::Meter;
+use crate::sequencer::Transport;
+use crate::soundfont::builder::FontBuilder;
+
+fn type_into(rig: &mut Rig, field: &str, text: &str) {
+    rig.click(field);
+    rig.press(Modifiers::COMMAND, Key::A);
+    rig.pick(text);
+}
+
+#[test]
+fn an_endless_piece_exports_chosen_bars_with_the_hosts_tempo_and_meter_and_imports_again() {
+    let mut rig = Rig::new("waltz = instrument Oboe (forever (line [c 4 dhn, d 4 dhn, e 4 dhn]))");
+    let meter = Meter { beats: 3, unit: 4 };
+    rig.instance().transport = Some(Transport {
+        playing: false,
+        meter,
+        ..Transport::rolling(0.0, 100.0)
+    });
+    rig.click("Export MIDI");
+    type_into(&mut rig, "First bar", "2");
+    type_into(&mut rig, "Last bar", "3");
+    rig.click("Resolution");
+    rig.click("96 ticks");
+    rig.click("MIDI channel of Oboe");
+    rig.click("5");
+    rig.click("Export");
+    assert!(rig.shows("Saved waltz.mid"));
+
+    let path = folders::clips().join("waltz.mid");
+    let bytes = fs::read(&path).unwrap();
+    let song = Song::read(&bytes).unwrap();
+    let onsets = song.events.iter().filter_map(|event| match event.message {
+        Message::NoteOn { channel, key, .. } => Some((channel, key)),
+        _ => None,
+    });
+    assert!(onsets.eq([(4, 62), (4, 64)]));
+    assert_eq!(
+        (song.bpm().round(), song.meter(), &bytes[12..14]),
+        (100.0, meter, &[0, 96][..])
+    );
+
+    Errand::ImportMidi.run(rig.session(), path.clone());
+    rig.settle();
+    assert!(
+        rig.session()
+            .score
+            .clip
+            .notes_between(0.0, 9.0)
+            .map(|note| note.key)
+            .eq([62, 64])
+    );
+    fs::remove_file(path).unwrap();
+}
+
+#[test]
+fn audio_is_exported_under_a_free_name_and_a_cancelled_export_leaves_nothing() {
+    let mut rig = Rig::new("blip = c 4 sn\ndrone = forever (c 3 wn)");
+    rig.runtime
+        .edit(|document| document.settings.reverb_level = 0.0);
+    rig.click("Export audio");
+    type_into(&mut rig, "Last bar", "30000");
+    rig.click_at(rig.rect("Export").center(), egui::PointerButton::Primary);
+    rig.window.run_steps(3);
+    rig.click("Cancel export");
+    assert!(rig.shows("cancelled") && !folders::clips().join("drone.wav").exists());
+
+    rig.host.values.lock().set(Parameter::Clip, 1.0);
+    rig.until("the other piece", |rig| rig.shows("blip, 1 bar"));
+    for name in ["blip.wav", "blip 2.wav"] {
+        rig.click("Export audio");
+        rig.click("Export");
+        let mut reader = hound::WavReader::open(folders::clips().join(name)).unwrap();
+        assert!(
+            reader
+                .samples::<i32>()
+                .any(|sample| sample.unwrap().abs() > 10_000)
+        );
+    }
+    ["blip.wav", "blip 2.wav"]
+        .iter()
+        .for_each(|name| fs::remove_file(folders::clips().join(name)).unwrap());
+}
+
+#[test]
+fn a_saved_preset_comes_back_with_its_knobs() {
+    let mut rig = Rig::new("main = c 4 wn");
+    rig.host.values.lock().set(Parameter::Cutoff, -12.0);
+    rig.click("Save");
+    rig.pick("Dark/Étude");
+    let name = rig.document().preset_name.clone().unwrap();
+    rig.click("Next preset");
+    assert_eq!(rig.host.values.lock()[Parameter::Cutoff], 0.0);
+    assert_ne!(rig.document().score, "main = c 4 wn");
+    rig.click("Previous preset");
+    assert_eq!(
+        (
+            rig.document().score.as_str(),
+            rig.host.values.lock()[Parameter::Cutoff]
+        ),
+        ("main = c 4 wn", -12.0)
+    );
+    rig.click("Save");
+    assert!(rig.shows("Replace preset"));
+    fs::remove_file(folders::presets().join(format!("{name}.hocket"))).unwrap();
+}
+
+#[test]
+fn a_missing_font_is_relinked_and_a_false_one_refused() {
+    let (mut rig, folder) = (Rig::new(""), tempfile::tempdir().unwrap());
+    let (real, fake) = (
+        folder.path().join("Real.SF2"),
+        folder.path().join("fake.sf2"),
+    );
+    fs::write(&real, FontBuilder::sine().to_bytes()).unwrap();
+    fs::write(&fake, "not a font").unwrap();
+    rig.runtime.edit(|document| {
+        document.soundfont = Some(FontReference::to(folder.path().join("gone for good.sf2")))
+    });
+    rig.settle();
+    rig.click("Relink…");
+    assert!(rig.session().chooser.is_open());
+    rig.session().chooser.dismiss();
+
+    Errand::OpenFont.run(rig.session(), fake);
+    rig.settle();
+    assert!(rig.shows("fake.sf2") && rig.shows("Relink…"));
+    Errand::OpenFont.run(rig.session(), real.clone());
+    rig.settle();
+    assert_eq!(
+        rig.document().soundfont.as_ref().map(|font| &font.path),
+        Some(&real)
+    );
+    rig.click("Parts");
+    assert!(rig.shows("1 preset in Real.SF2") && !rig.shows("Relink…"));
+    rig.click("Patch of Channel 1");
+    rig.click("Run it through a patch");
+    assert!(
+        rig.document()
+            .patches
+            .values()
+            .any(|text| text.contains("soundfont"))
+    );
+}
+
+#[test]
+fn a_followed_file_plays_as_it_is_saved_until_the_user_stops_following() {
+    let (mut rig, folder) = (Rig::new(""), tempfile::tempdir().unwrap());
+    let path = folder.path().join("my song.hs");
+    fs::write(&path, "main = c 4 wn\r\n").unwrap();
+    Errand::FollowScore.run(rig.session(), path.clone());
+    rig.settle();
+    rig.click("Score text");
+    rig.write("x");
+    fs::write(&path, "main = d 4 bn").unwrap();
+    rig.until("the new text", |rig| {
+        rig.shows("main, 2 bars. Following my song.hs")
+    });
+    rig.click("Stop following");
+    let document = rig.document();
+    assert_eq!(
+        (
+            document.score.as_str(),
+            &document.score_file,
+            &document.draft
+        ),
+        ("main = d 4 bn", &None, &None)
+    );
+}
+
+#[test]
+fn a_file_of_the_wrong_kind_is_named_and_changes_nothing() {
+    let (mut rig, folder) = (Rig::new("main = c 4 wn"), tempfile::tempdir().unwrap());
+    let before = rig.document();
+    for (errand, name) in [
+        (Errand::ImportMidi, "a.mid"),
+        (Errand::OpenPatch, "b.patch"),
+        (Errand::OpenPreset, "c.hocket"),
+    ] {
+        fs::write(folder.path().join(name), "?").unwrap();
+        errand.run(rig.session(), folder.path().join(name));
+        rig.settle();
+        assert!(rig.shows(name), "{name}");
+    }
+    assert_eq!(rig.document(), before);
+}

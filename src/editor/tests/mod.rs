@@ -1,0 +1,7 @@
+//! The main flows, driven as a user drives them, against a real runtime and a fake host.
+
+mod controls;
+mod files;
+mod patch;
+mod rig;
+mod score;

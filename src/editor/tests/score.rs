@@ -1,0 +1,161 @@
+//! Writing and playing a score.
+
+use std::sync::atomic::Ordering;
+
+use egui::{Event, Key, Modifiers, PointerButton, vec2};
+
+use super::rig::Rig;
+use crate::document::Parameter;
+use crate::editor::WantedKeys;
+use crate::editor::widgets::titled;
+use crate::lang::EXAMPLES;
+use crate::sequencer::Transport;
+
+const TUNE: &str = "main = line [c 4 wn, e 4 wn]\n";
+
+fn put_cursor_at_the_end(rig: &mut Rig) {
+    rig.click_at(
+        rig.rect("Score text").left_top() + vec2(60.0, 15.0),
+        PointerButton::Primary,
+    );
+    rig.press(Modifiers::CTRL, Key::End);
+}
+
+#[test]
+fn the_first_screen_plays_an_example_in_one_click() {
+    let mut rig = Rig::new("");
+    assert_eq!(rig.loudness(), 0.0);
+    rig.click(&format!("Hear {}", titled(EXAMPLES[0].name)));
+    assert_eq!(rig.document().score, EXAMPLES[0].text);
+    rig.until("the example sounding", |rig| rig.loudness() > 1e-3);
+    rig.click("Stop");
+    assert!(!rig.session().playback.playing);
+}
+
+#[test]
+fn a_broken_score_is_explained_while_the_last_good_one_plays_and_can_be_mended() {
+    let mut rig = Rig::new(TUNE);
+    put_cursor_at_the_end(&mut rig);
+    rig.write("bass = lin []");
+    assert_eq!(
+        rig.document().score,
+        TUNE,
+        "typing alone must not change what plays"
+    );
+    rig.press(Modifiers::COMMAND, Key::Enter);
+    assert!(rig.shows("1 error. The last good score plays on") && rig.shows("`line`"));
+    assert_eq!(rig.session().score.playing.text, TUNE);
+
+    rig.click("Line 2");
+    rig.write("line");
+    rig.click("Apply");
+    assert_eq!(
+        rig.session().score.playing.text,
+        format!("{TUNE}bass = line []")
+    );
+    assert!(rig.shows("main, 2 bars") && !rig.shows("error"));
+}
+
+#[test]
+fn a_change_is_shown_to_wait_for_the_bar_line() {
+    let mut rig = Rig::new(TUNE);
+    rig.runtime
+        .edit(|document| document.draft = Some("main = g 4 wn".to_owned()));
+    rig.runtime.edit(|document| document.settings.bpm = 20.0);
+    rig.runtime.monitor().set_internal_play(true);
+    rig.settle();
+    rig.click("Apply");
+    assert!(rig.shows("Takes over at the next bar line"));
+    assert_eq!(rig.session().sounding_notes()[0].key, 60);
+    rig.runtime.edit(|document| document.settings.bpm = 900.0);
+    rig.until("the bar line", |rig| rig.shows("main, 1 bar"));
+    assert_eq!(rig.session().sounding_notes()[0].key, 67);
+}
+
+#[test]
+fn tab_completes_a_name_and_enter_does_not() {
+    let mut rig = Rig::new(TUNE);
+    put_cursor_at_the_end(&mut rig);
+    rig.write("x = transp");
+    rig.press(Modifiers::NONE, Key::Tab);
+    rig.write(" 1 mai");
+    rig.press(Modifiers::NONE, Key::Enter);
+    assert_eq!(
+        rig.value("Score text"),
+        format!("{TUNE}x = transpose 1 mai\n")
+    );
+}
+
+#[test]
+fn hovering_over_a_library_name_gives_its_type() {
+    let mut rig = Rig::new("main =\n line [c 4 wn]");
+    rig.send(Event::PointerMoved(
+        rig.rect("Score text").left_top() + vec2(68.0, 38.0),
+    ));
+    rig.until("the help", |rig| rig.shows("line :: "));
+}
+
+#[test]
+fn a_note_in_the_roll_leads_to_its_source() {
+    let mut rig = Rig::new("main = c 4 wn :+: c 4 wn");
+    let roll = rig.rect("Piano roll");
+    rig.click_at(
+        roll.lerp_inside(vec2(0.75, 0.5)) + vec2(0.0, 8.5),
+        PointerButton::Primary,
+    );
+    rig.settle();
+    rig.window
+        .ctx
+        .memory_mut(|memory| memory.request_focus(egui::Id::new("score text")));
+    rig.write("wnr");
+    assert_eq!(rig.value("Score text"), "main = c 4 wn :+: wnr");
+}
+
+#[test]
+fn what_was_typed_survives_closing_and_an_example_and_marks_the_project() {
+    let mut rig = Rig::new(TUNE);
+    put_cursor_at_the_end(&mut rig);
+    rig.write("-- mine");
+    rig.close();
+    assert!(rig.runtime.save().contains("-- mine") && rig.host.marks.load(Ordering::Relaxed) > 0);
+    rig.settle();
+    rig.click("Examples");
+    rig.click(&titled(EXAMPLES[1].name));
+    assert_eq!(rig.value("Score text"), EXAMPLES[1].text);
+    rig.click("Bring it back");
+    assert_eq!(rig.value("Score text"), format!("{TUNE}-- mine"));
+    rig.click("Undo");
+    assert_eq!(rig.value("Score text"), TUNE);
+    rig.press(Modifiers::COMMAND, Key::Y);
+    assert_eq!(rig.value("Score text"), format!("{TUNE}-- mine"));
+}
+
+#[test]
+fn the_clip_picker_chooses_a_piece_and_the_console_shows_what_is_printed() {
+    let mut rig = Rig::new("low = c 2 wn\nmain = do\n  print (6 * 7)\n  play (c 5 wn)");
+    assert!(rig.shows("42"));
+    rig.click("Clip");
+    rig.click("low");
+    assert_eq!(rig.host.values.lock()[Parameter::Clip], 1.0);
+    rig.until("the other piece", |rig| rig.shows("low, 1 bar"));
+}
+
+#[test]
+fn the_host_keeps_the_keys_until_the_text_is_clicked() {
+    let mut rig = Rig::new(TUNE);
+    rig.instance().transport = Some(Transport {
+        playing: false,
+        ..Transport::rolling(0.0, 100.0)
+    });
+    rig.settle();
+    rig.press(Modifiers::NONE, Key::Tab);
+    assert_eq!(rig.instance().wanted, WantedKeys::none());
+    put_cursor_at_the_end(&mut rig);
+    assert_eq!(rig.instance().wanted, WantedKeys::All);
+    rig.press(Modifiers::NONE, Key::Escape);
+    assert_eq!(rig.instance().wanted, WantedKeys::none());
+    rig.click("Computer keys");
+    assert!(
+        matches!(&rig.instance().wanted, WantedKeys::Only(keys) if keys.contains(&Key::A) && !keys.contains(&Key::Space))
+    );
+}
