@@ -54,7 +54,7 @@ pub fn wanted(ui: &Ui, needs: &Needs) -> WantedKeys {
 /// The window keeps a key from the host only while some widget has the focus, so an unseen one
 /// takes it when no other has. True if another has.
 fn hold_focus(ui: &Ui) -> bool {
-    let id = Id::new("idle focus");
+    let id = idle_focus();
     ui.interact(Rect::ZERO, id, Sense::focusable_noninteractive());
     ui.memory_mut(|memory| {
         if memory.focused().is_none() {
@@ -64,6 +64,15 @@ fn hold_focus(ui: &Ui) -> bool {
         memory.set_focus_lock_filter(id, EVERY_KEY);
         !memory.has_focus(id)
     })
+}
+
+fn idle_focus() -> Id {
+    Id::new("idle focus")
+}
+
+/// For the file dialog, which heeds its keys only while nothing has the focus.
+pub fn drop_idle_focus(ui: &Ui) {
+    ui.memory_mut(|memory| memory.surrender_focus(idle_focus()));
 }
 
 pub const EVERY_KEY: EventFilter = EventFilter {

@@ -139,7 +139,10 @@ impl Views {
                 Tab::Settings => settings::show(ui, session),
             });
         notices::toasts(ui, session, room);
-        files::show(ui.ctx(), session);
+        if session.chooser.is_open() {
+            keys::drop_idle_focus(ui);
+            files::show(ui.ctx(), session);
+        }
         self.size.show(ui, session);
 
         let (down, released) =

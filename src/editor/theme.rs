@@ -108,7 +108,9 @@ fn space(style: &mut Style) {
     spacing.tooltip_width = 380.0;
     spacing.scroll = ScrollStyle::thin();
     spacing.scroll.dormant_background_opacity = 0.0;
-    spacing.scroll.dormant_handle_opacity = 0.25;
+    spacing.scroll.dormant_handle_opacity = 0.6;
+    spacing.scroll.foreground_color = false;
+    spacing.scroll.floating_width = 4.0;
 }
 
 fn paint(style: &mut Style) {

@@ -9,8 +9,6 @@ use crate::limits::{MAX_PATCH_CABLES, MAX_PATCH_MODULES};
 use crate::patch::{Cable, Jack, Kind, Module, Patch, PortKind};
 
 const COPY_OFFSET: Vec2 = vec2(28.0, 28.0);
-/// Taken off the layout's gaps, so that more of a patch is legible at once.
-const SQUEEZE: Vec2 = vec2(28.0, 14.0);
 const CLEARANCE: f32 = 14.0;
 
 /// What a new module is to be plugged into.
@@ -43,17 +41,6 @@ fn first_jack(kind: &Kind) -> Option<usize> {
 
 pub fn is_output(module: &Module) -> bool {
     module.kind.outputs.is_empty()
-}
-
-pub fn tidy(patch: &mut Patch) {
-    let measured = patch.clone();
-    patch.arrange(|module| (Node::of(&measured, module).rect.size() - SQUEEZE).into());
-}
-
-pub fn bounds(patch: &Patch) -> Rect {
-    patch.modules.iter().fold(Rect::NOTHING, |all, module| {
-        all.union(Node::of(patch, module).rect)
-    })
 }
 
 pub fn shift(module: &mut Module, by: Vec2) {
@@ -222,6 +209,7 @@ pub fn delete(patch: &mut Patch, ids: &BTreeSet<String>) {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::editor::patch::layout::tidy;
     use crate::patch::{bank, registry};
 
     const CHAIN: &str =

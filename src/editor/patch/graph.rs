@@ -11,6 +11,7 @@ use egui_snarl::ui::{PinPlacement, SelectionStyle, SnarlStyle, SnarlWidget};
 use egui_snarl::{InPinId, NodeId, OutPinId, Snarl};
 
 use super::edits::{self, Attachment};
+use super::layout;
 use super::node::{Node, TITLE_HEIGHT};
 use super::viewer::{JACK_SIZE, Viewer};
 use crate::editor::theme;
@@ -62,7 +63,7 @@ impl Graph {
     pub fn show(&mut self, ui: &mut Ui, patch: &mut Patch, rate: f32) {
         let room = ui.available_rect_before_wrap();
         if std::mem::take(&mut self.refit) || self.fitted.is_some_and(|fitted| fitted != room) {
-            (self.wanted_view, self.fitted) = (fitting(edits::bounds(patch), room), Some(room));
+            (self.wanted_view, self.fitted) = (fitting(layout::bounds(patch), room), Some(room));
         }
         self.selection.retain(|id| patch.module(id).is_some());
         let nodes: Vec<Node> = patch
@@ -237,7 +238,7 @@ impl Graph {
             self.selection = edits::add(patch, kind, place, menu.attachment)
                 .into_iter()
                 .collect();
-            self.refit = !room.contains_rect(self.view * edits::bounds(patch))
+            self.refit = !room.contains_rect(self.view * layout::bounds(patch))
                 && (self.fitted.is_some() || menu.place.is_none());
         } else if open {
             self.menu = Some(menu);

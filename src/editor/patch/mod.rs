@@ -3,6 +3,7 @@
 mod edits;
 mod envelope;
 mod graph;
+mod layout;
 mod library;
 mod node;
 mod response;
@@ -43,7 +44,7 @@ impl Open {
             })
         };
         if let Some(patch) = saved.as_mut().ok().filter(|patch| !is_placed(patch)) {
-            edits::tidy(patch);
+            layout::tidy(patch);
         }
         Self {
             name: name.to_owned(),
@@ -152,7 +153,7 @@ impl PatchView {
             if widgets::button(ui, "Tidy", "Lays the modules out anew, from left to right.")
                 .clicked()
             {
-                edits::tidy(patch);
+                layout::tidy(patch);
                 graph.fit();
             }
             ui.add_enabled_ui(!graph.selection.is_empty(), |ui| {

@@ -145,26 +145,35 @@ impl Node {
         };
         ui.painter()
             .rect_filled(title, corners, theme::tint(theme::CARD, color, 0.2));
-        let room = title.shrink2(vec2(PADDING.x, 0.0));
-        let taken = text_in(
-            ui.painter(),
-            room,
-            Align2::LEFT_CENTER,
-            module.kind.title,
-            theme::BODY,
-            color,
-        );
-        let rest = room.with_min_x(taken.right() + 6.0);
-        if module.id != module.kind.name && rest.width() > 16.0 {
-            text_in(
+        let mut room = title.shrink2(vec2(PADDING.x, 0.0));
+        // The id is what cables are labelled with, so the kind gives way to it.
+        if module.id != module.kind.name {
+            let half = room.with_min_x(room.center().x);
+            room.max.x = text_in(
                 ui.painter(),
-                rest,
+                half,
                 Align2::RIGHT_CENTER,
                 &module.id,
                 theme::SMALL,
-                theme::DIM,
-            );
+                theme::TEXT,
+            )
+            .left()
+                - 5.0;
         }
+        let name = module.kind.title;
+        let is_tight = widgets::text_width(ui, name) > room.width();
+        let name = name
+            .strip_suffix(" filter")
+            .filter(|_| is_tight)
+            .unwrap_or(name);
+        text_in(
+            ui.painter(),
+            room,
+            Align2::LEFT_CENTER,
+            name,
+            theme::BODY,
+            color,
+        );
     }
 
     pub fn show_rows(&self, ui: &mut Ui, patch: &mut Patch, index: usize, rate: f32) {
@@ -252,10 +261,8 @@ fn amount(ui: &mut Ui, rect: Rect, patch: &mut Patch, cable: &Cable, named_for_p
         "How much of {source} the cable brings to {}. {}",
         port.name, port.doc
     );
-    let (scale, name) = (
-        Amount(port),
-        if named_for_port { port.name } else { &source },
-    );
+    let (scale, added) = (Amount(port), format!("+ {source}"));
+    let name = if named_for_port { port.name } else { &added };
     let ui = &mut row_ui(
         ui,
         rect,

@@ -15,7 +15,7 @@ use crate::lang::{DocEntry, library_docs};
 
 const MOST: usize = 8;
 /// Some types list a hundred constructors.
-const LONGEST_SIGNATURE: usize = 300;
+const LONGEST_SIGNATURE: usize = 200;
 const WIDTH: f32 = 400.0;
 const ROW_HEIGHT: f32 = 20.0;
 const HELP_HEIGHT: f32 = 80.0;
@@ -78,9 +78,9 @@ pub fn help(ui: &mut Ui, entry: &DocEntry) {
         true => entry.signature.clone(),
         false => format!("{} :: {}", entry.name, entry.signature),
     };
-    let heading = match heading.floor_char_boundary(LONGEST_SIGNATURE) {
-        end if end < heading.len() => format!("{}…", &heading[..end]),
-        _ => heading,
+    let heading = match heading.split_once(" = ") {
+        Some((declared, _)) if heading.len() > LONGEST_SIGNATURE => declared,
+        _ => &heading,
     };
     ui.add(Label::new(RichText::new(heading).monospace().color(theme::BLUE)).wrap());
     ui.add(Label::new(entry.doc.replace('`', "")).wrap());

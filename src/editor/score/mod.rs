@@ -85,9 +85,9 @@ impl ScoreView {
         {
             self.code.jump_to(span);
         }
-        if let Some(span) = problems::show(ui, &self.derived.problems) {
+        let problem = problems::show(ui, &self.derived.problems);
+        if let Some(span) = problem.clone() {
             self.code.jump_to(span);
-            ui.memory_mut(|memory| memory.request_focus(code::id()));
         }
         let (room, revision) = (ui.available_rect_before_wrap(), self.code.buffer.revision);
         let lights = self.lights(session);
@@ -99,6 +99,10 @@ impl ScoreView {
             },
         );
         self.save_typing(session, revision, self.code.buffer.lines().len());
+        // Any sooner, and the click on the problem would take the focus away again.
+        if problem.is_some() {
+            ui.memory_mut(|memory| memory.request_focus(code::id()));
+        }
         if writable && self.code.buffer.text().is_empty() {
             welcome::show(ui, session, room);
         }

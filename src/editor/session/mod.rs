@@ -112,8 +112,8 @@ impl Session {
         {
             self.toasts.add(Tone::Error, sentence(cause), None);
         }
-        if self.playback.generation != self.heard.clip.generation || !self.playback.awaits_bar_line
-        {
+        let heard = self.heard.clip.generation;
+        if heard != self.playback.generation || heard == self.score.clip.generation {
             self.heard = self.score.clone();
         }
         self.part = self.fitting_part();

@@ -154,10 +154,9 @@ fn every_control_has_a_name_and_fits_the_least_window() {
         {
             let name = node.accesskit_node().label().unwrap_or_default();
             assert!(!name.is_empty(), "{node:?} in {view}");
-            assert!(
-                node.rect().left() >= 8.0 && node.rect().right() <= size::LEAST.x + 8.0,
-                "{name} in {view}"
-            );
+            let may_be_on_canvas = view == "Patch" && node.accesskit_node().role() != Role::Button;
+            let fits = node.rect().left() >= 8.0 && node.rect().right() <= size::LEAST.x + 8.0;
+            assert!(fits || may_be_on_canvas, "{name} in {view}");
         }
     }
 }

@@ -33,7 +33,7 @@ fn cables(rig: &Rig) -> Vec<String> {
 }
 
 fn title(rig: &Rig, module: &str) -> egui::Pos2 {
-    rig.rect(&format!("Module {module}")).center_top() + vec2(0.0, 8.0)
+    rig.on_canvas(&format!("Module {module}")).center_top() + vec2(0.0, 8.0)
 }
 
 #[test]
@@ -42,18 +42,21 @@ fn a_filter_wired_in_is_heard_on_a_held_note_and_can_be_undone() {
     rig.window.key_down(Key::A);
     rig.settle();
     let open = rig.loudness();
-    rig.click_at(rig.rect("out input in").center(), PointerButton::Secondary);
+    rig.click_at(
+        rig.on_canvas("out input in").center(),
+        PointerButton::Secondary,
+    );
     rig.settle();
     assert!(cables(&rig).is_empty());
     rig.click("Add module");
     rig.pick("ladder");
     rig.drag(
-        rig.rect("osc output out").center(),
-        rig.rect("ladder input in").center(),
+        rig.on_canvas("osc output out").center(),
+        rig.on_canvas("ladder input in").center(),
     );
     rig.drag(
-        rig.rect("ladder output out").center(),
-        rig.rect("out input in").center(),
+        rig.on_canvas("ladder output out").center(),
+        rig.on_canvas("out input in").center(),
     );
     assert_eq!(cables(&rig), ["osc>ladder", "ladder>out"]);
     assert!(rig.shows("Response of ladder"));
@@ -62,7 +65,7 @@ fn a_filter_wired_in_is_heard_on_a_held_note_and_can_be_undone() {
     rig.window.key_down(Key::S);
     rig.settle();
     let filtered = rig.loudness();
-    let cutoff = rig.rect("cutoff").left_center() + vec2(8.0, 0.0);
+    let cutoff = rig.on_canvas("cutoff").left_center() + vec2(8.0, 0.0);
     rig.drag(cutoff, cutoff + vec2(0.0, 40.0));
     rig.loudness();
     let closed = rig.loudness();
@@ -78,7 +81,7 @@ fn a_filter_wired_in_is_heard_on_a_held_note_and_can_be_undone() {
 #[test]
 fn a_cable_let_go_over_nothing_offers_a_module_for_it() {
     let mut rig = rig_with_saw();
-    let jack = rig.rect("osc output out").center();
+    let jack = rig.on_canvas("osc output out").center();
     rig.drag(jack, jack + vec2(35.0, 20.0));
     rig.pick("waveshaper");
     assert_eq!(cables(&rig), ["osc>out", "osc>shaper"]);
@@ -108,7 +111,7 @@ fn modules_are_moved_duplicated_and_deleted_and_the_layout_is_saved() {
 #[test]
 fn dragging_an_envelopes_point_turns_its_knobs() {
     let mut rig = rig_with_saw();
-    let point = rig.rect("Point 2 of env").center();
+    let point = rig.on_canvas("Point 2 of env").center();
     rig.drag(point, point + vec2(10.0, 20.0));
     let (_, shape) = patch(&rig).module("env").unwrap().points().unwrap();
     assert!(

@@ -194,6 +194,12 @@ impl Rig {
             .rect()
     }
 
+    /// For what lies on the patch's canvas, whose places are given before its pan and zoom.
+    pub fn on_canvas(&self, name: &str) -> Rect {
+        let layer = egui::LayerId::new(egui::Order::Background, egui::Id::new("patch graph"));
+        self.window.ctx.layer_transform_to_global(layer).unwrap() * self.rect(name)
+    }
+
     pub fn value(&self, name: &str) -> String {
         self.window
             .query_all_by_label(name)

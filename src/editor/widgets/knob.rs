@@ -120,7 +120,11 @@ impl<'a> Knob<'a> {
         match self.face {
             Face::Tall => Places {
                 dial: dial(rect.center() + vec2(0.0, 2.0), 36.0),
-                name: Some((rect.with_max_y(rect.top() + LINE), Align2::CENTER_CENTER)),
+                // The longest name borrows from its neighbours' margins.
+                name: Some((
+                    rect.with_max_y(rect.top() + LINE).expand2(vec2(4.0, 0.0)),
+                    Align2::CENTER_CENTER,
+                )),
                 value: below,
             },
             Face::Bare => Places {
@@ -203,6 +207,10 @@ impl<'a> Knob<'a> {
     }
 
     fn take_typing(&self, ui: &mut Ui, id: Id, place: Rect, mut text: String) -> Option<f32> {
+        // The focus may go only to a widget that is drawn in the same frame.
+        if ui.data_mut(|data| data.remove_temp::<bool>(id)).is_some() {
+            ui.memory_mut(|memory| memory.request_focus(id));
+        }
         let field = TextEdit::singleline(&mut text).id(id).font(theme::SMALL);
         let field = field.margin(vec2(2.0, 1.0)).horizontal_align(Align::Center);
         let response = row_in(ui, place).add(field.desired_width(place.width()));
@@ -297,7 +305,7 @@ fn start_typing(ui: &Ui, id: Id, text: &str) {
     ui.data_mut(|data| {
         data.insert_temp(id, text.to_owned());
         data.insert_temp(id.with("shown"), text.to_owned());
+        data.insert_temp(id, true);
     });
-    ui.memory_mut(|memory| memory.request_focus(id));
     ui.ctx().request_repaint();
 }

@@ -15,7 +15,9 @@ use egui::{
     UiBuilder, vec2,
 };
 
-pub use buttons::{button, icon_button, menu, menu_item, primary_button, segments, toggle};
+pub use buttons::{
+    button, icon_button, menu, menu_item, primary_button, segments, text_width, toggle,
+};
 pub use dialog::{Naming, dialog, dialog_buttons};
 pub use icons::Icon;
 pub use knob::{Face, Knob};
