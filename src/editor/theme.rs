@@ -108,8 +108,8 @@ fn space(style: &mut Style) {
     spacing.tooltip_width = 380.0;
     spacing.scroll = ScrollStyle::thin();
     spacing.scroll.dormant_background_opacity = 0.0;
-    spacing.scroll.dormant_handle_opacity = 0.6;
-    spacing.scroll.foreground_color = false;
+    spacing.scroll.dormant_handle_opacity = 0.2;
+    spacing.scroll.foreground_color = true;
     spacing.scroll.floating_width = 4.0;
 }
 

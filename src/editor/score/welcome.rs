@@ -22,7 +22,7 @@ pub fn load(session: &mut Session, example: &Example) {
     session.pristine = true;
 }
 
-/// An example's first comment, which says what it shows.
+/// The first sentence of an example's opening comment, or else its first line.
 pub fn summary(example: &Example) -> String {
     let lines = example
         .text
@@ -33,6 +33,11 @@ pub fn summary(example: &Example) -> String {
         .filter(|line| !line.starts_with("tempo:"))
         .collect::<Vec<_>>()
         .join(" ");
+    let text = if text.is_empty() {
+        example.text.lines().next().unwrap_or_default()
+    } else {
+        &text
+    };
     text.split_inclusive(". ")
         .next()
         .unwrap_or_default()

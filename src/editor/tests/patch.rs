@@ -7,7 +7,7 @@ use crate::editor::files::Errand;
 use crate::patch::Patch;
 
 const SAW: &str = "hocket patch 1\nname \"Mine\"\n\
-    osc: saw frequency = 3000\nenv: adsr sustain = 1\nout: output in = osc";
+    osc: saw frequency = 900\nenv: adsr sustain = 1\nout: output in = osc";
 
 fn rig_with_saw() -> Rig {
     let mut rig = Rig::new("");
