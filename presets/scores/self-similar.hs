@@ -3,7 +3,7 @@
 
 -- Steps of the scale, and shares of the time.
 germ :: [SNote]
-germ = [(0, 1/4), (2, 1/8), (1, 1/8), (4, 1/4), (-1, 1/4)]
+germ = [(0, 1/4), (2, 1/8), (1, 1/8), (4, 1/4), (-2, 1/4)]
 
 level :: Int -> AbsPitch -> Music AbsPitch
 level depth tonic = slow 16 (line [note share (degree Lydian tonic (1 + step)) | (step, share) <- fringe depth (selfSim germ)])

@@ -132,7 +132,7 @@ pub fn has_module(name: &str) -> bool {
 pub fn is_in_prelude(name: &str) -> bool {
     matches!(
         name,
-        "map" | "filter" | "foldr" | "foldl" | "null" | "lookup"
+        "map" | "filter" | "foldr" | "foldl" | "foldl'" | "null" | "lookup"
     )
 }
 
@@ -154,7 +154,7 @@ const LEFT_OUT: [(&str, &str); 3] = [
     ),
     (
         "playMidi playM' defaultOutput defaultInput getAllDevices musicToMsgs' musicToMEvents \
-         forkIO killThread printf reads",
+         forkIO killThread printf reads readIO ioError userError unsafeInputID",
         "the reference page lists what the library has",
     ),
 ];

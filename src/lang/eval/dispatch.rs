@@ -54,7 +54,7 @@ impl Machine {
         id: MethodId,
         code: Code,
     ) -> Outcome<Step> {
-        self.charge_lightly(3);
+        self.charge_lightly(8);
         let method = &program.methods[id as usize];
         let instances = program.instances(id);
         let mut subject = None;

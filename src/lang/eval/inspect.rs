@@ -86,7 +86,7 @@ impl Machine {
 
     /// Takes the first element off a list.
     pub fn pop(&mut self, list: &Root) -> Outcome<Option<Root>> {
-        self.charge(2)?;
+        self.charge(5)?;
         if self.constructor_of(list, ty::LIST)? == con::NIL {
             return Ok(None);
         }

@@ -226,6 +226,7 @@ impl Machine {
 
     fn collect(&mut self) -> Outcome<()> {
         let before = self.heap.size();
+        // Near the limit every top-level value goes, so that none of them can be what breaks it.
         let crowded = before > MAX_CELLS;
         let is_idle = |constant: &Constant| crowded || !constant.recently_used && !constant.pinned;
         self.spare.cells.reserve_exact(self.heap.cells.len());
@@ -255,18 +256,19 @@ impl Machine {
         mem::swap(&mut self.heap, &mut self.spare);
         self.spare.clear();
         let roots = self.stack.len() + self.constants.len() + self.roots.borrow().values.len();
-        self.countdown -= (before / 16 + (with_idle + roots) / 2) as i64;
+        self.countdown -= (before / 8 + with_idle + roots / 2) as i64;
         if live + self.stack.len() > MAX_CELLS {
             return Err(self.out_of_memory());
         }
-        let room = (2 * (live + roots)).clamp(NURSERY_CELLS, MAX_CELLS / 2);
+        let room = (4 * (live + roots)).max(NURSERY_CELLS);
         self.collect_at = (with_idle + room).min(MAX_CELLS * 3 / 2);
         // The margin holds what is allocated on the way to the next checkpoint.
         let capacity = self.collect_at + NURSERY_CELLS;
         self.heap
             .cells
             .reserve_exact(capacity.saturating_sub(self.heap.cells.len()));
-        if self.spare.cells.capacity() > 16 * IDLE_CELLS {
+        // Fresh pages are slow to touch, so a space is given back only once it is far too large.
+        if self.spare.cells.capacity() > 4 * capacity.max(8 * IDLE_CELLS) {
             self.spare = Heap::default();
         }
         Ok(())

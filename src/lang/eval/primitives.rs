@@ -93,7 +93,7 @@ impl Machine {
             self.resume_at(slot, code);
             return self.convert(value, wanted);
         }
-        self.charge_lightly(2);
+        self.charge_lightly(5);
         match primitive.body {
             Body::Value(body) => body(self).map(Step::Yield),
             Body::Step(body) => body(self, code),

@@ -1,6 +1,6 @@
 -- # Lists
 
-infixl 9 !!
+infixl 9 !!, !?
 infixr 5 ++
 infix 5 \\
 infix 4 `elem`, `notElem`
@@ -91,6 +91,10 @@ xs !! position = if position < 0 then missing else find position xs
     find _ [] = missing
     missing = error ("this list has no element at position " ++ show position ++ "\npositions count from 0")
 genericIndex xs position = xs !! position
+
+-- | The same, if there is one. `"ce" !? 2 == Nothing`
+(!?) :: [a] -> Int -> Maybe a
+xs !? position = if position < 0 then Nothing else listToMaybe (drop position xs)
 
 -- | A list backwards.
 reverse :: [a] -> [a]
@@ -216,8 +220,9 @@ genericTake count xs = take count xs
 genericDrop count xs = drop count xs
 
 -- | Both at once.
-splitAt :: Int -> [a] -> ([a], [a])
+splitAt, genericSplitAt :: Int -> [a] -> ([a], [a])
 splitAt count xs = (take count xs, drop count xs)
+genericSplitAt count xs = splitAt count xs
 
 -- | The elements before the first that fails a test, those from there on, and all but the last
 -- ones that pass it.
@@ -292,6 +297,10 @@ zipWith3 combine xs ys zs = zipWith ($) (zipWith combine xs ys) zs
 zipWith4 :: (a -> b -> c -> d -> e) -> [a] -> [b] -> [c] -> [d] -> [e]
 zipWith4 combine ws xs ys zs = zipWith ($) (zipWith3 combine ws xs ys) zs
 
+-- | The same for five.
+zipWith5 :: (a -> b -> c -> d -> e -> f) -> [a] -> [b] -> [c] -> [d] -> [e] -> [f]
+zipWith5 combine vs ws xs ys zs = zipWith ($) (zipWith4 combine vs ws xs ys) zs
+
 -- | Splits pairs into two lists.
 unzip :: [(a, b)] -> ([a], [b])
 unzip pairs = (map fst pairs, map snd pairs)
@@ -299,6 +308,10 @@ unzip pairs = (map fst pairs, map snd pairs)
 -- | The same for three.
 unzip3 :: [(a, b, c)] -> ([a], [b], [c])
 unzip3 triples = ([x | (x, _, _) <- triples], [y | (_, y, _) <- triples], [z | (_, _, z) <- triples])
+
+-- | The same for four.
+unzip4 :: [(a, b, c, d)] -> ([a], [b], [c], [d])
+unzip4 rows = ([w | (w, _, _, _) <- rows], [x | (_, x, _, _) <- rows], [y | (_, _, y, _) <- rows], [z | (_, _, _, z) <- rows])
 
 -- | Puts a value between the elements.
 intersperse :: a -> [a] -> [a]
@@ -395,8 +408,9 @@ union xs ys = unionBy (==) xs ys
 intersect xs ys = intersectBy (==) xs ys
 
 -- | The same, by a test.
-unionBy, intersectBy :: (a -> a -> Bool) -> [a] -> [a] -> [a]
-unionBy same xs ys = xs ++ foldl (flip (deleteBy same)) (nubBy same ys) xs
+deleteFirstsBy, unionBy, intersectBy :: (a -> a -> Bool) -> [a] -> [a] -> [a]
+deleteFirstsBy same xs ys = foldl (flip (deleteBy same)) xs ys
+unionBy same xs ys = xs ++ deleteFirstsBy same (nubBy same ys) xs
 intersectBy same xs ys = [x | x <- xs, any (same x) ys]
 
 -- | A list in rising order.

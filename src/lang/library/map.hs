@@ -109,6 +109,11 @@ lookupMin, lookupMax :: Map k v -> Maybe (k, v)
 lookupMin x = listToMaybe (toList x)
 lookupMax x = listToMaybe (toDescList x)
 
+-- | The nearest pair at or below a key, or at or above it.
+lookupLE, lookupGE :: k -> Map k v -> Maybe (k, v)
+lookupLE key x = find ((<= key) . fst) (toDescList x)
+lookupGE key x = find ((>= key) . fst) (toList x)
+
 -- | The pair at a position, from 0.
 elemAt :: Int -> Map k v -> (k, v)
 elemAt position x = toList x !! position
@@ -189,13 +194,18 @@ filter keep x = filterWithKey (const keep) x
 filterWithKey :: (k -> v -> Bool) -> Map k v -> Map k v
 filterWithKey keep x = fromList (Prelude.filter (uncurry keep) (toList x))
 
+-- | The values that pass a test, and those that fail it.
+partition :: (v -> Bool) -> Map k v -> (Map k v, Map k v)
+partition keep x = (filter keep x, filter (not . keep) x)
+
 -- | Combines the values from the right.
 foldr :: (v -> b -> b) -> b -> Map k v -> b
 foldr step end x = Prelude.foldr step end (elems x)
 
 -- | Combines the values from the left.
-foldl :: (b -> v -> b) -> b -> Map k v -> b
+foldl, foldl' :: (b -> v -> b) -> b -> Map k v -> b
 foldl step done x = Prelude.foldl step done (elems x)
+foldl' step done x = Prelude.foldl' step done (elems x)
 
 -- | Combines the keys and values from the right.
 foldrWithKey :: (k -> v -> b -> b) -> b -> Map k v -> b

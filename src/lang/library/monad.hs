@@ -168,6 +168,10 @@ msum xs = asum xs
 guard :: Bool -> f ()
 guard condition = if condition then pure () else empty
 
+-- | Keeps the values that pass a test. `mfilter even (Just 3) == Nothing`
+mfilter :: (a -> Bool) -> m a -> m a
+mfilter keep x = x >>= \value -> if keep value then pure value else empty
+
 -- | `Just` each value, or else `Nothing`.
 optional :: f a -> f (Maybe a)
 optional x = fmap Just x <|> pure Nothing
@@ -292,8 +296,9 @@ sequence actions = foldr (liftM2 (:)) (return []) actions
 sequenceA actions = foldr (liftA2 (:)) (pure []) actions
 
 -- | Does each in turn.
-sequence_ :: [m a] -> m ()
+sequence_, sequenceA_ :: [m a] -> m ()
 sequence_ actions = foldr (>>) (return ()) actions
+sequenceA_ actions = foldr (*>) (pure ()) actions
 
 -- | Does something for each element and collects the results.
 mapM, traverse :: (a -> m b) -> [a] -> m [b]

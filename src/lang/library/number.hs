@@ -66,9 +66,10 @@ divMod, quotRem :: Int -> Int -> (Int, Int)
 divMod x y = (div x y, mod x y)
 quotRem x y = (quot x y, rem x y)
 
--- | The remainder of a division of fractions.
-mod' :: a -> a -> a
-mod' x y = x - y * floor (x / y)
+-- | Whole division of fractions, and its remainder.
+div', mod' :: a -> a -> a
+div' x y = floor (x / y)
+mod' x y = x - y * div' x y
 
 -- | Whether a number divides by two.
 even, odd :: Int -> Bool
@@ -144,6 +145,12 @@ logBase base x = log x / log base
 
 -- | Trigonometry, in radians.
 sin, cos, tan, asin, acos, atan, sinh, cosh, tanh :: Double -> Double
+
+-- | The inverse hyperbolic functions.
+asinh, acosh, atanh :: Double -> Double
+asinh x = log (x + sqrt (x * x + 1))
+acosh x = log (x + sqrt (x * x - 1))
+atanh x = log ((1 + x) / (1 - x)) / 2
 
 -- | The angle of the point (x, y), given y first.
 atan2 :: Double -> Double -> Double

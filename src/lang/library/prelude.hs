@@ -3,7 +3,7 @@
 infixr 9 .
 infix 4 ==, /=, <, <=, >, >=
 infixr 3 &&, ***, &&&
-infixr 2 ||
+infixr 2 ||, |||, +++
 infixl 1 &
 infixr 1 >>>, <<<
 infixr 0 $, $!, `seq`, `deepseq`
@@ -64,9 +64,10 @@ seq, deepseq :: a -> b -> b
 deepseq x y = seq x y
 
 -- | The value itself.
-id, force :: a -> a
+id, force, returnA :: a -> a
 id x = x
 force x = x
+returnA x = x
 
 -- | The first value, whatever the second.
 const :: a -> b -> a
@@ -351,6 +352,14 @@ maybeToList x = maybe [] (: []) x
 either :: (a -> c) -> (b -> c) -> Either a b -> c
 either left _ (Left x) = left x
 either _ right (Right y) = right y
+
+-- | The same as `either`.
+(|||) :: (a -> c) -> (b -> c) -> Either a b -> c
+left ||| right = either left right
+
+-- | Changes either side, and keeps it on its side. `(succ +++ pred) (Right 1) == Right 0`
+(+++) :: (a -> b) -> (c -> d) -> Either a c -> Either b d
+left +++ right = either (Left . left) (Right . right)
 
 -- | Which kind of `Either` it is.
 isLeft, isRight :: Either a b -> Bool

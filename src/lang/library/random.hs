@@ -43,8 +43,9 @@ unitFrom bits = primFloat (bits `div` 512) / 9007199254740992
 
 -- | A value, and the next generator. A fraction lies from 0 up to 1. The type comes from an
 -- annotation or from what uses it.
-random :: StdGen -> (a, StdGen)
+random, uniform :: StdGen -> (a, StdGen)
 random generator = first anyValue (nextBits generator)
+uniform generator = random generator
 
 -- | A value between two bounds, and the next generator. It is whole if both bounds are.
 randomR, uniformR :: (a, a) -> StdGen -> (a, StdGen)

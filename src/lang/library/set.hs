@@ -76,3 +76,11 @@ map change x = fromList (Prelude.map change (toList x))
 -- | Keeps the members that pass a test.
 filter :: (a -> Bool) -> Set a -> Set a
 filter keep x = fromList (Prelude.filter keep (toList x))
+
+-- | Combines the members from the right.
+foldr :: (a -> b -> b) -> b -> Set a -> b
+foldr step end x = Prelude.foldr step end (toList x)
+
+-- | Combines the members from the left.
+foldl :: (b -> a -> b) -> b -> Set a -> b
+foldl step done x = Prelude.foldl step done (toList x)

@@ -34,6 +34,16 @@ isAlphaNum x = isAlpha x || isDigit x
 isPunctuation x = x `elem` "!\"#%&'()*,-./:;?@[\\]_{}"
 isAscii x = ord x < 128
 
+-- | More such tests.
+isAsciiUpper, isAsciiLower, isOctDigit, isSymbol, isSeparator, isControl, isPrint :: Char -> Bool
+isAsciiUpper x = isAscii x && isUpper x
+isAsciiLower x = isAscii x && isLower x
+isOctDigit x = x >= '0' && x <= '7'
+isSymbol x = x `elem` "$+<=>^`|~♯♭♮"
+isSeparator x = isSpace x && isPrint x
+isControl x = x < ' ' || x >= '\DEL' && x < '\160'
+isPrint x = not (isControl x)
+
 -- | The value of a decimal or hexadecimal digit.
 digitToInt :: Char -> Int
 digitToInt x

@@ -12,7 +12,7 @@ use crate::lang::value::{Exact, NOWHERE, Site, site_or};
 use crate::music::{Length, Rational, Time};
 
 /// What one node of the tree costs, in the machine's steps.
-const NODE_STEPS: i64 = 6;
+const NODE_STEPS: i64 = 8;
 /// A seek into a timeline under `Legato` still finds held notes that are written up to this long.
 const LONGEST_HELD_BARS: i64 = 16;
 
@@ -310,7 +310,7 @@ impl Walker {
         let Work::Items(items, began) = &task.work else {
             return Ok(None);
         };
-        machine.charge(NODE_STEPS)?;
+        machine.charge(3 * NODE_STEPS)?;
         let kind = machine.force(items)?.con();
         let Length::Finite(offset) = task.context.length(machine, items, 0)? else {
             self.endless = true;

@@ -105,6 +105,28 @@ tree = Node (Node Leaf 1 Leaf) 2 Leaf",
 }
 
 #[test]
+fn extensions_of_type_syntax() {
+    assert_shows(
+        "data Expr a where
+  Lit, Neg ∷ Int → Expr Int
+  Add :: Expr Int -> Expr Int -> Expr Int
+  deriving Show
+data Shown = forall a. Show a => Shown a
+data Held = Pitch `For` Dur
+default (Int, Double)
+deriving instance Ord Held
+class Convert a b | a -> b where convert :: a -> b
+instance Convert Held Dur where
+  convert :: Held -> Dur
+  convert (_ `For` len) = len",
+        r#"
+        (Add (Lit 1) (Neg 2), [show x | Shown x <- [Shown 1, Shown C]]) ==> (Add (Lit 1) (Neg 2),["1","C"])
+        (convert (For (C, 4) qn), (\(x :: Double) -> x) 1) ==> (1 % 4,1.0)
+        "#,
+    );
+}
+
+#[test]
 fn imports_and_shadowing() {
     assert_shows(
         "import Euterpea hiding (line)
@@ -157,7 +179,7 @@ fn files_beside_the_score() {
         .find(|error| error.module.is_some())
         .unwrap();
     assert!(
-        error.render(&score).contains("Roots.hs:1:8") || error.message.contains("imports itself")
+        error.render(&score).contains("Roots.hs:1:8") && error.message.contains("imports itself")
     );
 }
 
