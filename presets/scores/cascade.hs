@@ -17,9 +17,12 @@ tide tonic = rising :+: retro rising
     keys = fmap (pentatonic tonic) wave
     rising = rep (phrase [Dyn (Accent 0.5)]) (offset den) 2 keys :=: rest 2
 
+drone :: AbsPitch -> Music AbsPitch
+drone tonic = chord (map (note 4) [tonic - 12, tonic - 5, tonic + 4])
+
 main :: Music AbsPitch
 main = line
   [ instrument OrchestralHarp (phrase [Dyn (Loudness 84)] (tide tonic))
-      :=: instrument Pad2Warm (phrase [Dyn (Loudness 60)] (chord (map (note 4) [tonic - 12, tonic - 5, tonic + 4])))
+      :=: instrument Pad2Warm (phrase [Dyn (Loudness 60)] (drone tonic))
   | tonic <- [53, 56, 51, 53]
   ]

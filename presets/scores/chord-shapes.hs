@@ -16,12 +16,15 @@ inversions root shape = zipWith (map . (+)) lowest (map intToPit shapes)
 
 bar :: (AbsPitch, [Int]) -> Music AbsPitch
 bar (root, shape) = instrument RhodesPiano (phrase [Dyn (Loudness 68)] comping)
-  :=: instrument FretlessBass (phrase [Dyn (Loudness 92)] (note dhn (root - 12) :+: note qn (root - 12 + approach)))
+  :=: instrument FretlessBass (phrase [Dyn (Loudness 92)] bass)
   where
     comping = polyphony (line (zipWith note [dqn, dqn, qn] (inversions root shape)))
+    bass = transpose (-12) (note dhn root :+: note qn (root + approach))
     -- A dominant leans on its seventh, whichever way up it is written.
     approach = if sameIntChord shape dominant7 then -2 else 7
 
 main :: Music AbsPitch
 main = times 2 $ line $ map bar
-  [(50, minor7), (55, dominant7), (48, major7), (53, major7), (52, minor7), (57, dominant7), (50, minor7), (55, dominant7)]
+  [ (50, minor7), (55, dominant7), (48, major7), (53, major7)
+  , (52, minor7), (57, dominant7), (50, minor7), (55, dominant7)
+  ]

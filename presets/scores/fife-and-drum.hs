@@ -14,7 +14,10 @@ fife = strain (line [cs 6 en, d 6 en, e 6 en, fs 6 en, trill' 2 tn (e 6 hn)])
   :+: strain (line [fs 6 en, g 6 en, trilln 2 7 (e 6 qn), d 6 qn, qnr])
 
 snare, bassDrum :: Music Pitch
-snare = times 4 $ line [hit en, hit sn, hit sn, hit en, hit en, rolln 6 (hit qn), hit qn, hit den, hit sn, hit en, hit en, swell]
+snare = times 4 $ line
+    [ hit en, hit sn, hit sn, hit en, hit en, rolln 6 (hit qn), hit qn
+    , hit den, hit sn, hit en, hit en, swell
+    ]
   where
     hit = perc AcousticSnare
     swell = phrase [Dyn (Crescendo 1), Dyn (Loudness 44)] (roll tn (hit hn))

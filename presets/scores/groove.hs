@@ -16,7 +16,9 @@ bass = instrument ElectricBassFingered $ phrase [Dyn (Loudness 104), Art (Stacca
   , a 2 den, a 2 sn, enr, g 2 en, enr, e 2 sn, d 2 den, ds 2 en
   ]
 keys = instrument Clavinet $ phrase [Dyn (Loudness 72), Art (Staccato 0.6)] $
-  fmap pitch (polyphony (slow 2 (fromList (voiceLead (chords "em7 A7"))))) <* forever (hasten 16 (beat ",,x, ,x,, ,,xo ,,x,"))
+  fmap pitch (polyphony (slow 2 (fromList (voiceLead (chords "em7 A7")))))
+    <* forever (hasten 16 (beat ",,x, ,x,, ,,xo ,,x,"))
 
 main :: Music Pitch
-main = swing 0.56 sn $ together [kit, bass, keys, drum LowConga 64 (euclid 5 16), drum Cabasa 52 (euclid 7 16)]
+main = swing 0.56 sn $ together
+  [kit, bass, keys, drum LowConga 64 (euclid 5 16), drum Cabasa 52 (euclid 7 16)]

@@ -17,12 +17,17 @@ turn = phrase [Orn Turn]
 -- Half a bar of broken chord for each name, held as if by the pedal.
 leftHand :: String -> Music Pitch
 leftHand names = phrase [Dyn (Loudness 46), Art (Legato 2)] (line (map broken (chords names)))
-  where broken keys = line [note en (pitch (keys !! voice + octave)) | (voice, octave) <- [(0, -24), (2, -24), (1, -12), (2, -24)]]
+  where
+    broken [root, third, fifth] =
+      line (map (note en . pitch) [root - 24, fifth - 24, third - 12, fifth - 24])
 
 main :: Music Pitch
 main = keysig Ef Major $ line
-  [ phrase [Dyn (Crescendo 0.3)] (singing 64 question :=: leftHand "Eb Eb cm gm fm fm Bb Bb")
-  , phrase [Tmp (Ritardando 0.15), Dyn (Diminuendo 0.4)] (singing 88 answer :=: leftHand "Eb Eb cm cm Ab Bb Eb Eb")
-  , phrase [Orn ArpeggioUp, Dyn (Loudness 44)] (chord [ef 2 bn, bf 2 bn, g 3 bn, ef 4 bn, bf 4 bn, g 5 bn])
+  [ phrase [Dyn (Crescendo 0.3)]
+      (singing 64 question :=: leftHand "Eb Eb cm gm fm fm Bb Bb")
+  , phrase [Tmp (Ritardando 0.15), Dyn (Diminuendo 0.4)]
+      (singing 88 answer :=: leftHand "Eb Eb cm cm Ab Bb Eb Eb")
+  , phrase [Orn ArpeggioUp, Dyn (Loudness 44)]
+      (chord [ef 2 bn, bf 2 bn, g 3 bn, ef 4 bn, bf 4 bn, g 5 bn])
   ]
   where singing level = phrase [Dyn (Loudness level), Art (Slurred 1.05)]

@@ -3,7 +3,8 @@
 
 -- Scale degrees, so that every figure stays in the key.
 air, ground :: Music Int
-air = line (zipWith note (concat (replicate 3 [hn, qn, qn]) ++ [wn]) [8, 7, 9, 10, 9, 7, 8, 6, 7, 5])
+air = line (zipWith note [hn, qn, qn, hn, qn, qn, hn, qn, qn, wn]
+                         [ 8,  7,  9, 10,  9,  7,  8,  6,  7,  5])
 ground = hasten 2 (fromList [1, 5, 3, 7, 6, 4, 5, 5])
 
 slide, circle, leap :: Int -> Music Int
@@ -16,7 +17,9 @@ inKey tonic = fmap (degree Minor tonic)
 
 main :: Music AbsPitch
 main = instrument Recorder (phrase [Dyn (Loudness 88)] (line variations :+: note wn 74))
-  :=: instrument Harpsichord (phrase [Dyn (Loudness 80)] (times 5 continuo :+: chord (map (note wn) [38, 50, 57, 66])))
+  :=: instrument Harpsichord (phrase [Dyn (Loudness 80)] (times 5 continuo :+: close))
   where
-    variations = [inKey 62 air, inKey 62 air >>= mordent] ++ [inKey 62 (air >>= figure) | figure <- [slide, circle, leap]]
-    continuo = inKey 38 (ground >>= \root -> pure root <|> offset en (pure (root + 7)) <|> offset qn (pure (root + 9)))
+    variations = [inKey 62 air, inKey 62 air >>= mordent]
+      ++ [inKey 62 (air >>= figure) | figure <- [slide, circle, leap]]
+    continuo = inKey 38 (ground >>= \root -> staircase en (map pure [root, root + 7, root + 9]))
+    close = chord (map (note wn) [38, 50, 57, 66])

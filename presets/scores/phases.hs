@@ -3,11 +3,12 @@
 -- tempo: 100
 
 figure :: [Music Pitch]
-figure = [p octave sn | (p, octave) <- zip [a, e, a, b, e, cs, a, e, b, gs, e, b] [4, 5, 5, 5, 5, 6, 5, 5, 5, 5, 5, 4]]
+figure = [p sn | p <- [a 4, e 5, a 5, b 5, e 5, cs 6, a 5, e 5, b 5, gs 5, e 5, b 4]]
 
 weave :: Music Pitch
 weave = instrument Marimba (phrase [Dyn (Loudness 84)] (forever (line figure)))
-  :=: instrument Kalimba (phrase [Dyn (Loudness 72)] (transpose (-12) (forever (line (init figure)))))
+  :=: instrument Kalimba (phrase [Dyn (Loudness 72)]
+        (transpose (-12) (forever (line (init figure)))))
 
 -- Eleven times twelve sixteenths, so the figures end together.
 bass :: Music Pitch

@@ -1,4 +1,5 @@
--- A melody in which each note of a germ becomes the whole germ, played against its own slower levels.
+-- A melody in which each note of a germ becomes the whole germ,
+-- played against its own slower levels.
 -- tempo: 72
 
 -- Steps of the scale, and shares of the time.
@@ -6,7 +7,10 @@ germ :: [SNote]
 germ = [(0, 1/4), (2, 1/8), (1, 1/8), (4, 1/4), (-2, 1/4)]
 
 level :: Int -> AbsPitch -> Music AbsPitch
-level depth tonic = slow 16 (line [note share (degree Lydian tonic (1 + step)) | (step, share) <- fringe depth (selfSim germ)])
+level depth tonic = slow 16 $ line
+  [ note share (degree Lydian tonic (1 + step))
+  | (step, share) <- fringe depth (selfSim germ)
+  ]
 
 voice :: InstrumentName -> Rational -> Music AbsPitch -> Music AbsPitch
 voice player loudness = instrument player . phrase [Dyn (Loudness loudness)]

@@ -8,8 +8,13 @@ run len = line . map (note len)
 plain, triplets, fives, nested :: Music AbsPitch
 plain = run en [69, 72, 76, 79, 81, 79, 76, 72]
 triplets = tempo (3/2) (run en [69, 72, 74, 76, 79, 81, 84, 81, 79, 76, 74, 72])
-fives = tempo (5/4) (run en [67, 74, 79, 81, 86] :+: tempo (3/2) (run en [84, 81, 79]) :+: run en [76, 74, 72])
-nested = tempo (7/4) (run qn [69, 76] :+: tempo (5/4) (run en [81, 79, 76] :+: tempo (3/2) (run en [74, 76, 79])) :+: note dhn 81)
+fives = tempo (5/4) $ line
+  [run en [67, 74, 79, 81, 86], tempo (3/2) (run en [84, 81, 79]), run en [76, 74, 72]]
+nested = tempo (7/4) $ line
+  [ run qn [69, 76]
+  , tempo (5/4) (run en [81, 79, 76] :+: tempo (3/2) (run en [74, 76, 79]))
+  , note dhn 81
+  ]
 
 pulse :: Music AbsPitch
 pulse = line [run qn [root, root + 7, root + 12, root + 7] | root <- [45, 41, 43, 45]]

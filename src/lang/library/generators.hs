@@ -21,7 +21,8 @@ arpeggiate step m = adornEach m $ \_ xs -> if null xs then rest 0 else forever (
 -- `swing (2/3) en (times 8 (c 4 en))`
 swing :: Rational -> Dur -> Music a -> Music a
 swing share step m
-  | share <= 0 || share >= 1 || step <= 0 = error "`swing` needs a share between 0 and 1, and a step above zero\ntry `swing (2/3) en`"
+  | share <= 0 || share >= 1 || step <= 0 =
+      error "`swing` needs a share between 0 and 1, and a step above zero\ntry `swing (2/3) en`"
   | otherwise = Timeline (knownEndless m) (\t -> swung (itemsFrom (pairStart t) m))
   where
     pairStart t = 2 * step * floor (t / (2 * step))
@@ -30,7 +31,8 @@ swing share step m
       | into <= step = t + (2 * share - 1) * into
       | otherwise = t + (2 * share - 1) * (2 * step - into)
       where into = t - pairStart t
-    swung (Sound start len style x later) = let moved = warp start in Sound moved (warp (start + len) - moved) style x (swung later)
+    swung (Sound start len style x later) =
+      let moved = warp start in Sound moved (warp (start + len) - moved) style x (swung later)
     swung (Tick t later) = Tick (warp t) (swung later)
     swung (End len) = End (warp len)
 
@@ -47,7 +49,8 @@ fractionFrom bits = (bits `mod` 1024) % 1024
 -- A draw that depends only on the note, so that it is the same wherever playback starts.
 drawFor :: Int -> Dur -> a -> Int
 drawFor from start x = reseed (reseed from (floor (start * 3840))) key
-  where key = if isNumeric x || isPair x && (isPitch x || isPair (fst x) || isNumeric (fst x)) then floor (keyOf x) else 0
+  where key =
+          if isNumeric x || isPair x && (isPitch x || isPair (fst x) || isNumeric (fst x)) then floor (keyOf x) else 0
 
 -- | From a seed, plays each note a little late and a little softer. An amount of 1 is up to a
 -- 64th note and a third of the velocity. `humanize seed 0.5 (times 8 (c 4 en))`
@@ -63,7 +66,8 @@ humanize from amount m = Timeline (knownEndless m) (\t -> expandSounds loosen (i
 -- | From a seed, keeps each note with a probability. `thin seed 0.7 (times 16 (c 4 sn))`
 thin :: Int -> Rational -> Music a -> Music a
 thin from chance m = Timeline (knownEndless m) (\t -> mapSounds keep (itemsFrom t m))
-  where keep start len style x = if fractionFrom (drawFor from start x) < chance then Sound start len style x else Tick start
+  where keep start len style x =
+          if fractionFrom (drawFor from start x) < chance then Sound start len style x else Tick start
 
 -- | One element of a list, from a seed. `note qn (choose seed [60, 64, 67])`
 choose :: Int -> [a] -> a
@@ -90,7 +94,8 @@ sometimes from chance change x = if fractionFrom (reseed from (-1)) < chance the
 randomWalk :: Int -> (Int, Int) -> Int -> Int -> [Int]
 randomWalk from (low, high) size start = scanl' move (clamp (low, high) start) (seedsFrom from)
   where
-    move here draw = case [there | there <- [max low (here - size) .. min high (here + size)], there /= here] of
+    move here draw =
+      case [there | there <- [max low (here - size) .. min high (here + size)], there /= here] of
       [] -> here
       options -> choose draw options
 

@@ -50,19 +50,23 @@ chords text = map named (words text)
           in (60 + (key + sum [if sign `elem` "#♯" then 1 else -1 | sign <- signs]) `mod` 12, after)
         rootOf _ = unknown
         quality steps [] = nub steps
-        quality steps marks = head ([quality (change steps) after | (mark, change) <- chordMarks, Just after <- [stripPrefix mark marks]] ++ [unknown])
-        unknown = error ("`" ++ name ++ "` is not a chord name\nwrite names such as C, am, F#m7, Bbmaj7, Gsus4, bdim or C/G")
+        quality steps marks = fromMaybe unknown $ listToMaybe
+          [quality (change steps) more | (mark, change) <- chordMarks, Just more <- [stripPrefix mark marks]]
+        unknown =
+          error ("`" ++ name ++ "` is not a chord name\nwrite names such as C, am, F#m7, Bbmaj7, Gsus4, bdim or C/G")
 
 -- Longer marks come before the ones that they start with.
 chordMarks :: [(String, [Int] -> [Int])]
 chordMarks =
-  [ ("maj7", adding [11]), ("maj9", adding [11, 14]), ("maj", id), ("M7", adding [11]), ("M9", adding [11, 14]), ("M", id)
+  [ ("maj7", adding [11]), ("maj9", adding [11, 14]), ("maj", id)
+  , ("M7", adding [11]), ("M9", adding [11, 14]), ("M", id)
   , ("min", moving 4 3), ("m", moving 4 3), ("dim7", adding [9] . diminished), ("dim", diminished)
   , ("aug", moving 7 8), ("+", moving 7 8), ("sus2", moving 4 2), ("sus4", moving 4 5), ("sus", moving 4 5)
   , ("add9", adding [14]), ("add11", adding [17]), ("add2", adding [2]), ("add4", adding [5])
   , ("5", delete 4), ("69", adding [9, 14]), ("6", adding [9]), ("7", adding [10]), ("9", adding [10, 14])
   , ("11", adding [10, 14, 17]), ("13", adding [10, 14, 21])
-  , ("b5", moving 7 6), ("#5", moving 7 8), ("b9", adding [13]), ("#9", adding [15]), ("#11", adding [18]), ("b13", adding [20])
+  , ("b5", moving 7 6), ("#5", moving 7 8), ("b9", adding [13])
+  , ("#9", adding [15]), ("#11", adding [18]), ("b13", adding [20])
   ]
   where
     adding = flip (++)
@@ -79,7 +83,8 @@ voiceLead (opening : later) = scanl nearest opening later
       | null previous || null keys || null opening = keys
       | otherwise = snd (minimum [(cost previous voicing, voicing) | voicing <- voicings keys])
     -- Staying within an octave of the opening keeps a long progression from drifting.
-    voicings keys = [ sort [low + (key - low) `mod` 12 | key <- keys] | low <- [minimum opening - 6 .. minimum opening + 5] ]
+    voicings keys =
+      [ sort [low + (key - low) `mod` 12 | key <- keys] | low <- [minimum opening - 6 .. minimum opening + 5] ]
     cost xs ys = reach xs ys + reach ys xs
     reach xs ys = sum [minimum [abs (x - y) | y <- ys] | x <- xs]
 

@@ -5,7 +5,8 @@ data IO a = IO ((a -> StdGen -> Effects) -> StdGen -> Effects)
 
 type FilePath = String
 
-data Effects = Finished | Halted String | Printed String Effects | Played (Music Note1) Effects | Saved (Music Note1) Effects
+data Effects = Finished | Halted String | Printed String Effects
+  | Played (Music Note1) Effects | Saved (Music Note1) Effects
 
 instance Functor IO where
   fmap change (IO action) = IO (\next -> action (next . change))
@@ -31,7 +32,8 @@ primPrint :: String -> a -> a
 -- The music that a top-level value is or plays, as a list of one, or else why there is none.
 playedBy :: a -> (String, [Music b])
 playedBy x
-  | primSameType (IO id) x || isPure x && primSameType () (unpure x) = opening (runIO x (\_ _ -> Finished) (mkStdGen seed))
+  | primSameType (IO id) x || isPure x && primSameType () (unpure x) =
+      opening (runIO x (\_ _ -> Finished) (mkStdGen seed))
   | isMusic x || primIsOpen x = ("", [x])
   -- Probably meant as music, so matching it as such gives the best message.
   | isFunction x || isList x && any isMusic (take 1 x) = knownEndless x `seq` ("", [x])

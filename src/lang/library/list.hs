@@ -311,7 +311,8 @@ unzip3 triples = ([x | (x, _, _) <- triples], [y | (_, y, _) <- triples], [z | (
 
 -- | The same for four.
 unzip4 :: [(a, b, c, d)] -> ([a], [b], [c], [d])
-unzip4 rows = ([w | (w, _, _, _) <- rows], [x | (_, x, _, _) <- rows], [y | (_, _, y, _) <- rows], [z | (_, _, _, z) <- rows])
+unzip4 rows =
+  ([w | (w, _, _, _) <- rows], [x | (_, x, _, _) <- rows], [y | (_, _, y, _) <- rows], [z | (_, _, _, z) <- rows])
 
 -- | Puts a value between the elements.
 intersperse :: a -> [a] -> [a]
@@ -346,7 +347,8 @@ isPrefixOf, isSuffixOf, isInfixOf, isSubsequenceOf :: [a] -> [a] -> Bool
 isPrefixOf xs ys = isJust (stripPrefix xs ys)
 isSuffixOf xs ys = isPrefixOf (reverse xs) (reverse ys)
 isInfixOf xs ys = any (isPrefixOf xs) (tails ys)
-isSubsequenceOf (x : xs) ys = case dropWhile (/= x) ys of { _ : later -> isSubsequenceOf xs later; [] -> False }
+isSubsequenceOf (x : xs) ys =
+  case dropWhile (/= x) ys of { _ : later -> isSubsequenceOf xs later; [] -> False }
 isSubsequenceOf [] _ = True
 
 -- | The second list without the first at its start.

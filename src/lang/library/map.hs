@@ -7,7 +7,8 @@ data Map k v = Empty | Branch Int k v (Map k v) (Map k v)
 
 instance Eq (Map k v) where x == y = toList x == toList y
 instance Ord (Map k v) where compare x y = compare (toList x) (toList y)
-instance Show (Map k v) where showsPrec precedence x = showParen (precedence > 10) (showString "fromList " . shows (toList x))
+instance Show (Map k v) where
+  showsPrec precedence x = showParen (precedence > 10) (showString "fromList " . shows (toList x))
 instance Functor (Map k) where fmap change x = map change x
 instance Foldable (Map k) where foldr step end x = foldrWithKey (const step) end x
 instance Semigroup (Map k v) where x <> y = union x y
@@ -20,10 +21,12 @@ branch key value left right = case size left + size right + 1 of !count -> Branc
 balanced :: k -> v -> Map k v -> Map k v -> Map k v
 balanced key value left right
   | weight right > 3 * weight left, Branch _ k v inner outer <- right = case inner of
-      Branch _ k' v' a b | weight inner >= 2 * weight outer -> branch k' v' (branch key value left a) (branch k v b outer)
+      Branch _ k' v' a b | weight inner >= 2 * weight outer ->
+        branch k' v' (branch key value left a) (branch k v b outer)
       _ -> branch k v (branch key value left inner) outer
   | weight left > 3 * weight right, Branch _ k v outer inner <- left = case inner of
-      Branch _ k' v' a b | weight inner >= 2 * weight outer -> branch k' v' (branch k v outer a) (branch key value b right)
+      Branch _ k' v' a b | weight inner >= 2 * weight outer ->
+        branch k' v' (branch k v outer a) (branch key value b right)
       _ -> branch k v outer (branch key value inner right)
   | otherwise = branch key value left right
 
@@ -45,7 +48,8 @@ fromAscList pairs = fromList pairs
 
 -- | The same, combining the values of equal keys.
 fromListWith :: (v -> v -> v) -> [(k, v)] -> Map k v
-fromListWith combine pairs = Prelude.foldl' (\done (key, value) -> insertWith combine key value done) Empty pairs
+fromListWith combine pairs =
+  Prelude.foldl' (\done (key, value) -> insertWith combine key value done) Empty pairs
 
 -- | The pairs, by rising key.
 toList, toAscList, assocs :: Map k v -> [(k, v)]

@@ -55,7 +55,8 @@ interpretPhrase key attributes m = foldr apply (foldr Modify m key) attributes
 -- For attributes that need the whole phrase. `reshape` gets the first onset and the length.
 wholePhrase :: (Dur -> Dur -> Items a -> Items a) -> Music a -> Music a
 wholePhrase reshape m
-  | knownEndless m = error "this phrase attribute needs a piece that ends\nput the phrase inside `forever`, or use `cut`"
+  | knownEndless m =
+      error "this phrase attribute needs a piece that ends\nput the phrase inside `forever`, or use `cut`"
   | otherwise = Timeline False (\_ -> reshape firstOnset (itemsLength items) items)
   where
     items = itemsFrom 0 m

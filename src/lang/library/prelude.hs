@@ -146,12 +146,19 @@ instance Eq [a] where
 instance Eq (a, b) where
   (a, b) == (x, y) = a == x && b == y
 
--- Whether a value has no fields, so that its head says all there is to compare.
 isAtom :: a -> Bool
+
+-- Whether the heads of two values say all there is to compare.
+headsSuffice :: a -> a -> Bool
+headsSuffice x y = isAtom x || isAtom y || primIsOpen x && primIsOpen y
+
+-- The fields of the second value, which takes the type of the first if it is open.
+fieldsLike :: a -> a -> [field]
+fieldsLike model x = primFields (asTypeOf x model)
 
 sameStructure :: a -> a -> Bool
 sameStructure x y = case primCompareHeads x y of
-    EQ -> isAtom x || isAtom y || primIsOpen x && primIsOpen y || sameFields (primFields (asTypeOf x y)) (primFields (asTypeOf y x))
+    EQ -> headsSuffice x y || sameFields (fieldsLike y x) (fieldsLike x y)
     _ -> False
   where
     sameFields [a] [b] = a == b
@@ -186,7 +193,7 @@ instance Ord (a, b) where
 
 compareStructure :: a -> a -> Ordering
 compareStructure x y = case primCompareHeads x y of
-  EQ | not (isAtom x || isAtom y || primIsOpen x && primIsOpen y) -> compare (primFields (asTypeOf x y)) (primFields (asTypeOf y x))
+  EQ | not (headsSuffice x y) -> compare (fieldsLike y x) (fieldsLike x y)
   order -> order
 
 -- | The larger, the smaller.

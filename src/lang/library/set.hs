@@ -4,7 +4,8 @@ infixl 9 \\
 
 newtype Set a = Set (Map.Map a ())
 
-instance Show (Set a) where showsPrec precedence x = showParen (precedence > 10) (showString "fromList " . shows (toList x))
+instance Show (Set a) where
+  showsPrec precedence x = showParen (precedence > 10) (showString "fromList " . shows (toList x))
 instance Foldable Set where foldr step end x = Prelude.foldr step end (toList x)
 instance Semigroup (Set a) where x <> y = union x y
 instance Monoid (Set a) where mempty = empty

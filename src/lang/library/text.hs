@@ -23,7 +23,8 @@ chr code = primSibling ' ' code
 toUpper, toLower :: Char -> Char
 
 -- | Tests for kinds of character.
-isSpace, isAlpha, isLetter, isUpper, isLower, isDigit, isNumber, isHexDigit, isAlphaNum, isPunctuation, isAscii :: Char -> Bool
+isSpace, isAlpha, isLetter, isUpper, isLower, isDigit, isNumber, isHexDigit,
+  isAlphaNum, isPunctuation, isAscii :: Char -> Bool
 isLetter x = isAlpha x
 isUpper x = toLower x /= x
 isLower x = toUpper x /= x
@@ -79,7 +80,9 @@ class Show a where
 
 instance Show a where
   showsPrec precedence x
-    | isNumeric x = let text = primShowNumber x in showParen (precedence > 6 && head text == '-' || precedence > 7 && '%' `elem` text) (text ++)
+    | isNumeric x =
+        let text = primShowNumber x
+        in showParen (precedence > 6 && head text == '-' || precedence > 7 && '%' `elem` text) (text ++)
     | isFunction x = primExpected "a value that can be shown" x
     | otherwise = showsStructure precedence x
 
@@ -88,7 +91,8 @@ instance Show Char where
   show character = "'" ++ escaped character ++ "'"
 
 instance Show [a] where
-  show text@(x : _) | primSameType ' ' x = "\"" ++ concatMap (\y -> if y == '"' then "\\\"" else escaped y) text ++ "\""
+  show text@(x : _) | primSameType ' ' x =
+    "\"" ++ concatMap (\y -> if y == '"' then "\\\"" else escaped y) text ++ "\""
   show xs = "[" ++ intercalate "," (map show xs) ++ "]"
 
 escaped :: Char -> String
@@ -143,12 +147,14 @@ instance Readable a where
     | isList sample || primSameType ' ' sample = unreadable
     | Just inside <- enclosed '(' ')' trimmed =
         if head (primName sample) == '(' then build sample (splitOutside (== ',') inside) else read inside `asTypeOf` sample
-    | name : parts <- splitOutside isSpace trimmed, Just x <- find ((== name) . primName) variants = build x parts
+    | name : parts <- splitOutside isSpace trimmed, Just x <- find ((== name) . primName) variants =
+        build x parts
     | otherwise = unreadable
     where
       trimmed = trim text
       variants = map (primSibling sample) [0 .. primSiblingCount sample - 1]
-      build x parts = if length parts == length (primFields x) then primRebuild x (map read parts) else unreadable
+      build x parts =
+        if length parts == length (primFields x) then primRebuild x (map read parts) else unreadable
       unreadable = error ("cannot read " ++ show text)
 
 -- | As `read`, or `Nothing` if the text is no number, name, list or tuple.

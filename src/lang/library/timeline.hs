@@ -69,7 +69,8 @@ interleave extra main = case main of
 
 cutItems :: Dur -> Items a -> Items a
 cutItems limit items | timeOf items >= limit = End limit
-cutItems limit (Sound start len style x later) = Sound start (min len (limit - start)) style x (cutItems limit later)
+cutItems limit (Sound start len style x later) =
+  Sound start (min len (limit - start)) style x (cutItems limit later)
 cutItems limit (Tick t later) = Tick t (cutItems limit later)
 cutItems _ end = end
 
@@ -94,7 +95,8 @@ adornEach m figure = Timeline (knownEndless m) (\t -> expandSounds (expand t) (i
 
 -- One note for each overlapping pair. The two functions combine their styles and their values.
 overlap :: (Style -> Style -> Style) -> (a -> b -> c) -> Music a -> Music b -> Music c
-overlap blend combine left right = Timeline isEndless (\t -> sweep [] [] (itemsFrom t left) (itemsFrom t right))
+overlap blend combine left right =
+  Timeline isEndless (\t -> sweep [] [] (itemsFrom t left) (itemsFrom t right))
   where
     isEndless = knownEndless left && knownEndless right
     -- `ls` and `rs` hold the notes of each side that may still sound, with their ends.
@@ -111,7 +113,8 @@ overlap blend combine left right = Timeline isEndless (\t -> sweep [] [] (itemsF
                             in foldr (\l -> pair start l r) (sweep ls' (rs' ++ [r]) lefts later) ls'
           Tick t later -> Tick t (sweep ls rs lefts later)
           end -> end
-    sounding t (first@(end, _, _) : others) = let !kept = sounding t others in kept `seq` if end > t then first : kept else kept
+    sounding t (first@(end, _, _) : others) =
+      case sounding t others of !kept -> if end > t then first : kept else kept
     sounding _ none = none
     pair start (leftEnd, leftStyle, x) (rightEnd, rightStyle, y) later
       | end > start = Sound start (end - start) (blend leftStyle rightStyle) (combine x y) later
@@ -137,7 +140,8 @@ spellItems :: Dur -> Items a -> Music a
 spellItems now items | timeOf items > now = case items of
   End len -> rest (len - now)
   _ -> rest (timeOf items - now) :+: spellItems (timeOf items) items
-spellItems now (Sound _ len style x later) = foldl (flip Modify) (Prim (markedNote style len x)) controls :=: spellItems now later
+spellItems now (Sound _ len style x later) =
+  foldl (flip Modify) (Prim (markedNote style len x)) controls :=: spellItems now later
   where
     (name, loudness, gains) = styleParts style
     dynamics = reverse (map Loudness loudness ++ map Accent gains)

@@ -41,8 +41,10 @@ cut len (Modify control m) = Modify control (cut len m)
 -- The rounds that fit whole share one body, which is known to end once it has been measured.
 cutLoop :: Dur -> Music a -> Music a
 cutLoop len m = case cutMeasured len m of
-    (m', used) -> m' :+: (if used > 0 && used < len then rounds m' used (len - used) else cut (len - used) (forever m))
-  where rounds whole period left = if period < left then whole :+: rounds whole period (left - period) else cut left (forever m)
+    (m', used) ->
+      m' :+: (if used > 0 && used < len then rounds m' used (len - used) else cut (len - used) (forever m))
+  where rounds whole period left =
+          if period < left then whole :+: rounds whole period (left - period) else cut left (forever m)
 
 -- Gives the length too, so that a line nested to the left is measured only once.
 cutMeasured :: Dur -> Music a -> (Music a, Dur)
@@ -228,13 +230,19 @@ cutL bounds m = from 0 1 bounds m
     from t unit ends x = case dropWhile (<= t) ends of
       [] -> rest 0
       later -> inside t unit later x
-    inside t unit ends (x :+: y) = x' :+: from (t + unit * extent x') unit ends y
-      where x' = inside t unit ends x
+    inside t unit ends (x :+: y) = case measured t unit ends x of
+      (x', t', ends') -> x' :+: from t' unit ends' y
     inside t unit ends (Prim (Note len x)) = note (fitted t unit ends len) x
     inside t unit ends (Prim (Rest len)) = rest (fitted t unit ends len)
     inside t unit ends (x :=: y) = inside t unit ends x :=: inside t unit ends y
     inside t unit ends (Modify control@(Tempo rate) x) = Modify control (inside t (unit / rate) ends x)
     inside t unit ends (Modify control x) = Modify control (inside t unit ends x)
+    -- Also gives the time and the bounds after it, so that nesting to the left costs nothing.
+    measured t unit ends (x :+: y) = case measured t unit ends x of
+      (x', t', ends') -> let later = dropWhile (<= t') ends'
+                             y' = from t' unit later y
+                         in (x' :+: y', t' + unit * extent y', later)
+    measured t unit ends x = let x' = inside t unit ends x in (x', t + unit * extent x', ends)
     fitted t unit ends len = (minL ends (t + unit * len) - t) / unit
 
 -- | Plays two pieces at once until the shorter ends. Either or both may be endless.

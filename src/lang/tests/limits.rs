@@ -83,6 +83,8 @@ fn long_lines_work_however_they_nest() {
         );
         assert_eq!(piece(&text).length(), Ok(Length::Finite(24_999.into())));
     }
+    let truncated = "x = foldl (:+:) qnr (replicate 19999 (c 4 qn))\nmain = invert x /=: tempo 2 x";
+    assert_eq!(piece(truncated).length(), Ok(Length::Finite(2500.into())));
     let chain = format!("main = {}qnr", "c 4 qn :+: ".repeat(19_999));
     assert_eq!(piece(&chain).length(), Ok(Length::Finite(5000.into())));
 }
