@@ -2,28 +2,11 @@
 
 use super::{Module, Patch};
 
-const WIDTH: f32 = 220.0;
-const TITLE_HEIGHT: f32 = 44.0;
-const ROW_HEIGHT: f32 = 28.0;
-/// An envelope's points or a filter's response.
-const GRAPH_HEIGHT: f32 = 84.0;
+/// Between columns and between modules, in points.
 const GAP: [f32; 2] = [70.0, 28.0];
 
-impl Module {
-    /// A guess at its width and height in the editor, in points.
-    pub fn estimated_size(&self) -> [f32; 2] {
-        let kind = self.kind;
-        let rows = kind.inputs.len().max(kind.outputs.len()) + kind.choices.len();
-        let has_graph = kind.points.is_some() || kind.response.is_some();
-        [
-            WIDTH,
-            TITLE_HEIGHT + ROW_HEIGHT * rows as f32 + if has_graph { GRAPH_HEIGHT } else { 0.0 },
-        ]
-    }
-}
-
 impl Patch {
-    /// Gives every module a new position. `size` can be [`Module::estimated_size`].
+    /// Gives every module a new position. `size` gives a module's width and height.
     pub fn arrange(&mut self, size: impl Fn(&Module) -> [f32; 2]) {
         let find = |id: &str| self.modules.iter().position(|module| module.id == id);
         let links = self

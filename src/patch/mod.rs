@@ -20,7 +20,7 @@ mod tests;
 mod text;
 mod vector;
 
-pub use bank::{Bank, Entry, bank};
+pub use bank::bank;
 pub use envelope::{Envelope, Segment};
 pub use error::PatchError;
 pub use graph::{Cable, Jack, Module, Patch};

@@ -3,13 +3,20 @@ use proptest::prelude::*;
 use super::repeatability::any_patch;
 use super::*;
 
+/// About what the editor draws: a title, and a row for each port and switch.
+fn size(module: &Module) -> [f32; 2] {
+    let kind = module.kind;
+    let rows = kind.inputs.len().max(kind.outputs.len()) + kind.choices.len();
+    [220.0, 44.0 + 28.0 * rows as f32]
+}
+
 fn arranged(patch: &Patch) -> Patch {
     let mut patch = patch.clone();
-    patch.arrange(Module::estimated_size);
+    patch.arrange(size);
     for (index, a) in patch.modules.iter().enumerate() {
         for b in &patch.modules[..index] {
             let before = |a: &Module, b: &Module, axis: usize| {
-                a.position.unwrap()[axis] + a.estimated_size()[axis] < b.position.unwrap()[axis]
+                a.position.unwrap()[axis] + size(a)[axis] < b.position.unwrap()[axis]
             };
             assert!(
                 (0..2).any(|axis| before(a, b, axis) || before(b, a, axis)),

@@ -17,6 +17,7 @@ mod small_modules;
 
 use std::sync::Arc;
 
+use super::bank::Entry;
 use super::*;
 
 /// A patch from its modules, which may read `note`.
