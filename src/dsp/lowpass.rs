@@ -112,9 +112,10 @@ impl Batch {
         }
         (self.lanes, self.seen) = (0, 0);
         let mut targets = [[0.0; BATCH]; 3];
-        for lane in 0..BATCH {
+        let tunings = self.cutoffs_octaves.iter().zip(&self.dampings);
+        for (lane, (&cutoff_octaves, &damping)) in tunings.enumerate() {
             [targets[0][lane], targets[1][lane], targets[2][lane]] =
-                coefficients(self.cutoffs_octaves[lane], self.dampings[lane]);
+                coefficients(cutoff_octaves, damping);
         }
 
         let zero = simd.splat(0.0);
