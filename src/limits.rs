@@ -57,6 +57,8 @@ pub const MAX_ZONE_MODULATORS: usize = 100;
 pub const MAX_FONT_REPAIRS: usize = 200;
 /// Frames in one sample: 23 minutes at 48 kHz. A longer one is silent.
 pub const MAX_SAMPLE_FRAMES: usize = 1 << 26;
+/// Values in the codebooks of one SF3 sample. With more, the sample counts as damaged.
+pub const MAX_VORBIS_CODEBOOK_VALUES: u64 = 1 << 23;
 /// Sample memory of one font beyond which only what is played gets loaded.
 pub const FONT_BACKGROUND_BYTES: usize = 512 << 20;
 /// A font's samples may take this many times the size of its file in memory.

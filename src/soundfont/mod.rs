@@ -19,6 +19,7 @@ mod source;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod vorbis;
 mod zone;
 
 pub use catalogue::{DRUM_BANK, Preset};

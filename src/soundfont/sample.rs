@@ -1,14 +1,11 @@
 //! Sample headers, and reading the sound that they describe.
 
-use std::io::Cursor;
 use std::ops::Range;
-use std::panic;
-
-use lewton::inside_ogg::OggStreamReader;
 
 use super::repairs::Repairs;
 use super::source::Source;
 use super::tables::{NAME_BYTES, text, u16_at, u32_at};
+use super::vorbis;
 use crate::limits::MAX_SAMPLE_FRAMES;
 
 const VORBIS_FLAG: u16 = 0x10;
@@ -179,26 +176,9 @@ impl Header {
                 let packed = source
                     .read(bytes.start, bytes.end - bytes.start)
                     .map_err(unreadable)?;
-                // The decoder is not proof against every damaged stream.
-                let frames = panic::catch_unwind(|| decode_vorbis(&packed))
-                    .ok()
-                    .flatten();
-                let frames = frames.ok_or("its compressed data is damaged")?;
+                let frames = vorbis::decode(&packed).ok_or("its compressed data is damaged")?;
                 Ok(Pcm::new(frames, Vec::new()))
             }
         }
     }
-}
-
-/// A stream that breaks off keeps what came before.
-fn decode_vorbis(packed: &[u8]) -> Option<Vec<i16>> {
-    let mut reader = OggStreamReader::new(Cursor::new(packed)).ok()?;
-    let mut frames = Vec::new();
-    while let Ok(Some(channels)) = reader.read_dec_packet() {
-        frames.extend_from_slice(channels.first()?);
-        if frames.len() > MAX_SAMPLE_FRAMES {
-            return None;
-        }
-    }
-    (!frames.is_empty()).then_some(frames)
 }

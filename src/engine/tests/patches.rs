@@ -19,7 +19,7 @@ fn swell(level_db: i32) -> Arc<Program> {
 pub fn through() -> Arc<Program> {
     program(
         "font: soundfont\nshape: adsr attack = 0, sustain = 1, release = 0.02\n\
-         amp: amp in = font, gain = shape\nout: output in = amp, velocity = 0, level = -20",
+         amp: amp in = font, gain = shape\nout: output in = amp, velocity = 0",
     )
 }
 
