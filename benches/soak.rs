@@ -8,7 +8,7 @@
     reason = "it borrows the tests' host, and needs only part of it"
 )]
 
-#[path = "../tests/product/allocator.rs"]
+#[path = "../src/testing/allocator.rs"]
 mod allocator;
 #[path = "../tests/product/chaos.rs"]
 mod chaos;

@@ -10,7 +10,6 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-#![allow(dead_code, unused_imports)]
 // Much of the runtime serves only the plugin and its editor.
 #![cfg_attr(not(feature = "plugin"), allow(dead_code, unused_imports))]
 

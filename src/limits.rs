@@ -108,37 +108,22 @@ pub const MAX_TEXT_FILE_BYTES: u64 = 64 << 20;
 
 /// The largest saved state or preset.
 pub const MAX_DOCUMENT_BYTES: usize = 64 << 20;
-
-/// The most modules that a score may import from beside it, directly or not.
-pub const MAX_IMPORTED_FILES: usize = 256;
-
 /// The most notes of a score that sound at once, or start within one block. Others are dropped.
 pub const MAX_SEQUENCED_NOTES: usize = 4096;
-
 /// The most notes that a playing score may have within one whole note.
 pub const MAX_NOTES_PER_PAGE: usize = 65_536;
-
 /// The most keys that can hold clips at once, in Keys mode.
 pub const MAX_LAUNCHED_KEYS: usize = 16;
-
 /// The most incoming events in one block. Past half of it, only note endings are taken.
 pub const MAX_BLOCK_EVENTS: usize = 8192;
-
 /// The most bars that can be asked for by number.
 pub const MAX_BARS: u32 = 1_000_000;
-
-/// The most notes that a listing or a MIDI export of chosen bars may hold.
-pub const MAX_EXPORTED_NOTES: usize = 4_000_000;
-
 /// The longest render, before its tail.
 pub const MAX_RENDER_HOURS: f64 = 24.0;
-
 /// The longest that a render waits for its last notes and effects to die away.
 pub const MAX_TAIL_SECONDS: f64 = 20.0;
-
 /// The sample rates that a render can have.
 pub const RENDER_RATES: std::ops::RangeInclusive<u32> = 22_050..=192_000;
-
 /// The tempos that are followed, in quarter notes a minute.
 pub const TEMPOS: std::ops::RangeInclusive<f64> = 1.0..=2000.0;
 
@@ -148,3 +133,53 @@ pub const TEMPOS: std::ops::RangeInclusive<f64> = 1.0..=2000.0;
 pub const MAX_UNDO_STEPS: usize = 500;
 /// Text held by those steps, beyond which the oldest are forgotten.
 pub const MAX_UNDO_BYTES: usize = 64 << 20;
+
+#[cfg(test)]
+mod tests {
+    const INTRODUCTION: &str = "# Limits
+
+Each is set well above what real music needs. Input past one is refused with a message, unless its
+row says otherwise. This page is generated from `src/limits.rs`.
+";
+
+    fn with_commas(number: u64) -> String {
+        match number {
+            0..1000 => number.to_string(),
+            _ => format!("{},{:03}", with_commas(number / 1000), number % 1000),
+        }
+    }
+
+    fn amount(name: &str, expression: &str) -> String {
+        let number = |text: &str| text.trim().replace('_', "").parse::<f64>().unwrap() as u64;
+        if let Some((low, high)) = expression.split_once("..=") {
+            return format!("{} to {}", amount(name, low), amount(name, high));
+        }
+        let (factors, shift) = expression.split_once("<<").unwrap_or((expression, "0"));
+        let value = factors.split('*').map(number).product::<u64>() << number(shift);
+        match name.rsplit('_').next() {
+            Some("BYTES") if value >= 1 << 20 => format!("{} MB", value >> 20),
+            Some("BYTES") => format!("{} kB", value >> 10),
+            Some("SECONDS") => format!("{} s", with_commas(value)),
+            Some("HOURS") => format!("{value} hours"),
+            _ => with_commas(value),
+        }
+    }
+
+    #[test]
+    fn the_manual_lists_every_limit() {
+        let (mut page, mut meaning) = (INTRODUCTION.to_owned(), String::new());
+        for line in include_str!("limits.rs").lines() {
+            if let Some(heading) = line.strip_prefix("// ") {
+                page += &format!("\n## {heading}\n\n| What | Limit |\n| --- | --- |\n");
+            } else if let Some(comment) = line.strip_prefix("///") {
+                meaning += comment;
+            } else if let Some(constant) = line.strip_prefix("pub const ") {
+                let (name, rest) = constant.split_once(':').unwrap();
+                let expression = rest.split_once(" = ").unwrap().1.trim_end_matches(';');
+                let what = std::mem::take(&mut meaning);
+                page += &format!("|{what} | {} |\n", amount(name, expression));
+            }
+        }
+        crate::testing::assert_page_is_current("limits.md", &page);
+    }
+}

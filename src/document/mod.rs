@@ -11,10 +11,9 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-pub use parameters::{MACROS, Parameter, Spec, Unit, Values};
+pub use parameters::{Parameter, Spec, Unit, Values};
 pub use part::{FontPreset, PartName, PartSettings};
-pub use preset::{PRESET_EXTENSION, Preset, PresetError};
-pub use state::Restored;
+pub use preset::{PRESET_EXTENSION, Preset};
 
 use crate::music::Instrument;
 

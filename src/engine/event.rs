@@ -46,6 +46,8 @@ pub enum Action {
         kind: Expression,
         value: f32,
     },
+    /// A program change that can reach the score's parts too.
+    Program(Part, u8),
     /// Glides to the value, or jumps to it before the first frame.
     Knob(Knob, f32),
     /// Chokes every note, lifts the pedals and clears the effects.

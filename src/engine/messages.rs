@@ -46,7 +46,7 @@ impl Engine {
                 value,
             } => self.control(Part::channel(channel), number, value.min(127)),
             Message::Program { channel, program } => {
-                self.change_program(Part::channel(channel), program.min(127))
+                self.change_program(Part::channel(channel), program)
             }
             Message::ChannelPressure { channel, pressure } => {
                 self.parts[Part::channel(channel).index()].controls.pressure = pressure.min(127);
@@ -142,7 +142,7 @@ impl Engine {
     }
 
     /// The bank controls count only when a program change follows them.
-    fn change_program(&mut self, part: Part, program: u8) {
+    pub(super) fn change_program(&mut self, part: Part, program: u8) {
         let PartState {
             controls,
             selection,
@@ -156,7 +156,8 @@ impl Engine {
             (Standard::Xg, 0) => (*is_drum_part, fine),
             _ => (*is_drum_part, coarse),
         };
-        (selection.drums, selection.bank, selection.program) = (drums, bank.into(), program);
+        (selection.drums, selection.bank) = (drums, bank.into());
+        selection.program = program.min(127);
         self.prefetch(part);
     }
 

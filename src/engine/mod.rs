@@ -28,7 +28,7 @@ mod timbre;
 mod voice;
 mod voices;
 
-pub use event::{Action, Event, Expression, Knob, NoteId};
+pub use event::{Action, Event, Expression, Knob};
 pub use part::{CUSTOM_PARTS, Part};
 pub use setup::{MAX_OUTPUTS, PartSetup, Setup, Sound};
 pub use state::{Config, Engine};

@@ -208,6 +208,7 @@ impl Engine {
             } => {
                 self.change_gestures(part, key, id, |gesture| gesture.set(kind, value));
             }
+            Action::Program(part, program) => self.change_program(part, program),
             Action::Knob(_, value) if value.is_nan() => {}
             Action::Knob(knob, value) => {
                 match knob {

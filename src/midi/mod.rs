@@ -11,7 +11,7 @@ mod sysex;
 pub use export::{Export, ExportError, ExportOptions, export};
 pub use import::import;
 pub use message::{Message, Standard};
-pub use read::{ReadError, looks_like_midi};
+pub use read::looks_like_midi;
 pub use song::{Song, SongEvent};
 
 /// General MIDI's drum channel, which musicians call 10.

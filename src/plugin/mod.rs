@@ -3,9 +3,11 @@
 mod events;
 mod params;
 mod transport;
+mod vst3;
 mod window;
 
 use std::num::NonZeroU32;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use arrayvec::ArrayVec;
@@ -158,9 +160,17 @@ impl Plugin for Hocket {
             values: &self.params.values(),
             events: self.events.read(|| context.next_event()),
         };
-        let cues = self.processor.process(&block, &mut outputs);
-        self.events
-            .send(cues, |event| context.try_send_event(event).is_ok());
+        // No panic is known here. Should one come, it costs this instance's sound, not the host.
+        let played = catch_unwind(AssertUnwindSafe(|| {
+            self.processor.process(&block, &mut outputs)
+        }));
+        if played.is_ok() {
+            let send = |event| context.try_send_event(event).is_ok();
+            self.events.send(self.processor.cues(), send);
+        } else {
+            outputs.iter_mut().flatten().for_each(|side| side.fill(0.0));
+            self.processor.reset();
+        }
         // The score must start when the transport does, however long the silence before.
         ProcessStatus::KeepAlive
     }
@@ -212,4 +222,3 @@ impl Vst3Plugin for Hocket {
 }
 
 nice_export_clap!(Hocket);
-nice_export_vst3!(Hocket);

@@ -34,8 +34,6 @@ pub fn sequencer_settings(values: &Values) -> Settings {
         transpose: values[Parameter::Transpose] as i32,
         choice: choice(values),
         last_position: None,
-        substitute: program(values)
-            .map(|program| [0, program].map(|p| Part::program(p).index() as u16).into()),
     }
 }
 
@@ -128,8 +126,9 @@ impl Controls {
     }
 
     fn send_program(&mut self, frame: u32, program: u8) {
-        for channel in (0..16).filter(|channel| *channel != 9) {
-            self.push(frame, Action::Midi(Message::Program { channel, program }));
+        let channels = (0..16).filter(|channel| *channel != 9).map(Part::channel);
+        for part in channels.chain([Part::program(0)]) {
+            self.push(frame, Action::Program(part, program));
         }
     }
 

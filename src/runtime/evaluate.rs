@@ -13,7 +13,7 @@ use super::score_worker::TRIAL_PAGES;
 use super::worker::panic_message;
 use crate::document::{Document, Parameter, Preset};
 use crate::lang::{self, Diagnostic, Piece, Score, Settings, Source};
-use crate::limits::MAX_EXPORTED_NOTES;
+use crate::limits::MAX_SCORE_NOTES;
 use crate::midi::{self, Export, ExportOptions};
 use crate::music::{Instrument, Length, Meter, Note, Performance, Time};
 use crate::sequencer::Choice;
@@ -213,9 +213,9 @@ fn excerpt(piece: &Piece, range: &Range<Time>) -> Result<Performance, Diagnostic
     while reached < range.end && stream.length().is_none() {
         reached = (&reached + &Time::ONE).min(range.end.clone());
         stream.fill(&reached, &mut notes)?;
-        if notes.len() > MAX_EXPORTED_NOTES {
+        if notes.len() > MAX_SCORE_NOTES {
             return Err(error(format!(
-                "these bars hold more than {MAX_EXPORTED_NOTES} notes; take fewer"
+                "these bars hold more than {MAX_SCORE_NOTES} notes; take fewer"
             )));
         }
     }

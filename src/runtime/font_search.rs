@@ -116,7 +116,7 @@ fn list_file() -> PathBuf {
 }
 
 fn remembered() -> Vec<PathBuf> {
-    let text = files::read_text(&list_file()).unwrap_or_default();
+    let text = files::read_text(list_file()).unwrap_or_default();
     text.lines()
         .map(PathBuf::from)
         .filter(|path| path.is_absolute())
@@ -136,6 +136,6 @@ pub fn remember_folder_of(font: &Path) {
             .take(REMEMBERED_FOLDERS)
             .map(|folder| format!("{}\n", folder.display()));
         let _ = std::fs::create_dir_all(folders::home());
-        let _ = files::write_atomically(&list_file(), lines.collect::<String>().as_bytes());
+        let _ = files::write_atomically(list_file(), lines.collect::<String>().as_bytes());
     }
 }

@@ -28,16 +28,16 @@ use std::time::Duration;
 use parking_lot::Mutex;
 
 pub use bounce::{Bounce, BounceError, Material};
-pub use evaluate::{Evaluation, ExportError, Report, ScoreError};
+pub use evaluate::{Evaluation, Report, ScoreError};
 pub use factory::{factory_presets, preset_for_score};
 pub use font_search::installed_fonts;
-pub use monitor::{Monitor, Playback, SCOPE_FRAMES};
+pub use monitor::{Monitor, Playback};
 pub use processor::{Activation, Block, Processor};
 pub use score_file::read_score;
 pub use score_worker::ScoreStatus;
 pub use song_player::SongPlayer;
 pub use sound_worker::{FontStatus, SoundStatus};
-pub use sounds::{CastMember, engine_part};
+pub use sounds::engine_part;
 
 use crate::document::{Document, Values, Window};
 use crate::engine::{Action, Part};

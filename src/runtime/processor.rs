@@ -131,8 +131,13 @@ impl Processor {
         self.engine.as_ref().is_none_or(Engine::is_silent)
     }
 
-    /// Overwrites `outputs`, and returns the score's notes for the MIDI output.
-    pub fn process(&mut self, block: &Block, outputs: &mut [[&mut [f32]; 2]]) -> &[Cue] {
+    /// The score's notes in the last block, for the MIDI output.
+    pub fn cues(&self) -> &[Cue] {
+        self.sequencer.cues()
+    }
+
+    /// Overwrites `outputs`.
+    pub fn process(&mut self, block: &Block, outputs: &mut [[&mut [f32]; 2]]) {
         let started = self.shared.monitor.is_watched().then(Instant::now);
         let frames = outputs.first().map_or(0, |[left, _]| left.len()) as u32;
         let rate = f64::from(self.activation.rate);
@@ -149,10 +154,9 @@ impl Processor {
             .process(&transport, &settings, keys, rate, frames);
         let monitor = &self.shared.monitor;
         monitor.set_playback(block.transport.as_ref(), &transport, &self.sequencer);
-        let cues = self.sequencer.cues();
         let Some(engine) = &mut self.engine else {
             outputs.iter_mut().flatten().for_each(|side| side.fill(0.0));
-            return cues;
+            return;
         };
         engine.set_best_quality(
             self.shared
@@ -160,7 +164,7 @@ impl Processor {
                 .wants_best_quality(self.activation.offline),
         );
         engine.set_tempo(transport.bpm, transport.position * 4.0, transport.playing);
-        engine.render(self.controls.merge(cues), outputs);
+        engine.render(self.controls.merge(self.sequencer.cues()), outputs);
         if engine.wants_samples() {
             self.shared.sound_desk.wake();
         }
@@ -170,7 +174,6 @@ impl Processor {
         if let (Some(started), Some(main)) = (started, outputs.first()) {
             monitor.measure(engine, main, started.elapsed().as_secs_f32());
         }
-        cues
     }
 
     /// The host's transport while it plays; otherwise the internal clock, if Play was pressed.

@@ -12,7 +12,7 @@ use super::shared::Shared;
 use crate::document::folders::has_extension;
 use crate::files::{self, FileError};
 use crate::lang::{self, Source};
-use crate::limits::MAX_IMPORTED_FILES;
+use crate::limits::MAX_SCORE_MODULES;
 
 const EXTENSIONS: [&str; 4] = ["hs", "lhs", "HS", "LHS"];
 
@@ -25,7 +25,7 @@ pub fn read_score(path: &Path) -> Result<Source, FileError> {
     let folder = path.parent().unwrap_or(Path::new(""));
     let mut imports = BTreeMap::new();
     let mut wanted = lang::imported_modules(&text);
-    while let Some(module) = wanted.pop().filter(|_| imports.len() < MAX_IMPORTED_FILES) {
+    while let Some(module) = wanted.pop().filter(|_| imports.len() <= MAX_SCORE_MODULES) {
         if let Some(file) = module_file(folder, &module).filter(|_| !imports.contains_key(&module))
         {
             let text = files::read_text(&file)?;

@@ -11,7 +11,7 @@ mod tests;
 
 use std::sync::Arc;
 
-pub use clip::{BarGrid, Choice, Clip, ClipNote, Page};
+pub use clip::{BarGrid, Choice, Clip, ClipNote};
 pub use notes::{Cue, MAX_CUES};
 pub use playhead::Transport;
 
@@ -51,8 +51,6 @@ pub struct Settings {
     pub choice: Choice,
     /// The position at which the timeline stops starting notes and cuts the endless ones.
     pub last_position: Option<f64>,
-    /// Notes of the first part are played by the second.
-    pub substitute: Option<(u16, u16)>,
 }
 
 impl Settings {

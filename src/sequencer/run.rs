@@ -120,12 +120,7 @@ impl Run {
         };
         let key = u8::try_from(i32::from(note.key) + shift).ok()?;
         let velocity = (f32::from(note.velocity) * self.velocity).round().max(1.0) as u8;
-        let substitute = stage
-            .settings
-            .substitute
-            .filter(|(part, _)| *part == note.part);
         (key < 128).then_some(ClipNote {
-            part: substitute.map_or(note.part, |(_, part)| part),
             key,
             velocity,
             ..*note

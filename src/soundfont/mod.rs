@@ -22,8 +22,7 @@ mod tests;
 mod vorbis;
 mod zone;
 
-pub use catalogue::{DRUM_BANK, Preset};
-pub use error::FontError;
+pub use catalogue::DRUM_BANK;
 pub use font::Font;
 pub use generator::{Generator, Generators};
 pub use layer::{Layer, LayerId};

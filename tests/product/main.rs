@@ -1,5 +1,6 @@
 //! The built product, driven from outside: the command line as a process, the plugin as a CLAP.
 
+#[path = "../../src/testing/allocator.rs"]
 mod allocator;
 mod cli;
 mod signal;

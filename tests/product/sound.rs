@@ -90,6 +90,20 @@ fn the_program_parameter_and_a_parts_preset_choose_the_sound() {
 }
 
 #[test]
+fn the_program_parameter_leaves_the_scores_piano_on_its_own_strip() {
+    let octave_db = |parts: Value| {
+        let (mut host, _folder) = probe(json!({"score": "main = a 4 wn", "parts": parts}));
+        host.set(0, "Program", "2");
+        host.run_to(SECOND, 512);
+        tone_db(seconds(&host.audio[0], 0.8, 0.9), 880.0)
+    };
+    let plain = octave_db(json!({}));
+    let lowered = octave_db(json!({"AcousticGrandPiano": {"level_db": -6}}));
+    assert!(plain > -50.0);
+    assert!((lowered - plain + 6.0).abs() < 0.01);
+}
+
+#[test]
 fn level_mute_and_solo_act_on_their_part() {
     let level = |parts: Value| level_db(seconds(&held_a4(json!({"parts": parts}), &[]), 0.3, 0.5));
     let plain = level(json!({}));

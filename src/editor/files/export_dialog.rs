@@ -146,6 +146,10 @@ impl ExportDialog {
         let score = session.score.clone();
         let height = (score.cast.len() as f32 * 32.0 - 8.0).clamp(0.0, 170.0);
         ScrollArea::vertical()
+            .content_margin(egui::Margin {
+                right: 10,
+                ..egui::Margin::ZERO
+            })
             .max_height(height)
             .min_scrolled_height(height)
             .show(ui, |ui| {

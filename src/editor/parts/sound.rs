@@ -61,7 +61,9 @@ impl Sound {
             });
         chosen.unwrap_or_else(|| match part {
             _ if part.is_percussion() => automatic(DRUM_BANK, 0),
-            PartName::Channel(_) => automatic(0, substitute),
+            PartName::Channel(_) | PartName::Score(Instrument::Program(0)) => {
+                automatic(0, substitute)
+            }
             PartName::Score(Instrument::Program(program)) => automatic(0, *program),
             PartName::Score(_) => automatic(0, 0),
         })

@@ -104,6 +104,11 @@ impl Roll {
         if Arc::ptr_eq(clip, &self.fitted) {
             return;
         }
+        // A zoom that suited a long piece would show a short one as a speck.
+        let is_speck = clip
+            .length
+            .is_some_and(|length| 8.0 * length < self.view.span);
+        self.by_hand[0] &= !(is_speck && clip.generation != self.fitted.generation);
         if !self.by_hand[0] {
             let bars = clip.length.map_or(0.5 * OPENING_BARS, |length| {
                 (length / session.bar() - 1e-6).ceil()

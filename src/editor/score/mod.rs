@@ -76,7 +76,7 @@ impl ScoreView {
             .default_size(0.37 * height)
             .frame(egui::Frame::new());
         let clicked = roll
-            .size_range(110.0..=(height - 170.0).max(110.0))
+            .size_range(110.0..=(height - 230.0).max(110.0))
             .show(ui, |ui| self.roll.show(ui, session));
         widgets::toolbar(ui, "score tools", |ui| toolbar(ui, session));
         if let Some(span) = clicked

@@ -130,7 +130,8 @@ fn a_missing_font_is_relinked_and_a_false_one_refused() {
     rig.settle();
     rig.click("Relink…");
     assert!(rig.session().chooser.is_open());
-    rig.session().chooser.dismiss();
+    rig.press(Modifiers::NONE, Key::Escape);
+    assert!(!rig.session().chooser.is_open());
 
     Errand::OpenFont.run(rig.session(), fake);
     rig.settle();

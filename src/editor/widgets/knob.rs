@@ -16,6 +16,8 @@ const TRAVEL: f32 = 200.0;
 const FINE: f32 = 0.1;
 const SWEEP: f32 = 1.5 * PI;
 const LINE: f32 = 14.0;
+/// Below this width, names are set smaller.
+const NARROW: f32 = 62.0;
 const HOW: &str = "Drag, with Shift for fine. Double-click to reset. Click the value to type one.";
 
 #[derive(Clone, Copy, PartialEq)]
@@ -270,12 +272,17 @@ impl<'a> Knob<'a> {
         );
 
         if let Some((place, align)) = places.name {
+            let font = if self.width < NARROW {
+                egui::FontId::proportional(10.0)
+            } else {
+                theme::SMALL
+            };
             text_in(
                 painter,
                 place,
                 align,
                 self.name,
-                theme::SMALL,
+                font,
                 if lit { theme::TEXT } else { theme::DIM },
             );
         }

@@ -62,7 +62,7 @@ fn controls(pairs: &[u8]) -> Vec<Event> {
         .collect()
 }
 
-fn struck(seconds: f64, part: Part, key: u8, id: NoteId) -> Event {
+fn struck(seconds: f64, part: Part, key: u8, id: u64) -> Event {
     at(
         seconds,
         Action::NoteOn {

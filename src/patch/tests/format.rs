@@ -32,6 +32,12 @@ fn format_1_is_read_written_and_played_as_ever() {
 }
 
 #[test]
+fn an_escaped_tab_is_a_space_as_it_will_be_when_saved() {
+    let patch = Patch::parse("hocket patch 1\nname \"a\\\tb\"").unwrap();
+    assert_eq!(patch.name, "a b");
+}
+
+#[test]
 fn other_line_ends_case_and_spaces_give_the_same_patch() {
     let text = sample();
     let (head, body) = text.split_at(text.find("note:").unwrap());

@@ -199,11 +199,11 @@ fn quoted(opening: char, text: &str) -> Result<(Token<'_>, usize), String> {
         if letter == '"' || (opening != '"' && matches!(letter, '”' | '“')) {
             return Ok((Token::Quoted(content), index + letter.len_utf8()));
         }
-        match letter {
-            '\\' => content.extend(letters.next().map(|(_, escaped)| escaped)),
-            _ if letter.is_whitespace() => content.push(' '),
-            _ => content.push(letter),
-        }
+        let meant = match letter {
+            '\\' => letters.next().map(|(_, escaped)| escaped),
+            _ => Some(letter),
+        };
+        content.extend(meant.map(|meant| if meant.is_whitespace() { ' ' } else { meant }));
     }
     Err("the closing quote is missing".into())
 }

@@ -1,0 +1,41 @@
+//! What was parsed must play, too.
+
+use hocket::internals::engine::{Action, Config, Engine, Event, Setup};
+use hocket::internals::midi::Message;
+
+pub fn play_notes(setup: Setup) {
+    let config = Config {
+        rate: 48_000.0,
+        voices: 8,
+        effects: false,
+        threads: 1,
+    };
+    let mut engine = Engine::new(config, setup.into());
+    let (channel, velocity) = (0, 100);
+    let on = [0, 60, 127].map(|key| {
+        (
+            0,
+            Message::NoteOn {
+                channel,
+                key,
+                velocity,
+            },
+        )
+    });
+    let off = (
+        300,
+        Message::NoteOff {
+            channel,
+            key: 60,
+            velocity,
+        },
+    );
+    let event = |(frame, message)| Event {
+        frame,
+        action: Action::Midi(message),
+    };
+    let events: Vec<Event> = on.into_iter().chain([off]).map(event).collect();
+    let (mut left, mut right) = ([0.0; 512], [0.0; 512]);
+    engine.render(&events, &mut [[&mut left, &mut right]]);
+    assert!(left.iter().chain(&right).all(|sample| sample.is_finite()));
+}
