@@ -8,7 +8,7 @@ use crate::music::{Length, Time};
 
 const REFERENCE_PATH: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/reference.md");
 /// The reference is written by hand down to this line, and generated after it.
-const GENERATED: &str = "<!-- The rest is generated from src/lang/library. To refresh it: UPDATE_REFERENCE=1 cargo test reference -->\n";
+const GENERATED: &str = "<!-- The rest is generated from src/lang/library. To refresh it: UPDATE_DOCS=1 cargo test reference -->\n";
 
 #[test]
 fn every_example_score_plays_cleanly() {
@@ -37,6 +37,7 @@ fn every_example_score_plays_cleanly() {
 #[test]
 fn every_listing_in_the_manual_plays() {
     for page in [
+        include_str!("../../../README.md"),
         include_str!("../../../docs/tutorial.md"),
         include_str!("../../../docs/language.md"),
     ] {
@@ -46,7 +47,7 @@ fn every_listing_in_the_manual_plays() {
             .skip(1)
             .filter_map(|after| after.split("```").next())
             .collect();
-        assert!(listings.len() > 3);
+        assert!(!listings.is_empty());
         for listing in listings {
             assert!(!opening(listing, 8).is_empty(), "{listing}");
         }
@@ -106,19 +107,9 @@ fn the_reference_matches_the_doc_comments() {
     let page = std::fs::read_to_string(REFERENCE_PATH)
         .unwrap()
         .replace("\r\n", "\n");
-    let (preface, generated) = page
+    let (preface, _) = page
         .split_once(GENERATED)
         .expect("the marker is in the page");
-    if std::env::var_os("UPDATE_REFERENCE").is_some() {
-        std::fs::write(
-            REFERENCE_PATH,
-            format!("{preface}{GENERATED}{}", generated_reference()),
-        )
-        .unwrap();
-    } else {
-        assert!(
-            generated == generated_reference(),
-            "docs/reference.md is out of date; see the comment in it"
-        );
-    }
+    let page = format!("{preface}{GENERATED}{}", generated_reference());
+    crate::testing::assert_page_is_current("reference.md", &page);
 }
