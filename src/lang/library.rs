@@ -68,7 +68,8 @@ const SEPARATE: [Separate; 3] = [
 /// Modules whose names, as far as Hocket has them, are in the base library.
 #[rustfmt::skip]
 const BASE_MODULES: &[&str] = &[
-    "Prelude", "Euterpea", "Data.List", "Data.Maybe", "Data.Either", "Data.Char", "Data.Ratio",
+    "Prelude", "Euterpea", "HSoM",
+    "Data.List", "Data.Maybe", "Data.Either", "Data.Char", "Data.Ratio",
     "Data.Function", "Data.Ord", "Data.Tuple", "Data.Bool", "Data.Foldable", "Data.Traversable",
     "Data.Functor", "Data.Monoid", "Data.Semigroup", "Data.Bifunctor", "Data.Fixed", "Data.Int",
     "Data.Word", "Data.Eq", "Data.String", "Data.Ix", "Data.Bits",
@@ -138,7 +139,12 @@ pub fn is_in_prelude(name: &str) -> bool {
 
 /// Names that Euterpea or GHC has and Hocket lacks, each with the reason. A file may mention them
 /// in definitions that never run.
-const LEFT_OUT: [(&str, &str); 3] = [
+const LEFT_OUT: [(&str, &str); 4] = [
+    (
+        "runMUI runMUI' defaultMUIParams hsomPerform playA writeMidiA defPlayer fancyPlayer \
+         defPMap defCon",
+        "Hocket has neither HSoM's user interfaces nor its players",
+    ),
     (
         "outFile outFileNorm maxSample renderSF osc oscI oscFixed oscDur oscPartials outA integral \
          tableSinesN tableSines3N tableLinearN tableExponN tableBesselN envLine envLineSeg \

@@ -97,6 +97,11 @@ fn syntax() {
 #[test]
 fn unsupported_things_are_named() {
     assert_error(
+        "import HSoM\nmain = runMUI' qnr",
+        "runMUI'",
+        &["user interfaces"],
+    );
+    assert_error(
         "import Data.Vector\nmain = toVector qnr",
         "Data.Vector",
         &["`Data.Vector`", "not supported"],
