@@ -6,6 +6,9 @@ use crate::document::{Parameter, Values};
 pub trait Host: Send + Sync {
     fn values(&self) -> Values;
 
+    /// Whether the editor has the program to itself, with no DAW that could want the keys.
+    fn is_standalone(&self) -> bool;
+
     /// Where a value lies on the host's own controls, from 0 to 1.
     fn position(&self, parameter: Parameter, value: f32) -> f32;
 
@@ -14,7 +17,7 @@ pub trait Host: Send + Sync {
 
     fn begin_gesture(&self, parameter: Parameter);
 
-    /// Only within a gesture. [`values`](Self::values) may show it a block later.
+    /// Only within a gesture.
     fn set(&self, parameter: Parameter, value: f32);
 
     fn end_gesture(&self, parameter: Parameter);

@@ -2,6 +2,8 @@
 
 mod events;
 mod params;
+mod pending;
+mod resize;
 mod transport;
 mod vst3;
 mod window;
@@ -9,6 +11,7 @@ mod window;
 use std::num::NonZeroU32;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use arrayvec::ArrayVec;
 use nice_plug::prelude::*;
@@ -140,6 +143,7 @@ impl Plugin for Hocket {
         aux: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
+        self.params.blocks.fetch_add(1, Ordering::Relaxed);
         let mut outputs: ArrayVec<[&mut [f32]; 2], MAX_OUTPUTS> = ArrayVec::new();
         outputs.extend(stereo(buffer));
         let Some([left, _]) = outputs.first() else {

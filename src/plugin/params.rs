@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
@@ -26,6 +27,8 @@ pub struct HocketParams {
     parameters: Vec<HostParam>,
     /// Hosts mark a project as modified for a parameter, but not for a field. Edits flip this.
     pub edited: BoolParam,
+    /// How many have been processed, which tells the editor whether the host is running.
+    pub blocks: AtomicU64,
     unknown_fields: Mutex<BTreeMap<String, String>>,
 }
 
@@ -38,6 +41,7 @@ impl HocketParams {
             runtime,
             parameters: parameters.collect(),
             edited: BoolParam::new("Edited", false).non_automatable().hide(),
+            blocks: AtomicU64::new(0),
             unknown_fields: Mutex::default(),
         }
     }

@@ -18,6 +18,8 @@ use nice_plug_egui::{
 use parking_lot::Mutex;
 
 use super::params::{HocketParams, HostParam};
+use super::pending::Pending;
+use super::resize::Resizer;
 use crate::document::{Parameter, Values};
 use crate::editor::{self, Host, WantedKeys};
 
@@ -25,6 +27,7 @@ use crate::editor::{self, Host, WantedKeys};
 struct Link {
     params: Arc<HocketParams>,
     context: Mutex<Option<GuiContext>>,
+    pending: Mutex<Pending>,
     /// The system's scale factor, under the user's own.
     scale: AtomicF64,
 }
@@ -41,7 +44,15 @@ impl Link {
 
 impl Host for Link {
     fn values(&self) -> Values {
-        self.params.values()
+        let block = self.params.blocks.load(Ordering::Relaxed);
+        self.pending.lock().over(self.params.values(), block)
+    }
+
+    fn is_standalone(&self) -> bool {
+        let context = self.context.lock();
+        context
+            .as_ref()
+            .is_some_and(|context| context.plugin_api() == PluginApi::Standalone)
     }
 
     fn position(&self, parameter: Parameter, value: f32) -> f32 {
@@ -66,6 +77,10 @@ impl Host for Link {
     }
 
     fn set(&self, parameter: Parameter, value: f32) {
+        let block = self.params.blocks.load(Ordering::Relaxed);
+        self.pending
+            .lock()
+            .add(parameter, value, &self.params.values(), block);
         self.with_setter(|setter| match self.params.get(parameter) {
             HostParam::Continuous(param) => setter.set_parameter(param, value),
             HostParam::Stepped(param) => setter.set_parameter(param, value.round() as i32),
@@ -102,6 +117,7 @@ impl Window {
         let link = Arc::new(Link {
             params,
             context: Mutex::new(None),
+            pending: Mutex::default(),
             scale: AtomicF64::new(1.0),
         });
         let editor = Arc::new(Mutex::new(editor::Editor::new(runtime, link.clone())));
@@ -136,10 +152,18 @@ impl Editor for Window {
         let settings = EguiNiceSettings::new()
             .with_tile("Hocket")
             .with_resize_hint(resize_hint(None));
+        let (resizer, host) = match host {
+            Some(host) if cfg!(all(unix, not(target_os = "macos"))) => {
+                let (resizer, callbacks) = Resizer::new(host.callbacks);
+                (Some(resizer), Some(HostMethods { callbacks, ..host }))
+            }
+            host => (None, host),
+        };
         let pane = Pane {
             editor: self.editor.clone(),
             link: self.link.clone(),
             opening: None,
+            resizer,
         };
         let inner = create_egui_editor(state, RepaintNotifier::new(), settings, pane)
             .ok_or("there is no editor")?;
@@ -171,6 +195,7 @@ struct Pane {
     link: Arc<Link>,
     /// Which opening of the editor this is, since a host may open a window before it drops the last.
     opening: Option<u64>,
+    resizer: Option<Resizer>,
 }
 
 impl Pane {
@@ -201,6 +226,9 @@ impl NiceEguiApp for Pane {
                 KeyCapture::CaptureKeys(keys.into_iter().filter_map(system_key).collect())
             }
         });
+        if let Some(resizer) = &mut self.resizer {
+            resizer.follow(ui.ctx(), self.link.scale.load(Ordering::Relaxed));
+        }
     }
 }
 

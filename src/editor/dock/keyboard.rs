@@ -53,7 +53,7 @@ impl Default for Keyboard {
 
 impl Keyboard {
     pub fn listens(&self, session: &Session) -> bool {
-        self.listens.unwrap_or(!session.playback.host_tempo)
+        self.listens.unwrap_or_else(|| session.host.is_standalone())
     }
 
     pub fn release(&mut self, session: &Session) {

@@ -10,7 +10,7 @@ use crate::patch::{Cable, Group, Module, Patch, PortKind};
 
 pub const TITLE_HEIGHT: f32 = 24.0;
 const WIDTH: f32 = 164.0;
-/// For a module that has only outputs.
+/// For a module that has only outputs, and no name of its own to show.
 const NARROW_WIDTH: f32 = 104.0;
 const ROW_HEIGHT: f32 = 20.0;
 const PADDING: Vec2 = vec2(10.0, 4.0);
@@ -83,7 +83,7 @@ impl Node {
         );
 
         let [left, top] = module.position.unwrap_or_default();
-        let width = if kind.inputs.is_empty() && kind.choices.is_empty() {
+        let width = if kind.inputs.is_empty() && kind.choices.is_empty() && module.id == kind.name {
             NARROW_WIDTH
         } else {
             WIDTH

@@ -31,6 +31,7 @@ pub struct FakeHost {
     pub values: Mutex<Values>,
     pub calls: Mutex<Vec<Call>>,
     pub marks: AtomicUsize,
+    pub is_daw: AtomicBool,
     /// Makes the next frame panic.
     pub faulty: AtomicBool,
 }
@@ -38,6 +39,10 @@ pub struct FakeHost {
 impl Host for FakeHost {
     fn values(&self) -> Values {
         *self.values.lock()
+    }
+
+    fn is_standalone(&self) -> bool {
+        !self.is_daw.load(Ordering::Relaxed)
     }
 
     fn position(&self, parameter: Parameter, value: f32) -> f32 {

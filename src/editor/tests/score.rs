@@ -9,7 +9,6 @@ use crate::document::Parameter;
 use crate::editor::WantedKeys;
 use crate::editor::widgets::titled;
 use crate::lang::EXAMPLES;
-use crate::sequencer::Transport;
 
 const TUNE: &str = "main = line [c 4 wn, e 4 wn]\n";
 
@@ -143,10 +142,9 @@ fn the_clip_picker_chooses_a_piece_and_the_console_shows_what_is_printed() {
 #[test]
 fn the_host_keeps_the_keys_until_the_text_is_clicked() {
     let mut rig = Rig::new(TUNE);
-    rig.instance().transport = Some(Transport {
-        playing: false,
-        ..Transport::rolling(0.0, 100.0)
-    });
+    rig.host
+        .is_daw
+        .store(true, std::sync::atomic::Ordering::Relaxed);
     rig.settle();
     rig.press(Modifiers::NONE, Key::Tab);
     assert_eq!(rig.instance().wanted, WantedKeys::none());
