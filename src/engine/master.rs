@@ -77,7 +77,9 @@ struct Effects {
 
 pub struct Master {
     /// Into the reverb and the chorus. Voices add to them, and `finish` empties them.
-    pub sends: [Vec<f32>; 2],
+    pub(super) sends: [Vec<f32>; 2],
+    /// A stand-in does nothing but gather the sends here, for the real master to take later.
+    pub kept_sends: Option<[Vec<f32>; 2]>,
     effects: Option<Effects>,
     gain: Fader,
     rate: f32,
@@ -100,9 +102,32 @@ impl Master {
         });
         Self {
             sends: [vec![0.0; span], vec![0.0; span]],
+            kept_sends: None,
             effects,
             gain: Fader::at(1.0),
             rate,
+        }
+    }
+
+    pub fn stand_in(&self) -> Self {
+        Self {
+            kept_sends: Some(Default::default()),
+            ..Self::new(self.rate, self.sends[0].len(), false)
+        }
+    }
+
+    /// Finishes a mix of any length that a stand-in let through, with the sends that it kept.
+    pub fn finish_kept(&mut self, [left, right]: &mut [Vec<f32>; 2], sends: &[Vec<f32>; 2]) {
+        let span = self.sends[0].len();
+        for (index, (left, right)) in left
+            .chunks_mut(span)
+            .zip(right.chunks_mut(span))
+            .enumerate()
+        {
+            for (send, kept) in self.sends.iter_mut().zip(sends) {
+                send[..left.len()].copy_from_slice(&kept[index * span..][..left.len()]);
+            }
+            self.finish(&mut [[left, right]]);
         }
     }
 
@@ -154,6 +179,13 @@ impl Master {
     /// `outputs` are all one length, of a span at most, and there is at least one.
     pub fn finish(&mut self, outputs: &mut [[&mut [f32]; 2]]) {
         let frames = outputs[0][0].len();
+        if let Some(kept) = &mut self.kept_sends {
+            for (kept, send) in kept.iter_mut().zip(&mut self.sends) {
+                kept.extend_from_slice(&send[..frames]);
+                send[..frames].fill(0.0);
+            }
+            return;
+        }
         if let Some(effects) = &mut self.effects {
             let [left, right] = effects.returns.each_mut().map(|side| &mut side[..frames]);
             effects

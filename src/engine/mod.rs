@@ -29,6 +29,7 @@ mod voice;
 mod voices;
 
 pub use event::{Action, Event, Expression, Knob};
+pub use master::Master;
 pub use part::{CUSTOM_PARTS, Part};
 pub use setup::{MAX_OUTPUTS, PartSetup, Setup, Sound};
 pub use state::{Config, Engine};

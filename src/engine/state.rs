@@ -89,7 +89,8 @@ pub struct Engine {
     pub(super) stage: Stage,
     /// For the sampled voices that feed patches.
     pub(super) sources: Stage,
-    pub(super) master: Master,
+    /// A bounce whose Gain and effects stay as they are may swap in its stand-in for a while.
+    pub master: Master,
 }
 
 impl Engine {

@@ -1,11 +1,12 @@
 //! Renders to a file through the same processor that a host drives.
 
 use std::path::Path;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use thiserror::Error;
 
+use super::finisher::{Unfinished, finish_beside};
 use super::shared::Purpose;
 use super::{
     Activation, Block, Evaluation, FontStatus, Processor, Report, Runtime, ScoreError, SongPlayer,
@@ -89,7 +90,7 @@ impl Bounce {
             ..
         } = self.evaluation.clone();
         let rate = f64::from(self.rate);
-        let (mut feed, seconds, bpm) = plan(&self.evaluation, self.material, self.rate, report)?;
+        let (feed, seconds, bpm) = plan(&self.evaluation, self.material, self.rate, report)?;
         if matches!(feed, Feed::Song(_)) {
             preset.document.score.clear();
         }
@@ -98,41 +99,30 @@ impl Bounce {
             rate: self.rate as f32,
             offline: true,
             effects: !self.dry,
-            threads: self.threads.max(1),
+            // The other one is the finisher.
+            threads: self.threads.saturating_sub(1).max(1),
         });
         let mut writer = AudioWriter::create(path, self.rate, self.format)?;
         writer.check_room((seconds * rate) as u64)?;
-        let (mut left, mut right) = (vec![0.0; BLOCK_FRAMES], vec![0.0; BLOCK_FRAMES]);
-        let (mut done, mut tail) = (0, 0);
-        while tail == 0 || (!processor.is_silent() && (tail as f64) < MAX_TAIL_SECONDS * rate) {
-            if cancel.load(Ordering::Relaxed) {
-                return Err(BounceError::Cancelled);
+        let mut take = Take {
+            feed,
+            processor,
+            runtime: &runtime,
+            values: &preset.values,
+            cancel: &cancel,
+            progress: &mut |done| progress((done / seconds).min(1.0) as f32),
+            rate,
+            bpm,
+            done: 0,
+            tail: 0,
+        };
+        while take.has_more() {
+            let [left, right] = take.next_block()?;
+            writer.write(&left, &right)?;
+            // The first block has set the master up, and nothing changes it after that.
+            if self.threads > 1 && take.tail == 0 {
+                take.play_beside_finisher(&mut writer)?;
             }
-            let mut transport = Transport::rolling(done as f64 * bpm / (240.0 * rate), bpm);
-            let (frames, events) = match &mut feed {
-                Feed::Song(player) => player.next_block(BLOCK_FRAMES),
-                Feed::Score { start, end } => {
-                    transport.position += *start;
-                    processor.stop_at(*end);
-                    (BLOCK_FRAMES, [].as_slice())
-                }
-            };
-            let block = Block {
-                transport: Some(transport),
-                values: &preset.values,
-                events,
-            };
-            let (left, right) = (&mut left[..frames], &mut right[..frames]);
-            processor.process(&block, &mut [[left, right]]);
-            writer.write(left, right)?;
-            done += frames;
-            transport.position += frames as f64 * transport.whole_notes_per_frame(rate);
-            if feed.is_over(transport.position, &preset.values, &processor, &runtime)? {
-                tail += frames;
-            } else if done as f64 > MAX_RENDER_HOURS * 3600.0 * rate {
-                return Err(BounceError::TooLong(MAX_RENDER_HOURS + 1.0));
-            }
-            progress((done as f64 / rate / seconds).min(1.0) as f32);
         }
         let cast = &runtime.score_status().cast;
         let problems = runtime.shared.sounds.lock().problems(cast);
@@ -145,6 +135,90 @@ impl Bounce {
                 .push("warning: a patch ran away, and its note was silenced".to_owned());
         }
         Ok(writer.finish()?)
+    }
+}
+
+/// A bounce under way.
+struct Take<'a> {
+    feed: Feed,
+    processor: Processor,
+    runtime: &'a Runtime,
+    values: &'a Values,
+    cancel: &'a AtomicBool,
+    /// Is given the seconds done.
+    progress: &'a mut dyn FnMut(f64),
+    rate: f64,
+    bpm: f64,
+    done: usize,
+    /// Frames since the feed was over.
+    tail: usize,
+}
+
+impl Take<'_> {
+    fn has_more(&self) -> bool {
+        let may_ring = (self.tail as f64) < MAX_TAIL_SECONDS * self.rate;
+        self.tail == 0 || (may_ring && !self.processor.is_silent())
+    }
+
+    fn next_block(&mut self) -> Result<[Vec<f32>; 2], BounceError> {
+        if self.cancel.load(Ordering::Relaxed) {
+            return Err(BounceError::Cancelled);
+        }
+        let (rate, bpm, values) = (self.rate, self.bpm, self.values);
+        let mut transport = Transport::rolling(self.done as f64 * bpm / (240.0 * rate), bpm);
+        let (frames, events) = match &mut self.feed {
+            Feed::Song(player) => player.next_block(BLOCK_FRAMES),
+            Feed::Score { start, end } => {
+                transport.position += *start;
+                self.processor.stop_at(*end);
+                (BLOCK_FRAMES, [].as_slice())
+            }
+        };
+        let block = Block {
+            transport: Some(transport),
+            values,
+            events,
+        };
+        let (mut left, mut right) = (vec![0.0; frames], vec![0.0; frames]);
+        self.processor
+            .process(&block, &mut [[&mut left, &mut right]]);
+        self.done += frames;
+        let position = transport.position + frames as f64 * transport.whole_notes_per_frame(rate);
+        if self
+            .feed
+            .is_over(position, values, &self.processor, self.runtime)?
+        {
+            self.tail += frames;
+        } else if self.done as f64 > MAX_RENDER_HOURS * 3600.0 * rate {
+            return Err(BounceError::TooLong(MAX_RENDER_HOURS + 1.0));
+        }
+        (self.progress)(self.done as f64 / rate);
+        Ok([left, right])
+    }
+
+    /// Stops at the tail, whose length only the real master knows.
+    fn play_beside_finisher(&mut self, writer: &mut AudioWriter) -> Result<(), BounceError> {
+        let Some(place) = self.processor.master() else {
+            return Ok(());
+        };
+        let mut master = std::mem::replace(place, place.stand_in());
+        finish_beside::<BounceError>(&mut master, writer, || {
+            if self.tail > 0 {
+                return Ok(None);
+            }
+            let mix = self.next_block()?;
+            let kept = self
+                .processor
+                .master()
+                .and_then(|it| it.kept_sends.as_mut());
+            Ok(kept
+                .map(std::mem::take)
+                .map(|sends| Unfinished { mix, sends }))
+        })?;
+        if let Some(place) = self.processor.master() {
+            *place = master;
+        }
+        Ok(())
     }
 }
 

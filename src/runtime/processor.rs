@@ -10,7 +10,7 @@ use super::monitor::Demand;
 use super::shared::Shared;
 use super::worker;
 use crate::document::Values;
-use crate::engine::{Action, Config, Engine, Event, Setup};
+use crate::engine::{Action, Config, Engine, Event, Master, Setup};
 use crate::sequencer::{Clip, Cue, Mode, RUNS, Sequencer, Settings, Transport};
 
 /// How long an offline block waits for its notes and sounds before it goes on without them.
@@ -129,6 +129,11 @@ impl Processor {
 
     pub fn is_silent(&self) -> bool {
         self.engine.as_ref().is_none_or(Engine::is_silent)
+    }
+
+    /// There is one once the processor has been activated.
+    pub(super) fn master(&mut self) -> Option<&mut Master> {
+        Some(&mut self.engine.as_mut()?.master)
     }
 
     /// The score's notes in the last block, for the MIDI output.

@@ -143,7 +143,7 @@ fn a_score_and_its_export_render_alike_on_a_font() {
 #[test]
 fn an_example_renders_by_name_the_same_on_any_number_of_threads() {
     let folder = folder_with(&[]);
-    let renders = ["1", "3"].map(|threads| {
+    let renders = ["1", "2", "4"].map(|threads| {
         succeed(
             folder.path(),
             &[
@@ -162,7 +162,7 @@ fn an_example_renders_by_name_the_same_on_any_number_of_threads() {
         read_wav(&folder.path().join("a.wav"))
     });
     assert!(level_db(seconds(&renders[0], 0.0, 1.0)) > -45.0);
-    assert!(renders[0] == renders[1]);
+    assert!(renders[0] == renders[1] && renders[0] == renders[2]);
 }
 
 #[test]
