@@ -21,7 +21,8 @@ fn score(edit: usize) -> String {
     let names: Vec<String> = (0..50).map(|n| format!("phrase{n}")).collect();
     let phrases: String = (0..50).map(phrase).collect();
     format!(
-        "{phrases}main = transpose {edit} (forever (line [{}]) :=: forever (c 2 qn))",
+        "{phrases}main = transpose {} (forever (line [{}]) :=: forever (c 2 qn))",
+        edit % 12,
         names.join(", ")
     )
 }
