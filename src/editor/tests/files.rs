@@ -69,7 +69,8 @@ fn audio_is_exported_under_a_free_name_and_a_cancelled_export_leaves_nothing() {
     rig.runtime
         .edit(|document| document.settings.reverb_level = 0.0);
     rig.click("Export audio");
-    type_into(&mut rig, "Last bar", "30000");
+    // Hours of audio, yet few enough to fit a WAV file, or the export would end by itself.
+    type_into(&mut rig, "Last bar", "7000");
     rig.click_at(rig.rect("Export").center(), egui::PointerButton::Primary);
     rig.window.run_steps(3);
     rig.click("Cancel export");
