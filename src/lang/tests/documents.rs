@@ -36,10 +36,10 @@ fn every_example_score_plays_cleanly() {
 
 #[test]
 fn every_listing_in_the_manual_plays() {
-    for page in [
-        include_str!("../../../README.md"),
-        include_str!("../../../docs/tutorial.md"),
-        include_str!("../../../docs/language.md"),
+    for (page, fewest) in [
+        (include_str!("../../../README.md"), 1),
+        (include_str!("../../../docs/tutorial.md"), 4),
+        (include_str!("../../../docs/language.md"), 4),
     ] {
         let page = page.replace("\r\n", "\n");
         let listings: Vec<_> = page
@@ -47,7 +47,7 @@ fn every_listing_in_the_manual_plays() {
             .skip(1)
             .filter_map(|after| after.split("```").next())
             .collect();
-        assert!(!listings.is_empty());
+        assert!(listings.len() >= fewest);
         for listing in listings {
             assert!(!opening(listing, 8).is_empty(), "{listing}");
         }
