@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use directories::{BaseDirs, UserDirs};
+use parking_lot::Mutex;
 use walkdir::WalkDir;
 
 use crate::document::FontReference;
@@ -125,6 +126,9 @@ fn remembered() -> Vec<PathBuf> {
 
 /// The list is only a help, so a failure to write it is no fault.
 pub fn remember_folder_of(font: &Path) {
+    // A project's instances open their fonts at once, and each rewrites the whole list.
+    static TURN: Mutex<()> = Mutex::new(());
+    let _turn = TURN.lock();
     let mut list = remembered();
     let Some(folder) = font.parent().filter(|folder| folder.is_absolute()) else {
         return;
@@ -137,5 +141,27 @@ pub fn remember_folder_of(font: &Path) {
             .map(|folder| format!("{}\n", folder.display()));
         let _ = std::fs::create_dir_all(folders::home());
         let _ = files::write_atomically(list_file(), lines.collect::<String>().as_bytes());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn instances_that_open_fonts_at_once_keep_every_folder() {
+        let root = tempfile::tempdir().unwrap();
+        let used: Vec<_> = (0..8).map(|n| root.path().join(n.to_string())).collect();
+        let start = std::sync::Barrier::new(used.len());
+        std::thread::scope(|scope| {
+            for folder in &used {
+                scope.spawn(|| {
+                    start.wait();
+                    remember_folder_of(&folder.join("font.sf2"));
+                });
+            }
+        });
+        let known = remembered();
+        assert!(used.iter().all(|folder| known.contains(folder)));
     }
 }
