@@ -1,9 +1,11 @@
 //! What a musician waits for, through the whole runtime.
+//!
+//! `cargo bench --bench runtime -- FONT...` also times opening a project on each font.
 
 use std::time::{Duration, Instant};
 
-use hocket::internals::document::Values;
-use hocket::internals::runtime::{Activation, Block, Runtime};
+use hocket::internals::document::{Document, FontReference, Values};
+use hocket::internals::runtime::{Activation, Block, FontStatus, Runtime};
 use hocket::internals::sequencer::Transport;
 
 const EDITS: usize = 51;
@@ -27,7 +29,30 @@ fn score(edit: usize) -> String {
     )
 }
 
+/// Until the host has its thread back, when the piano and the drums are in memory.
+fn open_project(font: &str) -> Duration {
+    let document = Document {
+        soundfont: Some(FontReference::to(font.into())),
+        ..Document::default()
+    };
+    let (runtime, _processor) = Runtime::new();
+    let start = Instant::now();
+    runtime.restore(&document.to_state(), &Values::default());
+    let wait = start.elapsed();
+    assert!(matches!(runtime.sound_status().font, FontStatus::Ready(_)));
+    wait
+}
+
 fn main() {
+    for font in std::env::args().skip(1).filter(|it| !it.starts_with("--")) {
+        let mut waits = [(); 5].map(|()| open_project(&font));
+        waits.sort();
+        println!(
+            "project on {font}: median {:.0?}, worst {:.0?}",
+            waits[2], waits[4]
+        );
+    }
+
     let (runtime, mut processor) = Runtime::new();
     processor.activate(Activation::for_host(48_000.0, false));
     let mut waits: Vec<Duration> = (0..EDITS)

@@ -7,6 +7,7 @@ use std::thread;
 
 use super::font::Font;
 use super::sample::{Pcm, SampleId};
+use super::vorbis::Decoders;
 use crate::limits::{FONT_BACKGROUND_BYTES, MAX_FONT_EXPANSION};
 
 /// Flags that the audio thread raises without waiting, and a loader takes down.
@@ -50,6 +51,7 @@ pub struct SampleStore {
     next_in_background: AtomicUsize,
     bytes: AtomicUsize,
     lost_samples: AtomicBool,
+    decoders: Decoders,
 }
 
 impl SampleStore {
@@ -61,6 +63,7 @@ impl SampleStore {
             next_in_background: AtomicUsize::new(0),
             bytes: AtomicUsize::new(0),
             lost_samples: AtomicBool::new(false),
+            decoders: Decoders::default(),
         }
     }
 
@@ -111,7 +114,7 @@ impl Font {
             );
         }
         let header = &self.catalogue.samples[index];
-        let pcm = header.read(&self.source);
+        let pcm = header.read(&self.source, &self.store.decoders);
         // Asked afterwards, so that a write during the read is seen too.
         if !self.source.is_intact() {
             self.store.lost_samples.store(true, Relaxed);

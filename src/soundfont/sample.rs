@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::repairs::Repairs;
 use super::source::Source;
 use super::tables::{NAME_BYTES, text, u16_at, u32_at};
-use super::vorbis;
+use super::vorbis::Decoders;
 use crate::limits::MAX_SAMPLE_FRAMES;
 
 const VORBIS_FLAG: u16 = 0x10;
@@ -150,7 +150,7 @@ impl Header {
         matches!(self.storage, Storage::Vorbis(_))
     }
 
-    pub fn read(&self, source: &Source) -> Result<Pcm, String> {
+    pub fn read(&self, source: &Source, decoders: &Decoders) -> Result<Pcm, String> {
         let unreadable = |error| format!("it cannot be read ({error})");
         match self.storage {
             Storage::Absent => Ok(Pcm::default()),
@@ -176,7 +176,9 @@ impl Header {
                 let packed = source
                     .read(bytes.start, bytes.end - bytes.start)
                     .map_err(unreadable)?;
-                let frames = vorbis::decode(&packed).ok_or("its compressed data is damaged")?;
+                let frames = decoders
+                    .decode(&packed)
+                    .ok_or("its compressed data is damaged")?;
                 Ok(Pcm::new(frames, Vec::new()))
             }
         }

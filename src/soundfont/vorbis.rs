@@ -2,57 +2,102 @@
 //! cannot be caught, so it is shown only headers that have been checked.
 
 use std::io::Cursor;
-use std::panic;
+use std::panic::{self, AssertUnwindSafe};
 
-use lewton::audio::{PreviousWindowRight, read_audio_packet};
-use lewton::header::{read_header_ident, read_header_setup};
 use ogg::PacketReader;
+use parking_lot::Mutex;
+use symphonia_codec_vorbis::VorbisDecoder;
+use symphonia_core::audio::{Audio, GenericAudioBufferRef};
+use symphonia_core::codecs::audio::well_known::CODEC_ID_VORBIS;
+use symphonia_core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
+use symphonia_core::packet::Packet;
+use symphonia_core::units::{Duration, Timestamp};
 
 use crate::limits::{MAX_SAMPLE_FRAMES, MAX_VORBIS_CODEBOOK_VALUES};
 
-/// The first channel. A stream that breaks off keeps what came before.
-pub fn decode(packed: &[u8]) -> Option<Vec<i16>> {
-    // The decoder is not proof against every damaged stream.
-    panic::catch_unwind(|| decode_packets(packed))
-        .ok()
-        .flatten()
+const MOST_SPARE_DECODERS: usize = 8;
+/// Some encoders pad the packet, and the decoder takes the next header to follow at once.
+const IDENTIFICATION_BYTES: usize = 30;
+
+/// Decoders kept between samples. Most samples of a font have the same headers, and reading those
+/// takes longer than decoding a second of sound.
+#[derive(Default)]
+pub struct Decoders(Mutex<Vec<VorbisDecoder>>);
+
+impl Decoders {
+    /// The first channel. A stream that breaks off keeps what came before.
+    pub fn decode(&self, packed: &[u8]) -> Option<Vec<i16>> {
+        // The decoder is not proof against every damaged stream. One that panics is not kept.
+        panic::catch_unwind(AssertUnwindSafe(|| self.decode_stream(packed)))
+            .ok()
+            .flatten()
+    }
+
+    fn decode_stream(&self, packed: &[u8]) -> Option<Vec<i16>> {
+        let mut reader = PacketReader::new(Cursor::new(packed));
+        let mut packets = std::iter::from_fn(|| reader.read_packet().ok().flatten());
+        // The packet between holds only comments.
+        let (identification, setup) = (packets.next()?.data, packets.nth(1)?.data);
+        let mut decoder = self.take(identification.get(..IDENTIFICATION_BYTES)?, &setup)?;
+        let frames = decode_audio(&mut decoder, packets);
+        decoder.reset();
+        let mut spare = self.0.lock();
+        if spare.len() == MOST_SPARE_DECODERS {
+            spare.remove(0);
+        }
+        spare.push(decoder);
+        frames
+    }
+
+    fn take(&self, identification: &[u8], setup: &[u8]) -> Option<VorbisDecoder> {
+        let headers: Box<[u8]> = [identification, setup].concat().into();
+        let fits = |it: &VorbisDecoder| it.codec_params().extra_data.as_ref() == Some(&headers);
+        let mut spare = self.0.lock();
+        if let Some(index) = spare.iter().rposition(fits) {
+            return Some(spare.remove(index));
+        }
+        drop(spare);
+        // The decoder would take any other first byte for a different packing of the headers.
+        identification.starts_with(b"\x01vorbis").then_some(())?;
+        check_codebooks(setup)?;
+        let mut parameters = AudioCodecParameters::new();
+        parameters
+            .for_codec(CODEC_ID_VORBIS)
+            .with_extra_data(headers);
+        VorbisDecoder::try_new(&parameters, &AudioDecoderOptions::default()).ok()
+    }
 }
 
-fn decode_packets(packed: &[u8]) -> Option<Vec<i16>> {
-    let mut reader = PacketReader::new(Cursor::new(packed));
-    let mut packets = std::iter::from_fn(|| reader.read_packet().ok().flatten());
-    let format = read_header_ident(&packets.next()?.data).ok()?;
-    // The packet between holds only comments.
-    let setup = packets.nth(1)?.data;
-    check_codebooks(&setup)?;
-    let setup = read_header_setup(
-        &setup,
-        format.audio_channels,
-        (format.blocksize_0, format.blocksize_1),
-    )
-    .ok()?;
-
-    let (mut frames, mut overlap) = (Vec::new(), PreviousWindowRight::new());
+fn decode_audio(
+    decoder: &mut VorbisDecoder,
+    packets: impl Iterator<Item = ogg::Packet>,
+) -> Option<Vec<i16>> {
+    let mut frames = Vec::new();
     for packet in packets {
-        let Ok(channels) = read_audio_packet(&format, &setup, &packet.data, &mut overlap) else {
+        // The last page says where in its last block the sample ends.
+        let end = packet.last_in_stream().then(|| packet.absgp_page());
+        let packet = Packet::new(0, Timestamp::ZERO, Duration::ZERO, packet.data);
+        let Ok(GenericAudioBufferRef::F32(channels)) = decoder.decode(&packet) else {
             break;
         };
         let before = frames.len();
-        frames.extend_from_slice(channels.first()?);
+        frames.extend(channels.plane(0)?.iter().copied().map(quantize));
         if frames.len() > MAX_SAMPLE_FRAMES {
             return None;
         }
-        if packet.last_in_stream() {
-            // The last page says where in its last block the sample ends.
-            frames.truncate(
-                usize::try_from(packet.absgp_page())
-                    .unwrap_or(usize::MAX)
-                    .max(before),
-            );
+        if let Some(end) = end {
+            frames.truncate(usize::try_from(end).unwrap_or(usize::MAX).max(before));
             break;
         }
     }
     (!frames.is_empty()).then_some(frames)
+}
+
+/// To the nearest value, in a form that vectorises.
+fn quantize(frame: f32) -> i16 {
+    // Adding this leaves the nearest whole number in the low bits.
+    const ROUNDER: f32 = 1.5 * (1 << 23) as f32;
+    ((32_768.0 * frame).clamp(-32_768.0, 32_767.0) + ROUNDER).to_bits() as i16
 }
 
 /// Vorbis packs fields from the lowest bit up.
@@ -74,8 +119,8 @@ impl Bits<'_> {
 /// Walks a setup header's codebooks. None if they are malformed, or too large to be real.
 fn check_codebooks(setup: &[u8]) -> Option<()> {
     const SYNC: u64 = 0x56_4342;
-    /// An entry's node in the decoder's tree takes about as much memory as this many values.
-    const ENTRY_COST: u64 = 16;
+    /// An entry's share of the decoder's tables can take as much memory as this many values.
+    const ENTRY_COST: u64 = 64;
     let mut bits = Bits {
         bytes: setup.strip_prefix(b"\x05vorbis")?,
         position: 0,
@@ -134,6 +179,10 @@ mod tests {
 
     const SINE: &[u8] = include_bytes!("sine.ogg");
 
+    fn decode(packed: &[u8]) -> Option<Vec<i16>> {
+        Decoders::default().decode(packed)
+    }
+
     /// The sine with one packet changed, and checksums to match.
     fn altered(index: usize, change: impl Fn(&mut Vec<u8>)) -> Vec<u8> {
         let mut reader = PacketReader::new(Cursor::new(SINE));
@@ -161,6 +210,30 @@ mod tests {
         let frames = decode(&altered(1, |comments| comments[7..].fill(0xff))).unwrap();
         assert_eq!(frames.len(), 4800);
         assert_eq!(Some(frames), decode(SINE));
+    }
+
+    #[test]
+    fn a_padded_identification_header_is_read() {
+        assert_eq!(decode(&altered(0, |header| header.push(0))), decode(SINE));
+    }
+
+    #[test]
+    fn a_decoder_used_again_remembers_nothing() {
+        let decoders = Decoders::default();
+        let damaged = altered(5, |audio| audio[1..].fill(0x55));
+        let other_rate = altered(0, |header| header[13] ^= 1);
+        for stream in [SINE, &damaged, SINE, &other_rate, &damaged] {
+            assert_eq!(decoders.decode(stream), decode(stream));
+        }
+        assert_ne!(decode(&damaged), decode(SINE));
+        assert_eq!(decoders.0.lock().len(), 2);
+    }
+
+    #[test]
+    fn frames_are_rounded_and_clipped() {
+        let steps = [0.4, 0.6, -0.6, -1234.4, 32_767.6, 1e9, -1e9];
+        let frames = steps.map(|step| quantize(step / 32_768.0));
+        assert_eq!(frames, [0, 1, -1, -1234, i16::MAX, i16::MAX, i16::MIN]);
     }
 
     #[test]
