@@ -67,8 +67,10 @@ pub const MAX_FONT_EXPANSION: u64 = 256;
 pub const DEFAULT_VOICES: usize = 256;
 /// The most voices that can be asked for.
 pub const MAX_VOICES: usize = 4096;
-/// Threads that share the voices of one offline render. Any more stay idle.
-pub const MAX_RENDER_THREADS: usize = 16;
+/// Threads of one offline render.
+pub const MAX_RENDER_THREADS: usize = 64;
+/// Those of them that can play sampled voices at one time.
+pub const SAMPLED_VOICE_THREADS: usize = 16;
 /// Voices started by one note.
 pub const MAX_NOTE_LAYERS: usize = 128;
 

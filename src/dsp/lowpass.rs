@@ -45,12 +45,14 @@ fn coefficients(cutoff_octaves: f32, damping: f32) -> [f32; 3] {
 }
 
 /// What one voice's filter carries from chunk to chunk: its band and low states, then its three
-/// coefficients, padded so that eight filters can be transposed into lanes.
+/// coefficients and whether it is in a batch, padded so that eight can be transposed into lanes.
 #[derive(Clone, Copy, Default)]
 #[repr(align(32))]
 pub struct Lowpass([f32; LANES]);
 
 impl Lowpass {
+    const IS_BATCHED: usize = 5;
+
     fn new(low: f32, [keep, cross, drive]: [f32; 3]) -> Self {
         Self([0.0, low, keep, cross, drive, 0.0, 0.0, 0.0])
     }
@@ -74,25 +76,26 @@ pub struct Batch {
     filters: [u32; BATCH],
     cutoffs_octaves: [f32; BATCH],
     dampings: [f32; BATCH],
-    /// A bit for each filter's number, modulo 64.
-    seen: u64,
 }
 
 impl Batch {
     /// False if it is full, or has this filter already: the next chunk needs what that one leaves.
     #[inline(always)]
-    pub fn has_room_for(&self, filter: u32) -> bool {
-        self.lanes < BATCH
-            && (self.seen >> (filter % 64) & 1 == 0
-                || !self.filters[..self.lanes].contains(&filter))
+    pub fn has_room_for(&self, filter: &Lowpass) -> bool {
+        self.lanes < BATCH && filter.0[Lowpass::IS_BATCHED].to_bits() == 0
     }
 
     #[inline(always)]
-    pub fn push(&mut self, chunk: u32, filter: u32, tuning: Tuning) {
+    pub fn push(&mut self, chunk: usize, filters: &mut [Lowpass], filter: usize, tuning: Tuning) {
+        filters[filter].0[Lowpass::IS_BATCHED] = 1.0;
+        self.add_lane(chunk as u32, filter as u32, tuning);
+    }
+
+    #[inline(always)]
+    fn add_lane(&mut self, chunk: u32, filter: u32, tuning: Tuning) {
         let lane = self.lanes;
         (self.chunks[lane], self.filters[lane]) = (chunk, filter);
         (self.cutoffs_octaves[lane], self.dampings[lane]) = (tuning.cutoff_octaves, tuning.damping);
-        self.seen |= 1 << (filter % 64);
         self.lanes += 1;
     }
 
@@ -108,9 +111,9 @@ impl Batch {
             damping: self.dampings[last],
         };
         while self.lanes < BATCH {
-            self.push(self.chunks[last], self.filters[last], tuning);
+            self.add_lane(self.chunks[last], self.filters[last], tuning);
         }
-        (self.lanes, self.seen) = (0, 0);
+        self.lanes = 0;
         let mut targets = [[0.0; BATCH]; 3];
         let tunings = self.cutoffs_octaves.iter().zip(&self.dampings);
         for (lane, (&cutoff_octaves, &damping)) in tunings.enumerate() {
@@ -139,6 +142,7 @@ impl Batch {
             for term in 0..3 {
                 state[2 + term] = simd.load(&targets[term].as_chunks().0[vector]);
             }
+            state[Lowpass::IS_BATCHED] = zero;
             for (place, row) in simd.transpose(*state).into_iter().enumerate() {
                 filters[self.filters[vector * LANES + place] as usize].0 = simd.store(row);
             }
@@ -214,7 +218,7 @@ mod tests {
             let mut filters = [Lowpass::at_rest(self.0)];
             for chunk in 0..self.1.len() {
                 let mut batch = Batch::default();
-                batch.push(chunk as u32, 0, self.0);
+                batch.push(chunk, &mut filters, 0, self.0);
                 batch.run(simd, &mut filters, self.1);
             }
         }

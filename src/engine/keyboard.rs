@@ -69,7 +69,6 @@ impl Engine {
                 && note.sampled_voices == 0
                 && note.patch.is_some_and(|it| !it.is_fading)
         };
-        self.collect_patches();
         let last = self
             .notes
             .iter()

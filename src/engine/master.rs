@@ -1,5 +1,6 @@
 //! After the voices: the effects, the output gain and the limiters.
 
+use super::bus::add;
 use super::knobs::GLIDE_SECONDS;
 use super::setup::{MAX_OUTPUTS, Setup};
 use super::voice::FADE_SECONDS;
@@ -83,12 +84,6 @@ pub struct Master {
     effects: Option<Effects>,
     gain: Fader,
     rate: f32,
-}
-
-pub fn add(into: &mut [f32], from: &[f32]) {
-    into.iter_mut()
-        .zip(from)
-        .for_each(|(into, from)| *into += from);
 }
 
 impl Master {

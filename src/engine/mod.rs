@@ -1,8 +1,8 @@
 //! Events in, audio out: parts, notes, voices and the mixer.
 //!
 //! A sampled voice is worked out a chunk at a time, on a grid counted from its own start, and each
-//! chunk is mixed ahead into a bus. Chunks are always mixed in the order of their first frames, so
-//! the output is the same to the bit at any block size and with any number of threads.
+//! chunk is mixed ahead into a bus. Chunks are always mixed in the order of their first frames, and
+//! buses in a fixed order, so the output is the same to the bit at any block size and with any number of threads.
 
 mod bus;
 mod controls;
@@ -17,11 +17,13 @@ mod note;
 mod part;
 mod patches;
 mod render;
+mod section;
 mod setup;
 mod shelf;
 mod stage;
 mod start;
 mod state;
+mod submix;
 #[cfg(test)]
 mod tests;
 mod timbre;

@@ -1,5 +1,8 @@
 //! Notes: what is played, apart from the voices that sound it.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use super::event::{Expression, NoteId};
 use super::part::Part;
 use super::patches::PatchVoice;
@@ -143,14 +146,15 @@ pub type NoteIndex = usize;
 /// Notes at indices that never change. Memory beyond the most that have sounded is not touched.
 pub struct Notes {
     slots: Vec<Option<Note>>,
-    free: Vec<NoteIndex>,
+    /// The lowest is used first, so the order in which notes ended does not matter.
+    free: BinaryHeap<Reverse<NoteIndex>>,
 }
 
 impl Notes {
     pub fn new(capacity: usize) -> Self {
         Self {
             slots: Vec::with_capacity(capacity),
-            free: Vec::with_capacity(capacity),
+            free: BinaryHeap::with_capacity(capacity),
         }
     }
 
@@ -164,7 +168,7 @@ impl Notes {
     }
 
     pub fn insert(&mut self, note: Note) -> Option<NoteIndex> {
-        let index = self.free.pop().or_else(|| {
+        let index = self.free.pop().map(|index| index.0).or_else(|| {
             (self.slots.len() < self.slots.capacity()).then(|| {
                 self.slots.push(None);
                 self.slots.len() - 1
@@ -191,6 +195,13 @@ impl Notes {
         self.slots.iter_mut().flatten()
     }
 
+    pub fn lose_voice(&mut self, index: NoteIndex) {
+        if let Some(note) = self.get_mut(index) {
+            note.sampled_voices -= 1;
+        }
+        self.retire_if_done(index);
+    }
+
     /// Forgets a note if nothing of it is left to sound.
     pub fn retire_if_done(&mut self, index: NoteIndex) {
         if self
@@ -198,7 +209,7 @@ impl Notes {
             .is_some_and(|note| !note.waiting && note.sampled_voices == 0 && note.patch.is_none())
         {
             self.slots[index] = None;
-            self.free.push(index);
+            self.free.push(Reverse(index));
             if self.count() == 0 {
                 self.clear();
             }

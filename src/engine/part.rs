@@ -153,6 +153,10 @@ impl Meters {
         }
     }
 
+    pub fn clear(&mut self) {
+        self.peaks.fill((0.0, 0));
+    }
+
     pub fn level(&self, part: Part, now: u64) -> f32 {
         let (peak, lapses) = self.peaks[part.index()];
         if now < lapses { peak.min(1.0) } else { 0.0 }

@@ -7,12 +7,13 @@ use super::bus::Bus;
 use super::controls::cc;
 use super::note::{Note, NoteIndex, Notes};
 use super::part::{Meters, Part, PartState};
+use super::state::Config;
 use super::timbre::{Global, place};
 use super::voices::Voices;
 use crate::patch::{self, NoteStart, Player, Program, VoiceId, VoiceInputs};
 
-/// Patch voices are looked over on a grid of this many frames, whatever the host's blocks.
-pub const GRID_FRAMES: u64 = patch::MAX_BLOCK as u64;
+/// Glides move on a grid of this many frames, whatever the host's blocks.
+const GRID_FRAMES: u64 = patch::MAX_BLOCK as u64;
 /// The sends at full CC 91 and 93. Presets add sends of their own to the default modulators'
 /// fifth, and patches have none, so theirs reach further.
 const FULL_SEND: f32 = 0.35;
@@ -24,6 +25,7 @@ pub struct PatchVoice {
     pub id: VoiceId,
     pub choke_group: Option<u8>,
     pub is_fading: bool,
+    has_source: bool,
     output: u8,
     /// The part's and the note's, when the inputs were set.
     revisions: (u32, u32),
@@ -31,6 +33,7 @@ pub struct PatchVoice {
 
 pub struct Patches {
     pub player: Player,
+    pub meters: Meters,
     /// Voices about, and those of them that are fading out.
     all: usize,
     fading: usize,
@@ -74,12 +77,19 @@ fn inputs(note: &Note, output: u8, part: &PartState, global: &Global, now: u64) 
 }
 
 impl Patches {
-    pub fn new(rate: f32, voices: usize) -> Self {
+    pub fn new(config: &Config) -> Self {
+        let Config {
+            rate,
+            voices,
+            threads,
+            ..
+        } = *config;
         // The bank compiles on first use, which must not be on the audio thread.
         patch::bank();
         let room_to_fade = voices / 4 + 64;
         Self {
-            player: Player::new(rate, voices + room_to_fade),
+            player: Player::new(rate, voices + room_to_fade).on_threads(threads),
+            meters: Meters::new(rate),
             all: 0,
             fading: 0,
             told: [None; Part::COUNT],
@@ -129,6 +139,7 @@ impl Patches {
                 id,
                 choke_group,
                 is_fading: false,
+                has_source: program.has_source(),
                 output,
                 revisions: (part.revision, note.revision),
             }
@@ -164,44 +175,50 @@ impl Patches {
             .min_by(|a, b| a.1.total_cmp(&b.1))
     }
 
-    /// Hands the player whatever has changed.
-    pub fn update(&mut self, notes: &mut Notes, parts: &[PartState], global: &Global, now: u64) {
+    /// Hands the player whatever has changed. If a glide or a source needs it, gives the frames
+    /// until it must be done again.
+    pub fn update(
+        &mut self,
+        notes: &mut Notes,
+        parts: &[PartState],
+        global: &Global,
+        now: u64,
+    ) -> Option<usize> {
+        let mut keeps_to_grid = false;
         let on_grid = now.is_multiple_of(GRID_FRAMES);
         for note in notes.iter_mut() {
             let Some(voice) = note.patch else { continue };
             let part = &parts[note.part.index()];
             let revisions = (part.revision, note.revision);
-            if revisions != voice.revisions || (on_grid && now < note.glide.ends + GRID_FRAMES) {
+            let glides = now < note.glide.ends + GRID_FRAMES;
+            keeps_to_grid |= glides || voice.has_source;
+            if revisions != voice.revisions || (on_grid && glides) {
                 self.tell_controllers(note.part, part);
                 self.player
                     .set_inputs(voice.id, &inputs(note, voice.output, part, global, now));
                 note.patch = Some(PatchVoice { revisions, ..voice });
             }
         }
+        keeps_to_grid.then_some((GRID_FRAMES - now % GRID_FRAMES) as usize)
     }
 
     /// Forgets the voices that have ended, with the sampled voices that fed them.
-    pub fn collect(
-        &mut self,
-        notes: &mut Notes,
-        voices: &mut Voices,
-        meters: &mut Meters,
-        now: u64,
-    ) {
+    pub fn collect(&mut self, notes: &mut Notes, voices: &mut Voices, now: u64) {
         for index in 0..notes.bound() {
             let Some(note) = notes.get_mut(index) else {
                 continue;
             };
             let Some(voice) = note.patch else { continue };
             if self.player.is_active(voice.id) {
-                meters.report(note.part, self.player.loudness(voice.id), now);
+                self.meters
+                    .report(note.part, self.player.loudness(voice.id), now);
                 continue;
             }
             note.patch = None;
             self.all -= 1;
             self.fading -= usize::from(voice.is_fading);
             if note.sampled_voices > 0 {
-                voices.cut_where(notes, |source, _| source.note == index);
+                voices.cut_sources(index, notes);
             }
             notes.retire_if_done(index);
         }
@@ -222,6 +239,7 @@ impl Patches {
 
     pub fn clear(&mut self) {
         self.player.silence();
+        self.meters.clear();
         (self.all, self.fading, self.told) = (0, 0, [None; Part::COUNT]);
     }
 }

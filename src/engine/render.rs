@@ -4,11 +4,10 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::bus::{CHORUS_ROW, REVERB_ROW, Route, left_row};
+use super::bus::{CHORUS_ROW, REVERB_ROW, add, left_row};
 use super::event::{Action, Event, Knob};
-use super::master::add;
 use super::note::Strike;
-use super::patches::GRID_FRAMES;
+use super::section::Stretch;
 use super::setup::MAX_OUTPUTS;
 use super::state::Engine;
 use super::voice::Context;
@@ -34,6 +33,9 @@ impl Engine {
             .map(|side| side.len())
             .min()
             .unwrap_or(0);
+        self.voices
+            .stages()
+            .for_each(|it| it.outputs = outputs.len());
         self.wants_samples = false;
         if self.has_waiting_notes {
             self.start_waiting_notes();
@@ -81,17 +83,20 @@ impl Engine {
                 .next_step
                 .map_or(end, |frame| (frame - origin) as usize);
             let mut until = end.min(next_event).min(next_step);
-            if !self.patches.is_empty() {
-                until = until.min(done + (GRID_FRAMES - self.now % GRID_FRAMES) as usize);
+            if !self.patches.is_empty()
+                && let Some(frames) =
+                    self.patches
+                        .update(&mut self.notes, &self.parts, &self.global, self.now)
+            {
+                until = until.min(done + frames);
             }
             self.advance_voices(origin, origin + until as u64);
             if !self.patches.is_empty() {
                 self.render_patches(outputs, done..until);
+                self.patches
+                    .collect(&mut self.notes, &mut self.voices, self.now);
             }
             (done, self.now) = (until, origin + until as u64);
-            if self.now.is_multiple_of(GRID_FRAMES) {
-                self.collect_patches();
-            }
         }
         self.finish_span(&mut slice(outputs, 0..done));
         done
@@ -105,30 +110,18 @@ impl Engine {
             global: &self.global,
             knobs: &self.knobs,
         };
-        self.voices.advance(
-            until,
-            &mut self.notes,
-            &mut self.meters,
-            &context,
-            |frame, slot, job| match job.route {
-                Route::Output(_) => {
-                    self.stage
-                        .push(job, slot, (frame - origin) as usize, &self.shelf)
-                }
-                Route::Source(_) => {
-                    self.sources
-                        .push(job, slot, (frame - self.now) as usize, &self.shelf)
-                }
-            },
-        );
+        self.voices.advance(Stretch {
+            frames: self.now..until,
+            origin,
+            notes: &self.notes,
+            context,
+        });
+        self.voices.tell_bereft(&mut self.notes);
     }
 
     fn render_patches(&mut self, outputs: &mut [Stereo], frames: Range<usize>) {
         self.patches
-            .update(&mut self.notes, &self.parts, &self.global, self.now);
-        self.sources.flush(&self.shelf);
-        self.patches
-            .feed(&self.notes, &mut self.sources.bus, frames.len());
+            .feed(&self.notes, self.voices.source_bus(), frames.len());
         let globals = Globals {
             shaping: self.knobs.shaping,
             macros: self.knobs.macros,
@@ -151,8 +144,7 @@ impl Engine {
 
     fn finish_span(&mut self, outputs: &mut [Stereo]) {
         let frames = outputs[0][0].len();
-        self.stage.flush(&self.shelf);
-        let bus = &mut self.stage.bus;
+        let bus = self.voices.mix(frames, &self.shelf);
         for (row, send) in [REVERB_ROW, CHORUS_ROW]
             .into_iter()
             .zip(&mut self.master.sends)

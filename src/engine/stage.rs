@@ -1,24 +1,17 @@
 //! Makes the sound that voices ask for: resamples, filters and mixes their chunks in batches.
 
-use std::thread;
-
-use parking_lot::Mutex;
-
-use super::bus::{Bus, Route, Rows, left_row};
+use super::bus::{Bus, Route};
 use super::shelf::{Place, Shelf};
+use super::submix::Slot;
 use super::timbre::Sends;
-use super::voices::Slot;
 use crate::dsp::chunk::Chunk;
 use crate::dsp::lowpass::{Batch, Lowpass, Tuning};
 use crate::dsp::resampler::{Cursor, Planes, Quality, Resampler, Sweep};
 use crate::dsp::simd::{InstructionSet, Kernel, Simd};
 use crate::soundfont::SampleId;
 
-/// On one thread, few enough that the chunks stay in the nearest cache.
-const JOBS_ALONE: usize = 48;
-/// On several, enough to be worth starting them for.
-const JOBS_SHARED: usize = 16_384;
-const FEWEST_JOBS_FOR_A_THREAD: usize = 256;
+/// Few enough that their chunks stay in the nearest cache.
+const JOBS_AT_ONCE: usize = 48;
 
 #[derive(Clone, Copy)]
 pub enum Filtering {
@@ -44,151 +37,80 @@ pub struct Job {
 
 struct Queued {
     job: Job,
-    slot: u32,
-    offset: u32,
+    filter: u32,
+    bus: u16,
+    offset: u16,
 }
 
-/// One thread's share of the voices. A voice stays with its worker, who keeps its filter.
-struct Worker {
+pub struct Stage {
+    /// One for each submix.
+    pub buses: Vec<Bus>,
+    pub quality: Quality,
+    pub instructions: InstructionSet,
+    /// How many stereo outputs the block has.
+    pub outputs: usize,
+    /// Without them, the last two sends are left out.
+    effects: bool,
     jobs: Vec<Queued>,
     chunks: Vec<Chunk>,
+    /// Those of each submix's first slot, then of its second.
     filters: Vec<Lowpass>,
     resampler: Resampler,
 }
 
-pub struct Stage {
-    pub bus: Bus,
-    pub quality: Quality,
-    pub instructions: InstructionSet,
-    workers: Vec<Worker>,
-    /// The worker and place of each job, in the order in which they must be mixed.
-    order: Vec<(u16, u16)>,
-    batch: usize,
-    /// With no effects to feed, the last two sends are left out.
-    sends: usize,
-}
-
 impl Stage {
-    pub fn new(bus: Bus, slots: usize, threads: usize, effects: bool) -> Self {
-        let batch = if threads > 1 { JOBS_SHARED } else { JOBS_ALONE };
-        let worker = |_| Worker {
-            jobs: Vec::with_capacity(batch),
-            chunks: Vec::with_capacity(batch),
-            filters: Vec::with_capacity(slots),
-            resampler: Resampler::default(),
-        };
+    pub fn new(buses: Vec<Bus>, slots_each: usize, effects: bool) -> Self {
         Self {
-            bus,
             quality: Quality::default(),
             instructions: InstructionSet::fastest(),
-            workers: (0..threads).map(worker).collect(),
-            order: Vec::with_capacity(batch),
-            batch,
-            sends: if effects { 4 } else { 2 },
+            outputs: 1,
+            effects,
+            jobs: Vec::with_capacity(JOBS_AT_ONCE),
+            chunks: vec![Chunk::default(); JOBS_AT_ONCE],
+            filters: Vec::with_capacity(buses.len() * slots_each),
+            resampler: Resampler::default(),
+            buses,
         }
     }
 
-    /// `offset` is the chunk's place on the bus, and never less than the last one's.
+    /// `offset` is the chunk's place on the bus, and never less than the last one's there.
     #[inline]
-    pub fn push(&mut self, job: &Job, slot: Slot, offset: usize, shelf: &Shelf) {
-        let index = if self.workers.len() == 1 {
-            0
-        } else {
-            slot % self.workers.len()
-        };
-        let jobs = &mut self.workers[index].jobs;
-        self.order.push((index as u16, jobs.len() as u16));
-        jobs.push(Queued {
+    pub fn push(&mut self, job: &Job, (bus, slot): (usize, Slot), offset: usize, shelf: &Shelf) {
+        self.jobs.push(Queued {
             job: *job,
-            slot: slot as u32,
-            offset: offset as u32,
+            filter: (slot * self.buses.len() + bus) as u32,
+            bus: bus as u16,
+            offset: offset as u16,
         });
-        if self.order.len() == self.batch {
+        if self.jobs.len() == JOBS_AT_ONCE {
             self.flush(shelf);
         }
     }
 
-    /// Puts every job pushed so far on the bus.
+    /// Puts every job pushed so far on its bus.
     pub fn flush(&mut self, shelf: &Shelf) {
-        if self.order.is_empty() {
-            return;
+        if !self.jobs.is_empty() {
+            self.instructions.run(Play(self, shelf));
+            self.instructions.run(Mix(self));
+            self.jobs.clear();
         }
-        let (instructions, quality) = (self.instructions, self.quality);
-        let threads = self
-            .workers
-            .len()
-            .min(self.order.len() / FEWEST_JOBS_FOR_A_THREAD);
-        share(self.workers.iter_mut(), threads, |worker| {
-            instructions.run(Play {
-                worker,
-                shelf,
-                quality,
-            })
-        });
+    }
 
-        let (workers, order, sends) = (&self.workers[..], &self.order[..], self.sends);
-        let mix = |rows| {
-            instructions.run(Mix {
-                workers,
-                order,
-                sends,
-                rows,
-            })
-        };
-        let mut rows = self.bus.rows();
-        if threads > 1 {
-            // Each row is still summed in the one order.
-            let busiest: Vec<_> = (0..left_row(1) - 1)
-                .filter_map(|_| rows.split_off_first())
-                .collect();
-            share(
-                busiest.into_iter().chain([rows]).skip(4 - sends),
-                threads.min(sends),
-                mix,
-            );
-        } else {
-            mix(rows);
-        }
-        self.order.clear();
-        self.workers
-            .iter_mut()
-            .for_each(|worker| worker.jobs.clear());
+    pub fn clear(&mut self) {
+        self.buses.iter_mut().for_each(Bus::clear);
     }
 }
 
-/// Does `work` on every task. With one thread, nothing locks or allocates.
-fn share<T>(tasks: impl Iterator<Item = T> + Send, threads: usize, work: impl Fn(T) + Sync) {
-    if threads <= 1 {
-        return tasks.for_each(work);
-    }
-    let tasks = Mutex::new(tasks);
-    let take_turns = || std::iter::from_fn(|| tasks.lock().next()).for_each(&work);
-    thread::scope(|scope| {
-        // If a thread cannot start, the others do its share.
-        (1..threads).for_each(|_| drop(thread::Builder::new().spawn_scoped(scope, take_turns)));
-        take_turns();
-    });
-}
-
-struct Play<'a> {
-    worker: &'a mut Worker,
-    shelf: &'a Shelf,
-    quality: Quality,
-}
+struct Play<'a>(&'a mut Stage, &'a Shelf);
 
 impl Kernel for Play<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let Worker {
-            jobs,
-            chunks,
-            filters,
-            resampler,
-        } = self.worker;
-        chunks.resize(chunks.len().max(jobs.len()), Chunk::default());
+        let Self(stage, shelf) = self;
+        let (chunks, filters) = (&mut stage.chunks[..], &mut stage.filters);
         let mut batch = Batch::default();
-        for (chunk, Queued { job, slot, .. }) in jobs.iter().enumerate() {
-            let Some(pcm) = self.shelf.sample(job.setup, job.sample) else {
+        for (chunk, Queued { job, filter, .. }) in stage.jobs.iter().enumerate() {
+            let Some(pcm) = shelf.sample(job.setup, job.sample) else {
                 chunks[chunk] = Chunk::default();
                 continue;
             };
@@ -196,9 +118,9 @@ impl Kernel for Play<'_> {
                 high: &pcm.frames,
                 low: &pcm.low_bytes,
             };
-            resampler.play(
+            stage.resampler.play(
                 simd,
-                self.quality,
+                stage.quality,
                 sample,
                 &job.cursor,
                 job.sweep,
@@ -211,50 +133,39 @@ impl Kernel for Play<'_> {
             else {
                 continue;
             };
-            let filter = *slot as usize;
-            if !batch.has_room_for(*slot) {
-                batch.run(simd, filters, chunks);
-            }
+            let filter = *filter as usize;
             if filter >= filters.len() {
                 filters.resize(filter + 1, Lowpass::default());
+            }
+            if !batch.has_room_for(&filters[filter]) {
+                batch.run(simd, filters, chunks);
             }
             match job.filtering {
                 Filtering::Start(_) => filters[filter] = Lowpass::at_rest(target),
                 Filtering::TakeOver(_) => filters[filter] = Lowpass::taking_over(&chunks[chunk]),
                 Filtering::None | Filtering::Continue(_) => {}
             }
-            batch.push(chunk as u32, *slot, target);
+            batch.push(chunk, filters, filter, target);
         }
         batch.run(simd, filters, chunks);
     }
 }
 
-struct Mix<'a> {
-    workers: &'a [Worker],
-    order: &'a [(u16, u16)],
-    sends: usize,
-    rows: Rows<'a>,
-}
+struct Mix<'a>(&'a mut Stage);
 
 impl Kernel for Mix<'_> {
     #[inline(always)]
-    fn run<S: Simd>(mut self, simd: S) {
-        for &(worker, index) in self.order {
-            let worker = &self.workers[usize::from(worker)];
-            let (Queued { job, offset, .. }, chunk) = (
-                &worker.jobs[usize::from(index)],
-                &worker.chunks[usize::from(index)],
-            );
-            let ([left, right, reverb, chorus], offset) = (job.route.rows(), *offset as usize);
-            self.rows
-                .mix(simd, left, offset, chunk, job.from[0], job.to[0]);
-            self.rows
-                .mix(simd, right, offset, chunk, job.from[1], job.to[1]);
-            if self.sends > 2 {
-                self.rows
-                    .mix(simd, reverb, offset, chunk, job.from[2], job.to[2]);
-                self.rows
-                    .mix(simd, chorus, offset, chunk, job.from[3], job.to[3]);
+    fn run<S: Simd>(self, simd: S) {
+        let Self(stage) = self;
+        for (queued, chunk) in stage.jobs.iter().zip(&stage.chunks) {
+            let (job, offset) = (&queued.job, usize::from(queued.offset));
+            let bus = &mut stage.buses[usize::from(queued.bus)];
+            let [left, right, reverb, chorus] = job.route.rows(stage.outputs);
+            bus.mix(simd, left, offset, chunk, job.from[0], job.to[0]);
+            bus.mix(simd, right, offset, chunk, job.from[1], job.to[1]);
+            if stage.effects {
+                bus.mix(simd, reverb, offset, chunk, job.from[2], job.to[2]);
+                bus.mix(simd, chorus, offset, chunk, job.from[3], job.to[3]);
             }
         }
     }

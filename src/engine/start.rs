@@ -36,7 +36,6 @@ impl Engine {
             return;
         }
 
-        self.collect_patches();
         let mut route = Some(Route::Output(self.parts[part.index()].strip.output));
         if let Some(program) = patch {
             if choke_group.is_some() {
@@ -59,7 +58,7 @@ impl Engine {
                     self.patches.player.release(voice.id);
                 }
                 route = note.patch.map(|_| Route::Source(index as u16));
-                self.sources.bus.clear_row(index);
+                self.voices.source_bus().clear_row(index);
             }
         }
         if let Some(((font, preset), route)) = sampled.zip(route) {
@@ -153,8 +152,8 @@ impl Engine {
                 self.patches.least_audible(&self.notes, self.now)
             };
             match (self.voices.least_audible(), patch) {
-                (Some((slot, worth)), patch) if patch.is_none_or(|(_, other)| worth <= other) => {
-                    self.voices.steal(slot, &mut self.notes);
+                (Some((seat, worth)), patch) if patch.is_none_or(|(_, other)| worth <= other) => {
+                    self.voices.steal(seat, &mut self.notes);
                 }
                 (_, Some((index, _))) => self
                     .notes
@@ -207,17 +206,6 @@ impl Engine {
         {
             font.request_preset(preset);
             self.wants_samples = true;
-        }
-    }
-
-    pub(super) fn collect_patches(&mut self) {
-        if !self.patches.is_empty() {
-            self.patches.collect(
-                &mut self.notes,
-                &mut self.voices,
-                &mut self.meters,
-                self.now,
-            );
         }
     }
 }

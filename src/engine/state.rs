@@ -4,29 +4,26 @@ use std::sync::Arc;
 
 use arrayvec::ArrayVec;
 
-use super::bus::{Bus, left_row};
 use super::keyboard::MONO_KEYS;
 use super::knobs::Knobs;
 use super::master::Master;
 use super::mpe::Zones;
 use super::note::{Notes, Strike};
-use super::part::{Meters, Part, PartState, Strip};
+use super::part::{Part, PartState, Strip};
 use super::patches::Patches;
-use super::setup::{MAX_OUTPUTS, Setup};
+use super::setup::Setup;
 use super::shelf::Shelf;
-use super::stage::Stage;
 use super::start::slots_for;
 use super::timbre::Global;
 use super::voice::Clock;
 use super::voices::Voices;
 use crate::dsp::resampler::Quality;
-use crate::limits::{MAX_RENDER_THREADS, MAX_VOICES};
+use crate::limits::MAX_VOICES;
 use crate::midi::Standard;
-use crate::patch;
 
 /// Frames mixed at a time: few, to stay in the cache, or many, to be worth sharing out.
 const SPAN_ALONE: usize = 512;
-const SPAN_SHARED: usize = 16_384;
+const SPAN_SHARED: usize = 2048;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Config {
@@ -35,7 +32,7 @@ pub struct Config {
     pub voices: usize,
     /// Without them there is no limiter either.
     pub effects: bool,
-    /// With more than one, `render` starts threads, which only an offline render may do.
+    /// With more than one, `render` shares its work with rayon's current pool, and may wait for it.
     pub threads: usize,
 }
 
@@ -84,11 +81,7 @@ pub struct Engine {
     pub(super) midi_notes: u32,
     pub(super) voices: Voices,
     pub(super) patches: Patches,
-    pub(super) meters: Meters,
 
-    pub(super) stage: Stage,
-    /// For the sampled voices that feed patches.
-    pub(super) sources: Stage,
     /// A bounce whose Gain and effects stay as they are may swap in its stand-in for a while.
     pub master: Master,
 }
@@ -102,7 +95,7 @@ impl Engine {
                 48_000.0
             },
             voices: config.voices.clamp(1, MAX_VOICES),
-            threads: config.threads.clamp(1, MAX_RENDER_THREADS),
+            threads: config.threads.max(1),
             ..config
         };
         let span = if config.threads > 1 {
@@ -135,16 +128,8 @@ impl Engine {
             notes: Notes::new(notes),
             mono_keys: ArrayVec::new(),
             midi_notes: 0,
-            voices: Voices::new(slots, Clock::new(config.rate)),
-            patches: Patches::new(config.rate, config.voices),
-            meters: Meters::new(config.rate),
-            stage: Stage::new(
-                Bus::new(left_row(MAX_OUTPUTS), span),
-                slots,
-                config.threads,
-                config.effects,
-            ),
-            sources: Stage::new(Bus::new(notes, patch::MAX_BLOCK), slots, 1, false),
+            voices: Voices::new(&config, slots, notes, span),
+            patches: Patches::new(&config),
             master,
         }
     }
@@ -227,14 +212,16 @@ impl Engine {
         } else {
             Quality::Standard
         };
-        (self.stage.quality, self.sources.quality) = (quality, quality);
+        self.voices.stages().for_each(|it| it.quality = quality);
     }
 
     /// Takes the path of processors without wider instructions, for comparison.
     #[cfg(any(test, feature = "internals"))]
     pub fn use_portable_instructions(&mut self) {
         let portable = crate::dsp::simd::InstructionSet::Portable;
-        (self.stage.instructions, self.sources.instructions) = (portable, portable);
+        self.voices
+            .stages()
+            .for_each(|it| it.instructions = portable);
     }
 
     /// For the next block. `beat` counts quarter notes, and runs on by itself unless `playing`.
@@ -273,7 +260,6 @@ impl Engine {
         (self.global, self.standard, self.zones) =
             (Global::default(), Standard::Gs, Zones::new(setup.mpe));
         (self.now, self.tempo, self.midi_notes) = (0, Tempo::FIRST, 0);
-        self.meters = Meters::new(self.clock.rate);
     }
 
     fn drop_all_sound(&mut self) {
@@ -281,7 +267,6 @@ impl Engine {
         self.mono_keys.clear();
         self.voices.clear();
         self.patches.clear();
-        self.stage.bus.clear();
         self.tidy_shelf();
     }
 
@@ -292,12 +277,13 @@ impl Engine {
 
     /// Whether nothing more will be heard until the next note.
     pub fn is_silent(&self) -> bool {
-        self.notes.count() == 0 && self.stage.bus.is_empty() && self.master.is_silent()
+        self.notes.count() == 0 && self.voices.buses_are_empty() && self.master.is_silent()
     }
 
     /// Roughly the peak amplitude of the part's loudest voice, from 0 to 1.
     pub fn part_activity(&self, part: Part) -> f32 {
-        self.meters.level(part, self.now)
+        let patches = self.patches.meters.level(part, self.now);
+        patches.max(self.voices.level(part, self.now))
     }
 
     /// Whether a patch has blown up, and been silenced, since this was last asked.

@@ -170,6 +170,10 @@ impl Voice {
         voice
     }
 
+    pub fn is_source(&self) -> bool {
+        self.job.route.is_source()
+    }
+
     pub fn has_sounded(&self) -> bool {
         self.speed.is_some()
     }
@@ -246,7 +250,7 @@ impl Voice {
                 layer: font.layer(self.layer),
                 part,
                 note,
-                is_source: self.job.route.is_source(),
+                is_source: self.is_source(),
             };
             let (values, key) = voicing.values();
             self.timbre = voicing.timbre(&values, key, self.lead_in_frames, context);
@@ -279,7 +283,7 @@ impl Voice {
             .shaped(shaping)
             .paced(context.clock.step_seconds);
         self.volume_pace.delay_steps = (self.volume_pace.delay_steps + 0.5) as u32 as f32;
-        if !self.job.route.is_source() {
+        if !self.is_source() {
             self.knob_cents = [
                 100.0 * shaping.cutoff_semitones,
                 100.0 * shaping.filter_env_semitones,

@@ -1,41 +1,94 @@
-//! The sampled voices, in the order in which their chunks fall due.
+//! All the sampled voices, shared out so that any number of threads adds them up alike.
+//!
+//! A voice stays in one of sixteen submixes, and those are summed in pairs, then pairs of pairs.
+//! A thread's section is one branch of that tree, so all that leaves a core is the branch's sum.
 
-use std::collections::VecDeque;
+use rayon::prelude::*;
 
-use super::note::Notes;
-use super::part::Meters;
-use super::stage::Job;
-use super::voice::{Clock, Context, Voice};
-use crate::dsp::chunk::CHUNK_FRAMES;
+use super::bus::{self, Bus, left_row};
+use super::note::{NoteIndex, Notes};
+use super::part::Part;
+use super::section::{Section, Stretch};
+use super::setup::MAX_OUTPUTS;
+use super::shelf::Shelf;
+use super::stage::Stage;
+use super::state::Config;
+use super::submix::{Slot, Submix};
+use super::voice::{Clock, Voice};
+use crate::limits::SAMPLED_VOICE_THREADS;
+use crate::patch;
 
-pub type Slot = usize;
+const SUBMIXES: usize = SAMPLED_VOICE_THREADS;
+/// Each submix in use costs a little, so more are opened only when all have this many voices.
+const FULL_SUBMIX: usize = 16;
+
+/// A submix by its number, and a slot there.
+#[derive(Clone, Copy)]
+pub struct Seat(usize, Slot);
 
 pub struct Voices {
-    slots: Vec<Voice>,
-    /// Each slot's audibility, close together for searching. Infinite if it cannot be stolen.
-    worth: Vec<f32>,
-    free: Vec<Slot>,
-    /// Every voice, with the frame of its next chunk. All wait equally long, so a queue stays sorted.
-    due: VecDeque<(u64, Slot)>,
-    fading: usize,
+    /// Submixes are dealt to them in turn. Their number is a power of two.
+    sections: Vec<Section>,
+    /// For the voices that feed patches: one more submix, whose bus has a row for each note.
+    sources: Section,
     clock: Clock,
 }
 
 impl Voices {
-    pub fn new(capacity: usize, clock: Clock) -> Self {
+    pub fn new(config: &Config, slots: usize, notes: usize, span: usize) -> Self {
+        let count = config.threads.next_power_of_two().min(SUBMIXES);
+        let section = |submixes: Vec<Submix>, capacity, bus: &dyn Fn() -> Bus, effects| {
+            let buses = submixes.iter().map(|_| bus()).collect();
+            let stage = Stage::new(buses, capacity, effects);
+            Section::new(submixes, stage, slots, config.rate)
+        };
+        let capacity = slots.div_ceil(SUBMIXES).max(FULL_SUBMIX);
+        let sections = (0..count).map(|first| {
+            let numbers = (first..SUBMIXES).step_by(count);
+            section(
+                numbers.map(|it| Submix::new(it, capacity)).collect(),
+                capacity,
+                &|| Bus::new(left_row(MAX_OUTPUTS), span),
+                config.effects,
+            )
+        });
         Self {
-            slots: Vec::with_capacity(capacity),
-            worth: Vec::with_capacity(capacity),
-            free: Vec::with_capacity(capacity),
-            due: VecDeque::with_capacity(capacity),
-            fading: 0,
-            clock,
+            sections: sections.collect(),
+            sources: section(
+                vec![Submix::new(SUBMIXES, slots)],
+                slots,
+                &|| Bus::new(notes, patch::MAX_BLOCK),
+                false,
+            ),
+            clock: Clock::new(config.rate),
         }
+    }
+
+    fn all_sections(&mut self) -> impl Iterator<Item = &mut Section> {
+        self.sections.iter_mut().chain([&mut self.sources])
+    }
+
+    /// In an order that depends on the number of threads.
+    fn submixes(&self) -> impl Iterator<Item = &Submix> {
+        let sections = self.sections.iter().chain([&self.sources]);
+        sections.flat_map(|section| &section.submixes)
+    }
+
+    fn submix(&mut self, number: usize) -> &mut Submix {
+        let count = self.sections.len();
+        match number {
+            SUBMIXES => &mut self.sources.submixes[0],
+            _ => &mut self.sections[number % count].submixes[number / count],
+        }
+    }
+
+    pub fn stages(&mut self) -> impl Iterator<Item = &mut Stage> {
+        self.all_sections().map(|section| &mut section.stage)
     }
 
     /// Those that count towards the limit: all but the ones fading out.
     pub fn count(&self) -> usize {
-        self.due.len() - self.fading
+        self.submixes().map(|it| it.size() - it.fading()).sum()
     }
 
     /// Starts a voice at `now`. With `room` voices about, fading ones included, one of those is cut.
@@ -43,123 +96,107 @@ impl Voices {
         if let Some(note) = notes.get_mut(voice.note) {
             note.sampled_voices += 1;
         }
-        if self.due.len() >= room.min(self.slots.capacity()) {
-            let left = |&&(_, slot): &&(u64, Slot)| self.slots[slot].fade.unwrap_or(u32::MAX);
-            if let Some(&(_, slot)) = self.due.iter().min_by_key(left) {
-                self.cut(slot, notes);
+        let size: usize = self.submixes().map(Submix::size).sum();
+        if size >= room {
+            let faded = |it: &Submix| it.most_faded().map(|(left, slot)| (left, it.number, slot));
+            if let Some((_, number, slot)) = self.submixes().filter_map(faded).min() {
+                self.submix(number).cut(slot, notes);
             }
         }
-        let first_step = now + u64::from(voice.lead_in_frames);
-        let (slot, worth) = (
-            self.free.pop().unwrap_or(self.slots.len()),
-            voice.audibility,
-        );
-        if slot == self.slots.len() {
-            self.slots.push(voice);
-            self.worth.push(worth);
+        let number = if voice.is_source() {
+            SUBMIXES
         } else {
-            (self.slots[slot], self.worth[slot]) = (voice, worth);
-        }
-        let place = self.due.partition_point(|&(frame, _)| frame < first_step);
-        self.due.insert(place, (first_step, slot));
+            self.emptiest_submix(size)
+        };
+        self.submix(number).insert(voice, now);
+    }
+
+    fn emptiest_submix(&self, voices: usize) -> usize {
+        let wanted = (voices / FULL_SUBMIX + 1).next_power_of_two();
+        let is_open = |it: &&Submix| it.number < wanted.clamp(2, SUBMIXES);
+        let open = self.submixes().filter(is_open);
+        let emptiest = open.map(|it| (it.size(), it.number)).min();
+        emptiest.map_or(0, |(_, number)| number)
     }
 
     /// The voice that would be missed least, and by how much.
-    pub fn least_audible(&self) -> Option<(Slot, f32)> {
-        // The order of floats that are not negative is that of their bits, which compare faster.
-        let least = self.worth.iter().map(|worth| worth.to_bits()).min()?;
-        let slot = self
-            .worth
-            .iter()
-            .position(|worth| worth.to_bits() == least)?;
-        Some((slot, self.worth[slot])).filter(|(_, worth)| worth.is_finite())
+    pub fn least_audible(&self) -> Option<(Seat, f32)> {
+        let worths = self.submixes().map(|it| (it.least_worth_bits(), it));
+        let (bits, submix) = worths.min_by_key(|(bits, it)| (*bits, it.number))?;
+        let seat = Seat(submix.number, submix.slot_worth(bits)?);
+        Some((seat, f32::from_bits(bits))).filter(|(_, worth)| worth.is_finite())
     }
 
-    pub fn steal(&mut self, slot: Slot, notes: &mut Notes) {
-        if self.slots[slot].has_sounded() {
-            self.fade(slot)
-        } else {
-            self.cut(slot, notes)
-        }
+    pub fn steal(&mut self, Seat(number, slot): Seat, notes: &mut Notes) {
+        let clock = self.clock;
+        self.submix(number).steal(slot, &clock, notes);
     }
 
     pub fn fade_where(&mut self, test: impl Fn(&Voice) -> bool) {
-        for index in 0..self.due.len() {
-            let slot = self.due[index].1;
-            if self.slots[slot].fade.is_none() && test(&self.slots[slot]) {
-                self.fade(slot);
-            }
+        let clock = self.clock;
+        self.all_sections()
+            .flat_map(|section| &mut section.submixes)
+            .for_each(|submix| submix.fade_where(&clock, &test));
+    }
+
+    /// For when the patch voice that they feed has ended.
+    pub fn cut_sources(&mut self, note: NoteIndex, notes: &mut Notes) {
+        self.submix(SUBMIXES).cut_note(note, notes);
+    }
+
+    pub fn source_bus(&mut self) -> &mut Bus {
+        &mut self.sources.stage.buses[0]
+    }
+
+    /// Leaves the sources' sound at the start of their bus. The rest is ready only after `mix`.
+    pub fn advance(&mut self, stretch: Stretch) {
+        self.in_each_section(|section| section.advance(&stretch));
+        let stretch = Stretch {
+            origin: stretch.frames.start,
+            ..stretch
+        };
+        self.sources.advance(&stretch);
+        self.sources.stage.flush(stretch.context.shelf);
+    }
+
+    /// Must follow each `advance`.
+    pub fn tell_bereft(&mut self, notes: &mut Notes) {
+        self.all_sections().for_each(|it| it.tell_bereft(notes));
+    }
+
+    /// Gives a bus with the sum of the next `frames`, which the caller must drain.
+    pub fn mix(&mut self, frames: usize, shelf: &Shelf) -> &mut Bus {
+        self.in_each_section(|section| {
+            section.stage.flush(shelf);
+            bus::sum_in_pairs(&mut section.stage.buses, |bus| bus, frames);
+        });
+        let sections = &mut self.sections;
+        bus::sum_in_pairs(sections, |section| &mut section.stage.buses[0], frames);
+        &mut sections[0].stage.buses[0]
+    }
+
+    /// With one section, nothing locks or allocates.
+    fn in_each_section(&mut self, work: impl Fn(&mut Section) + Send + Sync) {
+        if self.sections.iter().skip(1).all(Section::is_empty) {
+            self.sections.iter_mut().for_each(work);
+        } else {
+            self.sections.par_iter_mut().for_each(work);
         }
     }
 
-    /// Ends voices with no fade, for when what they read or write is going away.
-    pub fn cut_where(&mut self, notes: &mut Notes, test: impl Fn(&Voice, &Notes) -> bool) {
-        for _ in 0..self.due.len() {
-            match self.due.pop_front() {
-                Some((_, slot)) if test(&self.slots[slot], notes) => self.vacate(slot, notes),
-                kept => self.due.extend(kept),
-            }
-        }
+    /// Whether nothing has been mixed ahead.
+    pub fn buses_are_empty(&self) -> bool {
+        let mut buses = self.sections.iter().flat_map(|it| &it.stage.buses);
+        buses.all(Bus::is_empty)
     }
 
-    fn fade(&mut self, slot: Slot) {
-        self.slots[slot].fade_out(&self.clock);
-        self.worth[slot] = f32::INFINITY;
-        self.fading += 1;
-    }
-
-    fn cut(&mut self, slot: Slot, notes: &mut Notes) {
-        if let Some(index) = self.due.iter().position(|&(_, other)| other == slot) {
-            self.due.remove(index);
-            self.vacate(slot, notes);
-        }
-    }
-
-    fn vacate(&mut self, slot: Slot, notes: &mut Notes) {
-        let voice = &self.slots[slot];
-        self.fading -= usize::from(voice.fade.is_some());
-        self.worth[slot] = f32::INFINITY;
-        self.free.push(slot);
-        if let Some(note) = notes.get_mut(voice.note) {
-            note.sampled_voices -= 1;
-        }
-        notes.retire_if_done(voice.note);
-    }
-
-    /// Steps each voice over every chunk that starts before `until`, earliest first.
-    #[inline]
-    pub fn advance(
-        &mut self,
-        until: u64,
-        notes: &mut Notes,
-        meters: &mut Meters,
-        context: &Context,
-        mut emit: impl FnMut(u64, Slot, &Job),
-    ) {
-        while let Some((frame, slot)) = self.due.pop_front_if(|(frame, _)| *frame < until) {
-            let voice = &mut self.slots[slot];
-            let Some(note) = notes.get(voice.note) else {
-                self.vacate(slot, notes);
-                continue;
-            };
-            let lives = voice.step(frame, note, context, |job| emit(frame, slot, job));
-            if voice.has_just_surveyed() && voice.fade.is_none() {
-                self.worth[slot] = voice.audibility;
-                meters.report(note.part, voice.audibility, frame);
-            }
-            if lives {
-                self.due.push_back((frame + CHUNK_FRAMES as u64, slot));
-            } else {
-                self.vacate(slot, notes);
-            }
-        }
+    pub fn level(&self, part: Part, now: u64) -> f32 {
+        let sections = self.sections.iter().chain([&self.sources]);
+        let levels = sections.map(|section| section.meters.level(part, now));
+        levels.fold(0.0, f32::max)
     }
 
     pub fn clear(&mut self) {
-        self.slots.clear();
-        self.worth.clear();
-        self.free.clear();
-        self.due.clear();
-        self.fading = 0;
+        self.all_sections().for_each(Section::clear);
     }
 }

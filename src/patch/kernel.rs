@@ -11,7 +11,7 @@ use bytemuck::Pod;
 use super::MAX_BLOCK;
 use super::player::{Notes, World};
 use super::program::Op;
-use super::vector::{Instructions, Lanes, Vector, Work};
+use super::vector::{Instructions, LANES, Lanes, Vector, Work};
 use crate::dsp::shaping::Shaping;
 
 /// A module's state for eight notes, made of [`Lanes`] alone. A note starts with all of it zero.
@@ -131,7 +131,8 @@ pub struct Context<'a> {
     pub frames: Range<usize>,
     pub wires: &'a [u16],
     pub signals: Signals<'a>,
-    pub pool: &'a mut [Lanes],
+    /// For each note, if the module has any.
+    pub memories: Option<[&'a mut [Lanes]; LANES]>,
     /// For each note, the frame of this block from which no envelope holds it.
     pub held_until: &'a mut Lanes,
 }
@@ -175,10 +176,7 @@ impl<'a> Context<'a> {
 
     /// This module's memory for one note, which starts as zeros.
     pub fn memory(&mut self, lane: usize) -> &mut [Lanes] {
-        &mut self.pool[self
-            .world
-            .timing
-            .place(self.notes.memory[lane], &self.op.memory)]
+        self.memories.as_mut().map_or(&mut [], |all| all[lane])
     }
 
     /// A random number of this note and this module.

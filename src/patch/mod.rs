@@ -30,7 +30,7 @@ pub use player::{Globals, NoteStart, Player, VoiceId, VoiceInputs};
 pub use port::{Port, PortKind, Unit};
 pub use program::Program;
 
-/// The most frames that one call of [`Player::render`] makes.
+/// The most frames that a module makes at a time.
 pub const MAX_BLOCK: usize = 64;
 /// How many Macro parameters the host automates.
 pub const MACROS: usize = 8;

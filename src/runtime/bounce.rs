@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use rayon::ThreadPoolBuilder;
 use thiserror::Error;
 
 use super::finisher::{Unfinished, finish_beside};
@@ -13,12 +14,12 @@ use super::{
 };
 use crate::document::{Parameter, Preset, Values};
 use crate::files::{AudioWriter, FileError, SampleFormat};
-use crate::limits::{MAX_RENDER_HOURS, MAX_TAIL_SECONDS, RENDER_RATES, TEMPOS};
+use crate::limits::{MAX_RENDER_HOURS, MAX_RENDER_THREADS, MAX_TAIL_SECONDS, RENDER_RATES, TEMPOS};
 use crate::midi::Song;
 use crate::music::Length;
 use crate::sequencer::Transport;
 
-/// Long enough for the engine's threads to pay for their meeting after each block.
+/// Long enough that handing a block from voices to effects to file costs next to nothing.
 const BLOCK_FRAMES: usize = 16_384;
 
 pub enum Material {
@@ -81,7 +82,24 @@ impl Bounce {
         self,
         path: &Path,
         report: &mut Report,
-        mut progress: impl FnMut(f32),
+        mut progress: impl FnMut(f32) + Send,
+    ) -> Result<(), BounceError> {
+        let threads = self.threads.min(MAX_RENDER_THREADS);
+        let pool = (threads > 1).then(|| ThreadPoolBuilder::new().num_threads(threads).build());
+        let write = |threads| Self { threads, ..self }.write_here(path, report, &mut progress);
+        match pool {
+            Some(Ok(pool)) => pool.install(|| write(threads)),
+            // If no thread can start, this one does it all.
+            Some(Err(_)) | None => write(1),
+        }
+    }
+
+    /// With more than one thread, this must be running in their pool.
+    fn write_here(
+        self,
+        path: &Path,
+        report: &mut Report,
+        progress: &mut (dyn FnMut(f32) + Send),
     ) -> Result<(), BounceError> {
         let Evaluation {
             mut preset,
@@ -99,8 +117,7 @@ impl Bounce {
             rate: self.rate as f32,
             offline: true,
             effects: !self.dry,
-            // The other one is the finisher.
-            threads: self.threads.saturating_sub(1).max(1),
+            threads: self.threads,
         });
         let mut writer = AudioWriter::create(path, self.rate, self.format)?;
         writer.check_room((seconds * rate) as u64)?;
@@ -146,7 +163,7 @@ struct Take<'a> {
     values: &'a Values,
     cancel: &'a AtomicBool,
     /// Is given the seconds done.
-    progress: &'a mut dyn FnMut(f64),
+    progress: &'a mut (dyn FnMut(f64) + Send),
     rate: f64,
     bpm: f64,
     done: usize,

@@ -1,52 +1,44 @@
-//! The buses, still eight lanes wide. Lanes are added together once a block, not once a squad.
+//! Where squads add their sound, each in its turn.
 
-use super::pool::Reserve;
-use crate::patch::MAX_BLOCK;
-use crate::patch::vector::Lanes;
+use arrayvec::ArrayVec;
 
 pub const MAX_OUTPUTS: usize = 16;
 
-pub struct Mix {
+pub struct Mix<'a> {
     /// Reverb, chorus, then the two sides of each output.
-    buses: Reserve,
-    used: u64,
-    pub outputs: usize,
+    buses: ArrayVec<&'a mut [f32], { Mix::SENDS + 2 * MAX_OUTPUTS }>,
+    /// The frame at which `add` starts.
+    pub start: usize,
 }
 
-impl Mix {
+impl<'a> Mix<'a> {
     pub const SENDS: usize = 2;
 
-    pub fn new() -> Self {
+    pub fn new(buses: impl Iterator<Item = &'a mut [f32]>) -> Self {
         Self {
-            buses: Reserve::new((Self::SENDS + 2 * MAX_OUTPUTS) * MAX_BLOCK),
-            used: 0,
-            outputs: 0,
+            buses: buses.take(Self::SENDS + 2 * MAX_OUTPUTS).collect(),
+            start: 0,
         }
     }
 
-    pub fn begin(&mut self, outputs: usize) {
-        (self.used, self.outputs) = (0, outputs.min(MAX_OUTPUTS));
+    pub fn buses(&self) -> usize {
+        self.buses.len()
     }
 
+    pub fn outputs(&self) -> usize {
+        (self.buses.len() - Self::SENDS) / 2
+    }
+
+    /// What does not fit on the bus is left out.
     #[inline(always)]
-    pub fn bus(&mut self, index: usize, frames: usize) -> &mut [Lanes] {
-        let bus = &mut self.buses.vectors()[index * MAX_BLOCK..][..frames];
-        if self.used >> index & 1 == 0 {
-            bus.fill(Lanes::ZERO);
-        }
-        self.used |= 1 << index;
-        bus
-    }
-
-    /// `targets` come in the order of the buses.
-    pub fn add_to<'a>(&mut self, frames: usize, targets: impl Iterator<Item = &'a mut [f32]>) {
-        let buses = self.buses.vectors().chunks_exact(MAX_BLOCK);
-        for (index, (bus, target)) in buses.zip(targets).enumerate() {
-            if self.used >> index & 1 != 0 {
-                target
-                    .iter_mut()
-                    .zip(&bus[..frames])
-                    .for_each(|(sample, lanes)| *sample += lanes.total());
+    pub fn add(&mut self, bus: usize, frames: &[f32]) {
+        if let Some(bus) = self
+            .buses
+            .get_mut(bus)
+            .and_then(|it| it.get_mut(self.start..))
+        {
+            for (sum, frame) in bus.iter_mut().zip(frames) {
+                *sum += frame;
             }
         }
     }

@@ -1,25 +1,27 @@
-//! Plays programs. After [`Player::new`] nothing here allocates, frees or waits.
+//! Plays programs. On one thread, nothing after [`Player::new`] allocates, frees or waits.
 
 mod edit;
 mod inputs;
 mod mix;
 mod pool;
+mod render;
 mod squad;
 mod stage;
 mod world;
 
 use std::sync::Arc;
 
+use parking_lot::Mutex;
+
 pub use self::inputs::{Globals, NoteStart, VoiceId, VoiceInputs};
-use self::mix::Mix;
 use self::pool::Pool;
 pub use self::squad::Notes;
-use self::squad::{Scratch, Squad, Workspace};
+use self::squad::{Scratch, Squad};
 pub use self::world::World;
 use self::world::{Timing, Transport};
 use super::modules::bandlimit;
 use super::program::Footprint;
-use super::vector::{FlushDenormals, Instructions, Lanes};
+use super::vector::{Instructions, Lanes};
 use super::{CONTROLLER_SETS, MAX_BLOCK, Program};
 use crate::dsp::shaping::Shaping;
 use crate::limits::MAX_NOTE_MEMORY_BYTES;
@@ -51,8 +53,8 @@ pub struct Player {
     squads: Vec<Squad>,
     states: Pool,
     memory: Pool,
-    scratch: Scratch,
-    mix: Mix,
+    /// One for each thread. A thread alone never locks it.
+    scratches: Vec<Mutex<Scratch>>,
     controllers: Vec<f32>,
     sources: Vec<f32>,
     sources_lent: bool,
@@ -85,8 +87,7 @@ impl Player {
                 memory.min(MAX_NOTE_MEMORY_BYTES / size_of::<Lanes>()),
                 seats,
             ),
-            scratch: Scratch::new(),
-            mix: Mix::new(),
+            scratches: vec![Mutex::new(Scratch::new())],
             controllers: vec![0.0; CONTROLLER_SETS * 128],
             sources: vec![0.0; voices * MAX_BLOCK],
             sources_lent: false,
@@ -200,76 +201,6 @@ impl Player {
         std::mem::take(&mut self.blown_up)
     }
 
-    /// Adds up to [`MAX_BLOCK`] frames to the start of each bus.
-    pub fn render(
-        &mut self,
-        frames: usize,
-        globals: &Globals,
-        outputs: &mut [[impl AsMut<[f32]>; 2]],
-        reverb: &mut [f32],
-        chorus: &mut [f32],
-    ) {
-        let frames = frames.min(MAX_BLOCK);
-        self.transport.follow(self.clock, globals, self.timing.rate);
-        if frames > 0 && !self.squads.is_empty() {
-            let _flushing = FlushDenormals::new();
-            self.mix.begin(outputs.len());
-            self.render_squads(frames, globals);
-            let sides = outputs.iter_mut().flatten().map(AsMut::as_mut);
-            self.mix
-                .add_to(frames, [reverb, chorus].into_iter().chain(sides));
-        }
-        self.clock += frames as u64;
-    }
-
-    fn render_squads(&mut self, frames: usize, globals: &Globals) {
-        let world = World {
-            instructions: self.instructions,
-            timing: self.timing,
-            clock: self.clock,
-            globals: *globals,
-            shaping_changed: std::mem::replace(&mut self.shaping, globals.shaping)
-                != globals.shaping,
-            transport: self.transport,
-            controllers: self.controllers.as_chunks().0,
-            sources: self.sources.as_chunks().0,
-        };
-        for squad in self
-            .squads
-            .iter_mut()
-            .filter(|squad| !squad.notes.live.is_empty())
-        {
-            let mut space = Workspace {
-                states: self.states.vectors(),
-                pool: self.memory.vectors(),
-                scratch: &mut self.scratch,
-                mix: &mut self.mix,
-            };
-            let outcome = squad.render(frames, &world, &mut space);
-            self.blown_up |= outcome.blown_up;
-            for lane in outcome.ended {
-                if !squad.ghosts.contains(lane) {
-                    self.voices[squad.notes.slots[lane]].seat = None;
-                    self.free_slots.push(squad.notes.slots[lane]);
-                }
-                squad.notes.live.remove(lane);
-                squad.notes.programs[lane] = None;
-                self.memory.give_back(squad.notes.memory[lane]);
-            }
-            if squad.notes.live.is_empty() {
-                self.states.give_back(squad.state);
-            }
-        }
-        while self
-            .squads
-            .pop_if(|squad| squad.notes.live.is_empty())
-            .is_some()
-        {}
-        if std::mem::take(&mut self.sources_lent) {
-            self.sources[..self.voices.len() * MAX_BLOCK].fill(0.0);
-        }
-    }
-
     fn seat(&self, id: VoiceId) -> Option<Seat> {
         self.voices
             .get(id.slot)
@@ -308,7 +239,7 @@ impl Player {
         let mut spare = self.squads.len();
         for (index, squad) in self.squads.iter().enumerate() {
             match squad.notes.live.complement().first() {
-                _ if squad.notes.live.is_empty() => spare = spare.min(index),
+                _ if !squad.is_live() => spare = spare.min(index),
                 Some(lane) if squad.shape == program.shape => {
                     return Some(Seat { squad: index, lane });
                 }

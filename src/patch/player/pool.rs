@@ -69,4 +69,29 @@ impl Pool {
     pub fn clear(&mut self) {
         self.taken.clear();
     }
+
+    /// Allocates.
+    pub fn lend(&mut self) -> Loans<'_> {
+        let (mut rest, mut passed) = (self.reserve.vectors(), 0);
+        let split = |range: &Range<usize>| {
+            let loan;
+            (loan, rest) =
+                std::mem::take(&mut rest)[range.start - passed..].split_at_mut(range.len());
+            passed = range.end;
+            (range.start, loan)
+        };
+        Loans(self.taken.iter().map(split).collect())
+    }
+}
+
+/// Every range of a pool with its start, ready to go to different threads.
+pub struct Loans<'a>(Vec<(usize, &'a mut [Lanes])>);
+
+impl<'a> Loans<'a> {
+    pub fn take(&mut self, start: usize) -> &'a mut [Lanes] {
+        match self.0.binary_search_by_key(&start, |loan| loan.0) {
+            Ok(index) => std::mem::take(&mut self.0[index].1),
+            Err(_) => &mut [],
+        }
+    }
 }

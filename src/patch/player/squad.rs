@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::mix::Mix;
 use super::pool::Reserve;
 use super::stage::{Stage, Tail};
+use super::world::Timing;
 use super::{NoteStart, World};
 use crate::patch::MAX_BLOCK;
 use crate::patch::kernel::{Buffer, Context, Flow, Signals};
@@ -45,6 +46,8 @@ pub struct Squad {
     pub ghosts: LaneSet,
     pub knobs_glide: bool,
     pub stage: Stage,
+    /// Waits for the player to clear up after it.
+    pub outcome: Outcome,
 }
 
 /// The signals of the squad that is running.
@@ -62,12 +65,11 @@ impl Scratch {
     }
 }
 
-/// The player's memory, lent to each squad in turn.
+/// A squad's share of the player's memory.
 pub struct Workspace<'a> {
-    pub states: &'a mut [Lanes],
-    pub pool: &'a mut [Lanes],
-    pub scratch: &'a mut Scratch,
-    pub mix: &'a mut Mix,
+    pub state: &'a mut [Lanes],
+    /// Each live note's own.
+    pub memories: [&'a mut [Lanes]; LANES],
 }
 
 /// The notes that ended during a block.
@@ -87,10 +89,56 @@ impl Squad {
             ghosts: LaneSet::default(),
             knobs_glide: false,
             stage,
+            outcome: Outcome::default(),
         }
     }
 
-    pub fn render(&mut self, frames: usize, world: &World, space: &mut Workspace) -> Outcome {
+    pub fn is_live(&self) -> bool {
+        !self.notes.live.is_empty()
+    }
+
+    /// Where each live note's memory lies.
+    pub fn memory_ranges(&self, timing: &Timing) -> [Range<usize>; LANES] {
+        std::array::from_fn(|lane| match &self.notes.programs[lane] {
+            Some(program) => {
+                let start = self.notes.memory[lane];
+                start..start + timing.vectors(program.memory)
+            }
+            None => 0..0,
+        })
+    }
+
+    pub fn render(
+        &mut self,
+        frames: usize,
+        world: &World,
+        mut space: Workspace,
+        scratch: &mut Scratch,
+        mix: &mut Mix,
+    ) {
+        for start in (0..frames).step_by(MAX_BLOCK) {
+            let world = World {
+                clock: world.clock + start as u64,
+                shaping_changed: world.shaping_changed && start == 0,
+                ..*world
+            };
+            mix.start = start;
+            let block = MAX_BLOCK.min(frames - start);
+            let outcome = self.render_block(block, &world, &mut space, scratch, mix);
+            self.notes.live = self.notes.live.without(outcome.ended);
+            self.outcome.ended = self.outcome.ended | outcome.ended;
+            self.outcome.blown_up |= outcome.blown_up;
+        }
+    }
+
+    fn render_block(
+        &mut self,
+        frames: usize,
+        world: &World,
+        space: &mut Workspace,
+        scratch: &mut Scratch,
+        mix: &mut Mix,
+    ) -> Outcome {
         let notes = &self.notes;
         let Some(program) = notes
             .live
@@ -99,16 +147,16 @@ impl Squad {
         else {
             return Outcome::default();
         };
-        let state = &mut space.states[self.state..][..program.state_vectors];
-        let buffers = space.scratch.buffers.vectors().as_chunks_mut().0;
-        let flows = &mut space.scratch.flows[..];
+        let state = &mut space.state[..program.state_vectors];
+        let buffers = scratch.buffers.vectors().as_chunks_mut().0;
+        let flows = &mut scratch.flows[..];
         flows[..program.knobs.len()].fill(Flow::Steady);
         let mut run = Run {
             world,
             notes,
             program,
             state,
-            pool: space.pool,
+            memories: space.memories.each_mut().map(|it| &mut **it),
             buffers,
             flows,
             held_until: Lanes::ZERO,
@@ -126,14 +174,9 @@ impl Squad {
         };
         let sides = program.outputs.map(|signal| signals.get(signal, 0..frames));
         let tail = Tail::new(program, world);
-        let outcome = self.stage.mix(
-            world,
-            notes,
-            (sides, frames),
-            run.held_until,
-            tail,
-            space.mix,
-        );
+        let outcome = self
+            .stage
+            .mix(world, notes, (sides, frames), run.held_until, tail, mix);
         self.notes.disturbed = false;
         outcome
     }
@@ -144,7 +187,7 @@ struct Run<'a> {
     notes: &'a Notes,
     program: &'a Program,
     state: &'a mut [Lanes],
-    pool: &'a mut [Lanes],
+    memories: [&'a mut [Lanes]; LANES],
     buffers: &'a mut [Buffer],
     flows: &'a mut [Flow],
     held_until: Lanes,
@@ -199,6 +242,7 @@ impl Run<'_> {
     ) -> T {
         let (knobs, state) = self.state.split_at_mut(self.program.knobs.len());
         let (made, rest) = self.buffers.split_at_mut(signal);
+        let place = self.world.timing.place(0, &op.memory);
         let mut cx = Context {
             world: self.world,
             notes: self.notes,
@@ -210,7 +254,10 @@ impl Run<'_> {
                 buffers: made,
                 flows: self.flows,
             },
-            pool: self.pool,
+            memories: (!place.is_empty()).then(|| {
+                let memories = self.memories.each_mut();
+                memories.map(|memory| memory.get_mut(place.clone()).unwrap_or_default())
+            }),
             held_until: &mut self.held_until,
         };
         work(

@@ -11,7 +11,7 @@ use crate::dsp::shaping::TimeShift;
 use crate::dsp::units::exp2;
 use crate::patch::kernel::{Input, state};
 use crate::patch::modules::glide;
-use crate::patch::vector::{LaneSet, Lanes, Vector, Work};
+use crate::patch::vector::{LANES, LaneSet, Lanes, Vector, Work};
 use crate::patch::{MAX_BLOCK, Program};
 
 /// A note that passes this has blown up. A usual one peaks about twenty times lower.
@@ -204,37 +204,43 @@ impl Stage {
         }
     }
 
-    /// Adds to a bus, with a gain that glides to its target.
+    /// The sum of some of the notes, each with a gain that glides to its target.
     #[inline(always)]
     fn send<V: Vector>(
         gain: &mut Lanes,
         target: Lanes,
         lanes: LaneSet,
         speed: f32,
-        bus: &mut [Lanes],
+        frames: usize,
         sound: impl Fn(usize) -> V,
-    ) {
+    ) -> [f32; MAX_BLOCK] {
         let mask = V::load(lanes.mask());
         let (mut now, target) = (V::load(*gain), V::load(target));
         let glides = !(now.differs(target).lanes() & lanes).is_empty();
-        for (frame, bus) in bus.iter_mut().enumerate() {
-            if glides {
-                now = glide::step(now, target, speed);
+        let mut sums = [Lanes::ZERO; MAX_BLOCK / LANES];
+        for (first, sum) in (0..frames).step_by(LANES).zip(&mut sums) {
+            let mut group = [V::zero(); LANES];
+            for (frame, notes) in (first..).zip(&mut group) {
+                if glides && frame < frames {
+                    now = glide::step(now, target, speed);
+                }
+                *notes = sound(frame) * (now & mask);
             }
-            *bus = sound(frame).mul_add(now & mask, V::load(*bus)).store();
+            *sum = V::totals(group).store();
         }
         *gain = mask.select(now, V::load(*gain)).store();
+        bytemuck::cast(sums)
     }
 }
 
 pub struct Job<'a, 'b> {
-    world: &'b World<'b>,
-    notes: &'b Notes,
-    sides: [Input<'b>; 2],
+    world: &'a World<'a>,
+    notes: &'a Notes,
+    sides: [Input<'a>; 2],
     frames: usize,
     held_until: Lanes,
     tail: Tail,
-    mix: &'a mut Mix,
+    mix: &'a mut Mix<'b>,
 }
 
 impl Work<Stage> for Stage {
@@ -245,8 +251,7 @@ impl Work<Stage> for Stage {
     fn run<V: Vector>(stage: &mut Stage, job: Job) -> Outcome {
         let Job { notes, frames, .. } = job;
         let mut heard = [[Lanes::ZERO; 2]; MAX_BLOCK];
-        let heard = &mut heard[..frames];
-        let outcome = stage.guard::<V>(&job, heard);
+        let outcome = stage.guard::<V>(&job, &mut heard[..frames]);
 
         let mut targets = [Lanes::ZERO; 4];
         let mut routes = [LaneSet::default(); MAX_OUTPUTS];
@@ -260,7 +265,12 @@ impl Work<Stage> for Stage {
             }
             stage.started[lane] = 1.0;
             let output = usize::from(inputs.output);
-            routes[if output < job.mix.outputs { output } else { 0 }].insert(lane);
+            routes[if output < job.mix.outputs() {
+                output
+            } else {
+                0
+            }]
+            .insert(lane);
         }
         let speed = job.world.timing.glide;
         for (output, lanes) in routes
@@ -269,16 +279,16 @@ impl Work<Stage> for Stage {
             .filter(|(_, lanes)| !lanes.is_empty())
         {
             for side in 0..2 {
-                let bus = job.mix.bus(Mix::SENDS + 2 * output + side, frames);
-                Stage::send(
+                let sum = Stage::send(
                     &mut stage.gains[side],
                     targets[side],
                     lanes,
                     speed,
-                    bus,
+                    frames,
                     #[inline(always)]
                     |frame| V::load(heard[frame][side]),
                 );
+                job.mix.add(Mix::SENDS + 2 * output + side, &sum[..frames]);
             }
         }
         for send in 0..Mix::SENDS {
@@ -288,16 +298,16 @@ impl Work<Stage> for Stage {
                 .into_iter()
                 .any(|lane| gain[lane] != 0.0 || target[lane] != 0.0)
             {
-                let bus = job.mix.bus(send, frames);
-                Stage::send(
+                let sum = Stage::send(
                     gain,
                     target,
                     notes.live,
                     speed,
-                    bus,
+                    frames,
                     #[inline(always)]
                     |frame| V::load(heard[frame][0]) + V::load(heard[frame][1]),
                 );
+                job.mix.add(send, &sum[..frames]);
             }
         }
         outcome

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{LaneSet, Vector, Work, operators};
+use super::{LANES, LaneSet, Vector, Work, operators};
 
 /// Proof that the processor has the instructions.
 #[derive(Clone, Copy, Debug)]
@@ -44,6 +44,19 @@ impl Avx2 {
     fn combine(self, other: Self, intrinsic: unsafe fn(__m256, __m256) -> __m256) -> Self {
         // SAFETY: see `Avx2`.
         Self(unsafe { intrinsic(self.0, other.0) })
+    }
+
+    /// The sum of this one's two halves, then that of the other's.
+    #[inline(always)]
+    fn add_halves(self, other: Self) -> Self {
+        self.combine(other, _mm256_blend_ps::<0xf0>)
+            + self.combine(other, _mm256_permute2f128_ps::<0x21>)
+    }
+
+    /// Within each half, adds the upper pair to the lower, and interleaves the other's results.
+    #[inline(always)]
+    fn add_pairs(self, other: Self) -> Self {
+        self.combine(other, _mm256_unpacklo_ps) + self.combine(other, _mm256_unpackhi_ps)
     }
 }
 
@@ -99,5 +112,13 @@ impl Vector for Avx2 {
     fn low_bits_as_exponent(self) -> Self {
         // SAFETY: see `Avx2`.
         bytemuck::cast(unsafe { _mm256_slli_epi32::<23>(bytemuck::cast(self)) })
+    }
+
+    #[inline(always)]
+    fn totals([a, b, c, d, e, f, g, h]: [Self; LANES]) -> Self {
+        let first = a.add_halves(e).add_pairs(b.add_halves(f));
+        let second = c.add_halves(g).add_pairs(d.add_halves(h));
+        first.combine(second, _mm256_shuffle_ps::<0x44>)
+            + first.combine(second, _mm256_shuffle_ps::<0xee>)
     }
 }

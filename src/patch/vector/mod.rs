@@ -43,6 +43,8 @@ pub trait Vector:
     fn lanes(self) -> LaneSet;
     /// Moves the lowest bits to where the exponent is.
     fn low_bits_as_exponent(self) -> Self;
+    /// Each lane of the result is the [`Lanes::total`] of one vector.
+    fn totals(vectors: [Self; LANES]) -> Self;
 
     #[inline(always)]
     fn load(lanes: Lanes) -> Self {

@@ -5,7 +5,7 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Sub};
 use bytemuck::{Pod, Zeroable, cast};
 use wide::{f32x8, u32x8};
 
-use super::{LaneSet, Vector, Work, operators};
+use super::{LANES, LaneSet, Vector, Work, operators};
 
 /// Kept apart so that a caller which takes the other path does not pay for this one's stack frame.
 #[inline(never)]
@@ -73,5 +73,10 @@ impl Vector for Portable {
     #[inline(always)]
     fn low_bits_as_exponent(self) -> Self {
         cast(cast::<_, u32x8>(self) << 23_u32)
+    }
+
+    #[inline(always)]
+    fn totals(vectors: [Self; LANES]) -> Self {
+        cast(vectors.map(|vector| vector.store().total()))
     }
 }
