@@ -18,6 +18,7 @@ use crate::limits::{MAX_SAMPLE_FRAMES, MAX_VORBIS_CODEBOOK_VALUES};
 const MOST_SPARE_DECODERS: usize = 8;
 /// Some encoders pad the packet, and the decoder takes the next header to follow at once.
 const IDENTIFICATION_BYTES: usize = 30;
+const CHANNELS_AT: usize = 11;
 
 /// Decoders kept between samples. Most samples of a font have the same headers, and reading those
 /// takes longer than decoding a second of sound.
@@ -59,6 +60,8 @@ impl Decoders {
         drop(spare);
         // The decoder would take any other first byte for a different packing of the headers.
         identification.starts_with(b"\x01vorbis").then_some(())?;
+        // Samples are mono, or stereo by mistake. The decoder garbles surround sound.
+        (identification[CHANNELS_AT] <= 2).then_some(())?;
         check_codebooks(setup)?;
         let mut parameters = AudioCodecParameters::new();
         parameters
@@ -215,6 +218,11 @@ mod tests {
     #[test]
     fn a_padded_identification_header_is_read() {
         assert_eq!(decode(&altered(0, |header| header.push(0))), decode(SINE));
+    }
+
+    #[test]
+    fn surround_sound_is_refused() {
+        assert_eq!(decode(&altered(0, |header| header[CHANNELS_AT] = 6)), None);
     }
 
     #[test]
