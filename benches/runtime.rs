@@ -1,11 +1,14 @@
 //! What a musician waits for, through the whole runtime.
 //!
-//! `cargo bench --bench runtime -- FONT...` also times opening a project on each font.
+//! `cargo bench --bench runtime -- FONT...` also opens a project on each font, and renders with it.
 
 use std::time::{Duration, Instant};
 
 use hocket::internals::document::{Document, FontReference, Values};
-use hocket::internals::runtime::{Activation, Block, FontStatus, Runtime};
+use hocket::internals::music::Time;
+use hocket::internals::runtime::{
+    self, Activation, Block, Bounce, Evaluation, FontStatus, Material, Report, Runtime,
+};
 use hocket::internals::sequencer::Transport;
 
 const EDITS: usize = 51;
@@ -43,9 +46,49 @@ fn open_project(font: &str) -> Duration {
     wait
 }
 
+/// The quickest of five renders to WAV, with effects. Every instrument holds chords of four notes.
+fn render(font: Option<&str>, threads: usize) -> Duration {
+    const BAND: &str = "main = chord [instrument (toEnum p) (forever (line (map (bar p) [0 .. 6]))) \
+        | p <- [0, 19, 24, 40, 48, 56, 65, 73]]\n  \
+        where bar p n = chord [note hn (45 + (p + 5 * n + 7 * k) `mod` 36 :: Int) | k <- [0 .. 3]]";
+    let mut evaluation = Evaluation {
+        preset: runtime::preset_for_score(BAND.to_owned()),
+        range: Some(Time::ZERO..Time::from(30)),
+        ..Evaluation::default()
+    };
+    evaluation.preset.document.soundfont = font.map(|path| FontReference::to(path.into()));
+    let folder = tempfile::tempdir().expect("a temporary folder");
+    let time = |run: usize| {
+        let bounce = Bounce {
+            threads,
+            ..Bounce::new(evaluation.clone(), Material::Score)
+        };
+        let (path, start) = (folder.path().join(format!("{run}.wav")), Instant::now());
+        let written = bounce.write(&path, &mut Report::default(), |_| {});
+        written.unwrap_or_else(|error| panic!("{error}"));
+        start.elapsed()
+    };
+    (0..5).map(time).min().unwrap_or_default()
+}
+
 fn main() {
-    for font in std::env::args().skip(1).filter(|it| !it.starts_with("--")) {
-        let mut waits = [(); 5].map(|()| open_project(&font));
+    let fonts: Vec<_> = std::env::args()
+        .skip(1)
+        .filter(|it| !it.starts_with("--"))
+        .collect();
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    for font in fonts.iter().map(|it| Some(it.as_str())).chain([None]) {
+        print!(
+            "a minute on {}, best quality",
+            font.unwrap_or("the built-in bank")
+        );
+        for threads in (0..=cores.ilog2()).map(|power| 1 << power) {
+            print!("; {threads} threads: {:.2?}", render(font, threads));
+        }
+        println!();
+    }
+    for font in &fonts {
+        let mut waits = [(); 5].map(|()| open_project(font));
         waits.sort();
         println!(
             "project on {font}: median {:.0?}, worst {:.0?}",

@@ -8,6 +8,7 @@ mod bus;
 mod controls;
 mod envelope;
 mod event;
+mod foresight;
 mod keyboard;
 mod knobs;
 mod master;

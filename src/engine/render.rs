@@ -68,6 +68,9 @@ impl Engine {
                 if done > 0 && matches!(event.action, Action::Knob(Knob::Gain, _) | Action::Panic) {
                     break 'span;
                 }
+                if self.offline && self.config.threads > 1 {
+                    self.load_ahead(events);
+                }
                 self.act(event.action);
                 *events = &events[1..];
             }

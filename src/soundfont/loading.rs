@@ -134,9 +134,14 @@ impl Font {
         samples.filter(|&id| self.sample(id).is_none())
     }
 
-    /// Loads every sample of a preset. Blocks.
+    /// Loads every sample of a preset, on every core. Blocks.
     pub fn load_preset(&self, preset: usize) {
-        let mut missing: Vec<_> = self.missing_samples(preset).collect();
+        let cores = thread::available_parallelism().map_or(1, usize::from);
+        self.load_samples(self.missing_samples(preset).collect(), cores);
+    }
+
+    /// Blocks.
+    pub fn load_samples(&self, mut missing: Vec<SampleId>, threads: usize) {
         missing.sort_by_key(|id| id.0);
         missing.dedup();
         let compressed = missing
@@ -151,8 +156,7 @@ impl Font {
         };
         thread::scope(|scope| {
             // Decoding is worth sharing out. If no thread can start, this one does it all.
-            let cores = thread::available_parallelism().map_or(1, usize::from);
-            for _ in 1..cores.min(compressed / 2) {
+            for _ in 1..threads.min(compressed) {
                 drop(thread::Builder::new().spawn_scoped(scope, work));
             }
             work();

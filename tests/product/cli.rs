@@ -166,6 +166,27 @@ fn an_example_renders_by_name_the_same_on_any_number_of_threads() {
 }
 
 #[test]
+fn a_font_beside_patches_gives_the_same_file_on_any_number_of_threads() {
+    let score = b"main = line [chord [note en (k + 3 * n) | n <- [0..11]] | k <- [40..47]]\n  \
+        :=: times 8 (perc AcousticSnare sn :+: perc ClosedHiHat sn)";
+    let folder = folder_with(&[("a.hs", score)]);
+    let folder = folder.path();
+    let font = probe_font(folder);
+    for name in ["a.wav", "a.flac"] {
+        let files = ["1", "2", "5"].map(|threads| {
+            let words = ["render", "a.hs", "--threads", threads, "-o", name];
+            succeed(
+                folder,
+                &[&words[..], &["--soundfont", font.to_str().unwrap()]].concat(),
+            );
+            std::fs::read(folder.join(name)).unwrap()
+        });
+        assert!(files[0].len() > 100_000);
+        assert!(files[0] == files[1] && files[0] == files[2], "{name}");
+    }
+}
+
+#[test]
 fn a_preset_of_format_1_plays_as_it_was_saved() {
     let folder = folder_with(&[("a.hocket", include_bytes!("../formats/preset-1.hocket"))]);
     assert_eq!(

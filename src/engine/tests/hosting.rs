@@ -271,3 +271,37 @@ fn an_empty_block_still_takes_its_events() {
     engine.render(&[on(1.0, 81)], &mut []);
     assert_eq!(engine.active_voices(), 2);
 }
+
+#[test]
+fn several_threads_load_ahead_only_what_will_be_played() {
+    let mut builder = FontBuilder::default();
+    for index in 0..4 {
+        builder = builder.sample(TestSample::sines(&[440.0]));
+        if index % 2 == 1 {
+            let low = TestZone::looping(index - 1).within(KeyRange, 0, 59);
+            let high = TestZone::looping(index).within(KeyRange, 60, 127);
+            let preset = [TestZone::instrument(index / 2)];
+            builder = builder
+                .instrument([low, high])
+                .preset(0, index as u16 / 2, preset);
+        }
+    }
+    let font = Font::from_bytes(&builder.to_bytes()).unwrap();
+    let setup = Arc::new(Setup {
+        font: Some(font.clone()),
+        ..Setup::default()
+    });
+    let loaded = || {
+        [(0, 40), (0, 80), (1, 40), (1, 80)].map(|(preset, key)| {
+            let layer = font.layers(preset, key, 127).next().unwrap();
+            font.sample(font.layer(layer).sample()).is_some()
+        })
+    };
+    let mut engine = Engine::new(Config { threads: 2, ..DRY }, setup);
+    engine.load_ahead(&[on(0.0, 40), midi(0.1, &[0xc0, 1]), on(0.2, 80)]);
+    assert_eq!(loaded(), [true, false, false, false]);
+
+    render(&mut engine, 0.01, &[midi(0.0, &[0xc0, 1])]);
+    engine.load_ahead(&[on(0.0, 40), cc(0.1, 7, 90), on(0.2, 80)]);
+    assert_eq!(loaded(), [true, false, true, true]);
+}

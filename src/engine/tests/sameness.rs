@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::patch;
 
 const SECONDS: f64 = 0.25;
 
@@ -78,6 +79,83 @@ fn events() -> impl Strategy<Value = Vec<Event>> {
         (0.0..SECONDS, action()).prop_map(|(seconds, action)| at(seconds, action)),
         20..150,
     )
+}
+
+/// Enough notes to fill every submix, to be stolen, and to outrun the room for fading.
+fn crowd(seed: u64) -> Vec<Event> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut events = vec![midi(0.0, &[0xb3, 65, 127]), midi(0.0, &[0xb3, 5, 20])];
+    for id in 0..900 {
+        let start = if id < 500 {
+            0.1
+        } else {
+            SECONDS * random.f64()
+        };
+        // Mostly the font. The other parts have patches, and only one of those a source.
+        let channel = [0, 0, 0, 0, 0, 2, 2, 3, 4, 9][random.usize(..10)];
+        let channel = if start > 0.2 && id % 9 == 0 {
+            1
+        } else {
+            channel
+        };
+        let (part, key, id) = (Part::channel(channel), random.u8(36..80), Some(id));
+        let (velocity, params, seed) = (random.f32(), Default::default(), random.u32(..));
+        events.push(at(
+            start,
+            Action::NoteOn {
+                part,
+                key,
+                velocity,
+                id,
+                params,
+                seed,
+            },
+        ));
+        events.push(at(
+            start + 0.1 * random.f64(),
+            Action::NoteOff { part, key, id },
+        ));
+    }
+    events
+}
+
+#[test]
+fn a_crowd_is_the_same_on_any_number_of_threads() {
+    let mut setup = Setup::clone(&ensemble(300));
+    for (part, name) in [(3, "Plucked String"), (4, "Grand Piano")] {
+        setup.parts[part].sound =
+            Sound::Patch(patch::bank().by_name(name).unwrap().program.clone());
+    }
+    let (setup, events) = (Arc::new(setup), crowd(1));
+    let play = |threads, block| {
+        let mut engine = Engine::new(
+            Config {
+                threads,
+                voices: 300,
+                ..WET
+            },
+            setup.clone(),
+        );
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
+        let run = || render_in_blocks(&mut engine, 2.0 * SECONDS, &events, &[block]);
+        pool.build().unwrap().install(run)
+    };
+    let alone = play(1, 100);
+    assert!(alone.db(0.15) > -20.0);
+    for (threads, block) in [(2, 16_384), (3, 777), (8, 5000), (20, 16_384)] {
+        assert!(alone == play(threads, block), "{threads} threads");
+    }
+}
+
+#[test]
+fn every_voice_of_a_crowd_is_heard_once() {
+    let one = play(sine(&[]), 0.1, &[on(0.0, A4)]).db(0.05);
+    for (voices, threads) in [(2, 1), (33, 2), (200, 1), (200, 4), (256, 16)] {
+        let mut engine = Engine::new(Config { threads, ..DRY }, Arc::new(sine(&[])));
+        let unison: Vec<_> = (0..voices).map(|id| struck(0.0, FIRST, A4, id)).collect();
+        let gain_db = render(&mut engine, 0.1, &unison).db(0.05) - one;
+        assert_near(gain_db, 20.0 * (voices as f64).log10(), 1e-3);
+    }
 }
 
 proptest! {

@@ -67,6 +67,8 @@ struct Session {
     player: Player,
     rate: f32,
     block: usize,
+    /// With one, any allocation is fatal.
+    threads: usize,
     globals: Globals,
     left: Vec<f32>,
     right: Vec<f32>,
@@ -84,6 +86,7 @@ impl Session {
             player: Player::new(rate, 64),
             rate,
             block: MAX_BLOCK,
+            threads: 1,
             globals,
             left: Vec::new(),
             right: Vec::new(),
@@ -120,7 +123,7 @@ impl Session {
             .zip(self.right[start..].chunks_mut(self.block))
         {
             let frames = left.len();
-            assert_no_alloc::assert_no_alloc(|| {
+            let render = || {
                 self.player.render(
                     frames,
                     &self.globals,
@@ -128,7 +131,11 @@ impl Session {
                     &mut [],
                     &mut [],
                 )
-            });
+            };
+            match self.threads {
+                1 => assert_no_alloc::assert_no_alloc(render),
+                _ => render(),
+            }
             self.globals.beat += frames as f64 * self.globals.bpm / (60.0 * f64::from(self.rate));
         }
         &self.left[start..]

@@ -1,4 +1,4 @@
-//! The sound depends on the notes alone: not on blocks, neighbours, the past or the processor.
+//! The sound depends on the notes alone: not on blocks, threads, neighbours, the past or the processor.
 
 use proptest::prelude::*;
 use proptest::test_runner::Config;
@@ -79,7 +79,25 @@ fn programs() -> Vec<Arc<Program>> {
 #[test]
 fn the_bank_gives_the_same_bits_at_any_block_size() {
     for programs in programs().chunks(4) {
-        assert_free_of_block_size(programs, &[1, 23]);
+        assert_free_of_block_size(programs, &[1, 23, 1000]);
+    }
+}
+
+#[test]
+fn the_bank_gives_the_same_bits_on_several_threads() {
+    for programs in programs().chunks(6) {
+        let mut alone = Session::new(RATE);
+        let mut shared = Session {
+            block: 700,
+            threads: 3,
+            ..Session::new(RATE)
+        };
+        shared.player = shared.player.on_threads(shared.threads);
+        assert_eq!(
+            perform(&mut shared, programs),
+            perform(&mut alone, programs)
+        );
+        assert!(shared.left == alone.left && shared.right == alone.right);
     }
 }
 
