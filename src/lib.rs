@@ -14,6 +14,7 @@
 #![cfg_attr(not(feature = "plugin"), allow(dead_code, unused_imports))]
 
 mod cli;
+mod crew;
 mod document;
 mod dsp;
 #[cfg(feature = "plugin")]

@@ -2,7 +2,8 @@
 //!
 //! A sampled voice is worked out a chunk at a time, on a grid counted from its own start, and each
 //! chunk is mixed ahead into a bus. Chunks are always mixed in the order of their first frames, and
-//! buses in a fixed order, so the output is the same to the bit at any block size and with any number of threads.
+//! buses in a fixed order, so the output is the same to the bit at any block size and with any number
+//! of threads.
 
 mod bus;
 mod controls;

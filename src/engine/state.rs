@@ -32,7 +32,7 @@ pub struct Config {
     pub voices: usize,
     /// Without them there is no limiter either.
     pub effects: bool,
-    /// With more than one, `render` shares its work with rayon's current pool, and may wait for it.
+    /// With more than one, `render` shares its work with the current crew, and may wait for it.
     pub threads: usize,
 }
 

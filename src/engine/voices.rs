@@ -3,8 +3,6 @@
 //! A voice stays in one of sixteen submixes, and those are summed in pairs, then pairs of pairs.
 //! A thread's section is one branch of that tree, so all that leaves a core is the branch's sum.
 
-use rayon::prelude::*;
-
 use super::bus::{self, Bus, left_row};
 use super::note::{NoteIndex, Notes};
 use super::part::Part;
@@ -16,7 +14,7 @@ use super::state::Config;
 use super::submix::{Slot, Submix};
 use super::voice::{Clock, Voice};
 use crate::limits::SAMPLED_VOICE_THREADS;
-use crate::patch;
+use crate::{crew, patch};
 
 const SUBMIXES: usize = SAMPLED_VOICE_THREADS;
 /// Each submix in use costs a little, so more are opened only when all have this many voices.
@@ -176,11 +174,11 @@ impl Voices {
     }
 
     /// With one section, nothing locks or allocates.
-    fn in_each_section(&mut self, work: impl Fn(&mut Section) + Send + Sync) {
+    fn in_each_section(&mut self, work: impl Fn(&mut Section) + Sync) {
         if self.sections.iter().skip(1).all(Section::is_empty) {
             self.sections.iter_mut().for_each(work);
         } else {
-            self.sections.par_iter_mut().for_each(work);
+            crew::for_each(&mut self.sections, &work);
         }
     }
 

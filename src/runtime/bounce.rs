@@ -4,7 +4,6 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use rayon::ThreadPoolBuilder;
 use thiserror::Error;
 
 use super::finisher::{Unfinished, finish_beside};
@@ -12,6 +11,7 @@ use super::shared::Purpose;
 use super::{
     Activation, Block, Evaluation, FontStatus, Processor, Report, Runtime, ScoreError, SongPlayer,
 };
+use crate::crew;
 use crate::document::{Parameter, Preset, Values};
 use crate::files::{AudioWriter, FileError, SampleFormat};
 use crate::limits::{MAX_RENDER_HOURS, MAX_RENDER_THREADS, MAX_TAIL_SECONDS, RENDER_RATES, TEMPOS};
@@ -84,17 +84,12 @@ impl Bounce {
         report: &mut Report,
         mut progress: impl FnMut(f32) + Send,
     ) -> Result<(), BounceError> {
-        let threads = self.threads.min(MAX_RENDER_THREADS);
-        let pool = (threads > 1).then(|| ThreadPoolBuilder::new().num_threads(threads).build());
-        let write = |threads| Self { threads, ..self }.write_here(path, report, &mut progress);
-        match pool {
-            Some(Ok(pool)) => pool.install(|| write(threads)),
-            // If no thread can start, this one does it all.
-            Some(Err(_)) | None => write(1),
-        }
+        crew::gather(self.threads.min(MAX_RENDER_THREADS), |threads| {
+            Self { threads, ..self }.write_here(path, report, &mut progress)
+        })
     }
 
-    /// With more than one thread, this must be running in their pool.
+    /// With more than one thread, this must be running in their crew.
     fn write_here(
         self,
         path: &Path,

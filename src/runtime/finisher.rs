@@ -1,5 +1,6 @@
 //! Runs a bounce's effects one block behind its voices, and its encoding one behind those.
 
+use crate::crew;
 use crate::engine::Master;
 use crate::files::{AudioWriter, FileError};
 
@@ -9,7 +10,7 @@ pub struct Unfinished {
     pub sends: [Vec<f32>; 2],
 }
 
-/// Finishes and writes blocks until `next` has no more, on the threads of the current pool.
+/// Finishes and writes blocks until `next` has no more, on the threads of the current crew.
 pub fn finish_beside<E: From<FileError> + Send>(
     master: &mut Master,
     writer: &mut AudioWriter,
@@ -23,8 +24,8 @@ pub fn finish_beside<E: From<FileError> + Send>(
         };
         let write = |[left, right]: [Vec<f32>; 2]| writer.write(&left, &right);
         // The voices stay on this thread. The others take the rest first, and then come to help.
-        let (played, (to_write, written)) = rayon::join(&mut next, || {
-            rayon::join(|| unfinished.map(finish), || finished.map(write))
+        let (played, (to_write, written)) = crew::join(&mut next, || {
+            crew::join(|| unfinished.map(finish), || finished.map(write))
         });
         written.transpose()?;
         (unfinished, finished) = (played?, to_write);

@@ -136,9 +136,9 @@ fn a_crowd_is_the_same_on_any_number_of_threads() {
             },
             setup.clone(),
         );
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
-        let run = || render_in_blocks(&mut engine, 2.0 * SECONDS, &events, &[block]);
-        pool.build().unwrap().install(run)
+        crate::crew::gather(threads, |_| {
+            render_in_blocks(&mut engine, 2.0 * SECONDS, &events, &[block])
+        })
     };
     let alone = play(1, 100);
     assert!(alone.db(0.15) > -20.0);

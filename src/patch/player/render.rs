@@ -1,12 +1,12 @@
 //! Runs the squads, in turn or on several threads. Either way they are added up in one order.
 
 use parking_lot::Mutex;
-use rayon::prelude::*;
 
 use super::mix::Mix;
 use super::pool::Pool;
 use super::squad::{Scratch, Squad, Workspace};
 use super::{Globals, Player, World};
+use crate::crew;
 use crate::patch::MAX_BLOCK;
 use crate::patch::vector::{FlushDenormals, LANES};
 
@@ -14,7 +14,7 @@ use crate::patch::vector::{FlushDenormals, LANES};
 const WORTH_SHARING: usize = 256;
 
 impl Player {
-    /// With more than one, `render` shares its work with rayon's current pool, and may wait for it.
+    /// With more than one, `render` shares its work with the current crew, and may wait for it.
     pub fn on_threads(mut self, threads: usize) -> Self {
         let scratch = || Mutex::new(Scratch::new());
         self.scratches.resize_with(threads.max(1), scratch);
@@ -122,24 +122,20 @@ impl Job<'_, '_> {
                 memories[lane] = memory.take(squad.notes.memory[lane]);
             }
             let state = states.take(squad.state);
-            (squad, Workspace { state, memories })
+            (squad, Workspace { state, memories }, Vec::new())
         };
         let buses = self.mix.buses();
-        let render = |(squad, space): (&mut Squad, Workspace)| {
+        let mut tasks: Vec<_> = squads.map(lend).collect();
+        crew::for_each(&mut tasks, &|(squad, space, sound)| {
             // Only here: a thread that waits for others may run work that has to keep its denormals.
             let _flushing = FlushDenormals::new();
-            let thread = rayon::current_thread_index().unwrap_or(0);
-            let scratch = &mut scratches[thread % scratches.len()].lock();
-            let mut sound = vec![0.0; buses * frames];
+            let scratch = &mut scratches[crew::member() % scratches.len()].lock();
+            *sound = vec![0.0; buses * frames];
             let mut mix = Mix::new(sound.chunks_mut(frames));
-            squad.render(frames, world, space, scratch, &mut mix);
-            drop(mix);
-            sound
-        };
-        let tasks: Vec<_> = squads.map(lend).collect();
-        let sounds: Vec<_> = tasks.into_par_iter().with_max_len(1).map(render).collect();
+            squad.render(frames, world, std::mem::take(space), scratch, &mut mix);
+        });
         let _flushing = FlushDenormals::new();
-        for sound in sounds {
+        for (.., sound) in tasks {
             for (bus, sound) in sound.chunks(frames).enumerate() {
                 self.mix.add(bus, sound);
             }

@@ -66,6 +66,7 @@ impl Scratch {
 }
 
 /// A squad's share of the player's memory.
+#[derive(Default)]
 pub struct Workspace<'a> {
     pub state: &'a mut [Lanes],
     /// Each live note's own.
