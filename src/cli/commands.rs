@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::{Arguments, Format, Render, ScoreOptions, SoundOptions};
 use super::input::{self, Input};
-use super::{Failure, say};
+use super::{Failure, interrupt, say};
 use crate::files::{self, SampleFormat};
 use crate::midi::{self, ExportOptions, Song};
 use crate::music::{Length, Meter, Performance};
@@ -41,8 +41,12 @@ pub fn render(arguments: &Render) -> Result<(), Failure> {
     )?);
     let progress = |share: f32| bar.set_position((share * PROGRESS_STEPS as f32) as u64);
     reporting(|report| {
-        let written = bounce.write(&arguments.output, report, progress);
-        bar.finish_and_clear();
+        let cancel = bounce.evaluation.cancel.clone();
+        let written = interrupt::cancelling(&cancel, || {
+            let written = bounce.write(&arguments.output, report, progress);
+            bar.finish_and_clear();
+            written
+        })?;
         written.map_err(|error| match error {
             BounceError::Score(error) => explain(error),
             BounceError::TooLong(_) => format!("{}: {error}", arguments.input.display()).into(),

@@ -3,6 +3,7 @@
 mod arguments;
 mod commands;
 mod input;
+mod interrupt;
 #[cfg(feature = "standalone")]
 mod live;
 

@@ -281,3 +281,33 @@ fn info_lists_a_fonts_presets() {
     );
     assert!(listing.contains("   0       1 Preset 0:1\n"), "{listing}");
 }
+
+#[cfg(unix)]
+#[test]
+fn an_interrupted_render_leaves_the_folder_as_it_was() {
+    use std::os::unix::process::ExitStatusExt;
+
+    for (signal, threads) in [(2, "1"), (15, "2")] {
+        let (home, folder) = (folder_with(&[]), folder_with(&[("out.flac", b"old")]));
+        let files = || std::fs::read_dir(folder.path()).unwrap().count();
+        let mut render = Command::new(env!("CARGO_BIN_EXE_hocket"))
+            .args(["render", "groove", "--bars", "3000", "-o", "out.flac"])
+            .args(["--threads", threads])
+            .current_dir(folder.path())
+            .env("HOCKET_HOME", home.path())
+            .spawn()
+            .unwrap();
+        while files() == 1 {
+            assert_eq!(render.try_wait().unwrap(), None);
+            std::thread::sleep(std::time::Duration::from_millis(5));
+        }
+        let kill = format!("kill -{signal} {}", render.id());
+        Command::new("sh").args(["-c", &kill]).status().unwrap();
+        assert_eq!(render.wait().unwrap().signal(), Some(signal));
+        assert_eq!(files(), 1);
+        assert_eq!(
+            std::fs::read(folder.path().join("out.flac")).unwrap(),
+            b"old"
+        );
+    }
+}
