@@ -15,14 +15,17 @@ const DUET_EVENTS: [&str; 3] = [
     "1/6,1/12,AcousticGrandPiano,64,127",
 ];
 
-fn hocket(folder: &Path, words: &[&str]) -> Output {
+fn command(folder: &Path, words: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_hocket"));
     command
         .args(words)
         .current_dir(folder)
-        .env("HOCKET_HOME", folder)
-        .output()
-        .unwrap()
+        .env("HOCKET_HOME", folder);
+    command
+}
+
+fn hocket(folder: &Path, words: &[&str]) -> Output {
+    command(folder, words).output().unwrap()
 }
 
 /// Its standard output.
@@ -290,10 +293,9 @@ fn an_interrupted_render_leaves_the_folder_as_it_was() {
     for (signal, threads) in [(2, "1"), (15, "2")] {
         let (home, folder) = (folder_with(&[]), folder_with(&[("out.flac", b"old")]));
         let files = || std::fs::read_dir(folder.path()).unwrap().count();
-        let mut render = Command::new(env!("CARGO_BIN_EXE_hocket"))
-            .args(["render", "groove", "--bars", "3000", "-o", "out.flac"])
+        let words = ["render", "groove", "--bars", "3000", "-o", "out.flac"];
+        let mut render = command(folder.path(), &words)
             .args(["--threads", threads])
-            .current_dir(folder.path())
             .env("HOCKET_HOME", home.path())
             .spawn()
             .unwrap();

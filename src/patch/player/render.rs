@@ -107,7 +107,7 @@ impl Job<'_, '_> {
             let ranges = squad.memory_ranges(&self.world.timing);
             if let Ok(memories) = self.memory.vectors().get_disjoint_mut(ranges) {
                 let state = &mut self.states.vectors()[squad.state..];
-                let space = Workspace { state, memories };
+                let space = &mut Workspace { state, memories };
                 squad.render(self.frames, self.world, space, scratch, self.mix);
             }
         }
@@ -132,7 +132,7 @@ impl Job<'_, '_> {
             let scratch = &mut scratches[crew::member() % scratches.len()].lock();
             *sound = vec![0.0; buses * frames];
             let mut mix = Mix::new(sound.chunks_mut(frames));
-            squad.render(frames, world, std::mem::take(space), scratch, &mut mix);
+            squad.render(frames, world, space, scratch, &mut mix);
         });
         let _flushing = FlushDenormals::new();
         for (.., sound) in tasks {

@@ -66,7 +66,6 @@ impl Scratch {
 }
 
 /// A squad's share of the player's memory.
-#[derive(Default)]
 pub struct Workspace<'a> {
     pub state: &'a mut [Lanes],
     /// Each live note's own.
@@ -113,7 +112,7 @@ impl Squad {
         &mut self,
         frames: usize,
         world: &World,
-        mut space: Workspace,
+        space: &mut Workspace,
         scratch: &mut Scratch,
         mix: &mut Mix,
     ) {
@@ -125,7 +124,7 @@ impl Squad {
             };
             mix.start = start;
             let block = MAX_BLOCK.min(frames - start);
-            let outcome = self.render_block(block, &world, &mut space, scratch, mix);
+            let outcome = self.render_block(block, &world, space, scratch, mix);
             self.notes.live = self.notes.live.without(outcome.ended);
             self.outcome.ended = self.outcome.ended | outcome.ended;
             self.outcome.blown_up |= outcome.blown_up;
