@@ -102,6 +102,37 @@ impl Sounds {
         cast: &[CastMember],
         pins: &BTreeMap<Instrument, u8>,
     ) -> Result<CastMember, String> {
+        let member = self.next_member(instrument, cast, pins)?;
+        let is_new = !self.known.contains(&member);
+        self.known.retain(|known| known.part != member.part);
+        self.known.push(member.clone());
+        if is_new {
+            self.send();
+        }
+        Ok(member)
+    }
+
+    /// As [`cast`](Self::cast), for a clip that may play later. What plays now keeps its parts and outputs.
+    pub fn cast_in_advance(
+        &mut self,
+        instrument: &Instrument,
+        cast: &[CastMember],
+        pins: &BTreeMap<Instrument, u8>,
+    ) -> Result<CastMember, String> {
+        let member = self.next_member(instrument, cast, pins)?;
+        match self.known.iter().find(|known| known.part == member.part) {
+            None => self.cast(instrument, cast, pins),
+            Some(known) if known.instrument == *instrument => Ok(member),
+            Some(_) => Err("every part is in use".to_owned()),
+        }
+    }
+
+    fn next_member(
+        &self,
+        instrument: &Instrument,
+        cast: &[CastMember],
+        pins: &BTreeMap<Instrument, u8>,
+    ) -> Result<CastMember, String> {
         let users = |channel: &u8| {
             let unpinned = cast
                 .iter()
@@ -118,7 +149,7 @@ impl Sounds {
             .ok_or(format!(
                 "a score can play at most {CUSTOM_PARTS} custom instruments"
             ))?;
-        let member = CastMember {
+        Ok(CastMember {
             instrument: instrument.clone(),
             part,
             channel: pins
@@ -126,14 +157,7 @@ impl Sounds {
                 .copied()
                 .or(unpinned)
                 .unwrap_or(DRUM_CHANNEL),
-        };
-        let is_new = !self.known.contains(&member);
-        self.known.retain(|known| known.part != part);
-        self.known.push(member.clone());
-        if is_new {
-            self.send();
-        }
-        Ok(member)
+        })
     }
 
     /// One never used, or else the one that was cast longest ago.
