@@ -73,23 +73,33 @@ pub(super) fn music_of(machine: &mut Machine, code: Code) -> Outcome<Result<Root
 
 pub struct Score {
     session: Rc<Session>,
-    definitions: Vec<Definition>,
+    definitions: Rc<[Definition]>,
 }
 
 impl Score {
     pub fn compile(source: &Source, settings: Settings) -> Result<Self, Vec<Diagnostic>> {
         let (program, definitions) = compile_score(source)?;
+        Ok(Self::new(Rc::new(program), definitions.into(), settings))
+    }
+
+    /// As if the text had been compiled again, but sharing the code.
+    pub fn with_settings(&self, settings: Settings) -> Self {
+        let program = self.session.program.clone();
+        Self::new(program, self.definitions.clone(), settings)
+    }
+
+    fn new(program: Rc<Program>, definitions: Rc<[Definition]>, settings: Settings) -> Self {
         let session = Session {
-            program: Rc::new(program),
+            program,
             settings,
             console: Rc::default(),
             notices: RefCell::default(),
             idle: RefCell::default(),
         };
-        Ok(Self {
+        Self {
             session: Rc::new(session),
             definitions,
-        })
+        }
     }
 
     /// The top-level `Music` values, in the order of the text.
