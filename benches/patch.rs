@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use hocket::internals::patch::{
-    Globals, MAX_BLOCK, NoteStart, Patch, Player, Program, VoiceInputs, bank,
+    Buses, Globals, MAX_BLOCK, NoteOn, Patch, Player, Program, VoiceControls, bank,
 };
 
 const RATE: usize = 48_000;
@@ -63,18 +63,29 @@ fn key(voice: usize) -> u8 {
     36 + (voice * 7 % 49) as u8
 }
 
-fn note(key: u8) -> NoteStart {
-    let inputs = VoiceInputs {
+fn note(key: u8) -> NoteOn {
+    let controls = VoiceControls {
         pitch: key.into(),
-        reverb: 0.2,
-        ..VoiceInputs::default()
+        sends: [0.2, 0.0, 0.0],
+        ..VoiceControls::default()
     };
-    NoteStart {
+    NoteOn {
         key,
         velocity: 0.8,
         seed: key.into(),
-        inputs,
-        ..NoteStart::default()
+        controls,
+        ..NoteOn::default()
+    }
+}
+
+/// Left, right and one send.
+struct OneBus([[f32; MAX_BLOCK]; 3]);
+
+impl Buses for OneBus {
+    fn add(&mut self, _: usize, channel: usize, offset: usize, frames: &[f32]) {
+        for (sum, frame) in self.0[channel][offset..].iter_mut().zip(frames) {
+            *sum += frame;
+        }
     }
 }
 
@@ -114,9 +125,9 @@ fn load(portable: bool, block: usize, mut play: impl FnMut(&mut Player, usize)) 
         timed(own_seconds, || {
             for frame in (0..SECONDS * RATE).step_by(block) {
                 play(&mut player, frame);
-                let (mut out, mut reverb) = ([[[0.0; MAX_BLOCK]; 2]], [0.0; MAX_BLOCK]);
-                player.render(block, &Globals::default(), &mut out, &mut reverb, &mut []);
-                black_box((out, reverb));
+                let mut bus = OneBus([[0.0; MAX_BLOCK]; 3]);
+                player.render_into(block, &Globals::default(), &mut bus);
+                black_box(bus);
             }
             assert!(!player.take_blown_up());
         })

@@ -26,7 +26,7 @@ pub use error::PatchError;
 pub use graph::{Cable, Jack, Module, Patch};
 pub use kind::{Choice, Group, Kind, Outlet};
 pub use modules::registry;
-pub use player::{Globals, NoteStart, Player, VoiceId, VoiceInputs};
+pub use player::{Buses, Globals, NoteOn, NoteStart, Player, VoiceControls, VoiceId, VoiceInputs};
 pub use port::{Port, PortKind, Unit};
 pub use program::Program;
 

@@ -26,7 +26,7 @@ impl Dsp for Controller {
             let set = cx
                 .world
                 .controllers
-                .get(usize::from(cx.notes.starts[lane].inputs.controllers));
+                .get(usize::from(cx.notes.starts[lane].controls.bus));
             values[lane] = set.map_or(0.0, |set| set[cx.input(0).lane(0, lane) as usize % 128]);
         }
         self.0.follow::<V>(values, cx, out)

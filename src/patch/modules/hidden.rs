@@ -134,7 +134,7 @@ impl Dsp for ToneKnobs {
         let shaping = &cx.world.globals.shaping;
         let target = match cx.op.outlet {
             0 => cx.notes.gather(|note| {
-                (shaping.cutoff_semitones + note.inputs.brightness_semitones) / 12.0
+                (shaping.cutoff_semitones + note.controls.brightness_semitones) / 12.0
             }),
             1 => Lanes::splat(shaping.resonance_db),
             _ => Lanes::splat(shaping.filter_env_semitones / 12.0),

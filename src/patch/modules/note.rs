@@ -21,12 +21,12 @@ impl Dsp for Note {
     fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
         let (notes, octaves) = (cx.notes, |key: f32| (key - 60.0) / 12.0);
         let (value, glides) = match cx.op.outlet {
-            0 => (notes.gather(|note| octaves(note.inputs.pitch)), false),
+            0 => (notes.gather(|note| octaves(note.controls.pitch)), false),
             1 => (notes.gather(|note| octaves(note.key.into())), false),
             2 => (notes.gather(|note| note.velocity), false),
-            3 => (notes.gather(|note| note.inputs.pressure), true),
-            4 => (notes.gather(|note| note.inputs.mod_wheel), true),
-            _ => (notes.gather(|note| note.inputs.bend), true),
+            3 => (notes.gather(|note| note.controls.pressure), true),
+            4 => (notes.gather(|note| note.controls.mod_wheel), true),
+            _ => (notes.gather(|note| note.controls.bend), true),
         };
         if glides {
             return self.0.follow::<V>(value, cx, out);

@@ -126,7 +126,7 @@ impl Dsp for Strings {
             let note = &cx.notes.starts[lane];
             // The output's own low-pass does the darkening, but could not brighten.
             let brighter =
-                (shaping.cutoff_semitones + note.inputs.brightness_semitones).max(0.0) / 12.0;
+                (shaping.cutoff_semitones + note.controls.brightness_semitones).max(0.0) / 12.0;
             let bands = bytemuck::cast_slice_mut(cx.memory(lane));
             self.bands[lane] =
                 strike::<V>(bands, settings, brighter, note.key, frame_seconds) as f32;

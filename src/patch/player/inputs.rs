@@ -3,6 +3,8 @@
 use crate::dsp::shaping::Shaping;
 use crate::patch::MACROS;
 
+pub const SENDS: usize = 3;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct VoiceId {
     pub(super) slot: usize,
@@ -10,19 +12,19 @@ pub struct VoiceId {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct NoteStart {
+pub struct NoteOn {
     pub key: u8,
     /// From 0 to 1. The patch decides how it sets the loudness.
     pub velocity: f32,
     /// The score's `Params`.
     pub params: [f32; 4],
     pub seed: u32,
-    pub inputs: VoiceInputs,
+    pub controls: VoiceControls,
 }
 
 /// What can change while a note sounds. The player smooths all but the pitch.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct VoiceInputs {
+pub struct VoiceControls {
     /// A MIDI key number, with bend and tuning added.
     pub pitch: f32,
     pub pressure: f32,
@@ -34,15 +36,12 @@ pub struct VoiceInputs {
     pub left: f32,
     pub right: f32,
     /// Gains from the mean of the patch's two sides, before `left` and `right`.
-    pub reverb: f32,
-    pub chorus: f32,
-    /// Falls back to the first if there is no such output.
-    pub output: u8,
-    /// Which set of controllers the note reads.
-    pub controllers: u16,
+    pub sends: [f32; SENDS],
+    /// Where the note is heard, and which set of controllers it reads.
+    pub bus: u16,
 }
 
-impl Default for VoiceInputs {
+impl Default for VoiceControls {
     fn default() -> Self {
         Self {
             pitch: 60.0,
@@ -52,10 +51,8 @@ impl Default for VoiceInputs {
             brightness_semitones: 0.0,
             left: 1.0,
             right: 1.0,
-            reverb: 0.0,
-            chorus: 0.0,
-            output: 0,
-            controllers: 0,
+            sends: [0.0; SENDS],
+            bus: 0,
         }
     }
 }

@@ -1,45 +1,38 @@
-//! Where squads add their sound, each in its turn.
+//! Where the voices' sound goes.
 
-use arrayvec::ArrayVec;
-
-pub const MAX_OUTPUTS: usize = 16;
-
-pub struct Mix<'a> {
-    /// Reverb, chorus, then the two sides of each output.
-    buses: ArrayVec<&'a mut [f32], { Mix::SENDS + 2 * MAX_OUTPUTS }>,
-    /// The frame at which `add` starts.
-    pub start: usize,
+/// The parts' buses. Channel 0 is the left, 1 the right, and the sends follow.
+pub trait Buses {
+    /// `offset` counts from the first frame of the render.
+    fn add(&mut self, bus: usize, channel: usize, offset: usize, frames: &[f32]);
 }
 
-impl<'a> Mix<'a> {
-    pub const SENDS: usize = 2;
+/// Keeps what another thread has made, until its turn to be mixed.
+#[derive(Default)]
+pub struct Recording {
+    /// The bus, the channel, the offset and the length of each piece.
+    pieces: Vec<[usize; 4]>,
+    frames: Vec<f32>,
+}
 
-    pub fn new(buses: impl Iterator<Item = &'a mut [f32]>) -> Self {
-        Self {
-            buses: buses.take(Self::SENDS + 2 * MAX_OUTPUTS).collect(),
-            start: 0,
+impl Recording {
+    pub fn replay(&self, buses: &mut dyn Buses) {
+        let mut rest = &self.frames[..];
+        for &[bus, channel, offset, length] in &self.pieces {
+            buses.add(bus, channel, offset, &rest[..length]);
+            rest = &rest[length..];
         }
     }
+}
 
-    pub fn buses(&self) -> usize {
-        self.buses.len()
+impl Buses for Recording {
+    fn add(&mut self, bus: usize, channel: usize, offset: usize, frames: &[f32]) {
+        self.pieces.push([bus, channel, offset, frames.len()]);
+        self.frames.extend_from_slice(frames);
     }
+}
 
-    pub fn outputs(&self) -> usize {
-        (self.buses.len() - Self::SENDS) / 2
-    }
-
-    /// What does not fit on the bus is left out.
-    #[inline(always)]
-    pub fn add(&mut self, bus: usize, frames: &[f32]) {
-        if let Some(bus) = self
-            .buses
-            .get_mut(bus)
-            .and_then(|it| it.get_mut(self.start..))
-        {
-            for (sum, frame) in bus.iter_mut().zip(frames) {
-                *sum += frame;
-            }
-        }
-    }
+pub struct Mix<'a> {
+    pub buses: &'a mut dyn Buses,
+    /// The frame at which `add` starts.
+    pub start: usize,
 }

@@ -2,6 +2,7 @@
 
 mod edit;
 mod inputs;
+mod legacy;
 mod mix;
 mod pool;
 mod render;
@@ -13,7 +14,9 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-pub use self::inputs::{Globals, NoteStart, VoiceId, VoiceInputs};
+pub use self::inputs::{Globals, NoteOn, VoiceControls, VoiceId};
+pub use self::legacy::{NoteStart, VoiceInputs};
+pub use self::mix::Buses;
 use self::pool::Pool;
 pub use self::squad::Notes;
 use self::squad::{Scratch, Squad};
@@ -59,6 +62,7 @@ pub struct Player {
     sources: Vec<f32>,
     sources_lent: bool,
     blown_up: bool,
+    outputs: [u8; CONTROLLER_SETS],
 }
 
 impl Player {
@@ -92,6 +96,7 @@ impl Player {
             sources: vec![0.0; voices * MAX_BLOCK],
             sources_lent: false,
             blown_up: false,
+            outputs: [0; CONTROLLER_SETS],
         }
     }
 
@@ -105,7 +110,12 @@ impl Player {
     }
 
     /// Gives nothing if every voice is taken, or all the memory for delay lines.
-    pub fn start(&mut self, program: &Arc<Program>, note: NoteStart) -> Option<VoiceId> {
+    pub fn start(
+        &mut self,
+        program: &Arc<Program>,
+        note: impl legacy::IntoNoteOn,
+    ) -> Option<VoiceId> {
+        let note = note.into_note_on(self);
         let slot = self.free_slots.last().copied().unwrap_or(self.voices.len());
         if slot == self.sources.len() / MAX_BLOCK {
             return None;
@@ -164,14 +174,14 @@ impl Player {
     /// The note's recent peak, with its gains.
     pub fn loudness(&self, id: VoiceId) -> f32 {
         self.seat(id).map_or(0.0, |Seat { squad, lane }| {
-            let inputs = &self.squads[squad].notes.starts[lane].inputs;
+            let inputs = &self.squads[squad].notes.starts[lane].controls;
             self.squads[squad].stage.peak(lane) * inputs.left.max(inputs.right)
         })
     }
 
-    pub fn set_inputs(&mut self, id: VoiceId, inputs: &VoiceInputs) {
+    pub fn set_controls(&mut self, id: VoiceId, inputs: &VoiceControls) {
         if let Some(Seat { squad, lane }) = self.seat(id) {
-            self.squads[squad].notes.starts[lane].inputs = *inputs;
+            self.squads[squad].notes.starts[lane].controls = *inputs;
         }
     }
 
@@ -208,7 +218,7 @@ impl Player {
             .seat
     }
 
-    fn take_seat(&mut self, program: &Arc<Program>, note: NoteStart, slot: usize) -> Option<Seat> {
+    fn take_seat(&mut self, program: &Arc<Program>, note: NoteOn, slot: usize) -> Option<Seat> {
         let memory = self.memory.take(self.timing.vectors(program.memory))?;
         let Some(seat @ Seat { lane, .. }) = self.find_seat(program) else {
             self.memory.give_back(memory);

@@ -2,7 +2,7 @@
 
 use parking_lot::Mutex;
 
-use super::mix::Mix;
+use super::mix::{Buses, Mix, Recording};
 use super::pool::Pool;
 use super::squad::{Scratch, Squad, Workspace};
 use super::{Globals, Player, World};
@@ -21,19 +21,11 @@ impl Player {
         self
     }
 
-    /// Adds to the start of each bus. A source buffer lasts for only [`MAX_BLOCK`] frames.
-    pub fn render(
-        &mut self,
-        frames: usize,
-        globals: &Globals,
-        outputs: &mut [[impl AsMut<[f32]>; 2]],
-        reverb: &mut [f32],
-        chorus: &mut [f32],
-    ) {
+    /// A source buffer lasts for only [`MAX_BLOCK`] frames.
+    pub fn render_into(&mut self, frames: usize, globals: &Globals, buses: &mut impl Buses) {
         self.transport.follow(self.clock, globals, self.timing.rate);
         if frames > 0 && !self.squads.is_empty() {
-            let sides = outputs.iter_mut().flatten().map(AsMut::as_mut);
-            let mut mix = Mix::new([reverb, chorus].into_iter().chain(sides));
+            let mut mix = Mix { buses, start: 0 };
             self.render_squads(frames, globals, &mut mix);
             self.clear_up();
         }
@@ -122,23 +114,22 @@ impl Job<'_, '_> {
                 memories[lane] = memory.take(squad.notes.memory[lane]);
             }
             let state = states.take(squad.state);
-            (squad, Workspace { state, memories }, Vec::new())
+            (squad, Workspace { state, memories }, Recording::default())
         };
-        let buses = self.mix.buses();
         let mut tasks: Vec<_> = squads.map(lend).collect();
         crew::for_each(&mut tasks, &|(squad, space, sound)| {
             // Only here: a thread that waits for others may run work that has to keep its denormals.
             let _flushing = FlushDenormals::new();
             let scratch = &mut scratches[crew::member() % scratches.len()].lock();
-            *sound = vec![0.0; buses * frames];
-            let mut mix = Mix::new(sound.chunks_mut(frames));
+            let mut mix = Mix {
+                buses: sound,
+                start: 0,
+            };
             squad.render(frames, world, space, scratch, &mut mix);
         });
         let _flushing = FlushDenormals::new();
         for (.., sound) in tasks {
-            for (bus, sound) in sound.chunks(frames).enumerate() {
-                self.mix.add(bus, sound);
-            }
+            sound.replay(self.mix.buses);
         }
     }
 }

@@ -7,7 +7,7 @@ use super::mix::Mix;
 use super::pool::Reserve;
 use super::stage::{Stage, Tail};
 use super::world::Timing;
-use super::{NoteStart, World};
+use super::{NoteOn, World};
 use crate::patch::MAX_BLOCK;
 use crate::patch::kernel::{Buffer, Context, Flow, Signals};
 use crate::patch::modules::glide;
@@ -23,7 +23,7 @@ pub struct Notes {
     pub rewired: LaneSet,
     /// Whether a note has started, been released or been edited since the last block.
     pub disturbed: bool,
-    pub starts: [NoteStart; LANES],
+    pub starts: [NoteOn; LANES],
     pub programs: [Option<Arc<Program>>; LANES],
     pub slots: [usize; LANES],
     /// Where each note's memory starts.
@@ -32,7 +32,7 @@ pub struct Notes {
 
 impl Notes {
     #[inline(always)]
-    pub fn gather(&self, read: impl Fn(&NoteStart) -> f32) -> Lanes {
+    pub fn gather(&self, read: impl Fn(&NoteOn) -> f32) -> Lanes {
         Lanes(std::array::from_fn(|lane| read(&self.starts[lane])))
     }
 }

@@ -4,9 +4,10 @@
 
 use std::f32::consts::LOG2_10;
 
-use super::mix::{MAX_OUTPUTS, Mix};
+use super::inputs::SENDS;
+use super::mix::Mix;
 use super::squad::Outcome;
-use super::{Notes, VoiceInputs, World};
+use super::{Notes, VoiceControls, World};
 use crate::dsp::shaping::TimeShift;
 use crate::dsp::units::exp2;
 use crate::patch::kernel::{Input, state};
@@ -23,8 +24,8 @@ const FADED: f32 = 1e-3;
 
 state! {
     pub struct Stage {
-        /// Left, right, reverb and chorus.
-        gains: [Lanes; 4],
+        /// Left, right and the sends.
+        gains: [Lanes; 2 + SENDS],
         /// The gain of stealing and of rewiring, what it tends to, and how fast.
         presence: Lanes,
         presence_target: Lanes,
@@ -73,13 +74,9 @@ impl Tail {
     }
 }
 
-fn gains(inputs: &VoiceInputs) -> [f32; 4] {
-    [
-        inputs.left,
-        inputs.right,
-        0.5 * inputs.reverb,
-        0.5 * inputs.chorus,
-    ]
+fn gains(controls: &VoiceControls) -> [f32; 2 + SENDS] {
+    let [first, second, third] = controls.sends.map(|send| 0.5 * send);
+    [controls.left, controls.right, first, second, third]
 }
 
 impl Stage {
@@ -253,61 +250,49 @@ impl Work<Stage> for Stage {
         let mut heard = [[Lanes::ZERO; 2]; MAX_BLOCK];
         let outcome = stage.guard::<V>(&job, &mut heard[..frames]);
 
-        let mut targets = [Lanes::ZERO; 4];
-        let mut routes = [LaneSet::default(); MAX_OUTPUTS];
+        let mut targets = [Lanes::ZERO; 2 + SENDS];
         for lane in notes.live {
-            let inputs = &notes.starts[lane].inputs;
-            for (index, gain) in gains(inputs).into_iter().enumerate() {
+            for (index, gain) in gains(&notes.starts[lane].controls).into_iter().enumerate() {
                 targets[index][lane] = gain;
                 if stage.started[lane] == 0.0 {
                     stage.gains[index][lane] = gain;
                 }
             }
             stage.started[lane] = 1.0;
-            let output = usize::from(inputs.output);
-            routes[if output < job.mix.outputs() {
-                output
-            } else {
-                0
-            }]
-            .insert(lane);
         }
         let speed = job.world.timing.glide;
-        for (output, lanes) in routes
-            .into_iter()
-            .enumerate()
-            .filter(|(_, lanes)| !lanes.is_empty())
-        {
-            for side in 0..2 {
+        let mut left = notes.live;
+        while let Some(first) = left.first() {
+            let bus = notes.starts[first].controls.bus;
+            let mut lanes = LaneSet::default();
+            for lane in left {
+                if notes.starts[lane].controls.bus == bus {
+                    lanes.insert(lane);
+                }
+            }
+            left = left.without(lanes);
+            for (channel, (gain, target)) in stage.gains.iter_mut().zip(targets).enumerate() {
+                if lanes
+                    .into_iter()
+                    .all(|lane| gain[lane] == 0.0 && target[lane] == 0.0)
+                {
+                    continue;
+                }
                 let sum = Stage::send(
-                    &mut stage.gains[side],
-                    targets[side],
+                    gain,
+                    target,
                     lanes,
                     speed,
                     frames,
                     #[inline(always)]
-                    |frame| V::load(heard[frame][side]),
+                    |frame| match heard[frame].get(channel) {
+                        Some(&side) => V::load(side),
+                        None => V::load(heard[frame][0]) + V::load(heard[frame][1]),
+                    },
                 );
-                job.mix.add(Mix::SENDS + 2 * output + side, &sum[..frames]);
-            }
-        }
-        for send in 0..Mix::SENDS {
-            let (gain, target) = (&mut stage.gains[2 + send], targets[2 + send]);
-            if notes
-                .live
-                .into_iter()
-                .any(|lane| gain[lane] != 0.0 || target[lane] != 0.0)
-            {
-                let sum = Stage::send(
-                    gain,
-                    target,
-                    notes.live,
-                    speed,
-                    frames,
-                    #[inline(always)]
-                    |frame| V::load(heard[frame][0]) + V::load(heard[frame][1]),
-                );
-                job.mix.add(send, &sum[..frames]);
+                job.mix
+                    .buses
+                    .add(bus.into(), channel, job.mix.start, &sum[..frames]);
             }
         }
         outcome

@@ -48,17 +48,28 @@ fn shapes() -> Vec<&'static Entry> {
     entries
 }
 
-fn note(key: u8, velocity: u8) -> NoteStart {
-    let inputs = VoiceInputs {
+fn note(key: u8, velocity: u8) -> NoteOn {
+    let controls = VoiceControls {
         pitch: key.into(),
-        ..VoiceInputs::default()
+        ..VoiceControls::default()
     };
-    NoteStart {
+    NoteOn {
         key,
         velocity: f32::from(velocity) / 127.0,
         seed: key.into(),
-        inputs,
-        ..NoteStart::default()
+        controls,
+        ..NoteOn::default()
+    }
+}
+
+/// The left and the right of all buses together.
+struct Sides<'a>([&'a mut [f32]; 2]);
+
+impl Buses for Sides<'_> {
+    fn add(&mut self, _: usize, channel: usize, offset: usize, frames: &[f32]) {
+        for (sum, frame) in self.0[channel][offset..].iter_mut().zip(frames) {
+            *sum += frame;
+        }
     }
 }
 
@@ -123,15 +134,8 @@ impl Session {
             .zip(self.right[start..].chunks_mut(self.block))
         {
             let frames = left.len();
-            let render = || {
-                self.player.render(
-                    frames,
-                    &self.globals,
-                    &mut [[left, right]],
-                    &mut [],
-                    &mut [],
-                )
-            };
+            let mut sides = Sides([left, right]);
+            let mut render = || self.player.render_into(frames, &self.globals, &mut sides);
             match self.threads {
                 1 => assert_no_alloc::assert_no_alloc(render),
                 _ => render(),

@@ -157,7 +157,7 @@ fn a_stiff_strings_partials_are_stretched_and_follow_a_bend() {
         48_000.0,
     );
     for key in [60, 62] {
-        session.player.set_inputs(id, &note(key, 100).inputs);
+        session.player.set_controls(id, &note(key, 100).controls);
         let sound = session.seconds(0.3);
         for n in [1.0_f32, 5.0, 11.0] {
             let expected = hertz(key) * n * ((1.0 + 6e-4 * n * n) / (1.0 + 6e-4)).sqrt();

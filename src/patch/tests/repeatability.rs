@@ -20,13 +20,13 @@ fn perform(session: &mut Session, programs: &[Arc<Program>]) -> Vec<bool> {
         );
         session.frames(53);
     }
-    session.player.set_inputs(
+    session.player.set_controls(
         ids[0],
-        &VoiceInputs {
+        &VoiceControls {
             pitch: 41.5,
             mod_wheel: 1.0,
             left: 0.3,
-            ..VoiceInputs::default()
+            ..VoiceControls::default()
         },
     );
     session.frames(301);
@@ -104,11 +104,11 @@ fn the_bank_gives_the_same_bits_on_several_threads() {
 fn assert_free_of_neighbours(program: &Arc<Program>) {
     let (mut alone, _) = Session::playing(program, 57, RATE);
     let mut crowded = Session::new(RATE);
-    let mute = |key| NoteStart {
-        inputs: VoiceInputs {
+    let mute = |key| NoteOn {
+        controls: VoiceControls {
             left: 0.0,
             mod_wheel: 0.7,
-            ..note(key, 1).inputs
+            ..note(key, 1).controls
         },
         ..note(key, 127)
     };

@@ -9,20 +9,20 @@ fn value(modules: &str) -> f32 {
 
 #[test]
 fn the_inputs_read_the_note_the_part_and_the_host() {
-    let inputs = VoiceInputs {
+    let controls = VoiceControls {
         pitch: 78.0,
         pressure: 0.2,
         mod_wheel: 0.3,
         bend: -0.4,
-        controllers: 7,
-        ..VoiceInputs::default()
+        bus: 7,
+        ..VoiceControls::default()
     };
-    let start = NoteStart {
+    let start = NoteOn {
         key: 72,
         velocity: 0.5,
         params: [0.0, 0.0, 3.0, 0.0],
         seed: 1,
-        inputs,
+        controls,
     };
     let cases = [
         ("note.pitch", 1.5),
@@ -55,11 +55,11 @@ fn controllers_and_gains_glide() {
     session.seconds(0.01);
     session.player.set_controller(0, 2, 1.0);
     session.seconds(0.1);
-    session.player.set_inputs(
+    session.player.set_controls(
         id,
-        &VoiceInputs {
+        &VoiceControls {
             left: 0.5,
-            ..VoiceInputs::default()
+            ..VoiceControls::default()
         },
     );
     assert_near(session.seconds(0.1)[4799], 0.05, 1e-6, "the last level");
@@ -253,37 +253,31 @@ fn the_font_source_passes_unchanged_and_once() {
 }
 
 #[test]
-fn each_note_reaches_its_own_output_and_the_sends() {
-    let (program, mut player) = (probe("it: gate"), Player::new(RATE, 4));
-    for (output, left, reverb) in [(0, 1.0, 0.5), (1, 2.0, 0.0), (9, 4.0, 0.25)] {
-        let inputs = VoiceInputs {
-            output,
+fn each_note_reaches_its_own_bus_and_its_sends() {
+    impl Buses for Vec<[f32; 5]> {
+        fn add(&mut self, bus: usize, channel: usize, _: usize, frames: &[f32]) {
+            self[bus][channel] += frames[0];
+        }
+    }
+    let program = probe("it: gate");
+    let mut player = Player::new(RATE, 4);
+    for (bus, left, send) in [(0, 1.0, 0.5), (300, 2.0, 0.0), (0, 4.0, 0.25)] {
+        let mut note = note(60, 100);
+        note.controls = VoiceControls {
+            bus,
             left,
             right: 0.5,
-            reverb,
-            chorus: 1.0,
-            ..VoiceInputs::default()
+            sends: [send, 1.0, 0.0],
+            ..note.controls
         };
-        player
-            .start(
-                &program,
-                NoteStart {
-                    inputs,
-                    ..note(60, 100)
-                },
-            )
-            .unwrap();
+        player.start(&program, note).unwrap();
     }
-    let (mut outputs, mut reverb, mut chorus) = ([[[1.0]; 2]; 2], [0.0], [0.0]);
-    player.render(
-        1,
-        &Globals::default(),
-        &mut outputs,
-        &mut reverb,
-        &mut chorus,
-    );
-    let heard = outputs.as_flattened().iter().chain([&reverb, &chorus]);
-    for ([sample], expected) in heard.zip([1.5, 1.1, 1.2, 1.05, 0.075, 0.3]) {
-        assert_near(*sample, expected, 1e-6, "bus");
+    let mut buses = vec![[0.0; 5]; 301];
+    player.render_into(1, &Globals::default(), &mut buses);
+    let mut expected = vec![[0.0; 5]; 301];
+    expected[0] = [0.5, 0.1, 0.075, 0.2, 0.0];
+    expected[300] = [0.2, 0.05, 0.0, 0.1, 0.0];
+    for (heard, expected) in buses.as_flattened().iter().zip(expected.as_flattened()) {
+        assert_near(*heard, *expected, 1e-6, "bus");
     }
 }
