@@ -14,7 +14,6 @@
 #![cfg_attr(not(feature = "plugin"), allow(dead_code, unused_imports))]
 
 mod cli;
-mod crew;
 mod document;
 mod dsp;
 #[cfg(feature = "plugin")]
@@ -25,6 +24,7 @@ mod lang;
 mod limits;
 mod midi;
 mod music;
+mod parameters;
 mod patch;
 #[cfg(feature = "plugin")]
 mod plugin;
@@ -34,6 +34,11 @@ mod sequencer;
 mod soundfont;
 #[cfg(test)]
 mod testing;
+mod thread_pool;
+
+mod crew {
+    pub use crate::thread_pool::{for_each, thread_index as member};
+}
 
 pub use render::{Error, Render};
 

@@ -1,7 +1,6 @@
 //! What a user saves: the score, a reference to the font, parts, patches and settings.
 
 pub mod folders;
-mod parameters;
 mod part;
 mod preset;
 mod state;
@@ -11,7 +10,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-pub use parameters::{Parameter, Spec, Unit, Values};
+pub use crate::parameters::{Parameter, Spec, Unit, Values};
 pub use part::{FontPreset, PartName, PartSettings};
 pub use preset::{PRESET_EXTENSION, Preset};
 

@@ -14,7 +14,7 @@ use super::state::Config;
 use super::submix::{Slot, Submix};
 use super::voice::{Clock, Voice};
 use crate::limits::SAMPLED_VOICE_THREADS;
-use crate::{crew, patch};
+use crate::{patch, thread_pool};
 
 const SUBMIXES: usize = SAMPLED_VOICE_THREADS;
 /// Each submix in use costs a little, so more are opened only when all have this many voices.
@@ -178,7 +178,7 @@ impl Voices {
         if self.sections.iter().skip(1).all(Section::is_empty) {
             self.sections.iter_mut().for_each(work);
         } else {
-            crew::for_each(&mut self.sections, &work);
+            thread_pool::for_each(&mut self.sections, &work);
         }
     }
 

@@ -11,13 +11,13 @@ use super::shared::Purpose;
 use super::{
     Activation, Block, Evaluation, FontStatus, Processor, Report, Runtime, ScoreError, SongPlayer,
 };
-use crate::crew;
 use crate::document::{Parameter, Preset, Values};
 use crate::files::{AudioWriter, FileError, SampleFormat};
 use crate::limits::{MAX_RENDER_HOURS, MAX_RENDER_THREADS, MAX_TAIL_SECONDS, RENDER_RATES, TEMPOS};
 use crate::midi::Song;
 use crate::music::Length;
 use crate::sequencer::Transport;
+use crate::thread_pool;
 
 /// Long enough that handing a block from voices to effects to file costs next to nothing.
 const BLOCK_FRAMES: usize = 16_384;
@@ -84,12 +84,12 @@ impl Bounce {
         report: &mut Report,
         mut progress: impl FnMut(f32) + Send,
     ) -> Result<(), BounceError> {
-        crew::gather(self.threads.min(MAX_RENDER_THREADS), |threads| {
+        thread_pool::install(self.threads.min(MAX_RENDER_THREADS), |threads| {
             Self { threads, ..self }.write_here(path, report, &mut progress)
         })
     }
 
-    /// With more than one thread, this must be running in their crew.
+    /// With more than one thread, this must be running in their pool.
     fn write_here(
         self,
         path: &Path,

@@ -1,8 +1,8 @@
 //! Runs a bounce's effects one block behind its voices, and its encoding one behind those.
 
-use crate::crew;
 use crate::engine::Master;
 use crate::files::{AudioWriter, FileError};
+use crate::thread_pool;
 
 /// A block as the voices leave it.
 pub struct Unfinished {
@@ -10,7 +10,7 @@ pub struct Unfinished {
     pub sends: [Vec<f32>; 2],
 }
 
-/// Finishes and writes blocks until `next` has no more, on the threads of the current crew.
+/// Finishes and writes blocks until `next` has no more, on the threads of the current pool.
 pub fn finish_beside<E: From<FileError> + Send>(
     master: &mut Master,
     writer: &mut AudioWriter,
@@ -24,8 +24,8 @@ pub fn finish_beside<E: From<FileError> + Send>(
         };
         let write = |[left, right]: [Vec<f32>; 2]| writer.write(&left, &right);
         // The voices stay on this thread. The others take the rest first, and then come to help.
-        let (played, (to_write, written)) = crew::join(&mut next, || {
-            crew::join(|| unfinished.map(finish), || finished.map(write))
+        let (played, (to_write, written)) = thread_pool::join(&mut next, || {
+            thread_pool::join(|| unfinished.map(finish), || finished.map(write))
         });
         written.transpose()?;
         (unfinished, finished) = (played?, to_write);

@@ -136,7 +136,7 @@ fn a_crowd_is_the_same_on_any_number_of_threads() {
             },
             setup.clone(),
         );
-        crate::crew::gather(threads, |_| {
+        crate::thread_pool::install(threads, |_| {
             render_in_blocks(&mut engine, 2.0 * SECONDS, &events, &[block])
         })
     };

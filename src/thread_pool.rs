@@ -1,4 +1,4 @@
-//! The threads of an offline render: a rayon pool whose members look for work instead of sleeping.
+//! The threads of an offline render: a rayon pool whose workers look for work instead of sleeping.
 //!
 //! Work comes in pieces of some tens of microseconds. Waking a core can take ten times that, above
 //! all in a virtual machine, and then two threads that sleep between pieces are slower than one.
@@ -14,31 +14,32 @@ use rayon::{ThreadPoolBuilder, Yield};
 const PATIENCE: Duration = Duration::from_millis(2);
 const REST: Duration = Duration::from_micros(500);
 
-/// Runs `work` with a crew to share with, and tells it the crew's size: one, if no thread can start.
-pub fn gather<R: Send>(threads: usize, work: impl FnOnce(usize) -> R + Send) -> R {
+/// Runs `work` in a new pool, and tells it the pool's size: one, if no thread can start.
+pub fn install<R: Send>(threads: usize, work: impl FnOnce(usize) -> R + Send) -> R {
     let pool = (threads > 1).then(|| ThreadPoolBuilder::new().num_threads(threads).build());
     let Some(Ok(pool)) = pool else {
         return work(1);
     };
     let threads = pool.current_num_threads();
-    let (ready, done) = (&Barrier::new(threads), &AtomicBool::new(false));
+    let ready = &Barrier::new(threads);
+    let done = &AtomicBool::new(false);
     pool.scope(|scope| {
-        let leader = member();
+        let caller = thread_index();
         scope.spawn_broadcast(move |_, context| {
-            if context.index() != leader {
+            if context.index() != caller {
                 ready.wait();
                 help_until(done);
             }
         });
-        // A member that took work before its turn above could start that turn inside it, and never finish.
+        // A worker that took work before its turn above could start that turn inside it, and never finish.
         ready.wait();
         let _done = RaiseOnDrop(done);
         work(threads)
     })
 }
 
-/// This thread's number in its crew.
-pub fn member() -> usize {
+/// This thread's number in its pool.
+pub fn thread_index() -> usize {
     rayon::current_thread_index().unwrap_or(0)
 }
 
@@ -99,10 +100,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_item_is_done_once_by_a_crew_of_any_size() {
+    fn every_item_is_done_once_by_a_pool_of_any_size() {
         for threads in [0, 1, 2, 3, 9] {
             let mut rows = vec![vec![0; 7]; 13];
-            let size = gather(threads, |size| {
+            let size = install(threads, |size| {
                 for_each(&mut rows, &|row| for_each(row, &|count| *count += 1));
                 size
             });
@@ -111,29 +112,29 @@ mod tests {
     }
 
     #[test]
-    fn members_that_rest_come_back_for_work() {
+    fn workers_that_rest_come_back_for_work() {
         let all_at_once = Barrier::new(4);
-        let mut members = [0; 4];
-        gather(4, |_| {
+        let mut workers = [0; 4];
+        install(4, |_| {
             thread::sleep(5 * PATIENCE);
-            for_each(&mut members, &|it| {
+            for_each(&mut workers, &|it| {
                 all_at_once.wait();
-                *it = member();
+                *it = thread_index();
             });
         });
-        members.sort();
-        assert_eq!(members, [0, 1, 2, 3]);
+        workers.sort();
+        assert_eq!(workers, [0, 1, 2, 3]);
     }
 
     #[test]
-    fn a_panic_on_any_member_reaches_the_caller() {
+    fn a_panic_on_any_worker_reaches_the_caller() {
         for culprit in 0..3 {
             let all_at_once = Barrier::new(3);
             let work = |item: &mut usize| {
                 all_at_once.wait();
                 assert_ne!(*item, culprit);
             };
-            assert!(catch_unwind(|| gather(3, |_| for_each(&mut [0, 1, 2], &work))).is_err());
+            assert!(catch_unwind(|| install(3, |_| for_each(&mut [0, 1, 2], &work))).is_err());
         }
     }
 }
