@@ -32,7 +32,7 @@ mod render;
 mod runtime;
 mod sequencer;
 mod soundfont;
-#[cfg(test)]
+#[cfg(any(test, feature = "internals"))]
 mod testing;
 mod thread_pool;
 
@@ -57,7 +57,7 @@ pub mod internals {
     }
     open!(
         document, dsp, engine, files, lang, limits, midi, music, patch, runtime, sequencer,
-        soundfont
+        soundfont, testing
     );
 
     #[cfg(feature = "plugin")]

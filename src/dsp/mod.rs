@@ -6,4 +6,5 @@ pub mod lowpass;
 pub mod resampler;
 pub mod shaping;
 pub mod simd;
+pub mod smoother;
 pub mod units;

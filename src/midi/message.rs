@@ -2,6 +2,10 @@
 
 use super::sysex;
 
+pub const CHANNELS: u8 = 16;
+/// General MIDI's drum channel, which musicians call 10.
+pub const DRUM_CHANNEL: u8 = 9;
+
 /// The family of synthesizers that a reset message addresses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Standard {

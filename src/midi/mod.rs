@@ -1,5 +1,6 @@
 //! MIDI messages, and reading and writing Standard MIDI Files.
 
+pub mod cc;
 mod export;
 mod import;
 mod message;
@@ -10,9 +11,6 @@ mod sysex;
 
 pub use export::{Export, ExportError, ExportOptions, export};
 pub use import::import;
-pub use message::{Message, Standard};
+pub use message::{CHANNELS, DRUM_CHANNEL, Message, Standard};
 pub use read::looks_like_midi;
 pub use song::{Song, SongEvent};
-
-/// General MIDI's drum channel, which musicians call 10.
-const DRUM_CHANNEL: u8 = 9;

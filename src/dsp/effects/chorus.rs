@@ -3,7 +3,8 @@
 use std::f64::consts::TAU;
 use std::ops::RangeInclusive;
 
-use super::{Glide, admit, first_sound, within};
+use super::input::{SETTING_SECONDS, admit, first_sound, within};
+use crate::dsp::smoother::Smoother;
 
 /// The shortest delay on each side: past the range that flanges, short of an echo.
 /// They differ so that the two sides never meet in the middle.
@@ -43,9 +44,8 @@ pub struct Chorus {
     /// The sweep's sine and cosine, and those of its step.
     sweep: (f64, f64),
     turn: (f64, f64),
-    depth_frames: Glide,
-    level: Glide,
-    retention: f32,
+    depth_frames: Smoother,
+    level: Smoother,
     /// Frames until the line holds only zeros.
     frames_left: usize,
 }
@@ -59,9 +59,8 @@ impl Chorus {
             position: 0,
             sweep: (0.0, 1.0),
             turn: (0.0, 1.0),
-            depth_frames: Glide::default(),
-            level: Glide::default(),
-            retention: Glide::retention(rate),
+            depth_frames: Smoother::default(),
+            level: Smoother::default(),
             frames_left: 0,
         };
         chorus.set(ChorusSettings::default());
@@ -72,10 +71,12 @@ impl Chorus {
     pub fn set(&mut self, settings: ChorusSettings) {
         let rate_hz = within(settings.rate_hz, ChorusSettings::RATE_HZ);
         self.turn = (TAU * f64::from(rate_hz / self.rate)).sin_cos();
+        let frames = (SETTING_SECONDS * self.rate) as u32;
+        let depth_seconds = within(settings.depth_ms, ChorusSettings::DEPTH_MS) / 1000.0;
+        let level = within(settings.level, ChorusSettings::LEVEL);
         self.depth_frames
-            .aim(within(settings.depth_ms, ChorusSettings::DEPTH_MS) / 1000.0 * self.rate);
-        self.level
-            .aim(within(settings.level, ChorusSettings::LEVEL));
+            .set_target(depth_seconds * self.rate, frames);
+        self.level.set_target(level, frames);
     }
 
     pub fn clear(&mut self) {
@@ -124,13 +125,14 @@ impl Chorus {
         self.position = (self.position + 1) & (self.line.len() - 1);
         self.line[self.position] = input;
 
-        let ((sin, cos), (turn_sin, turn_cos)) = (self.sweep, self.turn);
+        let (sin, cos) = self.sweep;
+        let (turn_sin, turn_cos) = self.turn;
         self.sweep = (
             sin * turn_cos + cos * turn_sin,
             cos * turn_cos - sin * turn_sin,
         );
-        let swing = 0.5 * self.depth_frames.step(self.retention);
-        let level = self.level.step(self.retention);
+        let swing = 0.5 * self.depth_frames.step();
+        let level = self.level.step();
         let tap = |base: f32, sweep: f64| {
             level * self.read(base * self.rate + swing * (1.0 + sweep as f32))
         };
@@ -144,7 +146,7 @@ impl Chorus {
         let t = delay_frames - whole as f32;
         let newest = (self.position + 1).wrapping_sub(whole as usize);
         let past = |age: usize| self.line[newest.wrapping_sub(age) & (self.line.len() - 1)];
-        let (a, b, c, d) = (past(0), past(1), past(2), past(3));
+        let [a, b, c, d] = std::array::from_fn(past);
         b + 0.5 * t * (c - a + t * (2.0 * a - 5.0 * b + 4.0 * c - d + t * (3.0 * (b - c) + d - a)))
     }
 }
@@ -152,29 +154,13 @@ impl Chorus {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::dsp::effects::measure::{RATES, decibels, energy, noise, roughness, sine, wet};
+    use crate::testing::measure::{RATES, energy, noise, periods, power_db, roughness, sine};
+    use crate::testing::wet;
 
     fn run(chorus: &mut Chorus, send: &[f32], block: usize) -> [Vec<f32>; 2] {
         wet(send, block, |send, left, right| {
             chorus.process(send, left, right)
         })
-    }
-
-    /// The frequency of each cycle, from its rising zero crossings.
-    fn frequencies(rate: f32, samples: &[f32]) -> Vec<f64> {
-        let crossing = |(at, pair): (usize, &[f32])| {
-            (pair[0] < 0.0 && pair[1] >= 0.0)
-                .then(|| at as f64 + f64::from(pair[0] / (pair[0] - pair[1])))
-        };
-        let crossings: Vec<f64> = samples
-            .windows(2)
-            .enumerate()
-            .filter_map(crossing)
-            .collect();
-        crossings
-            .windows(2)
-            .map(|pair| f64::from(rate) / (pair[1] - pair[0]))
-            .collect()
     }
 
     #[test]
@@ -189,17 +175,17 @@ mod tests {
             let input = sine(rate, 500.0, 0.6);
             let settled = input.len() / 6;
             for side in run(&mut chorus, &input, 256) {
-                let cycles = frequencies(rate, &side[settled..]);
+                let cycles = periods(&side[settled..]);
                 let widest = cycles
                     .iter()
-                    .map(|hz| (hz / 500.0 - 1.0).abs())
+                    .map(|frames| (f64::from(rate) / frames / 500.0 - 1.0).abs())
                     .fold(0.0, f64::max);
                 assert!(
                     (widest / (TAU * 2.0 * 0.0025) - 1.0).abs() < 0.01,
                     "{rate}: {widest}"
                 );
                 assert!(
-                    (decibels(energy(&side[settled..]) / energy(&input[settled..])) + 6.02).abs()
+                    (power_db(energy(&side[settled..]) / energy(&input[settled..])) + 6.02).abs()
                         < 0.05
                 );
             }

@@ -68,7 +68,7 @@ impl Limiter {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::dsp::effects::measure::{RATES, decibels, energy, noise, sine};
+    use crate::testing::measure::{RATES, energy, noise, power_db, sine};
 
     fn limited(rate: f32, input: &[f32], block: usize) -> [Vec<f32>; 2] {
         let mut limiter = Limiter::new(rate);
@@ -125,7 +125,7 @@ mod tests {
                 .map(|(out, input)| out - gain * input)
                 .collect();
             assert!((0.245..0.25).contains(&gain));
-            assert!(decibels(energy(&residue) / energy(left)) < -100.0);
+            assert!(power_db(energy(&residue) / energy(left)) < -100.0);
         }
     }
 }

@@ -1,6 +1,7 @@
 //! A fixed delay that is read and written a run of frames at a time.
 
-use super::STEP_FRAMES;
+/// Settings move and silence is judged once in this many frames, counted from waking.
+pub const STEP_FRAMES: usize = 32;
 
 pub struct Delay {
     samples: Box<[f32]>,

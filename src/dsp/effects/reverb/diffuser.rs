@@ -2,8 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use super::STEP_FRAMES;
-use super::delay::Delay;
+use super::delay::{Delay, STEP_FRAMES};
 
 /// Each allpass's delay in seconds, and its gain. The longer ones have less, or they would ring.
 const STAGES: [(f32, f32); 6] = [

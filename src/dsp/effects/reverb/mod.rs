@@ -8,12 +8,12 @@ mod tests;
 
 use std::ops::RangeInclusive;
 
-use super::{Glide, admit, first_sound, within};
+use super::input::{SETTING_SECONDS, admit, first_sound, within};
+use crate::dsp::smoother::Smoother;
+use delay::STEP_FRAMES;
 use diffuser::Diffuser;
 use network::Network;
 
-/// Settings move and silence is judged once in this many frames, counted from waking.
-const STEP_FRAMES: usize = 32;
 /// -120 dBFS. A tail that stays below this is over.
 const SILENCE: f32 = 1e-6;
 
@@ -47,11 +47,10 @@ pub struct Reverb {
     diffuser: Diffuser,
     network: Network,
     /// The logarithm of the decay time, so that it glides evenly over its range.
-    log_decay: Glide,
-    damping: Glide,
-    level: Glide,
-    step_retention: f32,
-    frame_retention: f32,
+    log_decay: Smoother,
+    damping: Smoother,
+    level: Smoother,
+    setting_frames: u32,
     /// The logarithm of the decay time and the damping that the network is tuned to.
     tuning: Option<(f32, f32)>,
     frames_into_step: usize,
@@ -66,11 +65,10 @@ impl Reverb {
         let mut reverb = Self {
             diffuser: Diffuser::new(rate),
             network: Network::new(rate),
-            log_decay: Glide::default(),
-            damping: Glide::default(),
-            level: Glide::default(),
-            step_retention: Glide::retention(rate / STEP_FRAMES as f32),
-            frame_retention: Glide::retention(rate),
+            log_decay: Smoother::default(),
+            damping: Smoother::default(),
+            level: Smoother::default(),
+            setting_frames: (SETTING_SECONDS * rate) as u32,
             tuning: None,
             frames_into_step: 0,
             step_peak: 0.0,
@@ -82,19 +80,22 @@ impl Reverb {
 
     /// Values outside their ranges are clamped.
     pub fn set(&mut self, settings: ReverbSettings) {
-        self.log_decay
-            .aim(within(settings.decay_seconds, ReverbSettings::DECAY_SECONDS).ln());
-        self.damping
-            .aim(within(settings.damping, ReverbSettings::DAMPING));
-        self.level
-            .aim(within(settings.level, ReverbSettings::LEVEL));
+        let steps = self.setting_frames / STEP_FRAMES as u32;
+        let decay_seconds = within(settings.decay_seconds, ReverbSettings::DECAY_SECONDS);
+        let damping = within(settings.damping, ReverbSettings::DAMPING);
+        let level = within(settings.level, ReverbSettings::LEVEL);
+        self.log_decay.set_target(decay_seconds.ln(), steps);
+        self.damping.set_target(damping, steps);
+        self.level.set_target(level, self.setting_frames);
     }
 
     pub fn clear(&mut self) {
         if !self.is_silent() {
             self.diffuser.clear();
             self.network.clear();
-            (self.frames_into_step, self.step_peak, self.steps_left) = (0, 0.0, 0);
+            self.frames_into_step = 0;
+            self.step_peak = 0.0;
+            self.steps_left = 0;
         }
     }
 
@@ -126,8 +127,8 @@ impl Reverb {
     }
 
     fn wake(&mut self) {
-        for glide in [&mut self.log_decay, &mut self.damping, &mut self.level] {
-            glide.snap();
+        for setting in [&mut self.log_decay, &mut self.damping, &mut self.level] {
+            setting.snap();
         }
         self.retune();
         self.stay_awake();
@@ -148,7 +149,7 @@ impl Reverb {
         let output = &mut [[0.0; 2]; STEP_FRAMES][..send.len()];
         self.step_peak = self.step_peak.max(self.network.process(input, output));
         for ((left, right), wet) in left.iter_mut().zip(right).zip(output) {
-            let level = self.level.step(self.frame_retention);
+            let level = self.level.step();
             *left += level * wet[0];
             *right += level * wet[1];
         }
@@ -168,10 +169,7 @@ impl Reverb {
     }
 
     fn retune(&mut self) {
-        let tuning = (
-            self.log_decay.step(self.step_retention),
-            self.damping.step(self.step_retention),
-        );
+        let tuning = (self.log_decay.step(), self.damping.step());
         if self.tuning.replace(tuning) != Some(tuning) {
             self.network.tune(tuning.0.exp(), tuning.1);
         }

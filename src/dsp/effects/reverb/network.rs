@@ -9,8 +9,7 @@ use std::f32::consts::TAU;
 
 use wide::f32x4;
 
-use super::STEP_FRAMES;
-use super::delay::Delay;
+use super::delay::{Delay, STEP_FRAMES};
 
 const LINES: usize = 16;
 const LANES: usize = 4;

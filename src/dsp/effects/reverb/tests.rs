@@ -3,7 +3,8 @@ use std::ops::Range;
 use realfft::RealFftPlanner;
 
 use super::*;
-use crate::dsp::effects::measure::{RATES, decibels, energy, noise, roughness, sine, wet};
+use crate::testing::measure::{RATES, energy, noise, power_db, roughness, sine};
+use crate::testing::wet;
 
 fn run(reverb: &mut Reverb, send: &[f32], block: usize) -> [Vec<f32>; 2] {
     wet(send, block, |send, left, right| {
@@ -130,7 +131,7 @@ fn the_late_tail_is_as_flat_as_noise() {
         let mean = power.iter().sum::<f64>() / power.len() as f64;
         let flatness =
             (power.iter().map(|bin| (bin / mean).ln()).sum::<f64>() / power.len() as f64).exp();
-        let tallest = decibels(power.iter().copied().fold(0.0, f64::max) / mean);
+        let tallest = power_db(power.iter().copied().fold(0.0, f64::max) / mean);
         assert!(flatness > 0.95 && tallest < 5.0, "{flatness}, {tallest} dB");
     }
 }
@@ -147,7 +148,7 @@ fn the_sides_are_unrelated_and_return_the_power_sent() {
         assert!(correlation.abs() < 0.1, "{decay} s: {correlation}");
         for side in [left, right] {
             assert!(
-                decibels(energy(&side)).abs() < 1.0,
+                power_db(energy(&side)).abs() < 1.0,
                 "{decay} s: {}",
                 energy(&side)
             );

@@ -1,0 +1,75 @@
+//! Takes a value to its target in a straight line, so that a change makes no click.
+
+/// A step is whatever its owner counts in: a frame, or a block of them.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Smoother {
+    target: f32,
+    slope: f32,
+    steps_left: u32,
+}
+
+impl Smoother {
+    pub const fn at(value: f32) -> Self {
+        Self {
+            target: value,
+            slope: 0.0,
+            steps_left: 0,
+        }
+    }
+
+    /// Setting the same target again does not slow the approach.
+    pub fn set_target(&mut self, target: f32, steps: u32) {
+        if target != self.target {
+            self.slope = (target - self.value()) / steps.max(1) as f32;
+            self.target = target;
+            self.steps_left = steps;
+        }
+    }
+
+    pub fn snap(&mut self) {
+        self.steps_left = 0;
+    }
+
+    #[inline]
+    pub fn steps_left(&self) -> usize {
+        self.steps_left as usize
+    }
+
+    #[inline]
+    pub fn value(&self) -> f32 {
+        self.value_after(0)
+    }
+
+    /// Counted back from the target, so it arrives exactly, however the steps are grouped.
+    #[inline]
+    pub fn value_after(&self, steps: usize) -> f32 {
+        self.target - self.slope * self.steps_left.saturating_sub(steps as u32) as f32
+    }
+
+    #[inline]
+    pub fn advance(&mut self, steps: usize) {
+        self.steps_left = self.steps_left.saturating_sub(steps as u32);
+    }
+
+    #[inline]
+    pub fn step(&mut self) -> f32 {
+        self.advance(1);
+        self.value()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn arrives_exactly_and_turns_without_a_jump() {
+        let mut smoother = Smoother::at(1.0);
+        smoother.set_target(5.0, 4);
+        assert_eq!([smoother.step(), smoother.step()], [2.0, 3.0]);
+        smoother.set_target(0.1, 7);
+        assert!((smoother.value() - 3.0).abs() < 1e-6);
+        smoother.advance(99);
+        assert_eq!(smoother.value(), 0.1);
+    }
+}
