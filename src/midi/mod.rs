@@ -5,9 +5,11 @@ mod export;
 mod import;
 mod message;
 mod notes;
+mod parse;
 mod read;
 mod song;
 mod sysex;
+mod tempo;
 
 pub use export::{Export, ExportError, ExportOptions, export};
 pub use import::import;

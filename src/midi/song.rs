@@ -1,7 +1,7 @@
 //! A MIDI file once it has been read.
 
 use super::Message;
-use super::read::{self, ReadError, TempoMap};
+use super::tempo::TempoMap;
 use crate::music::{Meter, Time};
 
 /// One message of a song, with its place in time.
@@ -31,11 +31,6 @@ pub struct Song {
 }
 
 impl Song {
-    /// Reads a Standard MIDI File of any format, bare or wrapped, mending what can be mended.
-    pub fn read(bytes: &[u8]) -> Result<Self, ReadError> {
-        read::song(bytes)
-    }
-
     /// The tempo at the first note, in quarter notes a minute.
     pub fn bpm(&self) -> f64 {
         self.tempo_map.bpm_at(self.first_note_tick())

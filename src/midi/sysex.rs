@@ -1,6 +1,6 @@
 //! System Exclusive messages: the universal ones, Roland's GS and Yamaha's XG.
 
-use super::message::{Message, Standard, fourteen_bits};
+use super::message::{DRUM_CHANNEL, Message, Standard, fourteen_bits};
 
 pub const START: u8 = 0xf0;
 pub const END: u8 = 0xf7;
@@ -42,7 +42,7 @@ fn gs(bytes: &[u8]) -> Option<Message> {
         [0x40, block @ 0x10..=0x1f, 0x15, map @ ..=127, ..] => {
             // GS numbers the usual drum channel first.
             let channel = match block & 0x0f {
-                0 => 9,
+                0 => DRUM_CHANNEL,
                 part @ 1..=9 => part - 1,
                 part => part,
             };

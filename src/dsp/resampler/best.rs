@@ -1,8 +1,7 @@
 //! Best quality: three times the taps, in floating point, each a parabola between phases.
 
-use super::UNITY;
 use super::cursor::{Speed, Sweep};
-use super::design::{Design, Sinc};
+use super::design::{Design, Sinc, UNITY};
 use crate::dsp::chunk::Chunk;
 use crate::dsp::simd::{LANES, Simd};
 

@@ -2,8 +2,13 @@
 
 use std::f64::consts::PI;
 
-use super::{MAX_SPEED, Speed};
+use super::cursor::Speed;
 
+/// The fastest that a sample can be played: seven octaves up. Beyond it there is silence.
+pub const MAX_SPEED: Speed = 128 << 32;
+
+/// The gain of every filter. It leaves a 32-bit sum of products room for the taps' overshoot.
+pub const UNITY: f64 = 16_384.0;
 const ONE: f64 = (1u64 << 32) as f64;
 
 pub struct Design {

@@ -16,12 +16,9 @@ use super::chunk::Chunk;
 use super::simd::Simd;
 use cursor::Window;
 pub use cursor::{Cursor, Speed, Sweep};
+pub use design::MAX_SPEED;
+use design::UNITY;
 
-/// The fastest that a sample can be played: seven octaves up. Beyond it there is silence.
-pub const MAX_SPEED: Speed = 128 << 32;
-
-/// The gain of every filter. It leaves a 32-bit sum of products room for the taps' overshoot.
-const UNITY: f64 = 16_384.0;
 /// What a full-scale sample comes out as. The mixer scales it down at no cost.
 pub const FULL_SCALE: f32 = 32_768.0 * UNITY as f32;
 

@@ -2,9 +2,8 @@
 //!
 //! Phases are tabulated finely enough for each frame to take the nearest.
 
-use super::UNITY;
 use super::cursor::{Speed, Sweep};
-use super::design::{Design, Sinc};
+use super::design::{Design, Sinc, UNITY};
 use crate::dsp::chunk::Chunk;
 use crate::dsp::simd::{LANES, Simd};
 

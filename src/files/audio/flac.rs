@@ -10,8 +10,8 @@ use flacenc::config;
 use flacenc::error::{Verified, Verify};
 use flacenc::source::{Context, Fill, FrameBuf};
 
-use super::SampleFormat;
 use super::dither::Dither;
+use super::format::SampleFormat;
 use crate::files::error::Cause;
 
 const BLOCK_FRAMES: usize = 4096;

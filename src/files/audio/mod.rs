@@ -2,6 +2,7 @@
 
 mod dither;
 mod flac;
+mod format;
 #[cfg(test)]
 mod tests;
 mod wav;
@@ -11,28 +12,11 @@ use std::path::{Path, PathBuf};
 use super::error::{Cause, FileError};
 use super::write::Draft;
 use flac::Flac;
+pub use format::SampleFormat;
 use wav::Wav;
 
 /// The highest rate that both containers can state.
 const MAX_RATE: u32 = 655_350;
-
-/// How each sample is stored. The integer formats are dithered, and clip at full scale.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum SampleFormat {
-    F32,
-    S24,
-    S16,
-}
-
-impl SampleFormat {
-    fn bits(self) -> u16 {
-        match self {
-            Self::F32 => 32,
-            Self::S24 => 24,
-            Self::S16 => 16,
-        }
-    }
-}
 
 enum Encoder {
     Wav(Wav),

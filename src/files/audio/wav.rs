@@ -3,8 +3,8 @@
 use std::fs::File;
 use std::io::{Seek, SeekFrom, Write};
 
-use super::SampleFormat;
 use super::dither::Dither;
+use super::format::SampleFormat;
 use crate::files::error::Cause;
 
 /// Large enough that system calls cost little, small enough to stay in the processor's cache.

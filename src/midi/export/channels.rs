@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::{ExportError, Part, TickNote};
+use super::notes::{Part, TickNote};
+use super::options::ExportError;
 use crate::midi::DRUM_CHANNEL;
 use crate::music::Instrument;
 

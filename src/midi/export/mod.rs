@@ -1,6 +1,8 @@
 //! Writes a performance as a Standard MIDI File.
 
 mod channels;
+mod notes;
+mod options;
 mod resolution;
 #[cfg(test)]
 mod tests;
@@ -8,91 +10,19 @@ mod tracks;
 mod voicing;
 
 use std::collections::BTreeMap;
-use std::ops::RangeInclusive;
 
 use crate::limits::{MAX_EXPORT_INSTRUMENTS, MAX_SONG_SECONDS};
-use crate::music::{Instrument, Length, Meter, Note, Performance, Time};
-use resolution::{MAX_PPQ, Resolution};
-
-/// A file cannot state a tempo much slower than this range's start.
-const BPM: RangeInclusive<f64> = 4.0..=10_000.0;
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct ExportOptions {
-    /// The clip's name, which goes on the first track.
-    pub name: String,
-    /// Quarter notes a minute.
-    pub bpm: f64,
-    pub meter: Meter,
-    /// Ticks to a quarter note. `None` picks one that holds every time exactly, if any does.
-    pub ppq: Option<u16>,
-    /// Instruments that must use a given channel, 0 to 15.
-    pub pinned: BTreeMap<Instrument, u8>,
-}
-
-impl Default for ExportOptions {
-    fn default() -> Self {
-        Self {
-            name: String::new(),
-            bpm: 120.0,
-            meter: Meter::COMMON,
-            ppq: None,
-            pinned: BTreeMap::new(),
-        }
-    }
-}
+use crate::music::{Instrument, Length, Performance, Time};
+use notes::{Part, Sounding, TickNote, count_of_notes};
+use options::validate;
+pub use options::{ExportError, ExportOptions};
+use resolution::Resolution;
 
 #[derive(Clone, Debug)]
 pub struct Export {
     pub bytes: Vec<u8>,
     /// Each way in which the file differs from the performance.
     pub warnings: Vec<String>,
-}
-
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-pub enum ExportError {
-    #[error("a MIDI file needs a tempo from {} to {} beats a minute, not {bpm}", BPM.start(), BPM.end())]
-    Tempo { bpm: f64 },
-    #[error("a MIDI file needs from 1 to {MAX_PPQ} ticks to a quarter note, not {ppq}")]
-    Resolution { ppq: u16 },
-    #[error("{instrument} is pinned to channel {}, but MIDI's channels are 1 to 16", u16::from(*channel) + 1)]
-    NoSuchChannel { instrument: Instrument, channel: u8 },
-    #[error(
-        "MIDI has 15 melodic channels, and none is left for {instrument}: the piece has {melodic} melodic \
-         instruments, and only those that never sound together can share one. Use fewer instruments at \
-         a time, or export the parts separately"
-    )]
-    OutOfChannels {
-        instrument: Instrument,
-        melodic: usize,
-    },
-    #[error("the piece has more instruments than the limit of {MAX_EXPORT_INSTRUMENTS}")]
-    TooManyInstruments,
-    #[error("the piece lasts longer than the limit of {} hours; export a range of bars", MAX_SONG_SECONDS / 3600.0)]
-    TooLong,
-}
-
-/// A note in ticks. The derived order is that in which notes must start for first-in-first-out
-/// pairing to give each its own end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct TickNote {
-    start: u64,
-    /// After `start`.
-    end: u64,
-    key: u8,
-    velocity: u8,
-}
-
-/// One instrument's notes, in order: a track of the file.
-struct Part<'a> {
-    instrument: &'a Instrument,
-    notes: Vec<TickNote>,
-}
-
-/// A note that sounds, with the time at which it stops.
-struct Sounding<'a> {
-    note: &'a Note,
-    end: Time,
 }
 
 /// Silent notes are left out, and an endless note stops at the performance's length.
@@ -117,22 +47,6 @@ pub fn export(performance: &Performance, options: &ExportOptions) -> Result<Expo
     let length = resolution.ticks(&performance.length).0;
     let bytes = tracks::write(&parts, &placed, length, resolution, options, &mut warnings);
     Ok(Export { bytes, warnings })
-}
-
-fn validate(options: &ExportOptions) -> Result<(), ExportError> {
-    if !BPM.contains(&options.bpm) {
-        return Err(ExportError::Tempo { bpm: options.bpm });
-    }
-    if let Some(ppq) = options.ppq.filter(|ppq| !(1..=MAX_PPQ).contains(ppq)) {
-        return Err(ExportError::Resolution { ppq });
-    }
-    match options.pinned.iter().find(|(_, channel)| **channel > 15) {
-        Some((instrument, &channel)) => Err(ExportError::NoSuchChannel {
-            instrument: instrument.clone(),
-            channel,
-        }),
-        None => Ok(()),
-    }
 }
 
 fn sounding_notes(performance: &Performance) -> impl Iterator<Item = Sounding<'_>> {
@@ -186,12 +100,4 @@ fn parts<'a>(
     }
     parts.iter_mut().for_each(|part| part.notes.sort_unstable());
     Ok(parts)
-}
-
-fn count_of_notes(count: usize) -> String {
-    if count == 1 {
-        "1 note".into()
-    } else {
-        format!("{count} notes")
-    }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use num_integer::Integer;
 
-use super::Sounding;
+use super::notes::Sounding;
 use crate::music::Time;
 
 /// The header has fifteen bits for it.

@@ -4,6 +4,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::midi::Song;
 use crate::music::Instrument::{Percussion, Program};
+use crate::music::{Meter, Note};
 use crate::testing::seeded;
 
 /// Start and duration are counted in `unit`ths of a whole note.

@@ -2,9 +2,10 @@
 
 use midly::{Format, Header, MetaMessage, MidiMessage, Timing, TrackEvent, TrackEventKind};
 
+use super::notes::Part;
+use super::options::ExportOptions;
 use super::resolution::Resolution;
 use super::voicing::Placed;
-use super::{ExportOptions, Part};
 use crate::midi::message::DEFAULT_RELEASE_VELOCITY;
 use crate::music::{Instrument, Meter};
 

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::channels::{Busy, melodic_channels};
-use super::{Part, TickNote, count_of_notes};
+use super::notes::{Part, TickNote, count_of_notes};
 use crate::music::Instrument;
 
 #[derive(Clone, Copy)]

@@ -1,8 +1,8 @@
 //! Finds the header and the tracks, trusting no length that the file states.
 
-use super::ReadError;
+use super::error::ReadError;
 use super::repairs::{Flaw, Repairs};
-use super::tempo::Division;
+use crate::midi::tempo::Division;
 
 const HEADER_ID: &[u8] = b"MThd";
 pub const TRACK_ID: &[u8] = b"MTrk";

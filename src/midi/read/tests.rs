@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::music::Time;
+use crate::music::{Meter, Time};
 use crate::testing::seeded;
 
 const END: &[u8] = b"\0\xff\x2f\0";

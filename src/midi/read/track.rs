@@ -1,8 +1,9 @@
 //! Reads the events of one track. A bad event costs that event, never the rest of the track.
 
 use super::container::{END_OF_TRACK, TRACK_ID, TrackChunk};
-use super::repairs::Flaw;
-use super::{Contents, ReadError};
+use super::error::ReadError;
+use super::repairs::{Flaw, Repairs};
+use crate::limits::MAX_SONG_EVENTS;
 use crate::midi::{Message, SongEvent, sysex};
 use crate::music::Meter;
 
@@ -13,6 +14,29 @@ const MAX_NUMBER: u64 = (1 << 28) - 1;
 const MAX_NAME_BYTES: usize = 256;
 /// No SysEx message that Hocket acts on is this long, so no more of one is gathered.
 const MAX_SYSEX_BYTES: usize = 64;
+
+/// What the tracks have said so far, in the order of the file.
+#[derive(Default)]
+pub struct Contents {
+    pub events: Vec<SongEvent>,
+    /// Microseconds to a quarter note, by tick.
+    pub tempos: Vec<(u64, u32)>,
+    pub meters: Vec<(u64, Meter)>,
+    pub track_names: Vec<String>,
+    /// The port on which each channel's first note was played.
+    pub ports: [Option<u8>; 16],
+    pub repairs: Repairs,
+}
+
+impl Contents {
+    pub fn is_overfull(&self) -> bool {
+        self.events.len() + self.tempos.len() + self.meters.len() > MAX_SONG_EVENTS
+    }
+
+    pub fn has_notes(&self) -> bool {
+        self.ports.iter().any(Option::is_some)
+    }
+}
 
 pub struct TrackRead {
     pub end_tick: u64,

@@ -1,0 +1,34 @@
+//! Notes on their way into a file.
+
+use crate::music::{Instrument, Note, Time};
+
+/// A note in ticks. The derived order is that in which notes must start for first-in-first-out
+/// pairing to give each its own end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct TickNote {
+    pub start: u64,
+    /// After `start`.
+    pub end: u64,
+    pub key: u8,
+    pub velocity: u8,
+}
+
+/// One instrument's notes, in order: a track of the file.
+pub struct Part<'a> {
+    pub instrument: &'a Instrument,
+    pub notes: Vec<TickNote>,
+}
+
+/// A note that sounds, with the time at which it stops.
+pub struct Sounding<'a> {
+    pub note: &'a Note,
+    pub end: Time,
+}
+
+pub fn count_of_notes(count: usize) -> String {
+    if count == 1 {
+        "1 note".into()
+    } else {
+        format!("{count} notes")
+    }
+}
