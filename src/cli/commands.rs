@@ -28,7 +28,8 @@ pub fn render(arguments: &Render) -> Result<(), Failure> {
         return Err("render takes --bars for scores only; a MIDI file is rendered whole".into());
     }
     let mut bounce = Bounce::new(evaluation, song.map_or(Material::Score, Material::Song));
-    (bounce.rate, bounce.dry) = (arguments.rate, arguments.dry);
+    bounce.rate = arguments.rate;
+    bounce.dry = arguments.dry;
     bounce.threads = arguments.threads.map_or(bounce.threads, usize::from);
     bounce.format = match arguments.format {
         Format::F32 => SampleFormat::F32,

@@ -94,8 +94,10 @@ impl Batch {
     #[inline(always)]
     fn add_lane(&mut self, chunk: u32, filter: u32, tuning: Tuning) {
         let lane = self.lanes;
-        (self.chunks[lane], self.filters[lane]) = (chunk, filter);
-        (self.cutoffs_octaves[lane], self.dampings[lane]) = (tuning.cutoff_octaves, tuning.damping);
+        self.chunks[lane] = chunk;
+        self.filters[lane] = filter;
+        self.cutoffs_octaves[lane] = tuning.cutoff_octaves;
+        self.dampings[lane] = tuning.damping;
         self.lanes += 1;
     }
 

@@ -60,7 +60,8 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
             .filter(|unit| unit[zero] == 0 && unit[1 - zero] != 0)
             .count()
     };
-    let (big, little) = (count(0), count(1));
+    let big = count(0);
+    let little = count(1);
     let encoding = if big > little { UTF_16BE } else { UTF_16LE };
     (big.max(little) * 4 > units.len() && big.min(little) * 4 < big.max(little)).then_some(encoding)
 }

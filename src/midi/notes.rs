@@ -82,7 +82,8 @@ impl Song {
     pub(super) fn notes(&self) -> Vec<SongNote> {
         let mut notes: Vec<SongNote> = Vec::new();
         let mut held = vec![[const { VecDeque::<usize>::new() }; 128]; 16];
-        let (mut channels, mut standard) = (Channel::all_reset(), Standard::Gs);
+        let mut channels = Channel::all_reset();
+        let mut standard = Standard::Gs;
         for event in &self.events {
             let mut release = |index: usize| notes[index].end = notes[index].end.max(event.tick);
             match event.message {

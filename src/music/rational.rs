@@ -288,18 +288,19 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(seeded(2000))]
+            #![proptest_config(seeded(2000))]
 
-        #[test]
-        fn agrees_with_unbounded_arithmetic(a in fraction(), b in fraction()) {
-            let (x, y) = (a.to_big(), b.to_big());
-            prop_assert_eq!(&a + &b, Rational::from(&x + &y));
-            prop_assert_eq!(&a - &b, Rational::from(&x - &y));
-            prop_assert_eq!(&a * &b, Rational::from(&x * &y));
-            prop_assert_eq!(a.checked_div(&b), (!b.is_zero()).then(|| Rational::from(&x / &y)));
-            prop_assert_eq!(a.cmp(&b), x.cmp(&y));
-            prop_assert_eq!(a.floor(), Rational::from(x.floor()));
-            prop_assert_eq!(a.ceil(), Rational::from(x.ceil()));
+            #[test]
+            fn agrees_with_unbounded_arithmetic(a in fraction(), b in fraction()) {
+    let x = a.to_big();
+    let y = b.to_big();
+                prop_assert_eq!(&a + &b, Rational::from(&x + &y));
+                prop_assert_eq!(&a - &b, Rational::from(&x - &y));
+                prop_assert_eq!(&a * &b, Rational::from(&x * &y));
+                prop_assert_eq!(a.checked_div(&b), (!b.is_zero()).then(|| Rational::from(&x / &y)));
+                prop_assert_eq!(a.cmp(&b), x.cmp(&y));
+                prop_assert_eq!(a.floor(), Rational::from(x.floor()));
+                prop_assert_eq!(a.ceil(), Rational::from(x.ceil()));
+            }
         }
-    }
 }

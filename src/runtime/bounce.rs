@@ -176,7 +176,9 @@ impl Take<'_> {
         if self.cancel.load(Ordering::Relaxed) {
             return Err(BounceError::Cancelled);
         }
-        let (rate, bpm, values) = (self.rate, self.bpm, self.values);
+        let rate = self.rate;
+        let bpm = self.bpm;
+        let values = self.values;
         let mut transport = Transport::rolling(self.done as f64 * bpm / (240.0 * rate), bpm);
         let (frames, events) = match &mut self.feed {
             Feed::Song(player) => player.next_block(BLOCK_FRAMES),
@@ -247,10 +249,8 @@ fn plan(
     }
     let (feed, seconds, bpm) = match material {
         Material::Song(song) => {
-            let (seconds, bpm) = (
-                song.seconds,
-                song.bpm().clamp(*TEMPOS.start(), *TEMPOS.end()),
-            );
+            let seconds = song.seconds;
+            let bpm = song.bpm().clamp(*TEMPOS.start(), *TEMPOS.end());
             (Feed::Song(SongPlayer::new(song, rate.into())), seconds, bpm)
         }
         Material::Score if !TEMPOS.contains(&bpm) => return Err(BounceError::Tempo(bpm)),

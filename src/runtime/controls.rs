@@ -26,7 +26,8 @@ pub fn program(values: &Values) -> Option<u8> {
 }
 
 pub fn sequencer_settings(values: &Values) -> Settings {
-    let (mode, launch) = (values[Parameter::Mode], values[Parameter::Launch]);
+    let mode = values[Parameter::Mode];
+    let launch = values[Parameter::Launch];
     Settings {
         mode: [Mode::Timeline, Mode::Keys, Mode::Off][mode as usize],
         launch: [Launch::AtOnce, Launch::NextBeat, Launch::NextBar][launch as usize],
@@ -81,7 +82,8 @@ impl Controls {
 
     /// For an engine that is new or has been reset.
     pub fn forget(&mut self) {
-        (self.told, self.program) = (None, None);
+        self.told = None;
+        self.program = None;
     }
 
     pub fn begin_block(&mut self, values: &Values) {
@@ -191,7 +193,8 @@ fn key_event(action: &Action) -> Option<KeyEvent> {
 
 fn cue_event(cue: &Cue) -> Option<Event> {
     let note = &cue.note;
-    let (part, key) = (Part::from_index(note.part.into())?, note.key);
+    let part = Part::from_index(note.part.into())?;
+    let key = note.key;
     let id = Some(SCORE_NOTE | cue.id);
     let action = if cue.starts {
         // Drawn from the note's place in the clip, so that it sounds the same on every playing.

@@ -144,7 +144,9 @@ impl FontBuilder {
 
     /// The chunks in order, open to damage before `join` makes a file of them.
     pub fn to_chunks(&self) -> Vec<TestChunk> {
-        let (mut words, mut low_bytes, mut shdr) = (Vec::new(), Vec::new(), Vec::new());
+        let mut words = Vec::new();
+        let mut low_bytes = Vec::new();
+        let mut shdr = Vec::new();
         for (index, sample) in self.samples.iter().enumerate() {
             let start = low_bytes.len() as u32;
             let points = [
@@ -258,8 +260,10 @@ fn zone_tables<'a>(owners: impl Iterator<Item = &'a Vec<TestZone>>) -> (Vec<u16>
         generators: vec![(Generator::StartAddrsOffset, 0)],
         modulators: vec![[0; 5]],
     }];
-    let (mut firsts, mut zones, mut modulators, mut generators) =
-        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut firsts = Vec::new();
+    let mut zones = Vec::new();
+    let mut modulators = Vec::new();
+    let mut generators = Vec::new();
     for owner in owners.cloned().chain([terminal]) {
         firsts.push((zones.len() / 2) as u16);
         for zone in owner {

@@ -74,10 +74,8 @@ impl<'a> Layer<'a> {
 
     /// Every generator's value: the instrument's, the preset's, the NRPNs' and the modulators'.
     pub fn values(&self, controllers: &Controllers, nrpn: &Generators<i16>) -> Generators {
-        let (own, offsets) = (
-            &self.sample_zone.generators.0,
-            &self.preset_zone.generators.0,
-        );
+        let own = &self.sample_zone.generators.0;
+        let offsets = &self.preset_zone.generators.0;
         let mut values = Generators(std::array::from_fn(|index| {
             f32::from(own[index]) + f32::from(offsets[index]) + f32::from(nrpn.0[index])
         }));

@@ -138,7 +138,9 @@ impl Term {
 
     /// Where the linked outputs stand, from 0 to 1, in the range that they can cover together.
     fn link_position(&self, controllers: &Controllers) -> f32 {
-        let (mut sum, mut lowest, mut span) = (0.0, 0.0, 0.0);
+        let mut sum = 0.0;
+        let mut lowest = 0.0;
+        let mut span = 0.0;
         for input in self.linked.as_deref().unwrap_or_default() {
             let size = input.amount.abs();
             let swings =
@@ -160,7 +162,8 @@ impl Term {
     /// links form trees, and a cycle is never reached from a generator.
     fn parse(records: &[[u8; 10]], index: usize, used: &mut usize) -> Option<Self> {
         let record = &records[index];
-        let (source, amount_source) = (u16_at(record, 0).into(), u16_at(record, 6).into());
+        let source = u16_at(record, 0).into();
+        let amount_source = u16_at(record, 6).into();
         let transform = u16_at(record, 8);
         let legal = is_legal(&source) && is_legal(&amount_source) && !is_link(&amount_source);
         if !legal || !matches!(transform, 0 | ABSOLUTE_TRANSFORM) {
@@ -219,7 +222,8 @@ impl Modulator {
     /// A zone's modulators, and how many of its records had to be ignored.
     pub fn parse_zone(all: &[[u8; 10]]) -> (Vec<Self>, usize) {
         let records = &all[..all.len().min(MAX_ZONE_MODULATORS)];
-        let (mut modulators, mut used) = (Vec::<Self>::new(), 0);
+        let mut modulators = Vec::<Self>::new();
+        let mut used = 0;
         for (index, record) in records.iter().enumerate() {
             let destination =
                 generator::known(u16_at(record, 2)).filter(|&it| generator::is_modulable(it));
@@ -277,7 +281,8 @@ mod tests {
 
     fn output(records: &[[u16; 5]], cc20: u8, cc21: u8) -> f32 {
         let mut controls = [0; 128];
-        (controls[20], controls[21]) = (cc20, cc21);
+        controls[20] = cc20;
+        controls[21] = cc21;
         let controllers = Controllers {
             controls: &controls,
             key: 60.0,
@@ -296,7 +301,11 @@ mod tests {
 
     #[test]
     fn curves_pass_through_their_landmarks() {
-        let (negative, bipolar, concave, convex, switch) = (0x100, 0x200, 0x400, 0x800, 0xc00);
+        let negative = 0x100;
+        let bipolar = 0x200;
+        let concave = 0x400;
+        let convex = 0x800;
+        let switch = 0xc00;
         let square_law = -400.0 * (64f32 / 127.0).log10();
         for (flags, position, expected) in [
             (0, 64, 480.0),

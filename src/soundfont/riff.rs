@@ -61,7 +61,8 @@ impl Chunks {
                 at += LIST_HEADER_BYTES;
                 continue;
             }
-            let (start, size) = (at + HEADER_BYTES, size_field(&header));
+            let start = at + HEADER_BYTES;
+            let size = size_field(&header);
             at = (start + size).min(source.bytes);
             self.found.push((name, start..at));
             // An odd chunk should be padded, but MuseScore's are not.

@@ -38,7 +38,8 @@ impl Decoders {
         let mut reader = PacketReader::new(Cursor::new(packed));
         let mut packets = std::iter::from_fn(|| reader.read_packet().ok().flatten());
         // The packet between holds only comments.
-        let (identification, setup) = (packets.next()?.data, packets.nth(1)?.data);
+        let identification = packets.next()?.data;
+        let setup = packets.nth(1)?.data;
         let mut decoder = self.take(identification.get(..IDENTIFICATION_BYTES)?, &setup)?;
         let frames = decode_audio(&mut decoder, packets);
         decoder.reset();
@@ -130,7 +131,9 @@ fn check_codebooks(setup: &[u8]) -> Option<()> {
     };
     let mut budget = MAX_VORBIS_CODEBOOK_VALUES;
     for _ in 0..=bits.take(8)? {
-        let (sync, dimensions, entries) = (bits.take(24)?, bits.take(16)?, bits.take(24)?);
+        let sync = bits.take(24)?;
+        let dimensions = bits.take(16)?;
+        let entries = bits.take(24)?;
         (sync == SYNC && dimensions > 0).then_some(())?;
         budget = budget.checked_sub(entries * (dimensions + ENTRY_COST))?;
         skip_lengths(&mut bits, entries)?;

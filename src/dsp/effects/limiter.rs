@@ -30,7 +30,8 @@ impl Limiter {
     }
 
     pub fn clear(&mut self) {
-        (self.envelope, self.hold_left) = (KNEE, 0);
+        self.envelope = KNEE;
+        self.hold_left = 0;
     }
 
     /// Works in place. Samples that are infinite or not numbers become zero.
@@ -53,14 +54,16 @@ impl Limiter {
     /// The gain for a frame with this peak: exactly 1 while idle.
     fn follow(&mut self, peak: f32) -> f32 {
         if peak > KNEE.max(RENEWAL * self.envelope) {
-            (self.envelope, self.hold_left) = (self.envelope.max(peak), self.hold_frames);
+            self.envelope = self.envelope.max(peak);
+            self.hold_left = self.hold_frames;
         } else if self.hold_left > 0 {
             self.hold_left -= 1;
         } else {
             self.envelope = KNEE.max(self.envelope * self.release);
         }
         // The curve leaves the knee at a slope of 1 and approaches full scale.
-        let (over, room) = (self.envelope - KNEE, 1.0 - KNEE);
+        let over = self.envelope - KNEE;
+        let room = 1.0 - KNEE;
         (KNEE + room * over / (over + room)) / self.envelope
     }
 }
@@ -72,7 +75,8 @@ mod tests {
 
     fn limited(rate: f32, input: &[f32], block: usize) -> [Vec<f32>; 2] {
         let mut limiter = Limiter::new(rate);
-        let (mut left, mut right) = (input.to_vec(), scaled(input, 0.5));
+        let mut left = input.to_vec();
+        let mut right = scaled(input, 0.5);
         assert_no_alloc::assert_no_alloc(|| {
             for (left, right) in left.chunks_mut(block).zip(right.chunks_mut(block)) {
                 limiter.process(left, right);
@@ -117,7 +121,8 @@ mod tests {
             let input = scaled(&sine(rate, 27.5, 0.5), 4.0);
             let settled = input.len() / 2;
             let [left, _] = limited(rate, &input, 128);
-            let (left, input) = (&left[settled..], &input[settled..]);
+            let left = &left[settled..];
+            let input = &input[settled..];
             let gain = (energy(left) / energy(input)).sqrt() as f32;
             let residue: Vec<f32> = left
                 .iter()

@@ -77,10 +77,8 @@ impl Cursor {
     #[inline]
     pub fn advance(&mut self, sweep: Sweep) {
         self.position += sweep.distance();
-        let (start, end) = (
-            u64::from(self.loop_start) << 32,
-            u64::from(self.loop_end) << 32,
-        );
+        let start = u64::from(self.loop_start) << 32;
+        let end = u64::from(self.loop_end) << 32;
         if self.looping && self.position >= end {
             self.position = start + (self.position - start) % (end - start);
             self.wrapped = true;

@@ -88,7 +88,8 @@ impl Sinc {
 
 /// The modified Bessel function I0 of the square root of `square`, by its series.
 fn bessel_of_root(square: f64) -> f64 {
-    let (mut sum, mut term) = (1.0, 1.0);
+    let mut sum = 1.0;
+    let mut term = 1.0;
     for order in 1..=20 {
         term *= square * (0.25 / f64::from(order * order));
         sum += term;

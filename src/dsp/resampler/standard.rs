@@ -52,11 +52,9 @@ impl Filter {
         for (phase, row) in table.chunks_mut(row_blocks).enumerate() {
             let place =
                 (phase as f64 + 0.5) * (coarse_phases * row_blocks) as f64 / TABLE_BLOCKS as f64;
-            let (below, above, between) = (
-                &coarse[place as usize],
-                &coarse[place as usize + 1],
-                place.fract(),
-            );
+            let below = &coarse[place as usize];
+            let above = &coarse[place as usize + 1];
+            let between = place.fract();
             for ((block, below), above) in row
                 .iter_mut()
                 .zip(below.as_chunks::<BLOCK_TAPS>().0)

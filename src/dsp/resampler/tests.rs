@@ -170,7 +170,8 @@ proptest! {
             let cursor = Cursor::new(0..high.len() as u32, looped);
             play(InstructionSet::fastest(), quality, Planes { high, low: &[] }, cursor, steady(speed))
         };
-        let (looped, straight) = (run(&cycle, Some(0..cycle.len() as u32)), run(&written, None));
+let looped = run(&cycle, Some(0..cycle.len() as u32));
+let straight = run(&written, None);
         // The filter forgets the silence before the sample a little sooner in the loop.
         prop_assert_eq!(&looped[128..], &straight[128..]);
     }

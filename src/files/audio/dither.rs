@@ -25,7 +25,8 @@ impl Dither {
         if sample == 0.0 || sample.is_nan() {
             return 0;
         }
-        let (first, second) = ((self.state >> 48) as u16, (self.state >> 32) as u16);
+        let first = (self.state >> 48) as u16;
+        let second = (self.state >> 32) as u16;
         let noise = f64::from(i32::from(first) - i32::from(second)) / 65_536.0;
         // Shifted above zero, a cast rounds down; `round` is a slow call on baseline x86-64.
         let shifted = f64::from(sample) * self.full_scale + noise + (self.full_scale + 0.5);

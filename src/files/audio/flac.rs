@@ -112,7 +112,9 @@ impl Flac {
         let mut info = self.sink.as_slice().to_vec();
         // The rate is the twenty bits from the tenth byte on.
         let [_, high, middle, low] = (self.rate << 4).to_be_bytes();
-        (info[10], info[11], info[12]) = (high, middle, low | info[12] & 0x0f);
+        info[10] = high;
+        info[11] = middle;
+        info[12] = low | info[12] & 0x0f;
         Ok(file.write_all(&[PREAMBLE, &info].concat())?)
     }
 }

@@ -69,10 +69,8 @@ fn flac_decodes_to_the_same_samples_as_wav() {
         (S24, 22_050, 4096),
         (S16, 48_000, 0),
     ] {
-        let (flac, wav) = (
-            written("a.Flac", rate, format, frames, 700),
-            written("a.wav", rate, format, frames, 64),
-        );
+        let flac = written("a.Flac", rate, format, frames, 700);
+        let wav = written("a.wav", rate, format, frames, 64);
         let mut reader = claxon::FlacReader::new(&flac[..]).unwrap();
         let info = reader.streaminfo();
         assert_eq!(

@@ -62,7 +62,8 @@ impl Wav {
     pub fn write(&mut self, mut file: &File, left: &[f32], right: &[f32]) -> Result<(), Cause> {
         self.check_room(left.len() as u64)?;
         for (left, right) in left.chunks(CHUNK_FRAMES).zip(right.chunks(CHUNK_FRAMES)) {
-            let (buffer, dither) = (&mut self.buffer, &mut self.dither);
+            let buffer = &mut self.buffer;
+            let dither = &mut self.dither;
             match self.format {
                 SampleFormat::F32 => interleave(buffer, left, right, f32::to_le_bytes),
                 SampleFormat::S24 => interleave(buffer, left, right, |sample| {

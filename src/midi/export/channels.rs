@@ -81,7 +81,8 @@ pub fn assign(
         let Some(channel) = fixed[index] else {
             continue;
         };
-        let (instrument, number) = (part.instrument, channel + 1);
+        let instrument = part.instrument;
+        let number = channel + 1;
         if is_drums(part) != (channel == DRUM_CHANNEL) {
             warnings.push(format!("{instrument} is pinned to channel {number}, but General MIDI plays drums on channel 10 and only there"));
         }

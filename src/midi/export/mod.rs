@@ -69,7 +69,9 @@ fn parts<'a>(
     resolution: Resolution,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Part<'a>>, ExportError> {
-    let (mut parts, mut indices, mut rounded) = (Vec::new(), BTreeMap::new(), 0);
+    let mut parts = Vec::new();
+    let mut indices = BTreeMap::new();
+    let mut rounded = 0;
     for Sounding { note, end } in notes {
         let index = *indices.entry(&note.instrument).or_insert_with(|| {
             parts.push(Part {
@@ -81,8 +83,8 @@ fn parts<'a>(
         if index == MAX_EXPORT_INSTRUMENTS {
             return Err(ExportError::TooManyInstruments);
         }
-        let ((start, exact_start), (end, exact_end)) =
-            (resolution.ticks(&note.onset), resolution.ticks(&end));
+        let (start, exact_start) = resolution.ticks(&note.onset);
+        let (end, exact_end) = resolution.ticks(&end);
         rounded += usize::from(!(exact_start && exact_end));
         parts[index].notes.push(TickNote {
             start,

@@ -33,7 +33,8 @@ impl Resolution {
         let mut needs: Vec<_> = counts.into_iter().collect();
         needs.sort_by_key(|(_, count)| Reverse(*count));
 
-        let (mut least, mut exact) = (1, true);
+        let mut least = 1;
+        let mut exact = true;
         for (need, _) in needs {
             match need
                 .map(|need| need.lcm(&least))

@@ -152,7 +152,8 @@ fn track<'a>(
         )
     });
 
-    let (mut events, mut now) = (Vec::new(), 0);
+    let mut events = Vec::new();
+    let mut now = 0;
     for (tick, kind) in opening
         .chain(body)
         .chain([(end, TrackEventKind::Meta(MetaMessage::EndOfTrack))])

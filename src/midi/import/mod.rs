@@ -97,10 +97,8 @@ struct Writer<'a> {
 impl Writer<'_> {
     /// Writes a track, given each of its instruments' notes, and returns its name.
     fn track(&mut self, track: u16, mut parts: Vec<Vec<SongNote>>) -> String {
-        let (title, number) = (
-            &self.song.track_names[usize::from(track)],
-            u32::from(track) + 1,
-        );
+        let title = &self.song.track_names[usize::from(track)];
+        let number = u32::from(track) + 1;
         // The suffix keeps a track's name from hiding a keyword or a library name such as `line`.
         let mut name =
             spelling::identifier(title).map_or(format!("track{number}"), |stem| stem + "Track");
@@ -130,7 +128,8 @@ impl Writer<'_> {
 
     /// Writes one instrument's notes, of which there is at least one.
     fn part(&mut self, name: &str, notes: &mut [SongNote]) {
-        let (instrument, velocity) = (notes[0].instrument(), notes[0].velocity);
+        let instrument = notes[0].instrument();
+        let velocity = notes[0].velocity;
         let varied = notes.iter().any(|note| note.velocity != velocity);
         self.uses_operator |= varied;
         let volume = if varied {

@@ -49,7 +49,8 @@ impl Voices<'_> {
         let mut now = 0;
         for chord in voice {
             let SongNote { start, end, .. } = chord[0];
-            let (left, entered) = (self.bars.at(now).ticks, self.bars.at(start).ticks);
+            let left = self.bars.at(now).ticks;
+            let entered = self.bars.at(start).ticks;
             let rest_of_bar = if now > left.start {
                 left.end.min(start)
             } else {
@@ -107,7 +108,8 @@ impl Voices<'_> {
 /// Each chord goes to the first voice that is free, so there are as few voices as can be.
 fn separate(notes: &[SongNote]) -> Vec<Vec<Chord<'_>>> {
     let mut voices: Vec<Vec<Chord>> = Vec::new();
-    let (mut sounding, mut free) = (BinaryHeap::new(), BinaryHeap::new());
+    let mut sounding = BinaryHeap::new();
+    let mut free = BinaryHeap::new();
     for chord in notes.chunk_by(|a, b| (a.start, a.end) == (b.start, b.end)) {
         while let Some(&Reverse((end, voice))) = sounding.peek()
             && end <= chord[0].start

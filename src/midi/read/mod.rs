@@ -67,7 +67,9 @@ fn read_tracks(
     mut chunks: Chunks,
     contents: &mut Contents,
 ) -> Result<u64, ReadError> {
-    let (mut count, mut end, mut cut_off) = (0u16, 0, None);
+    let mut count = 0u16;
+    let mut end = 0;
+    let mut cut_off = None;
     while let Some(chunk) = chunks.next_track(&mut contents.repairs) {
         // Format 2 holds patterns that follow one another.
         let start = if header.format == 2 { end } else { 0 };

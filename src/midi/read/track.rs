@@ -67,7 +67,8 @@ pub fn read(
         let tick = reader.tick;
         if reader.event().is_none() {
             reader.repair(Flaw::CutEvent);
-            (reader.tick, reader.rest) = (tick, &[]);
+            reader.tick = tick;
+            reader.rest = &[];
         }
         if reader.contents.is_overfull() {
             return Err(ReadError::TooManyEvents);

@@ -50,7 +50,8 @@ impl Diffuser {
             delay.read(stored);
             for (sample, stored) in samples.iter_mut().zip(stored.iter_mut()) {
                 let fed = *sample + gain * *stored;
-                (*sample, *stored) = (*stored - gain * fed, fed);
+                *sample = *stored - gain * fed;
+                *stored = fed;
             }
             delay.write(stored);
         }

@@ -96,7 +96,8 @@ impl Network {
                 .exp()
                 .max(f32x4::splat(MIN_TREBLE_GAIN));
             // The pole at which a one-pole filter has exactly that gain at the treble frequency.
-            let (a, b) = (1.0 - treble * treble, 1.0 - treble * treble * treble_cosine);
+            let a = 1.0 - treble * treble;
+            let b = 1.0 - treble * treble * treble_cosine;
             self.pole[group] = a / (b + ((b - a) * (b + a)).sqrt());
             self.feed[group] = gain * (1.0 - self.pole[group]);
             power_kept += (gain * gain).reduce_add() / LINES as f32;
@@ -111,10 +112,9 @@ impl Network {
         for ((sin, cos), (turn_sin, turn_cos)) in self.angles.iter_mut().zip(self.turns) {
             // Rounding must not let the matrix gain or lose.
             let correction = 1.5 - 0.5 * (*sin * *sin + *cos * *cos);
-            (*sin, *cos) = (
-                correction * (*sin * turn_cos + *cos * turn_sin),
-                correction * (*cos * turn_cos - *sin * turn_sin),
-            );
+            let turned_sin = correction * (*sin * turn_cos + *cos * turn_sin);
+            *cos = correction * (*cos * turn_cos - *sin * turn_sin);
+            *sin = turned_sin;
         }
     }
 
@@ -123,7 +123,8 @@ impl Network {
         for (delay, row) in self.delays.iter().zip(self.rows.iter_mut()) {
             delay.read(&mut row[..input.len()]);
         }
-        let (mut filtered, mut peak) = (self.filtered, f32x4::ZERO);
+        let mut filtered = self.filtered;
+        let mut peak = f32x4::ZERO;
         for (frame, (&input, output)) in (0..STEP_FRAMES).zip(input.iter().zip(output)) {
             let delayed: Lines = vectors(|line| self.rows[line][frame]);
             filtered = from_fn(|group| {
@@ -155,7 +156,10 @@ impl Network {
     #[inline]
     fn mix(&self, lines: Lines) -> Lines {
         let butterflies = |[a, b, c, d]: Lines| {
-            let (e, f, g, h) = (a + b, a - b, c + d, c - d);
+            let e = a + b;
+            let f = a - b;
+            let g = c + d;
+            let h = c - d;
             [e + g, f + h, e - g, f - h]
         };
         let [a, b, c, d] = butterflies(f32x4::transpose(butterflies(lines))).map(|sum| sum * 0.25);
