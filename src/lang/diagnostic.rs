@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use super::Source;
-use crate::limits::MAX_NESTING;
+use super::source::Source;
+use crate::limits::{MAX_DIAGNOSTICS, MAX_NESTING};
 use crate::music::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,6 +63,10 @@ impl Diagnostic {
         .hint("give some of its parts names of their own")
     }
 
+    pub(super) fn too_large() -> Self {
+        Self::error("the score is too large to compile")
+    }
+
     pub(super) fn defined_twice(name: &str) -> Self {
         Self::error(format!("`{name}` is defined twice"))
             .hint("rename one of them; the equations of one function must stand together")
@@ -106,5 +110,57 @@ impl Diagnostic {
             group = group.element(Level::HELP.with_name("hint").message(hint));
         }
         Renderer::plain().render(&[group])
+    }
+}
+
+/// The errors of one phase.
+#[derive(Default)]
+pub(super) struct Errors {
+    list: Vec<Diagnostic>,
+    module: Option<String>,
+    muted: bool,
+}
+
+impl Errors {
+    /// Says where the next errors lie, and unmutes. The main text has the empty name.
+    pub fn set_module(&mut self, name: &str) {
+        self.module = (!name.is_empty()).then(|| name.into());
+        self.muted = false;
+    }
+
+    pub fn set_muted(&mut self, muted: bool) {
+        self.muted = muted;
+    }
+
+    pub fn has_room(&self) -> bool {
+        !self.muted && self.list.len() < 4 * MAX_DIAGNOSTICS
+    }
+
+    pub fn extend(&mut self, errors: &[Diagnostic]) {
+        self.list.extend(errors.iter().map(|error| Diagnostic {
+            module: self.module.clone(),
+            ..error.clone()
+        }));
+    }
+
+    pub fn add(&mut self, error: Diagnostic, span: Span) {
+        if self.has_room() {
+            self.extend(&[error.at(span)]);
+        }
+    }
+
+    /// As `add`, in place of a result.
+    pub fn fail<T>(&mut self, error: Diagnostic, span: Span) -> Option<T> {
+        self.add(error, span);
+        None
+    }
+
+    /// The first few errors in the order of the text, if there are any.
+    pub fn finish(self) -> Result<(), Vec<Diagnostic>> {
+        let mut list = self.list;
+        list.sort_by_key(|error| (error.module.clone(), error.span.clone().map(|it| it.start)));
+        list.dedup();
+        list.truncate(MAX_DIAGNOSTICS);
+        if list.is_empty() { Ok(()) } else { Err(list) }
     }
 }

@@ -75,7 +75,7 @@ pub fn public_names<'a>(text: &str, declarations: &[Decl<'a>], public: &mut FxHa
 }
 
 pub fn entries(text: &'static str, qualifier: &str) -> Vec<DocEntry> {
-    let module = parse(text, &mut Vec::new());
+    let module = parse(text);
     let mut entries = Vec::new();
     for Decl { kind, span } in documented(text, &module.declarations) {
         let (before, written) = text[..span.end as usize].split_at(span.start as usize);

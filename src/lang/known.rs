@@ -10,6 +10,12 @@ macro_rules! numbered {
     };
 }
 
+pub type FunctionId = u32;
+pub type ConId = u32;
+pub type TypeId = u32;
+pub type ClassId = u32;
+pub type MethodId = u32;
+
 pub const MAX_TUPLE: usize = 64;
 
 pub mod ty {
@@ -68,11 +74,16 @@ pub mod con {
     }
 }
 
-/// Library functions that the evaluator and the performer call.
+/// Library functions that the evaluator and the performer call, and that notation stands for.
 pub mod hook {
     numbered! {
         CAST = "primCast", NEXT_ITEMS = "primNextItems", SPELL_OUT = "spellOut",
         FOLD_TO_LIST = "foldToList", FIRST_VALUES = "noteValues", CONVERT_NOTE = "convertNote",
         INTERPRET_PHRASE = "interpretPhrase", PLAYED_BY = "playedBy",
+        FLIP = "flip", NEGATE = "negate", EQUALS = "==", FOLD = "foldr",
+        THEN = ">>", BIND = ">>=", FAIL = "failedPattern",
+        JOIN_LEFTWARDS = "joinLeftwards", JOIN_RIGHTWARDS = "joinRightwards",
+        FROM = "enumFrom", FROM_THEN = "enumFromThen",
+        FROM_TO = "enumFromTo", FROM_THEN_TO = "enumFromThenTo",
     }
 }

@@ -1,14 +1,9 @@
-//! The library that every score can use. It is compiled once, and each score starts from a copy.
+//! The texts of the library that every score can use, and the modules that they stand for.
 
 use std::sync::OnceLock;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::compile::{Compiler, Namespace, Scope, primordial_program};
 use super::docs::{self, DocEntry};
-use super::program::Program;
-use super::syntax::ast::Decl;
-use super::syntax::parse;
+use super::syntax::{self, literate};
 use crate::music::{PERCUSSION_NAMES, PROGRAM_NAMES};
 
 /// These share one namespace. A name is public if it has a doc comment.
@@ -31,35 +26,32 @@ const BASE: [&str; 15] = [
 ];
 
 /// A module whose names would clash with the base library's.
-struct Separate {
-    text: &'static str,
-    /// The first is its qualifier even without an import.
-    names: &'static [&'static str],
+pub struct Separate {
+    pub text: &'static str,
+    /// It works even without an import.
+    pub qualifier: &'static str,
+    pub names: &'static [&'static str],
 }
 
-const SEPARATE: [Separate; 3] = [
+#[rustfmt::skip]
+pub const SEPARATE: [Separate; 3] = [
     Separate {
         text: include_str!("library/map.hs"),
+        qualifier: "Map",
         names: &[
-            "Map",
-            "Data.Map",
-            "Data.Map.Strict",
-            "Data.Map.Lazy",
-            "Data.IntMap",
-            "Data.IntMap.Strict",
+            "Data.Map", "Data.Map.Strict", "Data.Map.Lazy", "Data.IntMap", "Data.IntMap.Strict",
         ],
     },
     Separate {
         text: include_str!("library/set.hs"),
-        names: &["Set", "Data.Set", "Data.IntSet"],
+        qualifier: "Set",
+        names: &["Data.Set", "Data.IntSet"],
     },
     Separate {
         text: include_str!("library/state.hs"),
+        qualifier: "State",
         names: &[
-            "State",
-            "Control.Monad.State",
-            "Control.Monad.State.Strict",
-            "Control.Monad.State.Lazy",
+            "Control.Monad.State", "Control.Monad.State.Strict", "Control.Monad.State.Lazy",
             "Control.Monad.Trans.State",
         ],
     },
@@ -78,45 +70,33 @@ const BASE_MODULES: &[&str] = &[
     "System.IO.Unsafe", "System.Environment", "Text.Read", "Text.Show", "Numeric", "GHC.Real", "GHC.Float", "Codec.Midi",
 ];
 
-#[derive(Clone)]
-pub struct Library {
-    pub program: Program,
-    core: &'static Namespace<'static>,
-    public: Namespace<'static>,
-    separate: Vec<Namespace<'static>>,
+pub fn mentions_separate_module(code: &str) -> bool {
+    SEPARATE.iter().any(|module| {
+        code.contains(&format!("{}.", module.qualifier))
+            || module.names.iter().any(|name| code.contains(name))
+    })
 }
 
-/// As much of the library as these texts could use. Most scores never pay for the separate modules.
-pub fn for_texts<'t>(mut texts: impl Iterator<Item = &'t str>) -> &'static Library {
-    static BASE_ONLY: OnceLock<Library> = OnceLock::new();
-    static WHOLE: OnceLock<Library> = OnceLock::new();
-    let base = BASE_ONLY.get_or_init(Library::base);
-    let names_one = |text: &str| {
-        SEPARATE.iter().any(|module| {
-            text.contains(&format!("{}.", module.names[0]))
-                || module.names[1..].iter().any(|name| text.contains(name))
-        })
-    };
-    if texts.any(names_one) {
-        WHOLE.get_or_init(|| base.clone().with_separate_modules())
-    } else {
-        base
-    }
+/// The modules that a text imports from outside the library.
+///
+/// This reads only the imports, so it is safe on a thread with an ordinary stack.
+pub fn imported_modules(text: &str) -> Vec<String> {
+    let mut names: Vec<String> = syntax::imports(&literate::code_of("", text))
+        .filter(|name| !has_module(name))
+        .map(String::from)
+        .collect();
+    names.sort();
+    names.dedup();
+    names
 }
 
 /// Every public name of the library, in the order of the reference.
 pub fn docs() -> &'static [DocEntry] {
     static DOCS: OnceLock<Vec<DocEntry>> = OnceLock::new();
     DOCS.get_or_init(|| {
-        let base = base_texts()
-            .into_iter()
-            .flat_map(|text| docs::entries(text, ""));
-        base.chain(
-            SEPARATE
-                .iter()
-                .flat_map(|module| docs::entries(module.text, module.names[0])),
-        )
-        .collect()
+        let base = base_texts().into_iter().map(|text| (text, ""));
+        let texts = base.chain(SEPARATE.iter().map(|it| (it.text, it.qualifier)));
+        (texts.flat_map(|(text, qualifier)| docs::entries(text, qualifier))).collect()
     })
 }
 
@@ -124,9 +104,7 @@ pub fn has_module(name: &str) -> bool {
     BASE_MODULES.contains(&name)
         || name == "Euterpea.Music"
         || name.starts_with("Euterpea.IO.")
-        || SEPARATE
-            .iter()
-            .any(|module| module.names[1..].contains(&name))
+        || SEPARATE.iter().any(|module| module.names.contains(&name))
 }
 
 /// The names that `Data.Map` and `Data.Set` share with the Prelude.
@@ -187,108 +165,8 @@ fn instrument_declarations() -> String {
     )
 }
 
-fn base_texts() -> Vec<&'static str> {
+pub fn base_texts() -> Vec<&'static str> {
     let mut texts = BASE.to_vec();
     texts.insert(2, instrument_declarations().leak());
     texts
-}
-
-impl Library {
-    fn base() -> Self {
-        let mut compiler = Compiler::new(primordial_program());
-        let (declarations, names) = read(&base_texts(), &mut compiler);
-        let core = &*Box::leak(Box::new(
-            compiler.module(declarations, Scope::default()).0.own,
-        ));
-        Self {
-            program: finished(compiler),
-            core,
-            public: only(core, &names),
-            separate: Vec::new(),
-        }
-    }
-
-    /// Each of these sees the whole of those before it.
-    fn with_separate_modules(mut self) -> Self {
-        let mut compiler = Compiler::new(self.program);
-        let mut qualified = FxHashMap::default();
-        for module in &SEPARATE {
-            let (declarations, names) = read(&[module.text], &mut compiler);
-            let core = Some(self.core);
-            let scope = Scope {
-                qualified,
-                base: core,
-                core,
-                base_aliases: vec!["Prelude"],
-                ..Scope::default()
-            };
-            let (scope, _) = compiler.module(declarations, scope);
-            self.separate.push(only(&scope.own, &names));
-            qualified = scope.qualified;
-            qualified.insert(module.names[0], scope.own);
-        }
-        Self {
-            program: finished(compiler),
-            ..self
-        }
-    }
-
-    /// What a module sees before it imports anything.
-    pub fn scope(&self) -> Scope<'_> {
-        let qualifiers = SEPARATE.iter().map(|module| module.names[0]);
-        Scope {
-            qualified: qualifiers.zip(self.separate.iter().cloned()).collect(),
-            base: Some(&self.public),
-            core: Some(self.core),
-            base_aliases: vec!["Prelude", "Euterpea"],
-            ..Scope::default()
-        }
-    }
-
-    pub fn namespace(&self, name: &str) -> Option<&Namespace<'_>> {
-        SEPARATE
-            .iter()
-            .position(|module| module.names[1..].contains(&name))
-            .and_then(|index| self.separate.get(index))
-    }
-}
-
-fn finished(compiler: Compiler) -> Program {
-    debug_assert!(
-        compiler.errors.is_empty(),
-        "the library has errors: {:?}",
-        compiler.errors
-    );
-    compiler.program
-}
-
-/// Parses files as one module, which lives as long as the process. Also gives its public names.
-fn read(
-    texts: &[&'static str],
-    compiler: &mut Compiler,
-) -> (&'static [Decl<'static>], FxHashSet<&'static str>) {
-    let (mut declarations, mut public) = (
-        Vec::with_capacity(128 * texts.len()),
-        FxHashSet::from_iter([":"]),
-    );
-    for text in texts {
-        let module = parse(text, &mut compiler.errors);
-        docs::public_names(text, &module.declarations, &mut public);
-        declarations.extend(module.declarations);
-    }
-    (declarations.leak(), public)
-}
-
-fn only<'a>(all: &Namespace<'a>, names: &FxHashSet<&'a str>) -> Namespace<'a> {
-    let mut values = FxHashMap::with_capacity_and_hasher(names.len(), Default::default());
-    values.extend(
-        names
-            .iter()
-            .filter_map(|name| all.values.get_key_value(name))
-            .map(|(name, entity)| (docs::public_spelling(name), *entity)),
-    );
-    Namespace {
-        values,
-        types: all.types.clone(),
-    }
 }

@@ -1,6 +1,7 @@
 //! The score language: Haskell as Euterpea users write it, from text to a lazy stream of notes.
 //!
-//! Text goes through `syntax` and `compile` to a `program`, which `eval` runs and `perform` walks.
+//! The phases are `syntax`, `resolve`, `compile`, `eval` and `perform`. `pipeline` runs the first
+//! three to make a `program`, and `score` and `piece` run the other two on it.
 //! Most of what scores can call is written in the language itself, in `library`.
 
 mod compile;
@@ -13,8 +14,12 @@ mod known;
 mod library;
 mod perform;
 mod piece;
+mod pipeline;
+mod primitives;
 mod program;
+mod resolve;
 mod score;
+mod session;
 mod source;
 mod syntax;
 #[cfg(test)]
@@ -23,12 +28,13 @@ mod value;
 
 pub use diagnostic::{Diagnostic, Severity};
 pub use docs::DocEntry;
+pub use eval::Settings;
 pub use examples::{EXAMPLES, Example};
 pub use highlight::{TokenClass, highlight};
-pub use library::docs as library_docs;
+pub use library::{docs as library_docs, imported_modules};
 pub use piece::{NoteStream, Piece};
-pub use score::{Score, Settings};
-pub use source::{Source, imported_modules};
+pub use score::Score;
+pub use source::Source;
 
 /// The stack that a thread needs to compile and run any score within the limits. Only as much as
 /// a score nests is ever touched.

@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use super::compile::Definition;
+use super::diagnostic::{Diagnostic, Severity};
 use super::eval::{Cause, Fault, Machine, Outcome};
 use super::perform::{Played, Progress, Walker, to_note};
-use super::score::{Session, music_of};
+use super::program::Definition;
+use super::session::{Session, music_of};
 use super::value::NOWHERE;
-use super::{Diagnostic, Severity};
 use crate::limits::{MAX_SCORE_NOTES, MAX_STEPS, STEPS_PER_BAR};
 use crate::music::{Length, Note, Performance, Time};
 
@@ -109,10 +109,7 @@ impl Piece {
     }
 
     fn explain(&self, fault: Fault) -> Diagnostic {
-        match (fault.diagnostic(&self.session.program), &self.definition) {
-            (error @ Diagnostic { span: None, .. }, Some(definition)) => error.at(definition.span),
-            (error, _) => error,
-        }
+        self.session.explain(fault, self.definition.as_ref())
     }
 }
 
@@ -157,7 +154,7 @@ impl Playing {
                             .mistake("notes outside the MIDI keys 0 to 127 are left out");
                         let warning = warning
                             .hint(format!("this one is at key {key}"))
-                            .diagnostic(&session.program);
+                            .diagnostic(session.program());
                         session.notify(warning.with_severity(Severity::Warning));
                         self.machine.charge(40)?;
                     }

@@ -3,16 +3,12 @@
 
 use std::sync::Arc;
 
+use super::known::{ClassId, ConId, FunctionId, MethodId, TypeId};
 use super::value::{Exact, Site, Value};
 use crate::music::{Rational, Span};
 
 /// An index into `Program::ops`.
 pub type Code = u32;
-pub type FunctionId = u32;
-pub type ConId = u32;
-pub type TypeId = u32;
-pub type ClassId = u32;
-pub type MethodId = u32;
 pub type ShapeId = u32;
 /// A variable's place in its function's frame. Captures lie below zero, arguments from zero up.
 pub type Slot = i32;
@@ -104,6 +100,23 @@ pub enum Op {
     Fail(u32, Site),
 }
 
+impl Op {
+    /// Fills in where an op that fills slots goes on, and where a match goes when it fails.
+    pub fn followed_by(mut self, next: Code, failure: Code) -> Self {
+        if let Self::Match { otherwise, .. } = &mut self {
+            *otherwise = failure;
+        }
+        if let Self::Evaluate { then, .. }
+        | Self::Let { then, .. }
+        | Self::Recursive { then, .. }
+        | Self::Match { then, .. } = &mut self
+        {
+            *then = next;
+        }
+        self
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Function {
     pub name: Option<Arc<str>>,
@@ -140,6 +153,12 @@ pub struct Constructor {
     pub index: u32,
     pub fields: Arc<[Field]>,
     pub precedence: u8,
+}
+
+impl Constructor {
+    pub fn position(&self, label: &str) -> Option<usize> {
+        (self.fields.iter()).position(|field| field.label.as_deref() == Some(label))
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -206,8 +225,28 @@ pub struct Place {
     pub span: Span,
 }
 
+/// What the text alone says about whether a value is music.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Nature {
+    DeclaredMusic,
+    DeclaredOther,
+    /// It is the result of a function that makes music.
+    LooksLikeMusic,
+    Unknown,
+}
+
+/// A top-level name of the main text.
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub name: String,
+    pub span: Span,
+    pub code: Code,
+    pub nature: Nature,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Program {
+    pub definitions: Vec<Definition>,
     pub ops: Vec<Op>,
     pub operands: Vec<u32>,
     pub functions: Vec<Function>,
@@ -228,6 +267,47 @@ pub struct Program {
 }
 
 impl Program {
+    /// What `MAX_SCORE_OPS` limits.
+    pub fn size(&self) -> usize {
+        self.ops.len() + self.operands.len() / 4 + 2 * self.shapes.len()
+    }
+
+    pub fn function(&self, id: FunctionId) -> &Function {
+        &self.functions[id as usize]
+    }
+
+    /// The top-level function that an operand gives.
+    pub fn function_in(&self, operand: Code) -> Option<FunctionId> {
+        match self.ops[operand as usize] {
+            Op::Value(Value::Function { id, .. }) => Some(id),
+            _ => None,
+        }
+    }
+
+    pub fn hook(&self, hook: u32) -> FunctionId {
+        self.hooks[hook as usize]
+    }
+
+    /// Makes `con` the next constructor of a type.
+    pub fn add_constructor(
+        &mut self,
+        con: ConId,
+        name: &str,
+        ty: TypeId,
+        fields: Vec<Field>,
+        precedence: u8,
+    ) {
+        let siblings = &mut self.types[ty as usize].constructors;
+        self.constructors[con as usize] = Constructor {
+            name: name.into(),
+            ty,
+            index: siblings.len() as u32,
+            fields: fields.into(),
+            precedence,
+        };
+        siblings.push(con);
+    }
+
     pub fn operands(&self, run: Operands) -> &[u32] {
         &self.operands[run.start as usize..][..run.len as usize]
     }

@@ -1,105 +1,36 @@
 //! A compiled score, and the choice of what in it plays.
 
-use std::cell::RefCell;
 use std::rc::Rc;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
-use super::compile::{Definition, Nature, compile_score};
-use super::eval::{Cause, Console, Fault, Machine, Outcome, Root};
-use super::known::{hook, ty};
-use super::program::{Code, Program};
+use super::diagnostic::{Diagnostic, Severity};
+use super::eval::{Cause, Fault, Machine, Outcome, Settings};
+use super::known::ty;
+use super::piece::Piece;
+use super::pipeline::compile_score;
+use super::program::{Definition, Nature};
+use super::session::{Session, music_of};
+use super::source::Source;
 use super::value::{NOWHERE, Value};
-use super::{Diagnostic, Piece, Severity, Source};
 use crate::limits::{MAX_PROBE_STEPS, MAX_STEPS};
-
-#[derive(Clone, Debug, Default)]
-pub struct Settings {
-    /// The score's `seed`.
-    pub seed: i64,
-    /// Once set, from any thread, evaluation stops with an error.
-    pub cancel: Arc<AtomicBool>,
-}
-
-/// What a score shares with its pieces and streams.
-pub(super) struct Session {
-    pub program: Rc<Program>,
-    settings: Settings,
-    console: Rc<RefCell<Console>>,
-    /// Every notice so far, and how many of them have been taken.
-    notices: RefCell<(Vec<Diagnostic>, usize)>,
-    /// Each stream has a machine to itself, so one that fails harms no other. A healthy one is
-    /// kept here, with all it has worked out, for the next stream.
-    idle: RefCell<Option<Machine>>,
-}
-
-impl Session {
-    pub fn machine(&self, steps: i64) -> Machine {
-        let fresh = || {
-            Machine::new(
-                self.program.clone(),
-                self.settings.clone(),
-                self.console.clone(),
-            )
-        };
-        let mut machine = self.idle.take().unwrap_or_else(fresh);
-        machine.begin_pass();
-        machine.set_budget(steps);
-        machine
-    }
-
-    pub fn recycle(&self, machine: Machine) {
-        self.idle.replace(Some(machine));
-    }
-
-    pub fn notify(&self, notice: Diagnostic) {
-        let (notices, _) = &mut *self.notices.borrow_mut();
-        if notices.iter().all(|known| known.message != notice.message) {
-            notices.push(notice);
-        }
-    }
-}
-
-/// The music that a top-level value is or plays, or else why it plays none.
-pub(super) fn music_of(machine: &mut Machine, code: Code) -> Outcome<Result<Root, String>> {
-    let value = machine.build(&machine.program.clone(), code);
-    let answer = machine.ask(hook::PLAYED_BY, &[value])?;
-    let (reason, music) = (machine.field(&answer, 0), machine.field(&answer, 1));
-    Ok(match machine.pop(&music)? {
-        Some(music) => Ok(music),
-        None => Err(machine.text(&reason)?),
-    })
-}
 
 pub struct Score {
     session: Rc<Session>,
-    definitions: Rc<[Definition]>,
 }
 
 impl Score {
     pub fn compile(source: &Source, settings: Settings) -> Result<Self, Vec<Diagnostic>> {
-        let (program, definitions) = compile_score(source)?;
-        Ok(Self::new(Rc::new(program), definitions.into(), settings))
+        let session = Session::new(compile_score(source)?.into(), settings).into();
+        Ok(Self { session })
     }
 
     /// As if the text had been compiled again, but sharing the code.
     pub fn with_settings(&self, settings: Settings) -> Self {
-        let program = self.session.program.clone();
-        Self::new(program, self.definitions.clone(), settings)
+        let session = Session::new(self.session.program().clone(), settings).into();
+        Self { session }
     }
 
-    fn new(program: Rc<Program>, definitions: Rc<[Definition]>, settings: Settings) -> Self {
-        let session = Session {
-            program,
-            settings,
-            console: Rc::default(),
-            notices: RefCell::default(),
-            idle: RefCell::default(),
-        };
-        Self {
-            session: Rc::new(session),
-            definitions,
-        }
+    fn definitions(&self) -> &[Definition] {
+        &self.session.program().definitions
     }
 
     /// The top-level `Music` values, in the order of the text.
@@ -109,7 +40,7 @@ impl Score {
             let answer = self.is_music(definition, MAX_PROBE_STEPS, &mut steps_left);
             answer.unwrap_or(definition.nature == Nature::LooksLikeMusic)
         };
-        self.definitions
+        self.definitions()
             .iter()
             .filter(&mut is_clip)
             .map(|definition| definition.name.clone())
@@ -120,7 +51,7 @@ impl Score {
     pub fn piece(&self, entry: Option<&str>) -> Result<Piece, Diagnostic> {
         let name = entry.unwrap_or("main");
         let named = self
-            .definitions
+            .definitions()
             .iter()
             .find(|definition| definition.name == name);
         let refusal = match named {
@@ -131,7 +62,7 @@ impl Score {
                 Ok(Some(reason)) => {
                     Some(Diagnostic::error(format!("`{name}` {reason}")).at(definition.span))
                 }
-                Err(fault) => return Err(self.explain(*fault, definition)),
+                Err(fault) => return Err(self.session.explain(*fault, Some(definition))),
             },
             None => None,
         };
@@ -144,7 +75,7 @@ impl Score {
                 clips => error.hint(format!("its music is: {}", clips.join(", "))),
             });
         }
-        if self.definitions.is_empty() {
+        if self.definitions().is_empty() {
             return Ok(Piece::new(self.session.clone(), None));
         }
         let Some(last) = self.last_music()? else {
@@ -164,36 +95,24 @@ impl Score {
 
     /// The lines printed since the last call.
     pub fn take_console(&self) -> Vec<String> {
-        std::mem::take(&mut self.session.console.borrow_mut().unread)
-            .lines()
-            .map(String::from)
-            .collect()
+        let printed = self.session.take_printed();
+        printed.lines().map(String::from).collect()
     }
 
     /// The warnings and notes since the last call. Each is given once.
     pub fn take_notices(&self) -> Vec<Diagnostic> {
-        let (notices, taken) = &mut *self.session.notices.borrow_mut();
-        notices[std::mem::replace(taken, notices.len())..].to_vec()
+        self.session.take_notices()
     }
 
     fn piece_of(&self, definition: &Definition) -> Piece {
         Piece::new(self.session.clone(), Some(definition.clone()))
     }
 
-    fn explain(&self, fault: Fault, definition: &Definition) -> Diagnostic {
-        let error = fault.diagnostic(&self.session.program);
-        if error.span.is_some() {
-            error
-        } else {
-            error.at(definition.span)
-        }
-    }
-
     /// A value that fails to evaluate may not be music at all, so the search goes on past it.
     fn last_music(&self) -> Result<Option<&Definition>, Diagnostic> {
         let mut steps_left = MAX_STEPS;
         let mut first_failure = None;
-        for definition in self.definitions.iter().rev() {
+        for definition in self.definitions().iter().rev() {
             let likely = definition.nature == Nature::LooksLikeMusic;
             let steps = if likely {
                 MAX_PROBE_STEPS
@@ -203,10 +122,13 @@ impl Score {
             match self.is_music(definition, steps, &mut steps_left) {
                 Ok(false) => {}
                 Err(fault) if fault.cause == Cause::Cancelled => {
-                    return Err(self.explain(*fault, definition));
+                    return Err(self.session.explain(*fault, Some(definition)));
                 }
                 Err(fault) if !likely => {
-                    first_failure.get_or_insert((definition, self.explain(*fault, definition)));
+                    first_failure.get_or_insert((
+                        definition,
+                        self.session.explain(*fault, Some(definition)),
+                    ));
                 }
                 _ => {
                     if let Some((skipped, error)) = first_failure {
@@ -264,7 +186,7 @@ impl Score {
             self.session.recycle(machine);
         } else {
             // Making the next machine is work too.
-            *steps_left -= i64::from(self.session.program.constants);
+            *steps_left -= i64::from(self.session.program().constants);
         }
         result
     }

@@ -1,7 +1,7 @@
 //! Run-time values. Each is two words; what does not fit lives in `len` heap cells from `at`.
 
-use super::known::{con, ty};
-use super::program::{ConId, FunctionId, MethodId, TypeId};
+use super::known::{ConId, FunctionId, MethodId, TypeId, con, ty};
+use crate::music::Rational;
 
 /// A place in the user's text, as an index into `Program::places`.
 pub type Site = u32;
@@ -96,6 +96,18 @@ impl Value {
             len: 0,
             at: 0,
             site: NOWHERE,
+        }
+    }
+
+    /// An exact number, if it fits in a value by itself.
+    pub fn small(number: &Rational, kind: Exact) -> Option<Self> {
+        match (number.to_i64_pair()?, kind) {
+            ((whole, _), Exact::Whole) => Some(Self::int(whole)),
+            ((top, bottom), _) => Some(Self::Fraction(
+                kind,
+                top.try_into().ok()?,
+                bottom.try_into().ok()?,
+            )),
         }
     }
 

@@ -1,14 +1,13 @@
 //! Applications, and the shortcuts for constructors and the commonest operators.
 
-use super::Compiler;
-use super::emit::{NO_CODE, Prefix};
-use super::operators::{Form, Node, name_of};
-use super::scope::Meaning;
-use crate::lang::eval::primitives;
-use crate::lang::known::con;
-use crate::lang::program::{Binary, Code, ConId, DOUBLE_SHAPE, FunctionId, Op, Program, Slot};
-use crate::lang::syntax::ast::{Associativity, Expr, ExprKind};
-use crate::lang::value::{NOWHERE, Site, Value};
+use super::compiler::{Compiler, NO_CODE};
+use super::expression::Mark;
+use crate::lang::known::{ConId, FunctionId, con, hook};
+use crate::lang::primitives;
+use crate::lang::program::{Binary, Code, DOUBLE_SHAPE, Op, Program, Slot};
+use crate::lang::resolve::tree::{Chain, Expr, ExprKind, GlobalId, Target};
+use crate::lang::syntax::ast::Associativity;
+use crate::lang::value::{NOWHERE, Value};
 use crate::music::Span;
 
 fn binary_operator(name: &str) -> Option<Binary> {
@@ -31,277 +30,236 @@ fn binary_operator(name: &str) -> Option<Binary> {
     })
 }
 
+fn global_named(expr: &Expr) -> Option<GlobalId> {
+    match expr.kind {
+        ExprKind::Name(Target::Global(id)) => Some(id),
+        _ => None,
+    }
+}
+
+/// A name or a literal, which costs nothing to build.
+fn is_simple(expr: &Expr) -> bool {
+    use ExprKind::{Character, Name, Number};
+    matches!(expr.kind, Name(_) | Number(..) | Character(_))
+}
+
+/// Whether an operand just puts variables and literals into constructors.
+fn is_plain(program: &Program, code: Code) -> bool {
+    match program.ops[code as usize] {
+        Op::Construct(_, fields, _) => {
+            (program.operands(fields).iter()).all(|&field| is_plain(program, field))
+        }
+        op => matches!(op, Op::Local(_) | Op::Value(_)),
+    }
+}
+
 impl<'a> Compiler<'a> {
-    fn meaning(&self, node: Node<'a>) -> Option<Meaning> {
-        Some(self.lookup(name_of(node)?)?.meaning)
+    /// How the definition that `expr` names is spelled.
+    pub(super) fn spelling(&self, expr: &Expr) -> Option<&'a str> {
+        match expr.kind {
+            ExprKind::Name(Target::Local(id)) => Some(self.module.locals[id as usize].text),
+            _ => Some(self.symbols[global_named(expr)?].name.text),
+        }
+    }
+
+    /// The same, if the base library defines it.
+    pub(super) fn base_name(&self, expr: &Expr) -> Option<&'a str> {
+        let global = &self.symbols[global_named(expr)?];
+        global.in_base.then_some(global.name.text)
+    }
+
+    pub(super) fn constructor_named(&self, expr: &Expr) -> Option<ConId> {
+        Some(self.symbols.constructor(global_named(expr)?)?.con)
+    }
+
+    /// The top-level function that `expr` names, and the first op of its body once it has one.
+    fn function_named(&self, expr: &Expr) -> Option<(FunctionId, Op)> {
+        let id = self.program.function_in(self.global(global_named(expr)?))?;
+        let body = self.program.function(id).body;
+        Some((id, self.program.ops[body as usize]))
+    }
+
+    /// Whether `expr` names a method such as `toEnum`, whose arguments cannot choose an instance.
+    pub(super) fn is_always_open(&self, expr: &Expr) -> bool {
+        let operand = global_named(expr).map_or(NO_CODE, |id| self.global(id));
+        let body = self.function_named(expr).map(|(_, body)| body);
+        match body.unwrap_or(self.program.ops[operand as usize]) {
+            Op::Dispatch(method) | Op::Value(Value::Open { method, .. }) => {
+                !self.program.methods[method as usize].sees_its_type
+            }
+            _ => false,
+        }
     }
 
     /// Code that makes the call.
-    pub(super) fn call(&mut self, head: Node<'a>, arguments: &[Node<'a>], span: Span) -> Code {
+    pub(super) fn call(
+        &mut self,
+        head: &'a Expr<'a>,
+        arguments: &'a [Expr<'a>],
+        span: Span,
+    ) -> Code {
         if let Some(construction) = self.construction(head, arguments, span) {
             return construction;
         }
         self.check_width(arguments.len(), span);
-        let name = self.library_name(head).unwrap_or_default();
-        match (name, binary_operator(name), arguments) {
-            ("&&" | "||" | "seq", _, &[left, right]) => self.short_circuit(name, left, right),
-            (_, Some(operator), &[left, right]) => self.scoped(|this| {
-                let mut prefixes = Vec::new();
-                let [left, right] =
-                    [left, right].map(|operand| this.evaluated(operand, &mut prefixes));
-                let (callee, site) = (this.lazy(head), this.site(span));
-                let otherwise = this.emit_call(callee, &[left, right], site);
-                let result = this.emit(Op::Binary {
-                    operator,
-                    left,
-                    right,
-                    otherwise,
-                });
-                this.prefixed(prefixes, result, NO_CODE)
-            }),
-            _ if let Some(Meaning::Global(_, Some(id))) = self.meaning(head)
-                && let Op::Primitive(number) =
-                    self.program.ops[self.program.functions[id as usize].body as usize]
-                && primitives::get(number).wants.len() == arguments.len() =>
-            {
-                self.primitive_call(head, primitives::get(number).wants, arguments, span)
-            }
-            _ => {
-                let operands = self.arguments(head, arguments, span);
-                let (callee, site) = (self.lazy(head), self.site(span));
-                self.emit_call(callee, &operands, site)
-            }
+        let name = self.base_name(head).unwrap_or_default();
+        if let ("&&" | "||" | "seq", [left, right]) = (name, arguments) {
+            return self.short_circuit(name, left, right);
         }
+        let operator = binary_operator(name).filter(|_| arguments.len() == 2);
+        let wants = match self.function_named(head) {
+            _ if operator.is_some() => "vv",
+            Some((_, Op::Primitive(number))) => primitives::get(number).wants,
+            _ => "",
+        };
+        self.block(NO_CODE, |this| {
+            // Arguments that are evaluated anyway need no thunks.
+            let operands = if wants.len() == arguments.len() {
+                let operand = |(argument, want)| this.operand(argument, want != b'l');
+                arguments.iter().zip(wants.bytes()).map(operand).collect()
+            } else {
+                this.arguments(head, arguments, span)
+            };
+            let callee = this.lazy(head);
+            let call = this.emit_with(Op::Call, callee, &operands, span);
+            this.binary(operator, &operands, call)
+        })
     }
 
     /// An operand for the call, if it can do without a thunk of its own making.
     pub(super) fn lazy_call(
         &mut self,
-        head: Node<'a>,
-        arguments: &[Node<'a>],
+        head: &'a Expr<'a>,
+        arguments: &'a [Expr<'a>],
         span: Span,
     ) -> Option<Code> {
         if let Some(construction) = self.construction(head, arguments, span) {
             return Some(construction);
         }
-        let Meaning::Global(_, Some(id)) = self.meaning(head)? else {
+        let (id, body) = self.function_named(head)?;
+        let function = self.program.function(id);
+        if usize::from(function.arity) != arguments.len() {
             return None;
+        }
+        let name = self.base_name(head);
+        let only_constructs = name.is_some()
+            && matches!(body, Op::Construct(..))
+            && is_plain(self.program, function.body);
+        if !only_constructs && !arguments.iter().all(is_simple) {
+            return None;
+        }
+        let operands = self.arguments(head, arguments, span);
+        let op = if only_constructs {
+            Op::Expand
+        } else {
+            Op::Delay
         };
-        if usize::from(self.program.functions[id as usize].arity) != arguments.len() {
-            return None;
-        }
-        if self.library_name(head).is_some() && self.only_constructs(id) {
-            let operands = self.arguments(head, arguments, span);
-            let (operands, site) = (self.operands(&operands), self.site(span));
-            return Some(self.emit(Op::Expand(id, operands, site)));
-        }
-        if !arguments.iter().all(|argument| self.is_simple(*argument)) {
-            return None;
-        }
-        let (operands, site) = (self.arguments(head, arguments, span), self.site(span));
-        let otherwise = self.delay(id, &operands, site);
-        Some(
-            match (
-                self.library_name(head).and_then(binary_operator),
-                &operands[..],
-            ) {
-                (Some(operator), &[left, right]) => self.emit(Op::Binary {
-                    operator,
-                    left,
-                    right,
-                    otherwise,
-                }),
-                _ => otherwise,
-            },
-        )
+        let call = self.emit_with(op, id, &operands, span);
+        Some(self.binary(name.and_then(binary_operator), &operands, call))
     }
 
-    /// Whether a function that has been compiled just puts its arguments into constructors.
-    fn only_constructs(&self, id: FunctionId) -> bool {
-        fn is_plain(program: &Program, code: Code) -> bool {
-            match program.ops[code as usize] {
-                Op::Construct(_, fields, _) => program
-                    .operands(fields)
-                    .iter()
-                    .all(|&field| is_plain(program, field)),
-                op => matches!(op, Op::Local(_) | Op::Value(_)),
-            }
-        }
-        let body = self.program.functions[id as usize].body;
-        matches!(self.program.ops[body as usize], Op::Construct(..))
-            && is_plain(&self.program, body)
-    }
-
-    /// A primitive evaluates these arguments anyway, so they need no thunks.
-    fn primitive_call(
+    /// `otherwise`, with the operator's shortcut in front of it if it has one.
+    pub(super) fn binary(
         &mut self,
-        head: Node<'a>,
-        wants: &str,
-        arguments: &[Node<'a>],
-        span: Span,
+        operator: Option<Binary>,
+        operands: &[Code],
+        otherwise: Code,
     ) -> Code {
-        self.scoped(|this| {
-            let mut prefixes = Vec::new();
-            let operands: Vec<_> = (arguments.iter().zip(wants.bytes()))
-                .map(|(&argument, want)| {
-                    if want == b'l' {
-                        this.lazy(argument)
-                    } else {
-                        this.evaluated(argument, &mut prefixes)
-                    }
-                })
-                .collect();
-            let (callee, site) = (this.lazy(head), this.site(span));
-            let call = this.emit_call(callee, &operands, site);
-            this.prefixed(prefixes, call, NO_CODE)
+        let (Some(operator), &[left, right]) = (operator, operands) else {
+            return otherwise;
+        };
+        self.emit(Op::Binary {
+            operator,
+            left,
+            right,
+            otherwise,
         })
     }
 
-    /// An operand for a value that is about to be needed.
-    fn evaluated(&mut self, node: Node<'a>, prefixes: &mut Vec<Prefix>) -> Code {
-        if self.is_simple(node) {
-            return self.lazy(node);
+    /// An operand for a value, which the open block evaluates first if it is `needed`.
+    fn operand(&mut self, expr: &'a Expr<'a>, needed: bool) -> Code {
+        if !needed || is_simple(expr) {
+            return self.lazy(expr);
         }
-        let slot = self.subject(node, true, prefixes);
+        let slot = self.push_subject(expr, true);
         self.emit(Op::Local(slot))
     }
 
-    pub(super) fn delay(&mut self, id: FunctionId, arguments: &[Code], site: Site) -> Code {
-        let arguments = self.operands(arguments);
-        self.emit(Op::Delay(id, arguments, site))
-    }
-
     /// In `[bass C, bass F]` the pitches are marked with the calls they are given to.
-    fn arguments(&mut self, head: Node<'a>, arguments: &[Node<'a>], span: Span) -> Vec<Code> {
-        let marks = self.call_in_row == Some(span) && self.library_name(head).is_none();
-        let operand = |&argument| {
-            if marks {
-                self.marked(argument, Some(span))
-            } else {
-                self.lazy(argument)
-            }
-        };
-        arguments.iter().map(operand).collect()
+    fn arguments(&mut self, head: &Expr, arguments: &'a [Expr<'a>], span: Span) -> Vec<Code> {
+        if self.call_in_row != Some(span) || self.base_name(head).is_some() {
+            return arguments.iter().map(|it| self.lazy(it)).collect();
+        }
+        let mark = Mark::Argument(span);
+        arguments.iter().map(|it| self.marked(it, mark)).collect()
     }
 
-    /// A name or a literal, which costs nothing to build.
-    fn is_simple(&mut self, node: Node<'a>) -> bool {
-        use ExprKind::{Character, Constructor, Number, Variable};
-        let is_lone = !matches!(
-            node,
-            Node::Terms {
-                terms: [_, _, ..],
-                ..
-            }
-        );
-        is_lone
-            && matches!(
-                self.outer_form(node, 0),
-                Form::Plain(Expr {
-                    kind: Variable(_) | Constructor(_) | Number(_) | Character(_),
-                    ..
-                })
-            )
-    }
-
-    fn short_circuit(&mut self, operator: &str, left: Node<'a>, right: Node<'a>) -> Code {
-        self.scoped(|this| {
-            let mut prefixes = Vec::new();
+    fn short_circuit(&mut self, operator: &str, left: &'a Expr<'a>, right: &'a Expr<'a>) -> Code {
+        let decided = self.value(Value::bool(operator == "||"));
+        self.block(decided, |this| {
             if operator == "seq" {
                 let value = this.strict(left);
-                prefixes.push(Prefix::Evaluate(this.locals.reserve(1), value));
+                this.push_evaluate(value);
             } else {
-                this.condition(left, operator == "&&", &mut prefixes);
+                this.push_condition(left, operator == "&&");
             }
-            let (right, decided) = (
-                this.strict(right),
-                this.value(Value::bool(operator == "||")),
-            );
-            this.prefixed(prefixes, right, decided)
+            this.strict(right)
         })
     }
 
-    /// Goes on only if `node` has this truth value.
-    pub(super) fn condition(&mut self, node: Node<'a>, wanted: bool, prefixes: &mut Vec<Prefix>) {
-        if wanted && self.library_name(node) == Some("otherwise") {
-            return;
+    /// Goes on only if `expr` has this truth value.
+    pub(super) fn push_condition(&mut self, expr: &'a Expr<'a>, wanted: bool) {
+        if !wanted || self.base_name(expr) != Some("otherwise") {
+            let subject = self.push_subject(expr, true);
+            let site = self.site(expr.span);
+            self.push_match(subject, if wanted { con::TRUE } else { con::FALSE }, site);
         }
-        let subject = self.subject(node, true, prefixes);
-        self.test(
-            subject,
-            if wanted { con::TRUE } else { con::FALSE },
-            node.span(),
-            prefixes,
-        );
-    }
-
-    /// Goes on only if `subject` has this constructor. Returns the slot of its first field.
-    pub(super) fn test(
-        &mut self,
-        subject: Slot,
-        con: ConId,
-        span: Span,
-        prefixes: &mut Vec<Prefix>,
-    ) -> Slot {
-        let fields = self
-            .locals
-            .reserve(self.program.constructor(con).fields.len());
-        prefixes.push(Prefix::Match {
-            subject,
-            con,
-            fields,
-            site: self.site(span),
-        });
-        fields
     }
 
     /// A constructor with all its fields.
-    fn construction(&mut self, head: Node<'a>, arguments: &[Node<'a>], span: Span) -> Option<Code> {
-        let Meaning::Constructor(con) = self.meaning(head)? else {
-            return None;
-        };
+    fn construction(&mut self, head: &Expr, arguments: &'a [Expr<'a>], span: Span) -> Option<Code> {
+        let con = self.constructor_named(head)?;
         if self.program.constructor(con).fields.len() != arguments.len() {
             return None;
         }
-        let is_row = matches!(con, con::SEQUENCE | con::PARALLEL);
-        let field = |&argument: &Node<'a>| {
-            if is_row {
-                self.element(argument)
-            } else {
-                self.lazy(argument)
-            }
+        let fields = match con {
+            con::SEQUENCE | con::PARALLEL => self.row(arguments, Mark::Operand),
+            _ => arguments.iter().map(|it| self.lazy(it)).collect(),
         };
-        let fields = arguments.iter().map(field).collect();
-        let site = self.site(span);
-        Some(self.construct(con, fields, site))
+        Some(self.construct(con, fields, Some(span)))
     }
 
-    pub(super) fn construct(&mut self, con: ConId, mut fields: Vec<Code>, site: Site) -> Code {
+    pub(super) fn construct(
+        &mut self,
+        con: ConId,
+        mut fields: Vec<Code>,
+        span: Option<Span>,
+    ) -> Code {
         for (index, field) in fields.iter_mut().enumerate() {
-            if self.module.is_some()
-                && self.program.constructor(con).fields[index].shape == DOUBLE_SHAPE
-            {
-                *field = self.lazy_cast(DOUBLE_SHAPE, *field);
+            let shape = self.program.constructor(con).fields[index].shape;
+            if shape == DOUBLE_SHAPE && !self.in_library() {
+                *field = self.lazy_cast(shape, *field);
             }
         }
-        self.emit_construct(con, &fields, site)
+        let site = span.map_or(NOWHERE, |span| self.site(span));
+        let fields = self.operands(&fields);
+        self.emit(Op::Construct(con, fields, site))
     }
 
     /// A constructor as a value of its own.
-    pub(super) fn constructor_code(&mut self, con: ConId, span: Span) -> Code {
+    pub(super) fn constructor_function(&mut self, con: ConId, span: Span) -> Code {
         if let Some(&code) = self.constructor_functions.get(&con) {
             return code;
         }
         let constructor = self.program.constructor(con);
-        let (name, arity) = (constructor.name.clone(), constructor.fields.len());
+        let arity = constructor.fields.len();
         let mut value = Value::constant(con);
         if arity > 0 {
-            let id = self.new_function(Some(&name), arity, span);
+            let id = self.new_function(Some(&constructor.name.clone()), arity, span);
             self.define(id, span, |this| {
-                let fields = (0..arity as Slot)
-                    .map(|slot| this.emit(Op::Local(slot)))
-                    .collect();
-                this.construct(con, fields, NOWHERE)
+                let fields = (0..arity as Slot).map(|slot| this.emit(Op::Local(slot)));
+                let fields = fields.collect();
+                this.construct(con, fields, None)
             });
             value = Value::function(id);
         }
@@ -310,32 +268,14 @@ impl<'a> Compiler<'a> {
         code
     }
 
-    /// A long run of operators, as two lists for the library to fold.
-    pub(super) fn run(
-        &mut self,
-        associativity: Associativity,
-        operators: &[&'a Expr<'a>],
-        operands: &[Node<'a>],
-        span: Span,
-    ) -> Code {
-        let operators: Vec<_> = operators
-            .iter()
-            .map(|&operator| self.lazy(operator))
-            .collect();
-        let operands: Vec<_> = operands
-            .iter()
-            .map(|&operand| self.element(operand))
-            .collect();
-        let fold = if associativity == Associativity::Right {
-            "joinRightwards"
-        } else {
-            "joinLeftwards"
-        };
-        let (fold, site) = (self.builtin_code(fold, span), self.site(span));
-        let lists = [
-            self.emit_list(&operators, site),
-            self.emit_list(&operands, site),
-        ];
-        self.emit_call(fold, &lists, site)
+    /// A long chain of operators, as two lists for the library to fold.
+    pub(super) fn chain(&mut self, chain: &'a Chain<'a>, span: Span) -> Code {
+        let operators: Vec<_> = chain.operators.iter().map(|it| self.lazy(it)).collect();
+        let operands = self.row(&chain.operands, Mark::Operand);
+        let lists = [operators, operands].map(|items| self.emit_list(&items, span));
+        match chain.associativity {
+            Associativity::Right => self.call_hook(hook::JOIN_RIGHTWARDS, &lists, span),
+            _ => self.call_hook(hook::JOIN_LEFTWARDS, &lists, span),
+        }
     }
 }

@@ -1,165 +1,80 @@
 //! Classes and instances.
 
-use std::cmp::Reverse;
-
-use super::Compiler;
-use super::bindings::Annotations;
-use super::scope::{Entity, Meaning, TypeEntity};
-use crate::lang::Diagnostic;
-use crate::lang::program::{
-    ANY_SHAPE, Class, ClassId, Code, Instance, Method, MethodId, Op, Shape, ShapeId, Slot, TypeId,
-};
-use crate::lang::syntax::ast::{Decl, DeclKind, Name, Type};
+use super::bindings::Equations;
+use super::compiler::Compiler;
+use crate::lang::known::{ClassId, MethodId, TypeId, ty};
+use crate::lang::program::{ANY_SHAPE, Class, Code, Instance, Method, Op, Shape, ShapeId};
+use crate::lang::resolve::tree::{self, Binding, GlobalId, TypeHead};
 use crate::lang::value::{NOWHERE, Value};
 
 impl<'a> Compiler<'a> {
-    pub(super) fn declare_class(
-        &mut self,
-        name: Name<'a>,
-        parameters: &[&'a str],
-        members: &'a [Decl<'a>],
-    ) -> ClassId {
-        let class = self.program.classes.len() as ClassId;
+    pub(super) fn declare_class(&mut self, class: &tree::Class) {
         self.program.classes.push(Class {
-            name: name.text.into(),
+            name: self.symbols.class_name(class.id).into(),
             instances: Vec::new(),
         });
-        self.scope
-            .own
-            .types
-            .insert(name.text, TypeEntity::Class(class));
-        for member in members {
-            let DeclKind::Signature(names, declared) = &member.kind else {
-                continue;
-            };
-            let shape = self.shape(declared, parameters);
-            for &method in names {
-                let meaning = self.declare_method(method, class, shape);
-                self.declare_value(
-                    method,
-                    Entity {
-                        owner: Some(name.text),
-                        ..Entity::new(meaning)
-                    },
-                );
-            }
+        for (global, signature) in &class.methods {
+            let shape = self.shape(signature, class.parameters);
+            self.declare_method(*global, class.id, shape);
         }
-        class
     }
 
-    fn declare_method(&mut self, name: Name<'a>, class: ClassId, shape: ShapeId) -> Meaning {
+    fn declare_method(&mut self, global: GlobalId, class: ClassId, shape: ShapeId) {
+        let name = self.symbols[global].name;
         let (parameters, result) = self.split_function(shape, usize::MAX);
-        let is_subject =
-            |shape: ShapeId| self.program.shapes[shape as usize] == Shape::Parameter(0);
-        let (id, arity) = (self.program.methods.len() as MethodId, parameters.len());
-        let method = Method {
+        let is_subject = |shape| self.program.shapes[shape as usize] == Shape::Parameter(0);
+        let method = self.program.methods.len() as MethodId;
+        let arity = parameters.len();
+        let subjects = (0..arity as _).filter(|&slot| is_subject(parameters[slot as usize]));
+        self.program.methods.push(Method {
             name: name.text.into(),
             class,
-            subjects: (0..)
-                .zip(&parameters)
-                .filter(|(_, shape)| is_subject(**shape))
-                .map(|(slot, _): (Slot, _)| slot)
-                .collect(),
+            subjects: subjects.collect(),
             sees_its_type: parameters.iter().any(|&shape| self.holds_parameter(shape)),
             can_stay_open: is_subject(result),
             parameters,
             default: None,
-        };
-        self.program.methods.push(method);
+        });
         if arity == 0 {
-            return Meaning::Global(
-                self.value(Value::Open {
-                    method: id,
-                    len: 0,
-                    at: 0,
-                    site: NOWHERE,
-                }),
-                None,
-            );
+            let open = self.value(Value::Open {
+                method,
+                len: 0,
+                at: 0,
+                site: NOWHERE,
+            });
+            return self.set_global(global, open);
         }
-        let function = self.new_function(Some(name.text), arity, name.span);
-        self.program.functions[function as usize].body = self.emit(Op::Dispatch(id));
-        self.global(function)
+        let id = self.new_function(Some(name.text), arity, name.span);
+        self.define(id, name.span, |this| this.emit(Op::Dispatch(method)));
+        self.set_function(global, id);
     }
 
     /// Whether a value of this shape has one of the class's type inside to look at.
     fn holds_parameter(&self, shape: ShapeId) -> bool {
         match &self.program.shapes[shape as usize] {
-            Shape::Any => false,
+            Shape::Any | Shape::Named(ty::FUNCTION, _) => false,
             Shape::Parameter(_) => true,
-            Shape::Named(ty, inner) => {
-                *ty != crate::lang::known::ty::FUNCTION
-                    && inner.iter().any(|&shape| self.holds_parameter(shape))
-            }
+            Shape::Named(_, inner) => inner.iter().any(|&shape| self.holds_parameter(shape)),
         }
     }
 
-    /// Compiles the method definitions of a class or an instance.
-    pub(super) fn method_bodies(
-        &mut self,
-        class: ClassId,
-        declarations: &'a [Decl<'a>],
-    ) -> Vec<(MethodId, Code)> {
-        let mut bodies = Vec::new();
-        for member in self.members(declarations, &Annotations::default()) {
-            let name = member.name.unwrap_or("a pattern");
-            let is_wanted = |method: &Method| method.class == class && &*method.name == name;
-            match self.program.methods.iter().position(is_wanted) {
-                Some(method) => {
-                    self.define_member(&member, |_, _| super::emit::NO_CODE);
-                    if let Meaning::Global(code, _) = self.global(member.id) {
-                        bodies.push((method as MethodId, code));
-                    }
-                }
-                // The library's classes leave out methods that scores have no use for.
-                None if self
-                    .scope
-                    .core()
-                    .types
-                    .values()
-                    .any(|entity| matches!(entity, TypeEntity::Class(id) if *id == class)) => {}
-                None => {
-                    let class = &self.program.classes[class as usize].name;
-                    self.report(
-                        Diagnostic::error(format!(
-                            "`{name}` is not a method of the class `{class}`"
-                        )),
-                        member.span,
-                    );
-                }
-            }
-        }
-        bodies
+    /// The operand for a method's definition in a class or an instance.
+    pub(super) fn method_body(&mut self, binding: &'a Binding<'a>) -> Code {
+        let member = self.member(&binding.variable, Equations::Clauses(&binding.clauses));
+        self.define_member(&member);
+        self.variable(binding.variable.target)
     }
 
-    pub(super) fn define_instance(
-        &mut self,
-        name: Name<'a>,
-        types: &'a [Type<'a>],
-        members: &'a [Decl<'a>],
-    ) {
-        let Some(TypeEntity::Class(class)) = self.scope.type_named(name.text) else {
-            if !self.scope.unread.contains(name.text) {
-                self.report(
-                    Diagnostic::error(format!("the class `{}` is not defined", name.text)),
-                    name.span,
-                );
-            }
-            return;
-        };
-        let shapes: Vec<_> = types
-            .iter()
-            .map(|declared| self.shape(declared, &[]))
-            .collect();
-        let ty = shapes
-            .first()
-            .and_then(|&shape| self.head_of(shape))
-            .map(|(ty, _)| ty);
-        let methods = self.method_bodies(class, members);
+    pub(super) fn instance(&mut self, instance: &'a tree::Instance<'a>) {
+        let shapes: Vec<_> = instance.types.iter().map(|it| self.shape(it, 0)).collect();
+        let ty = (shapes.first()).and_then(|&shape| Some(self.head_of(shape)?.0));
+        let define = |(method, binding): &'a (_, _)| (*method, self.method_body(binding));
+        let methods = instance.methods.iter().map(define).collect();
         // No value can have a type that is not known, and it must not pass for every type.
-        if ty.is_some() || matches!(types.first(), Some(Type::Variable(..))) {
+        let head = instance.types.first().map(|first| first.head);
+        if ty.is_some() || matches!(head, Some(TypeHead::Variable(_))) {
             self.add_instance(
-                class,
+                instance.class,
                 Instance {
                     ty,
                     shapes,
@@ -169,11 +84,10 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// `deriving Foldable` takes the library's instance for every type as the type's own.
-    pub(super) fn derive_foldable(&mut self, ty: TypeId) {
-        if let Some(&TypeEntity::Class(class)) = self.scope.core().types.get("Foldable")
-            && let Some(generic) = self.program.classes[class as usize].instances.last()
-        {
+    /// Takes the library's instance for every type as this type's own.
+    pub(super) fn derive_from_generic(&mut self, class: ClassId, ty: TypeId) {
+        let compiled = self.program.classes.get(class as usize);
+        if let Some(generic) = compiled.and_then(|class| class.instances.last()) {
             let instance = Instance {
                 ty: Some(ty),
                 shapes: vec![ANY_SHAPE],
@@ -185,31 +99,15 @@ impl<'a> Compiler<'a> {
 
     fn add_instance(&mut self, class: ClassId, instance: Instance) {
         let detail = |instance: &Instance| {
-            (
-                instance.ty.is_some(),
-                instance
-                    .shapes
-                    .iter()
-                    .map(|&shape| self.detail(shape))
-                    .sum::<usize>(),
-            )
+            let details = instance.shapes.iter().map(|&shape| self.detail(shape));
+            (instance.ty.is_some(), details.sum::<usize>())
         };
         let Class { name, instances } = &self.program.classes[class as usize];
         // Among equals the later one wins, so that a score's own instance replaces the library's.
-        let at =
-            instances.partition_point(|other| Reverse(detail(other)) < Reverse(detail(&instance)));
+        let at = instances.partition_point(|other| detail(other) > detail(&instance));
         if let (Some(ty), "Eq" | "Ord") = (instance.ty, &**name) {
             self.program.types[ty as usize].own_order = true;
         }
-        self.program.classes[class as usize]
-            .instances
-            .insert(at, instance);
-    }
-
-    /// How many types a shape names.
-    pub(super) fn detail(&self, shape: ShapeId) -> usize {
-        self.head_of(shape).map_or(0, |(_, inner)| {
-            1 + inner.iter().map(|&shape| self.detail(shape)).sum::<usize>()
-        })
+        (self.program.classes[class as usize].instances).insert(at, instance);
     }
 }

@@ -1,147 +1,43 @@
 //! Expressions. `strict` makes code that evaluates one; `lazy` makes an operand that builds it.
 
-use super::Compiler;
-use super::emit::{NO_CODE, Prefix};
-use super::operators::{Form, Node};
-use super::scope::Meaning;
+use super::compiler::{Compiler, NO_CODE};
+use super::pattern::forces;
 use super::shapes::Expected;
-use crate::lang::known::{MAX_TUPLE, con};
-use crate::lang::program::{Code, ConId, Op, Slot};
-use crate::lang::syntax::ast::{Clause, Expr, ExprKind};
-use crate::lang::syntax::literal;
-use crate::lang::value::{Exact, Site, Value};
-use crate::lang::{Diagnostic, library};
-use crate::music::Span;
+use crate::lang::known::{con, ty};
+use crate::lang::program::{Code, Op, Shape, ShapeId, Slot};
+use crate::lang::resolve::tree::{Expr, ExprKind, Target};
+use crate::lang::value::{Exact, Value};
+use crate::music::{Rational, Span};
 
 /// Each character of a string this short keeps its own place, as the hits of a `beat` do.
 const LONGEST_LOCATED_STRING: usize = 512;
 
+/// Which literals and names `Compiler::marked` gives a place.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mark {
+    /// In a list: data and the library's functions, each with its own. The user's own functions
+    /// have better places inside them.
+    Element,
+    /// Beside an operator: data, with its own.
+    Operand,
+    /// Data, with the place of the call that it is given to.
+    Argument(Span),
+}
+
 impl<'a> Compiler<'a> {
-    pub(super) fn strict(&mut self, node: impl Into<Node<'a>>) -> Code {
-        let node = node.into();
-        let form = self.form(node);
-        self.strict_form(form, node.span())
+    pub(super) fn strict(&mut self, expr: &'a Expr<'a>) -> Code {
+        self.strict_as(expr, Expected::NOTHING)
     }
 
-    pub(super) fn strict_form(&mut self, form: Form<'a>, span: Span) -> Code {
-        self.deeper(span, |this| match form {
-            Form::Plain(expr) => this.plain(expr, Expected::NOTHING),
-            Form::Apply(head, arguments) => this.call(head, &arguments, span),
-            Form::Negate(operand) => this.negation(operand, span),
-            Form::Run {
-                associativity,
-                operators,
-                operands,
-            } => this.run(associativity, &operators, &operands, span),
-        })
-    }
-
-    pub(super) fn lazy(&mut self, node: impl Into<Node<'a>>) -> Code {
-        let node = node.into();
-        let (form, span) = (self.form(node), node.span());
-        let direct = self.deeper(span, |this| match &form {
-            Form::Plain(expr) => this.operand(expr),
-            Form::Apply(head, arguments) => this.lazy_call(*head, arguments, span),
-            Form::Negate(operand) => this.negative_literal(*operand),
-            Form::Run { .. } => None,
-        });
-        direct.unwrap_or_else(|| self.closure(0, span, |this| this.strict_form(form, span)))
-    }
-
-    /// As `lazy`, for one of a row of notes, pitches or figures: what it writes out stays marked
-    /// with its place, for the notes that come of it to point at.
-    pub(super) fn element(&mut self, node: impl Into<Node<'a>>) -> Code {
-        let node = node.into();
-        self.call_in_row = Some(node.span());
-        self.marked(node, None)
-    }
-
-    /// Marks the literals in `node` with `place`, or else each with its own.
-    pub(super) fn marked(&mut self, node: Node<'a>, place: Option<Span>) -> Code {
-        let span = node.span();
-        if self.module.is_none() {
-            return self.lazy(node);
-        }
-        if let Node::Expr(Expr {
-            kind: ExprKind::Tuple(components),
-            ..
-        }) = node
-            && components.iter().all(Option::is_some)
-        {
-            let mark = |this: &mut Self| {
-                components
-                    .iter()
-                    .flatten()
-                    .map(|part| this.marked(part.into(), place))
-                    .collect()
-            };
-            let fields: Vec<_> = self.deeper(span, mark);
-            let (con, site) = (self.tuple(fields.len(), span), self.site(span));
-            return self.emit_construct(con, &fields, site);
-        }
-        let code = self.lazy(node);
-        match self.program.ops[code as usize] {
-            // The user's own functions have better places inside them.
-            Op::Value(Value::Function { .. })
-                if place.is_some() || self.library_name(node).is_none() =>
-            {
-                code
-            }
-            Op::Value(value) => {
-                let site = self.site(place.unwrap_or(span));
-                self.value(value.written_at(site))
-            }
-            _ => code,
-        }
-    }
-
-    /// The operand for an expression that needs no thunk.
-    fn operand(&mut self, expr: &'a Expr<'a>) -> Option<Code> {
-        let span = expr.span;
-        Some(match &expr.kind {
-            ExprKind::Variable(name)
-                if self.lookup(name).is_none()
-                    && let Some(reason) = library::missing_feature(name) =>
-            {
-                let message = format!("`{name}` is not supported\n{reason}");
-                self.closure(0, span, |this| this.failure(&message, span))
-            }
-            ExprKind::Variable(name) | ExprKind::Constructor(name) => {
-                match self.resolve(name, span) {
-                    Some(entity) => self.entity_code(entity, span),
-                    None => NO_CODE,
-                }
-            }
-            ExprKind::Number(text) => self.number(text, false, span),
-            ExprKind::Character(character) => self.value(Value::Char(*character, 0)),
-            ExprKind::Text(text) => self.string(text, span),
-            ExprKind::List(items) => {
-                let items: Vec<_> = items.iter().map(|item| self.element(item)).collect();
-                let site = self.site(span);
-                self.emit_list(&items, site)
-            }
-            ExprKind::Tuple(components) => self.tuple_section(components, span),
-            ExprKind::Lambda(clauses) => {
-                let arity = clauses.first().map_or(1, |clause| clause.patterns.len());
-                self.closure(arity, span, |this| {
-                    let failure =
-                        this.failure("no pattern of this function matches its argument", span);
-                    let subjects: Vec<_> = (0..arity as Slot).collect();
-                    this.clauses(clauses, &subjects, failure, Expected::NOTHING)
-                })
-            }
-            _ => return None,
-        })
-    }
-
-    pub(super) fn plain(&mut self, expr: &'a Expr<'a>, expected: Expected<'a>) -> Code {
+    /// Passes `expected` on to the parts that give the value, but casts nothing itself.
+    fn strict_as(&mut self, expr: &'a Expr<'a>, expected: Expected<'a>) -> Code {
         let span = expr.span;
         match &expr.kind {
-            ExprKind::Let(declarations, body) => self.scoped(|this| {
-                let mut prefixes = Vec::new();
-                this.local_bindings(declarations, &mut prefixes);
-                let body = this.result(body, expected);
-                this.prefixed(prefixes, body, NO_CODE)
+            ExprKind::Apply(head, arguments) => self.call(head, arguments, span),
+            ExprKind::Chain(chain) => self.chain(chain, span),
+            ExprKind::Let(bindings, body) => self.block(NO_CODE, |this| {
+                this.push_bindings(bindings);
+                this.result(body, expected)
             }),
             ExprKind::If(branches) => {
                 let failure = match branches.last() {
@@ -150,165 +46,212 @@ impl<'a> Compiler<'a> {
                 };
                 self.guarded(branches, failure, expected)
             }
-            ExprKind::Case(subject, clauses) => self.case(subject, clauses, expected, span),
-            ExprKind::Do(statements) => self.do_block(statements, span),
-            ExprKind::Comprehension(element, statements) => self.comprehension(element, statements),
-            ExprKind::Range(function, bounds) => self.range(function, bounds, expected, span),
-            ExprKind::Record(record) => self.record(record, span),
+            ExprKind::Case(subject, clauses) => self.block(NO_CODE, |this| {
+                let forced = clauses.first().is_some_and(|it| forces(&it.patterns[0]));
+                let slot = this.push_subject(subject, forced);
+                let failure = this.failure("no alternative of this `case` matches", span);
+                this.clauses(clauses, &[slot], failure, expected)
+            }),
+            ExprKind::Do(statements, last) => self.do_block(statements, last, span),
+            ExprKind::Comprehension(statements, element) => self.block(NO_CODE, |this| {
+                let empty = this.value(Value::NIL);
+                let tail = this.push_let(empty);
+                this.comprehension(statements, element, tail)
+            }),
+            // An annotation reaches the bounds, as `[minBound ..]` has nothing else to go by.
+            ExprKind::Range(hook, bounds) => {
+                let shape = self.element_shape(expected.shape);
+                let bounds: Vec<_> = bounds.iter().map(|it| self.lazy_as(it, shape)).collect();
+                self.call_hook(*hook, &bounds, span)
+            }
             ExprKind::Typed(value, declared) => {
-                let shape = self.shape(declared, &[]);
+                let shape = self.shape(declared, 0);
                 self.result(value, Expected::value(shape))
             }
-            ExprKind::LeftSection { operand, operator } => {
-                self.call(Node::Expr(operator), &[Node::Expr(operand)], span)
+            ExprKind::Record(con, given, unset) => {
+                let mut fields =
+                    vec![self.lazy(unset); self.program.constructor(*con).fields.len()];
+                for (position, value) in given {
+                    fields[*position] = self.lazy(value);
+                }
+                self.construct(*con, fields, Some(span))
             }
-            ExprKind::RightSection { operator, operand } => {
-                let flip = self.builtin_code("flip", span);
-                let (arguments, site) = (
-                    [self.lazy(&**operator), self.lazy(&**operand)],
-                    self.site(span),
-                );
-                self.emit_call(flip, &arguments, site)
-            }
-            _ => self.operand(expr).unwrap_or_else(|| {
-                let error = Diagnostic::error("this is a pattern, but a value belongs here");
-                self.report(
-                    error.hint("`_`, `@`, `~` and `!` only go to the left of `=`, `->` or `<-`"),
-                    span,
-                )
-            }),
+            ExprKind::Update(ty, subject, fields) => self.update(*ty, subject, fields, span),
+            ExprKind::Fail(message) => self.failure(message, span),
+            ExprKind::Name(_)
+            | ExprKind::Number(..)
+            | ExprKind::Character(_)
+            | ExprKind::Text(_)
+            | ExprKind::List(_)
+            | ExprKind::Tuple(_)
+            | ExprKind::Lambda(_) => self.lazy(expr),
         }
     }
 
-    fn case(
+    pub(super) fn lazy(&mut self, expr: &'a Expr<'a>) -> Code {
+        let span = expr.span;
+        match &expr.kind {
+            ExprKind::Name(target) => match self.constructor_named(expr) {
+                Some(con) => self.constructor_function(con, span),
+                None => self.variable(*target),
+            },
+            ExprKind::Number(number, whole) => self.number(number, *whole),
+            ExprKind::Character(character) => self.value(Value::Char(*character, 0)),
+            ExprKind::Text(text) => self.string(text, span),
+            ExprKind::List(items) => {
+                let items = self.row(items, Mark::Element);
+                self.emit_list(&items, span)
+            }
+            ExprKind::Tuple(components) => {
+                match components.iter().filter(|it| it.is_none()).count() {
+                    0 => self.tuple(components, None, span),
+                    missing => {
+                        self.closure(missing, span, |this| this.tuple(components, None, span))
+                    }
+                }
+            }
+            ExprKind::Lambda(clauses) => {
+                let arity = clauses.first().map_or(1, |clause| clause.patterns.len());
+                self.closure(arity, span, |this| {
+                    let message = "no pattern of this function matches its argument";
+                    let failure = this.failure(message, span);
+                    let subjects: Vec<_> = (0..arity as Slot).collect();
+                    this.clauses(clauses, &subjects, failure, Expected::NOTHING)
+                })
+            }
+            ExprKind::Apply(head, arguments)
+                if let Some(code) = self.lazy_call(head, arguments, span) =>
+            {
+                code
+            }
+            _ => self.closure(0, span, |this| this.strict(expr)),
+        }
+    }
+
+    fn lazy_as(&mut self, expr: &'a Expr<'a>, shape: ShapeId) -> Code {
+        let value = self.lazy(expr);
+        self.lazy_cast(shape, value)
+    }
+
+    /// Code that evaluates `expr` where a signature or an annotation gives its type.
+    pub(super) fn result(&mut self, expr: &'a Expr<'a>, expected: Expected<'a>) -> Code {
+        let mut shape = expected.shape;
+        let Some((wanted, _)) = self.head_of(shape) else {
+            return self.strict(expr);
+        };
+        let (head, arguments) = match &expr.kind {
+            ExprKind::Let(..) | ExprKind::If(_) | ExprKind::Case(..) | ExprKind::Range(..) => {
+                return self.strict_as(expr, expected);
+            }
+            ExprKind::Apply(head, arguments) => (&**head, &arguments[..]),
+            _ => (expr, &[][..]),
+        };
+        if let (Some(con::CONS), [first, rest]) = (self.constructor_named(head), arguments)
+            && expected.function.is_some()
+            && self.matters(self.element_shape(shape))
+        {
+            let first = self.lazy_as(first, self.element_shape(shape));
+            let fields = [first, self.lazy(rest)];
+            return self.emit_with(Op::Construct, con::CONS, &fields, expr.span);
+        }
+        if wanted == ty::MUSIC {
+            shape = self.add_shape(Shape::Named(ty::MUSIC, Vec::new()));
+        }
+        // A recursive call has been cast already, and must stay a tail call.
+        let is_cast = expected.function.is_none()
+            || self.spelling(head) != expected.function
+                && (self.matters(shape) || self.is_always_open(head));
+        if !is_cast || wanted == ty::FUNCTION {
+            return self.strict(expr);
+        }
+        let value = self.closure(0, expr.span, |this| this.strict(expr));
+        self.lazy_cast(shape, value)
+    }
+
+    /// Operands for a row of notes, pitches or figures: what they write out stays marked with its
+    /// place, for the notes that come of it to point at.
+    pub(super) fn row(&mut self, items: &'a [Expr<'a>], mark: Mark) -> Vec<Code> {
+        let operand = |item: &'a Expr<'a>| {
+            self.call_in_row = Some(item.span);
+            self.marked(item, mark)
+        };
+        items.iter().map(operand).collect()
+    }
+
+    pub(super) fn marked(&mut self, expr: &'a Expr<'a>, mark: Mark) -> Code {
+        if let ExprKind::Tuple(components) = &expr.kind
+            && components.iter().all(Option::is_some)
+        {
+            return self.tuple(components, Some(mark), expr.span);
+        }
+        let code = self.lazy(expr);
+        match self.program.ops[code as usize] {
+            Op::Value(Value::Function { .. })
+                if mark != Mark::Element || self.base_name(expr).is_none() =>
+            {
+                code
+            }
+            Op::Value(value) if !self.in_library() => {
+                let site = match mark {
+                    Mark::Argument(call) => self.site(call),
+                    _ => self.site(expr.span),
+                };
+                self.value(value.written_at(site))
+            }
+            _ => code,
+        }
+    }
+
+    /// The components that are missing are the parameters of the function being compiled.
+    fn tuple(
         &mut self,
-        subject: &'a Expr<'a>,
-        clauses: &'a [Clause<'a>],
-        expected: Expected<'a>,
+        components: &'a [Option<Expr<'a>>],
+        mark: Option<Mark>,
         span: Span,
     ) -> Code {
-        self.scoped(|this| {
-            let mut prefixes = Vec::new();
-            let forces = clauses
-                .first()
-                .is_some_and(|first| super::pattern::forces(&first.patterns[0]));
-            let slot = this.subject(subject.into(), forces, &mut prefixes);
-            let failure = this.failure("no alternative of this `case` matches", span);
-            let body = this.clauses(clauses, &[slot], failure, expected);
-            this.prefixed(prefixes, body, NO_CODE)
-        })
+        let mut parameters = 0..;
+        let field = |component: &'a Option<_>| match (component, mark) {
+            (Some(given), Some(mark)) => self.marked(given, mark),
+            (Some(given), None) => self.lazy(given),
+            (None, _) => self.emit(Op::Local(parameters.next().unwrap_or_default())),
+        };
+        let fields: Vec<_> = components.iter().map(field).collect();
+        self.emit_with(Op::Construct, con::tuple(fields.len()), &fields, span)
     }
 
-    /// A slot that holds the value of `node`, which may be evaluated at once if `forced`.
-    pub(super) fn subject(
-        &mut self,
-        node: Node<'a>,
-        forced: bool,
-        prefixes: &mut Vec<Prefix>,
-    ) -> Slot {
-        if let Some(name) = super::operators::name_of(node)
-            && let Some(Meaning::Local(local)) = self.lookup(name).map(|entity| entity.meaning)
-        {
-            return self.locals.slot(local);
+    /// A slot that holds the value of `expr`, which may be evaluated at once if `forced`.
+    pub(super) fn push_subject(&mut self, expr: &'a Expr<'a>, forced: bool) -> Slot {
+        if let ExprKind::Name(Target::Local(variable)) = expr.kind {
+            self.slot(variable)
+        } else if forced {
+            let value = self.strict(expr);
+            self.push_evaluate(value)
+        } else {
+            let value = self.lazy(expr);
+            self.push_let(value)
         }
-        let value = if forced {
-            self.strict(node)
-        } else {
-            self.lazy(node)
-        };
-        let slot = self.locals.reserve(1);
-        prefixes.push(if forced {
-            Prefix::Evaluate(slot, value)
-        } else {
-            Prefix::Let(slot, value)
-        });
-        slot
     }
 
-    pub(super) fn number(&mut self, text: &str, negative: bool, span: Span) -> Code {
-        let Some((number, whole)) = literal::number(text) else {
-            return self.report(Diagnostic::error("this number is too large"), span);
-        };
-        let number = if negative { -&number } else { number };
+    fn number(&mut self, number: &Rational, whole: bool) -> Code {
         let kind = if whole { Exact::Whole } else { Exact::Decimal };
-        match Value::small(&number, kind) {
-            Some(value) => self.value(value),
-            None => {
-                self.program.numbers.push(number);
-                self.emit(Op::Big(kind, self.program.numbers.len() as u32 - 1))
-            }
+        if let Some(value) = Value::small(number, kind) {
+            return self.value(value);
         }
+        self.program.numbers.push(number.clone());
+        self.emit(Op::Big(kind, self.program.numbers.len() as u32 - 1))
     }
 
-    pub(super) fn negative_literal(&mut self, operand: Node<'a>) -> Option<Code> {
-        match self.outer_form(operand, 0) {
-            Form::Plain(Expr {
-                kind: ExprKind::Number(text),
-                span,
-            }) => Some(self.number(text, true, *span)),
-            _ => None,
-        }
-    }
-
-    fn negation(&mut self, operand: Node<'a>, span: Span) -> Code {
-        self.negative_literal(operand).unwrap_or_else(|| {
-            let (negate, operand, site) = (
-                self.builtin_code("negate", span),
-                self.lazy(operand),
-                self.site(span),
-            );
-            self.emit_call(negate, &[operand], site)
-        })
-    }
-
-    pub(super) fn string(&mut self, text: &str, span: Span) -> Code {
+    fn string(&mut self, text: &str, span: Span) -> Code {
         let has_no_escapes = text.len() + 2 == (span.end - span.start) as usize;
         let located = has_no_escapes && text.len() <= LONGEST_LOCATED_STRING;
-        let site = self.site(span);
-        let characters: Vec<_> = (text.char_indices())
-            .map(|(at, character)| {
-                let start = span.start + 1 + at as u32;
-                let own = Span {
-                    start,
-                    end: start + character.len_utf8() as u32,
-                };
-                let site: Site = if located { self.site(own) } else { site };
-                self.value(Value::Char(character, site))
-            })
-            .collect();
-        self.emit_list(&characters, site)
-    }
-
-    pub(super) fn tuple(&mut self, size: usize, span: Span) -> ConId {
-        if size > MAX_TUPLE {
-            self.report(
-                Diagnostic::error(format!("a tuple holds at most {MAX_TUPLE} values")),
-                span,
-            );
-        }
-        con::tuple(size.min(MAX_TUPLE))
-    }
-
-    /// A tuple, or a function of its missing components.
-    fn tuple_section(&mut self, components: &'a [Option<Expr<'a>>], span: Span) -> Code {
-        let build = |this: &mut Self| {
-            let mut parameters = 0..;
-            let fields: Vec<_> = (components.iter())
-                .map(|component| match component {
-                    Some(given) => this.lazy(given),
-                    None => this.emit(Op::Local(parameters.next().unwrap_or_default())),
-                })
-                .collect();
-            let (con, site) = (this.tuple(fields.len(), span), this.site(span));
-            this.emit_construct(con, &fields, site)
+        let whole = self.site(span);
+        let operand = |(at, character): (usize, char)| {
+            let start = span.start + 1 + at as u32;
+            let end = start + character.len_utf8() as u32;
+            let own = located.then(|| self.site(Span { start, end }));
+            self.value(Value::Char(character, own.unwrap_or(whole)))
         };
-        match components
-            .iter()
-            .filter(|component| component.is_none())
-            .count()
-        {
-            0 => build(self),
-            missing => self.closure(missing, span, build),
-        }
+        let characters: Vec<_> = text.char_indices().map(operand).collect();
+        self.emit_list(&characters, span)
     }
 }

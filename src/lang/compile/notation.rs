@@ -1,231 +1,105 @@
-//! `do` blocks, comprehensions, ranges and records.
+//! `do` blocks, comprehensions and record updates.
 
-use super::Compiler;
-use super::emit::{NO_CODE, Prefix};
-use super::scope::Local;
-use super::shapes::Expected;
-use crate::lang::Diagnostic;
-use crate::lang::known::con;
-use crate::lang::program::{Code, ConId, Op, Slot};
-use crate::lang::syntax::ast::{Expr, ExprKind, Name, Record, Statement};
-use crate::lang::syntax::lexer::split_qualifier;
-use crate::lang::value::Value;
+use super::compiler::{Compiler, NO_CODE};
+use crate::lang::known::{TypeId, con, hook};
+use crate::lang::program::{Code, Op, Slot};
+use crate::lang::resolve::tree::{Expr, Statement};
 use crate::music::Span;
 
 impl<'a> Compiler<'a> {
-    pub(super) fn do_block(&mut self, statements: &'a [Statement<'a>], span: Span) -> Code {
-        self.deeper(span, |this| match statements {
-            [Statement::Plain(last)] => this.strict(last),
-            [] | [_] => {
-                let error = Diagnostic::error("a `do` block must end in an expression");
-                this.report(error.hint("check the indentation of its last line"), span)
-            }
-            [Statement::Plain(action), rest @ ..] => {
-                let arguments = [
-                    this.lazy(action),
-                    this.closure(0, span, |this| this.do_block(rest, span)),
-                ];
-                let (then, site) = (this.builtin_code(">>", span), this.site(action.span));
-                this.emit_call(then, &arguments, site)
-            }
-            [Statement::Bind(pattern, action), rest @ ..] => {
-                let continuation = this.closure(1, span, |this| {
-                    let mut prefixes = Vec::new();
-                    this.pattern(pattern.into(), 0, &mut prefixes);
-                    let body = this.do_block(rest, span);
-                    let (failure, site) = (
-                        this.builtin_code("failedPattern", span),
-                        this.site(pattern.span),
-                    );
-                    let subject = this.emit(Op::Local(0));
-                    let failure = this.emit_call(failure, &[subject], site);
-                    this.prefixed(prefixes, body, failure)
-                });
-                let arguments = [this.lazy(action), continuation];
-                let (bind, site) = (this.builtin_code(">>=", span), this.site(action.span));
-                this.emit_call(bind, &arguments, site)
-            }
-            [Statement::Let(declarations), rest @ ..] => this.scoped(|this| {
-                let mut prefixes = Vec::new();
-                this.local_bindings(declarations, &mut prefixes);
-                let body = this.do_block(rest, span);
-                this.prefixed(prefixes, body, NO_CODE)
-            }),
-        })
-    }
-
-    pub(super) fn comprehension(
+    pub(super) fn do_block(
         &mut self,
-        element: &'a Expr<'a>,
         statements: &'a [Statement<'a>],
-    ) -> Code {
-        self.scoped(|this| {
-            let (empty, slot) = (this.value(Value::NIL), this.locals.reserve(1));
-            let body = this.generate(element, statements, this.locals.in_this_frame(slot));
-            this.prefixed(vec![Prefix::Let(slot, empty)], body, NO_CODE)
-        })
-    }
-
-    /// The comprehension's elements, in front of the list `tail`.
-    fn generate(
-        &mut self,
-        element: &'a Expr<'a>,
-        statements: &'a [Statement<'a>],
-        tail: Local,
-    ) -> Code {
-        let (span, rest_of_list) = (element.span, self.local_code(tail));
-        let mut prefixes = Vec::new();
-        let mut statements = statements.iter();
-        let body = loop {
-            match statements.next() {
-                Some(Statement::Plain(condition)) => {
-                    self.condition(condition.into(), true, &mut prefixes)
-                }
-                Some(Statement::Let(declarations)) => {
-                    self.local_bindings(declarations, &mut prefixes)
-                }
-                Some(Statement::Bind(pattern, source)) => {
-                    let step = self.closure(2, span, |this| {
-                        let mut prefixes = Vec::new();
-                        this.pattern(pattern.into(), 0, &mut prefixes);
-                        let later = this.locals.in_this_frame(1);
-                        let body = this.deeper(span, |this| {
-                            this.generate(element, statements.as_slice(), later)
-                        });
-                        let skip = this.local_code(later);
-                        this.prefixed(prefixes, body, skip)
-                    });
-                    let arguments = [step, rest_of_list, self.lazy(source)];
-                    let (fold, site) = (self.builtin_code("foldr", span), self.site(source.span));
-                    break self.emit_call(fold, &arguments, site);
-                }
-                None => {
-                    let (fields, site) = ([self.lazy(element), rest_of_list], self.site(span));
-                    break self.emit_construct(con::CONS, &fields, site);
-                }
-            }
-        };
-        self.prefixed(prefixes, body, rest_of_list)
-    }
-
-    /// An annotation reaches the bounds, as `[minBound ..]` has nothing else to go by.
-    pub(super) fn range(
-        &mut self,
-        function: &str,
-        bounds: &'a [Expr<'a>],
-        expected: Expected<'a>,
+        last: &'a Expr<'a>,
         span: Span,
     ) -> Code {
-        let shape = self.element_shape(expected.shape);
-        let bounds: Vec<_> = (bounds.iter())
-            .map(|bound| {
-                let bound = self.lazy(bound);
-                self.lazy_cast(shape, bound)
-            })
-            .collect();
-        let (function, site) = (self.builtin_code(function, span), self.site(span));
-        self.emit_call(function, &bounds, site)
-    }
-
-    pub(super) fn position_of(&self, con: ConId, label: &str) -> Option<usize> {
-        let label = split_qualifier(label).1;
-        self.program
-            .constructor(con)
-            .fields
-            .iter()
-            .position(|field| field.label.as_deref() == Some(label))
-    }
-
-    pub(super) fn field_index(&mut self, con: ConId, label: Name) -> Option<usize> {
-        let index = self.position_of(con, label.text);
-        if index.is_none() {
-            let name = &self.program.constructor(con).name;
-            self.report(
-                Diagnostic::error(format!("`{name}` has no field `{}`", label.text)),
-                label.span,
-            );
-        }
-        index
-    }
-
-    pub(super) fn record(&mut self, record: &'a Record<'a>, span: Span) -> Code {
-        let ExprKind::Constructor(name) = record.subject.kind else {
-            return self.update(record, span);
-        };
-        let Some(con) = self.resolve_constructor(name, record.subject.span) else {
-            return NO_CODE;
-        };
-        let unset = self.closure(0, span, |this| {
-            this.failure(
-                &format!("this `{name}` leaves out a field that is needed"),
-                span,
-            )
-        });
-        let mut fields = vec![unset; self.program.constructor(con).fields.len()];
-        for (index, label) in self.omitted_labels(record) {
-            if let Some(entity) = self.lookup(label).filter(|entity| entity.record.is_none()) {
-                fields[index] = self.entity_code(entity, span);
+        let rest = |this: &mut Self| this.do_block(&statements[1..], last, span);
+        match statements.first() {
+            None => self.strict(last),
+            Some(Statement::Plain(action)) => {
+                let arguments = [self.lazy(action), self.closure(0, span, rest)];
+                self.call_hook(hook::THEN, &arguments, action.outer_span)
             }
-        }
-        for (label, value) in &record.fields {
-            if let Some(index) = self.field_index(con, *label) {
-                fields[index] = self.lazy(value);
+            Some(Statement::Bind(pattern, action)) => {
+                let continuation = self.closure(1, span, |this| {
+                    let subject = this.emit(Op::Local(0));
+                    let failure = this.call_hook(hook::FAIL, &[subject], pattern.outer_span);
+                    this.block(failure, |this| {
+                        this.push_pattern(pattern, 0);
+                        rest(this)
+                    })
+                });
+                let arguments = [self.lazy(action), continuation];
+                self.call_hook(hook::BIND, &arguments, action.outer_span)
             }
+            Some(Statement::Let(bindings)) => self.block(NO_CODE, |this| {
+                this.push_bindings(bindings);
+                rest(this)
+            }),
         }
-        let site = self.site(span);
-        self.construct(con, fields, site)
     }
 
-    fn update(&mut self, record: &'a Record<'a>, span: Span) -> Code {
-        let Some((label, _)) = record.fields.first() else {
-            return self.report(Diagnostic::error("this update names no field"), span);
-        };
-        let Some(ty) = self
-            .scope
-            .value(label.text)
-            .and_then(|entity| entity.record)
-        else {
-            return self.report(
-                Diagnostic::error(format!("`{}` is not a field of a record", label.text)),
-                label.span,
-            );
-        };
-        self.scoped(|this| {
-            let mut prefixes = Vec::new();
-            let subject = this.subject((&record.subject).into(), true, &mut prefixes);
-            let values: Vec<_> = record
-                .fields
-                .iter()
-                .map(|(_, value)| this.lazy(value))
-                .collect();
-            let mut body = this.failure(
-                "this value does not have all the fields that are updated",
-                span,
-            );
+    /// The comprehension's elements, in front of the list in the slot `tail`.
+    pub(super) fn comprehension(
+        &mut self,
+        statements: &'a [Statement<'a>],
+        element: &'a Expr<'a>,
+        tail: Slot,
+    ) -> Code {
+        let span = element.outer_span;
+        let tail = self.emit(Op::Local(tail));
+        self.block(tail, |this| {
+            for (at, statement) in statements.iter().enumerate() {
+                let Statement::Bind(pattern, source) = statement else {
+                    this.push_guard(statement);
+                    continue;
+                };
+                let step = this.closure(2, span, |this| {
+                    let skip = this.emit(Op::Local(1));
+                    this.block(skip, |this| {
+                        this.push_pattern(pattern, 0);
+                        this.comprehension(&statements[at + 1..], element, 1)
+                    })
+                });
+                let arguments = [step, tail, this.lazy(source)];
+                return this.call_hook(hook::FOLD, &arguments, source.outer_span);
+            }
+            let fields = [this.lazy(element), tail];
+            this.emit_with(Op::Construct, con::CONS, &fields, span)
+        })
+    }
+
+    pub(super) fn update(
+        &mut self,
+        ty: TypeId,
+        subject: &'a Expr<'a>,
+        changes: &'a [(&str, Expr<'a>)],
+        span: Span,
+    ) -> Code {
+        self.block(NO_CODE, |this| {
+            let subject = this.push_subject(subject, true);
+            let values: Vec<_> = changes.iter().map(|(_, it)| this.lazy(it)).collect();
+            let message = "this value does not have all the fields that are updated";
+            let mut code = this.failure(message, span);
             for con in this.program.data_type(ty).constructors.clone() {
-                let positions = record
-                    .fields
-                    .iter()
-                    .map(|(label, _)| this.position_of(con, label.text));
+                let constructor = this.program.constructor(con);
+                let count = constructor.fields.len() as Slot;
+                let positions = changes.iter().map(|(label, _)| constructor.position(label));
                 let Some(positions) = positions.collect::<Option<Vec<_>>>() else {
                     continue;
                 };
-                body = this.scoped(|this| {
-                    let mut tests = Vec::new();
-                    let first = this.test(subject, con, span, &mut tests);
-                    let count = this.program.constructor(con).fields.len() as Slot;
-                    let mut fields: Vec<_> = (first..first + count)
-                        .map(|slot| this.emit(Op::Local(slot)))
-                        .collect();
+                code = this.block(code, |this| {
+                    let site = this.site(span);
+                    let first = this.push_match(subject, con, site);
+                    let kept = (first..first + count).map(|slot| this.emit(Op::Local(slot)));
+                    let mut fields: Vec<_> = kept.collect();
                     for (&position, &value) in positions.iter().zip(&values) {
                         fields[position] = value;
                     }
-                    let site = this.site(span);
-                    let updated = this.construct(con, fields, site);
-                    this.prefixed(tests, updated, body)
+                    this.construct(con, fields, Some(span))
                 });
             }
-            this.prefixed(prefixes, body, NO_CODE)
+            code
         })
     }
 }

@@ -1,12 +1,10 @@
 //! Annotations. Types are not checked, but they settle open values such as `toEnum 3`, and make
 //! a `Double` floating.
 
-use super::Compiler;
-use super::operators::{Form, Node, name_of};
-use super::scope::{Meaning, TypeEntity};
-use crate::lang::known::{MAX_TUPLE, con, ty};
-use crate::lang::program::{ANY_SHAPE, Code, DOUBLE_SHAPE, Op, Shape, ShapeId, TypeId};
-use crate::lang::syntax::ast::{Expr, ExprKind, Type};
+use super::compiler::Compiler;
+use crate::lang::known::{TypeId, hook, ty};
+use crate::lang::program::{ANY_SHAPE, Code, DOUBLE_SHAPE, Op, Shape, ShapeId, Slot};
+use crate::lang::resolve::tree::{Type, TypeHead};
 use crate::lang::value::{NOWHERE, Value};
 
 /// Synonyms can make a short type very large. Past this many parts, the rest is `Any`.
@@ -31,17 +29,15 @@ impl Expected<'_> {
     }
 }
 
-impl<'a> Compiler<'a> {
-    /// `parameters` are the type variables of the class, if the type is a method's.
-    pub(super) fn shape(&mut self, declared: &'a Type<'a>, parameters: &[&'a str]) -> ShapeId {
-        let known: Vec<_> = (0..=u8::MAX)
-            .zip(parameters)
-            .map(|(at, &name)| (name, self.add_shape(Shape::Parameter(at))))
-            .collect();
-        self.expand(declared, &known, false, &mut MAX_SHAPE_PARTS.clone())
+impl Compiler<'_> {
+    /// If the type is a method's, its class has this many `parameters`.
+    pub(super) fn shape(&mut self, declared: &Type, parameters: usize) -> ShapeId {
+        let parameter = |at| self.add_shape(Shape::Parameter(at));
+        let parameters: Vec<_> = (0..=u8::MAX).take(parameters).map(parameter).collect();
+        self.expand(declared, &parameters, &mut MAX_SHAPE_PARTS.clone())
     }
 
-    fn add_shape(&mut self, shape: Shape) -> ShapeId {
+    pub(super) fn add_shape(&mut self, shape: Shape) -> ShapeId {
         if self.is_full() {
             return ANY_SHAPE;
         }
@@ -51,53 +47,43 @@ impl<'a> Compiler<'a> {
 
     fn expand(
         &mut self,
-        declared: &'a Type<'a>,
-        known: &[(&str, ShapeId)],
-        in_library: bool,
+        declared: &Type,
+        parameters: &[ShapeId],
         parts_left: &mut usize,
     ) -> ShapeId {
         let Some(left) = parts_left.checked_sub(1) else {
             return ANY_SHAPE;
         };
         *parts_left = left;
-        let (name, arguments) = match declared {
-            Type::Variable(name, _) => {
-                let shape = known
-                    .iter()
-                    .find(|(known, _)| known == name)
-                    .map_or(ANY_SHAPE, |found| found.1);
+        let mut arguments = |this: &mut Self| -> Vec<_> {
+            let expand = |argument| this.expand(argument, parameters, parts_left);
+            declared.arguments.iter().map(expand).collect()
+        };
+        match declared.head {
+            TypeHead::Parameter(at) if let Some(&shape) = parameters.get(usize::from(at)) => {
                 // Each use counts in full, or sharing would hide an exponential size.
-                let left = parts_left.checked_sub(self.detail(shape));
+                let left = left.checked_sub(self.detail(shape));
                 *parts_left = left.unwrap_or_default();
-                return left.map_or(ANY_SHAPE, |_| shape);
+                left.map_or(ANY_SHAPE, |_| shape)
             }
-            Type::Named(name, arguments) => (*name, arguments),
-        };
-        let arguments: Vec<_> = arguments
-            .iter()
-            .map(|argument| self.expand(argument, known, in_library, parts_left))
-            .collect();
-        let entity = match name {
-            "()" => Some(TypeEntity::Data(ty::tuple(0))),
-            _ if name.starts_with("(,") => {
-                Some(TypeEntity::Data(ty::tuple((name.len() - 1).min(MAX_TUPLE))))
+            TypeHead::Data(ty::DOUBLE) => DOUBLE_SHAPE,
+            TypeHead::Data(ty) => {
+                let arguments = arguments(self);
+                self.add_shape(Shape::Named(ty, arguments))
             }
-            _ if in_library => self.scope.core().types.get(name).copied(),
-            _ => self.scope.type_named(name),
-        };
-        match entity {
-            Some(TypeEntity::Data(ty::DOUBLE)) => DOUBLE_SHAPE,
-            Some(TypeEntity::Data(ty)) => self.add_shape(Shape::Named(ty, arguments)),
-            Some(TypeEntity::Synonym {
-                parameters,
-                body,
-                in_library,
-            }) => {
-                let known: Vec<_> = parameters.iter().copied().zip(arguments).collect();
-                self.expand(body, &known, in_library, parts_left)
+            TypeHead::Synonym(index) => {
+                let arguments = arguments(self);
+                self.expand(self.symbols.synonym(index), &arguments, parts_left)
             }
             _ => ANY_SHAPE,
         }
+    }
+
+    /// How many types a shape names.
+    pub(super) fn detail(&self, shape: ShapeId) -> usize {
+        self.head_of(shape).map_or(0, |(_, inner)| {
+            1 + inner.iter().map(|&shape| self.detail(shape)).sum::<usize>()
+        })
     }
 
     pub(super) fn head_of(&self, shape: ShapeId) -> Option<(TypeId, &[ShapeId])> {
@@ -142,75 +128,18 @@ impl<'a> Compiler<'a> {
 
     /// An operand for the operand `value`, cast to a shape.
     pub(super) fn lazy_cast(&mut self, shape: ShapeId, value: Code) -> Code {
-        match (self.head_of(shape), self.builtin("primCast").meaning) {
-            (Some((ty, _)), Meaning::Global(_, Some(cast))) if ty != ty::FUNCTION => {
-                let shape = self.value(Value::int(shape.into()));
-                self.delay(cast, &[shape, value], NOWHERE)
-            }
-            _ => value,
+        if self.head_of(shape).is_none_or(|(ty, _)| ty == ty::FUNCTION) {
+            return value;
         }
+        let arguments = [self.value(Value::int(shape.into())), value];
+        let arguments = self.operands(&arguments);
+        self.emit(Op::Delay(self.program.hook(hook::CAST), arguments, NOWHERE))
     }
 
-    /// Code that evaluates `expr` where a signature or an annotation gives its type.
-    pub(super) fn result(&mut self, expr: &'a Expr<'a>, mut expected: Expected<'a>) -> Code {
-        let span = Node::Expr(expr).span();
-        let form = self.form(expr.into());
-        let Some((wanted, _)) = self.head_of(expected.shape) else {
-            return self.strict_form(form, span);
-        };
-        let head = match &form {
-            Form::Plain(
-                plain @ Expr {
-                    kind:
-                        ExprKind::Let(..) | ExprKind::If(_) | ExprKind::Case(..) | ExprKind::Range(..),
-                    ..
-                },
-            ) => {
-                return self.deeper(span, |this| this.plain(plain, expected));
-            }
-            Form::Plain(plain) => name_of(Node::Expr(plain)),
-            Form::Apply(head, _) => name_of(*head),
-            _ => None,
-        };
-        if let (Some(":"), Form::Apply(_, fields)) = (head, &form)
-            && let &[first, rest] = &fields[..]
-            && expected.function.is_some()
-            && self.matters(self.element_shape(expected.shape))
-        {
-            let first = self.deeper(span, |this| this.lazy(first));
-            let fields = [
-                self.lazy_cast(self.element_shape(expected.shape), first),
-                self.deeper(span, |this| this.lazy(rest)),
-            ];
-            let site = self.site(span);
-            return self.emit_construct(con::CONS, &fields, site);
-        }
-        if wanted == ty::MUSIC {
-            expected.shape = self.add_shape(Shape::Named(ty::MUSIC, Vec::new()));
-        }
-        // A recursive call has been cast already, and must stay a tail call.
-        let is_cast = expected.function.is_none()
-            || head != expected.function
-                && (self.matters(expected.shape)
-                    || head.is_some_and(|name| self.is_always_open(name)));
-        if !is_cast || wanted == ty::FUNCTION {
-            return self.strict_form(form, span);
-        }
-        let value = self.closure(0, span, |this| this.strict_form(form, span));
-        self.lazy_cast(expected.shape, value)
-    }
-
-    fn is_always_open(&self, name: &str) -> bool {
-        let Some(Meaning::Global(code, function)) = self.lookup(name).map(|entity| entity.meaning)
-        else {
-            return false;
-        };
-        let body = function.map_or(code, |id| self.program.functions[id as usize].body);
-        match self.program.ops[body as usize] {
-            Op::Dispatch(method) | Op::Value(Value::Open { method, .. }) => {
-                !self.program.methods[method as usize].sees_its_type
-            }
-            _ => false,
-        }
+    /// A new slot that holds `subject`, cast to a shape.
+    pub(super) fn push_cast(&mut self, shape: ShapeId, subject: Slot) -> Slot {
+        let value = self.emit(Op::Local(subject));
+        let cast = self.lazy_cast(shape, value);
+        self.push_let(cast)
     }
 }

@@ -3,8 +3,8 @@
 use super::dispatch::{find_instance, own_instance};
 use super::fault::Outcome;
 use super::{Machine, Step};
-use crate::lang::known::{con, hook, ty};
-use crate::lang::program::{ANY_SHAPE, MethodId, Role, Shape, ShapeId, TypeId};
+use crate::lang::known::{MethodId, TypeId, con, hook, ty};
+use crate::lang::program::{ANY_SHAPE, Role, Shape, ShapeId};
 use crate::lang::value::{Exact, NOWHERE, Value, site_or};
 
 impl Machine {
@@ -27,12 +27,16 @@ impl Machine {
                 let arguments = self.heap.fields(value).to_vec();
                 self.call_at_type(method, wanted, arguments)
             }
-            Value::Data { con, .. } if con::is_shorthand(con) && wanted == ty::MUSIC => {
-                Ok(self.call(Value::function(self.hook(hook::SPELL_OUT)), &[value]))
-            }
-            _ if wanted == ty::LIST && declares("foldr", self.type_of(value)).is_some() => {
-                Ok(self.call(Value::function(self.hook(hook::FOLD_TO_LIST)), &[value]))
-            }
+            Value::Data { con, .. } if con::is_shorthand(con) && wanted == ty::MUSIC => Ok(self
+                .call(
+                    Value::function(self.program.hook(hook::SPELL_OUT)),
+                    &[value],
+                )),
+            _ if wanted == ty::LIST && declares("foldr", self.type_of(value)).is_some() => Ok(self
+                .call(
+                    Value::function(self.program.hook(hook::FOLD_TO_LIST)),
+                    &[value],
+                )),
             _ => match declares(from_literal, wanted) {
                 Some(method) if value.is_number() => self.call_at_type(method, wanted, vec![value]),
                 _ => Err(self.mismatch(wanted, value)),
@@ -126,9 +130,9 @@ impl Machine {
                     };
                     if let Some(shape) = shape.filter(|&shape| shape != ANY_SHAPE) {
                         let arguments = [Value::int(shape.into()), *value];
-                        *value = self
-                            .heap
-                            .suspend(self.hook(hook::CAST), &arguments, self.site);
+                        *value =
+                            self.heap
+                                .suspend(self.program.hook(hook::CAST), &arguments, self.site);
                     }
                 }
                 self.heap.data(con, &fields, site)

@@ -2,8 +2,8 @@
 
 use super::fault::Outcome;
 use super::{Machine, Root, Step};
-use crate::lang::known::{hook, ty};
-use crate::lang::program::{Code, Instance, MethodId, Program, Role, Shape, ShapeId, Slot, TypeId};
+use crate::lang::known::{MethodId, TypeId, hook, ty};
+use crate::lang::program::{Code, Instance, Program, Role, Shape, ShapeId, Slot};
 use crate::lang::value::Value;
 
 /// The instance that is declared for `ty` itself.

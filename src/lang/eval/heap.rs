@@ -4,8 +4,7 @@
 use std::any::Any;
 use std::mem;
 
-use crate::lang::known::con;
-use crate::lang::program::{ConId, FunctionId};
+use crate::lang::known::{ConId, FunctionId, con};
 use crate::lang::value::{Site, Value};
 use crate::music::Rational;
 

@@ -2,8 +2,7 @@
 
 use super::fault::Outcome;
 use super::{Machine, Root, Step};
-use crate::lang::known::{con, ty};
-use crate::lang::program::{ConId, TypeId};
+use crate::lang::known::{ConId, TypeId, con, ty};
 use crate::lang::value::{NOWHERE, Value};
 use crate::limits::MAX_CONSOLE_BYTES;
 
@@ -81,7 +80,7 @@ impl Machine {
 
     /// Calls one of the library's hooks.
     pub fn ask(&mut self, hook: u32, arguments: &[Value]) -> Outcome<Root> {
-        self.apply_now(Value::function(self.hook(hook)), arguments)
+        self.apply_now(Value::function(self.program.hook(hook)), arguments)
     }
 
     /// Takes the first element off a list.

@@ -3,13 +3,14 @@
 use std::cell::RefCell;
 use std::mem;
 use std::rc::Rc;
-use std::sync::atomic::Ordering;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::fault::{Cause, Fault, Outcome};
 use super::heap::{Collector, Heap};
 use super::root::{Root, RootTable};
-use crate::lang::Settings;
-use crate::lang::program::{Code, FunctionId, Program};
+use crate::lang::known::FunctionId;
+use crate::lang::program::{Code, Program};
 use crate::lang::value::{NOWHERE, Site, Value, site_or};
 use crate::limits::{MAX_CALL_DEPTH, MAX_CONSOLE_BYTES, MAX_SCORE_MEMORY_BYTES, MAX_STEPS};
 
@@ -63,6 +64,65 @@ struct Constant {
     pinned: bool,
 }
 
+#[derive(Clone, Copy)]
+pub(super) enum Body {
+    Value(fn(&mut Machine) -> Outcome<Value>),
+    /// Is given its own code, to run again after it has converted an argument.
+    Step(fn(&mut Machine, Code) -> Outcome<Step>),
+}
+
+/// A function written in Rust.
+#[derive(Clone, Copy)]
+pub struct Primitive {
+    pub name: &'static str,
+    /// A letter for what each argument is made into before the body finds it in `Machine::local`:
+    /// `l` left lazy, `v` evaluated, `c` evaluated and not open, `h` a character, `n` a number,
+    /// `f` a number that is a fraction if it was open.
+    pub wants: &'static str,
+    pub(super) body: Body,
+}
+
+pub type PrimitiveTables = &'static [&'static [Primitive]];
+
+impl Primitive {
+    /// The low byte of a number is the place in a table, and the rest says which table.
+    pub fn numbered(tables: PrimitiveTables, number: u32) -> &'static Self {
+        &tables[number as usize >> 8][number as usize & 0xff]
+    }
+
+    pub const fn value(
+        name: &'static str,
+        wants: &'static str,
+        body: fn(&mut Machine) -> Outcome<Value>,
+    ) -> Self {
+        Self {
+            name,
+            wants,
+            body: Body::Value(body),
+        }
+    }
+
+    pub const fn step(
+        name: &'static str,
+        wants: &'static str,
+        body: fn(&mut Machine, Code) -> Outcome<Step>,
+    ) -> Self {
+        Self {
+            name,
+            wants,
+            body: Body::Step(body),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    /// The score's `seed`.
+    pub seed: i64,
+    /// Once set, from any thread, evaluation stops with an error.
+    pub cancel: Arc<AtomicBool>,
+}
+
 /// What a score has printed.
 #[derive(Default)]
 pub struct Console {
@@ -80,6 +140,7 @@ pub struct Machine {
     /// The most that a phrase has been seen to lengthen a note by, which bounds how far notes
     /// can ring past the end of a loop.
     pub longest_hold: f64,
+    pub(super) primitives: PrimitiveTables,
     pub(super) stack: Vec<Value>,
     pub(super) frames: Vec<Frame>,
     pub(super) base: u32,
@@ -100,7 +161,12 @@ pub struct Machine {
 }
 
 impl Machine {
-    pub fn new(program: Rc<Program>, settings: Settings, console: Rc<RefCell<Console>>) -> Self {
+    pub fn new(
+        program: Rc<Program>,
+        primitives: PrimitiveTables,
+        settings: Settings,
+        console: Rc<RefCell<Console>>,
+    ) -> Self {
         Self {
             constants: vec![Constant::default(); program.constants as usize],
             program,
@@ -108,6 +174,7 @@ impl Machine {
             site: NOWHERE,
             settings,
             longest_hold: 1.0,
+            primitives,
             stack: Vec::new(),
             frames: Vec::new(),
             base: 0,
@@ -127,10 +194,6 @@ impl Machine {
 
     pub fn root(&self, value: Value) -> Root {
         Root::new(&self.roots, value)
-    }
-
-    pub fn hook(&self, hook: u32) -> FunctionId {
-        self.program.hooks[hook as usize]
     }
 
     pub fn set_budget(&mut self, steps: i64) {
@@ -193,6 +256,21 @@ impl Machine {
         }
     }
 
+    #[cold]
+    pub fn stop(&self, cause: Cause, message: impl Into<String>) -> Box<Fault> {
+        let mut sites = self.frames.iter().rev().map(|frame| frame.site);
+        let site = site_or(
+            self.site,
+            sites.find(|site| *site != NOWHERE).unwrap_or(NOWHERE),
+        );
+        Box::new(Fault {
+            cause,
+            message: message.into(),
+            hint: None,
+            site,
+        })
+    }
+
     pub(super) fn too_deep(&self) -> Box<Fault> {
         self.stop(
             Cause::Memory,
@@ -215,11 +293,8 @@ impl Machine {
         let constant = &mut self.constants[index as usize];
         constant.recently_used = true;
         let value = *constant.value.get_or_insert_with(|| {
-            self.heap.suspend(
-                id,
-                &[],
-                site_or(self.program.functions[id as usize].site, self.site),
-            )
+            self.heap
+                .suspend(id, &[], site_or(self.program.function(id).site, self.site))
         });
         self.heap.settle(value)
     }

@@ -17,20 +17,6 @@ use crate::music::Rational;
 /// formula on `0.5` does not double its digits for ever.
 const MAX_DECIMAL_BITS: u64 = 1024;
 
-impl Value {
-    /// An exact number, if it fits in a value by itself.
-    pub fn small(number: &Rational, kind: Exact) -> Option<Self> {
-        match (number.to_i64_pair()?, kind) {
-            ((whole, _), Exact::Whole) => Some(Self::int(whole)),
-            ((top, bottom), _) => Some(Self::Fraction(
-                kind,
-                top.try_into().ok()?,
-                bottom.try_into().ok()?,
-            )),
-        }
-    }
-}
-
 impl Machine {
     pub fn exact(&mut self, number: Rational, kind: Exact) -> Value {
         Value::small(&number, kind)

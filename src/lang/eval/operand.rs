@@ -2,7 +2,8 @@
 
 use super::Machine;
 use super::heap::push_all;
-use crate::lang::program::{Code, FunctionId, Op, Operands, Program, Slot};
+use crate::lang::known::FunctionId;
+use crate::lang::program::{Code, Op, Operands, Program, Slot};
 use crate::lang::value::{NOWHERE, Site, Value, site_or};
 
 impl Machine {
@@ -83,7 +84,7 @@ impl Machine {
                 let outer = (self.base, self.site);
                 (self.base, self.site) = (self.stack.len() as u32, site_or(site, self.site));
                 push_all(&mut self.stack, &self.arguments[mark..]);
-                let value = self.allocate(program, program.functions[id as usize].body);
+                let value = self.allocate(program, program.function(id).body);
                 self.stack.truncate(self.base as usize);
                 (self.base, self.site) = outer;
                 value
@@ -117,7 +118,7 @@ impl Machine {
     /// The value of a closure whose cells will start at `at`.
     #[inline(always)]
     fn begin_closure(&self, program: &Program, id: FunctionId, at: u32) -> Value {
-        let function = &program.functions[id as usize];
+        let function = program.function(id);
         match function.arity {
             0 => Value::Thunk(at),
             _ => Value::Function {
@@ -131,7 +132,7 @@ impl Machine {
 
     #[inline(always)]
     fn finish_closure(&mut self, program: &Program, id: FunctionId, site: Site) {
-        let function = &program.functions[id as usize];
+        let function = program.function(id);
         if function.arity == 0 {
             let (len, site) = (function.captures.len as u16, site_or(site, self.site));
             self.heap.cells.push(Value::Suspended { id, len, site });
@@ -146,11 +147,11 @@ impl Machine {
         let mut at = self.heap.next_cell();
         for &id in functions {
             self.stack.push(self.begin_closure(program, id, at));
-            let function = &program.functions[id as usize];
+            let function = program.function(id);
             at += function.captures.len + u32::from(function.arity == 0);
         }
         for &id in functions {
-            self.finish_closure(program, id, program.functions[id as usize].site);
+            self.finish_closure(program, id, program.function(id).site);
         }
     }
 }

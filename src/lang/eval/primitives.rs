@@ -5,77 +5,17 @@ use std::ops::{Div, Rem};
 use num_integer::Integer;
 
 use super::fault::Outcome;
+use super::machine::{Body, Machine, Primitive, Step};
 use super::number::truncate;
-use super::{Machine, Step, structure};
 use crate::lang::known::ty;
-use crate::lang::perform;
 use crate::lang::program::{Binary, Code};
 use crate::lang::syntax::literal;
 use crate::lang::value::{Exact, NOWHERE, Value, site_or};
 use crate::music::Rational;
 
-#[derive(Clone, Copy)]
-enum Body {
-    Value(fn(&mut Machine) -> Outcome<Value>),
-    /// Is given its own code, to run again after it has converted an argument.
-    Step(fn(&mut Machine, Code) -> Outcome<Step>),
-}
-
-#[derive(Clone, Copy)]
-pub struct Primitive {
-    pub name: &'static str,
-    /// A letter for what each argument is made into before the body finds it in `Machine::local`:
-    /// `l` left lazy, `v` evaluated, `c` evaluated and not open, `h` a character, `n` a number,
-    /// `f` a number that is a fraction if it was open.
-    pub wants: &'static str,
-    body: Body,
-}
-
-impl Primitive {
-    pub const fn value(
-        name: &'static str,
-        wants: &'static str,
-        body: fn(&mut Machine) -> Outcome<Value>,
-    ) -> Self {
-        Self {
-            name,
-            wants,
-            body: Body::Value(body),
-        }
-    }
-
-    pub const fn step(
-        name: &'static str,
-        wants: &'static str,
-        body: fn(&mut Machine, Code) -> Outcome<Step>,
-    ) -> Self {
-        Self {
-            name,
-            wants,
-            body: Body::Step(body),
-        }
-    }
-}
-
-const TABLES: [&[Primitive]; 4] = [NUMBERS, OTHERS, structure::PRIMITIVES, perform::PRIMITIVES];
-
-/// A primitive, and the number that `Op::Primitive` knows it by.
-pub fn find(name: &str) -> Option<(u32, &'static Primitive)> {
-    (0..).zip(TABLES).find_map(|(table, primitives)| {
-        let (index, primitive) = (0..)
-            .zip(primitives)
-            .find(|(_, primitive)| primitive.name == name)?;
-        Some((table << 8 | index, primitive))
-    })
-}
-
-pub fn get(number: u32) -> &'static Primitive {
-    &TABLES[number as usize >> 8][number as usize & 0xff]
-}
-
 impl Machine {
     pub(super) fn primitive(&mut self, number: u32, code: Code) -> Outcome<Step> {
-        let primitive = get(number);
+        let primitive = Primitive::numbered(self.primitives, number);
         for (slot, want) in (0..).zip(primitive.wants.bytes()) {
             let value = self.local(slot);
             let wanted = match (want, value) {
@@ -131,7 +71,7 @@ impl Machine {
     }
 }
 
-const NUMBERS: &[Primitive] = &[
+pub const NUMBERS: &[Primitive] = &[
     Primitive::value("primAdd", "nn", |m| m.binary(Binary::Add)),
     Primitive::value("primSubtract", "nn", |m| m.binary(Binary::Subtract)),
     Primitive::value("primMultiply", "ff", |m| m.binary(Binary::Multiply)),
@@ -224,7 +164,7 @@ fn recased(letter: char, mut other: impl ExactSizeIterator<Item = char>) -> Valu
     )
 }
 
-const OTHERS: &[Primitive] = &[
+pub const OTHERS: &[Primitive] = &[
     Primitive::value("seq", "vl", |m| Ok(m.local(1))),
     Primitive::value("error", "l", |m| {
         let message = m.text_argument()?;

@@ -3,8 +3,8 @@
 use super::fault::Outcome;
 use super::heap::push_all;
 use super::machine::{Continuation, Frame, Machine, Step};
-use crate::lang::known::{con, ty};
-use crate::lang::program::{Code, ConId, Op, Program, Slot};
+use crate::lang::known::{ConId, con, ty};
+use crate::lang::program::{Code, Op, Program, Slot};
 use crate::lang::value::{NOWHERE, Value, site_or};
 use crate::limits::MAX_PERFORMANCE_NESTING;
 
@@ -164,7 +164,7 @@ impl Machine {
         self.stack.push(Value::Thunk(at));
         self.push_frame(Continuation::Update);
         push_all(&mut self.stack, self.heap.slice(at + 1, len));
-        let function = &program.functions[id as usize];
+        let function = program.function(id);
         self.base = self.stack.len() as u32 - u32::from(function.arity);
         self.site = site;
         Ok(function.body)
@@ -185,7 +185,7 @@ impl Machine {
     fn apply(&mut self, program: &Program) -> Outcome<Flow> {
         self.drop_dead_locals();
         if let Value::Function { id, len, at, site } = self.held
-            && let function = &program.functions[id as usize]
+            && let function = program.function(id)
             && self.arguments.len() >= function.arity.into()
         {
             self.site = site_or(site, self.site);

@@ -4,13 +4,12 @@
 use std::cmp::Ordering;
 
 use super::fault::Outcome;
-use super::primitives::Primitive;
-use super::{Machine, Step};
+use super::machine::{Machine, Primitive, Step};
 use crate::lang::known::{con, hook, ty};
 use crate::lang::program::{Code, Constructor, Role, Slot};
 use crate::lang::value::{NOWHERE, Value};
 
-pub const PRIMITIVES: &[Primitive] = &[
+pub const STRUCTURE: &[Primitive] = &[
     Primitive::step("primCompareHeads", "vv", compare_heads),
     Primitive::step("asTypeOf", "vl", as_type_of),
     Primitive::step("primCast", "vv", |m, code| {
@@ -135,7 +134,7 @@ fn rebuild(machine: &mut Machine) -> Outcome<Value> {
         roots.push(field.ok_or_else(|| machine.mistake("a constructor is missing a field"))?);
     }
     let (model, declared) = (machine.local(0), constructor(machine, 0)?.fields.clone());
-    let cast = machine.hook(hook::CAST);
+    let cast = machine.program.hook(hook::CAST);
     // A field from `read` or `minBound` learns its type here.
     let fields: Vec<_> = (roots.iter().zip(&*declared))
         .map(|(field, declared)| match declared.role {

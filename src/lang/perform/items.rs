@@ -2,20 +2,19 @@
 
 use std::rc::Rc;
 
-use super::style::Style;
+use super::style::{Marking, Style};
 use super::value::SEMITONES;
 use super::walker::{Progress, Walker};
-use crate::lang::eval::primitives::Primitive;
-use crate::lang::eval::{Machine, Native, Outcome};
+use crate::lang::eval::{Machine, Native, Outcome, Primitive};
 use crate::lang::known::{con, hook, ty};
 use crate::lang::program::Slot;
-use crate::lang::value::{Exact, NOWHERE, Site, Value, site_or};
+use crate::lang::value::{Exact, NOWHERE, Value, site_or};
 use crate::music::{Instrument, Length, PROGRAM_NAMES, Time};
 
 /// Constructor numbers of `C`, `Cs`, `D` and so on up the octave.
 const SHARP_SPELLINGS: [usize; 12] = [2, 4, 7, 9, 13, 16, 19, 22, 24, 27, 29, 32];
 
-pub const PRIMITIVES: &[Primitive] = &[
+pub const ITEMS: &[Primitive] = &[
     Primitive::value("itemsFrom", "fl", |m| {
         let from = m.rational(m.local(0))?;
         let cursor = Cursor {
@@ -84,29 +83,6 @@ fn semitones(machine: &mut Machine) -> Outcome<Value> {
     Ok(Value::Int(class.get().site(), semitone.into()))
 }
 
-/// A note's style and where it was written, as the library carries them about.
-#[derive(Clone)]
-pub struct Marking {
-    pub style: Rc<Style>,
-    pub site: Site,
-}
-
-impl Marking {
-    pub fn of(machine: &Machine, value: Value) -> Outcome<Self> {
-        if let Value::Native(index) = value
-            && let Native::Other(native) = &machine.heap.natives[index as usize]
-            && let Some(marking) = native.downcast_ref::<Self>()
-        {
-            return Ok(marking.clone());
-        }
-        Err(machine.unexpected("the style of a note", value))
-    }
-
-    fn into_value(self, machine: &mut Machine) -> Value {
-        Value::Native(machine.heap.adopt(Native::Other(Box::new(self))))
-    }
-}
-
 fn marking(machine: &mut Machine, slot: Slot) -> Outcome<Marking> {
     let marking = Marking::of(machine, machine.local(slot))?;
     machine.charge(4 + marking.style.gains.len() as i64)?;
@@ -152,9 +128,11 @@ struct Cursor {
 impl Cursor {
     fn suspend(self: Box<Self>, machine: &mut Machine) -> Value {
         let cursor = Value::Native(machine.heap.adopt(Native::Other(self)));
-        machine
-            .heap
-            .suspend(machine.hook(hook::NEXT_ITEMS), &[cursor], machine.site)
+        machine.heap.suspend(
+            machine.program.hook(hook::NEXT_ITEMS),
+            &[cursor],
+            machine.site,
+        )
     }
 
     fn take(machine: &mut Machine) -> Option<Box<Self>> {

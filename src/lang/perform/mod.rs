@@ -5,6 +5,6 @@ mod style;
 mod value;
 mod walker;
 
-pub use items::PRIMITIVES;
+pub use items::ITEMS;
 pub use value::{Played, to_note};
 pub use walker::{Progress, Walker};

@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use crate::lang::eval::{Machine, Outcome, Root};
+use crate::lang::eval::{Machine, Native, Outcome, Root};
 use crate::lang::known::{con, ty};
-use crate::lang::value::Value;
+use crate::lang::value::{Site, Value};
 use crate::music::{Instrument, Length, PROGRAM_NAMES, Rational, Time};
 
 /// Who plays a note and how. It stays with the note through the temporal-media operations.
@@ -54,6 +54,29 @@ impl Style {
         } else {
             self.semitones
         }
+    }
+}
+
+/// A note's style and where it was written, as the library carries them about.
+#[derive(Clone)]
+pub struct Marking {
+    pub style: Rc<Style>,
+    pub site: Site,
+}
+
+impl Marking {
+    pub fn of(machine: &Machine, value: Value) -> Outcome<Self> {
+        if let Value::Native(index) = value
+            && let Native::Other(native) = &machine.heap.natives[index as usize]
+            && let Some(marking) = native.downcast_ref::<Self>()
+        {
+            return Ok(marking.clone());
+        }
+        Err(machine.unexpected("the style of a note", value))
+    }
+
+    pub fn into_value(self, machine: &mut Machine) -> Value {
+        Value::Native(machine.heap.adopt(Native::Other(Box::new(self))))
     }
 }
 

@@ -4,8 +4,7 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
-use super::items::Marking;
-use super::style::{Context, Style, fraction};
+use super::style::{Context, Marking, Style, fraction};
 use crate::lang::eval::{Machine, Outcome, Root};
 use crate::lang::known::{con, hook, ty};
 use crate::lang::value::{Exact, NOWHERE, Site, site_or};

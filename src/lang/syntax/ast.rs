@@ -1,5 +1,6 @@
-//! The syntax tree. Patterns are written as expressions, and told apart when they are compiled.
+//! The syntax tree. Patterns are written as expressions, and told apart when names are resolved.
 
+use crate::lang::diagnostic::Diagnostic;
 use crate::music::Span;
 
 /// A name as written, with any qualifier.
@@ -46,8 +47,8 @@ pub enum ExprKind<'a> {
     /// With components left out, a function of them.
     Tuple(Vec<Option<Expr<'a>>>),
     List(Vec<Expr<'a>>),
-    /// The name of the library function that makes the range, and its bounds.
-    Range(&'static str, Vec<Expr<'a>>),
+    /// The `known::hook` that makes the range, and its bounds.
+    Range(u32, Vec<Expr<'a>>),
     Comprehension(Box<Expr<'a>>, Vec<Statement<'a>>),
     Typed(Box<Expr<'a>>, Box<Type<'a>>),
     Record(Box<Record<'a>>),
@@ -188,5 +189,6 @@ pub struct Module<'a> {
     pub imports: Vec<Import<'a>>,
     pub declarations: Vec<Decl<'a>>,
     /// Names in what could not be parsed. They may well be defined, so their uses draw no error.
-    pub unread: Vec<&'a str>,
+    pub unparsed: Vec<&'a str>,
+    pub errors: Vec<Diagnostic>,
 }

@@ -3,7 +3,7 @@
 use super::ast::Name;
 use super::cursor::Parser;
 use super::lexer::{Kind, Token};
-use crate::lang::Diagnostic;
+use crate::lang::diagnostic::Diagnostic;
 
 const INDENT_MORE: &str = "a line that continues a definition needs more indentation than the \
                            line that starts it";

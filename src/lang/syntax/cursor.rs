@@ -2,7 +2,7 @@
 
 use super::ast::Name;
 use super::lexer::{Kind, Token};
-use crate::lang::Diagnostic;
+use crate::lang::diagnostic::Diagnostic;
 use crate::limits::MAX_NESTING;
 use crate::music::Span;
 

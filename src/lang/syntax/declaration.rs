@@ -4,7 +4,7 @@ use super::ast::{Associativity, Decl, DeclKind, Expr, ExprKind, Fixity, Name, Te
 use super::cursor::{Parsed, Parser};
 use super::expression::joined;
 use super::lexer::Kind;
-use crate::lang::Diagnostic;
+use crate::lang::diagnostic::Diagnostic;
 
 pub const NOT_A_DEFINITION: &str = "this line is not a definition";
 

@@ -4,7 +4,8 @@ use super::ast::{Clause, Expr, ExprKind, Guarded, Name, Record, Statement, Term}
 use super::cursor::{Parsed, Parser};
 use super::lexer::{Kind, split_qualifier};
 use super::literal;
-use crate::lang::Diagnostic;
+use crate::lang::diagnostic::Diagnostic;
+use crate::lang::known::hook;
 use crate::music::Span;
 
 pub fn named(name: Name) -> Expr {
@@ -399,10 +400,10 @@ impl<'a> Parser<'a> {
                 items.push(self.expression()?);
             }
             let function = match (stepped, endless) {
-                (false, true) => "enumFrom",
-                (true, true) => "enumFromThen",
-                (false, false) => "enumFromTo",
-                (true, false) => "enumFromThenTo",
+                (false, true) => hook::FROM,
+                (true, true) => hook::FROM_THEN,
+                (false, false) => hook::FROM_TO,
+                (true, false) => hook::FROM_THEN_TO,
             };
             ExprKind::Range(function, items)
         } else if items.len() == 1 && self.eat("|") {

@@ -4,15 +4,15 @@ use super::ast::{Import, Listed, Module};
 use super::cursor::{Parsed, Parser};
 use super::declaration::{NOT_A_DEFINITION, gather};
 use super::lexer::{Kind, Lexer, Token};
-use crate::lang::Diagnostic;
+use crate::lang::diagnostic::Diagnostic;
 use crate::limits::{MAX_DIAGNOSTICS, MAX_SCORE_TEXT_BYTES, MAX_SCORE_TOKENS};
 use crate::music::Span;
 
-/// Parses code, which holds no literate prose, and adds its syntax errors to `errors`.
-pub fn parse<'a>(source: &'a str, errors: &mut Vec<Diagnostic>) -> Module<'a> {
+/// Parses code, which holds no literate prose.
+pub fn parse(source: &str) -> Module<'_> {
     let mut module = Module::default();
     let Some(tokens) = tokens(source) else {
-        errors.push(Diagnostic::error(format!(
+        module.errors.push(Diagnostic::error(format!(
             "the score is too long: the limits are {} MB and {MAX_SCORE_TOKENS} words and symbols",
             MAX_SCORE_TEXT_BYTES >> 20
         )));
@@ -27,14 +27,14 @@ pub fn parse<'a>(source: &'a str, errors: &mut Vec<Diagnostic>) -> Module<'a> {
         depth: 0,
     };
     if let Err(error) = parser.header(&mut module) {
-        errors.push(*error);
+        module.errors.push(*error);
         parser.indent = parser.tokens[0].column;
         parser.skip_item(&mut module);
     }
     let braced = parser.eat("{");
     parser.indent = if braced { 0 } else { parser.upcoming().column };
     let mut failed = false;
-    while errors.len() < MAX_DIAGNOSTICS {
+    while module.errors.len() < MAX_DIAGNOSTICS {
         while parser.eat_anywhere(";") {}
         if parser.upcoming().kind == Kind::End || braced && parser.at("}") {
             break;
@@ -45,7 +45,7 @@ pub fn parse<'a>(source: &'a str, errors: &mut Vec<Diagnostic>) -> Module<'a> {
         if let Err(error) = result {
             // After an error, a stray expression is most likely the rest of that definition.
             if !(follows_error && error.message == NOT_A_DEFINITION) {
-                errors.push(*error);
+                module.errors.push(*error);
             }
             parser.skip_item(&mut module);
         }
@@ -106,7 +106,7 @@ impl<'a> Parser<'a> {
         let declares_many = self.upcoming().kind != Kind::Variable;
         loop {
             if declares_many || self.upcoming().starts_line || self.kind() == Kind::Operator {
-                module.unread.push(self.text(self.upcoming()));
+                module.unparsed.push(self.text(self.upcoming()));
             }
             self.take();
             if self.upcoming().kind == Kind::End

@@ -1,0 +1,136 @@
+//! Run-time errors in words for the user.
+
+use super::fault::{Cause, Fault};
+use super::machine::Machine;
+use crate::lang::known::{TypeId, con, ty};
+use crate::lang::library;
+use crate::lang::value::{NOWHERE, Value};
+
+impl Machine {
+    #[cold]
+    pub fn mistake(&self, message: impl Into<String>) -> Box<Fault> {
+        self.stop(Cause::Mistake, message)
+    }
+
+    /// A mistake whose second line, if it has one, is the hint.
+    pub(super) fn complaint(&self, text: &str) -> Box<Fault> {
+        match text.split_once('\n') {
+            Some((message, hint)) => self.mistake(message).hint(hint),
+            None => self.mistake(text),
+        }
+    }
+
+    pub(super) fn type_in_words(&self, ty: TypeId) -> String {
+        match ty {
+            ty::INT | ty::DOUBLE | ty::RATIO => "a number".into(),
+            ty::CHAR => "a character".into(),
+            ty::FUNCTION => "a function".into(),
+            ty::LIST => "a list".into(),
+            ty::MUSIC => "music".into(),
+            ty::PITCH_CLASS => "a pitch class".into(),
+            ty::INSTRUMENT => "an instrument".into(),
+            ty::IO => "an action".into(),
+            ty::PURE | ty::OPEN => "a value of unknown type".into(),
+            _ if ty == ty::tuple(0) => "`()`".into(),
+            _ if ty == ty::tuple(2) => "a pair".into(),
+            _ => match &*self.program.data_type(ty).name {
+                tuple if tuple.starts_with('(') => format!("a tuple of {}", tuple.len() - 1),
+                name => format!("a value of type `{name}`"),
+            },
+        }
+    }
+
+    pub fn in_words(&self, value: Value) -> String {
+        match value {
+            Value::Data { con, len: 0, .. } if con != con::NIL => {
+                format!("`{}`", self.program.constructor(con).name)
+            }
+            Value::Int(..) | Value::Fraction(..) | Value::Float(_) => {
+                format!("the number {}", self.show_number(value).replace(" % ", "/"))
+            }
+            _ => self.type_in_words(self.type_of(value)),
+        }
+    }
+
+    #[cold]
+    pub fn mismatch(&self, wanted: TypeId, found: Value) -> Box<Fault> {
+        let fault = self.unexpected(&self.type_in_words(wanted), found);
+        match (wanted, self.type_of(found)) {
+            (ty::MUSIC, ty::LIST) => fault
+                .at(found.site())
+                .hint("`line` plays a list in sequence, and `chord` plays it all at once"),
+            (ty::LIST, ty::MUSIC) => {
+                fault.hint("a list goes in brackets, as in `[c 4 qn, d 4 qn]`")
+            }
+            (ty::LIST, _) => fault.hint("a list goes in brackets, even if it has one element"),
+            (ty::INSTRUMENT, ty::LIST) => fault.hint("write `Flute` without quotes, or `CustomInstrument \"name\"` for a patch"),
+            (wanted, ty::MUSIC) if ty::is_number(wanted) => fault.hint(
+                "check the order of the arguments; `:+:` joins music, and a fraction needs parentheses: `c 4 (1/4)`",
+            ),
+            (ty::MUSIC, ty::IO) => fault.hint("leave out `play` here; `main` needs it only once"),
+            (ty::MUSIC, other) if ty::is_number(other) || other == ty::tuple(2) => {
+                fault.hint("`note qn p` makes music of a pitch or a key number")
+            }
+            (ty::MUSIC, ty::PITCH_CLASS) => fault.hint("notes start with a small letter: `c 4 qn`"),
+            _ => fault,
+        }
+    }
+
+    #[cold]
+    pub(super) fn not_a_function(&self, callee: Value) -> Box<Fault> {
+        let hint = match self.type_of(callee) {
+            ty::PITCH_CLASS => "notes start with a small letter: `c 4 qn`",
+            ty::IO => "what is played goes in parentheses: `play (c 4 qn)`",
+            number if ty::is_number(number) => {
+                "a negative number needs parentheses, as in `transpose (-2)`; or a comma may be missing"
+            }
+            _ => "an operator such as `:+:`, a comma or a pair of parentheses may be missing",
+        };
+        self.mistake(format!(
+            "too many arguments: {} cannot take any",
+            self.in_words(callee)
+        ))
+        .hint(hint)
+    }
+
+    #[cold]
+    pub fn unexpected(&self, wanted: &str, found: Value) -> Box<Fault> {
+        let (function, given) = match found {
+            Value::Partial { at, len, .. } => (self.heap.cells[at as usize], len - 1),
+            _ => (found, 0),
+        };
+        let Value::Function { id, .. } = function else {
+            return self.mistake(format!(
+                "expected {wanted}, but found {}",
+                self.in_words(found)
+            ));
+        };
+        let function = self.program.function(id);
+        let name = function
+            .name
+            .as_deref()
+            .map_or("this function".into(), |name| format!("`{name}`"));
+        let missing = match function.arity - given {
+            1 => "an argument".into(),
+            count => format!("{count} arguments"),
+        };
+        let fault = self.mistake(format!(
+            "expected {wanted}, but {name} is missing {missing}"
+        ));
+        let documented = function
+            .name
+            .as_deref()
+            .filter(|_| function.site == NOWHERE);
+        match documented.and_then(|name| library::docs().iter().find(|doc| doc.name == name)) {
+            Some(doc) if doc.signature.ends_with("Octave -> Dur -> Music Pitch") => {
+                fault.hint(format!(
+                    "a note needs an octave and a duration, as in `{} 4 qn`",
+                    doc.name
+                ))
+            }
+            Some(doc) => fault.hint(format!("{} :: {}", doc.name, doc.signature)),
+            None => fault,
+        }
+        .at(found.site())
+    }
+}

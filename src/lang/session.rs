@@ -1,0 +1,88 @@
+//! What a score shares with its pieces and streams.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use super::diagnostic::Diagnostic;
+use super::eval::{Console, Fault, Machine, Outcome, Root, Settings};
+use super::known::hook;
+use super::primitives;
+use super::program::{Code, Definition, Program};
+
+pub struct Session {
+    program: Rc<Program>,
+    settings: Settings,
+    console: Rc<RefCell<Console>>,
+    notices: RefCell<Vec<Diagnostic>>,
+    notices_taken: Cell<usize>,
+    /// Each stream has a machine to itself, so one that fails harms no other. A healthy one is
+    /// kept here, with all it has worked out, for the next stream.
+    idle: RefCell<Option<Machine>>,
+}
+
+impl Session {
+    pub fn new(program: Rc<Program>, settings: Settings) -> Self {
+        Self {
+            program,
+            settings,
+            console: Rc::default(),
+            notices: RefCell::default(),
+            notices_taken: Cell::default(),
+            idle: RefCell::default(),
+        }
+    }
+
+    pub fn program(&self) -> &Rc<Program> {
+        &self.program
+    }
+
+    pub fn machine(&self, steps: i64) -> Machine {
+        let mut machine = self.idle.take().unwrap_or_else(|| {
+            let settings = self.settings.clone();
+            let console = self.console.clone();
+            Machine::new(self.program.clone(), primitives::TABLES, settings, console)
+        });
+        machine.begin_pass();
+        machine.set_budget(steps);
+        machine
+    }
+
+    pub fn recycle(&self, machine: Machine) {
+        self.idle.replace(Some(machine));
+    }
+
+    /// A fault with no place of its own is blamed on the definition that was being evaluated.
+    pub fn explain(&self, fault: Fault, definition: Option<&Definition>) -> Diagnostic {
+        match (fault.diagnostic(&self.program), definition) {
+            (error @ Diagnostic { span: None, .. }, Some(definition)) => error.at(definition.span),
+            (error, _) => error,
+        }
+    }
+
+    pub fn notify(&self, notice: Diagnostic) {
+        let mut notices = self.notices.borrow_mut();
+        if notices.iter().all(|known| known.message != notice.message) {
+            notices.push(notice);
+        }
+    }
+
+    pub fn take_notices(&self) -> Vec<Diagnostic> {
+        let notices = self.notices.borrow();
+        notices[self.notices_taken.replace(notices.len())..].to_vec()
+    }
+
+    pub fn take_printed(&self) -> String {
+        std::mem::take(&mut self.console.borrow_mut().unread)
+    }
+}
+
+/// The music that a top-level value is or plays, or else why it plays none.
+pub fn music_of(machine: &mut Machine, code: Code) -> Outcome<Result<Root, String>> {
+    let value = machine.build(&machine.program.clone(), code);
+    let answer = machine.ask(hook::PLAYED_BY, &[value])?;
+    let (reason, music) = (machine.field(&answer, 0), machine.field(&answer, 1));
+    Ok(match machine.pop(&music)? {
+        Some(music) => Ok(music),
+        None => Err(machine.text(&reason)?),
+    })
+}
