@@ -49,7 +49,8 @@ fn processor_nanoseconds() -> Option<f64> {
 }
 
 fn milliseconds<T>(work: impl FnOnce() -> T) -> (f64, T) {
-    let (clock, before) = (Instant::now(), processor_nanoseconds());
+    let clock = Instant::now();
+    let before = processor_nanoseconds();
     let result = work();
     let spent = before
         .zip(processor_nanoseconds())
@@ -201,7 +202,8 @@ fn memory() {
         ("night-drive", example("night-drive")),
     ] {
         let mut stream = try_piece(text).unwrap().notes_from(&Time::ZERO).unwrap();
-        let (mut notes, mut sizes) = (Vec::new(), Vec::new());
+        let mut notes = Vec::new();
+        let mut sizes = Vec::new();
         for bars in 1..=100_000 {
             notes.clear();
             stream.fill(&bars.into(), &mut notes).unwrap();

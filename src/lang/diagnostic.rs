@@ -28,10 +28,9 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub fn error(message: impl Into<String>) -> Self {
-        let message = message.into();
         Self {
             severity: Severity::Error,
-            message,
+            message: message.into(),
             hint: None,
             module: None,
             span: None,
@@ -39,28 +38,18 @@ impl Diagnostic {
     }
 
     pub fn hint(self, hint: impl Into<String>) -> Self {
-        Self {
-            hint: Some(hint.into()),
-            ..self
-        }
+        let hint = Some(hint.into());
+        Self { hint, ..self }
     }
 
     pub(super) fn at(self, span: Span) -> Self {
-        Self {
-            span: Some(span.start as usize..span.end as usize),
-            ..self
-        }
-    }
-
-    pub(super) fn with_severity(self, severity: Severity) -> Self {
-        Self { severity, ..self }
+        let span = Some(span.start as usize..span.end as usize);
+        Self { span, ..self }
     }
 
     pub(super) fn too_deep() -> Self {
-        Self::error(format!(
-            "this is nested more than {MAX_NESTING} levels deep"
-        ))
-        .hint("give some of its parts names of their own")
+        let message = format!("this is nested more than {MAX_NESTING} levels deep");
+        Self::error(message).hint("give some of its parts names of their own")
     }
 
     pub(super) fn too_large() -> Self {
@@ -87,15 +76,11 @@ impl Diagnostic {
             None => (source.name.clone(), source.text.as_str()),
         };
         let mut group = Group::with_title(level.primary_title(&self.message));
-        match self
-            .span
-            .clone()
-            .filter(|span| text.get(span.clone()).is_some())
-        {
+        let is_in_text = |span: &Range<usize>| text.get(span.clone()).is_some();
+        match self.span.clone().filter(is_in_text) {
             Some(span) => {
-                let start = text[..span.start]
-                    .rfind(['\n', '\r'])
-                    .map_or(0, |at| at + 1);
+                let last_break = text[..span.start].rfind(['\n', '\r']);
+                let start = last_break.map_or(0, |at| at + 1);
                 let line = text[start..].split(['\n', '\r']).next().unwrap_or_default();
                 let before = &text[..start];
                 let breaks = before.matches(['\n', '\r']).count() - before.matches("\r\n").count();

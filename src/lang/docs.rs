@@ -59,15 +59,10 @@ pub fn public_names<'a>(text: &str, declarations: &[Decl<'a>], public: &mut FxHa
         match &declaration.kind {
             DeclKind::Signature(names, _) => public.extend(names.iter().map(|name| name.text)),
             DeclKind::Data(data) => {
-                let names = data
-                    .variants
-                    .iter()
-                    .flat_map(|variant| variant.labels.iter().chain([&variant.name]));
-                public.extend(
-                    names
-                        .map(|name| name.text)
-                        .filter(|name| !con::PRIVATE.contains(name)),
-                );
+                let names =
+                    (data.variants.iter()).flat_map(|it| it.labels.iter().chain([&it.name]));
+                let names = names.map(|name| name.text);
+                public.extend(names.filter(|name| !con::PRIVATE.contains(name)));
             }
             _ => {}
         }
@@ -89,14 +84,8 @@ pub fn entries(text: &'static str, qualifier: &str) -> Vec<DocEntry> {
                 let is_public =
                     |variant: &&str| !con::PRIVATE.iter().any(|name| variant.starts_with(name));
                 let variants = up_to(" deriving");
-                (
-                    vec![data.name.text],
-                    variants
-                        .split(" | ")
-                        .filter(is_public)
-                        .collect::<Vec<_>>()
-                        .join(" | "),
-                )
+                let variants: Vec<_> = variants.split(" | ").filter(is_public).collect();
+                (vec![data.name.text], variants.join(" | "))
             }
             DeclKind::Synonym(name, ..) | DeclKind::Class(name, ..) => {
                 (vec![name.text], up_to(" where"))
@@ -108,10 +97,9 @@ pub fn entries(text: &'static str, qualifier: &str) -> Vec<DocEntry> {
             .rsplit_once("-- # ")
             .and_then(|(_, after)| after.lines().next());
         entries.extend(names.into_iter().map(public_spelling).map(|name| DocEntry {
-            name: if qualifier.is_empty() {
-                name.into()
-            } else {
-                format!("{qualifier}.{name}")
+            name: match qualifier {
+                "" => name.into(),
+                _ => format!("{qualifier}.{name}"),
             },
             signature: signature.clone(),
             doc: squeezed(doc.trim_start_matches(" |")),

@@ -104,7 +104,7 @@ pub fn has_module(name: &str) -> bool {
     BASE_MODULES.contains(&name)
         || name == "Euterpea.Music"
         || name.starts_with("Euterpea.IO.")
-        || SEPARATE.iter().any(|module| module.names.contains(&name))
+        || SEPARATE.iter().any(|it| it.names.contains(&name))
 }
 
 /// The names that `Data.Map` and `Data.Set` share with the Prelude.
@@ -146,10 +146,7 @@ const LEFT_OUT: [(&str, &str); 4] = [
 /// Why the library lacks this name, if it is one that scores might expect.
 pub fn missing_feature(name: &str) -> Option<&'static str> {
     let lists = |names: &str| names.split(' ').any(|known| known == name);
-    LEFT_OUT
-        .iter()
-        .find(|(names, _)| lists(names))
-        .map(|(_, reason)| *reason)
+    Some(LEFT_OUT.iter().find(|(names, _)| lists(names))?.1)
 }
 
 /// The two long enumerations, spelled from the tables that the rest of Hocket uses.

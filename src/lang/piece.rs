@@ -27,9 +27,7 @@ impl Piece {
     }
 
     pub fn name(&self) -> &str {
-        self.definition
-            .as_ref()
-            .map_or("main", |definition| &definition.name)
+        self.definition.as_ref().map_or("main", |it| &it.name)
     }
 
     /// The notes that still sound at `start`, uncut, and all later ones.
@@ -72,18 +70,20 @@ impl Piece {
         let State::Playing(playing) = &mut stream.state else {
             return Ok(Length::Finite(Time::ZERO));
         };
-        let (mut until, mut notes, mut steps_when_moving) = (Time::ONE, 0, MAX_STEPS);
+        let mut until = Time::ONE;
+        let mut notes = 0;
+        let mut steps_when_moving = MAX_STEPS;
         let mut work = || loop {
             match playing.next(&self.session, &until)? {
-                Next::Finished(length) => return Ok::<_, Box<Fault>>(length),
-                Next::Note(note) if notes < MAX_SCORE_NOTES => {
+                Progress::Finished(length) => return Ok::<_, Box<Fault>>(length),
+                Progress::Event(note) if notes < MAX_SCORE_NOTES => {
                     notes += 1;
                     keep(note);
                 }
-                Next::Note(_) if playing.walker.reached < Time::ONE => {
+                Progress::Event(_) if playing.walker.reached < Time::ONE => {
                     return Err(too_many_notes(&playing.machine));
                 }
-                Next::Waiting(time) if !playing.walker.endless => {
+                Progress::Waiting(time) if !playing.walker.endless => {
                     until = &time + &Time::ONE;
                     steps_when_moving = playing.machine.steps_left();
                 }
@@ -94,18 +94,12 @@ impl Piece {
             Ok(length) => return Ok(length),
             Err(fault) => fault,
         };
-        let (moving, stuck) = (
-            MAX_STEPS - steps_when_moving,
-            steps_when_moving - playing.machine.steps_left(),
-        );
+        let moving = MAX_STEPS - steps_when_moving;
+        let stuck = steps_when_moving - playing.machine.steps_left();
         let is_endless = matches!(fault.cause, Cause::Steps | Cause::Memory) && moving > stuck;
         let error = self.explain(*fault);
         stream.state = State::Failed(error.clone());
-        if is_endless {
-            Ok(Length::Endless)
-        } else {
-            Err(error)
-        }
+        is_endless.then_some(Length::Endless).ok_or(error)
     }
 
     fn explain(&self, fault: Fault) -> Diagnostic {
@@ -121,11 +115,9 @@ fn put_in_order(notes: &mut [Note]) {
 }
 
 fn too_many_notes(machine: &Machine) -> Box<Fault> {
-    machine
-        .mistake(format!(
-            "this makes more than {MAX_SCORE_NOTES} notes at once"
-        ))
-        .hint("a chord may be endless, or its notes may keep getting shorter")
+    let message = format!("this makes more than {MAX_SCORE_NOTES} notes at once");
+    let hint = "a chord may be endless, or its notes may keep getting shorter";
+    machine.mistake(message).hint(hint)
 }
 
 struct Playing {
@@ -133,29 +125,20 @@ struct Playing {
     walker: Walker,
 }
 
-enum Next {
-    Note(Note),
-    Waiting(Time),
-    Finished(Length),
-}
-
 impl Playing {
-    fn next(&mut self, session: &Session, until: &Time) -> Outcome<Next> {
+    fn next(&mut self, session: &Session, until: &Time) -> Outcome<Progress<Note>> {
         loop {
             match self.walker.advance(&mut self.machine, until)? {
-                Progress::Waiting(time) => return Ok(Next::Waiting(time)),
-                Progress::Finished(length) => return Ok(Next::Finished(length)),
+                Progress::Waiting(time) => return Ok(Progress::Waiting(time)),
+                Progress::Finished(length) => return Ok(Progress::Finished(length)),
                 Progress::Event(event) => match to_note(&mut self.machine, event)? {
-                    Played::Note(note) => return Ok(Next::Note(note)),
+                    Played::Note(note) => return Ok(Progress::Event(note)),
                     Played::Silent => {}
                     Played::OutOfRange(key) => {
-                        let warning = self
-                            .machine
-                            .mistake("notes outside the MIDI keys 0 to 127 are left out");
-                        let warning = warning
-                            .hint(format!("this one is at key {key}"))
-                            .diagnostic(session.program());
-                        session.notify(warning.with_severity(Severity::Warning));
+                        let message = "notes outside the MIDI keys 0 to 127 are left out";
+                        let hint = format!("this one is at key {key}");
+                        let warning = self.machine.mistake(message).hint(hint);
+                        session.notify(Severity::Warning, warning.diagnostic(session.program()));
                         self.machine.charge(40)?;
                     }
                 },
@@ -172,22 +155,20 @@ impl Playing {
     ) -> Outcome<Option<Length>> {
         self.machine.set_budget(MAX_STEPS);
         self.machine.site = NOWHERE;
-        let (first, mut horizon) = (
-            out.len(),
-            (&self.walker.reached + &Time::ONE).min(until.clone()),
-        );
+        let first = out.len();
+        let mut horizon = (&self.walker.reached + &Time::ONE).min(until.clone());
         loop {
             match self.next(session, &horizon)? {
-                Next::Note(_) if out.len() - first >= MAX_SCORE_NOTES => {
+                Progress::Event(_) if out.len() - first >= MAX_SCORE_NOTES => {
                     return Err(too_many_notes(&self.machine));
                 }
-                Next::Note(note) => out.push(note),
-                Next::Waiting(time) if time >= *until => return Ok(None),
-                Next::Waiting(time) => {
+                Progress::Event(note) => out.push(note),
+                Progress::Waiting(time) if time >= *until => return Ok(None),
+                Progress::Waiting(time) => {
                     self.machine.extend_budget(STEPS_PER_BAR);
                     horizon = (&time + &Time::ONE).min(until.clone());
                 }
-                Next::Finished(length) => return Ok(Some(length)),
+                Progress::Finished(length) => return Ok(Some(length)),
             }
         }
     }

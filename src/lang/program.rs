@@ -58,33 +58,16 @@ pub enum Op {
     Expand(FunctionId, Operands, Site),
     Construct(ConId, Operands, Site),
     List(Operands, Site),
-    /// The result if it can be had at once, else `otherwise`.
-    Binary {
-        operator: Binary,
-        left: Code,
-        right: Code,
-        otherwise: Code,
-    },
+    /// The result for a left and a right operand if it can be had at once, else the last code.
+    Binary(Binary, Code, Code, Code),
 
     Call(Code, Operands, Site),
-    /// Evaluates `value` into the frame's next slot.
-    Evaluate {
-        slot: Slot,
-        value: Code,
-        then: Code,
-    },
-    /// Builds `value` into the frame's next slot.
-    Let {
-        slot: Slot,
-        value: Code,
-        then: Code,
-    },
-    /// Builds closures that may capture each other. The operands are function numbers.
-    Recursive {
-        slot: Slot,
-        functions: Operands,
-        then: Code,
-    },
+    /// Evaluates the first code into the frame's next slot, and goes on with the second.
+    Evaluate(Slot, Code, Code),
+    /// The same, but only builds it.
+    Let(Slot, Code, Code),
+    /// The same for closures that may capture each other. The operands are function numbers.
+    Recursive(Slot, Operands, Code),
     /// Tests `subject` for a constructor, and puts its fields in the slots from `fields`.
     Match {
         subject: Slot,
@@ -106,9 +89,9 @@ impl Op {
         if let Self::Match { otherwise, .. } = &mut self {
             *otherwise = failure;
         }
-        if let Self::Evaluate { then, .. }
-        | Self::Let { then, .. }
-        | Self::Recursive { then, .. }
+        if let Self::Evaluate(.., then)
+        | Self::Let(.., then)
+        | Self::Recursive(.., then)
         | Self::Match { then, .. } = &mut self
         {
             *then = next;
@@ -316,16 +299,17 @@ impl Program {
         &self.constructors[con as usize]
     }
 
+    pub fn method(&self, id: MethodId) -> &Method {
+        &self.methods[id as usize]
+    }
+
     pub fn data_type(&self, ty: TypeId) -> &DataType {
         &self.types[ty as usize]
     }
 
     /// The library's method of this name.
     pub fn method_named(&self, name: &str) -> Option<MethodId> {
-        self.methods
-            .iter()
-            .position(|method| &*method.name == name)
-            .map(|id| id as MethodId)
+        Some(self.methods.iter().position(|it| &*it.name == name)? as MethodId)
     }
 
     pub fn instances(&self, method: MethodId) -> &[Instance] {

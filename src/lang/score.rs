@@ -10,7 +10,7 @@ use super::pipeline::compile_score;
 use super::program::{Definition, Nature};
 use super::session::{Session, music_of};
 use super::source::Source;
-use super::value::{NOWHERE, Value};
+use super::value::Value;
 use crate::limits::{MAX_PROBE_STEPS, MAX_STEPS};
 
 pub struct Score {
@@ -36,24 +36,18 @@ impl Score {
     /// The top-level `Music` values, in the order of the text.
     pub fn clips(&self) -> Vec<String> {
         let mut steps_left = MAX_STEPS / 8;
-        let mut is_clip = |definition: &&Definition| {
+        let is_clip = |definition: &&Definition| {
             let answer = self.is_music(definition, MAX_PROBE_STEPS, &mut steps_left);
             answer.unwrap_or(definition.nature == Nature::LooksLikeMusic)
         };
-        self.definitions()
-            .iter()
-            .filter(&mut is_clip)
-            .map(|definition| definition.name.clone())
-            .collect()
+        let clips = self.definitions().iter().filter(is_clip);
+        clips.map(|clip| clip.name.clone()).collect()
     }
 
-    /// The value named `entry`. Without one: what `main` is or plays, or else the last `Music` value.
+    /// The value named `entry`. Without one: what `main` is or plays, or else the last music.
     pub fn piece(&self, entry: Option<&str>) -> Result<Piece, Diagnostic> {
         let name = entry.unwrap_or("main");
-        let named = self
-            .definitions()
-            .iter()
-            .find(|definition| definition.name == name);
+        let named = self.definitions().iter().find(|it| it.name == name);
         let refusal = match named {
             Some(definition) => match self.probe(MAX_STEPS, &mut MAX_STEPS.clone(), |machine| {
                 Ok(music_of(machine, definition.code)?.err())
@@ -83,13 +77,9 @@ impl Score {
                 refusal.unwrap_or_else(|| Diagnostic::error("the score has no music to play"));
             return Err(error.hint("write, for example, `main = line [c 4 qn, e 4 qn, g 4 hn]`"));
         };
-        let note = Diagnostic::error(format!("playing `{}`, the last Music value", last.name))
-            .at(last.span);
-        let hint = refusal.map(|refusal| refusal.message);
-        self.session.notify(Diagnostic {
-            hint,
-            ..note.with_severity(Severity::Note)
-        });
+        let mut note = Diagnostic::error(format!("playing `{}`, the last Music value", last.name));
+        note.hint = refusal.map(|refusal| refusal.message);
+        self.session.notify(Severity::Note, note.at(last.span));
         Ok(self.piece_of(last))
     }
 
@@ -131,12 +121,10 @@ impl Score {
                     ));
                 }
                 _ => {
-                    if let Some((skipped, error)) = first_failure {
-                        let message = format!("passing over `{}`: {}", skipped.name, error.message);
-                        self.session.notify(Diagnostic {
-                            message,
-                            ..error.with_severity(Severity::Warning)
-                        });
+                    if let Some((skipped, mut error)) = first_failure {
+                        error.message =
+                            format!("passing over `{}`: {}", skipped.name, error.message);
+                        self.session.notify(Severity::Warning, error);
                     }
                     return Ok(Some(definition));
                 }
@@ -153,9 +141,7 @@ impl Score {
                 let value = machine.build(&machine.program.clone(), definition.code);
                 Ok(match machine.force(&machine.root(value))? {
                     // Of the types that `pure 60 <|> pure 64` could have, a score means music.
-                    Value::Open { method, .. } => {
-                        &*machine.program.methods[method as usize].name == "<|>"
-                    }
+                    Value::Open { method, .. } => &*machine.program.method(method).name == "<|>",
                     value => machine.type_of(value) == ty::MUSIC,
                 })
             }),
@@ -170,13 +156,8 @@ impl Score {
         work: impl FnOnce(&mut Machine) -> Outcome<T>,
     ) -> Outcome<T> {
         if *steps_left <= 0 {
-            let message = "finding out which values are music takes too long".into();
-            return Err(Box::new(Fault {
-                cause: Cause::Steps,
-                message,
-                hint: Some("define `main`".into()),
-                site: NOWHERE,
-            }));
+            let message = "finding out which values are music takes too long";
+            return Err(Fault::new(Cause::Steps, message).hint("define `main`"));
         }
         let steps = steps.min(*steps_left);
         let mut machine = self.session.machine(steps);

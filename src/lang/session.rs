@@ -3,12 +3,13 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use super::diagnostic::Diagnostic;
+use super::diagnostic::{Diagnostic, Severity};
 use super::eval::{Console, Fault, Machine, Outcome, Root, Settings};
 use super::known::hook;
 use super::primitives;
 use super::program::{Code, Definition, Program};
 
+#[derive(Default)]
 pub struct Session {
     program: Rc<Program>,
     settings: Settings,
@@ -25,10 +26,7 @@ impl Session {
         Self {
             program,
             settings,
-            console: Rc::default(),
-            notices: RefCell::default(),
-            notices_taken: Cell::default(),
-            idle: RefCell::default(),
+            ..Self::default()
         }
     }
 
@@ -59,10 +57,10 @@ impl Session {
         }
     }
 
-    pub fn notify(&self, notice: Diagnostic) {
+    pub fn notify(&self, severity: Severity, notice: Diagnostic) {
         let mut notices = self.notices.borrow_mut();
         if notices.iter().all(|known| known.message != notice.message) {
-            notices.push(notice);
+            notices.push(Diagnostic { severity, ..notice });
         }
     }
 
@@ -80,9 +78,8 @@ impl Session {
 pub fn music_of(machine: &mut Machine, code: Code) -> Outcome<Result<Root, String>> {
     let value = machine.build(&machine.program.clone(), code);
     let answer = machine.ask(hook::PLAYED_BY, &[value])?;
-    let (reason, music) = (machine.field(&answer, 0), machine.field(&answer, 1));
-    Ok(match machine.pop(&music)? {
+    Ok(match machine.pop(&machine.field(&answer, 1))? {
         Some(music) => Ok(music),
-        None => Err(machine.text(&reason)?),
+        None => Err(machine.text(&machine.field(&answer, 0))?),
     })
 }

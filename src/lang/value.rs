@@ -70,16 +70,21 @@ pub enum Value {
     Moved(u32),
 }
 
+impl Default for Value {
+    fn default() -> Self {
+        Self::NIL
+    }
+}
+
 impl Value {
     pub const NIL: Self = Self::constant(con::NIL);
 
+    pub const fn data(con: ConId, len: u16, at: u32, site: Site) -> Self {
+        Self::Data { len, con, at, site }
+    }
+
     pub const fn constant(con: ConId) -> Self {
-        Self::Data {
-            con,
-            len: 0,
-            at: 0,
-            site: NOWHERE,
-        }
+        Self::data(con, 0, 0, NOWHERE)
     }
 
     pub const fn int(value: i64) -> Self {
@@ -90,25 +95,31 @@ impl Value {
         Self::constant(if value { con::TRUE } else { con::FALSE })
     }
 
+    pub const fn closure(id: FunctionId, len: u16, at: u32) -> Self {
+        let site = NOWHERE;
+        Self::Function { len, id, at, site }
+    }
+
     pub const fn function(id: FunctionId) -> Self {
-        Self::Function {
-            id,
-            len: 0,
-            at: 0,
-            site: NOWHERE,
+        Self::closure(id, 0, 0)
+    }
+
+    pub const fn open(method: MethodId, len: u16, at: u32, site: Site) -> Self {
+        Self::Open {
+            len,
+            method,
+            at,
+            site,
         }
     }
 
     /// An exact number, if it fits in a value by itself.
     pub fn small(number: &Rational, kind: Exact) -> Option<Self> {
-        match (number.to_i64_pair()?, kind) {
-            ((whole, _), Exact::Whole) => Some(Self::int(whole)),
-            ((top, bottom), _) => Some(Self::Fraction(
-                kind,
-                top.try_into().ok()?,
-                bottom.try_into().ok()?,
-            )),
-        }
+        let (top, bottom) = number.to_i64_pair()?;
+        Some(match kind {
+            Exact::Whole => Self::int(top),
+            _ => Self::Fraction(kind, top.try_into().ok()?, bottom.try_into().ok()?),
+        })
     }
 
     pub fn con(self) -> Option<ConId> {
@@ -150,6 +161,7 @@ impl Value {
         match self {
             Self::Int(site, _)
             | Self::Char(_, site)
+            | Self::Running(site)
             | Self::Data { site, .. }
             | Self::Function { site, .. }
             | Self::Partial { site, .. }

@@ -114,10 +114,8 @@ impl<'a> Compiler<'a> {
         let members = self.members(bindings);
         let functions: Vec<_> = members.iter().map(|member| member.id).collect();
         let functions = self.operands(&functions);
-        let first = self.push(members.len(), |slot, then| Op::Recursive {
-            slot,
-            functions,
-            then,
+        let first = self.push(members.len(), |slot, then| {
+            Op::Recursive(slot, functions, then)
         });
         for (slot, member) in (first..).zip(&members) {
             if let Target::Local(variable) = member.variable.target {

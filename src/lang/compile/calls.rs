@@ -85,7 +85,7 @@ impl<'a> Compiler<'a> {
         let body = self.function_named(expr).map(|(_, body)| body);
         match body.unwrap_or(self.program.ops[operand as usize]) {
             Op::Dispatch(method) | Op::Value(Value::Open { method, .. }) => {
-                !self.program.methods[method as usize].sees_its_type
+                !self.program.method(method).sees_its_type
             }
             _ => false,
         }
@@ -165,15 +165,10 @@ impl<'a> Compiler<'a> {
         operands: &[Code],
         otherwise: Code,
     ) -> Code {
-        let (Some(operator), &[left, right]) = (operator, operands) else {
-            return otherwise;
-        };
-        self.emit(Op::Binary {
-            operator,
-            left,
-            right,
-            otherwise,
-        })
+        match (operator, operands) {
+            (Some(operator), &[a, b]) => self.emit(Op::Binary(operator, a, b, otherwise)),
+            _ => otherwise,
+        }
     }
 
     /// An operand for a value, which the open block evaluates first if it is `needed`.

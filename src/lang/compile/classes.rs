@@ -36,12 +36,7 @@ impl<'a> Compiler<'a> {
             default: None,
         });
         if arity == 0 {
-            let open = self.value(Value::Open {
-                method,
-                len: 0,
-                at: 0,
-                site: NOWHERE,
-            });
+            let open = self.value(Value::open(method, 0, 0, NOWHERE));
             return self.set_global(global, open);
         }
         let id = self.new_function(Some(name.text), arity, name.span);

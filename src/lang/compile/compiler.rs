@@ -188,12 +188,12 @@ impl<'a> Compiler<'a> {
 
     /// Builds the operand `value` into a new slot.
     pub(super) fn push_let(&mut self, value: Code) -> Slot {
-        self.push(1, |slot, then| Op::Let { slot, value, then })
+        self.push(1, |slot, then| Op::Let(slot, value, then))
     }
 
     /// Evaluates `value` into a new slot.
     pub(super) fn push_evaluate(&mut self, value: Code) -> Slot {
-        self.push(1, |slot, then| Op::Evaluate { slot, value, then })
+        self.push(1, |slot, then| Op::Evaluate(slot, value, then))
     }
 
     /// Goes on only if `subject` has this constructor. Returns the slot of its first field.

@@ -13,11 +13,8 @@ use crate::lang::value::{Exact, Value, site_or};
 pub fn simple(program: &Program, operator: Binary, left: Value, right: Value) -> Option<Value> {
     if let Binary::Max | Binary::Min = operator {
         let in_order = ordinary(program, Binary::AtMost, left, right)?.con() == Some(con::TRUE);
-        return Some(if in_order == (operator == Binary::Min) {
-            left
-        } else {
-            right
-        });
+        let takes_left = in_order == (operator == Binary::Min);
+        return Some(if takes_left { left } else { right });
     }
     ordinary(program, operator, left, right)
 }
@@ -40,7 +37,8 @@ fn ordinary(program: &Program, operator: Binary, left: Value, right: Value) -> O
         }
         (Value::Char(a, _), Value::Char(b, _)) => comparison(operator, a.cmp(&b)),
         (Value::Data { con: a, len: 0, .. }, Value::Data { con: b, len: 0, .. }) => {
-            let (a, b) = (program.constructor(a), program.constructor(b));
+            let a = program.constructor(a);
+            let b = program.constructor(b);
             let plain = a.ty == b.ty && !program.data_type(a.ty).own_order;
             comparison(operator, a.index.cmp(&b.index)).filter(|_| plain)
         }
@@ -68,9 +66,7 @@ pub fn small_float(value: Value) -> Option<f64> {
     match value {
         Value::Float(float) => Some(float),
         Value::Int(_, whole) => Some(whole as f64),
-        Value::Fraction(_, numerator, denominator) => {
-            Some(f64::from(numerator) / f64::from(denominator))
-        }
+        Value::Fraction(_, top, bottom) => Some(f64::from(top) / f64::from(bottom)),
         _ => None,
     }
 }
@@ -93,15 +89,14 @@ pub fn floats(operator: Binary, a: f64, b: f64) -> Option<Value> {
 fn parts(value: Value) -> Option<(Exact, i64, i64)> {
     match value {
         Value::Int(_, whole) => Some((Exact::Decimal, i32::try_from(whole).ok()?.into(), 1)),
-        Value::Fraction(kind, numerator, denominator) => {
-            Some((kind, numerator.into(), denominator.into()))
-        }
+        Value::Fraction(kind, top, bottom) => Some((kind, top.into(), bottom.into())),
         _ => None,
     }
 }
 
 fn fractions(operator: Binary, left: Value, right: Value) -> Option<Value> {
-    let ((left_kind, a, b), (right_kind, c, d)) = (parts(left)?, parts(right)?);
+    let (left_kind, a, b) = parts(left)?;
+    let (right_kind, c, d) = parts(right)?;
     let (numerator, denominator) = match operator {
         Binary::Add => (a * d + c * b, b * d),
         Binary::Subtract => (a * d - c * b, b * d),

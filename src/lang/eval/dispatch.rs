@@ -1,7 +1,8 @@
 //! Choosing a class instance from the values of a method's arguments.
 
-use super::fault::Outcome;
-use super::{Machine, Root, Step};
+use super::fault::{Fault, Outcome};
+use super::machine::{Machine, Step};
+use super::root::Root;
 use crate::lang::known::{MethodId, TypeId, hook, ty};
 use crate::lang::program::{Code, Instance, Program, Role, Shape, ShapeId, Slot};
 use crate::lang::value::Value;
@@ -25,11 +26,8 @@ pub fn find_instance(instances: &[Instance], ty: TypeId) -> Option<&Instance> {
 }
 
 fn definition(instance: &Instance, method: MethodId) -> Option<Code> {
-    instance
-        .methods
-        .iter()
-        .find(|(id, _)| *id == method)
-        .map(|(_, code)| *code)
+    let found = instance.methods.iter().find(|(id, _)| *id == method);
+    found.map(|&(_, code)| code)
 }
 
 impl Machine {
@@ -39,9 +37,7 @@ impl Machine {
             Value::Data { con, .. } => self.program.constructor(con).ty,
             Value::Char(..) => ty::CHAR,
             Value::Function { .. } | Value::Partial { .. } => ty::FUNCTION,
-            Value::Open { method, .. } if self.program.methods[method as usize].is_pure() => {
-                ty::PURE
-            }
+            Value::Open { method, .. } if self.program.method(method).is_pure() => ty::PURE,
             Value::Open { .. } => ty::OPEN,
             _ => value.number_type().unwrap_or(ty::NATIVE),
         }
@@ -55,14 +51,13 @@ impl Machine {
         code: Code,
     ) -> Outcome<Step> {
         self.charge_lightly(8);
-        let method = &program.methods[id as usize];
+        let method = program.method(id);
         let instances = program.instances(id);
         let mut subject = None;
         for &slot in &method.subjects {
             let value = self.local(slot);
             if let Value::Thunk(_) = value {
-                self.resume_at(slot, code);
-                return Ok(Step::Yield(value));
+                return self.retry_evaluated(slot, code);
             }
             // A number may stand for the user's own numeric type, so a later subject outranks it.
             if !value.is_open() && (subject.is_none() || !value.is_number()) {
@@ -75,14 +70,10 @@ impl Machine {
         let instance = match (subject, method.subjects.first()) {
             (Some(value), _) => {
                 let ty = self.type_of(value);
-                let rivals = instances
-                    .iter()
-                    .filter(|instance| instance.ty == Some(ty))
-                    .count();
-                let fitting = if rivals > 1 {
-                    self.fitting_instance(program, id)?
-                } else {
-                    None
+                let mut rivals = instances.iter().filter(|it| it.ty == Some(ty));
+                let fitting = match rivals.nth(1) {
+                    Some(_) => self.fitting_instance(program, id)?,
+                    None => None,
                 };
                 fitting
                     .or_else(|| find_instance(instances, ty))
@@ -94,18 +85,15 @@ impl Machine {
                     Some(instance) if definition(instance, id).is_some() => instance,
                     _ if method.can_stay_open => return Ok(self.stay_open(id)),
                     _ => {
-                        self.resume_at(first, code);
-                        return self.convert(open, self.guess_type(open));
+                        return self.retry_converted(first, code, self.guess_type(open));
                     }
                 }
             }
             (None, None) => match instances {
                 _ if !method.sees_its_type => return Ok(self.stay_open(id)),
                 [only] => only,
-                _ => match self.fitting_instance(program, id)? {
-                    Some(instance) => instance,
-                    None => return Err(self.no_instance(id, self.type_of(self.local(0)))),
-                },
+                _ => (self.fitting_instance(program, id)?)
+                    .ok_or_else(|| self.no_instance(id, self.type_of(self.local(0))))?,
             },
         };
         let implementation = self.implementation(program, instance, id)?;
@@ -116,19 +104,11 @@ impl Machine {
     }
 
     fn stay_open(&mut self, method: MethodId) -> Step {
-        let (at, len) = (
-            self.heap.next_cell(),
-            self.program.methods[method as usize].parameters.len(),
-        );
-        self.heap
-            .cells
-            .extend_from_slice(&self.stack[self.base as usize..][..len]);
-        Step::Yield(Value::Open {
-            method,
-            len: len as u16,
-            at,
-            site: self.site,
-        })
+        let at = self.heap.next_cell();
+        let len = self.program.method(method).parameters.len();
+        let arguments = &self.stack[self.base as usize..][..len];
+        self.heap.cells.extend_from_slice(arguments);
+        Step::Yield(Value::open(method, len as u16, at, self.site))
     }
 
     pub(super) fn implementation(
@@ -137,28 +117,22 @@ impl Machine {
         instance: &Instance,
         id: MethodId,
     ) -> Outcome<Value> {
-        let method = &program.methods[id as usize];
-        match definition(instance, id).or(method.default) {
-            Some(code) => Ok(self.build(program, code)),
-            None => {
-                let class = &program.classes[method.class as usize].name;
-                Err(self.mistake(format!(
-                    "this instance of `{class}` does not define `{}`",
-                    method.name
-                )))
-            }
-        }
+        let method = program.method(id);
+        let Some(code) = definition(instance, id).or(method.default) else {
+            let class = &program.classes[method.class as usize].name;
+            let name = &method.name;
+            let message = format!("this instance of `{class}` does not define `{name}`");
+            return Err(self.mistake(message));
+        };
+        Ok(self.build(program, code))
     }
 
-    pub(super) fn no_instance(&self, id: MethodId, ty: TypeId) -> Box<super::Fault> {
-        let method = &self.program.methods[id as usize];
+    pub(super) fn no_instance(&self, id: MethodId, ty: TypeId) -> Box<Fault> {
+        let method = self.program.method(id);
         let class = &self.program.classes[method.class as usize].name;
-        self.mistake(format!(
-            "`{}` does not work on {}",
-            method.name,
-            self.type_in_words(ty)
-        ))
-        .hint(format!("that type has no instance of the class `{class}`"))
+        let found = self.type_in_words(ty);
+        self.mistake(format!("`{}` does not work on {found}", method.name))
+            .hint(format!("that type has no instance of the class `{class}`"))
     }
 
     /// Looks inside the arguments, where their outermost constructors do not settle it.
@@ -174,7 +148,7 @@ impl Machine {
                     instance,
                     exact_numbers,
                 };
-                for (slot, &shape) in program.methods[id as usize].parameters.iter().enumerate() {
+                for (slot, &shape) in program.method(id).parameters.iter().enumerate() {
                     let argument = self.root(self.local(slot as Slot));
                     if !fit.holds(self, &argument, shape)? {
                         continue 'instances;

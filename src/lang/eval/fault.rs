@@ -1,7 +1,7 @@
 //! Why evaluation stopped.
 
 use crate::lang::diagnostic::Diagnostic;
-use crate::lang::program::Program;
+use crate::lang::program::{Place, Program};
 use crate::lang::value::{NOWHERE, Site, site_or};
 
 pub type Outcome<T> = Result<T, Box<Fault>>;
@@ -17,14 +17,19 @@ pub enum Cause {
 #[derive(Debug)]
 pub struct Fault {
     pub cause: Cause,
-    pub message: String,
-    pub hint: Option<String>,
-    pub site: Site,
+    error: Diagnostic,
+    site: Site,
 }
 
 impl Fault {
+    pub fn new(cause: Cause, message: impl Into<String>) -> Box<Self> {
+        let error = Diagnostic::error(message);
+        let site = NOWHERE;
+        Box::new(Self { cause, error, site })
+    }
+
     pub fn hint(mut self: Box<Self>, hint: impl Into<String>) -> Box<Self> {
-        self.hint = Some(hint.into());
+        self.error.hint = Some(hint.into());
         self
     }
 
@@ -33,17 +38,12 @@ impl Fault {
         self
     }
 
-    pub fn diagnostic(self, program: &Program) -> Diagnostic {
-        let mut error = Diagnostic {
-            hint: self.hint,
-            ..Diagnostic::error(self.message)
-        };
-        if self.site != NOWHERE {
-            let place = program.places[self.site as usize];
-            error = error.at(place.span);
-            error.module =
-                (place.module > 0).then(|| program.module_names[place.module as usize].clone());
+    pub fn diagnostic(mut self, program: &Program) -> Diagnostic {
+        if self.site == NOWHERE {
+            return self.error;
         }
-        error
+        let Place { module, span } = program.places[self.site as usize];
+        self.error.module = (module > 0).then(|| program.module_names[module as usize].clone());
+        self.error.at(span)
     }
 }

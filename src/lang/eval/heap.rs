@@ -78,18 +78,9 @@ impl Heap {
 
     #[inline]
     pub fn data(&mut self, con: ConId, fields: &[Value], site: Site) -> Value {
-        let at = if fields.is_empty() {
-            0
-        } else {
-            self.next_cell()
-        };
+        let at = self.next_cell() * u32::from(!fields.is_empty());
         push_all(&mut self.cells, fields);
-        Value::Data {
-            con,
-            len: fields.len() as u16,
-            at,
-            site,
-        }
+        Value::data(con, fields.len() as u16, at, site)
     }
 
     pub fn list(&mut self, items: impl DoubleEndedIterator<Item = Value>, site: Site) -> Value {
@@ -101,14 +92,16 @@ impl Heap {
 
     #[inline]
     pub fn suspend(&mut self, id: FunctionId, arguments: &[Value], site: Site) -> Value {
-        let at = self.next_cell();
-        self.cells.push(Value::Suspended {
-            id,
-            len: arguments.len() as u16,
-            site,
-        });
+        let thunk = self.begin_thunk(id, arguments.len() as u16, site);
         push_all(&mut self.cells, arguments);
-        Value::Thunk(at)
+        thunk
+    }
+
+    /// A thunk whose `len` values the caller puts in the next cells.
+    #[inline(always)]
+    pub fn begin_thunk(&mut self, id: FunctionId, len: u16, site: Site) -> Value {
+        self.cells.push(Value::Suspended { id, len, site });
+        Value::Thunk(self.next_cell() - 1)
     }
 
     pub fn adopt(&mut self, native: Native) -> u32 {
@@ -133,11 +126,8 @@ pub struct Collector<'a> {
 
 impl<'a> Collector<'a> {
     pub fn new(from: &'a mut Heap, to: &'a mut Heap) -> Self {
-        Self {
-            from,
-            to,
-            scanned: 0,
-        }
+        let scanned = 0;
+        Self { from, to, scanned }
     }
 
     /// Moves everything that these values reach, and returns the size moved so far.
@@ -168,10 +158,9 @@ impl<'a> Collector<'a> {
             | Value::Function { at, len, .. }
             | Value::Partial { at, len, .. }
             | Value::Open { at, len, .. } => {
-                *at = if *len == 0 {
-                    0
-                } else {
-                    self.copy(*at, usize::from(*len))
+                *at = match *len {
+                    0 => 0,
+                    len => self.copy(*at, len.into()),
                 };
             }
             Value::Big(_, index) | Value::Native(index) => {

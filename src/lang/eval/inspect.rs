@@ -1,7 +1,8 @@
 //! Taking values apart from Rust, evaluating them as far as needed.
 
 use super::fault::Outcome;
-use super::{Machine, Root, Step};
+use super::machine::{Machine, Step};
+use super::root::Root;
 use crate::lang::known::{ConId, TypeId, con, ty};
 use crate::lang::value::{NOWHERE, Value};
 use crate::limits::MAX_CONSOLE_BYTES;
@@ -108,10 +109,7 @@ impl Machine {
     }
 
     pub fn string(&mut self, text: &str) -> Value {
-        self.heap.list(
-            text.chars()
-                .map(|character| Value::Char(character, NOWHERE)),
-            NOWHERE,
-        )
+        let characters = text.chars().map(|it| Value::Char(it, NOWHERE));
+        self.heap.list(characters, NOWHERE)
     }
 }

@@ -64,15 +64,16 @@ struct Constant {
     pinned: bool,
 }
 
-#[derive(Clone, Copy)]
+type ValueBody = fn(&mut Machine) -> Outcome<Value>;
+/// Is given its own code, to run again after it has converted an argument.
+type StepBody = fn(&mut Machine, Code) -> Outcome<Step>;
+
 pub(super) enum Body {
-    Value(fn(&mut Machine) -> Outcome<Value>),
-    /// Is given its own code, to run again after it has converted an argument.
-    Step(fn(&mut Machine, Code) -> Outcome<Step>),
+    Value(ValueBody),
+    Step(StepBody),
 }
 
 /// A function written in Rust.
-#[derive(Clone, Copy)]
 pub struct Primitive {
     pub name: &'static str,
     /// A letter for what each argument is made into before the body finds it in `Machine::local`:
@@ -90,28 +91,14 @@ impl Primitive {
         &tables[number as usize >> 8][number as usize & 0xff]
     }
 
-    pub const fn value(
-        name: &'static str,
-        wants: &'static str,
-        body: fn(&mut Machine) -> Outcome<Value>,
-    ) -> Self {
-        Self {
-            name,
-            wants,
-            body: Body::Value(body),
-        }
+    pub const fn value(name: &'static str, wants: &'static str, body: ValueBody) -> Self {
+        let body = Body::Value(body);
+        Self { name, wants, body }
     }
 
-    pub const fn step(
-        name: &'static str,
-        wants: &'static str,
-        body: fn(&mut Machine, Code) -> Outcome<Step>,
-    ) -> Self {
-        Self {
-            name,
-            wants,
-            body: Body::Step(body),
-        }
+    pub const fn step(name: &'static str, wants: &'static str, body: StepBody) -> Self {
+        let body = Body::Step(body);
+        Self { name, wants, body }
     }
 }
 
@@ -131,6 +118,7 @@ pub struct Console {
     total: usize,
 }
 
+#[derive(Default)]
 pub struct Machine {
     pub program: Rc<Program>,
     pub heap: Heap,
@@ -170,25 +158,12 @@ impl Machine {
         Self {
             constants: vec![Constant::default(); program.constants as usize],
             program,
-            heap: Heap::default(),
-            site: NOWHERE,
-            settings,
-            longest_hold: 1.0,
             primitives,
-            stack: Vec::new(),
-            frames: Vec::new(),
-            base: 0,
-            held: Value::NIL,
-            arguments: Vec::new(),
-            direct: false,
-            nesting: 0,
-            countdown: 0,
-            collect_at: NURSERY_CELLS,
-            steps_left: 0,
-            spare: Heap::default(),
-            roots: Rc::default(),
+            settings,
             console,
-            printed: 0,
+            longest_hold: 1.0,
+            collect_at: NURSERY_CELLS,
+            ..Self::default()
         }
     }
 
@@ -197,7 +172,8 @@ impl Machine {
     }
 
     pub fn set_budget(&mut self, steps: i64) {
-        (self.steps_left, self.countdown) = (steps, 0);
+        self.steps_left = steps;
+        self.countdown = 0;
     }
 
     pub fn steps_left(&self) -> i64 {
@@ -212,10 +188,9 @@ impl Machine {
     /// Before a new pass over a piece, which will rightly need forgotten values again, and will
     /// print what has been printed before.
     pub fn begin_pass(&mut self) {
-        (self.printed, self.site) = (0, NOWHERE);
-        self.constants
-            .iter_mut()
-            .for_each(|constant| constant.pinned = false);
+        self.printed = 0;
+        self.site = NOWHERE;
+        self.constants.iter_mut().for_each(|it| it.pinned = false);
     }
 
     /// Counts work done outside the machine. Values that are not rooted do not survive it.
@@ -223,10 +198,15 @@ impl Machine {
     pub fn charge(&mut self, steps: i64) -> Outcome<()> {
         self.countdown -= steps;
         if self.countdown < 0 || self.heap.size() > self.collect_at {
-            self.checkpoint()
-        } else {
-            Ok(())
+            return self.checkpoint();
         }
+        Ok(())
+    }
+
+    /// Counts steps where a collection would not be safe.
+    #[inline(always)]
+    pub(super) fn charge_lightly(&mut self, steps: i64) {
+        self.countdown -= steps;
     }
 
     #[cold]
@@ -238,15 +218,10 @@ impl Machine {
         if self.settings.cancel.load(Ordering::Relaxed) {
             Err(self.stop(Cause::Cancelled, "evaluation was cancelled"))
         } else if self.steps_left() < 0 {
-            Err(self
-                .stop(
-                    Cause::Steps,
-                    "this takes too long to work out, and may never finish",
-                )
-                .hint(
-                    "look for a recursion that never ends, or for something that needs all of an \
-                 endless list or piece",
-                ))
+            let message = "this takes too long to work out, and may never finish";
+            let hint = "look for a recursion that never ends, or for something that needs all of \
+                        an endless list or piece";
+            Err(self.stop(Cause::Steps, message).hint(hint))
         } else if self.frames.len() > MAX_CALL_DEPTH || self.stack.len() > MAX_CELLS / 2 {
             Err(self.too_deep())
         } else if self.roots.borrow().in_use() * ROOT_WEIGHT > MAX_CELLS {
@@ -258,34 +233,24 @@ impl Machine {
 
     #[cold]
     pub fn stop(&self, cause: Cause, message: impl Into<String>) -> Box<Fault> {
-        let mut sites = self.frames.iter().rev().map(|frame| frame.site);
-        let site = site_or(
-            self.site,
-            sites.find(|site| *site != NOWHERE).unwrap_or(NOWHERE),
-        );
-        Box::new(Fault {
-            cause,
-            message: message.into(),
-            hint: None,
-            site,
-        })
+        let callers = self.frames.iter().rev().map(|frame| frame.site);
+        let mut sites = [self.site].into_iter().chain(callers);
+        let site = sites.find(|&site| site != NOWHERE).unwrap_or(NOWHERE);
+        Fault::new(cause, message).at(site)
     }
 
     pub(super) fn too_deep(&self) -> Box<Fault> {
-        self.stop(
-            Cause::Memory,
-            "this recursion goes too deep, and may never finish",
-        )
-        .hint("check that it reaches a case that ends it, and that what it walks is finite")
+        let message = "this recursion goes too deep, and may never finish";
+        let hint = "check that it reaches a case that ends it, and that what it walks is finite";
+        self.stop(Cause::Memory, message).hint(hint)
     }
 
     fn out_of_memory(&self) -> Box<Fault> {
         let limit = MAX_SCORE_MEMORY_BYTES >> 20;
-        self.stop(
-            Cause::Memory,
-            format!("this needs more than {limit} MB of memory"),
-        )
-        .hint("something may need all of an endless list or piece; `take` and `cut` give a part")
+        let message = format!("this needs more than {limit} MB of memory");
+        let hint =
+            "something may need all of an endless list or piece; `take` and `cut` give a part";
+        self.stop(Cause::Memory, message).hint(hint)
     }
 
     #[inline]
@@ -293,8 +258,8 @@ impl Machine {
         let constant = &mut self.constants[index as usize];
         constant.recently_used = true;
         let value = *constant.value.get_or_insert_with(|| {
-            self.heap
-                .suspend(id, &[], site_or(self.program.function(id).site, self.site))
+            let site = site_or(self.program.function(id).site, self.site);
+            self.heap.suspend(id, &[], site)
         });
         self.heap.settle(value)
     }
@@ -308,15 +273,9 @@ impl Machine {
         let mut collector = Collector::new(&mut self.heap, &mut self.spare);
         collector.keep(&mut self.stack);
         collector.keep(&mut self.roots.borrow_mut().values);
-        let busy = self
-            .constants
-            .iter_mut()
-            .filter(|constant| !is_idle(constant));
+        let busy = self.constants.iter_mut().filter(|it| !is_idle(it));
         let mut live = collector.keep(busy.filter_map(|constant| constant.value.as_mut()));
-        let idle = self
-            .constants
-            .iter_mut()
-            .filter(|constant| is_idle(constant) && !crowded);
+        let idle = (self.constants.iter_mut()).filter(|it| is_idle(it) && !crowded);
         let with_idle = collector.keep(idle.filter_map(|constant| constant.value.as_mut()));
         let forget = crowded || with_idle - live > IDLE_CELLS;
         for constant in &mut self.constants {
@@ -339,9 +298,8 @@ impl Machine {
         self.collect_at = (with_idle + room).min(MAX_CELLS * 3 / 2);
         // The margin holds what is allocated on the way to the next checkpoint.
         let capacity = self.collect_at + NURSERY_CELLS;
-        self.heap
-            .cells
-            .reserve_exact(capacity.saturating_sub(self.heap.cells.len()));
+        let more = capacity.saturating_sub(self.heap.cells.len());
+        self.heap.cells.reserve_exact(more);
         // Fresh pages are slow to touch, so a space is given back only once it is far too large.
         if self.spare.cells.capacity() > 4 * capacity.max(8 * IDLE_CELLS) {
             self.spare = Heap::default();
@@ -354,12 +312,8 @@ impl Machine {
         self.printed += text.len();
         let is_new = self.printed > console.total;
         if is_new && console.total <= MAX_CONSOLE_BYTES {
-            let fits = self.printed <= MAX_CONSOLE_BYTES;
-            console.unread.push_str(if fits {
-                text
-            } else {
-                "\n(further output is left out)\n"
-            });
+            let fitting = (self.printed <= MAX_CONSOLE_BYTES).then_some(text);
+            console.unread += fitting.unwrap_or("\n(further output is left out)\n");
             console.total = self.printed;
         }
     }

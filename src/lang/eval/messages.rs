@@ -4,12 +4,19 @@ use super::fault::{Cause, Fault};
 use super::machine::Machine;
 use crate::lang::known::{TypeId, con, ty};
 use crate::lang::library;
-use crate::lang::value::{NOWHERE, Value};
+use crate::lang::value::{NOWHERE, Site, Value};
 
 impl Machine {
     #[cold]
     pub fn mistake(&self, message: impl Into<String>) -> Box<Fault> {
         self.stop(Cause::Mistake, message)
+    }
+
+    #[cold]
+    pub(super) fn self_reference(&self, site: Site) -> Box<Fault> {
+        let message = "this value is defined in terms of itself, so it never finishes";
+        let hint = "a name cannot be redefined from its old value; use a new name";
+        self.mistake(message).at(site).hint(hint)
     }
 
     /// A mistake whose second line, if it has one, is the hint.
@@ -86,11 +93,9 @@ impl Machine {
             }
             _ => "an operator such as `:+:`, a comma or a pair of parentheses may be missing",
         };
-        self.mistake(format!(
-            "too many arguments: {} cannot take any",
-            self.in_words(callee)
-        ))
-        .hint(hint)
+        let callee = self.in_words(callee);
+        let message = format!("too many arguments: {callee} cannot take any");
+        self.mistake(message).hint(hint)
     }
 
     #[cold]
@@ -100,37 +105,28 @@ impl Machine {
             _ => (found, 0),
         };
         let Value::Function { id, .. } = function else {
-            return self.mistake(format!(
-                "expected {wanted}, but found {}",
-                self.in_words(found)
-            ));
+            let found = self.in_words(found);
+            return self.mistake(format!("expected {wanted}, but found {found}"));
         };
         let function = self.program.function(id);
-        let name = function
-            .name
-            .as_deref()
-            .map_or("this function".into(), |name| format!("`{name}`"));
+        let name = function.name.as_deref();
+        let subject = name.map_or("this function".into(), |name| format!("`{name}`"));
         let missing = match function.arity - given {
             1 => "an argument".into(),
             count => format!("{count} arguments"),
         };
-        let fault = self.mistake(format!(
-            "expected {wanted}, but {name} is missing {missing}"
-        ));
-        let documented = function
-            .name
-            .as_deref()
-            .filter(|_| function.site == NOWHERE);
+        let message = format!("expected {wanted}, but {subject} is missing {missing}");
+        let fault = self.mistake(message).at(found.site());
+        let documented = name.filter(|_| function.site == NOWHERE);
         match documented.and_then(|name| library::docs().iter().find(|doc| doc.name == name)) {
             Some(doc) if doc.signature.ends_with("Octave -> Dur -> Music Pitch") => {
+                let example = format!("`{} 4 qn`", doc.name);
                 fault.hint(format!(
-                    "a note needs an octave and a duration, as in `{} 4 qn`",
-                    doc.name
+                    "a note needs an octave and a duration, as in {example}"
                 ))
             }
             Some(doc) => fault.hint(format!("{} :: {}", doc.name, doc.signature)),
             None => fault,
         }
-        .at(found.site())
     }
 }

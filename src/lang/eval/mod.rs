@@ -14,11 +14,12 @@ mod operand;
 mod primitives;
 mod root;
 mod run;
+mod stack;
 mod structure;
 
 pub use fault::{Cause, Fault, Outcome};
 pub use heap::Native;
-pub use machine::{Console, Machine, Primitive, PrimitiveTables, Settings, Step};
+pub use machine::{Console, Machine, Primitive, PrimitiveTables, Settings};
 pub use primitives::{NUMBERS, OTHERS};
 pub use root::Root;
 pub use structure::STRUCTURE;

@@ -7,7 +7,8 @@ use num_traits::Zero;
 
 use super::arithmetic::{floats, simple, small_float};
 use super::fault::{Fault, Outcome};
-use super::{Machine, Native};
+use super::heap::Native;
+use super::machine::Machine;
 use crate::lang::program::Binary;
 use crate::lang::value::{Exact, Value};
 use crate::limits::{MAX_FRACTION_BITS, MAX_INTEGER_BITS};
@@ -93,34 +94,27 @@ impl Machine {
         Ok(())
     }
 
-    pub(super) fn calculate(
-        &mut self,
-        operator: Binary,
-        left: Value,
-        right: Value,
-    ) -> Outcome<Value> {
+    /// Applies an operator to the first two locals.
+    pub(super) fn binary(&mut self, operator: Binary) -> Outcome<Value> {
+        let left = self.local(0);
+        let right = self.local(1);
         if let Some(result) = simple(&self.program, operator, left, right) {
             return Ok(result);
         }
-        let (Some((a, left_kind)), Some((b, right_kind))) =
-            (self.exact_parts(left), self.exact_parts(right))
-        else {
+        let exact = self.exact_parts(left).zip(self.exact_parts(right));
+        let Some(((a, left_kind), (b, right_kind))) = exact else {
             let result = floats(operator, self.float(left), self.float(right));
             return result.ok_or_else(|| self.unexpected("a whole number", left));
         };
         let kind = left_kind.max(right_kind);
+        let is_whole = kind == Exact::Whole;
         let result = match operator {
-            Binary::Divide => match a.checked_div(&b) {
-                Some(quotient) => quotient,
-                None => return Err(self.mistake("division by zero")),
-            },
-            Binary::Add if kind == Exact::Whole => {
-                return self.on_wholes(left, right, |a, b| a + b);
+            Binary::Divide => {
+                (a.checked_div(&b)).ok_or_else(|| self.mistake("division by zero"))?
             }
-            Binary::Subtract if kind == Exact::Whole => {
-                return self.on_wholes(left, right, |a, b| a - b);
-            }
-            _ if kind == Exact::Whole => return self.on_wholes(left, right, |a, b| a * b),
+            Binary::Add if is_whole => return self.on_wholes(|a, b| a + b),
+            Binary::Subtract if is_whole => return self.on_wholes(|a, b| a - b),
+            _ if is_whole => return self.on_wholes(|a, b| a * b),
             _ if a.bits().max(b.bits()) > MAX_FRACTION_BITS => return Err(self.too_large()),
             Binary::Add => &a + &b,
             Binary::Subtract => &a - &b,
@@ -133,14 +127,10 @@ impl Machine {
         Ok(self.exact(result, kind.max(Exact::Decimal)))
     }
 
-    fn on_wholes(
-        &mut self,
-        left: Value,
-        right: Value,
-        operate: fn(&BigInt, &BigInt) -> BigInt,
-    ) -> Outcome<Value> {
-        let (a, b) = (self.whole(left)?, self.whole(right)?);
-        let (m, n) = (a.bits() / 64 + 1, b.bits() / 64 + 1);
+    fn on_wholes(&mut self, operate: fn(&BigInt, &BigInt) -> BigInt) -> Outcome<Value> {
+        let a = self.whole(self.local(0))?;
+        let b = self.whole(self.local(1))?;
+        let [m, n] = [&a, &b].map(|number| number.bits() / 64 + 1);
         self.charge_lightly((40 + m + n + m * n / 16) as i64);
         let result = operate(&a, &b);
         if result.bits() > MAX_INTEGER_BITS {
@@ -158,7 +148,7 @@ impl Machine {
         match (self.local(0), self.local(1)) {
             (Value::Int(site, a), Value::Int(_, b)) if b > 0 => Ok(Value::Int(site, small(&a, &b))),
             (_, divisor) if self.whole(divisor)?.is_zero() => Err(self.mistake("division by zero")),
-            (dividend, divisor) => self.on_wholes(dividend, divisor, big),
+            _ => self.on_wholes(big),
         }
     }
 
@@ -184,10 +174,9 @@ impl Machine {
                 self.charge_lightly(((a.bits() + b.bits()) / 16) as i64);
                 a.cmp(&b)
             }
-            _ => self
-                .float(left)
-                .partial_cmp(&self.float(right))
-                .unwrap_or(Ordering::Greater),
+            _ => {
+                f64::partial_cmp(&self.float(left), &self.float(right)).unwrap_or(Ordering::Greater)
+            }
         }
     }
 

@@ -1,24 +1,20 @@
 //! Building values and closures, which never evaluates anything and never collects garbage.
 
-use super::Machine;
+use super::arithmetic::simple;
 use super::heap::push_all;
-use crate::lang::known::FunctionId;
+use super::machine::Machine;
+use crate::lang::known::{ConId, FunctionId};
 use crate::lang::program::{Code, Op, Operands, Program, Slot};
-use crate::lang::value::{NOWHERE, Site, Value, site_or};
+use crate::lang::value::{Site, Value, site_or};
 
 impl Machine {
     /// The result of code that needs no frame to work it out.
     #[inline(always)]
     pub(super) fn at_once(&mut self, program: &Program, code: Code) -> Option<Value> {
         match program.ops[code as usize] {
-            Op::Binary {
-                operator,
-                left,
-                right,
-                ..
-            } => {
-                let (left, right) = (self.build(program, left), self.build(program, right));
-                super::arithmetic::simple(program, operator, left, right)
+            Op::Binary(operator, left, right, _) => {
+                let left = self.build(program, left);
+                simple(program, operator, left, self.build(program, right))
             }
             Op::Local(slot) => {
                 Some(self.local(slot)).filter(|value| !matches!(value, Value::Thunk(_)))
@@ -48,15 +44,26 @@ impl Machine {
 
     /// Builds operands straight into the heap's next cells, and returns the first of those.
     #[inline(always)]
-    pub(super) fn fill_cells(&mut self, program: &Program, operands: Operands) -> u32 {
+    fn fill_cells(&mut self, program: &Program, operands: Operands) -> u32 {
         let first = self.heap.cells.len();
-        self.heap
-            .cells
-            .resize(first + operands.len as usize, Value::NIL);
+        let end = first + operands.len as usize;
+        self.heap.cells.resize(end, Value::NIL);
         for (cell, &operand) in (first..).zip(program.operands(operands)) {
             self.heap.cells[cell] = self.build(program, operand);
         }
         if operands.len == 0 { 0 } else { first as u32 }
+    }
+
+    #[inline(always)]
+    pub(super) fn construct(
+        &mut self,
+        program: &Program,
+        con: ConId,
+        fields: Operands,
+        site: Site,
+    ) -> Value {
+        let at = self.fill_cells(program, fields);
+        Value::data(con, fields.len as u16, at, site_or(site, self.site))
     }
 
     fn allocate(&mut self, program: &Program, code: Code) -> Value {
@@ -70,43 +77,31 @@ impl Machine {
                 closure
             }
             Op::Delay(id, operands, site) => {
-                let (at, len) = (self.heap.next_cell(), operands.len as u16);
-                self.heap.cells.push(Value::Suspended {
-                    id,
-                    len,
-                    site: site_or(site, self.site),
-                });
+                let site = site_or(site, self.site);
+                let thunk = self.heap.begin_thunk(id, operands.len as u16, site);
                 self.fill_cells(program, operands);
-                Value::Thunk(at)
+                thunk
             }
             Op::Expand(id, operands, site) => {
                 self.build_all(program, operands);
-                let outer = (self.base, self.site);
-                (self.base, self.site) = (self.stack.len() as u32, site_or(site, self.site));
+                let outer_base = std::mem::replace(&mut self.base, self.stack.len() as u32);
+                let outer_site = self.site;
+                self.blame(site);
                 push_all(&mut self.stack, &self.arguments[mark..]);
                 let value = self.allocate(program, program.function(id).body);
                 self.stack.truncate(self.base as usize);
-                (self.base, self.site) = outer;
+                self.base = outer_base;
+                self.site = outer_site;
                 value
             }
-            Op::Construct(con, operands, site) => {
-                let (len, at) = (operands.len as u16, self.fill_cells(program, operands));
-                Value::Data {
-                    con,
-                    len,
-                    at,
-                    site: site_or(site, self.site),
-                }
-            }
+            Op::Construct(con, operands, site) => self.construct(program, con, operands, site),
             Op::List(operands, site) => {
                 self.build_all(program, operands);
-                self.heap.list(
-                    self.arguments[mark..].iter().copied(),
-                    site_or(site, self.site),
-                )
+                let items = self.arguments[mark..].iter().copied();
+                self.heap.list(items, site_or(site, self.site))
             }
             // Doing small sums now keeps counters from growing into chains of thunks.
-            Op::Binary { otherwise, .. } => self
+            Op::Binary(.., otherwise) => self
                 .at_once(program, code)
                 .unwrap_or_else(|| self.build(program, otherwise)),
             op => unreachable!("the compiler makes no operand of {op:?}"),
@@ -121,12 +116,7 @@ impl Machine {
         let function = program.function(id);
         match function.arity {
             0 => Value::Thunk(at),
-            _ => Value::Function {
-                id,
-                len: function.captures.len as u16,
-                at,
-                site: NOWHERE,
-            },
+            _ => Value::closure(id, function.captures.len as u16, at),
         }
     }
 
@@ -134,8 +124,8 @@ impl Machine {
     fn finish_closure(&mut self, program: &Program, id: FunctionId, site: Site) {
         let function = program.function(id);
         if function.arity == 0 {
-            let (len, site) = (function.captures.len as u16, site_or(site, self.site));
-            self.heap.cells.push(Value::Suspended { id, len, site });
+            let len = function.captures.len as u16;
+            self.heap.begin_thunk(id, len, site_or(site, self.site));
         }
         for &slot in program.operands(function.captures) {
             self.heap.cells.push(self.stack[self.index(slot as Slot)]);

@@ -20,28 +20,20 @@ impl Machine {
             let value = self.local(slot);
             let wanted = match (want, value) {
                 (b'l', _) => continue,
-                (_, Value::Thunk(_)) => {
-                    self.resume_at(slot, code);
-                    return Ok(Step::Yield(value));
-                }
+                (_, Value::Thunk(_)) => return self.retry_evaluated(slot, code),
                 (b'c', Value::Open { .. }) => self.guess_type(value),
                 (b'h', _) if self.type_of(value) != ty::CHAR => ty::CHAR,
                 (b'n', _) if !value.is_number() => ty::INT,
                 (b'f', _) if !value.is_number() => ty::RATIO,
                 _ => continue,
             };
-            self.resume_at(slot, code);
-            return self.convert(value, wanted);
+            return self.retry_converted(slot, code, wanted);
         }
         self.charge_lightly(5);
         match primitive.body {
             Body::Value(body) => body(self).map(Step::Yield),
             Body::Step(body) => body(self, code),
         }
-    }
-
-    fn binary(&mut self, operator: Binary) -> Outcome<Value> {
-        self.calculate(operator, self.local(0), self.local(1))
     }
 
     /// `libm` gives the same bits on every machine.
@@ -52,10 +44,8 @@ impl Machine {
 
     fn floating_pair(&mut self, function: fn(f64, f64) -> f64) -> Outcome<Value> {
         self.charge_lightly(8);
-        Ok(Value::Float(function(
-            self.float(self.local(0)),
-            self.float(self.local(1)),
-        )))
+        let second = self.float(self.local(1));
+        Ok(Value::Float(function(self.float(self.local(0)), second)))
     }
 
     fn on_character(&self, function: fn(char) -> Value) -> Outcome<Value> {
@@ -105,10 +95,8 @@ pub const NUMBERS: &[Primitive] = &[
     }),
     Primitive::value("toInteger", "n", |m| Ok(m.local(0))),
     Primitive::value("denominator", "f", |m| {
-        Ok(m.exact(
-            m.rational(m.local(0))?.to_big().into_raw().1.into(),
-            Exact::Whole,
-        ))
+        let (_, denominator) = m.rational(m.local(0))?.to_big().into_raw();
+        Ok(m.exact(denominator.into(), Exact::Whole))
     }),
     Primitive::value("primFloat", "f", |m| m.floating(|x| x)),
     Primitive::value("sqrt", "f", |m| m.floating(libm::sqrt)),
@@ -158,10 +146,8 @@ fn scramble(seed: i64, index: i64) -> i64 {
 
 /// A letter whose other case takes several, as `ß` does, stays as it is.
 fn recased(letter: char, mut other: impl ExactSizeIterator<Item = char>) -> Value {
-    Value::Char(
-        other.next().filter(|_| other.len() == 0).unwrap_or(letter),
-        NOWHERE,
-    )
+    let single = other.next().filter(|_| other.len() == 0);
+    Value::Char(single.unwrap_or(letter), NOWHERE)
 }
 
 pub const OTHERS: &[Primitive] = &[

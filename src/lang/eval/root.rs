@@ -31,10 +31,8 @@ impl Root {
             roots.values.len() as u32 - 1
         });
         roots.values[index as usize] = value;
-        Self {
-            table: table.clone(),
-            index,
-        }
+        let table = table.clone();
+        Self { table, index }
     }
 
     /// Good only until the machine next evaluates something.

@@ -2,11 +2,10 @@
 
 use super::fault::Outcome;
 use super::heap::push_all;
-use super::machine::{Continuation, Frame, Machine, Step};
+use super::machine::{Continuation, Machine, Step};
 use crate::lang::known::{ConId, con, ty};
-use crate::lang::program::{Code, Op, Program, Slot};
+use crate::lang::program::{Code, Op, Program};
 use crate::lang::value::{NOWHERE, Value, site_or};
-use crate::limits::MAX_PERFORMANCE_NESTING;
 
 /// What the loop does next. Any value is in `Machine::held`, so that this fits in a register.
 #[derive(Clone, Copy)]
@@ -67,47 +66,6 @@ impl Machine {
         Flow::Return
     }
 
-    /// Bounds the Rust stack where Rust code and score code call each other in turn.
-    pub fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
-        if self.nesting >= MAX_PERFORMANCE_NESTING {
-            return Err(self.too_deep());
-        }
-        self.nesting += 1;
-        let result = work(self);
-        self.nesting -= 1;
-        result
-    }
-
-    #[inline(always)]
-    fn push_frame(&mut self, continuation: Continuation) {
-        let height = self.stack.len() as u32;
-        self.frames.push(Frame {
-            continuation,
-            base: self.base,
-            height,
-            site: self.site,
-        });
-    }
-
-    /// Arranges for the next result to land in `slot`, and for `then` to run after it.
-    #[inline(always)]
-    pub(super) fn resume_at(&mut self, slot: Slot, then: Code) {
-        self.push_frame(Continuation::Resume {
-            target: self.index(slot) as u32,
-            then,
-        });
-    }
-
-    #[inline(always)]
-    pub(super) fn index(&self, slot: Slot) -> usize {
-        self.base.wrapping_add_signed(slot) as usize
-    }
-
-    #[inline(always)]
-    pub fn local(&self, slot: Slot) -> Value {
-        self.heap.settle(self.stack[self.index(slot)])
-    }
-
     #[inline(always)]
     fn drop_dead_locals(&mut self) {
         self.stack
@@ -120,7 +78,8 @@ impl Machine {
         while let Some(frame) = self.frames.pop() {
             let height = frame.height as usize;
             self.stack.truncate(height);
-            (self.base, self.site) = (frame.base, frame.site);
+            self.base = frame.base;
+            self.site = frame.site;
             match frame.continuation {
                 Continuation::Update => {
                     if let Some(Value::Thunk(at)) = self.stack.pop() {
@@ -149,15 +108,7 @@ impl Machine {
     #[inline(always)]
     fn enter_thunk(&mut self, program: &Program, at: u32) -> Outcome<Code> {
         let Value::Suspended { id, len, site } = self.heap.cells[at as usize] else {
-            let site = match self.heap.cells[at as usize] {
-                Value::Running(site) => site,
-                _ => NOWHERE,
-            };
-            let fault =
-                self.mistake("this value is defined in terms of itself, so it never finishes");
-            return Err(fault
-                .at(site)
-                .hint("a name cannot be redefined from its old value; use a new name"));
+            return Err(self.self_reference(self.heap.cells[at as usize].site()));
         };
         self.heap.cells[at as usize] = Value::Running(site);
         self.drop_dead_locals();
@@ -174,10 +125,8 @@ impl Machine {
     fn postpone_arguments(&mut self, from: usize) {
         let count = (self.arguments.len() - from) as u32;
         self.stack.extend(self.arguments.drain(from..));
-        self.push_frame(Continuation::Apply {
-            count,
-            direct: self.direct,
-        });
+        let direct = self.direct;
+        self.push_frame(Continuation::Apply { count, direct });
     }
 
     /// Calls the held value.
@@ -188,7 +137,7 @@ impl Machine {
             && let function = program.function(id)
             && self.arguments.len() >= function.arity.into()
         {
-            self.site = site_or(site, self.site);
+            self.blame(site);
             if self.arguments.len() > function.arity.into() {
                 self.postpone_arguments(function.arity.into());
             }
@@ -207,18 +156,16 @@ impl Machine {
     fn apply_otherwise(&mut self) -> Outcome<Step> {
         match self.held {
             callee @ Value::Function { site, .. } => {
-                let (at, len) = (self.heap.next_cell(), self.arguments.len() as u16 + 1);
+                let at = self.heap.next_cell();
+                let len = self.arguments.len() as u16 + 1;
+                let site = site_or(site, self.site);
                 self.heap.cells.push(callee);
                 self.heap.cells.append(&mut self.arguments);
-                Ok(Step::Yield(Value::Partial {
-                    len,
-                    at,
-                    site: site_or(site, self.site),
-                }))
+                Ok(Step::Yield(Value::Partial { len, at, site }))
             }
             Value::Partial { len, at, site } => {
                 if !self.direct {
-                    self.site = site_or(site, self.site);
+                    self.blame(site);
                 }
                 self.arguments
                     .splice(..0, self.heap.slice(at + 1, len - 1).iter().copied());
@@ -238,22 +185,6 @@ impl Machine {
         }
     }
 
-    /// Counts steps where a collection would not be safe.
-    #[inline(always)]
-    pub(super) fn charge_lightly(&mut self, steps: i64) {
-        self.countdown -= steps;
-    }
-
-    /// The next step, calling `function` from Rust.
-    pub fn call(&mut self, function: Value, arguments: &[Value]) -> Step {
-        if arguments.is_empty() {
-            return Step::Yield(function);
-        }
-        self.arguments.extend_from_slice(arguments);
-        self.direct = false;
-        Step::Apply(function)
-    }
-
     #[inline(always)]
     fn execute(&mut self, program: &Program, mut code: Code) -> Outcome<Flow> {
         // Everything alive is on the stack here, so this is where the collector may run.
@@ -270,17 +201,12 @@ impl Machine {
                     site,
                 } => {
                     match self.local(subject) {
-                        Value::Data {
-                            con: found,
-                            len,
-                            at,
-                            site: made_at,
-                        } if found == con => {
+                        value @ Value::Data { len, at, .. } if value.con() == Some(con) => {
                             self.stack.truncate(self.index(fields));
                             push_all(&mut self.stack, self.heap.slice(at, len));
                             // A note that the library rebuilds keeps the place it came from.
                             if con == con::NOTE && site == NOWHERE {
-                                self.site = site_or(made_at, self.site);
+                                self.blame(value.site());
                             }
                             then
                         }
@@ -292,20 +218,20 @@ impl Machine {
                             if let Value::Thunk(at) = value {
                                 return Ok(Flow::Enter(at));
                             }
-                            self.site = site_or(site, self.site);
+                            self.blame(site);
                             let step = self.convert(value, program.constructor(con).ty)?;
                             return Ok(self.take_step(step));
                         }
                     }
                 }
                 Op::Call(callee, operands, site) => {
-                    self.site = site_or(site, self.site);
+                    self.blame(site);
                     self.direct = site != NOWHERE;
                     self.build_all(program, operands);
                     self.held = self.build(program, callee);
                     return Ok(Flow::Apply);
                 }
-                Op::Evaluate { slot, value, then } => {
+                Op::Evaluate(slot, value, then) => {
                     self.stack.truncate(self.index(slot));
                     if let Some(result) = self.at_once(program, value) {
                         self.stack.push(result);
@@ -315,27 +241,18 @@ impl Machine {
                         value
                     }
                 }
-                Op::Let { slot, value, then } => {
+                Op::Let(slot, value, then) => {
                     let value = self.build(program, value);
                     self.stack.truncate(self.index(slot));
                     self.stack.push(value);
                     then
                 }
-                Op::Recursive {
-                    slot,
-                    functions,
-                    then,
-                } => {
+                Op::Recursive(slot, functions, then) => {
                     self.stack.truncate(self.index(slot));
                     self.tie_together(program, program.operands(functions));
                     then
                 }
-                Op::Binary {
-                    left,
-                    right,
-                    otherwise,
-                    ..
-                } => {
+                Op::Binary(_, left, right, otherwise) => {
                     if let Some(result) = self.at_once(program, code) {
                         return Ok(self.give(result));
                     }
@@ -350,24 +267,18 @@ impl Machine {
                     otherwise
                 }
                 Op::Primitive(index) => {
-                    return self.primitive(index, code).map(|step| self.take_step(step));
+                    let step = self.primitive(index, code)?;
+                    return Ok(self.take_step(step));
                 }
                 Op::Dispatch(method) => {
-                    return self
-                        .dispatch(program, method, code)
-                        .map(|step| self.take_step(step));
+                    let step = self.dispatch(program, method, code)?;
+                    return Ok(self.take_step(step));
                 }
                 Op::Fail(message, site) => {
                     return Err(self.complaint(&program.messages[message as usize]).at(site));
                 }
                 Op::Construct(con, operands, site) => {
-                    let (len, at) = (operands.len as u16, self.fill_cells(program, operands));
-                    self.held = Value::Data {
-                        con,
-                        len,
-                        at,
-                        site: site_or(site, self.site),
-                    };
+                    self.held = self.construct(program, con, operands, site);
                     return Ok(Flow::Return);
                 }
                 _ => {

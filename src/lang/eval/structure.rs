@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 
 use super::fault::Outcome;
 use super::machine::{Machine, Primitive, Step};
-use crate::lang::known::{con, hook, ty};
+use crate::lang::known::{con, ty};
 use crate::lang::program::{Code, Constructor, Role, Slot};
 use crate::lang::value::{NOWHERE, Value};
 
@@ -19,9 +19,8 @@ pub const STRUCTURE: &[Primitive] = &[
         Ok(Value::bool(same_type(m, m.local(0), m.local(1))))
     }),
     Primitive::value("isAtom", "v", |m| {
-        Ok(Value::bool(
-            !m.local(0).is_open() && m.heap.fields(m.local(0)).is_empty(),
-        ))
+        let has_fields = !m.heap.fields(m.local(0)).is_empty();
+        Ok(Value::bool(!m.local(0).is_open() && !has_fields))
     }),
     Primitive::value("primIsOpen", "v", |m| Ok(Value::bool(m.local(0).is_open()))),
     Primitive::value("primFields", "v", |m| {
@@ -35,12 +34,8 @@ pub const STRUCTURE: &[Primitive] = &[
     }),
     Primitive::value("primSibling", "cn", sibling),
     Primitive::value("primSiblingCount", "c", |m| {
-        Ok(Value::int(
-            m.program
-                .data_type(m.type_of(m.local(0)))
-                .constructors
-                .len() as i64,
-        ))
+        let data_type = m.program.data_type(m.type_of(m.local(0)));
+        Ok(Value::int(data_type.constructors.len() as i64))
     }),
     Primitive::value("primName", "c", |m| {
         let name = constructor(m, 0)?.name.clone();
@@ -51,27 +46,21 @@ pub const STRUCTURE: &[Primitive] = &[
     }),
     Primitive::value("primLabels", "c", |m| {
         let fields = constructor(m, 0)?.fields.clone();
-        let labels: Vec<_> = fields
-            .iter()
-            .filter_map(|field| Some(m.string(field.label.as_ref()?)))
-            .collect();
+        let labels = fields.iter().filter_map(|field| field.label.as_ref());
+        let labels: Vec<_> = labels.map(|label| m.string(label)).collect();
         Ok(m.heap.list(labels.into_iter(), NOWHERE))
     }),
     Primitive::value("primFieldDepths", "c", |m| {
         let fields = constructor(m, 0)?.fields.clone();
-        let depths = fields
-            .iter()
-            .map(|field| Value::int(field.depth.map_or(-1, i64::from)));
-        Ok(m.heap.list(depths, NOWHERE))
+        let depths = fields.iter().map(|field| field.depth.map_or(-1, i64::from));
+        Ok(m.heap.list(depths.map(Value::int), NOWHERE))
     }),
 ];
 
 fn constructor(machine: &Machine, slot: Slot) -> Outcome<&Constructor> {
     let value = machine.local(slot);
-    let con = value
-        .con()
-        .ok_or_else(|| machine.unexpected("a value of a data type", value))?;
-    Ok(machine.program.constructor(con))
+    let found = value.con().map(|con| machine.program.constructor(con));
+    found.ok_or_else(|| machine.unexpected("a value of a data type", value))
 }
 
 fn same_type(machine: &Machine, left: Value, right: Value) -> bool {
@@ -80,24 +69,20 @@ fn same_type(machine: &Machine, left: Value, right: Value) -> bool {
 
 /// Orders numbers and characters, and other values by their constructors alone.
 fn compare_heads(machine: &mut Machine, code: Code) -> Outcome<Step> {
-    let (left, right) = (machine.local(0), machine.local(1));
+    let left = machine.local(0);
+    let right = machine.local(1);
+    let index = |slot| constructor(machine, slot).map(|it| it.index);
     let order = match (left, right) {
         _ if left.is_number() && right.is_number() => machine.compare_numbers(left, right),
         (Value::Char(a, _), Value::Char(b, _)) => a.cmp(&b),
         (Value::Data { .. }, Value::Data { .. }) if same_type(machine, left, right) => {
-            constructor(machine, 0)?
-                .index
-                .cmp(&constructor(machine, 1)?.index)
+            Ord::cmp(&index(0)?, &index(1)?)
         }
+        _ if left.is_open() => return machine.retry_converted(0, code, machine.guess_type(right)),
+        _ if right.is_open() => return machine.retry_converted(1, code, machine.guess_type(left)),
         _ => {
-            let (words, other_words) = (machine.in_words(left), machine.in_words(right));
-            return match (left.is_open(), right.is_open()) {
-                (false, false) => {
-                    Err(machine.mistake(format!("cannot compare {words} with {other_words}")))
-                }
-                (true, _) => give_type(machine, 0, right, code),
-                (false, true) => give_type(machine, 1, left, code),
-            };
+            let words = [left, right].map(|value| machine.in_words(value));
+            return Err(machine.mistake(format!("cannot compare {}", words.join(" with "))));
         }
     };
     Ok(Step::Yield(Value::constant(match order {
@@ -107,19 +92,12 @@ fn compare_heads(machine: &mut Machine, code: Code) -> Outcome<Step> {
     })))
 }
 
-/// Resolves the open value in `slot` to the type of `model`, then runs `code` again.
-fn give_type(machine: &mut Machine, slot: Slot, model: Value, code: Code) -> Outcome<Step> {
-    machine.resume_at(slot, code);
-    machine.convert(machine.local(slot), machine.guess_type(model))
-}
-
 fn as_type_of(machine: &mut Machine, code: Code) -> Outcome<Step> {
     match (machine.local(0), machine.local(1)) {
-        (Value::Open { .. }, model @ Value::Thunk(_)) => {
-            machine.resume_at(1, code);
-            Ok(Step::Yield(model))
+        (Value::Open { .. }, Value::Thunk(_)) => machine.retry_evaluated(1, code),
+        (Value::Open { .. }, model) if !model.is_open() => {
+            machine.retry_converted(0, code, machine.guess_type(model))
         }
-        (Value::Open { .. }, model) if !model.is_open() => give_type(machine, 0, model, code),
         (value, _) => Ok(Step::Yield(value)),
     }
 }
@@ -133,27 +111,23 @@ fn rebuild(machine: &mut Machine) -> Outcome<Value> {
         let field = machine.nested(|machine| machine.pop(&list))?;
         roots.push(field.ok_or_else(|| machine.mistake("a constructor is missing a field"))?);
     }
-    let (model, declared) = (machine.local(0), constructor(machine, 0)?.fields.clone());
-    let cast = machine.program.hook(hook::CAST);
+    let model = machine.local(0);
+    let declared = constructor(machine, 0)?.fields.clone();
     // A field from `read` or `minBound` learns its type here.
     let fields: Vec<_> = (roots.iter().zip(&*declared))
-        .map(|(field, declared)| match declared.role {
-            Role::Other if declared.depth.is_none() => machine.heap.suspend(
-                cast,
-                &[Value::int(declared.shape.into()), field.get()],
-                machine.site,
-            ),
-            _ => field.get(),
+        .map(|(root, field)| match (field.role, field.depth) {
+            (Role::Other, None) => machine.lazy_cast(field.shape, root.get()),
+            _ => root.get(),
         })
         .collect();
-    Ok(machine
-        .heap
-        .data(model.con().unwrap_or_default(), &fields, model.site()))
+    let con = model.con().unwrap_or_default();
+    Ok(machine.heap.data(con, &fields, model.site()))
 }
 
 /// The constructor with this number in the first argument's type. Its fields are placeholders.
 fn sibling(machine: &mut Machine) -> Outcome<Value> {
-    let (ty, number) = (machine.type_of(machine.local(0)), machine.local(1));
+    let ty = machine.type_of(machine.local(0));
+    let number = machine.local(1);
     let index = machine.int(number)?;
     let data_type = machine.program.data_type(ty);
     if ty == ty::CHAR
@@ -161,15 +135,10 @@ fn sibling(machine: &mut Machine) -> Outcome<Value> {
     {
         return Ok(Value::Char(character, number.site()));
     }
-    let Some(&con) = usize::try_from(index)
-        .ok()
-        .and_then(|index| data_type.constructors.get(index))
-    else {
-        return Err(machine.mistake(format!(
-            "the type `{}` has no value number {index}",
-            data_type.name
-        )));
+    let position = usize::try_from(index).unwrap_or(usize::MAX);
+    let Some(&con) = data_type.constructors.get(position) else {
+        let name = &data_type.name;
+        return Err(machine.mistake(format!("the type `{name}` has no value number {index}")));
     };
-    let fields = vec![Value::NIL; machine.program.constructor(con).fields.len()];
-    Ok(machine.heap.data(con, &fields, number.site()))
+    Ok(machine.placeholder(con, number.site()))
 }

@@ -17,29 +17,21 @@ const SHARP_SPELLINGS: [usize; 12] = [2, 4, 7, 9, 13, 16, 19, 22, 24, 27, 29, 32
 pub const ITEMS: &[Primitive] = &[
     Primitive::value("itemsFrom", "fl", |m| {
         let from = m.rational(m.local(0))?;
-        let cursor = Cursor {
-            walker: Walker::new(m.root(m.local(1)), from.clone()),
-            told: from,
-        };
-        Ok(Box::new(cursor).suspend(m))
+        let walker = Walker::new(m.root(m.local(1)), from.clone());
+        Ok(Box::new(Cursor { walker, tick: from }).suspend(m))
     }),
     Primitive::value("primNextItems", "v", next_items),
     Primitive::value("within", "vv", |m| {
-        let (inner, outer) = (marking(m, 0)?, marking(m, 1)?);
+        let inner = marking(m, 0)?;
+        let outer = marking(m, 1)?;
         let style = Style::nested(&inner.style, &outer.style);
-        Ok(Marking {
-            style,
-            site: site_or(inner.site, outer.site),
-        }
-        .into_value(m))
+        let site = site_or(inner.site, outer.site);
+        Ok(Marking { style, site }.into_value(m))
     }),
     Primitive::value("withSourceOf", "vv", |m| {
         let site = marking(m, 0)?.site;
-        Ok(Marking {
-            site,
-            ..marking(m, 1)?
-        }
-        .into_value(m))
+        let style = marking(m, 1)?.style;
+        Ok(Marking { style, site }.into_value(m))
     }),
     Primitive::value("untransposed", "v", |m| {
         match marking(m, 0)?.style.semitones {
@@ -56,8 +48,8 @@ pub const ITEMS: &[Primitive] = &[
     }),
     Primitive::value("styleParts", "v", style_parts),
     Primitive::value("markedNote", "vll", |m| {
-        let (site, fields) = (marking(m, 0)?.site, [m.local(1), m.local(2)]);
-        Ok(m.heap.data(con::NOTE, &fields, site))
+        let site = marking(m, 0)?.site;
+        Ok(m.heap.data(con::NOTE, &[m.local(1), m.local(2)], site))
     }),
     Primitive::value("holdingUpTo", "fl", |m| {
         m.longest_hold = m.longest_hold.max(m.float(m.local(0)));
@@ -65,13 +57,11 @@ pub const ITEMS: &[Primitive] = &[
     }),
     Primitive::value("pcToInt", "v", semitones),
     Primitive::value("pitch", "n", |m| {
-        let (key, site) = (m.int(m.local(0))?, m.local(0).site());
-        let class = m.program.data_type(ty::PITCH_CLASS).constructors
-            [SHARP_SPELLINGS[key.rem_euclid(12) as usize]];
-        let fields = [
-            Value::constant(class).written_at(site),
-            Value::int(key.div_euclid(12) - 1),
-        ];
+        let key = m.int(m.local(0))?;
+        let classes = &m.program.data_type(ty::PITCH_CLASS).constructors;
+        let class = Value::constant(classes[SHARP_SPELLINGS[key.rem_euclid(12) as usize]]);
+        let octave = Value::int(key.div_euclid(12) - 1);
+        let fields = [class.written_at(m.local(0).site()), octave];
         Ok(m.heap.data(con::PAIR, &fields, m.site))
     }),
 ];
@@ -108,10 +98,8 @@ fn style_parts(machine: &mut Machine) -> Outcome<Value> {
         machine.heap.data(con, name.as_slice(), NOWHERE)
     });
     let [loudness, gains] = [style.loudness.as_slice(), &style.gains[..]].map(|numbers| {
-        numbers
-            .iter()
-            .map(|number| machine.exact(number.clone(), Exact::Ratio))
-            .collect::<Vec<_>>()
+        let exact = |number| machine.exact(number, Exact::Ratio);
+        numbers.iter().cloned().map(exact).collect::<Vec<_>>()
     });
     let parts = [instrument.as_slice(), &loudness, &gains]
         .map(|part| machine.heap.list(part.iter().copied(), NOWHERE));
@@ -122,27 +110,22 @@ fn style_parts(machine: &mut Machine) -> Outcome<Value> {
 struct Cursor {
     walker: Walker,
     /// The time of the last tick.
-    told: Time,
+    tick: Time,
 }
 
 impl Cursor {
     fn suspend(self: Box<Self>, machine: &mut Machine) -> Value {
         let cursor = Value::Native(machine.heap.adopt(Native::Other(self)));
-        machine.heap.suspend(
-            machine.program.hook(hook::NEXT_ITEMS),
-            &[cursor],
-            machine.site,
-        )
+        let next_items = machine.program.hook(hook::NEXT_ITEMS);
+        machine.heap.suspend(next_items, &[cursor], machine.site)
     }
 
     fn take(machine: &mut Machine) -> Option<Box<Self>> {
         let Value::Native(index) = machine.local(0) else {
             return None;
         };
-        match std::mem::replace(
-            &mut machine.heap.natives[index as usize],
-            Native::Number(Time::ZERO),
-        ) {
+        let native = &mut machine.heap.natives[index as usize];
+        match std::mem::replace(native, Native::Number(Time::ZERO)) {
             Native::Other(cursor) => cursor.downcast().ok(),
             _ => None,
         }
@@ -160,28 +143,23 @@ fn length_value(machine: &mut Machine, length: Length) -> Value {
 fn next_items(machine: &mut Machine) -> Outcome<Value> {
     let mut cursor = Cursor::take(machine)
         .ok_or_else(|| machine.mistake("this piece was walked twice at once"))?;
-    let (until, site) = (&cursor.told + &Time::ONE, machine.site);
+    let until = &cursor.tick + &Time::ONE;
+    let site = machine.site;
     let progress = machine.nested(|machine| cursor.walker.advance(machine, &until))?;
     machine.site = site;
     Ok(match progress {
         Progress::Event(event) => {
-            let onset = machine.exact(event.onset, Exact::Ratio);
-            let marking = Marking {
-                style: event.style,
-                site: event.site,
-            }
-            .into_value(machine);
             let fields = [
-                onset,
+                machine.exact(event.onset, Exact::Ratio),
                 length_value(machine, event.duration),
-                marking,
+                event.marking.into_value(machine),
                 event.value.get(),
                 cursor.suspend(machine),
             ];
             machine.heap.data(con::SOUND, &fields, NOWHERE)
         }
         Progress::Waiting(time) => {
-            cursor.told = time.clone();
+            cursor.tick = time.clone();
             let fields = [machine.exact(time, Exact::Ratio), cursor.suspend(machine)];
             machine.heap.data(con::TICK, &fields, NOWHERE)
         }

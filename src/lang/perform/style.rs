@@ -36,11 +36,7 @@ impl Style {
 
     fn within(&self, outer: &Self) -> Self {
         Self {
-            instrument: self
-                .instrument
-                .as_ref()
-                .or(outer.instrument.as_ref())
-                .cloned(),
+            instrument: Option::or(self.instrument.clone(), outer.instrument.clone()),
             semitones: self.semitones.saturating_add(outer.semitones),
             loudness: self.loudness.as_ref().or(outer.loudness.as_ref()).cloned(),
             gains: [&self.gains[..], &outer.gains[..]].concat(),
@@ -49,10 +45,9 @@ impl Style {
 
     /// Drums are chosen by key, so they are never transposed.
     pub fn transposition(&self) -> i64 {
-        if self.instrument == Some(Instrument::Percussion) {
-            0
-        } else {
-            self.semitones
+        match self.instrument {
+            Some(Instrument::Percussion) => 0,
+            _ => self.semitones,
         }
     }
 }
@@ -113,11 +108,8 @@ impl Context {
             con::TEMPO => {
                 let rate = fraction(machine, &argument)?;
                 let scale = self.scale.checked_div(&rate).filter(Time::is_positive);
-                self.scale = scale.ok_or_else(|| {
-                    machine.mistake(format!(
-                        "a tempo must be above zero, but this one is {rate}"
-                    ))
-                })?;
+                let message = || format!("a tempo must be above zero, but this one is {rate}");
+                self.scale = scale.ok_or_else(|| machine.mistake(message()))?;
                 machine.account_for(&self.scale)?;
             }
             con::TRANSPOSE => {

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::style::{fraction, whole};
+use super::style::{Marking, fraction, whole};
 use super::walker::Event;
 use crate::lang::eval::{Machine, Outcome, Root};
 use crate::lang::known::{con, hook, ty};
 use crate::lang::program::Program;
-use crate::lang::value::{NOWHERE, Site, Value, site_or};
+use crate::lang::value::{NOWHERE, Site, Value};
 use crate::music::{NOTE_PARAMS, Note, Rational, Span};
 
 /// Semitones above C of each pitch class, in the order of their constructors.
@@ -41,7 +41,8 @@ pub fn to_note(machine: &mut Machine, event: Event) -> Outcome<Played> {
     if !has_length || !event.onset.is_positive() && !event.onset.is_zero() {
         return Ok(Played::Silent);
     }
-    machine.site = site_or(event.site, machine.site);
+    let Marking { style, site } = event.marking;
+    machine.blame(site);
     let reading = match read(machine, &event.value)? {
         Some(reading) => reading,
         None => {
@@ -51,16 +52,16 @@ pub fn to_note(machine: &mut Machine, event: Event) -> Outcome<Played> {
             })?
         }
     };
-    let key = reading.key.saturating_add(event.style.transposition());
+    let key = reading.key.saturating_add(style.transposition());
     let Some(key) = u8::try_from(key).ok().filter(|key| *key < 128) else {
         return Ok(Played::OutOfRange(key));
     };
-    let mut velocity = match reading.volume.as_ref().or(event.style.loudness.as_ref()) {
+    let mut velocity = match reading.volume.as_ref().or(style.loudness.as_ref()) {
         Some(volume) if volume.to_i64().is_some() => volume.clone(),
         Some(volume) => volume.round_ties_even(),
         None => FULL_VELOCITY.into(),
     };
-    for gain in &event.style.gains {
+    for gain in &style.gains {
         velocity = (&velocity * gain).round_ties_even();
         machine.account_for(&velocity)?;
         machine.charge(8)?;
@@ -68,11 +69,11 @@ pub fn to_note(machine: &mut Machine, event: Event) -> Outcome<Played> {
     Ok(Played::Note(Note {
         onset: event.onset,
         duration: event.duration,
-        instrument: event.style.instrument.clone().unwrap_or_default(),
+        instrument: style.instrument.clone().unwrap_or_default(),
         key,
         velocity: velocity.to_f64().clamp(0.0, FULL_VELOCITY as f64) as u8,
         params: reading.params,
-        source: source(&machine.program, event.site, reading.site),
+        source: source(&machine.program, site, reading.site),
     }))
 }
 
@@ -87,13 +88,18 @@ fn source(program: &Program, note: Site, pitch: Site) -> Option<Span> {
 
 /// `None` if the value is of no type that can be played.
 fn read(machine: &mut Machine, value: &Root) -> Outcome<Option<Reading>> {
-    if let Some(reading) = read_pitch(machine, value)? {
-        return Ok(Some(reading));
+    let plain = |(key, site)| Reading {
+        key,
+        site,
+        ..Reading::default()
+    };
+    if let Some(pitch) = read_pitch(machine, value)? {
+        return Ok(Some(plain(pitch)));
     }
     if value.get().con() != Some(con::PAIR) {
         return Ok(None);
     }
-    let Some(mut reading) = read_pitch(machine, &machine.field(value, 0))? else {
+    let Some(mut reading) = read_pitch(machine, &machine.field(value, 0))?.map(plain) else {
         return Ok(None);
     };
     let extra = machine.field(value, 1);
@@ -118,14 +124,11 @@ fn read(machine: &mut Machine, value: &Root) -> Outcome<Option<Reading>> {
     Ok(Some(reading))
 }
 
-fn read_pitch(machine: &mut Machine, value: &Root) -> Outcome<Option<Reading>> {
+/// The key, and where it was written.
+fn read_pitch(machine: &mut Machine, value: &Root) -> Outcome<Option<(i64, Site)>> {
     let forced = machine.force(value)?;
     if forced.is_number() || forced.is_open() {
-        return Ok(Some(Reading {
-            key: whole(machine, value)?,
-            site: forced.site(),
-            ..Reading::default()
-        }));
+        return Ok(Some((whole(machine, value)?, forced.site())));
     }
     if forced.con() != Some(con::PAIR) {
         return Ok(None);
@@ -138,23 +141,13 @@ fn read_pitch(machine: &mut Machine, value: &Root) -> Outcome<Option<Reading>> {
         return Ok(None);
     }
     let class = machine.field_as(value, 0, ty::PITCH_CLASS)?;
-    let semitone = SEMITONES[machine
-        .program
-        .constructor(class.con().unwrap_or_default())
-        .index as usize];
+    let constructor = machine.program.constructor(class.con().unwrap_or_default());
+    let semitone = SEMITONES[constructor.index as usize].into();
     let octave = machine.field_as(value, 1, ty::INT)?;
-    let octave = machine
-        .int(octave)
-        .map_err(|fault| fault.hint("the octave comes before the duration, as in `c 4 qn`"))?;
-    let key = octave
-        .saturating_add(1)
-        .saturating_mul(12)
-        .saturating_add(semitone.into());
-    Ok(Some(Reading {
-        key,
-        site: class.site(),
-        ..Reading::default()
-    }))
+    let hint = "the octave comes before the duration, as in `c 4 qn`";
+    let octave = machine.int(octave).map_err(|fault| fault.hint(hint))?;
+    let key_of_c = octave.saturating_add(1).saturating_mul(12);
+    Ok(Some((key_of_c.saturating_add(semitone), class.site())))
 }
 
 fn read_params(machine: &mut Machine, list: &Root) -> Outcome<Arc<[f32]>> {
@@ -163,11 +156,8 @@ fn read_params(machine: &mut Machine, list: &Root) -> Outcome<Arc<[f32]>> {
         && let Some(param) = machine.pop(list)?
     {
         let param = machine.force_as(&param, ty::DOUBLE)?;
-        params.push(
-            Some(machine.float(param) as f32)
-                .filter(|param| param.is_finite())
-                .unwrap_or_default(),
-        );
+        let param = machine.float(param) as f32;
+        params.push(if param.is_finite() { param } else { 0.0 });
     }
     Ok(params.into())
 }

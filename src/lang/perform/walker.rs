@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::style::{Context, Marking, Style, fraction};
 use crate::lang::eval::{Machine, Outcome, Root};
 use crate::lang::known::{con, hook, ty};
-use crate::lang::value::{Exact, NOWHERE, Site, site_or};
+use crate::lang::value::{Exact, NOWHERE, Site};
 use crate::music::{Length, Rational, Time};
 
 /// What one node of the tree costs, in the machine's steps.
@@ -19,13 +19,12 @@ const LONGEST_HELD_BARS: i64 = 16;
 pub struct Event {
     pub onset: Time,
     pub duration: Length,
-    pub style: Rc<Style>,
+    pub marking: Marking,
     pub value: Root,
-    pub site: Site,
 }
 
-pub enum Progress {
-    Event(Event),
+pub enum Progress<T = Event> {
+    Event(T),
     /// Nothing more happens before this time.
     Waiting(Time),
     /// No note is left.
@@ -43,25 +42,21 @@ type Next = Option<usize>;
 
 /// What happens when a part ends.
 enum Link {
-    Then {
-        music: Root,
-        context: Rc<Context>,
-        next: Next,
-    },
-    /// The period is rounded up to a multiple of `grid`, unless that is zero.
-    Again {
-        body: Root,
-        context: Rc<Context>,
-        began: Time,
-        grid: Time,
-        site: Site,
-    },
-    Join {
-        voices: usize,
-        end: Time,
-        next: Next,
-    },
+    /// This music follows, in its context.
+    Then(Root, Rc<Context>, Next),
+    Again(Repeat),
+    /// So many voices are still playing, and the latest of the others ended at this time.
+    Join(usize, Time, Next),
     Free,
+}
+
+struct Repeat {
+    body: Root,
+    context: Rc<Context>,
+    began: Time,
+    /// The period is rounded up to a multiple of this, unless it is zero.
+    grid: Time,
+    site: Site,
 }
 
 struct Task {
@@ -93,6 +88,7 @@ impl PartialEq for Task {
 
 impl Eq for Task {}
 
+#[derive(Default)]
 pub struct Walker {
     /// Notes that have ended by this time are passed over.
     from: Time,
@@ -109,32 +105,20 @@ pub struct Walker {
 
 impl Walker {
     pub fn new(music: Root, from: Time) -> Self {
-        let task = Task {
-            time: Time::ZERO,
-            turn: 0,
-            work: Work::Music(music),
-            context: Rc::default(),
-            next: None,
-        };
-        Self {
+        let mut walker = Self {
             from,
-            tasks: [task].into(),
-            turns: 0,
-            links: Vec::new(),
-            free_links: Vec::new(),
-            length: None,
-            reached: Time::ZERO,
-            endless: false,
-        }
+            ..Self::default()
+        };
+        walker.schedule(Time::ZERO, Work::Music(music), Rc::default(), None);
+        walker
     }
 
     /// Works up to the next note that starts before `until`.
     pub fn advance(&mut self, machine: &mut Machine, until: &Time) -> Outcome<Progress> {
         loop {
             let Some(task) = self.tasks.pop() else {
-                return Ok(Progress::Finished(
-                    self.length.clone().map_or(Length::Endless, Length::Finite),
-                ));
+                let length = self.length.clone().map_or(Length::Endless, Length::Finite);
+                return Ok(Progress::Finished(length));
             };
             if task.time >= *until {
                 let time = task.time.clone();
@@ -190,33 +174,22 @@ impl Walker {
             machine.charge(NODE_STEPS)?;
             let kind = machine.constructor_of(&music, ty::MUSIC)?;
             let site = music.get().site();
-            machine.site = site_or(site, machine.site);
+            machine.blame(site);
             if kind == con::PRIM {
                 music.set(machine.peek(&music, 0));
                 return self.primitive(machine, time, &music, &context, next);
             }
             // From here on the node's root holds its first field, which is usually what comes next.
-            let (first, second) = (&music, machine.field(&music, 1));
+            let second = machine.field(&music, 1);
+            let first = &music;
             first.set(machine.peek(&music, 0));
             match kind {
-                con::SEQUENCE => {
-                    next = self.link(Link::Then {
-                        music: second,
-                        context: context.clone(),
-                        next,
-                    });
-                }
+                con::SEQUENCE => next = self.link(Link::Then(second, context.clone(), next)),
                 con::PARALLEL => {
                     // Voices within voices share one join, so endless nesting takes no memory.
                     match next.map(|index| &mut self.links[index]) {
-                        Some(Link::Join { voices, .. }) => *voices += 1,
-                        _ => {
-                            next = self.link(Link::Join {
-                                voices: 2,
-                                end: time.clone(),
-                                next,
-                            })
-                        }
+                        Some(Link::Join(voices, ..)) => *voices += 1,
+                        _ => next = self.link(Link::Join(2, time.clone(), next)),
                     }
                     self.schedule(time.clone(), Work::Music(second), context.clone(), next);
                 }
@@ -224,11 +197,8 @@ impl Walker {
                     let key = context.key.as_ref().map(Root::get);
                     let key = machine.heap.list(key.into_iter(), NOWHERE);
                     let attributes = machine.heap.fields(first.get())[0];
-                    music.set(
-                        machine
-                            .ask(hook::INTERPRET_PHRASE, &[key, attributes, second.get()])?
-                            .get(),
-                    );
+                    let arguments = [key, attributes, second.get()];
+                    music.set(machine.ask(hook::INTERPRET_PHRASE, &arguments)?.get());
                 }
                 con::MODIFY => {
                     Rc::make_mut(&mut context).modify(machine, first)?;
@@ -237,13 +207,13 @@ impl Walker {
                 con::LOOP => {
                     let grid = &fraction(machine, first)? * &context.scale;
                     music.set(second.get());
-                    next = self.link(Link::Again {
+                    next = self.link(Link::Again(Repeat {
                         body: second,
                         context: context.clone(),
                         began: time.clone(),
                         grid,
                         site,
-                    });
+                    }));
                 }
                 _ => {
                     self.endless |= machine.force(first)?.con() == Some(con::TRUE);
@@ -259,12 +229,9 @@ impl Walker {
 
     /// Where the seek falls in the own time of a timeline that begins at `time`.
     fn timeline_start(&self, time: &Time, context: &Context) -> Time {
-        let elapsed = (&self.from - time)
-            .checked_div(&context.scale)
-            .unwrap_or_default();
-        let overhang =
-            &(&context.hold - &Rational::ONE).max(Rational::ZERO) * &LONGEST_HELD_BARS.into();
-        (&elapsed - &overhang).max(Time::ZERO)
+        let elapsed = (&self.from - time).checked_div(&context.scale);
+        let extra = (&context.hold - &Rational::ONE).max(Rational::ZERO);
+        (&elapsed.unwrap_or_default() - &(&extra * &LONGEST_HELD_BARS.into())).max(Time::ZERO)
     }
 
     fn primitive(
@@ -277,7 +244,7 @@ impl Walker {
     ) -> Outcome<Option<Event>> {
         let kind = machine.constructor_of(primitive, ty::PRIMITIVE)?;
         let site = primitive.get().site();
-        machine.site = site_or(site, machine.site);
+        machine.blame(site);
         let length = context.length(machine, primitive, 0)?;
         match &length {
             Length::Finite(length) => self.finish(machine, &time + length, next)?,
@@ -286,12 +253,12 @@ impl Walker {
         let duration = (kind == con::NOTE)
             .then(|| self.sounding(&time, length, context))
             .flatten();
+        let style = context.style.clone();
         Ok(duration.map(|duration| Event {
             onset: time,
             duration,
-            style: context.style.clone(),
+            marking: Marking { style, site },
             value: machine.field(primitive, 1),
-            site,
         }))
     }
 
@@ -328,9 +295,8 @@ impl Walker {
                     event = Some(Event {
                         onset: time.clone(),
                         duration,
-                        style,
+                        marking: Marking { style, site },
                         value: machine.field(items, 3),
-                        site,
                     });
                 }
                 items.set(machine.heap.fields(items.get())[4]);
@@ -338,10 +304,8 @@ impl Walker {
             Some(con::TICK) => items.set(machine.heap.fields(items.get())[1]),
             _ => return self.finish(machine, time, task.next).map(|()| None),
         }
-        self.tasks.push(Task {
-            time: time.max(task.time),
-            ..task
-        });
+        let time = time.max(task.time);
+        self.tasks.push(Task { time, ..task });
         Ok(event)
     }
 
@@ -349,44 +313,30 @@ impl Walker {
     fn finish(&mut self, machine: &mut Machine, mut time: Time, mut next: Next) -> Outcome<()> {
         while let Some(index) = next {
             match &mut self.links[index] {
-                Link::Join {
-                    voices: voices @ 2..,
-                    end,
-                    ..
-                } => {
+                Link::Join(voices @ 2.., end, _) => {
                     *voices -= 1;
                     *end = time.max(end.clone());
                     return Ok(());
                 }
-                Link::Again {
-                    body,
-                    context,
-                    began,
-                    grid,
-                    site,
-                } => {
-                    *began = next_round(machine, &self.from, began, time, grid)
-                        .map_err(|fault| fault.at(*site))?;
+                Link::Again(repeat) => {
+                    let time = repeat.next_round(machine, &self.from, time)?;
+                    let work = Work::Music(repeat.body.clone());
+                    let context = repeat.context.clone();
                     self.endless = true;
-                    let (time, work, context) =
-                        (began.clone(), Work::Music(body.clone()), context.clone());
                     self.schedule(time, work, context, next);
                     return Ok(());
                 }
                 _ => self.free_links.push(index),
             }
             match std::mem::replace(&mut self.links[index], Link::Free) {
-                Link::Then {
-                    music,
-                    context,
-                    next,
-                } => {
+                Link::Then(music, context, next) => {
                     self.schedule(time, Work::Music(music), context, next);
                     return Ok(());
                 }
-                Link::Join {
-                    end, next: after, ..
-                } => (time, next) = (time.max(end), after),
+                Link::Join(_, end, after) => {
+                    time = time.max(end);
+                    next = after;
+                }
                 _ => return Ok(()),
             }
         }
@@ -395,31 +345,25 @@ impl Walker {
     }
 }
 
-/// When a loop starts again. Rounds that would be over before `from` are jumped.
-fn next_round(
-    machine: &Machine,
-    from: &Time,
-    began: &Time,
-    ended: Time,
-    grid: &Time,
-) -> Outcome<Time> {
-    let mut period = &ended - began;
-    if let Some(steps) = period.checked_div(grid) {
-        period = &steps.ceil().max(Rational::ONE) * grid;
+impl Repeat {
+    /// Begins the next round, and says when. Rounds that would be over before `from` are jumped.
+    fn next_round(&mut self, machine: &Machine, from: &Time, ended: Time) -> Outcome<Time> {
+        let mut period = &ended - &self.began;
+        if let Some(steps) = period.checked_div(&self.grid) {
+            period = &steps.ceil().max(Rational::ONE) * &self.grid;
+        }
+        if !period.is_positive() {
+            let fault = machine.mistake("this repeats for ever without any time passing");
+            let hint = "give what is repeated a length above zero";
+            return Err(fault.at(self.site).hint(hint));
+        }
+        self.began = &self.began + &period;
+        if self.began < *from {
+            let ringing = Rational::from(machine.longest_hold.ceil() as i64 - 1);
+            let behind = (from - &self.began).checked_div(&period);
+            let rounds = &behind.unwrap_or_default().floor() - &ringing;
+            self.began = &self.began + &(&rounds.max(Rational::ZERO) * &period);
+        }
+        Ok(self.began.clone())
     }
-    if !period.is_positive() {
-        let fault = machine.mistake("this repeats for ever without any time passing");
-        return Err(fault.hint("give what is repeated a length above zero"));
-    }
-    let start = began + &period;
-    if start >= *from {
-        return Ok(start);
-    }
-    let ringing = Rational::from(machine.longest_hold.ceil() as i64 - 1);
-    let rounds = &(from - &start)
-        .checked_div(&period)
-        .unwrap_or_default()
-        .floor()
-        - &ringing;
-    Ok(&start + &(&rounds.max(Rational::ZERO) * &period))
 }

@@ -31,9 +31,16 @@ impl<'a> Annotations<'a> {
 
 /// A binding whose clauses and pattern are not resolved yet.
 pub struct Declared<'a> {
-    pub variable: Variable<'a>,
+    variable: Variable<'a>,
     clauses: &'a [ast::Clause<'a>],
     parts: Option<(&'a ast::Expr<'a>, Vec<Name<'a>>, Vec<Variable<'a>>)>,
+}
+
+impl<'a> Declared<'a> {
+    pub fn variables(&self) -> impl Iterator<Item = &Variable<'a>> {
+        let parts = self.parts.iter().flat_map(|(.., parts)| parts);
+        [&self.variable].into_iter().chain(parts)
+    }
 }
 
 impl<'a> Resolver<'a> {
@@ -138,7 +145,7 @@ impl<'a> Resolver<'a> {
             let id = this.locals.add(name);
             if !name.text.is_empty() {
                 let fixity = annotations.fixities.get(name.text).copied();
-                this.locals.show(id, fixity.unwrap_or_default());
+                this.locals.show(id, fixity.unwrap_or(Fixity::DEFAULT));
             }
             Target::Local(id)
         });

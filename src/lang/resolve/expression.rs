@@ -61,10 +61,10 @@ impl<'a> Resolver<'a> {
             Written::Number(text) => self.number(text, false, span)?,
             Written::Character(character) => ExprKind::Character(*character),
             Written::Text(text) => ExprKind::Text(text),
-            Written::LeftSection { operand, operator } => {
+            Written::LeftSection(operand, operator) => {
                 ExprKind::Apply(self.boxed(operator), vec![self.expression(operand)])
             }
-            Written::RightSection { operator, operand } => {
+            Written::RightSection(operator, operand) => {
                 let arguments = vec![self.expression(operator), self.expression(operand)];
                 self.apply_hook(hook::FLIP, arguments, span)
             }

@@ -65,7 +65,7 @@ impl<'a> Resolver<'a> {
         (module, mem::take(&mut self.scope))
     }
 
-    /// No declaration could spell `:`.
+    /// `:` is syntax, which no declaration could spell.
     fn declare_cons(&mut self) {
         let kind = GlobalKind::Constructor(ConstructorSymbol {
             con: con::CONS,
@@ -75,10 +75,9 @@ impl<'a> Resolver<'a> {
         });
         let span = Span { start: 0, end: 0 };
         let id = self.declare_global(Name { text: ":", span }, kind, None);
-        self.symbols.globals[id as usize].fixity = Fixity {
-            associativity: Associativity::Right,
-            precedence: 5,
-        };
+        let cons = &mut self.symbols.globals[id as usize];
+        cons.fixity = Fixity::new(Associativity::Right, 5);
+        cons.in_base = false;
     }
 
     fn declare_global(
@@ -280,16 +279,20 @@ impl<'a> Resolver<'a> {
         let (class_name, in_base) = self.symbols.classes[class as usize];
         let mut bindings = Vec::new();
         for declared in group {
-            let name = declared.variable.name.unwrap_or("a pattern");
-            match self.symbols.method(class, name) {
-                Some(method) => bindings.extend(Some(method).zip(self.define(declared))),
+            let mut method = None;
+            for variable in declared.variables() {
+                let name = variable.name.unwrap_or("a pattern");
+                let found = self.symbols.method(class, name);
+                method = method.or(found);
                 // The library's classes leave out methods that scores have no use for.
-                None if in_base => {}
-                None => {
+                if found.is_none() && !in_base {
                     let message = format!("`{name}` is not a method of the class `{class_name}`");
-                    (self.errors).add(Diagnostic::error(message), declared.variable.span);
+                    self.errors.add(Diagnostic::error(message), variable.span);
                 }
             }
+            // A pattern is checked, but it cannot define a method.
+            let binding = method.and_then(|_| self.define(declared));
+            bindings.extend(method.zip(binding.filter(|binding| binding.parts.is_none())));
         }
         bindings
     }

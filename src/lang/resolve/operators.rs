@@ -2,7 +2,7 @@
 
 use super::resolver::Resolver;
 use crate::lang::diagnostic::Diagnostic;
-use crate::lang::syntax::ast::{Associativity, Expr, ExprKind, Fixity, Term};
+use crate::lang::syntax::ast::{Associativity, Expr, ExprKind, Fixity, Term, span_of};
 use crate::music::Span;
 
 /// More operators of equal precedence than this stay a flat chain.
@@ -24,10 +24,7 @@ impl<'a> Fragment<'a> {
     pub fn outer_span(self) -> Span {
         match self {
             Self::Expr(expr) => expr.span,
-            Self::Terms { terms, .. } => Span {
-                end: terms[terms.len() - 1].operand.span.end,
-                ..terms[0].operand.span
-            },
+            Self::Terms { terms, .. } => span_of(terms),
         }
     }
 
@@ -118,7 +115,7 @@ impl<'a> Resolver<'a> {
             let Some(operator) = &term.operator else {
                 continue;
             };
-            let fixity = self.fixity(operator).unwrap_or_default();
+            let fixity = self.fixity(operator).unwrap_or(Fixity::DEFAULT);
             match loosest.first().map(|(.., first)| first.precedence) {
                 Some(precedence) if precedence < fixity.precedence => continue,
                 Some(precedence) if precedence > fixity.precedence => loosest.clear(),

@@ -82,7 +82,7 @@ impl<'a> Resolver<'a> {
                 let names = self.variables(inner);
                 let (inner, variables) = self.lazy_pattern(inner, &names);
                 for &variable in &variables {
-                    self.locals.show(variable, Fixity::default());
+                    self.locals.show(variable, Fixity::DEFAULT);
                 }
                 PatternKind::Lazy(inner.into(), variables)
             }

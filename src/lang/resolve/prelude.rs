@@ -77,7 +77,7 @@ impl Prelude {
 }
 
 impl Resolver<'static> {
-    /// Resolves texts as one module, which lives as long as the process. Also gives its public names.
+    /// Resolves texts as one module that lives as long as the process, and gives its public names.
     fn library_module(
         &mut self,
         texts: &[&'static str],

@@ -73,7 +73,7 @@ impl<'a> Resolver<'a> {
         self.symbols.globals.push(Global {
             name,
             kind,
-            fixity: Fixity::default(),
+            fixity: Fixity::DEFAULT,
             in_base: self.scope.is_base(),
             owner: None,
             music_arity: None,

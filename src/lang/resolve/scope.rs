@@ -83,7 +83,7 @@ impl<'a> Locals<'a> {
     /// Adds a variable of a pattern, and makes it visible.
     pub fn bind(&mut self, name: Name<'a>) -> LocalId {
         let id = self.add(name);
-        self.show(id, Fixity::default());
+        self.show(id, Fixity::DEFAULT);
         id
     }
 

@@ -28,15 +28,9 @@ pub enum ExprKind<'a> {
     Infix(Vec<Term<'a>>),
     Parenthesized(Box<Expr<'a>>),
     /// `(operand +)`
-    LeftSection {
-        operand: Box<Expr<'a>>,
-        operator: Box<Expr<'a>>,
-    },
+    LeftSection(Box<Expr<'a>>, Box<Expr<'a>>),
     /// `(+ operand)`
-    RightSection {
-        operator: Box<Expr<'a>>,
-        operand: Box<Expr<'a>>,
-    },
+    RightSection(Box<Expr<'a>>, Box<Expr<'a>>),
     /// `\x -> …` and `\case`.
     Lambda(Vec<Clause<'a>>),
     Let(Vec<Decl<'a>>, Box<Expr<'a>>),
@@ -58,6 +52,19 @@ pub enum ExprKind<'a> {
     Strict(Box<Expr<'a>>),
     /// `(function -> pattern)`
     View(Box<Expr<'a>>, Box<Expr<'a>>),
+}
+
+impl<'a> ExprKind<'a> {
+    pub fn at(self, span: Span) -> Expr<'a> {
+        Expr { kind: self, span }
+    }
+}
+
+/// From the first operand of a row to its last.
+pub fn span_of(terms: &[Term]) -> Span {
+    let start = terms[0].operand.span.start;
+    let end = terms[terms.len() - 1].operand.span.end;
+    Span { start, end }
 }
 
 /// An operand, and the operator before it unless it is the first.
@@ -119,11 +126,13 @@ pub struct Fixity {
     pub precedence: u8,
 }
 
-impl Default for Fixity {
-    fn default() -> Self {
+impl Fixity {
+    pub const DEFAULT: Self = Self::new(Associativity::Left, 9);
+
+    pub const fn new(associativity: Associativity, precedence: u8) -> Self {
         Self {
-            associativity: Associativity::Left,
-            precedence: 9,
+            associativity,
+            precedence,
         }
     }
 }

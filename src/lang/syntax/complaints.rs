@@ -1,21 +1,36 @@
-//! Syntax errors in plain words.
+//! Expecting a token, and syntax errors in plain words.
 
 use super::ast::Name;
-use super::cursor::Parser;
+use super::cursor::{Parsed, Parser};
 use super::lexer::{Kind, Token};
 use crate::lang::diagnostic::Diagnostic;
 
 const INDENT_MORE: &str = "a line that continues a definition needs more indentation than the \
                            line that starts it";
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
+    pub fn expect(&mut self, text: &str) -> Parsed<()> {
+        let found = self.eat_anywhere(text).then_some(());
+        found.ok_or_else(|| self.unexpected(&format!("`{text}`")))
+    }
+
+    pub fn expect_kind(&mut self, kind: Kind, wanted: &str) -> Parsed<Name<'a>> {
+        let found = (self.kind() == kind).then(|| self.take());
+        found.ok_or_else(|| self.unexpected(wanted))
+    }
+
+    pub fn close(&mut self, opener: Name, closer: &str) -> Parsed<()> {
+        let found = self.eat_anywhere(closer).then_some(());
+        found.ok_or_else(|| self.unclosed(opener, closer))
+    }
+
     pub fn unexpected(&self, wanted: &str) -> Box<Diagnostic> {
         let token = self.upcoming();
         let text = self.text(token);
         let error = if token.kind == Kind::Invalid {
             invalid(text).at(token.span)
         } else if self.kind() == Kind::End {
-            let last = self.tokens[self.position.saturating_sub(1)];
+            let last = self.previous();
             let error = Diagnostic::error(format!("expected {wanted} after `{}`", self.text(last)));
             match token.kind {
                 Kind::End => error.at(last.span).hint("the text ends here"),
@@ -28,7 +43,7 @@ impl Parser<'_> {
             match text {
                 "@" => unsupported("type applications").hint("write `(value :: Type)` instead"),
                 "=" => error.hint("`=` defines a name; `==` compares two values"),
-                ")" | "]" if self.tokens[self.position.saturating_sub(1)].is(self.source, ",") => {
+                ")" | "]" if self.previous().is(self.source, ",") => {
                     error.hint("remove the last comma")
                 }
                 ")" | "]" | "}" => error.hint("check that the brackets pair up"),
@@ -56,7 +71,7 @@ impl Parser<'_> {
         (is_to_blame && first.kind == Kind::Variable).then(|| misaligned().at(first.span))
     }
 
-    pub fn unclosed(&self, opener: Name, closer: &str) -> Box<Diagnostic> {
+    fn unclosed(&self, opener: Name, closer: &str) -> Box<Diagnostic> {
         if self.kind() != Kind::End {
             return self.unexpected(&format!("`{closer}`"));
         }

@@ -8,6 +8,7 @@ use crate::music::Span;
 
 pub type Parsed<T> = Result<T, Box<Diagnostic>>;
 
+#[derive(Default)]
 pub struct Parser<'a> {
     pub source: &'a str,
     /// Without comments. The last is `End`.
@@ -28,6 +29,10 @@ impl<'a> Parser<'a> {
 
     pub fn ahead(&self, count: usize) -> Token {
         self.tokens[(self.position + count).min(self.tokens.len() - 1)]
+    }
+
+    pub fn previous(&self) -> Token {
+        self.tokens[self.position.saturating_sub(1)]
     }
 
     pub fn text(&self, token: Token) -> &'a str {
@@ -52,10 +57,9 @@ impl<'a> Parser<'a> {
     pub fn take(&mut self) -> Name<'a> {
         let token = self.upcoming();
         self.position = (self.position + 1).min(self.tokens.len() - 1);
-        Name {
-            text: self.text(token),
-            span: token.span,
-        }
+        let text = self.text(token);
+        let span = token.span;
+        Name { text, span }
     }
 
     pub fn eat(&mut self, text: &str) -> bool {
@@ -71,37 +75,10 @@ impl<'a> Parser<'a> {
         found
     }
 
-    pub fn expect(&mut self, text: &str) -> Parsed<()> {
-        if self.eat_anywhere(text) {
-            Ok(())
-        } else {
-            Err(self.unexpected(&format!("`{text}`")))
-        }
-    }
-
-    pub fn expect_kind(&mut self, kind: Kind, wanted: &str) -> Parsed<Name<'a>> {
-        if self.kind() == kind {
-            Ok(self.take())
-        } else {
-            Err(self.unexpected(wanted))
-        }
-    }
-
-    pub fn close(&mut self, opener: Name, closer: &str) -> Parsed<()> {
-        if self.eat_anywhere(closer) {
-            Ok(())
-        } else {
-            Err(self.unclosed(opener, closer))
-        }
-    }
-
     /// From `start` to the end of the last token taken.
     pub fn since(&self, start: Span) -> Span {
-        let end = self.tokens[self.position.saturating_sub(1)].span.end;
-        Span {
-            start: start.start,
-            end: end.max(start.end),
-        }
+        let end = self.previous().span.end.max(start.end);
+        Span { end, ..start }
     }
 
     /// Counts one more level of the tree. The caller puts `depth` back.
@@ -136,47 +113,19 @@ impl<'a> Parser<'a> {
 
     /// Runs `parse` with layout switched off, as between braces.
     pub fn without_layout<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        let outer = (std::mem::take(&mut self.indent), self.item_start);
-        let result = self.nested(parse);
-        (self.indent, self.item_start) = outer;
-        result
+        self.indented(0, parse)
     }
 
-    /// The items after `where`, `let`, `do` or `of`.
-    pub fn block<T>(&mut self, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
-        let mut items = Vec::new();
-        if self.text(self.upcoming()) == "{" {
-            let opener = self.take();
-            return self.without_layout(|parser| {
-                loop {
-                    while parser.eat(";") {}
-                    if parser.can_start_item() {
-                        items.push(item(parser)?);
-                    }
-                    if !parser.at(";") {
-                        return parser.close(opener, "}").map(|()| items);
-                    }
-                }
-            });
-        }
-        let after_do = self.text(self.tokens[self.position - 1]) == "do";
-        let level_with_outer = after_do && self.upcoming().column == self.indent;
-        if self.kind() == Kind::End && !level_with_outer {
-            return Ok(items);
-        }
-        let outer = (self.indent, self.item_start);
-        self.indent = self.upcoming().column;
-        let result = self.nested(|parser| {
-            while parser.can_start_item() {
-                parser.item_start = parser.position;
-                items.push(item(parser)?);
-                if !parser.at_next_item() {
-                    break;
-                }
-            }
-            Ok(items)
-        });
-        (self.indent, self.item_start) = outer;
+    pub fn indented<T>(
+        &mut self,
+        by: u32,
+        parse: impl FnOnce(&mut Self) -> Parsed<T>,
+    ) -> Parsed<T> {
+        let indent = std::mem::replace(&mut self.indent, by);
+        let item_start = self.item_start;
+        let result = self.nested(parse);
+        self.indent = indent;
+        self.item_start = item_start;
         result
     }
 

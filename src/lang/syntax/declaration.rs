@@ -2,7 +2,7 @@
 
 use super::ast::{Associativity, Decl, DeclKind, Expr, ExprKind, Fixity, Name, Term};
 use super::cursor::{Parsed, Parser};
-use super::expression::joined;
+use super::expression::{joined, named};
 use super::lexer::Kind;
 use crate::lang::diagnostic::Diagnostic;
 
@@ -10,10 +10,8 @@ pub const NOT_A_DEFINITION: &str = "this line is not a definition";
 
 /// Adds a declaration, or one more equation to the function before it.
 pub fn gather<'a>(declarations: &mut Vec<Decl<'a>>, mut next: Decl<'a>) {
-    if let Some(Decl {
-        kind: DeclKind::Binding(name, clauses),
-        ..
-    }) = declarations.last_mut()
+    if let Some(last) = declarations.last_mut()
+        && let DeclKind::Binding(name, clauses) = &mut last.kind
         && let DeclKind::Binding(next_name, more) = &mut next.kind
         && name.text == next_name.text
         && !clauses[0].patterns.is_empty()
@@ -25,11 +23,9 @@ pub fn gather<'a>(declarations: &mut Vec<Decl<'a>>, mut next: Decl<'a>) {
 }
 
 fn variable<'a>(expr: &Expr<'a>) -> Option<Name<'a>> {
+    let span = expr.span;
     match &expr.kind {
-        ExprKind::Variable(text) => Some(Name {
-            text,
-            span: expr.span,
-        }),
+        ExprKind::Variable(text) => Some(Name { text, span }),
         ExprKind::Strict(inner) => variable(inner),
         _ => None,
     }
@@ -47,18 +43,14 @@ fn defined<'a>(left: Expr<'a>) -> Result<(Name<'a>, Vec<Expr<'a>>), Expr<'a>> {
                 parameters.extend(arguments);
                 Ok((name, parameters))
             }
-            Err(head) => Err(Expr {
-                kind: ExprKind::Apply(Box::new(head), arguments),
-                span,
-            }),
+            Err(head) => Err(ExprKind::Apply(Box::new(head), arguments).at(span)),
         },
         ExprKind::Parenthesized(inner) => defined(*inner),
         ExprKind::Infix(mut terms) => {
             let operator = |term: &Term<'a>| term.operator.as_ref().and_then(variable);
-            match terms
-                .iter()
-                .enumerate()
-                .find_map(|(at, term)| Some((at, operator(term)?)))
+            match (0..)
+                .zip(&terms)
+                .find_map(|(at, it)| Some((at, operator(it)?)))
             {
                 Some((at, name)) => {
                     let mut right = terms.split_off(at);
@@ -73,6 +65,40 @@ fn defined<'a>(left: Expr<'a>) -> Result<(Name<'a>, Vec<Expr<'a>>), Expr<'a>> {
 }
 
 impl<'a> Parser<'a> {
+    /// The items after `where`, `let`, `do` or `of`.
+    pub fn block<T>(&mut self, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        let mut items = Vec::new();
+        if self.text(self.upcoming()) == "{" {
+            let opener = self.take();
+            return self.without_layout(|parser| {
+                loop {
+                    while parser.eat(";") {}
+                    if parser.can_start_item() {
+                        items.push(item(parser)?);
+                    }
+                    if !parser.at(";") {
+                        return parser.close(opener, "}").map(|()| items);
+                    }
+                }
+            });
+        }
+        let after_do = self.text(self.previous()) == "do";
+        let level_with_outer = after_do && self.upcoming().column == self.indent;
+        if self.kind() == Kind::End && !level_with_outer {
+            return Ok(items);
+        }
+        self.indented(self.upcoming().column, |parser| {
+            while parser.can_start_item() {
+                parser.item_start = parser.position;
+                items.push(item(parser)?);
+                if !parser.at_next_item() {
+                    break;
+                }
+            }
+            Ok(items)
+        })
+    }
+
     pub fn local_declarations(&mut self) -> Parsed<Vec<Decl<'a>>> {
         let mut declarations = Vec::new();
         self.block(|parser| {
@@ -96,30 +122,26 @@ impl<'a> Parser<'a> {
             while self.kind() != Kind::End && !self.at("where") {
                 self.take();
             }
-            DeclKind::Class(name, parameters, self.members()?)
+            DeclKind::Class(name, parameters, self.where_block()?)
         } else if self.eat("instance") {
             let (class, types) = self.declaration_head()?;
-            DeclKind::Instance(class, types, self.members()?)
+            DeclKind::Instance(class, types, self.where_block()?)
         } else if self.eat("deriving") || self.eat("default") {
             self.eat("instance");
             return self.signature_type().map(|_| None);
         } else if self.at("let") {
             let error = Diagnostic::error("a definition at the top of a score needs no `let`");
-            return Err(Box::new(
-                error.at(start).hint("start the line with the name"),
-            ));
+            return Err(error.at(start).hint("start the line with the name").into());
         } else if self.at("foreign") {
             return Err(self.refuse("`foreign` declarations"));
         } else {
             return self.declaration().map(Some);
         };
-        Ok(Some(Decl {
-            kind,
-            span: self.since(start),
-        }))
+        let span = self.since(start);
+        Ok(Some(Decl { kind, span }))
     }
 
-    fn members(&mut self) -> Parsed<Vec<Decl<'a>>> {
+    pub fn where_block(&mut self) -> Parsed<Vec<Decl<'a>>> {
         if self.eat("where") {
             self.local_declarations()
         } else {
@@ -140,10 +162,8 @@ impl<'a> Parser<'a> {
         } else {
             self.definition()?
         };
-        Ok(Decl {
-            kind,
-            span: self.since(start),
-        })
+        let span = self.since(start);
+        Ok(Decl { kind, span })
     }
 
     fn fixity(&mut self, associativity: Associativity) -> Parsed<DeclKind<'a>> {
@@ -156,13 +176,8 @@ impl<'a> Parser<'a> {
             self.take();
         }
         let operators = self.separated(",", Self::operator)?;
-        Ok(DeclKind::Fixity(
-            Fixity {
-                associativity,
-                precedence,
-            },
-            operators,
-        ))
+        let fixity = Fixity::new(associativity, precedence);
+        Ok(DeclKind::Fixity(fixity, operators))
     }
 
     fn definition(&mut self) -> Parsed<DeclKind<'a>> {
@@ -171,21 +186,15 @@ impl<'a> Parser<'a> {
         if let ExprKind::Variable(text) | ExprKind::Constructor(text) = left.kind
             && (self.at("::") || self.at(","))
         {
-            let mut names = vec![Name {
-                text,
-                span: left.span,
-            }];
+            let span = left.span;
+            let mut names = vec![Name { text, span }];
             while self.eat(",") {
                 names.push(self.prefix_name(Kind::Variable)?);
             }
             self.expect("::")?;
             let declared = self.signature_type()?;
-            if !self.at("=")
-                || self.tokens[self.item_start..self.position]
-                    .iter()
-                    .skip(1)
-                    .any(|t| t.starts_line)
-            {
+            let taken = &self.tokens[self.item_start..self.position];
+            if !self.at("=") || taken.iter().skip(1).any(|token| token.starts_line) {
                 return Ok(DeclKind::Signature(names, declared));
             }
             annotation = Some(declared);
@@ -202,15 +211,8 @@ impl<'a> Parser<'a> {
                 DeclKind::Binding(name, vec![self.clause(parameters, "=")?])
             }
             (Ok((name, _)), Some(declared)) => {
-                let bound = Box::new(super::expression::named(name));
-                let kind = ExprKind::Typed(bound, Box::new(declared));
-                DeclKind::PatternBinding(
-                    Expr {
-                        kind,
-                        span: name.span,
-                    },
-                    self.clause(vec![], "=")?,
-                )
+                let typed = ExprKind::Typed(named(name).into(), declared.into());
+                DeclKind::PatternBinding(typed.at(name.span), self.clause(vec![], "=")?)
             }
             (Err(pattern), _) => DeclKind::PatternBinding(pattern, self.clause(vec![], "=")?),
         })

@@ -1,6 +1,6 @@
 //! Expressions, and the patterns that are written like them.
 
-use super::ast::{Clause, Expr, ExprKind, Guarded, Name, Record, Statement, Term};
+use super::ast::{Clause, Expr, ExprKind, Guarded, Name, Record, Statement, Term, span_of};
 use super::cursor::{Parsed, Parser};
 use super::lexer::{Kind, split_qualifier};
 use super::literal;
@@ -10,14 +10,10 @@ use crate::music::Span;
 
 pub fn named(name: Name) -> Expr {
     let bare = split_qualifier(name.text).1;
-    let kind = if bare.starts_with(|c: char| c.is_uppercase() || c == ':') {
-        ExprKind::Constructor(name.text)
+    if bare.starts_with(|c: char| c.is_uppercase() || c == ':') {
+        ExprKind::Constructor(name.text).at(name.span)
     } else {
-        ExprKind::Variable(name.text)
-    };
-    Expr {
-        kind,
-        span: name.span,
+        ExprKind::Variable(name.text).at(name.span)
     }
 }
 
@@ -27,29 +23,18 @@ pub fn joined(mut terms: Vec<Term>) -> Expr {
         return terms.remove(0).operand;
     }
     terms.shrink_to_fit();
-    let span = Span {
-        end: terms[terms.len() - 1].operand.span.end,
-        ..terms[0].operand.span
-    };
-    Expr {
-        kind: ExprKind::Infix(terms),
-        span,
-    }
+    let span = span_of(&terms);
+    ExprKind::Infix(terms).at(span)
 }
 
 fn unguarded(body: Expr) -> Guarded {
-    Guarded {
-        guards: Vec::new(),
-        body,
-    }
+    let guards = Vec::new();
+    Guarded { guards, body }
 }
 
 impl<'a> Parser<'a> {
     fn finish(&self, kind: ExprKind<'a>, start: Span) -> Expr<'a> {
-        Expr {
-            kind,
-            span: self.since(start),
-        }
+        kind.at(self.since(start))
     }
 
     pub fn expression(&mut self) -> Parsed<Expr<'a>> {
@@ -153,11 +138,7 @@ impl<'a> Parser<'a> {
             self.expect("in")?;
             ExprKind::Let(locals, Box::new(self.expression()?))
         } else if self.eat("if") {
-            ExprKind::If(if self.at("|") {
-                self.bodies("->")?
-            } else {
-                self.branches()?
-            })
+            ExprKind::If(self.branches()?)
         } else if self.eat("case") {
             let subject = self.expression()?;
             self.expect("of")?;
@@ -186,19 +167,17 @@ impl<'a> Parser<'a> {
     }
 
     fn branches(&mut self) -> Parsed<Vec<Guarded<'a>>> {
+        if self.at("|") {
+            return self.bodies("->");
+        }
         let guards = vec![Statement::Plain(self.expression()?)];
         let mut branch = |keyword| {
             self.eat(";");
             self.expect(keyword)?;
             self.expression()
         };
-        Ok(vec![
-            Guarded {
-                guards,
-                body: branch("then")?,
-            },
-            unguarded(branch("else")?),
-        ])
+        let body = branch("then")?;
+        Ok(vec![Guarded { guards, body }, unguarded(branch("else")?)])
     }
 
     fn alternative(&mut self) -> Parsed<Clause<'a>> {
@@ -208,16 +187,10 @@ impl<'a> Parser<'a> {
 
     /// What follows the patterns: bodies after `sign`, and any `where`.
     pub fn clause(&mut self, patterns: Vec<Expr<'a>>, sign: &str) -> Parsed<Clause<'a>> {
-        let bodies = self.bodies(sign)?;
-        let locals = if self.eat("where") {
-            self.local_declarations()?
-        } else {
-            Vec::new()
-        };
         Ok(Clause {
             patterns,
-            bodies,
-            locals,
+            bodies: self.bodies(sign)?,
+            locals: self.where_block()?,
         })
     }
 
@@ -230,12 +203,9 @@ impl<'a> Parser<'a> {
         while self.eat("|") {
             let guards = self.separated(",", Self::statement)?;
             self.expect(sign)?;
-            bodies.push(Guarded {
-                guards,
-                body: self.expression()?,
-            });
+            let body = self.expression()?;
+            bodies.push(Guarded { guards, body });
         }
-
         Ok(bodies)
     }
 
@@ -279,7 +249,7 @@ impl<'a> Parser<'a> {
                 let name = self.take().text;
                 let next = self.upcoming().span;
                 // With space before it and none after, `@` applies a type.
-                let applies_type = self.tokens[self.position - 1].span.end < next.start
+                let applies_type = self.previous().span.end < next.start
                     && self.ahead(1).span.start == next.end
                     && self.ahead(1).kind == Kind::Constructor;
                 if !applies_type && self.eat("@") {
@@ -310,7 +280,8 @@ impl<'a> Parser<'a> {
     fn records(&mut self, mut subject: Expr<'a>) -> Parsed<Expr<'a>> {
         while self.at("{") {
             self.descend()?;
-            let (start, opener) = (subject.span, self.take());
+            let start = subject.span;
+            let opener = self.take();
             let mut record = Record {
                 subject,
                 fields: Vec::new(),
@@ -345,22 +316,14 @@ impl<'a> Parser<'a> {
             if alone {
                 operator.kind
             } else {
-                let operand = Box::new(self.expression()?);
-                ExprKind::RightSection {
-                    operator: Box::new(operator),
-                    operand,
-                }
+                ExprKind::RightSection(operator.into(), self.expression()?.into())
             }
         } else {
             let mut components = self.separated(",", Self::component)?;
             match components.pop() {
                 Some(None) if components.is_empty() => ExprKind::Tuple(components),
                 Some(Some(only)) if components.is_empty() && self.at_operator() => {
-                    let operator = Box::new(named(self.operator()?));
-                    ExprKind::LeftSection {
-                        operand: Box::new(only),
-                        operator,
-                    }
+                    ExprKind::LeftSection(only.into(), named(self.operator()?).into())
                 }
                 Some(Some(only)) if components.is_empty() => ExprKind::Parenthesized(only.into()),
                 last => ExprKind::Tuple(components.into_iter().chain(last).collect()),
@@ -395,7 +358,8 @@ impl<'a> Parser<'a> {
         }
         let mut items = self.separated(",", Self::expression)?;
         let kind = if items.len() <= 2 && self.eat("..") {
-            let (stepped, endless) = (items.len() == 2, self.at("]"));
+            let stepped = items.len() == 2;
+            let endless = self.at("]");
             if !endless {
                 items.push(self.expression()?);
             }

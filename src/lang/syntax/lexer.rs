@@ -126,7 +126,10 @@ impl<'a> Lexer<'a> {
     fn advance_to(&mut self, rest: &'a str) {
         for c in self.rest[..self.rest.len() - rest.len()].chars() {
             match c {
-                '\n' | '\r' => (self.column, self.starts_line) = (1, true),
+                '\n' | '\r' => {
+                    self.column = 1;
+                    self.starts_line = true;
+                }
                 '\t' => self.column += TAB_WIDTH - (self.column - 1) % TAB_WIDTH,
                 '\u{200b}' | '\u{feff}' => {}
                 _ => self.column += 1,
@@ -137,7 +140,8 @@ impl<'a> Lexer<'a> {
 
     fn skip_blanks(&mut self) {
         let spaces = self.rest.bytes().take_while(|byte| *byte == b' ').count();
-        (self.rest, self.column) = (&self.rest[spaces..], self.column + spaces as u32);
+        self.rest = &self.rest[spaces..];
+        self.column += spaces as u32;
         if !self.rest.starts_with(|c: char| c.is_ascii_graphic()) {
             self.advance_to(self.rest.trim_start_matches(is_blank));
         }
@@ -150,7 +154,9 @@ impl Iterator for Lexer<'_> {
     fn next(&mut self) -> Option<Token> {
         self.skip_blanks();
         let first = self.rest.chars().next()?;
-        let (start, column, starts_line) = (self.offset(), self.column, self.starts_line);
+        let start = self.offset();
+        let column = self.column;
+        let starts_line = self.starts_line;
         let (kind, rest) = if start == 0 && self.rest.starts_with("#!") {
             (Kind::Comment, line_end(self.rest))
         } else {
@@ -163,13 +169,10 @@ impl Iterator for Lexer<'_> {
             self.advance_to(rest);
         }
         self.starts_line &= kind == Kind::Comment;
-        let span = Span {
-            start,
-            end: self.offset(),
-        };
+        let end = self.offset();
         Some(Token {
             kind,
-            span,
+            span: Span { start, end },
             column,
             starts_line,
         })
@@ -211,15 +214,8 @@ fn name(mut text: &str) -> (Kind, &str) {
     loop {
         let rest = text.trim_start_matches(is_name_part);
         if !text.starts_with(char::is_uppercase) {
-            let reserved = is_keyword(&text[..text.len() - rest.len()]);
-            return (
-                if reserved {
-                    Kind::Keyword
-                } else {
-                    Kind::Variable
-                },
-                rest,
-            );
+            let keyword = is_keyword(&text[..text.len() - rest.len()]).then_some(Kind::Keyword);
+            return (keyword.unwrap_or(Kind::Variable), rest);
         }
         match rest.strip_prefix('.') {
             Some(after) if after.starts_with(|c: char| c.is_alphabetic() || c == '_') => {
@@ -257,13 +253,14 @@ fn number(text: &str) -> &str {
 }
 
 fn block_comment(text: &str) -> (Kind, &str) {
-    let (mut depth, mut at) = (0, 0);
+    let mut depth = 0;
+    let mut at = 0;
     while let Some(pair) = text.as_bytes().get(at..at + 2) {
-        match pair {
-            b"{-" => (depth, at) = (depth + 1, at + 2),
-            b"-}" if depth == 1 => return (Kind::Comment, &text[at + 2..]),
-            b"-}" => (depth, at) = (depth - 1, at + 2),
-            _ => at += 1,
+        let change = i32::from(pair == b"{-") - i32::from(pair == b"-}");
+        depth += change;
+        at += if change == 0 { 1 } else { 2 };
+        if depth == 0 {
+            return (Kind::Comment, &text[at..]);
         }
     }
     (Kind::Invalid, "")

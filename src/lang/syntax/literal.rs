@@ -33,10 +33,8 @@ pub fn number(text: &str) -> Option<(Rational, bool)> {
     }
     let text = text.replace('_', "");
     if let Some(radix) = radix(&text) {
-        return Some((
-            BigInt::parse_bytes(&text.as_bytes()[2..], radix)?.into(),
-            true,
-        ));
+        let whole = BigInt::parse_bytes(&text.as_bytes()[2..], radix)?;
+        return Some((whole.into(), true));
     }
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((&text, "0"));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
@@ -45,13 +43,8 @@ pub fn number(text: &str) -> Option<(Rational, bool)> {
         return Some((digits.into(), true));
     }
     let exponent = i32::from(exponent.parse::<i16>().ok()?);
-    let power = BigRational::from(BigInt::from(10));
-    (exponent.abs() <= f64::MAX_10_EXP * 2).then(|| {
-        (
-            (power.pow(exponent - fraction.len() as i32) * digits).into(),
-            false,
-        )
-    })
+    let scale = || BigRational::from(BigInt::from(10)).pow(exponent - fraction.len() as i32);
+    (exponent.abs() <= f64::MAX_10_EXP * 2).then(|| ((scale() * digits).into(), false))
 }
 
 /// The characters between a literal's quotes. `None` if an escape is unknown.

@@ -1,6 +1,6 @@
 //! A whole file: its header, its imports, and recovery from errors.
 
-use super::ast::{Import, Listed, Module};
+use super::ast::{Import, Listed, Module, Name};
 use super::cursor::{Parsed, Parser};
 use super::declaration::{NOT_A_DEFINITION, gather};
 use super::lexer::{Kind, Lexer, Token};
@@ -21,10 +21,7 @@ pub fn parse(source: &str) -> Module<'_> {
     let mut parser = Parser {
         source,
         tokens,
-        position: 0,
-        indent: 0,
-        item_start: 0,
-        depth: 0,
+        ..Parser::default()
     };
     if let Err(error) = parser.header(&mut module) {
         module.errors.push(*error);
@@ -75,9 +72,13 @@ impl<'a> Parser<'a> {
         if !self.eat("module") {
             return Ok(());
         }
-        module.name = Some(self.expect_kind(Kind::Constructor, "a module name")?.text);
+        module.name = Some(self.module_name()?.text);
         module.exports = self.name_list()?;
         self.expect("where")
+    }
+
+    fn module_name(&mut self) -> Parsed<Name<'a>> {
+        self.expect_kind(Kind::Constructor, "a module name")
     }
 
     fn top_item(&mut self, module: &mut Module<'a>) -> Parsed<()> {
@@ -122,18 +123,14 @@ impl<'a> Parser<'a> {
         if self.kind() == Kind::Text {
             self.take();
         }
-        let module = self.expect_kind(Kind::Constructor, "a module name")?;
+        let module = self.module_name()?;
         qualified |= self.eat("qualified");
-        let mut alias = None;
-        if self.eat("as") {
-            alias = Some(self.expect_kind(Kind::Constructor, "a module name")?.text);
-        }
-        let hiding = self.eat("hiding");
+        let alias = self.eat("as").then(|| self.module_name()).transpose()?;
         Ok(Import {
             module,
             qualified,
-            alias,
-            hiding,
+            alias: alias.map(|alias| alias.text),
+            hiding: self.eat("hiding"),
             list: self.name_list()?,
         })
     }
@@ -146,8 +143,7 @@ impl<'a> Parser<'a> {
         let mut list = Vec::new();
         self.separated(",", |parser| {
             if parser.eat("module") {
-                let module = parser.expect_kind(Kind::Constructor, "a module name")?;
-                list.push(Listed::Module(module.text));
+                list.push(Listed::Module(parser.module_name()?.text));
             } else if !parser.at(",") && parser.text(parser.upcoming()) != ")" {
                 let name = parser.listed_name()?;
                 list.push(Listed::Name(name));

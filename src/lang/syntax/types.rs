@@ -5,20 +5,22 @@ use super::cursor::{Parsed, Parser};
 use super::lexer::Kind;
 use crate::limits::MAX_FIELDS;
 
-const COMMAS: [&str; 9] = [
-    "()",
-    "()",
-    "(,)",
-    "(,,)",
-    "(,,,)",
-    "(,,,,)",
-    "(,,,,,)",
-    "(,,,,,,)",
-    "(,,,,,,,)",
-];
+const TUPLE_NAMES: &str = "() () (,) (,,) (,,,) (,,,,) (,,,,,) (,,,,,,) (,,,,,,,)";
 
 fn tuple_name(size: usize) -> &'static str {
-    COMMAS.get(size).copied().unwrap_or("(…)")
+    TUPLE_NAMES.split(' ').nth(size).unwrap_or("(…)")
+}
+
+fn without_labels<'a>(name: Name<'a>, fields: Vec<Type<'a>>) -> Variant<'a> {
+    Variant {
+        name,
+        fields,
+        labels: Vec::new(),
+    }
+}
+
+fn head_name<'a>((Type::Named(name, _) | Type::Variable(name, _)): &Type<'a>) -> &'a str {
+    name
 }
 
 impl<'a> Parser<'a> {
@@ -74,13 +76,9 @@ impl<'a> Parser<'a> {
             _ if self.eat("_") || self.eat("*") => Ok(Type::Variable("_", Vec::new())),
             _ if self.at("[") => {
                 let opener = self.take();
-                let element = if self.at("]") {
-                    vec![]
-                } else {
-                    vec![self.signature_type()?]
-                };
+                let element = (!self.at("]")).then(|| self.signature_type()).transpose()?;
                 self.close(opener, "]")?;
-                Ok(Type::Named("[]", element))
+                Ok(Type::Named("[]", Vec::from_iter(element)))
             }
             _ if self.at("(") => {
                 let opener = self.take();
@@ -113,14 +111,10 @@ impl<'a> Parser<'a> {
     /// `Context => Name arguments`, as a declaration starts.
     pub fn declaration_head(&mut self) -> Parsed<(Name<'a>, Vec<Type<'a>>)> {
         let start = self.upcoming().span;
-        match self.signature_type()? {
-            Type::Named(text, arguments) => Ok((
-                Name {
-                    text,
-                    span: self.since(start),
-                },
-                arguments,
-            )),
+        let head = self.signature_type()?;
+        let span = self.since(start);
+        match head {
+            Type::Named(text, arguments) => Ok((Name { text, span }, arguments)),
             Type::Variable(..) => Err(self.unexpected("a name that starts with a capital letter")),
         }
     }
@@ -130,10 +124,7 @@ impl<'a> Parser<'a> {
             return Err(self.refuse("type families"));
         }
         let (name, arguments) = self.declaration_head()?;
-        let parameters = arguments
-            .iter()
-            .map(|(Type::Variable(name, _) | Type::Named(name, _))| *name);
-        Ok((name, parameters.collect()))
+        Ok((name, arguments.iter().map(head_name).collect()))
     }
 
     pub fn synonym(&mut self) -> Parsed<DeclKind<'a>> {
@@ -150,11 +141,8 @@ impl<'a> Parser<'a> {
         let variants = if self.eat("=") {
             self.separated("|", Self::variant)?
         } else if self.eat("where") {
-            self.block(Self::typed_variants)?
-                .into_iter()
-                .flatten()
-                .flatten()
-                .collect()
+            let lines = self.block(Self::typed_variants)?;
+            lines.into_iter().flatten().collect()
         } else {
             Vec::new()
         };
@@ -163,10 +151,7 @@ impl<'a> Parser<'a> {
             let _ = self.eat("stock") || self.eat("newtype") || self.eat("anyclass");
             let (Type::Named(first, rest) | Type::Variable(first, rest)) = self.type_atom()?;
             deriving.push(first);
-            deriving.extend(
-                rest.iter()
-                    .map(|(Type::Named(c, _) | Type::Variable(c, _))| *c),
-            );
+            deriving.extend(rest.iter().map(head_name));
         }
         Ok(DeclKind::Data(Data {
             name,
@@ -177,30 +162,22 @@ impl<'a> Parser<'a> {
     }
 
     /// `Leaf :: a -> Tree a`, or a `deriving` clause in line with such declarations.
-    fn typed_variants(&mut self) -> Parsed<Option<Vec<Variant<'a>>>> {
+    fn typed_variants(&mut self) -> Parsed<Vec<Variant<'a>>> {
         if self.eat("deriving") {
-            return self.type_atom().map(|_| None);
+            return self.type_atom().map(|_| Vec::new());
         }
         let names = self.separated(",", |parser| parser.prefix_name(Kind::Constructor))?;
         self.expect("::")?;
-        let (mut arity, mut rest) = (0, &self.signature_type()?);
-        while let Type::Named("->", sides) = rest
-            && let [_, result] = &sides[..]
-        {
-            (arity, rest) = (arity + 1, result);
-        }
+        let declared = self.signature_type()?;
+        let results = std::iter::successors(Some(&declared), |function| match function {
+            Type::Named("->", sides) if sides.len() == 2 => sides.last(),
+            _ => None,
+        });
+        let arity = results.count() - 1;
         self.check_fields(arity.max(names.len()))?;
-        let fields = || {
-            (0..arity)
-                .map(|_| Type::Variable("_", Vec::new()))
-                .collect()
-        };
-        let variant = |name| Variant {
-            name,
-            fields: fields(),
-            labels: Vec::new(),
-        };
-        Ok(Some(names.into_iter().map(variant).collect()))
+        let fields = || (0..arity).map(|_| Type::Variable("_", Vec::new()));
+        let variant = |name| without_labels(name, fields().collect());
+        Ok(names.into_iter().map(variant).collect())
     }
 
     fn variant(&mut self) -> Parsed<Variant<'a>> {
@@ -214,20 +191,11 @@ impl<'a> Parser<'a> {
             && self.at_operator()
         {
             let name = self.operator()?;
-            let fields = vec![left, self.applied_type()?];
-            return Ok(Variant {
-                name,
-                fields,
-                labels: Vec::new(),
-            });
+            return Ok(without_labels(name, vec![left, self.applied_type()?]));
         }
         self.position = start;
         let name = self.prefix_name(Kind::Constructor)?;
-        let mut variant = Variant {
-            name,
-            fields: self.type_atoms()?,
-            labels: Vec::new(),
-        };
+        let mut variant = without_labels(name, self.type_atoms()?);
         self.check_fields(variant.fields.len())?;
         if self.at("{") {
             let opener = self.take();

@@ -65,7 +65,8 @@ fn clips_notices_and_console() {
 #[test]
 fn a_stream_knows_its_length_once_it_has_passed_it() {
     let piece = piece("main = c 4 qn :+: rest 2");
-    let (mut stream, mut notes) = (piece.notes_from(&Time::ZERO).unwrap(), Vec::new());
+    let mut stream = piece.notes_from(&Time::ZERO).unwrap();
+    let mut notes = Vec::new();
     stream.fill(&Time::ONE, &mut notes).unwrap();
     assert_eq!((notes.len(), stream.length()), (1, None));
     stream.fill(&3.into(), &mut notes).unwrap();
@@ -93,11 +94,9 @@ fn endless_pieces_are_told_from_finite_ones() {
 #[test]
 fn a_failed_stream_harms_no_other() {
     let piece = piece("tune = line [note 1 (60 `div` n) | n <- [1, 1, 0]]\nmain = tune");
-    let (mut early, mut late, mut notes) = (
-        piece.notes_from(&Time::ZERO).unwrap(),
-        piece.notes_from(&Time::ONE).unwrap(),
-        Vec::new(),
-    );
+    let mut early = piece.notes_from(&Time::ZERO).unwrap();
+    let mut late = piece.notes_from(&Time::ONE).unwrap();
+    let mut notes = Vec::new();
     assert!(late.fill(&3.into(), &mut notes).is_err() && late.fill(&4.into(), &mut notes).is_err());
     early.fill(&2.into(), &mut notes).unwrap();
     assert_eq!(spelled(&notes), "60@0+1 60@1+1 60@1+1");
@@ -122,7 +121,8 @@ fn a_seek_gives_what_playing_through_would() {
     {
         let piece = piece(&format!("main = {music}"));
         let until = Time::from(24);
-        let (mut stream, mut all) = (piece.notes_from(&Time::ZERO).unwrap(), Vec::new());
+        let mut stream = piece.notes_from(&Time::ZERO).unwrap();
+        let mut all = Vec::new();
         for step in 1..=24 * 3 {
             stream.fill(&Time::new(step, 3), &mut all).unwrap();
         }
@@ -164,7 +164,8 @@ fn top_level_values_do_not_keep_what_has_been_played() {
     let piece = piece(
         "bulky = [replicate 4000 n | n <- [0 ..]]\ntune = line [note 1 (length xs `mod` 100) | xs <- bulky]\nmain = tune",
     );
-    let (mut stream, mut notes) = (piece.notes_from(&Time::ZERO).unwrap(), Vec::new());
+    let mut stream = piece.notes_from(&Time::ZERO).unwrap();
+    let mut notes = Vec::new();
     for bars in (100..=1700).step_by(100) {
         stream.fill(&bars.into(), &mut notes).unwrap();
     }
