@@ -75,7 +75,7 @@ pub mod con {
 }
 
 /// Library functions that the evaluator and the performer call, and that notation stands for.
-pub mod hook {
+pub mod builtin {
     numbered! {
         CAST = "primCast", NEXT_ITEMS = "primNextItems", SPELL_OUT = "spellOut",
         FOLD_TO_LIST = "foldToList", FIRST_VALUES = "noteValues", CONVERT_NOTE = "convertNote",

@@ -10,6 +10,7 @@ mod docs;
 mod eval;
 mod examples;
 mod highlight;
+mod interpreter;
 mod known;
 mod library;
 mod perform;
@@ -19,7 +20,6 @@ mod primitives;
 mod program;
 mod resolve;
 mod score;
-mod session;
 mod source;
 mod syntax;
 #[cfg(test)]

@@ -3,25 +3,25 @@
 use std::rc::Rc;
 
 use super::diagnostic::{Diagnostic, Severity};
-use super::eval::{Cause, Fault, Machine, Outcome};
+use super::eval::{Cause, EvalError, EvalResult, Machine};
+use super::interpreter::{Interpreter, music_of};
 use super::perform::{Played, Progress, Walker, to_note};
 use super::program::Definition;
-use super::session::{Session, music_of};
 use super::value::NOWHERE;
 use crate::limits::{MAX_SCORE_NOTES, MAX_STEPS, STEPS_PER_BAR};
 use crate::music::{Length, Note, Performance, Time};
 
 #[derive(Clone)]
 pub struct Piece {
-    session: Rc<Session>,
+    interpreter: Rc<Interpreter>,
     /// `None` for an empty score.
     definition: Option<Definition>,
 }
 
 impl Piece {
-    pub(super) fn new(session: Rc<Session>, definition: Option<Definition>) -> Self {
+    pub(super) fn new(interpreter: Rc<Interpreter>, definition: Option<Definition>) -> Self {
         Self {
-            session,
+            interpreter,
             definition,
         }
     }
@@ -38,9 +38,9 @@ impl Piece {
             filled_to: Time::ZERO,
         };
         if let Some(definition) = &self.definition {
-            let mut machine = self.session.machine(MAX_STEPS);
+            let mut machine = self.interpreter.machine(MAX_STEPS);
             if let Ok(music) =
-                music_of(&mut machine, definition.code).map_err(|fault| self.explain(*fault))?
+                music_of(&mut machine, definition.code).map_err(|error| self.explain(*error))?
             {
                 let walker = Walker::new(music, start.clone().max(Time::ZERO));
                 stream.state = State::Playing(Box::new(Playing { machine, walker }));
@@ -52,7 +52,7 @@ impl Piece {
     /// The whole piece, or `None` if it is endless.
     pub fn perform(&self) -> Result<Option<Performance>, Diagnostic> {
         let mut notes = Vec::new();
-        let Length::Finite(length) = self.survey(|note| notes.push(note))? else {
+        let Length::Finite(length) = self.play_through(|note| notes.push(note))? else {
             return Ok(None);
         };
         put_in_order(&mut notes);
@@ -61,11 +61,11 @@ impl Piece {
 
     /// What [`perform`](Self::perform) would find, without keeping the notes.
     pub fn length(&self) -> Result<Length, Diagnostic> {
-        self.survey(drop)
+        self.play_through(drop)
     }
 
     /// Plays until the piece ends, proves endless, or passes a limit while it is still moving on.
-    fn survey(&self, mut keep: impl FnMut(Note)) -> Result<Length, Diagnostic> {
+    fn play_through(&self, mut keep: impl FnMut(Note)) -> Result<Length, Diagnostic> {
         let mut stream = self.notes_from(&Time::ZERO)?;
         let State::Playing(playing) = &mut stream.state else {
             return Ok(Length::Finite(Time::ZERO));
@@ -74,8 +74,8 @@ impl Piece {
         let mut notes = 0;
         let mut steps_when_moving = MAX_STEPS;
         let mut work = || loop {
-            match playing.next(&self.session, &until)? {
-                Progress::Finished(length) => return Ok::<_, Box<Fault>>(length),
+            match playing.next(&self.interpreter, &until)? {
+                Progress::Finished(length) => return Ok::<_, Box<EvalError>>(length),
                 Progress::Event(note) if notes < MAX_SCORE_NOTES => {
                     notes += 1;
                     keep(note);
@@ -90,20 +90,20 @@ impl Piece {
                 _ => return Ok(Length::Endless),
             }
         };
-        let fault = match work() {
+        let error = match work() {
             Ok(length) => return Ok(length),
-            Err(fault) => fault,
+            Err(error) => error,
         };
         let moving = MAX_STEPS - steps_when_moving;
         let stuck = steps_when_moving - playing.machine.steps_left();
-        let is_endless = matches!(fault.cause, Cause::Steps | Cause::Memory) && moving > stuck;
-        let error = self.explain(*fault);
+        let is_endless = matches!(error.cause, Cause::Steps | Cause::Memory) && moving > stuck;
+        let error = self.explain(*error);
         stream.state = State::Failed(error.clone());
         is_endless.then_some(Length::Endless).ok_or(error)
     }
 
-    fn explain(&self, fault: Fault) -> Diagnostic {
-        self.session.explain(fault, self.definition.as_ref())
+    fn explain(&self, error: EvalError) -> Diagnostic {
+        self.interpreter.explain(error, self.definition.as_ref())
     }
 }
 
@@ -114,10 +114,10 @@ fn put_in_order(notes: &mut [Note]) {
     }
 }
 
-fn too_many_notes(machine: &Machine) -> Box<Fault> {
+fn too_many_notes(machine: &Machine) -> Box<EvalError> {
     let message = format!("this makes more than {MAX_SCORE_NOTES} notes at once");
     let hint = "a chord may be endless, or its notes may keep getting shorter";
-    machine.mistake(message).hint(hint)
+    machine.error(message).hint(hint)
 }
 
 struct Playing {
@@ -126,7 +126,7 @@ struct Playing {
 }
 
 impl Playing {
-    fn next(&mut self, session: &Session, until: &Time) -> Outcome<Progress<Note>> {
+    fn next(&mut self, interpreter: &Interpreter, until: &Time) -> EvalResult<Progress<Note>> {
         loop {
             match self.walker.advance(&mut self.machine, until)? {
                 Progress::Waiting(time) => return Ok(Progress::Waiting(time)),
@@ -137,8 +137,9 @@ impl Playing {
                     Played::OutOfRange(key) => {
                         let message = "notes outside the MIDI keys 0 to 127 are left out";
                         let hint = format!("this one is at key {key}");
-                        let warning = self.machine.mistake(message).hint(hint);
-                        session.notify(Severity::Warning, warning.diagnostic(session.program()));
+                        let warning = self.machine.error(message).hint(hint);
+                        interpreter
+                            .notify(Severity::Warning, warning.diagnostic(interpreter.program()));
                         self.machine.charge(40)?;
                     }
                 },
@@ -149,16 +150,16 @@ impl Playing {
     /// Returns the piece's length if nothing of it is left.
     fn fill(
         &mut self,
-        session: &Session,
+        interpreter: &Interpreter,
         until: &Time,
         out: &mut Vec<Note>,
-    ) -> Outcome<Option<Length>> {
+    ) -> EvalResult<Option<Length>> {
         self.machine.set_budget(MAX_STEPS);
         self.machine.site = NOWHERE;
         let first = out.len();
         let mut horizon = (&self.walker.reached + &Time::ONE).min(until.clone());
         loop {
-            match self.next(session, &horizon)? {
+            match self.next(interpreter, &horizon)? {
                 Progress::Event(_) if out.len() - first >= MAX_SCORE_NOTES => {
                     return Err(too_many_notes(&self.machine));
                 }
@@ -193,10 +194,10 @@ impl NoteStream {
     pub fn fill(&mut self, until: &Time, out: &mut Vec<Note>) -> Result<(), Diagnostic> {
         if let State::Playing(playing) = &mut self.state {
             let first = out.len();
-            match playing.fill(&self.piece.session, until, out) {
+            match playing.fill(&self.piece.interpreter, until, out) {
                 Ok(None) => {}
                 Ok(Some(length)) => self.stop(length),
-                Err(fault) => self.state = State::Failed(self.piece.explain(*fault)),
+                Err(error) => self.state = State::Failed(self.piece.explain(*error)),
             }
             put_in_order(&mut out[first..]);
         }
@@ -220,7 +221,7 @@ impl NoteStream {
     fn stop(&mut self, length: Length) {
         if let State::Playing(playing) = std::mem::replace(&mut self.state, State::Finished(length))
         {
-            self.piece.session.recycle(playing.machine);
+            self.piece.interpreter.recycle(playing.machine);
         }
     }
 }

@@ -112,7 +112,7 @@ pub struct Function {
 
 /// How a field's type involves the parameters of its data type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+pub enum FieldRole {
     Parameter(u8),
     /// The data type itself.
     Recursive,
@@ -121,7 +121,7 @@ pub enum Role {
 
 #[derive(Clone, Debug)]
 pub struct Field {
-    pub role: Role,
+    pub role: FieldRole,
     /// How many functors lie around the last type parameter, for a derived `fmap`.
     pub depth: Option<u8>,
     pub label: Option<Arc<str>>,
@@ -154,7 +154,7 @@ pub struct DataType {
 
 /// As much of a type as matters at run time.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Shape {
+pub enum TypeShape {
     Any,
     /// A parameter of the class, in the type of a method.
     Parameter(u8),
@@ -210,7 +210,7 @@ pub struct Place {
 
 /// What the text alone says about whether a value is music.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Nature {
+pub enum MusicHint {
     DeclaredMusic,
     DeclaredOther,
     /// It is the result of a function that makes music.
@@ -224,7 +224,7 @@ pub struct Definition {
     pub name: String,
     pub span: Span,
     pub code: Code,
-    pub nature: Nature,
+    pub music_hint: MusicHint,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -236,15 +236,15 @@ pub struct Program {
     pub constants: u32,
     pub constructors: Vec<Constructor>,
     pub types: Vec<DataType>,
-    pub shapes: Vec<Shape>,
+    pub shapes: Vec<TypeShape>,
     pub classes: Vec<Class>,
     pub methods: Vec<Method>,
     pub numbers: Vec<Rational>,
     pub messages: Vec<Arc<str>>,
     pub places: Vec<Place>,
     pub module_names: Vec<String>,
-    /// By `known::hook` number.
-    pub hooks: Vec<FunctionId>,
+    /// By `known::builtin` number.
+    pub builtins: Vec<FunctionId>,
     /// The last type to derive `Bounded`: the best guess for a `minBound` that nothing else types.
     pub last_bounded: TypeId,
 }
@@ -267,8 +267,8 @@ impl Program {
         }
     }
 
-    pub fn hook(&self, hook: u32) -> FunctionId {
-        self.hooks[hook as usize]
+    pub fn builtin(&self, builtin: u32) -> FunctionId {
+        self.builtins[builtin as usize]
     }
 
     /// Makes `con` the next constructor of a type.

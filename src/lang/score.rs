@@ -3,34 +3,34 @@
 use std::rc::Rc;
 
 use super::diagnostic::{Diagnostic, Severity};
-use super::eval::{Cause, Fault, Machine, Outcome, Settings};
+use super::eval::{Cause, EvalError, EvalResult, Machine, Settings};
+use super::interpreter::{Interpreter, music_of};
 use super::known::ty;
 use super::piece::Piece;
 use super::pipeline::compile_score;
-use super::program::{Definition, Nature};
-use super::session::{Session, music_of};
+use super::program::{Definition, MusicHint};
 use super::source::Source;
 use super::value::Value;
 use crate::limits::{MAX_PROBE_STEPS, MAX_STEPS};
 
 pub struct Score {
-    session: Rc<Session>,
+    interpreter: Rc<Interpreter>,
 }
 
 impl Score {
     pub fn compile(source: &Source, settings: Settings) -> Result<Self, Vec<Diagnostic>> {
-        let session = Session::new(compile_score(source)?.into(), settings).into();
-        Ok(Self { session })
+        let interpreter = Interpreter::new(compile_score(source)?.into(), settings).into();
+        Ok(Self { interpreter })
     }
 
     /// As if the text had been compiled again, but sharing the code.
     pub fn with_settings(&self, settings: Settings) -> Self {
-        let session = Session::new(self.session.program().clone(), settings).into();
-        Self { session }
+        let interpreter = Interpreter::new(self.interpreter.program().clone(), settings).into();
+        Self { interpreter }
     }
 
     fn definitions(&self) -> &[Definition] {
-        &self.session.program().definitions
+        &self.interpreter.program().definitions
     }
 
     /// The top-level `Music` values, in the order of the text.
@@ -38,7 +38,7 @@ impl Score {
         let mut steps_left = MAX_STEPS / 8;
         let is_clip = |definition: &&Definition| {
             let answer = self.is_music(definition, MAX_PROBE_STEPS, &mut steps_left);
-            answer.unwrap_or(definition.nature == Nature::LooksLikeMusic)
+            answer.unwrap_or(definition.music_hint == MusicHint::LooksLikeMusic)
         };
         let clips = self.definitions().iter().filter(is_clip);
         clips.map(|clip| clip.name.clone()).collect()
@@ -56,7 +56,7 @@ impl Score {
                 Ok(Some(reason)) => {
                     Some(Diagnostic::error(format!("`{name}` {reason}")).at(definition.span))
                 }
-                Err(fault) => return Err(self.session.explain(*fault, Some(definition))),
+                Err(error) => return Err(self.interpreter.explain(*error, Some(definition))),
             },
             None => None,
         };
@@ -70,7 +70,7 @@ impl Score {
             });
         }
         if self.definitions().is_empty() {
-            return Ok(Piece::new(self.session.clone(), None));
+            return Ok(Piece::new(self.interpreter.clone(), None));
         }
         let Some(last) = self.last_music()? else {
             let error =
@@ -79,23 +79,23 @@ impl Score {
         };
         let mut note = Diagnostic::error(format!("playing `{}`, the last Music value", last.name));
         note.hint = refusal.map(|refusal| refusal.message);
-        self.session.notify(Severity::Note, note.at(last.span));
+        self.interpreter.notify(Severity::Note, note.at(last.span));
         Ok(self.piece_of(last))
     }
 
     /// The lines printed since the last call.
     pub fn take_console(&self) -> Vec<String> {
-        let printed = self.session.take_printed();
+        let printed = self.interpreter.take_printed();
         printed.lines().map(String::from).collect()
     }
 
     /// The warnings and notes since the last call. Each is given once.
     pub fn take_notices(&self) -> Vec<Diagnostic> {
-        self.session.take_notices()
+        self.interpreter.take_notices()
     }
 
     fn piece_of(&self, definition: &Definition) -> Piece {
-        Piece::new(self.session.clone(), Some(definition.clone()))
+        Piece::new(self.interpreter.clone(), Some(definition.clone()))
     }
 
     /// A value that fails to evaluate may not be music at all, so the search goes on past it.
@@ -103,7 +103,7 @@ impl Score {
         let mut steps_left = MAX_STEPS;
         let mut first_failure = None;
         for definition in self.definitions().iter().rev() {
-            let likely = definition.nature == Nature::LooksLikeMusic;
+            let likely = definition.music_hint == MusicHint::LooksLikeMusic;
             let steps = if likely {
                 MAX_PROBE_STEPS
             } else {
@@ -111,20 +111,20 @@ impl Score {
             };
             match self.is_music(definition, steps, &mut steps_left) {
                 Ok(false) => {}
-                Err(fault) if fault.cause == Cause::Cancelled => {
-                    return Err(self.session.explain(*fault, Some(definition)));
+                Err(error) if error.cause == Cause::Cancelled => {
+                    return Err(self.interpreter.explain(*error, Some(definition)));
                 }
-                Err(fault) if !likely => {
+                Err(error) if !likely => {
                     first_failure.get_or_insert((
                         definition,
-                        self.session.explain(*fault, Some(definition)),
+                        self.interpreter.explain(*error, Some(definition)),
                     ));
                 }
                 _ => {
                     if let Some((skipped, mut error)) = first_failure {
                         error.message =
                             format!("passing over `{}`: {}", skipped.name, error.message);
-                        self.session.notify(Severity::Warning, error);
+                        self.interpreter.notify(Severity::Warning, error);
                     }
                     return Ok(Some(definition));
                 }
@@ -133,10 +133,15 @@ impl Score {
         first_failure.map_or(Ok(None), |(_, error)| Err(error))
     }
 
-    fn is_music(&self, definition: &Definition, steps: i64, steps_left: &mut i64) -> Outcome<bool> {
-        match definition.nature {
-            Nature::DeclaredMusic => Ok(true),
-            Nature::DeclaredOther => Ok(false),
+    fn is_music(
+        &self,
+        definition: &Definition,
+        steps: i64,
+        steps_left: &mut i64,
+    ) -> EvalResult<bool> {
+        match definition.music_hint {
+            MusicHint::DeclaredMusic => Ok(true),
+            MusicHint::DeclaredOther => Ok(false),
             _ => self.probe(steps, steps_left, |machine| {
                 let value = machine.build(&machine.program.clone(), definition.code);
                 Ok(match machine.force(&machine.root(value))? {
@@ -153,21 +158,21 @@ impl Score {
         &self,
         steps: i64,
         steps_left: &mut i64,
-        work: impl FnOnce(&mut Machine) -> Outcome<T>,
-    ) -> Outcome<T> {
+        work: impl FnOnce(&mut Machine) -> EvalResult<T>,
+    ) -> EvalResult<T> {
         if *steps_left <= 0 {
             let message = "finding out which values are music takes too long";
-            return Err(Fault::new(Cause::Steps, message).hint("define `main`"));
+            return Err(EvalError::new(Cause::Steps, message).hint("define `main`"));
         }
         let steps = steps.min(*steps_left);
-        let mut machine = self.session.machine(steps);
+        let mut machine = self.interpreter.machine(steps);
         let result = work(&mut machine);
         *steps_left -= steps - machine.steps_left();
         if result.is_ok() {
-            self.session.recycle(machine);
+            self.interpreter.recycle(machine);
         } else {
             // Making the next machine is work too.
-            *steps_left -= i64::from(self.session.program().constants);
+            *steps_left -= i64::from(self.interpreter.program().constants);
         }
         result
     }

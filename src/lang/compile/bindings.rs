@@ -85,7 +85,7 @@ impl<'a> Compiler<'a> {
         let (parameters, result) = self.split_function(member.shape, arity);
         let mut subjects: Vec<_> = (0..arity as Slot).collect();
         for (subject, &shape) in subjects.iter_mut().zip(&parameters) {
-            if self.matters(shape) {
+            if self.needs_cast(shape) {
                 *subject = self.push_cast(shape, *subject);
             }
         }

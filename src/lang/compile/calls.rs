@@ -2,7 +2,7 @@
 
 use super::compiler::{Compiler, NO_CODE};
 use super::expression::Mark;
-use crate::lang::known::{ConId, FunctionId, con, hook};
+use crate::lang::known::{ConId, FunctionId, builtin, con};
 use crate::lang::primitives;
 use crate::lang::program::{Binary, Code, DOUBLE_SHAPE, Op, Program, Slot};
 use crate::lang::resolve::tree::{Chain, Expr, ExprKind, GlobalId, Target};
@@ -269,8 +269,8 @@ impl<'a> Compiler<'a> {
         let operands = self.row(&chain.operands, Mark::Operand);
         let lists = [operators, operands].map(|items| self.emit_list(&items, span));
         match chain.associativity {
-            Associativity::Right => self.call_hook(hook::JOIN_RIGHTWARDS, &lists, span),
-            _ => self.call_hook(hook::JOIN_LEFTWARDS, &lists, span),
+            Associativity::Right => self.call_builtin(builtin::JOIN_RIGHTWARDS, &lists, span),
+            _ => self.call_builtin(builtin::JOIN_LEFTWARDS, &lists, span),
         }
     }
 }

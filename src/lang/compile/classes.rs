@@ -3,7 +3,7 @@
 use super::bindings::Equations;
 use super::compiler::Compiler;
 use crate::lang::known::{ClassId, MethodId, TypeId, ty};
-use crate::lang::program::{ANY_SHAPE, Class, Code, Instance, Method, Op, Shape, ShapeId};
+use crate::lang::program::{ANY_SHAPE, Class, Code, Instance, Method, Op, ShapeId, TypeShape};
 use crate::lang::resolve::tree::{self, Binding, GlobalId, TypeHead};
 use crate::lang::value::{NOWHERE, Value};
 
@@ -22,7 +22,7 @@ impl<'a> Compiler<'a> {
     fn declare_method(&mut self, global: GlobalId, class: ClassId, shape: ShapeId) {
         let name = self.symbols[global].name;
         let (parameters, result) = self.split_function(shape, usize::MAX);
-        let is_subject = |shape| self.program.shapes[shape as usize] == Shape::Parameter(0);
+        let is_subject = |shape| self.program.shapes[shape as usize] == TypeShape::Parameter(0);
         let method = self.program.methods.len() as MethodId;
         let arity = parameters.len();
         let subjects = (0..arity as _).filter(|&slot| is_subject(parameters[slot as usize]));
@@ -47,9 +47,9 @@ impl<'a> Compiler<'a> {
     /// Whether a value of this shape has one of the class's type inside to look at.
     fn holds_parameter(&self, shape: ShapeId) -> bool {
         match &self.program.shapes[shape as usize] {
-            Shape::Any | Shape::Named(ty::FUNCTION, _) => false,
-            Shape::Parameter(_) => true,
-            Shape::Named(_, inner) => inner.iter().any(|&shape| self.holds_parameter(shape)),
+            TypeShape::Any | TypeShape::Named(ty::FUNCTION, _) => false,
+            TypeShape::Parameter(_) => true,
+            TypeShape::Named(_, inner) => inner.iter().any(|&shape| self.holds_parameter(shape)),
         }
     }
 
@@ -93,13 +93,13 @@ impl<'a> Compiler<'a> {
     }
 
     fn add_instance(&mut self, class: ClassId, instance: Instance) {
-        let detail = |instance: &Instance| {
-            let details = instance.shapes.iter().map(|&shape| self.detail(shape));
+        let specificity = |instance: &Instance| {
+            let details = instance.shapes.iter().map(|&shape| self.specificity(shape));
             (instance.ty.is_some(), details.sum::<usize>())
         };
         let Class { name, instances } = &self.program.classes[class as usize];
         // Among equals the later one wins, so that a score's own instance replaces the library's.
-        let at = instances.partition_point(|other| detail(other) > detail(&instance));
+        let at = instances.partition_point(|other| specificity(other) > specificity(&instance));
         if let (Some(ty), "Eq" | "Ord") = (instance.ty, &**name) {
             self.program.types[ty as usize].own_order = true;
         }

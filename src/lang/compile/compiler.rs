@@ -120,8 +120,8 @@ impl<'a> Compiler<'a> {
         self.emit(op)
     }
 
-    pub(super) fn call_hook(&mut self, hook: u32, arguments: &[Code], span: Span) -> Code {
-        let callee = self.global(self.symbols.hook(hook));
+    pub(super) fn call_builtin(&mut self, builtin: u32, arguments: &[Code], span: Span) -> Code {
+        let callee = self.global(self.symbols.builtin(builtin));
         self.emit_with(Op::Call, callee, arguments, span)
     }
 

@@ -3,7 +3,7 @@
 use super::compiler::{Compiled, Compiler};
 use crate::lang::known::{MAX_TUPLE, TypeId, con, ty};
 use crate::lang::program::{
-    ANY_SHAPE, Constructor, DataType, Field, Op, Place, Program, Role, Shape, Slot,
+    ANY_SHAPE, Constructor, DataType, Field, FieldRole, Op, Place, Program, Slot, TypeShape,
 };
 use crate::lang::resolve::tree::{Data, GlobalId, Type, TypeHead};
 use crate::lang::syntax::ast::Name;
@@ -20,7 +20,7 @@ impl Default for Compiled {
         let span = Span { start: 0, end: 0 };
         let mut program = Program {
             ops: vec![Op::Value(Value::NIL)],
-            shapes: vec![Shape::Any, Shape::Named(ty::DOUBLE, Vec::new())],
+            shapes: vec![TypeShape::Any, TypeShape::Named(ty::DOUBLE, Vec::new())],
             places: vec![Place { module: 0, span }],
             constructors: vec![Constructor::default(); con::tuple(MAX_TUPLE + 1) as usize],
             types: ty::NAMES.iter().copied().map(named).collect(),
@@ -32,13 +32,18 @@ impl Default for Compiled {
             label: None,
             shape: ANY_SHAPE,
         };
-        let head = field(Role::Parameter(0), Some(0));
-        let tail = field(Role::Recursive, Some(1));
+        let head = field(FieldRole::Parameter(0), Some(0));
+        let tail = field(FieldRole::Recursive, Some(1));
         program.add_constructor(con::NIL, "[]", ty::LIST, Vec::new(), 5);
         program.add_constructor(con::CONS, ":", ty::LIST, vec![head, tail], 5);
         for size in 0..=MAX_TUPLE {
             let name = format!("({})", ",".repeat(size.saturating_sub(1)));
-            let component = |at| field(Role::Parameter(at as u8), (at + 1 == size).then_some(0));
+            let component = |at| {
+                field(
+                    FieldRole::Parameter(at as u8),
+                    (at + 1 == size).then_some(0),
+                )
+            };
             let fields = (0..size).map(component).collect();
             program.types.push(named(&name));
             program.add_constructor(con::tuple(size), &name, ty::tuple(size), fields, 9);
@@ -83,9 +88,11 @@ impl Compiler<'_> {
     fn field(&mut self, data: &Data, declared: &Type, label: Option<&Name>) -> Field {
         Field {
             role: match declared.head {
-                TypeHead::Parameter(at) if declared.arguments.is_empty() => Role::Parameter(at),
-                TypeHead::Data(ty) if ty == data.id => Role::Recursive,
-                _ => Role::Other,
+                TypeHead::Parameter(at) if declared.arguments.is_empty() => {
+                    FieldRole::Parameter(at)
+                }
+                TypeHead::Data(ty) if ty == data.id => FieldRole::Recursive,
+                _ => FieldRole::Other,
             },
             depth: functor_depth(declared, data.parameters),
             label: label.map(|label| label.text.into()),

@@ -4,7 +4,7 @@ use super::compiler::{Compiler, NO_CODE};
 use super::pattern::forces;
 use super::shapes::Expected;
 use crate::lang::known::{con, ty};
-use crate::lang::program::{Code, Op, Shape, ShapeId, Slot};
+use crate::lang::program::{Code, Op, ShapeId, Slot, TypeShape};
 use crate::lang::resolve::tree::{Expr, ExprKind, Target};
 use crate::lang::value::{Exact, Value};
 use crate::music::{Rational, Span};
@@ -59,10 +59,10 @@ impl<'a> Compiler<'a> {
                 this.comprehension(statements, element, tail)
             }),
             // An annotation reaches the bounds, as `[minBound ..]` has nothing else to go by.
-            ExprKind::Range(hook, bounds) => {
+            ExprKind::Range(builtin, bounds) => {
                 let shape = self.element_shape(expected.shape);
                 let bounds: Vec<_> = bounds.iter().map(|it| self.lazy_as(it, shape)).collect();
-                self.call_hook(*hook, &bounds, span)
+                self.call_builtin(*builtin, &bounds, span)
             }
             ExprKind::Typed(value, declared) => {
                 let shape = self.shape(declared, 0);
@@ -148,19 +148,19 @@ impl<'a> Compiler<'a> {
         };
         if let (Some(con::CONS), [first, rest]) = (self.constructor_named(head), arguments)
             && expected.function.is_some()
-            && self.matters(self.element_shape(shape))
+            && self.needs_cast(self.element_shape(shape))
         {
             let first = self.lazy_as(first, self.element_shape(shape));
             let fields = [first, self.lazy(rest)];
             return self.emit_with(Op::Construct, con::CONS, &fields, expr.span);
         }
         if wanted == ty::MUSIC {
-            shape = self.add_shape(Shape::Named(ty::MUSIC, Vec::new()));
+            shape = self.add_shape(TypeShape::Named(ty::MUSIC, Vec::new()));
         }
         // A recursive call has been cast already, and must stay a tail call.
         let is_cast = expected.function.is_none()
             || self.spelling(head) != expected.function
-                && (self.matters(shape) || self.is_always_open(head));
+                && (self.needs_cast(shape) || self.is_always_open(head));
         if !is_cast || wanted == ty::FUNCTION {
             return self.strict(expr);
         }

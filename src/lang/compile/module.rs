@@ -3,9 +3,9 @@
 use super::bindings::{Equations, Member};
 use super::compiler::{Compiled, Compiler, NO_CODE};
 use crate::lang::diagnostic::{Diagnostic, Errors};
-use crate::lang::known::{hook, ty};
+use crate::lang::known::{builtin, ty};
 use crate::lang::primitives;
-use crate::lang::program::{Definition, Nature, Op};
+use crate::lang::program::{Definition, MusicHint, Op};
 use crate::lang::resolve::symbols::Symbols;
 use crate::lang::resolve::tree::{ExprKind, Module, Target, Variable};
 use crate::limits::MAX_SCORE_OPS;
@@ -45,11 +45,11 @@ impl<'a> Compiler<'a> {
         module.classes.iter().for_each(|it| self.declare_class(it));
         let members = self.members(&module.bindings);
         module.primitives.iter().for_each(|it| self.primitive(it));
-        if self.program.hooks.is_empty() {
+        if self.program.builtins.is_empty() {
             let operands =
-                (0..hook::NAMES.len() as u32).map(|it| self.global(self.symbols.hook(it)));
+                (0..builtin::NAMES.len() as u32).map(|it| self.global(self.symbols.builtin(it)));
             let functions = operands.map(|it| self.program.function_in(it).expect("a function"));
-            self.program.hooks = functions.collect();
+            self.program.builtins = functions.collect();
         }
 
         for (method, binding) in module.classes.iter().flat_map(|class| &class.defaults) {
@@ -63,7 +63,7 @@ impl<'a> Compiler<'a> {
                     name: name.into(),
                     span: member.variable.span,
                     code: self.variable(member.variable.target),
-                    nature: self.nature(member),
+                    music_hint: self.music_hint(member),
                 };
                 self.program.definitions.push(definition);
             }
@@ -82,18 +82,18 @@ impl<'a> Compiler<'a> {
         self.set_function(global, id);
     }
 
-    fn nature(&self, member: &Member) -> Nature {
+    fn music_hint(&self, member: &Member) -> MusicHint {
         let clause = match (self.head_of(member.shape), member.equations) {
-            _ if self.program.function(member.id).arity > 0 => return Nature::DeclaredOther,
-            (Some((ty::MUSIC, _)), _) => return Nature::DeclaredMusic,
-            (Some(_), _) => return Nature::DeclaredOther,
+            _ if self.program.function(member.id).arity > 0 => return MusicHint::DeclaredOther,
+            (Some((ty::MUSIC, _)), _) => return MusicHint::DeclaredMusic,
+            (Some(_), _) => return MusicHint::DeclaredOther,
             (None, Equations::Clauses([clause])) => clause,
-            (None, _) => return Nature::Unknown,
+            (None, _) => return MusicHint::Unknown,
         };
         let (head, count) = match &clause.bodies[0].body.kind {
             ExprKind::Apply(head, arguments) => (&**head, arguments.len()),
             ExprKind::Chain(chain) => (&chain.operators[0], 2),
-            _ => return Nature::Unknown,
+            _ => return MusicHint::Unknown,
         };
         let makes_music = match (self.constructor_named(head), &head.kind) {
             (Some(con), _) => self.program.constructor(con).ty == ty::MUSIC,
@@ -103,9 +103,9 @@ impl<'a> Compiler<'a> {
             _ => false,
         };
         if makes_music {
-            Nature::LooksLikeMusic
+            MusicHint::LooksLikeMusic
         } else {
-            Nature::Unknown
+            MusicHint::Unknown
         }
     }
 }

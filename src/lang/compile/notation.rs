@@ -1,7 +1,7 @@
 //! `do` blocks, comprehensions and record updates.
 
 use super::compiler::{Compiler, NO_CODE};
-use crate::lang::known::{TypeId, con, hook};
+use crate::lang::known::{TypeId, builtin, con};
 use crate::lang::program::{Code, Op, Slot};
 use crate::lang::resolve::tree::{Expr, Statement};
 use crate::music::Span;
@@ -18,19 +18,19 @@ impl<'a> Compiler<'a> {
             None => self.strict(last),
             Some(Statement::Plain(action)) => {
                 let arguments = [self.lazy(action), self.closure(0, span, rest)];
-                self.call_hook(hook::THEN, &arguments, action.outer_span)
+                self.call_builtin(builtin::THEN, &arguments, action.outer_span)
             }
             Some(Statement::Bind(pattern, action)) => {
                 let continuation = self.closure(1, span, |this| {
                     let subject = this.emit(Op::Local(0));
-                    let failure = this.call_hook(hook::FAIL, &[subject], pattern.outer_span);
+                    let failure = this.call_builtin(builtin::FAIL, &[subject], pattern.outer_span);
                     this.block(failure, |this| {
                         this.push_pattern(pattern, 0);
                         rest(this)
                     })
                 });
                 let arguments = [self.lazy(action), continuation];
-                self.call_hook(hook::BIND, &arguments, action.outer_span)
+                self.call_builtin(builtin::BIND, &arguments, action.outer_span)
             }
             Some(Statement::Let(bindings)) => self.block(NO_CODE, |this| {
                 this.push_bindings(bindings);
@@ -62,7 +62,7 @@ impl<'a> Compiler<'a> {
                     })
                 });
                 let arguments = [step, tail, this.lazy(source)];
-                return this.call_hook(hook::FOLD, &arguments, source.outer_span);
+                return this.call_builtin(builtin::FOLD, &arguments, source.outer_span);
             }
             let fields = [this.lazy(element), tail];
             this.emit_with(Op::Construct, con::CONS, &fields, span)

@@ -2,7 +2,7 @@
 
 use super::compiler::{Compiler, NO_CODE};
 use super::shapes::Expected;
-use crate::lang::known::{con, hook};
+use crate::lang::known::{builtin, con};
 use crate::lang::program::{Binary, Code, Op, Slot};
 use crate::lang::resolve::tree::{
     Clause, Guarded, LocalId, Pattern, PatternKind, Statement, Target,
@@ -78,7 +78,7 @@ impl<'a> Compiler<'a> {
             }
             PatternKind::Literal(literal) => {
                 let operands = [self.emit(Op::Local(subject)), self.lazy(literal)];
-                let call = self.call_hook(hook::EQUALS, &operands, span);
+                let call = self.call_builtin(builtin::EQUALS, &operands, span);
                 let comparison = self.binary(Some(Binary::Equal), &operands, call);
                 let slot = self.push_evaluate(comparison);
                 test(self, slot, con::TRUE);

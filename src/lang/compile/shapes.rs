@@ -2,8 +2,8 @@
 //! a `Double` floating.
 
 use super::compiler::Compiler;
-use crate::lang::known::{TypeId, hook, ty};
-use crate::lang::program::{ANY_SHAPE, Code, DOUBLE_SHAPE, Op, Shape, ShapeId, Slot};
+use crate::lang::known::{TypeId, builtin, ty};
+use crate::lang::program::{ANY_SHAPE, Code, DOUBLE_SHAPE, Op, ShapeId, Slot, TypeShape};
 use crate::lang::resolve::tree::{Type, TypeHead};
 use crate::lang::value::{NOWHERE, Value};
 
@@ -32,12 +32,12 @@ impl Expected<'_> {
 impl Compiler<'_> {
     /// If the type is a method's, its class has this many `parameters`.
     pub(super) fn shape(&mut self, declared: &Type, parameters: usize) -> ShapeId {
-        let parameter = |at| self.add_shape(Shape::Parameter(at));
+        let parameter = |at| self.add_shape(TypeShape::Parameter(at));
         let parameters: Vec<_> = (0..=u8::MAX).take(parameters).map(parameter).collect();
         self.expand(declared, &parameters, &mut MAX_SHAPE_PARTS.clone())
     }
 
-    pub(super) fn add_shape(&mut self, shape: Shape) -> ShapeId {
+    pub(super) fn add_shape(&mut self, shape: TypeShape) -> ShapeId {
         if self.is_full() {
             return ANY_SHAPE;
         }
@@ -62,14 +62,14 @@ impl Compiler<'_> {
         match declared.head {
             TypeHead::Parameter(at) if let Some(&shape) = parameters.get(usize::from(at)) => {
                 // Each use counts in full, or sharing would hide an exponential size.
-                let left = left.checked_sub(self.detail(shape));
+                let left = left.checked_sub(self.specificity(shape));
                 *parts_left = left.unwrap_or_default();
                 left.map_or(ANY_SHAPE, |_| shape)
             }
             TypeHead::Data(ty::DOUBLE) => DOUBLE_SHAPE,
             TypeHead::Data(ty) => {
                 let arguments = arguments(self);
-                self.add_shape(Shape::Named(ty, arguments))
+                self.add_shape(TypeShape::Named(ty, arguments))
             }
             TypeHead::Synonym(index) => {
                 let arguments = arguments(self);
@@ -80,15 +80,18 @@ impl Compiler<'_> {
     }
 
     /// How many types a shape names.
-    pub(super) fn detail(&self, shape: ShapeId) -> usize {
+    pub(super) fn specificity(&self, shape: ShapeId) -> usize {
         self.head_of(shape).map_or(0, |(_, inner)| {
-            1 + inner.iter().map(|&shape| self.detail(shape)).sum::<usize>()
+            1 + inner
+                .iter()
+                .map(|&shape| self.specificity(shape))
+                .sum::<usize>()
         })
     }
 
     pub(super) fn head_of(&self, shape: ShapeId) -> Option<(TypeId, &[ShapeId])> {
         match &self.program.shapes[shape as usize] {
-            Shape::Named(ty, inner) => Some((*ty, inner)),
+            TypeShape::Named(ty, inner) => Some((*ty, inner)),
             _ => None,
         }
     }
@@ -117,12 +120,12 @@ impl Compiler<'_> {
     }
 
     /// Whether casting to this shape on every call is worth its cost.
-    pub(super) fn matters(&self, shape: ShapeId) -> bool {
+    pub(super) fn needs_cast(&self, shape: ShapeId) -> bool {
         match self.head_of(shape) {
             Some((ty::DOUBLE, _)) => true,
             Some((ty::FUNCTION | ty::LIST | ty::MUSIC, _)) | None => false,
             Some((_, [])) => self.uses_open_names,
-            Some((_, inner)) => inner.iter().any(|&shape| self.matters(shape)),
+            Some((_, inner)) => inner.iter().any(|&shape| self.needs_cast(shape)),
         }
     }
 
@@ -133,7 +136,11 @@ impl Compiler<'_> {
         }
         let arguments = [self.value(Value::int(shape.into())), value];
         let arguments = self.operands(&arguments);
-        self.emit(Op::Delay(self.program.hook(hook::CAST), arguments, NOWHERE))
+        self.emit(Op::Delay(
+            self.program.builtin(builtin::CAST),
+            arguments,
+            NOWHERE,
+        ))
     }
 
     /// A new slot that holds `subject`, cast to a shape.

@@ -1,21 +1,21 @@
 //! What happens when a value meets a consumer or an annotation that wants a certain type.
 
 use super::dispatch::{find_instance, own_instance};
-use super::fault::Outcome;
+use super::error::EvalResult;
 use super::machine::{Machine, Step};
-use crate::lang::known::{ConId, MethodId, TypeId, con, hook, ty};
-use crate::lang::program::{ANY_SHAPE, Code, Role, Shape, ShapeId, Slot};
+use crate::lang::known::{ConId, MethodId, TypeId, builtin, con, ty};
+use crate::lang::program::{ANY_SHAPE, Code, FieldRole, ShapeId, Slot, TypeShape};
 use crate::lang::value::{Exact, NOWHERE, Site, Value};
 
 impl Machine {
     /// A step that brings `value` nearer to being a plain value of type `wanted`.
-    pub(super) fn convert(&mut self, value: Value, wanted: TypeId) -> Outcome<Step> {
+    pub(super) fn convert(&mut self, value: Value, wanted: TypeId) -> EvalResult<Step> {
         let program = self.program.clone();
         let declares = |name, ty| {
             let id = program.method_named(name)?;
             own_instance(program.instances(id), ty).and(Some(id))
         };
-        let function = |number| Value::function(program.hook(number));
+        let function = |number| Value::function(program.builtin(number));
         let from_literal = match value.number_type() {
             Some(ty::INT) => "fromInteger",
             _ => "fromRational",
@@ -27,10 +27,10 @@ impl Machine {
                 self.call_at_type(method, wanted, arguments)
             }
             Value::Data { con, .. } if con::is_shorthand(con) && wanted == ty::MUSIC => {
-                Ok(self.call(function(hook::SPELL_OUT), &[value]))
+                Ok(self.call(function(builtin::SPELL_OUT), &[value]))
             }
             _ if wanted == ty::LIST && declares("foldr", self.type_of(value)).is_some() => {
-                Ok(self.call(function(hook::FOLD_TO_LIST), &[value]))
+                Ok(self.call(function(builtin::FOLD_TO_LIST), &[value]))
             }
             _ => match declares(from_literal, wanted) {
                 Some(method) if value.is_number() => self.call_at_type(method, wanted, vec![value]),
@@ -40,7 +40,12 @@ impl Machine {
     }
 
     /// The next step, converting `slot` before `code` runs again.
-    pub(super) fn retry_converted(&mut self, slot: Slot, code: Code, to: TypeId) -> Outcome<Step> {
+    pub(super) fn retry_converted(
+        &mut self,
+        slot: Slot,
+        code: Code,
+        to: TypeId,
+    ) -> EvalResult<Step> {
         self.resume_at(slot, code);
         self.convert(self.local(slot), to)
     }
@@ -50,7 +55,7 @@ impl Machine {
         id: MethodId,
         wanted: TypeId,
         mut arguments: Vec<Value>,
-    ) -> Outcome<Step> {
+    ) -> EvalResult<Step> {
         let program = self.program.clone();
         let instance = find_instance(program.instances(id), wanted)
             .ok_or_else(|| self.no_instance(id, wanted))?;
@@ -60,7 +65,7 @@ impl Machine {
         }
         let implementation = self.implementation(&program, instance, id)?;
         // Two instances may define `pure` and `return` as each other without calling anything.
-        self.charge_lightly(8);
+        self.count_steps(8);
         Ok(self.call(implementation, &arguments))
     }
 
@@ -81,7 +86,7 @@ impl Machine {
 
     /// A thunk that casts `value` to a shape.
     pub(super) fn lazy_cast(&mut self, shape: ShapeId, value: Value) -> Value {
-        let cast = self.program.hook(hook::CAST);
+        let cast = self.program.builtin(builtin::CAST);
         (self.heap).suspend(cast, &[Value::int(shape.into()), value], self.site)
     }
 
@@ -90,7 +95,7 @@ impl Machine {
         // The innermost method says the most. The search is bounded, as open values can be cyclic.
         for _ in 0..64 {
             let fields = self.heap.fields(open).iter();
-            let mut arguments = fields.map(|field| self.heap.settle(*field));
+            let mut arguments = fields.map(|field| self.heap.follow(*field));
             match arguments.find(|argument| argument.is_open()) {
                 Some(inner) if self.type_of(open) != ty::PURE => open = inner,
                 _ => break,
@@ -109,9 +114,9 @@ impl Machine {
     }
 
     /// Applies an annotation. One that does not fit the value is ignored, as types are unchecked.
-    pub(super) fn cast(&mut self, shape: ShapeId, value: Value, code: Code) -> Outcome<Step> {
+    pub(super) fn cast(&mut self, shape: ShapeId, value: Value, code: Code) -> EvalResult<Step> {
         let program = self.program.clone();
-        let Shape::Named(wanted, inner) = &program.shapes[shape as usize] else {
+        let TypeShape::Named(wanted, inner) = &program.shapes[shape as usize] else {
             return Ok(Step::Yield(value));
         };
         Ok(Step::Yield(match value {
@@ -127,9 +132,9 @@ impl Machine {
                 let mut fields = self.heap.fields(value).to_vec();
                 for (value, field) in fields.iter_mut().zip(&*program.constructor(con).fields) {
                     let shape = match field.role {
-                        Role::Parameter(index) => inner.get(usize::from(index)).copied(),
-                        Role::Recursive => Some(shape),
-                        Role::Other => None,
+                        FieldRole::Parameter(index) => inner.get(usize::from(index)).copied(),
+                        FieldRole::Recursive => Some(shape),
+                        FieldRole::Other => None,
                     };
                     if let Some(shape) = shape.filter(|&shape| shape != ANY_SHAPE) {
                         *value = self.lazy_cast(shape, *value);

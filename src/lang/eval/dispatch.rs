@@ -1,10 +1,10 @@
 //! Choosing a class instance from the values of a method's arguments.
 
-use super::fault::{Fault, Outcome};
+use super::error::{EvalError, EvalResult};
 use super::machine::{Machine, Step};
 use super::root::Root;
-use crate::lang::known::{MethodId, TypeId, hook, ty};
-use crate::lang::program::{Code, Instance, Program, Role, Shape, ShapeId, Slot};
+use crate::lang::known::{MethodId, TypeId, builtin, ty};
+use crate::lang::program::{Code, FieldRole, Instance, Program, ShapeId, Slot, TypeShape};
 use crate::lang::value::Value;
 
 /// The instance that is declared for `ty` itself.
@@ -49,8 +49,8 @@ impl Machine {
         program: &Program,
         id: MethodId,
         code: Code,
-    ) -> Outcome<Step> {
-        self.charge_lightly(8);
+    ) -> EvalResult<Step> {
+        self.count_steps(8);
         let method = program.method(id);
         let instances = program.instances(id);
         let mut subject = None;
@@ -116,22 +116,22 @@ impl Machine {
         program: &Program,
         instance: &Instance,
         id: MethodId,
-    ) -> Outcome<Value> {
+    ) -> EvalResult<Value> {
         let method = program.method(id);
         let Some(code) = definition(instance, id).or(method.default) else {
             let class = &program.classes[method.class as usize].name;
             let name = &method.name;
             let message = format!("this instance of `{class}` does not define `{name}`");
-            return Err(self.mistake(message));
+            return Err(self.error(message));
         };
         Ok(self.build(program, code))
     }
 
-    pub(super) fn no_instance(&self, id: MethodId, ty: TypeId) -> Box<Fault> {
+    pub(super) fn no_instance(&self, id: MethodId, ty: TypeId) -> Box<EvalError> {
         let method = self.program.method(id);
         let class = &self.program.classes[method.class as usize].name;
         let found = self.type_in_words(ty);
-        self.mistake(format!("`{}` does not work on {found}", method.name))
+        self.error(format!("`{}` does not work on {found}", method.name))
             .hint(format!("that type has no instance of the class `{class}`"))
     }
 
@@ -140,10 +140,10 @@ impl Machine {
         &mut self,
         program: &'p Program,
         id: MethodId,
-    ) -> Outcome<Option<&'p Instance>> {
+    ) -> EvalResult<Option<&'p Instance>> {
         for exact_numbers in [true, false] {
             'instances: for instance in program.instances(id) {
-                let fit = Fit {
+                let fit = InstanceMatch {
                     program,
                     instance,
                     exact_numbers,
@@ -161,22 +161,22 @@ impl Machine {
     }
 }
 
-struct Fit<'a> {
+struct InstanceMatch<'a> {
     program: &'a Program,
     instance: &'a Instance,
     exact_numbers: bool,
 }
 
-impl Fit<'_> {
+impl InstanceMatch<'_> {
     /// Whether a value could have this shape. Of a container, only the first element is tried.
-    fn holds(&self, machine: &mut Machine, value: &Root, shape: ShapeId) -> Outcome<bool> {
+    fn holds(&self, machine: &mut Machine, value: &Root, shape: ShapeId) -> EvalResult<bool> {
         let (wanted, inner) = match &self.program.shapes[shape as usize] {
-            Shape::Any => return Ok(true),
-            Shape::Parameter(index) => {
+            TypeShape::Any => return Ok(true),
+            TypeShape::Parameter(index) => {
                 let shape = self.instance.shapes.get(usize::from(*index));
                 return shape.map_or(Ok(true), |&shape| self.holds(machine, value, shape));
             }
-            Shape::Named(wanted, inner) => (*wanted, inner),
+            TypeShape::Named(wanted, inner) => (*wanted, inner),
         };
         machine.charge(4)?;
         let forced = machine.nested(|machine| machine.force(value))?;
@@ -186,14 +186,16 @@ impl Fit<'_> {
             return Ok(numeric || forced.is_open());
         }
         let value = match wanted {
-            ty::MUSIC => &machine.nested(|machine| machine.ask(hook::FIRST_VALUES, &[forced]))?,
+            ty::MUSIC => {
+                &machine.nested(|machine| machine.call_builtin(builtin::FIRST_VALUES, &[forced]))?
+            }
             _ => value,
         };
         let Some(con) = value.get().con() else {
             return Ok(true);
         };
         for (index, field) in self.program.constructor(con).fields.iter().enumerate() {
-            if let Role::Parameter(parameter) = field.role
+            if let FieldRole::Parameter(parameter) = field.role
                 && let Some(&shape) = inner.get(usize::from(parameter))
                 && !self.holds(machine, &machine.field(value, index), shape)?
             {

@@ -66,7 +66,7 @@ impl Heap {
 
     /// The result of a thunk that has one, else the value itself.
     #[inline(always)]
-    pub fn settle(&self, value: Value) -> Value {
+    pub fn follow(&self, value: Value) -> Value {
         if let Value::Thunk(at) = value {
             match self.cells[at as usize] {
                 Value::Suspended { .. } | Value::Running(_) => {}

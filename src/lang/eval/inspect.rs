@@ -1,6 +1,6 @@
 //! Taking values apart from Rust, evaluating them as far as needed.
 
-use super::fault::Outcome;
+use super::error::EvalResult;
 use super::machine::{Machine, Step};
 use super::root::Root;
 use crate::lang::known::{ConId, TypeId, con, ty};
@@ -10,7 +10,7 @@ use crate::limits::MAX_CONSOLE_BYTES;
 impl Machine {
     /// Evaluates as far as the outermost constructor.
     #[inline(always)]
-    pub fn force(&mut self, root: &Root) -> Outcome<Value> {
+    pub fn force(&mut self, root: &Root) -> EvalResult<Value> {
         if let thunk @ Value::Thunk(_) = root.get() {
             root.set(self.run(|_| Ok(Step::Yield(thunk)))?);
         }
@@ -18,7 +18,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub fn force_as(&mut self, root: &Root, wanted: TypeId) -> Outcome<Value> {
+    pub fn force_as(&mut self, root: &Root, wanted: TypeId) -> EvalResult<Value> {
         let value = self.force(root)?;
         if self.is_of_type(value, wanted) {
             Ok(value)
@@ -37,7 +37,7 @@ impl Machine {
     }
 
     #[cold]
-    fn convert_root(&mut self, root: &Root, wanted: TypeId) -> Outcome<Value> {
+    fn convert_root(&mut self, root: &Root, wanted: TypeId) -> EvalResult<Value> {
         while !self.is_of_type(root.get(), wanted) {
             root.set(self.run(|machine| machine.convert(root.get(), wanted))?);
             self.charge(1)?;
@@ -46,7 +46,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub fn constructor_of(&mut self, root: &Root, wanted: TypeId) -> Outcome<ConId> {
+    pub fn constructor_of(&mut self, root: &Root, wanted: TypeId) -> EvalResult<ConId> {
         let value = self.force_as(root, wanted)?;
         value.con().ok_or_else(|| self.mismatch(wanted, value))
     }
@@ -59,7 +59,7 @@ impl Machine {
 
     /// The same, forced to a type. The result is good until the next evaluation.
     #[inline(always)]
-    pub fn field_as(&mut self, root: &Root, index: usize, wanted: TypeId) -> Outcome<Value> {
+    pub fn field_as(&mut self, root: &Root, index: usize, wanted: TypeId) -> EvalResult<Value> {
         let value = self.peek(root, index);
         if self.is_of_type(value, wanted) {
             Ok(value)
@@ -71,21 +71,21 @@ impl Machine {
     /// The same as it is now, which may be a thunk.
     #[inline(always)]
     pub fn peek(&self, root: &Root, index: usize) -> Value {
-        self.heap.settle(self.heap.fields(root.get())[index])
+        self.heap.follow(self.heap.fields(root.get())[index])
     }
 
-    pub fn apply_now(&mut self, function: Value, arguments: &[Value]) -> Outcome<Root> {
+    pub fn apply_now(&mut self, function: Value, arguments: &[Value]) -> EvalResult<Root> {
         let result = self.run(|machine| Ok(machine.call(function, arguments)))?;
         Ok(self.root(result))
     }
 
-    /// Calls one of the library's hooks.
-    pub fn ask(&mut self, hook: u32, arguments: &[Value]) -> Outcome<Root> {
-        self.apply_now(Value::function(self.program.hook(hook)), arguments)
+    /// Calls one of the library's builtins.
+    pub fn call_builtin(&mut self, builtin: u32, arguments: &[Value]) -> EvalResult<Root> {
+        self.apply_now(Value::function(self.program.builtin(builtin)), arguments)
     }
 
     /// Takes the first element off a list.
-    pub fn pop(&mut self, list: &Root) -> Outcome<Option<Root>> {
+    pub fn pop(&mut self, list: &Root) -> EvalResult<Option<Root>> {
         self.charge(5)?;
         if self.constructor_of(list, ty::LIST)? == con::NIL {
             return Ok(None);
@@ -96,7 +96,7 @@ impl Machine {
     }
 
     /// The text of a string, cut off just past the most that the console takes.
-    pub fn text(&mut self, list: &Root) -> Outcome<String> {
+    pub fn text(&mut self, list: &Root) -> EvalResult<String> {
         let mut text = String::new();
         while text.len() <= MAX_CONSOLE_BYTES
             && let Some(first) = self.pop(list)?

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::fault::{Cause, Fault, Outcome};
+use super::error::{Cause, EvalError, EvalResult};
 use super::heap::{Collector, Heap};
 use super::root::{Root, RootTable};
 use crate::lang::known::FunctionId;
@@ -64,9 +64,9 @@ struct Constant {
     pinned: bool,
 }
 
-type ValueBody = fn(&mut Machine) -> Outcome<Value>;
+type ValueBody = fn(&mut Machine) -> EvalResult<Value>;
 /// Is given its own code, to run again after it has converted an argument.
-type StepBody = fn(&mut Machine, Code) -> Outcome<Step>;
+type StepBody = fn(&mut Machine, Code) -> EvalResult<Step>;
 
 pub(super) enum Body {
     Value(ValueBody),
@@ -195,7 +195,7 @@ impl Machine {
 
     /// Counts work done outside the machine. Values that are not rooted do not survive it.
     #[inline]
-    pub fn charge(&mut self, steps: i64) -> Outcome<()> {
+    pub fn charge(&mut self, steps: i64) -> EvalResult<()> {
         self.countdown -= steps;
         if self.countdown < 0 || self.heap.size() > self.collect_at {
             return self.checkpoint();
@@ -205,12 +205,12 @@ impl Machine {
 
     /// Counts steps where a collection would not be safe.
     #[inline(always)]
-    pub(super) fn charge_lightly(&mut self, steps: i64) {
+    pub(super) fn count_steps(&mut self, steps: i64) {
         self.countdown -= steps;
     }
 
     #[cold]
-    fn checkpoint(&mut self) -> Outcome<()> {
+    fn checkpoint(&mut self) -> EvalResult<()> {
         if self.heap.size() > self.collect_at {
             self.collect()?;
         }
@@ -232,20 +232,20 @@ impl Machine {
     }
 
     #[cold]
-    pub fn stop(&self, cause: Cause, message: impl Into<String>) -> Box<Fault> {
+    pub fn stop(&self, cause: Cause, message: impl Into<String>) -> Box<EvalError> {
         let callers = self.frames.iter().rev().map(|frame| frame.site);
         let mut sites = [self.site].into_iter().chain(callers);
         let site = sites.find(|&site| site != NOWHERE).unwrap_or(NOWHERE);
-        Fault::new(cause, message).at(site)
+        EvalError::new(cause, message).at(site)
     }
 
-    pub(super) fn too_deep(&self) -> Box<Fault> {
+    pub(super) fn too_deep(&self) -> Box<EvalError> {
         let message = "this recursion goes too deep, and may never finish";
         let hint = "check that it reaches a case that ends it, and that what it walks is finite";
         self.stop(Cause::Memory, message).hint(hint)
     }
 
-    fn out_of_memory(&self) -> Box<Fault> {
+    fn out_of_memory(&self) -> Box<EvalError> {
         let limit = MAX_SCORE_MEMORY_BYTES >> 20;
         let message = format!("this needs more than {limit} MB of memory");
         let hint =
@@ -261,10 +261,10 @@ impl Machine {
             let site = site_or(self.program.function(id).site, self.site);
             self.heap.suspend(id, &[], site)
         });
-        self.heap.settle(value)
+        self.heap.follow(value)
     }
 
-    fn collect(&mut self) -> Outcome<()> {
+    fn collect(&mut self) -> EvalResult<()> {
         let before = self.heap.size();
         // Near the limit every top-level value goes, so that none of them can be what breaks it.
         let crowded = before > MAX_CELLS;

@@ -1,6 +1,6 @@
 //! Run-time errors in words for the user.
 
-use super::fault::{Cause, Fault};
+use super::error::{Cause, EvalError};
 use super::machine::Machine;
 use crate::lang::known::{TypeId, con, ty};
 use crate::lang::library;
@@ -8,22 +8,22 @@ use crate::lang::value::{NOWHERE, Site, Value};
 
 impl Machine {
     #[cold]
-    pub fn mistake(&self, message: impl Into<String>) -> Box<Fault> {
+    pub fn error(&self, message: impl Into<String>) -> Box<EvalError> {
         self.stop(Cause::Mistake, message)
     }
 
     #[cold]
-    pub(super) fn self_reference(&self, site: Site) -> Box<Fault> {
+    pub(super) fn self_reference(&self, site: Site) -> Box<EvalError> {
         let message = "this value is defined in terms of itself, so it never finishes";
         let hint = "a name cannot be redefined from its old value; use a new name";
-        self.mistake(message).at(site).hint(hint)
+        self.error(message).at(site).hint(hint)
     }
 
     /// A mistake whose second line, if it has one, is the hint.
-    pub(super) fn complaint(&self, text: &str) -> Box<Fault> {
+    pub(super) fn error_from_text(&self, text: &str) -> Box<EvalError> {
         match text.split_once('\n') {
-            Some((message, hint)) => self.mistake(message).hint(hint),
-            None => self.mistake(text),
+            Some((message, hint)) => self.error(message).hint(hint),
+            None => self.error(text),
         }
     }
 
@@ -60,31 +60,31 @@ impl Machine {
     }
 
     #[cold]
-    pub fn mismatch(&self, wanted: TypeId, found: Value) -> Box<Fault> {
-        let fault = self.unexpected(&self.type_in_words(wanted), found);
+    pub fn mismatch(&self, wanted: TypeId, found: Value) -> Box<EvalError> {
+        let error = self.unexpected(&self.type_in_words(wanted), found);
         match (wanted, self.type_of(found)) {
-            (ty::MUSIC, ty::LIST) => fault
+            (ty::MUSIC, ty::LIST) => error
                 .at(found.site())
                 .hint("`line` plays a list in sequence, and `chord` plays it all at once"),
             (ty::LIST, ty::MUSIC) => {
-                fault.hint("a list goes in brackets, as in `[c 4 qn, d 4 qn]`")
+                error.hint("a list goes in brackets, as in `[c 4 qn, d 4 qn]`")
             }
-            (ty::LIST, _) => fault.hint("a list goes in brackets, even if it has one element"),
-            (ty::INSTRUMENT, ty::LIST) => fault.hint("write `Flute` without quotes, or `CustomInstrument \"name\"` for a patch"),
-            (wanted, ty::MUSIC) if ty::is_number(wanted) => fault.hint(
+            (ty::LIST, _) => error.hint("a list goes in brackets, even if it has one element"),
+            (ty::INSTRUMENT, ty::LIST) => error.hint("write `Flute` without quotes, or `CustomInstrument \"name\"` for a patch"),
+            (wanted, ty::MUSIC) if ty::is_number(wanted) => error.hint(
                 "check the order of the arguments; `:+:` joins music, and a fraction needs parentheses: `c 4 (1/4)`",
             ),
-            (ty::MUSIC, ty::IO) => fault.hint("leave out `play` here; `main` needs it only once"),
+            (ty::MUSIC, ty::IO) => error.hint("leave out `play` here; `main` needs it only once"),
             (ty::MUSIC, other) if ty::is_number(other) || other == ty::tuple(2) => {
-                fault.hint("`note qn p` makes music of a pitch or a key number")
+                error.hint("`note qn p` makes music of a pitch or a key number")
             }
-            (ty::MUSIC, ty::PITCH_CLASS) => fault.hint("notes start with a small letter: `c 4 qn`"),
-            _ => fault,
+            (ty::MUSIC, ty::PITCH_CLASS) => error.hint("notes start with a small letter: `c 4 qn`"),
+            _ => error,
         }
     }
 
     #[cold]
-    pub(super) fn not_a_function(&self, callee: Value) -> Box<Fault> {
+    pub(super) fn not_a_function(&self, callee: Value) -> Box<EvalError> {
         let hint = match self.type_of(callee) {
             ty::PITCH_CLASS => "notes start with a small letter: `c 4 qn`",
             ty::IO => "what is played goes in parentheses: `play (c 4 qn)`",
@@ -95,18 +95,18 @@ impl Machine {
         };
         let callee = self.in_words(callee);
         let message = format!("too many arguments: {callee} cannot take any");
-        self.mistake(message).hint(hint)
+        self.error(message).hint(hint)
     }
 
     #[cold]
-    pub fn unexpected(&self, wanted: &str, found: Value) -> Box<Fault> {
+    pub fn unexpected(&self, wanted: &str, found: Value) -> Box<EvalError> {
         let (function, given) = match found {
             Value::Partial { at, len, .. } => (self.heap.cells[at as usize], len - 1),
             _ => (found, 0),
         };
         let Value::Function { id, .. } = function else {
             let found = self.in_words(found);
-            return self.mistake(format!("expected {wanted}, but found {found}"));
+            return self.error(format!("expected {wanted}, but found {found}"));
         };
         let function = self.program.function(id);
         let name = function.name.as_deref();
@@ -116,17 +116,17 @@ impl Machine {
             count => format!("{count} arguments"),
         };
         let message = format!("expected {wanted}, but {subject} is missing {missing}");
-        let fault = self.mistake(message).at(found.site());
+        let error = self.error(message).at(found.site());
         let documented = name.filter(|_| function.site == NOWHERE);
         match documented.and_then(|name| library::docs().iter().find(|doc| doc.name == name)) {
             Some(doc) if doc.signature.ends_with("Octave -> Dur -> Music Pitch") => {
                 let example = format!("`{} 4 qn`", doc.name);
-                fault.hint(format!(
+                error.hint(format!(
                     "a note needs an octave and a duration, as in {example}"
                 ))
             }
-            Some(doc) => fault.hint(format!("{} :: {}", doc.name, doc.signature)),
-            None => fault,
+            Some(doc) => error.hint(format!("{} :: {}", doc.name, doc.signature)),
+            None => error,
         }
     }
 }

@@ -4,7 +4,7 @@
 mod arithmetic;
 mod convert;
 mod dispatch;
-mod fault;
+mod error;
 mod heap;
 mod inspect;
 mod machine;
@@ -17,7 +17,7 @@ mod run;
 mod stack;
 mod structure;
 
-pub use fault::{Cause, Fault, Outcome};
+pub use error::{Cause, EvalError, EvalResult};
 pub use heap::Native;
 pub use machine::{Console, Machine, Primitive, PrimitiveTables, Settings};
 pub use primitives::{NUMBERS, OTHERS};

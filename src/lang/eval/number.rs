@@ -6,7 +6,7 @@ use num_bigint::BigInt;
 use num_traits::Zero;
 
 use super::arithmetic::{floats, simple, small_float};
-use super::fault::{Fault, Outcome};
+use super::error::{EvalError, EvalResult};
 use super::heap::Native;
 use super::machine::Machine;
 use crate::lang::program::Binary;
@@ -45,7 +45,7 @@ impl Machine {
             .unwrap_or(f64::NAN)
     }
 
-    pub fn rational(&self, value: Value) -> Outcome<Rational> {
+    pub fn rational(&self, value: Value) -> EvalResult<Rational> {
         let exact = match value {
             Value::Float(float) => Rational::from_f64(float),
             _ => self.exact_parts(value).map(|(number, _)| number),
@@ -53,15 +53,15 @@ impl Machine {
         exact.ok_or_else(|| self.unexpected("a finite number", value))
     }
 
-    pub fn int(&self, value: Value) -> Outcome<i64> {
+    pub fn int(&self, value: Value) -> EvalResult<i64> {
         if let Value::Int(_, whole) = value {
             return Ok(whole);
         }
         let number = self.whole(value)?;
-        i64::try_from(number).map_err(|_| self.mistake("this number is too large to use here"))
+        i64::try_from(number).map_err(|_| self.error("this number is too large to use here"))
     }
 
-    fn whole(&self, value: Value) -> Outcome<BigInt> {
+    fn whole(&self, value: Value) -> EvalResult<BigInt> {
         let number = self.rational(value)?.to_big();
         if number.is_integer() {
             Ok(number.into_raw().0)
@@ -76,26 +76,26 @@ impl Machine {
             .map_or(value, |(number, _)| self.exact(number, kind))
     }
 
-    fn too_large(&self) -> Box<Fault> {
-        self.mistake("this number has grown too large").hint(format!(
+    fn too_large(&self) -> Box<EvalError> {
+        self.error("this number has grown too large").hint(format!(
             "whole numbers may have {MAX_INTEGER_BITS} binary digits, and fractions {MAX_FRACTION_BITS}"
         ))
     }
 
     /// Counts the work of reducing a large fraction, and refuses one past the limit.
-    pub fn account_for(&mut self, number: &Rational) -> Outcome<()> {
+    pub fn charge_fraction(&mut self, number: &Rational) -> EvalResult<()> {
         if number.to_i64_pair().is_none() {
             let bits = number.bits();
             if bits > MAX_FRACTION_BITS {
                 return Err(self.too_large());
             }
-            self.charge_lightly((bits * 4 + bits * bits / 256) as i64);
+            self.count_steps((bits * 4 + bits * bits / 256) as i64);
         }
         Ok(())
     }
 
     /// Applies an operator to the first two locals.
-    pub(super) fn binary(&mut self, operator: Binary) -> Outcome<Value> {
+    pub(super) fn binary(&mut self, operator: Binary) -> EvalResult<Value> {
         let left = self.local(0);
         let right = self.local(1);
         if let Some(result) = simple(&self.program, operator, left, right) {
@@ -109,9 +109,7 @@ impl Machine {
         let kind = left_kind.max(right_kind);
         let is_whole = kind == Exact::Whole;
         let result = match operator {
-            Binary::Divide => {
-                (a.checked_div(&b)).ok_or_else(|| self.mistake("division by zero"))?
-            }
+            Binary::Divide => (a.checked_div(&b)).ok_or_else(|| self.error("division by zero"))?,
             Binary::Add if is_whole => return self.on_wholes(|a, b| a + b),
             Binary::Subtract if is_whole => return self.on_wholes(|a, b| a - b),
             _ if is_whole => return self.on_wholes(|a, b| a * b),
@@ -120,18 +118,18 @@ impl Machine {
             Binary::Subtract => &a - &b,
             _ => &a * &b,
         };
-        self.account_for(&result)?;
+        self.charge_fraction(&result)?;
         if kind != Exact::Ratio && result.bits() > MAX_DECIMAL_BITS && result.to_f64().is_finite() {
             return Ok(Value::Float(result.to_f64()));
         }
         Ok(self.exact(result, kind.max(Exact::Decimal)))
     }
 
-    fn on_wholes(&mut self, operate: fn(&BigInt, &BigInt) -> BigInt) -> Outcome<Value> {
+    fn on_wholes(&mut self, operate: fn(&BigInt, &BigInt) -> BigInt) -> EvalResult<Value> {
         let a = self.whole(self.local(0))?;
         let b = self.whole(self.local(1))?;
         let [m, n] = [&a, &b].map(|number| number.bits() / 64 + 1);
-        self.charge_lightly((40 + m + n + m * n / 16) as i64);
+        self.count_steps((40 + m + n + m * n / 16) as i64);
         let result = operate(&a, &b);
         if result.bits() > MAX_INTEGER_BITS {
             return Err(self.too_large());
@@ -144,10 +142,10 @@ impl Machine {
         &mut self,
         small: fn(&i64, &i64) -> i64,
         big: fn(&BigInt, &BigInt) -> BigInt,
-    ) -> Outcome<Value> {
+    ) -> EvalResult<Value> {
         match (self.local(0), self.local(1)) {
             (Value::Int(site, a), Value::Int(_, b)) if b > 0 => Ok(Value::Int(site, small(&a, &b))),
-            (_, divisor) if self.whole(divisor)?.is_zero() => Err(self.mistake("division by zero")),
+            (_, divisor) if self.whole(divisor)?.is_zero() => Err(self.error("division by zero")),
             _ => self.on_wholes(big),
         }
     }
@@ -156,13 +154,13 @@ impl Machine {
         &mut self,
         float: fn(f64) -> f64,
         exact: fn(&Rational) -> Rational,
-    ) -> Outcome<Value> {
+    ) -> EvalResult<Value> {
         match self.local(0) {
             whole @ (Value::Int(..) | Value::Big(Exact::Whole, _)) => Ok(whole),
             Value::Float(value) if value.abs() < 1e18 => Ok(Value::int(float(value) as i64)),
             other => {
                 let number = self.rational(other)?;
-                self.account_for(&number)?;
+                self.charge_fraction(&number)?;
                 Ok(self.exact(exact(&number), Exact::Whole))
             }
         }
@@ -171,7 +169,7 @@ impl Machine {
     pub(super) fn compare_numbers(&mut self, left: Value, right: Value) -> Ordering {
         match (self.exact_parts(left), self.exact_parts(right)) {
             (Some((a, _)), Some((b, _))) => {
-                self.charge_lightly(((a.bits() + b.bits()) / 16) as i64);
+                self.count_steps(((a.bits() + b.bits()) / 16) as i64);
                 a.cmp(&b)
             }
             _ => {

@@ -133,7 +133,7 @@ impl Machine {
     }
 
     /// Puts every closure in its slot before any of them captures the others.
-    pub(super) fn tie_together(&mut self, program: &Program, functions: &[FunctionId]) {
+    pub(super) fn build_recursive(&mut self, program: &Program, functions: &[FunctionId]) {
         let mut at = self.heap.next_cell();
         for &id in functions {
             self.stack.push(self.begin_closure(program, id, at));

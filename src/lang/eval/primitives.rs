@@ -4,7 +4,7 @@ use std::ops::{Div, Rem};
 
 use num_integer::Integer;
 
-use super::fault::Outcome;
+use super::error::EvalResult;
 use super::machine::{Body, Machine, Primitive, Step};
 use super::number::truncate;
 use crate::lang::known::ty;
@@ -14,7 +14,7 @@ use crate::lang::value::{Exact, NOWHERE, Value, site_or};
 use crate::music::Rational;
 
 impl Machine {
-    pub(super) fn primitive(&mut self, number: u32, code: Code) -> Outcome<Step> {
+    pub(super) fn primitive(&mut self, number: u32, code: Code) -> EvalResult<Step> {
         let primitive = Primitive::numbered(self.primitives, number);
         for (slot, want) in (0..).zip(primitive.wants.bytes()) {
             let value = self.local(slot);
@@ -29,7 +29,7 @@ impl Machine {
             };
             return self.retry_converted(slot, code, wanted);
         }
-        self.charge_lightly(5);
+        self.count_steps(5);
         match primitive.body {
             Body::Value(body) => body(self).map(Step::Yield),
             Body::Step(body) => body(self, code),
@@ -37,25 +37,25 @@ impl Machine {
     }
 
     /// `libm` gives the same bits on every machine.
-    fn floating(&mut self, function: fn(f64) -> f64) -> Outcome<Value> {
-        self.charge_lightly(4);
+    fn floating(&mut self, function: fn(f64) -> f64) -> EvalResult<Value> {
+        self.count_steps(4);
         Ok(Value::Float(function(self.float(self.local(0)))))
     }
 
-    fn floating_pair(&mut self, function: fn(f64, f64) -> f64) -> Outcome<Value> {
-        self.charge_lightly(8);
+    fn floating_pair(&mut self, function: fn(f64, f64) -> f64) -> EvalResult<Value> {
+        self.count_steps(8);
         let second = self.float(self.local(1));
         Ok(Value::Float(function(self.float(self.local(0)), second)))
     }
 
-    fn on_character(&self, function: fn(char) -> Value) -> Outcome<Value> {
+    fn on_character(&self, function: fn(char) -> Value) -> EvalResult<Value> {
         Ok(match self.local(0) {
             Value::Char(character, site) => function(character).written_at(site),
             other => other,
         })
     }
 
-    fn text_argument(&mut self) -> Outcome<String> {
+    fn text_argument(&mut self) -> EvalResult<String> {
         let list = self.root(self.local(0));
         self.nested(|machine| machine.text(&list))
     }
@@ -115,7 +115,7 @@ pub const NUMBERS: &[Primitive] = &[
     Primitive::value("atan2", "ff", |m| m.floating_pair(libm::atan2)),
     Primitive::value("primShowNumber", "n", |m| {
         let text = m.show_number(m.local(0));
-        m.charge_lightly((20 + text.len() * (1 + text.len() / 2048)) as i64);
+        m.count_steps((20 + text.len() * (1 + text.len() / 2048)) as i64);
         Ok(m.string(&text))
     }),
     Primitive::value("primReadNumber", "l", |m| {
@@ -154,7 +154,7 @@ pub const OTHERS: &[Primitive] = &[
     Primitive::value("seq", "vl", |m| Ok(m.local(1))),
     Primitive::value("error", "l", |m| {
         let message = m.text_argument()?;
-        Err(m.complaint(&message))
+        Err(m.error_from_text(&message))
     }),
     Primitive::value("primExpected", "lv", |m| {
         let text = m.text_argument()?;

@@ -1,6 +1,6 @@
 //! The evaluation loop.
 
-use super::fault::Outcome;
+use super::error::EvalResult;
 use super::heap::push_all;
 use super::machine::{Continuation, Machine, Step};
 use crate::lang::known::{ConId, con, ty};
@@ -9,7 +9,7 @@ use crate::lang::value::{NOWHERE, Value, site_or};
 
 /// What the loop does next. Any value is in `Machine::held`, so that this fits in a register.
 #[derive(Clone, Copy)]
-enum Flow {
+enum Transfer {
     Run(Code),
     /// Evaluates the thunk in this cell.
     Enter(u32),
@@ -21,7 +21,10 @@ enum Flow {
 
 impl Machine {
     /// Runs from Rust until `step` has a value. A machine that fails must not be used again.
-    pub(super) fn run(&mut self, start: impl FnOnce(&mut Self) -> Outcome<Step>) -> Outcome<Value> {
+    pub(super) fn run(
+        &mut self,
+        start: impl FnOnce(&mut Self) -> EvalResult<Step>,
+    ) -> EvalResult<Value> {
         self.push_frame(Continuation::Stop);
         let step = start(self)?;
         self.run_from(step)
@@ -29,41 +32,41 @@ impl Machine {
 
     /// The one copy of the loop, with its parts inlined.
     #[inline(never)]
-    fn run_from(&mut self, step: Step) -> Outcome<Value> {
+    fn run_from(&mut self, step: Step) -> EvalResult<Value> {
         let program = self.program.clone();
         let mut flow = self.take_step(step);
         loop {
             flow = match flow {
-                Flow::Run(code) => self.execute(&program, code)?,
-                Flow::Enter(at) => {
+                Transfer::Run(code) => self.execute(&program, code)?,
+                Transfer::Enter(at) => {
                     let body = self.enter_thunk(&program, at)?;
-                    Flow::Run(body)
+                    Transfer::Run(body)
                 }
-                Flow::Return => self.unwind(),
-                Flow::Apply => self.apply(&program)?,
-                Flow::Done => return Ok(self.held),
+                Transfer::Return => self.unwind(),
+                Transfer::Apply => self.apply(&program)?,
+                Transfer::Done => return Ok(self.held),
             };
         }
     }
 
-    fn take_step(&mut self, step: Step) -> Flow {
+    fn take_step(&mut self, step: Step) -> Transfer {
         match step {
-            Step::Yield(value) => self.give(self.heap.settle(value)),
+            Step::Yield(value) => self.give(self.heap.follow(value)),
             Step::Apply(function) => {
-                self.held = self.heap.settle(function);
-                Flow::Apply
+                self.held = self.heap.follow(function);
+                Transfer::Apply
             }
         }
     }
 
-    /// Returns a settled value, after evaluating it if it is a thunk.
+    /// Returns a value, after evaluating it if it is a thunk.
     #[inline(always)]
-    fn give(&mut self, value: Value) -> Flow {
+    fn give(&mut self, value: Value) -> Transfer {
         if let Value::Thunk(at) = value {
-            return Flow::Enter(at);
+            return Transfer::Enter(at);
         }
         self.held = value;
-        Flow::Return
+        Transfer::Return
     }
 
     #[inline(always)]
@@ -74,7 +77,7 @@ impl Machine {
 
     /// Hands the held value to the frames that wait for it.
     #[inline(always)]
-    fn unwind(&mut self) -> Flow {
+    fn unwind(&mut self) -> Transfer {
         while let Some(frame) = self.frames.pop() {
             let height = frame.height as usize;
             self.stack.truncate(height);
@@ -91,22 +94,22 @@ impl Machine {
                         Some(slot) => *slot = self.held,
                         None => self.stack.push(self.held),
                     }
-                    return Flow::Run(then);
+                    return Transfer::Run(then);
                 }
                 Continuation::Apply { count, direct } => {
                     self.arguments
                         .extend(self.stack.drain(height - count as usize..));
                     self.direct = direct;
-                    return Flow::Apply;
+                    return Transfer::Apply;
                 }
                 Continuation::Stop => break,
             }
         }
-        Flow::Done
+        Transfer::Done
     }
 
     #[inline(always)]
-    fn enter_thunk(&mut self, program: &Program, at: u32) -> Outcome<Code> {
+    fn enter_thunk(&mut self, program: &Program, at: u32) -> EvalResult<Code> {
         let Value::Suspended { id, len, site } = self.heap.cells[at as usize] else {
             return Err(self.self_reference(self.heap.cells[at as usize].site()));
         };
@@ -131,7 +134,7 @@ impl Machine {
 
     /// Calls the held value.
     #[inline(always)]
-    fn apply(&mut self, program: &Program) -> Outcome<Flow> {
+    fn apply(&mut self, program: &Program) -> EvalResult<Transfer> {
         self.drop_dead_locals();
         if let Value::Function { id, len, at, site } = self.held
             && let function = program.function(id)
@@ -145,7 +148,7 @@ impl Machine {
             self.base = self.stack.len() as u32;
             push_all(&mut self.stack, &self.arguments);
             self.arguments.clear();
-            return Ok(Flow::Run(function.body));
+            return Ok(Transfer::Run(function.body));
         }
         let step = self.apply_otherwise()?;
         Ok(self.take_step(step))
@@ -153,7 +156,7 @@ impl Machine {
 
     /// For anything but a function that has all its arguments.
     #[inline(never)]
-    fn apply_otherwise(&mut self) -> Outcome<Step> {
+    fn apply_otherwise(&mut self) -> EvalResult<Step> {
         match self.held {
             callee @ Value::Function { site, .. } => {
                 let at = self.heap.next_cell();
@@ -186,7 +189,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn execute(&mut self, program: &Program, mut code: Code) -> Outcome<Flow> {
+    fn execute(&mut self, program: &Program, mut code: Code) -> EvalResult<Transfer> {
         // Everything alive is on the stack here, so this is where the collector may run.
         self.charge(1)?;
         loop {
@@ -216,7 +219,7 @@ impl Machine {
                         value => {
                             self.resume_at(subject, code);
                             if let Value::Thunk(at) = value {
-                                return Ok(Flow::Enter(at));
+                                return Ok(Transfer::Enter(at));
                             }
                             self.blame(site);
                             let step = self.convert(value, program.constructor(con).ty)?;
@@ -229,7 +232,7 @@ impl Machine {
                     self.direct = site != NOWHERE;
                     self.build_all(program, operands);
                     self.held = self.build(program, callee);
-                    return Ok(Flow::Apply);
+                    return Ok(Transfer::Apply);
                 }
                 Op::Evaluate(slot, value, then) => {
                     self.stack.truncate(self.index(slot));
@@ -249,7 +252,7 @@ impl Machine {
                 }
                 Op::Recursive(slot, functions, then) => {
                     self.stack.truncate(self.index(slot));
-                    self.tie_together(program, program.operands(functions));
+                    self.build_recursive(program, program.operands(functions));
                     then
                 }
                 Op::Binary(_, left, right, otherwise) => {
@@ -261,7 +264,7 @@ impl Machine {
                             && let Value::Thunk(at) = self.local(slot)
                         {
                             self.resume_at(slot, code);
-                            return Ok(Flow::Enter(at));
+                            return Ok(Transfer::Enter(at));
                         }
                     }
                     otherwise
@@ -275,11 +278,13 @@ impl Machine {
                     return Ok(self.take_step(step));
                 }
                 Op::Fail(message, site) => {
-                    return Err(self.complaint(&program.messages[message as usize]).at(site));
+                    return Err(self
+                        .error_from_text(&program.messages[message as usize])
+                        .at(site));
                 }
                 Op::Construct(con, operands, site) => {
                     self.held = self.construct(program, con, operands, site);
-                    return Ok(Flow::Return);
+                    return Ok(Transfer::Return);
                 }
                 _ => {
                     let value = self.build(program, code);

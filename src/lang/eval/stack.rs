@@ -1,6 +1,6 @@
 //! The machine's frames and slots, as Rust code uses them.
 
-use super::fault::Outcome;
+use super::error::EvalResult;
 use super::machine::{Continuation, Frame, Machine, Step};
 use crate::lang::program::{Code, Slot};
 use crate::lang::value::{Site, Value, site_or};
@@ -14,7 +14,7 @@ impl Machine {
     }
 
     /// Bounds the Rust stack where Rust code and score code call each other in turn.
-    pub fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+    pub fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> EvalResult<T>) -> EvalResult<T> {
         if self.nesting >= MAX_PERFORMANCE_NESTING {
             return Err(self.too_deep());
         }
@@ -49,11 +49,11 @@ impl Machine {
 
     #[inline(always)]
     pub fn local(&self, slot: Slot) -> Value {
-        self.heap.settle(self.stack[self.index(slot)])
+        self.heap.follow(self.stack[self.index(slot)])
     }
 
     /// The next step, evaluating `slot` before `code` runs again.
-    pub(super) fn retry_evaluated(&mut self, slot: Slot, code: Code) -> Outcome<Step> {
+    pub(super) fn retry_evaluated(&mut self, slot: Slot, code: Code) -> EvalResult<Step> {
         self.resume_at(slot, code);
         Ok(Step::Yield(self.local(slot)))
     }

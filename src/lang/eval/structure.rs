@@ -3,10 +3,10 @@
 
 use std::cmp::Ordering;
 
-use super::fault::Outcome;
+use super::error::EvalResult;
 use super::machine::{Machine, Primitive, Step};
 use crate::lang::known::{con, ty};
-use crate::lang::program::{Code, Constructor, Role, Slot};
+use crate::lang::program::{Code, Constructor, FieldRole, Slot};
 use crate::lang::value::{NOWHERE, Value};
 
 pub const STRUCTURE: &[Primitive] = &[
@@ -57,7 +57,7 @@ pub const STRUCTURE: &[Primitive] = &[
     }),
 ];
 
-fn constructor(machine: &Machine, slot: Slot) -> Outcome<&Constructor> {
+fn constructor(machine: &Machine, slot: Slot) -> EvalResult<&Constructor> {
     let value = machine.local(slot);
     let found = value.con().map(|con| machine.program.constructor(con));
     found.ok_or_else(|| machine.unexpected("a value of a data type", value))
@@ -68,7 +68,7 @@ fn same_type(machine: &Machine, left: Value, right: Value) -> bool {
 }
 
 /// Orders numbers and characters, and other values by their constructors alone.
-fn compare_heads(machine: &mut Machine, code: Code) -> Outcome<Step> {
+fn compare_heads(machine: &mut Machine, code: Code) -> EvalResult<Step> {
     let left = machine.local(0);
     let right = machine.local(1);
     let index = |slot| constructor(machine, slot).map(|it| it.index);
@@ -82,7 +82,7 @@ fn compare_heads(machine: &mut Machine, code: Code) -> Outcome<Step> {
         _ if right.is_open() => return machine.retry_converted(1, code, machine.guess_type(left)),
         _ => {
             let words = [left, right].map(|value| machine.in_words(value));
-            return Err(machine.mistake(format!("cannot compare {}", words.join(" with "))));
+            return Err(machine.error(format!("cannot compare {}", words.join(" with "))));
         }
     };
     Ok(Step::Yield(Value::constant(match order {
@@ -92,7 +92,7 @@ fn compare_heads(machine: &mut Machine, code: Code) -> Outcome<Step> {
     })))
 }
 
-fn as_type_of(machine: &mut Machine, code: Code) -> Outcome<Step> {
+fn as_type_of(machine: &mut Machine, code: Code) -> EvalResult<Step> {
     match (machine.local(0), machine.local(1)) {
         (Value::Open { .. }, Value::Thunk(_)) => machine.retry_evaluated(1, code),
         (Value::Open { .. }, model) if !model.is_open() => {
@@ -103,20 +103,20 @@ fn as_type_of(machine: &mut Machine, code: Code) -> Outcome<Step> {
 }
 
 /// The first argument's constructor, with the fields in the list.
-fn rebuild(machine: &mut Machine) -> Outcome<Value> {
+fn rebuild(machine: &mut Machine) -> EvalResult<Value> {
     let count = constructor(machine, 0)?.fields.len();
     let list = machine.root(machine.local(1));
     let mut roots = Vec::new();
     while roots.len() < count {
         let field = machine.nested(|machine| machine.pop(&list))?;
-        roots.push(field.ok_or_else(|| machine.mistake("a constructor is missing a field"))?);
+        roots.push(field.ok_or_else(|| machine.error("a constructor is missing a field"))?);
     }
     let model = machine.local(0);
     let declared = constructor(machine, 0)?.fields.clone();
     // A field from `read` or `minBound` learns its type here.
     let fields: Vec<_> = (roots.iter().zip(&*declared))
         .map(|(root, field)| match (field.role, field.depth) {
-            (Role::Other, None) => machine.lazy_cast(field.shape, root.get()),
+            (FieldRole::Other, None) => machine.lazy_cast(field.shape, root.get()),
             _ => root.get(),
         })
         .collect();
@@ -125,7 +125,7 @@ fn rebuild(machine: &mut Machine) -> Outcome<Value> {
 }
 
 /// The constructor with this number in the first argument's type. Its fields are placeholders.
-fn sibling(machine: &mut Machine) -> Outcome<Value> {
+fn sibling(machine: &mut Machine) -> EvalResult<Value> {
     let ty = machine.type_of(machine.local(0));
     let number = machine.local(1);
     let index = machine.int(number)?;
@@ -138,7 +138,7 @@ fn sibling(machine: &mut Machine) -> Outcome<Value> {
     let position = usize::try_from(index).unwrap_or(usize::MAX);
     let Some(&con) = data_type.constructors.get(position) else {
         let name = &data_type.name;
-        return Err(machine.mistake(format!("the type `{name}` has no value number {index}")));
+        return Err(machine.error(format!("the type `{name}` has no value number {index}")));
     };
     Ok(machine.placeholder(con, number.site()))
 }

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::style::{Marking, Style};
 use super::value::SEMITONES;
 use super::walker::{Progress, Walker};
-use crate::lang::eval::{Machine, Native, Outcome, Primitive};
-use crate::lang::known::{con, hook, ty};
+use crate::lang::eval::{EvalResult, Machine, Native, Primitive};
+use crate::lang::known::{builtin, con, ty};
 use crate::lang::program::Slot;
 use crate::lang::value::{Exact, NOWHERE, Value, site_or};
 use crate::music::{Instrument, Length, PROGRAM_NAMES, Time};
@@ -18,7 +18,7 @@ pub const ITEMS: &[Primitive] = &[
     Primitive::value("itemsFrom", "fl", |m| {
         let from = m.rational(m.local(0))?;
         let walker = Walker::new(m.root(m.local(1)), from.clone());
-        Ok(Box::new(Cursor { walker, tick: from }).suspend(m))
+        Ok(Box::new(ItemCursor { walker, tick: from }).suspend(m))
     }),
     Primitive::value("primNextItems", "v", next_items),
     Primitive::value("within", "vv", |m| {
@@ -66,27 +66,31 @@ pub const ITEMS: &[Primitive] = &[
     }),
 ];
 
-fn semitones(machine: &mut Machine) -> Outcome<Value> {
+fn semitones(machine: &mut Machine) -> EvalResult<Value> {
     let class = machine.root(machine.local(0));
     let con = machine.nested(|machine| machine.constructor_of(&class, ty::PITCH_CLASS))?;
     let semitone = SEMITONES[machine.program.constructor(con).index as usize];
     Ok(Value::Int(class.get().site(), semitone.into()))
 }
 
-fn marking(machine: &mut Machine, slot: Slot) -> Outcome<Marking> {
+fn marking(machine: &mut Machine, slot: Slot) -> EvalResult<Marking> {
     let marking = Marking::of(machine, machine.local(slot))?;
     machine.charge(4 + marking.style.gains.len() as i64)?;
     Ok(marking)
 }
 
-fn restyle(machine: &mut Machine, slot: Slot, change: impl FnOnce(&mut Style)) -> Outcome<Value> {
+fn restyle(
+    machine: &mut Machine,
+    slot: Slot,
+    change: impl FnOnce(&mut Style),
+) -> EvalResult<Value> {
     let mut marking = marking(machine, slot)?;
     change(Rc::make_mut(&mut marking.style));
     Ok(marking.into_value(machine))
 }
 
 /// The instrument and the loudness, each in a list of at most one, and the gains.
-fn style_parts(machine: &mut Machine) -> Outcome<Value> {
+fn style_parts(machine: &mut Machine) -> EvalResult<Value> {
     let style = marking(machine, 0)?.style;
     let instrument = style.instrument.as_ref().map(|instrument| {
         let (index, name) = match instrument {
@@ -107,16 +111,16 @@ fn style_parts(machine: &mut Machine) -> Outcome<Value> {
 }
 
 /// A walk in progress, owned by the thunk that will go on with it.
-struct Cursor {
+struct ItemCursor {
     walker: Walker,
     /// The time of the last tick.
     tick: Time,
 }
 
-impl Cursor {
+impl ItemCursor {
     fn suspend(self: Box<Self>, machine: &mut Machine) -> Value {
         let cursor = Value::Native(machine.heap.adopt(Native::Other(self)));
-        let next_items = machine.program.hook(hook::NEXT_ITEMS);
+        let next_items = machine.program.builtin(builtin::NEXT_ITEMS);
         machine.heap.suspend(next_items, &[cursor], machine.site)
     }
 
@@ -140,9 +144,9 @@ fn length_value(machine: &mut Machine, length: Length) -> Value {
 }
 
 /// A tick comes at least once a bar, so that an endless silence never blocks whoever reads it.
-fn next_items(machine: &mut Machine) -> Outcome<Value> {
-    let mut cursor = Cursor::take(machine)
-        .ok_or_else(|| machine.mistake("this piece was walked twice at once"))?;
+fn next_items(machine: &mut Machine) -> EvalResult<Value> {
+    let mut cursor = ItemCursor::take(machine)
+        .ok_or_else(|| machine.error("this piece was walked twice at once"))?;
     let until = &cursor.tick + &Time::ONE;
     let site = machine.site;
     let progress = machine.nested(|machine| cursor.walker.advance(machine, &until))?;

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::lang::eval::{Machine, Native, Outcome, Root};
+use crate::lang::eval::{EvalResult, Machine, Native, Root};
 use crate::lang::known::{con, ty};
 use crate::lang::value::{Site, Value};
 use crate::music::{Instrument, Length, PROGRAM_NAMES, Rational, Time};
@@ -60,7 +60,7 @@ pub struct Marking {
 }
 
 impl Marking {
-    pub fn of(machine: &Machine, value: Value) -> Outcome<Self> {
+    pub fn of(machine: &Machine, value: Value) -> EvalResult<Self> {
         if let Value::Native(index) = value
             && let Native::Other(native) = &machine.heap.natives[index as usize]
             && let Some(marking) = native.downcast_ref::<Self>()
@@ -100,7 +100,7 @@ impl Default for Context {
 
 impl Context {
     /// Applies any control but a phrase.
-    pub fn modify(&mut self, machine: &mut Machine, control: &Root) -> Outcome<()> {
+    pub fn modify(&mut self, machine: &mut Machine, control: &Root) -> EvalResult<()> {
         let kind = machine.constructor_of(control, ty::CONTROL)?;
         let argument = machine.field(control, 0);
         machine.charge(4 + self.style.gains.len() as i64)?;
@@ -109,8 +109,8 @@ impl Context {
                 let rate = fraction(machine, &argument)?;
                 let scale = self.scale.checked_div(&rate).filter(Time::is_positive);
                 let message = || format!("a tempo must be above zero, but this one is {rate}");
-                self.scale = scale.ok_or_else(|| machine.mistake(message()))?;
-                machine.account_for(&self.scale)?;
+                self.scale = scale.ok_or_else(|| machine.error(message()))?;
+                machine.charge_fraction(&self.scale)?;
             }
             con::TRANSPOSE => {
                 let style = Rc::make_mut(&mut self.style);
@@ -127,7 +127,7 @@ impl Context {
                 .insert(0, fraction(machine, &argument)?),
             con::SCALE_LENGTHS => {
                 self.hold = &self.hold * &fraction(machine, &argument)?;
-                machine.account_for(&self.hold)?;
+                machine.charge_fraction(&self.hold)?;
                 machine.longest_hold = machine.longest_hold.max(self.hold.to_f64());
             }
             con::KEY_SIGNATURE => self.key = Some(control.clone()),
@@ -138,7 +138,7 @@ impl Context {
 
     /// The length written in a field, as it is played. An infinite one never ends.
     #[inline]
-    pub fn length(&self, machine: &mut Machine, holder: &Root, field: usize) -> Outcome<Length> {
+    pub fn length(&self, machine: &mut Machine, holder: &Root, field: usize) -> EvalResult<Length> {
         Ok(match machine.field_as(holder, field, ty::RATIO)? {
             Value::Float(f64::INFINITY) => Length::Endless,
             number => Length::Finite(&machine.rational(number)? * &self.scale),
@@ -146,17 +146,17 @@ impl Context {
     }
 }
 
-pub fn fraction(machine: &mut Machine, number: &Root) -> Outcome<Rational> {
+pub fn fraction(machine: &mut Machine, number: &Root) -> EvalResult<Rational> {
     let number = machine.force_as(number, ty::RATIO)?;
     machine.rational(number)
 }
 
-pub fn whole(machine: &mut Machine, number: &Root) -> Outcome<i64> {
+pub fn whole(machine: &mut Machine, number: &Root) -> EvalResult<i64> {
     let number = machine.force_as(number, ty::INT)?;
     machine.int(number)
 }
 
-fn instrument(machine: &mut Machine, name: &Root) -> Outcome<Instrument> {
+fn instrument(machine: &mut Machine, name: &Root) -> EvalResult<Instrument> {
     let con = machine.constructor_of(name, ty::INSTRUMENT)?;
     Ok(match machine.program.constructor(con).index as usize {
         program if program < PROGRAM_NAMES.len() => Instrument::Program(program as u8),

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::style::{Marking, fraction, whole};
-use super::walker::Event;
-use crate::lang::eval::{Machine, Outcome, Root};
-use crate::lang::known::{con, hook, ty};
+use super::walker::NoteEvent;
+use crate::lang::eval::{EvalResult, Machine, Root};
+use crate::lang::known::{builtin, con, ty};
 use crate::lang::program::Program;
 use crate::lang::value::{NOWHERE, Site, Value};
 use crate::music::{NOTE_PARAMS, Note, Rational, Span};
@@ -36,7 +36,7 @@ pub enum Played {
     OutOfRange(i64),
 }
 
-pub fn to_note(machine: &mut Machine, event: Event) -> Outcome<Played> {
+pub fn to_note(machine: &mut Machine, event: NoteEvent) -> EvalResult<Played> {
     let has_length = event.duration.finite().is_none_or(Rational::is_positive);
     if !has_length || !event.onset.is_positive() && !event.onset.is_zero() {
         return Ok(Played::Silent);
@@ -46,7 +46,7 @@ pub fn to_note(machine: &mut Machine, event: Event) -> Outcome<Played> {
     let reading = match read(machine, &event.value)? {
         Some(reading) => reading,
         None => {
-            let converted = machine.ask(hook::CONVERT_NOTE, &[event.value.get()])?;
+            let converted = machine.call_builtin(builtin::CONVERT_NOTE, &[event.value.get()])?;
             read(machine, &converted)?.ok_or_else(|| {
                 machine.unexpected("a pitch with attributes from `toMusic1`", converted.get())
             })?
@@ -63,7 +63,7 @@ pub fn to_note(machine: &mut Machine, event: Event) -> Outcome<Played> {
     };
     for gain in &style.gains {
         velocity = (&velocity * gain).round_ties_even();
-        machine.account_for(&velocity)?;
+        machine.charge_fraction(&velocity)?;
         machine.charge(8)?;
     }
     Ok(Played::Note(Note {
@@ -87,7 +87,7 @@ fn source(program: &Program, note: Site, pitch: Site) -> Option<Span> {
 }
 
 /// `None` if the value is of no type that can be played.
-fn read(machine: &mut Machine, value: &Root) -> Outcome<Option<Reading>> {
+fn read(machine: &mut Machine, value: &Root) -> EvalResult<Option<Reading>> {
     let plain = |(key, site)| Reading {
         key,
         site,
@@ -125,7 +125,7 @@ fn read(machine: &mut Machine, value: &Root) -> Outcome<Option<Reading>> {
 }
 
 /// The key, and where it was written.
-fn read_pitch(machine: &mut Machine, value: &Root) -> Outcome<Option<(i64, Site)>> {
+fn read_pitch(machine: &mut Machine, value: &Root) -> EvalResult<Option<(i64, Site)>> {
     let forced = machine.force(value)?;
     if forced.is_number() || forced.is_open() {
         return Ok(Some((whole(machine, value)?, forced.site())));
@@ -145,12 +145,12 @@ fn read_pitch(machine: &mut Machine, value: &Root) -> Outcome<Option<(i64, Site)
     let semitone = SEMITONES[constructor.index as usize].into();
     let octave = machine.field_as(value, 1, ty::INT)?;
     let hint = "the octave comes before the duration, as in `c 4 qn`";
-    let octave = machine.int(octave).map_err(|fault| fault.hint(hint))?;
+    let octave = machine.int(octave).map_err(|error| error.hint(hint))?;
     let key_of_c = octave.saturating_add(1).saturating_mul(12);
     Ok(Some((key_of_c.saturating_add(semitone), class.site())))
 }
 
-fn read_params(machine: &mut Machine, list: &Root) -> Outcome<Arc<[f32]>> {
+fn read_params(machine: &mut Machine, list: &Root) -> EvalResult<Arc<[f32]>> {
     let mut params = Vec::new();
     while params.len() < NOTE_PARAMS
         && let Some(param) = machine.pop(list)?

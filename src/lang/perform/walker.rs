@@ -5,8 +5,8 @@ use std::collections::BinaryHeap;
 use std::rc::Rc;
 
 use super::style::{Context, Marking, Style, fraction};
-use crate::lang::eval::{Machine, Outcome, Root};
-use crate::lang::known::{con, hook, ty};
+use crate::lang::eval::{EvalResult, Machine, Root};
+use crate::lang::known::{builtin, con, ty};
 use crate::lang::value::{Exact, NOWHERE, Site};
 use crate::music::{Length, Rational, Time};
 
@@ -16,14 +16,14 @@ const NODE_STEPS: i64 = 8;
 const LONGEST_HELD_BARS: i64 = 16;
 
 /// A note whose value has not been looked at.
-pub struct Event {
+pub struct NoteEvent {
     pub onset: Time,
     pub duration: Length,
     pub marking: Marking,
     pub value: Root,
 }
 
-pub enum Progress<T = Event> {
+pub enum Progress<T = NoteEvent> {
     Event(T),
     /// Nothing more happens before this time.
     Waiting(Time),
@@ -31,7 +31,7 @@ pub enum Progress<T = Event> {
     Finished(Length),
 }
 
-enum Work {
+enum TaskKind {
     Music(Root),
     /// The rest of a timeline's items, and when the timeline began.
     Items(Root, Time),
@@ -63,7 +63,7 @@ struct Task {
     time: Time,
     /// Breaks ties, so that notes at one time come in the order they were reached.
     turn: u64,
-    work: Work,
+    work: TaskKind,
     context: Rc<Context>,
     next: Next,
 }
@@ -109,12 +109,12 @@ impl Walker {
             from,
             ..Self::default()
         };
-        walker.schedule(Time::ZERO, Work::Music(music), Rc::default(), None);
+        walker.schedule(Time::ZERO, TaskKind::Music(music), Rc::default(), None);
         walker
     }
 
     /// Works up to the next note that starts before `until`.
-    pub fn advance(&mut self, machine: &mut Machine, until: &Time) -> Outcome<Progress> {
+    pub fn advance(&mut self, machine: &mut Machine, until: &Time) -> EvalResult<Progress> {
         loop {
             let Some(task) = self.tasks.pop() else {
                 let length = self.length.clone().map_or(Length::Endless, Length::Finite);
@@ -125,15 +125,15 @@ impl Walker {
                 self.tasks.push(task);
                 return Ok(Progress::Waiting(time));
             }
-            machine.account_for(&task.time)?;
+            machine.charge_fraction(&task.time)?;
             if task.time > self.reached {
                 self.reached = task.time.clone();
             }
             let event = match task.work {
-                Work::Music(music) => {
+                TaskKind::Music(music) => {
                     self.descend(machine, task.time, music, task.context, task.next)?
                 }
-                Work::Items(..) => self.take_item(machine, task)?,
+                TaskKind::Items(..) => self.take_item(machine, task)?,
             };
             if let Some(event) = event {
                 return Ok(Progress::Event(event));
@@ -141,7 +141,7 @@ impl Walker {
         }
     }
 
-    fn schedule(&mut self, time: Time, work: Work, context: Rc<Context>, next: Next) {
+    fn schedule(&mut self, time: Time, work: TaskKind, context: Rc<Context>, next: Next) {
         self.turns += 1;
         self.tasks.push(Task {
             time,
@@ -169,7 +169,7 @@ impl Walker {
         music: Root,
         mut context: Rc<Context>,
         mut next: Next,
-    ) -> Outcome<Option<Event>> {
+    ) -> EvalResult<Option<NoteEvent>> {
         loop {
             machine.charge(NODE_STEPS)?;
             let kind = machine.constructor_of(&music, ty::MUSIC)?;
@@ -191,14 +191,18 @@ impl Walker {
                         Some(Link::Join(voices, ..)) => *voices += 1,
                         _ => next = self.link(Link::Join(2, time.clone(), next)),
                     }
-                    self.schedule(time.clone(), Work::Music(second), context.clone(), next);
+                    self.schedule(time.clone(), TaskKind::Music(second), context.clone(), next);
                 }
                 con::MODIFY if machine.constructor_of(first, ty::CONTROL)? == con::PHRASE => {
                     let key = context.key.as_ref().map(Root::get);
                     let key = machine.heap.list(key.into_iter(), NOWHERE);
                     let attributes = machine.heap.fields(first.get())[0];
                     let arguments = [key, attributes, second.get()];
-                    music.set(machine.ask(hook::INTERPRET_PHRASE, &arguments)?.get());
+                    music.set(
+                        machine
+                            .call_builtin(builtin::INTERPRET_PHRASE, &arguments)?
+                            .get(),
+                    );
                 }
                 con::MODIFY => {
                     Rc::make_mut(&mut context).modify(machine, first)?;
@@ -220,7 +224,7 @@ impl Walker {
                     let from = self.timeline_start(&time, &context);
                     let from = machine.exact(from, Exact::Ratio);
                     let items = machine.apply_now(second.get(), &[from])?;
-                    self.schedule(time.clone(), Work::Items(items, time), context, next);
+                    self.schedule(time.clone(), TaskKind::Items(items, time), context, next);
                     return Ok(None);
                 }
             }
@@ -241,7 +245,7 @@ impl Walker {
         primitive: &Root,
         context: &Context,
         next: Next,
-    ) -> Outcome<Option<Event>> {
+    ) -> EvalResult<Option<NoteEvent>> {
         let kind = machine.constructor_of(primitive, ty::PRIMITIVE)?;
         let site = primitive.get().site();
         machine.blame(site);
@@ -254,7 +258,7 @@ impl Walker {
             .then(|| self.sounding(&time, length, context))
             .flatten();
         let style = context.style.clone();
-        Ok(duration.map(|duration| Event {
+        Ok(duration.map(|duration| NoteEvent {
             onset: time,
             duration,
             marking: Marking { style, site },
@@ -272,8 +276,8 @@ impl Walker {
         is_wanted.then_some(Length::Finite(held))
     }
 
-    fn take_item(&mut self, machine: &mut Machine, task: Task) -> Outcome<Option<Event>> {
-        let Work::Items(items, began) = &task.work else {
+    fn take_item(&mut self, machine: &mut Machine, task: Task) -> EvalResult<Option<NoteEvent>> {
+        let TaskKind::Items(items, began) = &task.work else {
             return Ok(None);
         };
         machine.charge(3 * NODE_STEPS)?;
@@ -292,7 +296,7 @@ impl Walker {
                     let marking = machine.force(&machine.field(items, 2))?;
                     let Marking { style, site } = Marking::of(machine, marking)?;
                     let style = Style::nested(&style, &task.context.style);
-                    event = Some(Event {
+                    event = Some(NoteEvent {
                         onset: time.clone(),
                         duration,
                         marking: Marking { style, site },
@@ -310,7 +314,7 @@ impl Walker {
     }
 
     /// Starts whatever waits for a part that ends at `time`.
-    fn finish(&mut self, machine: &mut Machine, mut time: Time, mut next: Next) -> Outcome<()> {
+    fn finish(&mut self, machine: &mut Machine, mut time: Time, mut next: Next) -> EvalResult<()> {
         while let Some(index) = next {
             match &mut self.links[index] {
                 Link::Join(voices @ 2.., end, _) => {
@@ -320,7 +324,7 @@ impl Walker {
                 }
                 Link::Again(repeat) => {
                     let time = repeat.next_round(machine, &self.from, time)?;
-                    let work = Work::Music(repeat.body.clone());
+                    let work = TaskKind::Music(repeat.body.clone());
                     let context = repeat.context.clone();
                     self.endless = true;
                     self.schedule(time, work, context, next);
@@ -330,7 +334,7 @@ impl Walker {
             }
             match std::mem::replace(&mut self.links[index], Link::Free) {
                 Link::Then(music, context, next) => {
-                    self.schedule(time, Work::Music(music), context, next);
+                    self.schedule(time, TaskKind::Music(music), context, next);
                     return Ok(());
                 }
                 Link::Join(_, end, after) => {
@@ -347,15 +351,15 @@ impl Walker {
 
 impl Repeat {
     /// Begins the next round, and says when. Rounds that would be over before `from` are jumped.
-    fn next_round(&mut self, machine: &Machine, from: &Time, ended: Time) -> Outcome<Time> {
+    fn next_round(&mut self, machine: &Machine, from: &Time, ended: Time) -> EvalResult<Time> {
         let mut period = &ended - &self.began;
         if let Some(steps) = period.checked_div(&self.grid) {
             period = &steps.ceil().max(Rational::ONE) * &self.grid;
         }
         if !period.is_positive() {
-            let fault = machine.mistake("this repeats for ever without any time passing");
+            let error = machine.error("this repeats for ever without any time passing");
             let hint = "give what is repeated a length above zero";
-            return Err(fault.at(self.site).hint(hint));
+            return Err(error.at(self.site).hint(hint));
         }
         self.began = &self.began + &period;
         if self.began < *from {

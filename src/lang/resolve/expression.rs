@@ -5,7 +5,7 @@ use super::resolver::Resolver;
 use super::symbols::GlobalKind;
 use super::tree::{Chain, Clause, Expr, ExprKind, Guarded, Statement, Target};
 use crate::lang::diagnostic::Diagnostic;
-use crate::lang::known::{MAX_TUPLE, hook};
+use crate::lang::known::{MAX_TUPLE, builtin};
 use crate::lang::library;
 use crate::lang::syntax::ast::{self, ExprKind as Written};
 use crate::lang::syntax::lexer::split_qualifier;
@@ -66,7 +66,7 @@ impl<'a> Resolver<'a> {
             }
             Written::RightSection(operator, operand) => {
                 let arguments = vec![self.expression(operator), self.expression(operand)];
-                self.apply_hook(hook::FLIP, arguments, span)
+                self.apply_builtin(builtin::FLIP, arguments, span)
             }
             Written::Lambda(clauses) => ExprKind::Lambda(self.clauses(clauses)),
             Written::Let(declarations, body) => self
@@ -93,7 +93,7 @@ impl<'a> Resolver<'a> {
                 ExprKind::Tuple(components)
             }
             Written::List(items) => ExprKind::List(self.expressions(items)),
-            Written::Range(hook, bounds) => ExprKind::Range(*hook, self.expressions(bounds)),
+            Written::Range(builtin, bounds) => ExprKind::Range(*builtin, self.expressions(bounds)),
             Written::Typed(value, written) => {
                 ExprKind::Typed(self.boxed(value), self.resolve_type(written, &[]).into())
             }
@@ -121,8 +121,8 @@ impl<'a> Resolver<'a> {
         Some(ExprKind::Fail(message))
     }
 
-    fn apply_hook(&self, hook: u32, arguments: Vec<Expr<'a>>, span: Span) -> ExprKind<'a> {
-        let function = ExprKind::Name(Target::Global(self.symbols.hook(hook)));
+    fn apply_builtin(&self, builtin: u32, arguments: Vec<Expr<'a>>, span: Span) -> ExprKind<'a> {
+        let function = ExprKind::Name(Target::Global(self.symbols.builtin(builtin)));
         ExprKind::Apply(Box::new(Expr::at(span, function)), arguments)
     }
 
@@ -148,7 +148,7 @@ impl<'a> Resolver<'a> {
             return self.number(text, true, span);
         }
         let operand = self.fragment(operand);
-        Some(self.apply_hook(hook::NEGATE, vec![operand], span))
+        Some(self.apply_builtin(builtin::NEGATE, vec![operand], span))
     }
 
     pub(super) fn check_tuple(&mut self, size: usize, span: Span) {

@@ -10,7 +10,7 @@ use super::scope::ModuleScope;
 use super::symbols::{ConstructorSymbol, GlobalKind};
 use super::tree::{Binding, Class, Data, GlobalId, Instance, Module, Target, TypeHead, Variable};
 use crate::lang::diagnostic::Diagnostic;
-use crate::lang::known::{ClassId, MethodId, TypeId, con, hook, ty};
+use crate::lang::known::{ClassId, MethodId, TypeId, builtin, con, ty};
 use crate::lang::syntax::ast::{self, Associativity, Decl, DeclKind, Fixity, Name};
 use crate::music::Span;
 
@@ -49,7 +49,7 @@ impl<'a> Resolver<'a> {
         }
         if self.scope.is_base() {
             let values = &self.scope.own.values;
-            self.symbols.hooks = hook::NAMES.iter().map(|name| values[name]).collect();
+            self.symbols.builtins = builtin::NAMES.iter().map(|name| values[name]).collect();
         }
 
         for (class, members) in module.classes.iter_mut().zip(class_members) {

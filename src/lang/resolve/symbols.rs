@@ -44,8 +44,8 @@ pub struct Symbols<'a> {
     /// Each name, and whether the base library defines it.
     pub(super) classes: Vec<(&'a str, bool)>,
     pub(super) methods: Vec<(ClassId, &'a str)>,
-    /// By `known::hook` number.
-    pub(super) hooks: Vec<GlobalId>,
+    /// By `known::builtin` number.
+    pub(super) builtins: Vec<GlobalId>,
     types: u32,
     constructors: u32,
 }
@@ -67,8 +67,8 @@ impl<'a> Symbols<'a> {
         self.classes[class as usize].0
     }
 
-    pub fn hook(&self, hook: u32) -> GlobalId {
-        self.hooks[hook as usize]
+    pub fn builtin(&self, builtin: u32) -> GlobalId {
+        self.builtins[builtin as usize]
     }
 
     pub fn constructor(&self, id: GlobalId) -> Option<ConstructorSymbol<'a>> {

@@ -57,7 +57,7 @@ pub enum ExprKind<'a> {
     /// With components left out, a function of them.
     Tuple(Vec<Option<Expr<'a>>>),
     List(Vec<Expr<'a>>),
-    /// The `known::hook` that makes the range, and its bounds.
+    /// The `known::builtin` that makes the range, and its bounds.
     Range(u32, Vec<Expr<'a>>),
     Comprehension(Vec<Statement<'a>>, Box<Expr<'a>>),
     Typed(Box<Expr<'a>>, Box<Type<'a>>),

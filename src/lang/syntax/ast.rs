@@ -41,7 +41,7 @@ pub enum ExprKind<'a> {
     /// With components left out, a function of them.
     Tuple(Vec<Option<Expr<'a>>>),
     List(Vec<Expr<'a>>),
-    /// The `known::hook` that makes the range, and its bounds.
+    /// The `known::builtin` that makes the range, and its bounds.
     Range(u32, Vec<Expr<'a>>),
     Comprehension(Box<Expr<'a>>, Vec<Statement<'a>>),
     Typed(Box<Expr<'a>>, Box<Type<'a>>),

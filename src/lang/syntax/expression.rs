@@ -5,7 +5,7 @@ use super::cursor::{Parsed, Parser};
 use super::lexer::{Kind, split_qualifier};
 use super::literal;
 use crate::lang::diagnostic::Diagnostic;
-use crate::lang::known::hook;
+use crate::lang::known::builtin;
 use crate::music::Span;
 
 pub fn named(name: Name) -> Expr {
@@ -364,10 +364,10 @@ impl<'a> Parser<'a> {
                 items.push(self.expression()?);
             }
             let function = match (stepped, endless) {
-                (false, true) => hook::FROM,
-                (true, true) => hook::FROM_THEN,
-                (false, false) => hook::FROM_TO,
-                (true, false) => hook::FROM_THEN_TO,
+                (false, true) => builtin::FROM,
+                (true, true) => builtin::FROM_THEN,
+                (false, false) => builtin::FROM_TO,
+                (true, false) => builtin::FROM_THEN_TO,
             };
             ExprKind::Range(function, items)
         } else if items.len() == 1 && self.eat("|") {

@@ -1,4 +1,4 @@
-//! Text to tokens. Anything unreadable becomes a token too, for the parser to complain of.
+//! Text to tokens. Anything unreadable becomes a token too, for the parser to report.
 
 use crate::music::Span;
 

@@ -1,9 +1,9 @@
 //! Text to syntax tree. Parsing never fails: it reports what it could not read and goes on.
 
 pub mod ast;
-mod complaints;
 mod cursor;
 mod declaration;
+mod errors;
 mod expression;
 pub mod lexer;
 pub mod literal;

@@ -4,13 +4,13 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use super::diagnostic::{Diagnostic, Severity};
-use super::eval::{Console, Fault, Machine, Outcome, Root, Settings};
-use super::known::hook;
+use super::eval::{Console, EvalError, EvalResult, Machine, Root, Settings};
+use super::known::builtin;
 use super::primitives;
 use super::program::{Code, Definition, Program};
 
 #[derive(Default)]
-pub struct Session {
+pub struct Interpreter {
     program: Rc<Program>,
     settings: Settings,
     console: Rc<RefCell<Console>>,
@@ -21,7 +21,7 @@ pub struct Session {
     idle: RefCell<Option<Machine>>,
 }
 
-impl Session {
+impl Interpreter {
     pub fn new(program: Rc<Program>, settings: Settings) -> Self {
         Self {
             program,
@@ -49,9 +49,9 @@ impl Session {
         self.idle.replace(Some(machine));
     }
 
-    /// A fault with no place of its own is blamed on the definition that was being evaluated.
-    pub fn explain(&self, fault: Fault, definition: Option<&Definition>) -> Diagnostic {
-        match (fault.diagnostic(&self.program), definition) {
+    /// An error with no place of its own is blamed on the definition that was being evaluated.
+    pub fn explain(&self, error: EvalError, definition: Option<&Definition>) -> Diagnostic {
+        match (error.diagnostic(&self.program), definition) {
             (error @ Diagnostic { span: None, .. }, Some(definition)) => error.at(definition.span),
             (error, _) => error,
         }
@@ -75,9 +75,9 @@ impl Session {
 }
 
 /// The music that a top-level value is or plays, or else why it plays none.
-pub fn music_of(machine: &mut Machine, code: Code) -> Outcome<Result<Root, String>> {
+pub fn music_of(machine: &mut Machine, code: Code) -> EvalResult<Result<Root, String>> {
     let value = machine.build(&machine.program.clone(), code);
-    let answer = machine.ask(hook::PLAYED_BY, &[value])?;
+    let answer = machine.call_builtin(builtin::PLAYED_BY, &[value])?;
     Ok(match machine.pop(&machine.field(&answer, 1))? {
         Some(music) => Ok(music),
         None => Err(machine.text(&machine.field(&answer, 0))?),

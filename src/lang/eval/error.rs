@@ -4,7 +4,7 @@ use crate::lang::diagnostic::Diagnostic;
 use crate::lang::program::{Place, Program};
 use crate::lang::value::{NOWHERE, Site, site_or};
 
-pub type Outcome<T> = Result<T, Box<Fault>>;
+pub type EvalResult<T> = Result<T, Box<EvalError>>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cause {
@@ -15,13 +15,13 @@ pub enum Cause {
 }
 
 #[derive(Debug)]
-pub struct Fault {
+pub struct EvalError {
     pub cause: Cause,
     error: Diagnostic,
     site: Site,
 }
 
-impl Fault {
+impl EvalError {
     pub fn new(cause: Cause, message: impl Into<String>) -> Box<Self> {
         let error = Diagnostic::error(message);
         let site = NOWHERE;
