@@ -33,7 +33,7 @@ impl<'a> Compiler<'a> {
     fn strict_as(&mut self, expr: &'a Expr<'a>, expected: Expected<'a>) -> Code {
         let span = expr.span;
         match &expr.kind {
-            ExprKind::Apply(head, arguments) => self.call(head, arguments, span),
+            ExprKind::Apply(parts) => self.call(&parts[0], &parts[1..], span),
             ExprKind::Chain(chain) => self.chain(chain, span),
             ExprKind::Let(bindings, body) => self.block(NO_CODE, |this| {
                 this.push_bindings(bindings);
@@ -119,8 +119,8 @@ impl<'a> Compiler<'a> {
                     this.clauses(clauses, &subjects, failure, Expected::NOTHING)
                 })
             }
-            ExprKind::Apply(head, arguments)
-                if let Some(code) = self.lazy_call(head, arguments, span) =>
+            ExprKind::Apply(parts)
+                if let Some(code) = self.lazy_call(&parts[0], &parts[1..], span) =>
             {
                 code
             }
@@ -143,7 +143,7 @@ impl<'a> Compiler<'a> {
             ExprKind::Let(..) | ExprKind::If(_) | ExprKind::Case(..) | ExprKind::Range(..) => {
                 return self.strict_as(expr, expected);
             }
-            ExprKind::Apply(head, arguments) => (&**head, &arguments[..]),
+            ExprKind::Apply(parts) => (&parts[0], &parts[1..]),
             _ => (expr, &[][..]),
         };
         if let (Some(con::CONS), [first, rest]) = (self.constructor_named(head), arguments)

@@ -91,7 +91,7 @@ impl<'a> Compiler<'a> {
             (None, _) => return MusicHint::Unknown,
         };
         let (head, count) = match &clause.bodies[0].body.kind {
-            ExprKind::Apply(head, arguments) => (&**head, arguments.len()),
+            ExprKind::Apply(parts) => (&parts[0], parts.len() - 1),
             ExprKind::Chain(chain) => (&chain.operators[0], 2),
             _ => return MusicHint::Unknown,
         };

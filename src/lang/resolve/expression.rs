@@ -34,9 +34,8 @@ impl<'a> Resolver<'a> {
         let kind = self.deeper(1, span, |this| match form {
             Form::Plain(plain) => this.plain(plain),
             Form::Apply(head, arguments) => {
-                let head = Box::new(this.fragment(head));
-                let arguments = arguments.into_iter().map(|item| this.fragment(item));
-                Some(ExprKind::Apply(head, arguments.collect()))
+                let parts = [head].into_iter().chain(arguments);
+                Some(ExprKind::Apply(parts.map(|it| this.fragment(it)).collect()))
             }
             Form::Negate(operand) => this.negation(operand, span),
             Form::Chain(associativity, operators, operands) => {
@@ -62,7 +61,7 @@ impl<'a> Resolver<'a> {
             Written::Character(character) => ExprKind::Character(*character),
             Written::Text(text) => ExprKind::Text(text),
             Written::LeftSection(operand, operator) => {
-                ExprKind::Apply(self.boxed(operator), vec![self.expression(operand)])
+                ExprKind::Apply(vec![self.expression(operator), self.expression(operand)])
             }
             Written::RightSection(operator, operand) => {
                 let arguments = vec![self.expression(operator), self.expression(operand)];
@@ -121,9 +120,15 @@ impl<'a> Resolver<'a> {
         Some(ExprKind::Fail(message))
     }
 
-    fn apply_builtin(&self, builtin: u32, arguments: Vec<Expr<'a>>, span: Span) -> ExprKind<'a> {
+    fn apply_builtin(
+        &self,
+        builtin: u32,
+        mut arguments: Vec<Expr<'a>>,
+        span: Span,
+    ) -> ExprKind<'a> {
         let function = ExprKind::Name(Target::Global(self.symbols.builtin(builtin)));
-        ExprKind::Apply(Box::new(Expr::at(span, function)), arguments)
+        arguments.insert(0, Expr::at(span, function));
+        ExprKind::Apply(arguments)
     }
 
     fn number(&mut self, text: &str, negative: bool, span: Span) -> Option<ExprKind<'a>> {
@@ -223,7 +228,7 @@ impl<'a> Resolver<'a> {
         }
         let unset = ExprKind::Fail(format!("this `{name}` leaves out a field that is needed"));
         let unset = Box::new(Expr::at(span, unset));
-        Some(ExprKind::Record(constructor.con, fields, unset))
+        Some(ExprKind::Record(constructor.con, fields.into(), unset))
     }
 
     fn update(&mut self, record: &'a ast::Record<'a>, span: Span) -> Option<ExprKind<'a>> {

@@ -142,3 +142,45 @@ impl<'a> Importer<'a> {
         offered
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::tree::{Expr, ExprKind, Target};
+    use super::*;
+    use crate::lang::syntax::parse;
+
+    /// The body of the last definition, with each name followed by where it is defined.
+    fn resolved(text: &str) -> String {
+        fn spell(expr: &Expr, symbols: &Symbols, module: &Module) -> String {
+            let name = match &expr.kind {
+                ExprKind::Name(Target::Local(id)) => module.locals[*id as usize],
+                ExprKind::Name(Target::Global(id)) => symbols[*id].name,
+                ExprKind::Apply(parts) => {
+                    let parts: Vec<_> = parts.iter().map(|it| spell(it, symbols, module)).collect();
+                    return format!("({})", parts.join(" "));
+                }
+                _ => return "?".into(),
+            };
+            format!("{}@{}", name.text, name.span.start)
+        }
+        let files = [("", parse(text))];
+        let (prelude, _) = Prelude::base();
+        let (symbols, modules) = resolve(&files, &prelude).unwrap();
+        let last = modules[0].bindings.last().unwrap();
+        spell(&last.clauses[0].bodies[0].body, &symbols, &modules[0])
+    }
+
+    #[test]
+    fn a_name_points_at_its_innermost_definition() {
+        assert_eq!(resolved("x = 1\nf y = f x y"), "(f@6 x@0 y@8)");
+        assert_eq!(resolved("x = 1\nf x y = x y where y = 2"), "(x@8 y@24)");
+    }
+
+    #[test]
+    fn operators_group_by_the_fixity_in_scope() {
+        let text = "a # b = a\ninfixr 5 #\nf x = x # x # x";
+        assert_eq!(resolved(text), "(#@2 x@23 (#@2 x@23 x@23))");
+        let hidden = format!("{text} where a # b = b");
+        assert_eq!(resolved(&hidden), "(#@45 (#@45 x@23 x@23) x@23)");
+    }
+}

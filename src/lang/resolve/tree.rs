@@ -46,8 +46,8 @@ pub enum ExprKind<'a> {
     Number(Rational, bool),
     Character(char),
     Text(&'a str),
-    /// Also an operator with its operands, a section or a negation.
-    Apply(Box<Expr<'a>>, Vec<Expr<'a>>),
+    /// A function and then its arguments. Also an operator, a section or a negation.
+    Apply(Vec<Expr<'a>>),
     Chain(Box<Chain<'a>>),
     Lambda(Vec<Clause<'a>>),
     Let(Vec<Binding<'a>>, Box<Expr<'a>>),
@@ -62,9 +62,9 @@ pub enum ExprKind<'a> {
     Comprehension(Vec<Statement<'a>>, Box<Expr<'a>>),
     Typed(Box<Expr<'a>>, Box<Type<'a>>),
     /// A constructor with some fields by position, and the value of the others.
-    Record(ConId, Vec<(usize, Expr<'a>)>, Box<Expr<'a>>),
+    Record(ConId, Box<[(usize, Expr<'a>)]>, Box<Expr<'a>>),
     /// A value of this type, with new values for the fields that have these labels.
-    Update(TypeId, Box<Expr<'a>>, Vec<(&'a str, Expr<'a>)>),
+    Update(TypeId, Box<Expr<'a>>, Box<[(&'a str, Expr<'a>)]>),
     /// Raises this message if it is evaluated.
     Fail(String),
 }

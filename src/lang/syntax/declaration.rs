@@ -181,7 +181,7 @@ impl<'a> Parser<'a> {
     }
 
     fn definition(&mut self) -> Parsed<DeclKind<'a>> {
-        let left = joined(self.terms()?);
+        let left = self.terms()?;
         let mut annotation = None;
         if let ExprKind::Variable(text) | ExprKind::Constructor(text) = left.kind
             && (self.at("::") || self.at(","))

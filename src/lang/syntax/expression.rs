@@ -38,11 +38,7 @@ impl<'a> Parser<'a> {
     }
 
     pub fn expression(&mut self) -> Parsed<Expr<'a>> {
-        let terms = self.terms()?;
-        self.annotated(joined(terms))
-    }
-
-    fn annotated(&mut self, value: Expr<'a>) -> Parsed<Expr<'a>> {
+        let value = self.terms()?;
         if !self.eat("::") {
             return Ok(value);
         }
@@ -52,20 +48,25 @@ impl<'a> Parser<'a> {
     }
 
     /// Stops before an operator that a closing parenthesis makes into a section.
-    pub fn terms(&mut self) -> Parsed<Vec<Term<'a>>> {
+    pub fn terms(&mut self) -> Parsed<Expr<'a>> {
         self.nested(|parser| {
-            let mut terms = Vec::with_capacity(1);
+            let mut terms = Vec::new();
             let mut operator = None;
             loop {
                 let negated = parser.eat("-");
+                let operand = parser.operand()?;
+                let width = if parser.at("`") { 3 } else { 1 };
+                let is_last = !parser.at_operator() || parser.text(parser.ahead(width)) == ")";
+                if is_last && !negated && terms.is_empty() {
+                    return Ok(operand);
+                }
                 terms.push(Term {
                     operator,
                     negated,
-                    operand: parser.operand()?,
+                    operand,
                 });
-                let width = if parser.at("`") { 3 } else { 1 };
-                if !parser.at_operator() || parser.text(parser.ahead(width)) == ")" {
-                    return Ok(terms);
+                if is_last {
+                    return Ok(joined(terms));
                 }
                 operator = Some(named(parser.operator()?));
             }
@@ -181,7 +182,7 @@ impl<'a> Parser<'a> {
     }
 
     fn alternative(&mut self) -> Parsed<Clause<'a>> {
-        let pattern = joined(self.terms()?);
+        let pattern = self.terms()?;
         self.clause(vec![pattern], "->")
     }
 
@@ -319,14 +320,16 @@ impl<'a> Parser<'a> {
                 ExprKind::RightSection(operator.into(), self.expression()?.into())
             }
         } else {
-            let mut components = self.separated(",", Self::component)?;
-            match components.pop() {
-                Some(None) if components.is_empty() => ExprKind::Tuple(components),
-                Some(Some(only)) if components.is_empty() && self.at_operator() => {
+            match self.component()? {
+                first if self.eat(",") => {
+                    let rest = self.separated(",", Self::component)?;
+                    ExprKind::Tuple([first].into_iter().chain(rest).collect())
+                }
+                None => ExprKind::Tuple(Vec::new()),
+                Some(only) if self.at_operator() => {
                     ExprKind::LeftSection(only.into(), named(self.operator()?).into())
                 }
-                Some(Some(only)) if components.is_empty() => ExprKind::Parenthesized(only.into()),
-                last => ExprKind::Tuple(components.into_iter().chain(last).collect()),
+                Some(only) => ExprKind::Parenthesized(only.into()),
             }
         };
         self.close(opener, ")")?;

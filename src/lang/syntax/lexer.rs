@@ -32,11 +32,12 @@ pub struct Token {
 }
 
 impl Token {
-    /// Whether its text is this. The parser asks often, so most answers come from the length.
+    /// Whether its text is this. The parser asks often, so most answers come from the first byte.
     #[inline]
     pub fn is(self, source: &str, text: &str) -> bool {
-        let length = (self.span.end - self.span.start) as usize;
-        (length == text.len() || length == 3) && self.text(source) == text
+        let first = source.as_bytes().get(self.span.start as usize);
+        let may_be = first.is_some_and(|&byte| byte == text.as_bytes()[0] || !byte.is_ascii());
+        may_be && self.text(source) == text
     }
 
     /// The token's text, with Unicode syntax in its ASCII spelling.
