@@ -1,5 +1,6 @@
 //! Signal processing that knows nothing of fonts, patches or hosts.
 
+pub mod buses;
 pub mod chunk;
 pub mod effects;
 pub mod lowpass;
