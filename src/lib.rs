@@ -13,6 +13,7 @@
 // Much of the runtime serves only the plugin and its editor.
 #![cfg_attr(not(feature = "plugin"), allow(dead_code, unused_imports))]
 
+mod channels;
 mod cli;
 mod document;
 mod dsp;
@@ -20,6 +21,7 @@ mod dsp;
 mod editor;
 mod engine;
 mod files;
+mod font;
 mod lang;
 mod limits;
 mod midi;

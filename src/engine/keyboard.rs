@@ -1,11 +1,11 @@
 //! Keys going down and up: pedals, mono, portamento and choking.
 
-use super::controls::cc;
 use super::event::NoteId;
 use super::messages::follow_member;
 use super::note::{Gesture, Glide, Hold, Note, Strike};
 use super::part::Part;
 use super::state::Engine;
+use crate::channels::channel::cc;
 
 /// Keys remembered in mono parts, to return to as later ones are lifted.
 pub const MONO_KEYS: usize = 128;

@@ -1,12 +1,12 @@
 //! What each MIDI message does.
 
-use super::controls::{Rpn, cc};
 use super::event::Expression;
-use super::mpe::Zones;
 use super::note::{Gesture, Hold, Strike};
 use super::part::{CHANNELS, Part, PartState};
 use super::state::Engine;
 use super::timbre::Global;
+use crate::channels::channel::{Rpn, cc};
+use crate::channels::mpe::Zones;
 use crate::midi::{Message, Standard};
 
 const GM2_DRUM_BANK: u8 = 120;

@@ -5,20 +5,16 @@
 //! buses in a fixed order, so the output is the same to the bit at any block size and with any number
 //! of threads.
 
-mod bus;
-mod controls;
-mod envelope;
 mod event;
 mod foresight;
 mod keyboard;
 mod knobs;
-mod master;
 mod messages;
-mod mpe;
+mod mixer;
 mod note;
 mod part;
-mod patches;
 mod render;
+mod sampler;
 mod section;
 mod setup;
 mod shelf;
@@ -26,14 +22,14 @@ mod stage;
 mod start;
 mod state;
 mod submix;
+mod synth;
 #[cfg(test)]
 mod tests;
 mod timbre;
-mod voice;
 mod voices;
 
 pub use event::{Action, Event, Expression, Knob};
-pub use master::Master;
-pub use part::{CUSTOM_PARTS, Part};
+pub use mixer::master::Master;
+pub use part::{CHANNELS, CUSTOM_PARTS, Part};
 pub use setup::{MAX_OUTPUTS, PartSetup, Setup, Sound};
 pub use state::{Config, Engine};

@@ -5,8 +5,8 @@ use std::collections::BinaryHeap;
 
 use super::event::{Expression, NoteId};
 use super::part::Part;
-use super::patches::PatchVoice;
 use super::shelf::Place;
+use super::synth::PatchVoice;
 use crate::music::NOTE_PARAMS;
 
 /// A key going down.

@@ -1,7 +1,7 @@
 //! Parts: the things that play notes. Their numbering is fixed, so none is ever assigned.
 
-use super::controls::Controls;
 use super::setup::{PartSetup, Setup};
+use crate::channels::channel::Controls;
 use crate::dsp::units::db_to_gain;
 
 pub const CHANNELS: usize = 16;
@@ -43,7 +43,7 @@ impl Part {
         (0..Self::COUNT as u8).map(Self)
     }
 
-    pub(super) fn as_channel(self) -> Option<u8> {
+    pub fn as_channel(self) -> Option<u8> {
         (self.index() < CHANNELS).then_some(self.0)
     }
 

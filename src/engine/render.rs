@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::bus::{CHORUS_ROW, REVERB_ROW, add, left_row};
 use super::event::{Action, Event, Knob};
+use super::mixer::bus::{CHORUS_ROW, REVERB_ROW, add, left_row};
 use super::note::Strike;
+use super::sampler::voice::Context;
 use super::section::Stretch;
 use super::setup::MAX_OUTPUTS;
 use super::state::Engine;
-use super::voice::Context;
 use crate::patch::Globals;
 
 type Stereo<'a> = [&'a mut [f32]; 2];

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::note::{NoteIndex, Notes};
 use super::part::Meters;
+use super::sampler::voice::Context;
 use super::stage::Stage;
 use super::submix::Submix;
-use super::voice::Context;
 use crate::dsp::chunk::CHUNK_FRAMES;
 
 /// Frames in which no event happens.

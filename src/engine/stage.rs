@@ -1,6 +1,6 @@
 //! Makes the sound that voices ask for: resamples, filters and mixes their chunks in batches.
 
-use super::bus::{Bus, Route};
+use super::mixer::bus::{Bus, Route};
 use super::shelf::{Place, Shelf};
 use super::submix::Slot;
 use super::timbre::Sends;

@@ -1,12 +1,12 @@
 //! Gives a note its voices, once its samples are there, and steals to make room.
 
-use super::bus::Route;
+use super::mixer::bus::Route;
 use super::note::NoteIndex;
 use super::part::Part;
+use super::sampler::voice::{Context, Voice};
 use super::setup::Casting;
 use super::state::Engine;
 use super::timbre::Voicing;
-use super::voice::{Context, Voice};
 use crate::soundfont::{Font, LayerId};
 
 /// A drum whose samples come later than this after a short hit is better left out.

@@ -5,8 +5,8 @@ use std::collections::{BinaryHeap, VecDeque};
 
 use super::note::{NoteIndex, Notes};
 use super::part::Meters;
+use super::sampler::voice::{Clock, Context, Voice};
 use super::stage::Job;
-use super::voice::{Clock, Context, Voice};
 use crate::dsp::chunk::CHUNK_FRAMES;
 
 pub type Slot = usize;

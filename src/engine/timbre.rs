@@ -2,11 +2,11 @@
 
 use std::f32::consts::FRAC_PI_4;
 
-use super::controls::cc;
-use super::envelope::{Contour, LfoPace, Pace, RANGE_DB};
 use super::note::Note;
 use super::part::PartState;
-use super::voice::Context;
+use super::sampler::envelope::{Contour, LfoPace, Pace, RANGE_DB};
+use super::sampler::voice::Context;
+use crate::channels::channel::cc;
 use crate::dsp::units::{cents_to_ratio, db_to_gain};
 use crate::soundfont::Generator::{self, *};
 use crate::soundfont::{Controllers, Generators, Layer};

@@ -3,16 +3,16 @@
 //! A voice stays in one of sixteen submixes, and those are summed in pairs, then pairs of pairs.
 //! A thread's section is one branch of that tree, so all that leaves a core is the branch's sum.
 
-use super::bus::{self, Bus, left_row};
+use super::mixer::bus::{self, Bus, left_row};
 use super::note::{NoteIndex, Notes};
 use super::part::Part;
+use super::sampler::voice::{Clock, Voice};
 use super::section::{Section, Stretch};
 use super::setup::MAX_OUTPUTS;
 use super::shelf::Shelf;
 use super::stage::Stage;
 use super::state::Config;
 use super::submix::{Slot, Submix};
-use super::voice::{Clock, Voice};
 use crate::limits::SAMPLED_VOICE_THREADS;
 use crate::{patch, thread_pool};
 

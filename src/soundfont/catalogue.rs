@@ -3,13 +3,13 @@
 use std::ops::Range;
 
 use super::error::Fault;
+use super::file::FontFile;
 use super::layer::{Layer, LayerId, loop_repair};
-use super::repairs::Repairs;
 use super::riff::Chunks;
 use super::sample::{Header, SampleChunks};
-use super::source::Source;
 use super::tables::{Level, NAME_BYTES, TableReader, text, u16_at};
 use super::zone::{Zone, ZoneReader};
+use crate::font::Repairs;
 use crate::limits::MAX_PRESET_ZONES;
 
 /// The bank that holds a font's drum kits.
@@ -35,10 +35,10 @@ pub struct Catalogue {
 }
 
 impl Catalogue {
-    pub fn read(source: &Source, repairs: &mut Repairs) -> Result<Self, Fault> {
-        let chunks = Chunks::find_in(source, repairs)?;
+    pub fn read(file: &FontFile, repairs: &mut Repairs) -> Result<Self, Fault> {
+        let chunks = Chunks::find_in(file, repairs)?;
         let mut reader = TableReader {
-            source,
+            file,
             chunks: &chunks,
             repairs,
         };
@@ -51,9 +51,9 @@ impl Catalogue {
 
         let mut catalogue = Self::default();
         if let Some(name) = chunks.get("INAM") {
-            catalogue.name = text(&source.read(name.start, (name.end - name.start).min(256))?);
+            catalogue.name = text(&file.read(name.start, (name.end - name.start).min(256))?);
         }
-        let sample_chunks = sample_chunks(source, &chunks, repairs)?;
+        let sample_chunks = sample_chunks(file, &chunks, repairs)?;
         catalogue.samples = headers
             .iter()
             .map(|it| Header::parse(it, &sample_chunks, repairs))
@@ -169,13 +169,13 @@ fn is_terminal_sample(record: &[u8; 46]) -> bool {
 }
 
 fn sample_chunks(
-    source: &Source,
+    file: &FontFile,
     chunks: &Chunks,
     repairs: &mut Repairs,
 ) -> Result<SampleChunks, Fault> {
     let version = chunks
         .get("ifil")
-        .map(|body| source.read(body.start, 2))
+        .map(|body| file.read(body.start, 2))
         .transpose()?;
     if version.as_deref() == Some(&[1, 0]) {
         return Err(Fault::OtherFormat(

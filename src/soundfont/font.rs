@@ -8,10 +8,10 @@ use parking_lot::Mutex;
 
 use super::catalogue::{Catalogue, DRUM_BANK, Preset};
 use super::error::{Fault, FontError};
+use super::file::FontFile;
 use super::layer::{Layer, LayerId};
 use super::loading::SampleStore;
-use super::repairs::Repairs;
-use super::source::Source;
+use crate::font::Repairs;
 use crate::limits::MAX_NOTE_LAYERS;
 
 /// Every font open in this process, under its canonical path.
@@ -19,7 +19,7 @@ static OPEN_FONTS: Mutex<Vec<(PathBuf, Weak<Font>)>> = Mutex::new(Vec::new());
 
 /// Methods suit the audio thread unless they say that they block.
 pub struct Font {
-    pub(super) source: Source,
+    pub(super) file: FontFile,
     pub(super) catalogue: Catalogue,
     pub(super) store: SampleStore,
     pub(super) repairs: Mutex<Repairs>,
@@ -35,7 +35,7 @@ impl Font {
     }
 
     fn open_shared(path: &Path) -> Result<Arc<Self>, Fault> {
-        let source = Source::open(path)?;
+        let file = FontFile::open(path)?;
         let canonical = path.canonicalize().unwrap_or_else(|_| path.into());
         // Held while reading, so that instances restored side by side still end up with one copy.
         let mut open = OPEN_FONTS.lock();
@@ -45,15 +45,15 @@ impl Font {
             .filter(|(other, _)| *other == canonical)
             .filter_map(|(_, font)| font.upgrade())
             .find(|font| {
-                font.fingerprint() == source.fingerprint
-                    && font.source.stamp() == source.stamp()
+                font.fingerprint() == file.fingerprint
+                    && font.file.stamp() == file.stamp()
                     && !font.store.has_lost_samples()
             });
         if let Some(font) = same {
             return Ok(font);
         }
         let font = Self::read(
-            source,
+            file,
             &path.file_stem().unwrap_or_default().to_string_lossy(),
         )?;
         open.push((canonical, Arc::downgrade(&font)));
@@ -62,23 +62,23 @@ impl Font {
 
     #[cfg(any(test, feature = "internals"))]
     pub fn from_bytes(bytes: &[u8]) -> Result<Arc<Self>, FontError> {
-        Source::in_memory(bytes)
-            .and_then(|source| Self::read(source, "memory"))
+        FontFile::in_memory(bytes)
+            .and_then(|file| Self::read(file, "memory"))
             .map_err(|fault| FontError {
                 path: "memory".into(),
                 fault,
             })
     }
 
-    fn read(source: Source, fallback_name: &str) -> Result<Arc<Self>, Fault> {
+    fn read(file: FontFile, fallback_name: &str) -> Result<Arc<Self>, Fault> {
         let mut repairs = Repairs::default();
-        let mut catalogue = Catalogue::read(&source, &mut repairs)?;
+        let mut catalogue = Catalogue::read(&file, &mut repairs)?;
         if catalogue.name.is_empty() {
             catalogue.name = fallback_name.into();
         }
         let store = SampleStore::new(catalogue.samples.len(), catalogue.presets.len());
         Ok(Arc::new(Self {
-            source,
+            file,
             catalogue,
             store,
             repairs: Mutex::new(repairs),
@@ -100,7 +100,7 @@ impl Font {
     }
 
     pub fn fingerprint(&self) -> u64 {
-        self.source.fingerprint
+        self.file.fingerprint
     }
 
     pub fn find(&self, bank: u16, program: u8) -> Option<usize> {

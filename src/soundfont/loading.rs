@@ -107,16 +107,16 @@ impl Font {
 
     fn read_sample(&self, index: usize) -> Result<Pcm, String> {
         // Headers can all name the same bytes, so the file's size alone is no bound.
-        if self.store.bytes.load(Relaxed) as u64 > self.source.bytes * MAX_FONT_EXPANSION {
+        if self.store.bytes.load(Relaxed) as u64 > self.file.bytes * MAX_FONT_EXPANSION {
             return Err(
                 "the samples take far more memory than the file can explain; the rest are silent"
                     .into(),
             );
         }
         let header = &self.catalogue.samples[index];
-        let pcm = header.read(&self.source, &self.store.decoders);
+        let pcm = header.read(&self.file, &self.store.decoders);
         // Asked afterwards, so that a write during the read is seen too.
-        if !self.source.is_intact() {
+        if !self.file.is_intact() {
             self.store.lost_samples.store(true, Relaxed);
             return Err(
                 "the file changed while in use; open it again to hear the samples not yet loaded"

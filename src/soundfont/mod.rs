@@ -7,15 +7,14 @@
 pub mod builder;
 mod catalogue;
 mod error;
+mod file;
 mod font;
 mod generator;
 mod layer;
 mod loading;
 mod modulator;
-mod repairs;
 mod riff;
 mod sample;
-mod source;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -23,9 +22,9 @@ mod vorbis;
 mod zone;
 
 pub use catalogue::DRUM_BANK;
+pub use file::fingerprint;
 pub use font::Font;
 pub use generator::{Generator, Generators};
 pub use layer::{Layer, LayerId};
 pub use modulator::{Controllers, convex};
 pub use sample::{Pcm, SampleId};
-pub use source::fingerprint;

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::error::Fault;
-use super::repairs::Repairs;
-use super::source::Source;
+use super::file::FontFile;
+use crate::font::Repairs;
 use crate::limits::{MAX_FONT_CHUNKS, MAX_FONT_TABLE_BYTES};
 
 const HEADER_BYTES: u64 = 8;
@@ -17,40 +17,40 @@ pub struct Chunks {
 }
 
 impl Chunks {
-    pub fn find_in(source: &Source, repairs: &mut Repairs) -> Result<Self, Fault> {
-        let head = source.read(0, 512)?;
+    pub fn find_in(file: &FontFile, repairs: &mut Repairs) -> Result<Self, Fault> {
+        let head = file.read(0, 512)?;
         if !head.starts_with(b"RIFF") || head.get(8..12) != Some(b"sfbk") {
             return Err(identify(&head));
         }
         let claimed_bytes = size_field(&head) + HEADER_BYTES;
-        let cut_off_at = (claimed_bytes > source.bytes).then_some(source.bytes);
+        let cut_off_at = (claimed_bytes > file.bytes).then_some(file.bytes);
         let mut chunks = Self {
             found: Vec::new(),
             cut_off_at,
         };
-        chunks.walk(source, LIST_HEADER_BYTES)?;
+        chunks.walk(file, LIST_HEADER_BYTES)?;
         if chunks.get("phdr").is_none()
-            && let Some(at) = search_for_tables(source)?
+            && let Some(at) = search_for_tables(file)?
         {
             repairs.note("a chunk has the wrong size; the tables were found by searching".into());
             chunks
                 .found
                 .iter_mut()
                 .for_each(|(_, body)| body.end = body.end.min(at).max(body.start));
-            chunks.walk(source, at)?;
+            chunks.walk(file, at)?;
         }
-        if claimed_bytes != source.bytes {
+        if claimed_bytes != file.bytes {
             repairs.note(format!(
                 "the header gives a size of {claimed_bytes} bytes; the real {} were used",
-                source.bytes
+                file.bytes
             ));
         }
         Ok(chunks)
     }
 
-    fn walk(&mut self, source: &Source, mut at: u64) -> Result<(), Fault> {
+    fn walk(&mut self, file: &FontFile, mut at: u64) -> Result<(), Fault> {
         for _ in 0..MAX_FONT_CHUNKS {
-            let header = source.read(at, HEADER_BYTES)?;
+            let header = file.read(at, HEADER_BYTES)?;
             let Some(&name) = header
                 .first_chunk()
                 .filter(|_| header.len() == 8 && is_name(&header))
@@ -63,10 +63,10 @@ impl Chunks {
             }
             let start = at + HEADER_BYTES;
             let size = size_field(&header);
-            at = (start + size).min(source.bytes);
+            at = (start + size).min(file.bytes);
             self.found.push((name, start..at));
             // An odd chunk should be padded, but MuseScore's are not.
-            if size % 2 == 1 && !is_name(&source.read(at, 4)?) {
+            if size % 2 == 1 && !is_name(&file.read(at, 4)?) {
                 at += 1;
             }
         }
@@ -102,9 +102,9 @@ fn is_name(bytes: &[u8]) -> bool {
     })
 }
 
-fn search_for_tables(source: &Source) -> Result<Option<u64>, Fault> {
-    let from = source.bytes.saturating_sub(MAX_FONT_TABLE_BYTES);
-    let tail = source.read(from, MAX_FONT_TABLE_BYTES)?;
+fn search_for_tables(file: &FontFile) -> Result<Option<u64>, Fault> {
+    let from = file.bytes.saturating_sub(MAX_FONT_TABLE_BYTES);
+    let tail = file.read(from, MAX_FONT_TABLE_BYTES)?;
     let found = tail.windows(8).rposition(|window| window == b"pdtaphdr");
     Ok(found.map(|offset| from + offset as u64 + 4))
 }

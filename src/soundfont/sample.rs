@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::repairs::Repairs;
-use super::source::Source;
+use super::file::FontFile;
 use super::tables::{NAME_BYTES, text, u16_at, u32_at};
 use super::vorbis::Decoders;
+use crate::font::Repairs;
 use crate::limits::MAX_SAMPLE_FRAMES;
 
 const VORBIS_FLAG: u16 = 0x10;
@@ -150,7 +150,7 @@ impl Header {
         matches!(self.storage, Storage::Vorbis(_))
     }
 
-    pub fn read(&self, source: &Source, decoders: &Decoders) -> Result<Pcm, String> {
+    pub fn read(&self, file: &FontFile, decoders: &Decoders) -> Result<Pcm, String> {
         let unreadable = |error| format!("it cannot be read ({error})");
         match self.storage {
             Storage::Absent => Ok(Pcm::default()),
@@ -160,20 +160,18 @@ impl Header {
                 low_bytes_at,
             } => {
                 let mut frames = vec![0i16; count];
-                source
-                    .read_into(at, bytemuck::cast_slice_mut(&mut frames))
+                file.read_into(at, bytemuck::cast_slice_mut(&mut frames))
                     .map_err(unreadable)?;
                 frames
                     .iter_mut()
                     .for_each(|frame| *frame = i16::from_le(*frame));
                 let mut low = vec![0; low_bytes_at.map_or(0, |_| count)];
-                source
-                    .read_into(low_bytes_at.unwrap_or(0), &mut low)
+                file.read_into(low_bytes_at.unwrap_or(0), &mut low)
                     .map_err(unreadable)?;
                 Ok(Pcm::new(frames, low.into_iter().map(i16::from).collect()))
             }
             Storage::Vorbis(ref bytes) => {
-                let packed = source
+                let packed = file
                     .read(bytes.start, bytes.end - bytes.start)
                     .map_err(unreadable)?;
                 let frames = decoders

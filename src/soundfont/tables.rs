@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::error::Fault;
-use super::repairs::Repairs;
+use super::file::FontFile;
 use super::riff::Chunks;
-use super::source::Source;
+use crate::font::Repairs;
 use crate::limits::{MAX_FONT_TABLE_BYTES, MAX_FONT_ZONES};
 
 pub const NAME_BYTES: usize = 20;
@@ -33,7 +33,7 @@ pub fn text(bytes: &[u8]) -> String {
 }
 
 pub struct TableReader<'a> {
-    pub source: &'a Source,
+    pub file: &'a FontFile,
     pub chunks: &'a Chunks,
     pub repairs: &'a mut Repairs,
 }
@@ -62,7 +62,7 @@ impl TableReader<'_> {
         if body.end - body.start > MAX_FONT_TABLE_BYTES {
             return Err(Fault::HugeTable(name));
         }
-        let bytes = self.source.read(body.start, body.end - body.start)?;
+        let bytes = self.file.read(body.start, body.end - body.start)?;
         let (records, rest) = bytes.as_chunks();
         if !rest.is_empty() {
             self.repairs.note(format!(

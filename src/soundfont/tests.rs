@@ -364,7 +364,7 @@ fn a_font_plays_on_after_its_file_is_touched_and_removed() {
 fn the_fingerprint_never_changes() {
     let bytes: Vec<u8> = (0..200_000u32).map(|index| (index % 251) as u8).collect();
     assert_eq!(
-        source::Source::in_memory(&bytes).unwrap().fingerprint,
+        file::FontFile::in_memory(&bytes).unwrap().fingerprint,
         13_463_526_703_336_707_035
     );
 }

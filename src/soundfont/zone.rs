@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::generator::{self, Generator, Generators};
 use super::modulator::Modulator;
-use super::repairs::Repairs;
 use super::tables::{RawZone, u16_at};
+use crate::font::Repairs;
 
 #[derive(Clone)]
 pub struct Zone {

@@ -1,20 +1,20 @@
 //! One layer of one note. A voice holds only control values; the stage makes the sound.
 
-use super::bus::Route;
-use super::envelope::{Envelope, Lfo, Pace, Stage};
-use super::knobs::Knobs;
-use super::note::{Hold, Note, NoteIndex};
-use super::part::PartState;
-use super::shelf::Shelf;
-use super::stage::{Filtering, Job};
-use super::timbre::{
-    Global, LOWEST_CUTOFF_CENTS, OPEN_CUTOFF_CENTS, Sends, Timbre, Voicing, ZERO_CENTS_HZ,
-    delay_seconds, scale,
-};
 use crate::dsp::chunk::CHUNK_FRAMES;
 use crate::dsp::lowpass::Tuning;
 use crate::dsp::resampler::{Cursor, MAX_SPEED, Speed, Sweep};
 use crate::dsp::units::{cents_to_ratio, db_to_gain};
+use crate::engine::knobs::Knobs;
+use crate::engine::mixer::bus::Route;
+use crate::engine::note::{Hold, Note, NoteIndex};
+use crate::engine::part::PartState;
+use crate::engine::sampler::envelope::{Envelope, Lfo, Pace, Stage};
+use crate::engine::shelf::Shelf;
+use crate::engine::stage::{Filtering, Job};
+use crate::engine::timbre::{
+    Global, LOWEST_CUTOFF_CENTS, OPEN_CUTOFF_CENTS, Sends, Timbre, Voicing, ZERO_CENTS_HZ,
+    delay_seconds, scale,
+};
 use crate::soundfont::{Generator, LayerId, Pcm};
 
 /// How long a choked or stolen voice takes to go, and a change of level to arrive.

@@ -3,13 +3,13 @@
 use std::f32::consts::SQRT_2;
 use std::sync::Arc;
 
-use super::bus::Bus;
-use super::controls::cc;
+use super::mixer::bus::Bus;
 use super::note::{Note, NoteIndex, Notes};
 use super::part::{Meters, Part, PartState};
 use super::state::Config;
 use super::timbre::{Global, place};
 use super::voices::Voices;
+use crate::channels::channel::cc;
 use crate::patch::{self, NoteStart, Player, Program, VoiceId, VoiceInputs};
 
 /// Glides move on a grid of this many frames, whatever the host's blocks.

@@ -1,6 +1,6 @@
 //! MIDI Polyphonic Expression: a channel for each note, all playing the sound of their manager.
 
-use super::part::{CHANNELS, Part};
+use crate::engine::{CHANNELS, Part};
 
 const LAST_CHANNEL: u8 = CHANNELS as u8 - 1;
 const MEMBER_BEND_SEMITONES: f32 = 48.0;

@@ -1,11 +1,11 @@
 //! After the voices: the effects, the output gain and the limiters.
 
-use super::bus::add;
-use super::knobs::GLIDE_SECONDS;
-use super::setup::{MAX_OUTPUTS, Setup};
-use super::voice::FADE_SECONDS;
 use crate::dsp::effects::{Chorus, Limiter, Reverb};
 use crate::dsp::units::db_to_gain;
+use crate::engine::knobs::GLIDE_SECONDS;
+use crate::engine::mixer::bus::add;
+use crate::engine::sampler::voice::FADE_SECONDS;
+use crate::engine::setup::{MAX_OUTPUTS, Setup};
 
 /// At this setting and below, Gain is off.
 const SILENT_GAIN_DB: f32 = -120.0;
@@ -78,7 +78,7 @@ struct Effects {
 
 pub struct Master {
     /// Into the reverb and the chorus. Voices add to them, and `finish` empties them.
-    pub(super) sends: [Vec<f32>; 2],
+    pub sends: [Vec<f32>; 2],
     /// A stand-in does nothing but gather the sends here, for the real master to take later.
     pub kept_sends: Option<[Vec<f32>; 2]>,
     effects: Option<Effects>,

@@ -33,7 +33,7 @@ enum Store {
     Memory(Vec<u8>),
 }
 
-pub struct Source {
+pub struct FontFile {
     store: Store,
     pub bytes: u64,
     pub fingerprint: u64,
@@ -41,10 +41,10 @@ pub struct Source {
 
 /// A quick hash of a font's content, for finding it again after a move.
 pub fn fingerprint(path: &Path) -> Option<u64> {
-    Source::open(path).ok().map(|source| source.fingerprint)
+    FontFile::open(path).ok().map(|opened| opened.fingerprint)
 }
 
-impl Source {
+impl FontFile {
     pub fn open(path: &Path) -> Result<Self, Fault> {
         // Asked first, because merely opening a pipe can wait for ever.
         if !fs::metadata(path)?.is_file() {
@@ -64,13 +64,13 @@ impl Source {
     }
 
     fn new(store: Store, bytes: u64) -> Result<Self, Fault> {
-        let mut source = Self {
+        let mut opened = Self {
             store,
             bytes,
             fingerprint: 0,
         };
-        source.fingerprint = source.hash()?;
-        Ok(source)
+        opened.fingerprint = opened.hash()?;
+        Ok(opened)
     }
 
     /// Saved projects hold this value, so what it covers can never change: the length, both ends

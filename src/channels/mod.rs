@@ -1,0 +1,4 @@
+//! The state of MIDI channels.
+
+pub mod channel;
+pub mod mpe;

@@ -1,0 +1,4 @@
+//! From buses to outputs.
+
+pub mod bus;
+pub mod master;

@@ -1,0 +1,4 @@
+//! Plays samples.
+
+pub mod envelope;
+pub mod voice;

@@ -1,0 +1,5 @@
+//! Sampled instruments.
+
+mod repairs;
+
+pub use repairs::Repairs;
