@@ -58,6 +58,9 @@ const SWITCH: Unit = Unit::OneOf(&["Off", "On"]);
 const NO_PROGRAM: &str = "As written";
 
 impl Parameter {
+    /// So many of the first are knobs, which shape the sound and move smoothly.
+    pub const KNOBS: usize = 8 + MACROS;
+
     #[rustfmt::skip]
     pub const ALL: [Self; 16 + MACROS] = [
         Self::Gain, Self::Cutoff, Self::Resonance, Self::FilterEnv,

@@ -1,200 +1,180 @@
-//! A part's controllers, and the parameters that are set through them.
+//! One channel: its controllers, its choice of sound and its portamento.
 
-use crate::soundfont::Generators;
+use super::parameters::{CENTRE, Parameters, Rpn};
+use crate::midi::{Standard, cc};
 
-pub use crate::midi::cc;
-
-/// The middle of a 14-bit value.
-pub const CENTRE: u16 = 8192;
 const NO_PARAMETER: u8 = 127;
-/// The NRPN page on which the SoundFont specification puts its generators.
-const GENERATOR_PAGE: u8 = 120;
-/// What the default modulator gives the mod wheel.
-const MOD_WHEEL_CENTS: f32 = 50.0;
+const GM2_DRUM_BANK: u8 = 120;
+const GM2_MELODIC_BANK: u8 = 121;
 
-/// The registered parameters, by their numbers.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Rpn {
-    BendRange = 0,
-    FineTuning = 1,
-    CoarseTuning = 2,
-    ModulationRange = 5,
-    MpeMembers = 6,
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Selection {
+    pub drums: bool,
+    pub bank: u16,
+    pub program: u8,
 }
 
-#[derive(Clone)]
-pub struct Controls {
-    pub values: [u8; 128],
-    pub bend: u16,
-    pub pressure: u8,
-    pub nrpn: Generators<i16>,
-    pub mono: bool,
+pub struct Channel {
+    controllers: [u8; 128],
+    bend: u16,
+    pressure: u8,
+    parameters: Parameters,
+    selection: Selection,
+    first_selection: Selection,
+    /// Whether it plays drums unless a bank says otherwise.
+    is_drum_part: bool,
+    mono: bool,
     /// Where the next note glides from, whether or not portamento is on.
-    pub portamento_from: Option<u8>,
-    pub last_key: Option<u8>,
-    /// 14 bits for each `Rpn`.
-    registered: [u16; 7],
-    entering_nrpn: bool,
-    /// Hundreds and thousands chosen so far of the next generator's number.
-    generator_base: u16,
-    generator: Option<u16>,
+    portamento_from: Option<u8>,
+    last_key: Option<u8>,
 }
 
-impl Default for Controls {
-    fn default() -> Self {
-        let mut controls = Self {
-            values: [0; 128],
+impl Channel {
+    pub(super) fn new(selection: Selection) -> Self {
+        let mut channel = Self {
+            controllers: std::array::from_fn(|number| match number as u8 {
+                cc::VOLUME => 100,
+                cc::REVERB => 40,
+                cc::BALANCE | cc::PAN | cc::FIRST_SOUND_CONTROL..=cc::LAST_SOUND_CONTROL => 64,
+                _ => 0,
+            }),
             bend: CENTRE,
             pressure: 0,
-            nrpn: Generators::ZERO,
+            parameters: Parameters::new(),
+            selection,
+            first_selection: selection,
+            is_drum_part: selection.drums,
             mono: false,
             portamento_from: None,
             last_key: None,
-            registered: [2 << 7, CENTRE, CENTRE, 0, 0, 64, 0],
-            entering_nrpn: false,
-            generator_base: 0,
-            generator: None,
         };
-        let centred =
-            (cc::FIRST_SOUND_CONTROL..=cc::LAST_SOUND_CONTROL).chain([cc::BALANCE, cc::PAN]);
-        for (number, value) in centred
-            .map(|number| (number, 64))
-            .chain([(cc::VOLUME, 100), (cc::REVERB, 40)])
-        {
-            controls.values[usize::from(number)] = value;
+        channel.reset_controllers();
+        channel
+    }
+
+    pub(super) fn reset(&mut self) {
+        *self = Self::new(self.first_selection);
+    }
+
+    /// Leaves the mix, the sound and the tuning as they are.
+    fn reset_controllers(&mut self) {
+        for (number, value) in (0..).zip(&mut self.controllers) {
+            match number {
+                cc::BANK | cc::BANK_FINE | cc::PORTAMENTO_TIME => {}
+                cc::VOLUME | cc::BALANCE | cc::PAN | cc::REVERB..=cc::LAST_EFFECT => {}
+                cc::FIRST_SOUND_CONTROL..=cc::LAST_SOUND_CONTROL => {}
+                cc::EXPRESSION => *value = 127,
+                cc::NRPN_FINE..=cc::RPN => *value = NO_PARAMETER,
+                _ => *value = 0,
+            }
         }
-        controls.reset();
-        controls
-    }
-}
-
-impl Controls {
-    /// Reset All Controllers, which leaves the mix, the sound and the tuning as they are.
-    pub fn reset(&mut self) {
-        for (number, value) in (0..).zip(&mut self.values) {
-            *value = match number {
-                cc::BANK
-                | cc::BANK_FINE
-                | cc::PORTAMENTO_TIME
-                | cc::VOLUME
-                | cc::BALANCE
-                | cc::PAN => *value,
-                cc::FIRST_SOUND_CONTROL..=cc::LAST_SOUND_CONTROL | cc::REVERB..=cc::LAST_EFFECT => {
-                    *value
-                }
-                cc::EXPRESSION => 127,
-                cc::NRPN_FINE..=cc::RPN => NO_PARAMETER,
-                _ => 0,
-            };
-        }
-        (self.bend, self.pressure, self.nrpn) = (CENTRE, 0, Generators::ZERO);
-        (self.portamento_from, self.generator, self.generator_base) = (None, None, 0);
-    }
-
-    pub fn get(&self, number: u8) -> u8 {
-        self.values[usize::from(number & 127)]
-    }
-
-    pub fn is_on(&self, pedal: u8) -> bool {
-        self.get(pedal) >= 64
+        self.bend = CENTRE;
+        self.pressure = 0;
+        self.portamento_from = None;
+        self.parameters.clear_offsets();
     }
 
     /// Returns the registered parameter that this changed, if any.
-    pub fn set(&mut self, number: u8, value: u8) -> Option<Rpn> {
-        self.values[usize::from(number & 127)] = value;
+    pub(super) fn control(&mut self, number: u8, value: u8) -> Option<Rpn> {
+        self.controllers[usize::from(number & 127)] = value;
         match number {
             cc::PORTAMENTO_FROM => self.portamento_from = Some(value),
-            cc::NRPN_FINE..=cc::RPN => self.select(number, value),
+            cc::RESET_CONTROLLERS => self.reset_controllers(),
+            cc::MONO | cc::POLY => self.mono = number == cc::MONO,
+            cc::NRPN_FINE..=cc::RPN => {
+                self.controllers[usize::from(cc::DATA_FINE)] = 0;
+                self.parameters.select(number, value);
+            }
             cc::DATA | cc::DATA_FINE | cc::INCREMENT | cc::DECREMENT => {
-                return self.enter(number, value);
+                return self.parameters.enter(number, &self.controllers);
             }
             _ => {}
         }
         None
     }
 
-    fn select(&mut self, number: u8, value: u8) {
-        self.entering_nrpn = matches!(number, cc::NRPN | cc::NRPN_FINE);
-        self.values[usize::from(cc::DATA_FINE)] = 0;
-        match (number, value) {
-            (cc::NRPN_FINE, 100..=102) => {
-                self.generator_base = self
-                    .generator_base
-                    .saturating_add(10u16.pow(u32::from(value) - 98));
-            }
-            (cc::NRPN_FINE, _) => {
-                self.generator =
-                    Some(std::mem::take(&mut self.generator_base).saturating_add(value.into()));
-            }
-            _ => self.generator_base = 0,
-        }
+    pub(super) fn set_bend(&mut self, value: u16) {
+        self.bend = value.min(0x3fff);
     }
 
-    fn enter(&mut self, number: u8, value: u8) -> Option<Rpn> {
-        let both_halves = u16::from(self.get(cc::DATA)) << 7 | u16::from(self.get(cc::DATA_FINE));
-        if self.entering_nrpn {
-            if let (GENERATOR_PAGE, Some(generator), cc::DATA | cc::DATA_FINE) =
-                (self.get(cc::NRPN), self.generator, number)
-            {
-                self.nrpn.set_by_nrpn(generator, both_halves);
-            }
-            return None;
-        }
-        let all = [
-            Rpn::BendRange,
-            Rpn::FineTuning,
-            Rpn::CoarseTuning,
-            Rpn::ModulationRange,
-            Rpn::MpeMembers,
-        ];
-        let rpn = all
-            .into_iter()
-            .find(|&rpn| (0, rpn as u8) == (self.get(cc::RPN), self.get(cc::RPN_FINE)))?;
-        let step = if matches!(rpn, Rpn::CoarseTuning | Rpn::MpeMembers) {
-            128
-        } else {
-            1
+    pub(super) fn set_pressure(&mut self, pressure: u8) {
+        self.pressure = pressure.min(127);
+    }
+
+    pub(super) fn set_drum_part(&mut self, drums: bool) {
+        self.is_drum_part = drums;
+        self.selection.drums = drums;
+    }
+
+    /// The bank controllers count only now.
+    pub(super) fn change_program(&mut self, program: u8, standard: Standard) {
+        let fine = self.get(cc::BANK_FINE);
+        let (drums, bank) = match (standard, self.get(cc::BANK)) {
+            (_, GM2_DRUM_BANK) | (Standard::Xg, 126 | 127) => (true, 0),
+            (_, GM2_MELODIC_BANK) => (false, fine),
+            (Standard::Xg, 0) => (self.is_drum_part, fine),
+            (_, coarse) => (self.is_drum_part, coarse),
         };
-        let stored = &mut self.registered[rpn as usize];
-        *stored = match number {
-            cc::DATA => both_halves,
-            cc::DATA_FINE => *stored & !127 | u16::from(value),
-            cc::INCREMENT => (*stored + step).min(0x3fff),
-            _ => stored.saturating_sub(step),
+        self.selection = Selection {
+            drums,
+            bank: bank.into(),
+            program: program.min(127),
         };
-        Some(rpn)
     }
 
-    /// The upper and lower seven bits of a registered parameter.
-    pub fn halves(&self, rpn: Rpn) -> (u8, u8) {
-        let value = self.registered[rpn as usize];
-        ((value >> 7) as u8, value as u8 & 127)
-    }
-
-    pub fn bend_range_semitones(&self) -> f32 {
-        let (semitones, cents) = self.halves(Rpn::BendRange);
-        f32::from(semitones) + f32::from(cents) / 100.0
-    }
-
-    /// From -1 to 1.
-    pub fn bend_position(&self) -> f32 {
-        f32::from(self.bend) / f32::from(CENTRE) - 1.0
-    }
-
-    pub fn tuning_cents(&self) -> f32 {
-        let fine = f32::from(self.registered[Rpn::FineTuning as usize]) / f32::from(CENTRE) - 1.0;
-        100.0 * (f32::from(self.halves(Rpn::CoarseTuning).0) - 64.0 + fine)
-    }
-
-    /// The vibrato that the modulation range adds to what the default modulator gives.
-    pub fn extra_vibrato_cents(&self) -> f32 {
-        let range_cents =
-            f32::from(self.registered[Rpn::ModulationRange as usize]) * (100.0 / 128.0);
-        (range_cents - MOD_WHEEL_CENTS) * f32::from(self.get(cc::MOD_WHEEL)) / 128.0
+    /// How many semitones from its key a new note starts. The last may not have arrived yet.
+    pub fn start_portamento(&mut self, key: u8, unfinished_semitones: f32) -> f32 {
+        let last = self
+            .last_key
+            .replace(key)
+            .filter(|_| self.is_on(cc::PORTAMENTO));
+        let named = self.portamento_from.take().map(f32::from);
+        let from = named.or(last.map(|last| f32::from(last) + unfinished_semitones));
+        from.filter(|_| !self.selection.drums)
+            .map_or(0.0, |from| from - f32::from(key))
     }
 
     /// General MIDI leaves the curve open. This one gives a fifth of a second at the middle.
     pub fn portamento_seconds(&self) -> f32 {
         0.005 * ((f32::from(self.get(cc::PORTAMENTO_TIME)) / 12.0).exp2() - 1.0)
+    }
+
+    pub fn controllers(&self) -> &[u8; 128] {
+        &self.controllers
+    }
+
+    pub fn get(&self, number: u8) -> u8 {
+        self.controllers[usize::from(number & 127)]
+    }
+
+    pub fn is_on(&self, switch: u8) -> bool {
+        self.get(switch) >= 64
+    }
+
+    /// A pan or balance controller, from about -1 to 1.
+    pub fn position(&self, number: u8) -> f32 {
+        (f32::from(self.get(number)) - 64.0) / 63.0
+    }
+
+    /// From -1 to 1.
+    pub fn bend(&self) -> f32 {
+        f32::from(self.bend) / f32::from(CENTRE) - 1.0
+    }
+
+    /// 0 to 127.
+    pub fn pressure(&self) -> f32 {
+        self.pressure.into()
+    }
+
+    pub fn parameters(&self) -> &Parameters {
+        &self.parameters
+    }
+
+    pub fn selection(&self) -> Selection {
+        self.selection
+    }
+
+    pub(super) fn is_mono(&self) -> bool {
+        (self.mono || self.is_on(cc::LEGATO)) && !self.selection.drums
     }
 }

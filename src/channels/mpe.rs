@@ -1,20 +1,20 @@
 //! MIDI Polyphonic Expression: a channel for each note, all playing the sound of their manager.
 
-use crate::engine::{CHANNELS, Part};
+use crate::midi::CHANNELS;
 
-const LAST_CHANNEL: u8 = CHANNELS as u8 - 1;
+const LAST_CHANNEL: u8 = CHANNELS - 1;
+const MANAGERS: [u8; 2] = [0, LAST_CHANNEL];
 const MEMBER_BEND_SEMITONES: f32 = 48.0;
 
-#[derive(Clone, Copy)]
 pub struct Zones {
-    /// The members of the zone managed by the first channel, and by the last.
+    /// How many each manager has.
     members: [u8; 2],
     bend_semitones: [f32; 2],
 }
 
 impl Zones {
     /// When on, the first channel manages all the others.
-    pub fn new(on: bool) -> Self {
+    pub(super) fn new(on: bool) -> Self {
         Self {
             members: [if on { LAST_CHANNEL } else { 0 }, 0],
             bend_semitones: [MEMBER_BEND_SEMITONES; 2],
@@ -22,44 +22,41 @@ impl Zones {
     }
 
     /// The configuration message. A zone that grows pushes the other back.
-    pub fn configure(&mut self, manager: u8, members: u8) {
-        let Some(zone) = [0, LAST_CHANNEL]
-            .iter()
-            .position(|&channel| channel == manager)
-        else {
+    pub(super) fn configure(&mut self, manager: u8, members: u8) {
+        let Some(zone) = MANAGERS.iter().position(|&channel| channel == manager) else {
             return;
         };
         self.members[zone] = members.min(LAST_CHANNEL);
         self.bend_semitones[zone] = MEMBER_BEND_SEMITONES;
         if members > 0 {
-            self.members[1 - zone] =
-                self.members[1 - zone].min((LAST_CHANNEL - 1).saturating_sub(members));
+            let room = (LAST_CHANNEL - 1).saturating_sub(members);
+            self.members[1 - zone] = self.members[1 - zone].min(room);
         }
     }
 
-    fn zone_of(&self, member: Part) -> Option<usize> {
-        let channel = member.as_channel()?;
-        let distances = [channel, LAST_CHANNEL - channel];
-        (0..2).find(|&zone| (1..=self.members[zone]).contains(&distances[zone]))
+    fn zone_of(&self, member: usize) -> Option<usize> {
+        let channel = u8::try_from(member).ok().filter(|&it| it < CHANNELS)?;
+        (0..2).find(|&zone| (1..=self.members[zone]).contains(&channel.abs_diff(MANAGERS[zone])))
     }
 
-    pub fn is_manager(&self, part: Part) -> bool {
-        (0..2)
-            .any(|zone| self.members[zone] > 0 && part == Part::channel(zone as u8 * LAST_CHANNEL))
+    /// As a member or as a manager.
+    pub(super) fn includes(&self, channel: usize) -> bool {
+        let manages =
+            |zone: usize| self.members[zone] > 0 && channel == usize::from(MANAGERS[zone]);
+        (0..2).any(manages) || self.zone_of(channel).is_some()
     }
 
-    pub fn manager_of(&self, member: Part) -> Option<Part> {
-        self.zone_of(member)
-            .map(|zone| Part::channel(zone as u8 * LAST_CHANNEL))
+    pub fn manager_of(&self, member: usize) -> Option<u8> {
+        self.zone_of(member).map(|zone| MANAGERS[zone])
     }
 
-    pub fn bend_semitones(&self, member: Part) -> f32 {
-        self.zone_of(member)
-            .map_or(0.0, |zone| self.bend_semitones[zone])
+    /// None for a channel that is no member.
+    pub fn bend_semitones(&self, member: usize) -> Option<f32> {
+        self.zone_of(member).map(|zone| self.bend_semitones[zone])
     }
 
     /// What one member is told holds for its whole zone.
-    pub fn set_bend_semitones(&mut self, member: Part, semitones: f32) {
+    pub(super) fn set_bend_semitones(&mut self, member: usize, semitones: f32) {
         if let Some(zone) = self.zone_of(member) {
             self.bend_semitones[zone] = semitones;
         }

@@ -11,7 +11,7 @@ use super::units::exp2;
 
 /// Each frame waits on the one before, so two vectors of voices keep the processor busy.
 const VECTORS: usize = 2;
-const BATCH: usize = VECTORS * LANES;
+pub const FILTERS: usize = VECTORS * LANES;
 /// Added now and then, 250 dB below the resampler's full scale,
 /// so that a silent input never decays into denormals.
 const DENORMAL_GUARD: f32 = 1e-4;
@@ -44,134 +44,151 @@ fn coefficients(cutoff_octaves: f32, damping: f32) -> [f32; 3] {
     ]
 }
 
-/// What one voice's filter carries from chunk to chunk: its band and low states, then its three
-/// coefficients and whether it is in a batch, padded so that eight can be transposed into lanes.
-#[derive(Clone, Copy, Default)]
-#[repr(align(32))]
-pub struct Lowpass([f32; LANES]);
-
-impl Lowpass {
-    const IS_BATCHED: usize = 5;
-
-    fn new(low: f32, [keep, cross, drive]: [f32; 3]) -> Self {
-        Self([0.0, low, keep, cross, drive, 0.0, 0.0, 0.0])
-    }
-
-    pub fn at_rest(tuning: Tuning) -> Self {
-        Self::new(0.0, coefficients(tuning.cutoff_octaves, tuning.damping))
-    }
-
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Onset {
+    #[default]
+    Continued,
+    FromSilence,
     /// Takes over a signal that has been sounding unfiltered, with no step.
-    pub fn taking_over(next: &Chunk) -> Self {
-        let [first, second, ..] = next.0[0];
-        Self::new(first - 0.5 * (second - first), OPEN)
-    }
+    MidSound,
 }
 
-/// Chunks to be filtered, each while its filter glides to a new tuning. No lane affects another.
+/// What is left to do to a chunk.
+#[derive(Clone, Copy)]
+pub struct Unfiltered {
+    /// The filter glides to it during the chunk.
+    pub tuning: Tuning,
+    pub onset: Onset,
+    /// At the chunk's start and its end. They apply after the filter.
+    pub gains: [f32; 2],
+}
+
+/// A chunk for some of a bank's filters.
 #[derive(Default)]
-pub struct Batch {
-    lanes: usize,
-    chunks: [u32; BATCH],
-    filters: [u32; BATCH],
-    cutoffs_octaves: [f32; BATCH],
-    dampings: [f32; BATCH],
+pub struct FilterStep {
+    /// A bit for each filter that has one, and for each that starts with it.
+    active: u32,
+    starting: u32,
+    chunks: [usize; FILTERS],
+    onsets: [Onset; FILTERS],
+    cutoffs_octaves: [f32; FILTERS],
+    dampings: [f32; FILTERS],
+    gains: [[f32; 2]; FILTERS],
 }
 
-impl Batch {
-    /// False if it is full, or has this filter already: the next chunk needs what that one leaves.
+impl FilterStep {
     #[inline(always)]
-    pub fn has_room_for(&self, filter: &Lowpass) -> bool {
-        self.lanes < BATCH && filter.0[Lowpass::IS_BATCHED].to_bits() == 0
+    pub fn set(&mut self, filter: usize, chunk: usize, work: Unfiltered) {
+        self.active |= 1 << filter;
+        self.starting |= u32::from(work.onset != Onset::Continued) << filter;
+        self.chunks[filter] = chunk;
+        self.onsets[filter] = work.onset;
+        self.cutoffs_octaves[filter] = work.tuning.cutoff_octaves;
+        self.dampings[filter] = work.tuning.damping;
+        self.gains[filter] = work.gains;
     }
+}
 
-    #[inline(always)]
-    pub fn push(&mut self, chunk: usize, filters: &mut [Lowpass], filter: usize, tuning: Tuning) {
-        filters[filter].0[Lowpass::IS_BATCHED] = 1.0;
-        self.add_lane(chunk as u32, filter as u32, tuning);
-    }
+/// The band and low states of each filter, then its three coefficients.
+type States = [[f32; FILTERS]; 5];
 
-    #[inline(always)]
-    fn add_lane(&mut self, chunk: u32, filter: u32, tuning: Tuning) {
-        let lane = self.lanes;
-        self.chunks[lane] = chunk;
-        self.filters[lane] = filter;
-        self.cutoffs_octaves[lane] = tuning.cutoff_octaves;
-        self.dampings[lane] = tuning.damping;
-        self.lanes += 1;
-    }
+/// No filter affects another.
+#[derive(Default)]
+pub struct FilterBank(States);
 
-    /// Filters the chunks in place, and leaves the batch empty.
+impl FilterBank {
+    /// Works in place, and leaves the step empty. Idle filters scribble on the last of `chunks`.
     #[inline(always)]
-    pub fn run<S: Simd>(&mut self, simd: S, filters: &mut [Lowpass], chunks: &mut [Chunk]) {
-        let Some(last) = self.lanes.checked_sub(1) else {
+    pub fn run<S: Simd>(&mut self, simd: S, step: &mut FilterStep, chunks: &mut [Chunk]) {
+        let active = std::mem::take(&mut step.active);
+        if active == 0 {
             return;
-        };
-        // Spare lanes repeat the last, and so write what it writes.
-        let tuning = Tuning {
-            cutoff_octaves: self.cutoffs_octaves[last],
-            damping: self.dampings[last],
-        };
-        while self.lanes < BATCH {
-            self.add_lane(self.chunks[last], self.filters[last], tuning);
         }
-        self.lanes = 0;
-        let mut targets = [[0.0; BATCH]; 3];
-        let tunings = self.cutoffs_octaves.iter().zip(&self.dampings);
-        for (lane, (&cutoff_octaves, &damping)) in tunings.enumerate() {
-            [targets[0][lane], targets[1][lane], targets[2][lane]] =
-                coefficients(cutoff_octaves, damping);
+        let is_active = |filter: usize| active >> filter & 1 == 1;
+        let spare = chunks.len() - 1;
+        chunks[spare] = Chunk::default();
+        let mut after = States::default();
+        for filter in 0..FILTERS {
+            step.chunks[filter] = if is_active(filter) {
+                step.chunks[filter]
+            } else {
+                spare
+            };
         }
+        for filter in 0..FILTERS {
+            [after[2][filter], after[3][filter], after[4][filter]] =
+                coefficients(step.cutoffs_octaves[filter], step.dampings[filter]);
+        }
+        while step.starting != 0 {
+            let filter = step.starting.trailing_zeros() as usize;
+            step.starting &= step.starting - 1;
+            let [first, second, ..] = chunks[step.chunks[filter]].0[0];
+            let state = match step.onsets[filter] {
+                Onset::MidSound => [
+                    0.0,
+                    first - 0.5 * (second - first),
+                    OPEN[0],
+                    OPEN[1],
+                    OPEN[2],
+                ],
+                _ => [
+                    0.0,
+                    0.0,
+                    after[2][filter],
+                    after[3][filter],
+                    after[4][filter],
+                ],
+            };
+            (0..5).for_each(|term| self.0[term][filter] = state[term]);
+        }
+        self.recur(simd, &mut after, &step.chunks, chunks);
+        for (own, after) in self.0.iter_mut().zip(&after) {
+            for filter in 0..FILTERS {
+                own[filter] = if is_active(filter) {
+                    after[filter]
+                } else {
+                    own[filter]
+                };
+            }
+        }
+        for filter in (0..FILTERS).filter(|&filter| is_active(filter)) {
+            // The recursion leaves the sum of two states, where the output is their mean.
+            let [from, to] = step.gains[filter];
+            chunks[step.chunks[filter]].scale(simd, [0.5 * from, 0.5 * to]);
+        }
+    }
 
+    /// Glides to the coefficients in `after`, and leaves the states there.
+    #[inline(always)]
+    fn recur<S: Simd>(
+        &self,
+        simd: S,
+        after: &mut States,
+        places: &[usize; FILTERS],
+        chunks: &mut [Chunk],
+    ) {
+        assert!(places.iter().all(|&place| place < chunks.len()));
         let zero = simd.splat(0.0);
-        let mut states = [[zero; LANES]; VECTORS];
+        let mut states = [[zero; 5]; VECTORS];
         let mut slopes = [[zero; 3]; VECTORS];
         for (vector, state) in states.iter_mut().enumerate() {
-            for (place, row) in state.iter_mut().enumerate() {
-                *row = simd.load(&filters[self.filters[vector * LANES + place] as usize].0);
+            for (state, own) in state.iter_mut().zip(&self.0) {
+                *state = simd.load(&own.as_chunks().0[vector]);
             }
-            *state = simd.transpose(*state);
             for term in 0..3 {
                 let distance = simd.sub(
-                    simd.load(&targets[term].as_chunks().0[vector]),
+                    simd.load(&after[2 + term].as_chunks().0[vector]),
                     state[2 + term],
                 );
                 slopes[vector][term] = simd.mul(distance, simd.splat(1.0 / GROUPS as f32));
             }
         }
-        self.recur(simd, &mut states, &slopes, chunks);
-        for (vector, state) in states.iter_mut().enumerate() {
-            for term in 0..3 {
-                state[2 + term] = simd.load(&targets[term].as_chunks().0[vector]);
-            }
-            state[Lowpass::IS_BATCHED] = zero;
-            for (place, row) in simd.transpose(*state).into_iter().enumerate() {
-                filters[self.filters[vector * LANES + place] as usize].0 = simd.store(row);
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn recur<S: Simd>(
-        &self,
-        simd: S,
-        states: &mut [[S::Floats; LANES]; VECTORS],
-        slopes: &[[S::Floats; 3]; VECTORS],
-        chunks: &mut [Chunk],
-    ) {
-        assert!(
-            self.chunks
-                .iter()
-                .all(|&chunk| (chunk as usize) < chunks.len())
-        );
         for group in 0..GROUPS {
-            let mut frames = [[simd.splat(0.0); LANES]; VECTORS];
+            let mut frames = [[zero; LANES]; VECTORS];
             for (vector, frames) in frames.iter_mut().enumerate() {
-                for (place, row) in frames.iter_mut().enumerate() {
+                for (lane, row) in frames.iter_mut().enumerate() {
                     // SAFETY: checked above.
-                    let chunk = unsafe {
-                        chunks.get_unchecked(self.chunks[vector * LANES + place] as usize)
-                    };
+                    let chunk = unsafe { chunks.get_unchecked(places[vector * LANES + lane]) };
                     *row = simd.load(&chunk.0[group]);
                 }
                 *frames = simd.transpose(*frames);
@@ -182,23 +199,26 @@ impl Batch {
                 }
             }
             for frame in 0..LANES {
-                for (frames, state) in frames.iter_mut().zip(&mut *states) {
-                    let [band, low, keep, cross, drive, ..] = *state;
+                for (frames, state) in frames.iter_mut().zip(&mut states) {
+                    let [band, low, keep, cross, drive] = *state;
                     let error = simd.sub(frames[frame], low);
                     state[0] = simd.add(simd.mul(keep, band), simd.mul(cross, error));
                     state[1] =
                         simd.add(simd.add(low, simd.mul(cross, band)), simd.mul(drive, error));
-                    frames[frame] = simd.mul(simd.add(low, state[1]), simd.splat(0.5));
+                    frames[frame] = simd.add(low, state[1]);
                 }
             }
             for (vector, frames) in frames.into_iter().enumerate() {
-                for (place, row) in simd.transpose(frames).into_iter().enumerate() {
+                for (lane, row) in simd.transpose(frames).into_iter().enumerate() {
                     // SAFETY: checked above.
-                    let chunk = unsafe {
-                        chunks.get_unchecked_mut(self.chunks[vector * LANES + place] as usize)
-                    };
+                    let chunk = unsafe { chunks.get_unchecked_mut(places[vector * LANES + lane]) };
                     chunk.0[group] = simd.store(row);
                 }
+            }
+        }
+        for (vector, state) in states.iter().enumerate() {
+            for term in 0..2 {
+                after[term].as_chunks_mut().0[vector] = simd.store(state[term]);
             }
         }
     }
@@ -211,17 +231,31 @@ mod tests {
     use super::*;
     use crate::dsp::resampler::FULL_SCALE;
     use crate::dsp::simd::{InstructionSet, Kernel};
+    use crate::testing::measure;
 
     struct Run<'a>(Tuning, &'a mut [Chunk]);
 
     impl Kernel for Run<'_> {
         #[inline(always)]
         fn run<S: Simd>(self, simd: S) {
-            let mut filters = [Lowpass::at_rest(self.0)];
-            for chunk in 0..self.1.len() {
-                let mut batch = Batch::default();
-                batch.push(chunk, &mut filters, 0, self.0);
-                batch.run(simd, &mut filters, self.1);
+            let mut filters = FilterBank::default();
+            let mut step = FilterStep::default();
+            for chunk in 0..self.1.len() - 1 {
+                let onset = if chunk == 0 {
+                    Onset::FromSilence
+                } else {
+                    Onset::Continued
+                };
+                step.set(
+                    3,
+                    chunk,
+                    Unfiltered {
+                        tuning: self.0,
+                        onset,
+                        gains: [1.0; 2],
+                    },
+                );
+                filters.run(simd, &mut step, self.1);
             }
         }
     }
@@ -230,6 +264,7 @@ mod tests {
         let mut chunks = vec![Chunk::default(); 1500];
         chunks[0].0[0][0] = FULL_SCALE;
         InstructionSet::fastest().run(Run(tuning, &mut chunks));
+        chunks.pop();
         chunks.iter().flat_map(|chunk| chunk.0.concat()).collect()
     }
 
@@ -242,15 +277,8 @@ mod tests {
             });
             assert!(response.iter().all(|value| !value.is_subnormal()));
             for frequency in [0.25 * cutoff, cutoff, f64::min(3.0 * cutoff, 0.48)] {
-                let along = |wave: fn(f64) -> f64| -> f64 {
-                    let phases = (0..).map(|frame| wave(2.0 * PI * frequency * f64::from(frame)));
-                    response
-                        .iter()
-                        .zip(phases)
-                        .map(|(&value, wave)| f64::from(value) * wave)
-                        .sum()
-                };
-                let measured = along(f64::sin).hypot(along(f64::cos)) / f64::from(FULL_SCALE);
+                let measured =
+                    f64::from(measure::gain(&response, frequency as f32, 1.0) / FULL_SCALE);
                 let x = (PI * frequency).tan() / (PI * cutoff).tan();
                 let error_db = 20.0 * (measured * (1.0 - x * x).hypot(x / q)).log10();
                 assert!(

@@ -5,7 +5,7 @@
 pub struct Smoother {
     target: f32,
     slope: f32,
-    steps_left: u32,
+    steps_left: i32,
 }
 
 impl Smoother {
@@ -22,12 +22,17 @@ impl Smoother {
         if target != self.target {
             self.slope = (target - self.value()) / steps.max(1) as f32;
             self.target = target;
-            self.steps_left = steps;
+            self.steps_left = steps as i32;
         }
     }
 
     pub fn snap(&mut self) {
         self.steps_left = 0;
+    }
+
+    #[inline]
+    pub fn target(&self) -> f32 {
+        self.target
     }
 
     #[inline]
@@ -43,12 +48,12 @@ impl Smoother {
     /// Counted back from the target, so it arrives exactly, however the steps are grouped.
     #[inline]
     pub fn value_after(&self, steps: usize) -> f32 {
-        self.target - self.slope * self.steps_left.saturating_sub(steps as u32) as f32
+        self.target - self.slope * (self.steps_left - steps as i32).max(0) as f32
     }
 
     #[inline]
     pub fn advance(&mut self, steps: usize) {
-        self.steps_left = self.steps_left.saturating_sub(steps as u32);
+        self.steps_left = (self.steps_left - steps as i32).max(0);
     }
 
     #[inline]

@@ -3,6 +3,7 @@
 use super::part::Part;
 use crate::midi::Message;
 use crate::music::NOTE_PARAMS;
+use crate::parameters::Parameter;
 
 /// Tells apart notes that share a key.
 pub type NoteId = u64;
@@ -49,7 +50,7 @@ pub enum Action {
     /// A program change that can reach the score's parts too.
     Program(Part, u8),
     /// Glides to the value, or jumps to it before the first frame.
-    Knob(Knob, f32),
+    Knob(Parameter, f32),
     /// Chokes every note, lifts the pedals and clears the effects.
     Panic,
 }
@@ -66,20 +67,4 @@ pub enum Expression {
     Pan,
     /// 0 to 1. A half changes nothing.
     Brightness,
-}
-
-/// Those that shape a voice have the units of `dsp::shaping`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Knob {
-    /// In decibels.
-    Gain,
-    Cutoff,
-    Resonance,
-    FilterEnv,
-    Attack,
-    Decay,
-    Sustain,
-    Release,
-    /// One of eight, each from 0 to 1.
-    Macro(u8),
 }

@@ -1,215 +1,361 @@
-//! Keys going down and up: pedals, mono, portamento and choking.
+//! Turns keys, pedals and other MIDI messages into notes, and into changes to them.
 
-use super::event::NoteId;
-use super::messages::follow_member;
-use super::note::{Gesture, Glide, Hold, Note, Strike};
+use arrayvec::ArrayVec;
+
+use super::event::{Action, Expression};
+use super::note::{GLIDE_GRID_FRAMES, Hold, Identity, KeyPress, Note, NoteIndex, Notes};
 use super::part::Part;
-use super::state::Engine;
-use crate::channels::channel::cc;
+use crate::channels::{Change, ChannelChange, Channels};
+use crate::midi::{Message, cc};
 
 /// Keys remembered in mono parts, to return to as later ones are lifted.
-pub const MONO_KEYS: usize = 128;
+const MONO_KEYS: usize = 128;
 /// The soft pedal lightens the touch, which suits any sound: 5 dB quieter, and on a softer layer.
 const SOFT_PEDAL_VELOCITY: f32 = 0.75;
 
-impl Engine {
-    fn is_mono(&self, origin: Part) -> bool {
-        let controls = &self.parts[origin.index()].controls;
-        let in_zone = self.zones.manager_of(origin).is_some() || self.zones.is_manager(origin);
-        (controls.mono || controls.is_on(cc::LEGATO))
-            && !in_zone
-            && !self.parts[origin.index()].selection.drums
+/// What an action leaves for the engine to do.
+pub enum Request {
+    Start(NoteIndex),
+    /// The part has chosen another sound.
+    Prefetch(Part),
+}
+
+pub struct Keyboard {
+    channels: Channels,
+    notes: Notes,
+    mono_keys: ArrayVec<KeyPress, MONO_KEYS>,
+    /// Gives each MIDI note a seed of its own.
+    midi_notes: u32,
+    /// No note glides after this frame.
+    glide_end: u64,
+    rate: f32,
+}
+
+/// The key that an action presses. MIDI's have no seed yet.
+pub fn key_press(action: Action) -> Option<KeyPress> {
+    match action {
+        Action::NoteOn {
+            part,
+            key,
+            velocity,
+            id,
+            params,
+            seed,
+        } => Some(KeyPress {
+            identity: identity(part, key, id),
+            velocity: if velocity > 0.0 {
+                127.0 * velocity.min(1.0)
+            } else {
+                0.0
+            },
+            params,
+            seed,
+        }),
+        Action::Midi(Message::NoteOn {
+            channel,
+            key,
+            velocity,
+        }) => Some(KeyPress {
+            identity: identity(Part::channel(channel), key, None),
+            velocity: velocity.min(127).into(),
+            params: Default::default(),
+            seed: 0,
+        }),
+        _ => None,
+    }
+}
+
+fn identity(origin: Part, key: u8, id: Option<u64>) -> Identity {
+    Identity {
+        origin,
+        key: key.min(127),
+        id,
+    }
+}
+
+fn named(identity: Identity) -> impl Fn(&Note) -> bool {
+    move |note| identity.names(note.identity())
+}
+
+impl Keyboard {
+    pub fn new(rate: f32, notes: usize) -> Self {
+        Self {
+            channels: Channels::new(Part::all().map(Part::first_selection)),
+            notes: Notes::new(notes),
+            mono_keys: ArrayVec::new(),
+            midi_notes: 0,
+            glide_end: 0,
+            rate,
+        }
     }
 
-    pub(super) fn key_down(&mut self, mut strike: Strike) {
-        let part = self
-            .zones
-            .manager_of(strike.origin)
-            .unwrap_or(strike.origin);
-        if self.parts[part.index()].controls.is_on(cc::SOFT) {
-            strike.velocity *= SOFT_PEDAL_VELOCITY;
+    pub fn channels(&self) -> &Channels {
+        &self.channels
+    }
+
+    pub fn notes(&self) -> &Notes {
+        &self.notes
+    }
+
+    /// For giving the notes their voices.
+    pub fn split(&mut self) -> (&mut Notes, &Channels) {
+        (&mut self.notes, &self.channels)
+    }
+
+    pub fn set_mpe(&mut self, on: bool) {
+        self.channels.set_mpe(on);
+    }
+
+    pub fn drop_notes(&mut self) {
+        self.notes.clear();
+        self.mono_keys.clear();
+        self.glide_end = 0;
+    }
+
+    pub fn reset(&mut self) {
+        self.drop_notes();
+        self.channels.reset();
+        self.midi_notes = 0;
+    }
+
+    /// The part that plays the keys of this one.
+    pub fn player_of(&self, origin: Part) -> Part {
+        self.channels
+            .zones()
+            .manager_of(origin.index())
+            .map_or(origin, Part::channel)
+    }
+
+    /// Moves the notes that glide. If there are any, gives the frames until their next move.
+    pub fn glide(&mut self, now: u64) -> Option<usize> {
+        let into_grid = (now < self.glide_end).then_some(now % GLIDE_GRID_FRAMES)?;
+        if into_grid == 0 {
+            self.notes.mark_changed(|note| now < note.glide_end());
         }
-        if self.is_mono(strike.origin) {
-            self.mono_keys
-                .retain(|held| !held.answers_to(strike.origin, strike.key, None));
+        Some((GLIDE_GRID_FRAMES - into_grid) as usize)
+    }
+
+    pub fn act(&mut self, action: Action, now: u64) -> Option<Request> {
+        if let Some(mut press) = key_press(action) {
+            if let Action::Midi(_) = action {
+                self.midi_notes = self.midi_notes.wrapping_add(1);
+                press.seed = self.midi_notes.wrapping_mul(0x9e37_79b9);
+            }
+            return self.key_down(press, now);
+        }
+        match action {
+            Action::NoteOff { part, key, id } => return self.key_up(identity(part, key, id), now),
+            Action::Midi(Message::NoteOff { channel, key, .. }) => {
+                return self.key_up(identity(Part::channel(channel), key, None), now);
+            }
+            Action::Choke { part, key, id } => {
+                let choked = identity(part, key, id);
+                self.mono_keys.retain(|held| !choked.names(held.identity));
+                self.notes.changing(named(choked)).for_each(Note::choke);
+            }
+            Action::Expression {
+                part,
+                key,
+                id,
+                kind,
+                value,
+            } => {
+                let notes = self.notes.changing(named(identity(part, key, id)));
+                notes.for_each(|note| note.express(kind, value));
+            }
+            Action::Midi(Message::KeyPressure {
+                channel,
+                key,
+                pressure,
+            }) => {
+                let notes = self
+                    .notes
+                    .changing(named(identity(Part::channel(channel), key, None)));
+                notes.for_each(|note| note.set_key_pressure(pressure));
+            }
+            Action::Midi(message) => {
+                let change = self.channels.receive(message)?;
+                return self.follow(change);
+            }
+            Action::Program(part, program) => {
+                self.channels.change_program(part.index(), program);
+                return Some(Request::Prefetch(part));
+            }
+            Action::Panic => {
+                self.notes.changing(|_| true).for_each(Note::choke);
+                self.mono_keys.clear();
+                self.channels.lift_pedals();
+            }
+            Action::NoteOn { .. } | Action::Knob(..) => {}
+        }
+        None
+    }
+
+    fn follow(&mut self, change: Change) -> Option<Request> {
+        match change {
+            Change::Selection(channel) => return Some(Request::Prefetch(Part::channel(channel))),
+            Change::Master => self.notes.mark_changed(|_| true),
+            Change::Reset => {
+                // The score's notes are no business of a song's reset.
+                self.notes
+                    .changing(|note| note.part().is_channel())
+                    .for_each(Note::choke);
+                self.notes.mark_changed(|_| true);
+                self.mono_keys.clear();
+            }
+            Change::Channel(channel, change) => self.follow_channel(Part::channel(channel), change),
+        }
+        None
+    }
+
+    fn follow_channel(&mut self, part: Part, change: ChannelChange) {
+        let channel = self.channels.get(part.index());
+        let follow_pedals = |note: &mut Note| {
+            note.follow_pedals(channel.is_on(cc::SUSTAIN), channel.is_on(cc::SOSTENUTO))
+        };
+        let involved = |note: &Note| note.part() == part || note.identity().origin == part;
+        for note in self.notes.changing(|note| note.part() == part) {
+            match change {
+                ChannelChange::SostenutoPressed => note.catch_by_sostenuto(),
+                ChannelChange::Pedals => follow_pedals(note),
+                ChannelChange::ControllersReset => {
+                    note.set_key_pressure(0);
+                    follow_pedals(note);
+                }
+                _ => {}
+            }
+        }
+        if let ChannelChange::AllSoundOff | ChannelChange::AllNotesOff = change {
+            self.mono_keys.retain(|held| held.identity.origin != part);
+            if change == ChannelChange::AllSoundOff {
+                self.notes.changing(involved).for_each(Note::choke);
+            } else {
+                self.lift_keys(involved);
+            }
+        }
+        if self.player_of(part) != part {
+            // A note that has been let go keeps its pitch when its channel is used again.
+            let held = |note: &Note| note.identity().origin == part && note.hold() == Hold::Key;
+            self.notes
+                .changing(held)
+                .for_each(|note| follow_member(note, &self.channels));
+        }
+    }
+
+    fn key_down(&mut self, mut press: KeyPress, now: u64) -> Option<Request> {
+        let origin = press.identity.origin;
+        let same_key = Identity {
+            id: None,
+            ..press.identity
+        };
+        if self
+            .channels
+            .get(self.player_of(origin).index())
+            .is_on(cc::SOFT)
+        {
+            press.velocity *= SOFT_PEDAL_VELOCITY;
+        }
+        if self.channels.is_mono(origin.index()) {
+            self.mono_keys.retain(|held| !same_key.names(held.identity));
             if self.mono_keys.is_full() {
                 self.mono_keys.remove(0);
             }
-            self.mono_keys.push(strike);
-            return self.play_alone(strike);
+            self.mono_keys.push(press);
+            return self.play_alone(press, now);
         }
-        if strike.id.is_none() {
+        if press.identity.id.is_none() {
             // No later note-off could tell the two apart.
-            self.lift_keys_where(|note| {
-                note.strike.id.is_none() && note.strike.answers_to(strike.origin, strike.key, None)
-            });
+            self.lift_keys(|note| note.identity() == same_key);
         }
-        self.play(strike, part, 0.0);
+        self.play(press, 0.0, now)
     }
 
-    pub(super) fn key_up(&mut self, origin: Part, key: u8, id: Option<NoteId>) {
-        let newest = |keys: &[Strike]| keys.iter().rfind(|held| held.origin == origin).copied();
-        let was_newest =
-            newest(&self.mono_keys).is_some_and(|held| held.answers_to(origin, key, id));
-        self.mono_keys
-            .retain(|held| !held.answers_to(origin, key, id));
-        match newest(&self.mono_keys) {
-            Some(earlier) if was_newest && self.is_mono(origin) => self.play_alone(earlier),
-            _ => self.lift_keys_where(|note| note.strike.answers_to(origin, key, id)),
+    fn key_up(&mut self, lifted: Identity, now: u64) -> Option<Request> {
+        let newest = |keys: &[KeyPress]| {
+            keys.iter()
+                .rfind(|held| held.identity.origin == lifted.origin)
+                .copied()
+        };
+        let was_newest = newest(&self.mono_keys).is_some_and(|held| lifted.names(held.identity));
+        self.mono_keys.retain(|held| !lifted.names(held.identity));
+        if let Some(earlier) = newest(&self.mono_keys)
+            && was_newest
+            && self.channels.is_mono(lifted.origin.index())
+        {
+            return self.play_alone(earlier, now);
+        }
+        self.lift_keys(named(lifted));
+        None
+    }
+
+    fn lift_keys(&mut self, test: impl Fn(&Note) -> bool) {
+        for note in self
+            .notes
+            .changing(|note| note.hold() == Hold::Key && test(note))
+        {
+            note.lift_key(self.channels.get(note.part().index()).is_on(cc::SUSTAIN));
         }
     }
 
     /// A patch whose key is still down moves to the new one. A sample has to start again.
-    fn play_alone(&mut self, strike: Strike) {
-        let (part, now) = (strike.origin, self.now);
-        let sounding = |note: &Note| note.part == part && !note.choked;
-        let is_tied = |note: &Note| {
-            sounding(note)
-                && note.hold == Hold::Key
-                && note.sampled_voices == 0
-                && note.patch.is_some_and(|it| !it.is_fading)
-        };
-        let last = self
-            .notes
-            .iter()
-            .filter(|note| sounding(note))
-            .max_by_key(|note| note.struck_at);
-        let unfinished_glide = last.map_or(0.0, |note| note.glide.semitones(now));
-        if !last.is_some_and(is_tied) {
-            self.choke_where(sounding);
-            return self.play(strike, part, unfinished_glide);
-        }
-        let glide = self.glide_to(part, strike.key, unfinished_glide);
-        if let Some(note) = self
-            .notes
-            .iter_mut()
-            .filter(|note| sounding(note))
-            .max_by_key(|note| note.struck_at)
-        {
-            (note.strike, note.glide) = (strike, glide);
-            note.touch();
-        }
-    }
-
-    fn glide_to(&mut self, part: Part, key: u8, unfinished_semitones: f32) -> Glide {
-        let state = &mut self.parts[part.index()];
-        let controls = &mut state.controls;
-        let last = controls
-            .last_key
-            .replace(key)
-            .filter(|_| controls.is_on(cc::PORTAMENTO));
-        let from = controls
-            .portamento_from
-            .take()
-            .map(f32::from)
-            .or(last.map(|last| f32::from(last) + unfinished_semitones));
-        match from.filter(|_| !state.selection.drums) {
-            Some(from) => Glide::new(
-                from - f32::from(key),
-                self.now,
-                controls.portamento_seconds() * self.clock.rate,
-            ),
-            None => Glide::default(),
-        }
-    }
-
-    fn play(&mut self, strike: Strike, part: Part, unfinished_glide: f32) {
-        let mut gesture = Gesture::default();
-        if part != strike.origin {
-            follow_member(
-                &mut gesture,
-                &self.parts[strike.origin.index()],
-                self.zones.bend_semitones(strike.origin),
-            );
-        }
-        let note = Note {
-            strike,
-            part,
-            hold: Hold::Key,
-            caught_by_sostenuto: false,
-            choked: false,
-            gesture,
-            glide: self.glide_to(part, strike.key, unfinished_glide),
-            revision: 0,
-            struck_at: self.now,
-            setup: self.shelf.current_place,
-            waiting: true,
-            sampled_voices: 0,
-            patch: None,
-        };
-        if let Some(index) = self.notes.insert(note) {
-            self.start(index);
-        }
-    }
-
-    pub(super) fn lift_keys_where(&mut self, test: impl Fn(&Note) -> bool) {
-        self.release_where(|note| {
-            let lifted = note.hold == Hold::Key && test(note);
-            if lifted {
-                note.hold = Hold::Pedal;
-            }
-            lifted
-        });
-    }
-
-    pub(super) fn follow_pedals(&mut self, part: Part) {
-        let sostenuto = self.parts[part.index()].controls.is_on(cc::SOSTENUTO);
-        self.release_where(|note| {
-            note.caught_by_sostenuto &= sostenuto || note.part != part;
-            note.part == part && note.hold == Hold::Pedal
-        });
-    }
-
-    /// Releases the notes that `is_free_of_its_key` picks, unless a pedal holds them.
-    fn release_where(&mut self, is_free_of_its_key: impl Fn(&mut Note) -> bool) {
-        for note in self.notes.iter_mut() {
-            if is_free_of_its_key(note)
-                && !note.caught_by_sostenuto
-                && !self.parts[note.part.index()].controls.is_on(cc::SUSTAIN)
-            {
-                note.hold = Hold::Released(self.now);
-                note.touch();
-                if let Some(voice) = note.patch {
-                    self.patches.player.release(voice.id);
-                }
+    fn play_alone(&mut self, press: KeyPress, now: u64) -> Option<Request> {
+        let sounding = |note: &Note| note.part() == press.identity.origin && !note.is_choked();
+        let mut unfinished_semitones = 0.0;
+        if let Some(last) = self.notes.newest_where(sounding) {
+            unfinished_semitones = last.glide_semitones(now);
+            if last.tie(press) {
+                start_glide(
+                    last,
+                    &mut self.channels,
+                    unfinished_semitones,
+                    self.rate,
+                    now,
+                );
+                self.glide_end = self.glide_end.max(last.glide_end());
+                return None;
             }
         }
+        self.notes.changing(sounding).for_each(Note::choke);
+        self.play(press, unfinished_semitones, now)
     }
 
-    pub(super) fn choke_where(&mut self, test: impl Fn(&Note) -> bool) {
-        for note in self.notes.iter_mut().filter(|note| test(note)) {
-            note.choked = true;
-            self.patches.fade(note);
-        }
-        self.voices
-            .fade_where(|voice| self.notes.get(voice.note).is_some_and(|note| note.choked));
+    fn play(&mut self, press: KeyPress, unfinished_semitones: f32, now: u64) -> Option<Request> {
+        let mut note = Note::new(press, self.player_of(press.identity.origin), now);
+        follow_member(&mut note, &self.channels);
+        start_glide(
+            &mut note,
+            &mut self.channels,
+            unfinished_semitones,
+            self.rate,
+            now,
+        );
+        self.glide_end = self.glide_end.max(note.glide_end());
+        self.notes.insert(note).map(Request::Start)
     }
+}
 
-    pub(super) fn change_gestures(
-        &mut self,
-        origin: Part,
-        key: u8,
-        id: Option<NoteId>,
-        change: impl Fn(&mut Gesture),
-    ) {
-        for note in self
-            .notes
-            .iter_mut()
-            .filter(|note| note.strike.answers_to(origin, key, id))
-        {
-            change(&mut note.gesture);
-            note.touch();
-        }
-    }
+fn start_glide(
+    note: &mut Note,
+    channels: &mut Channels,
+    unfinished_semitones: f32,
+    rate: f32,
+    now: u64,
+) {
+    let channel = channels.get_mut(note.part().index());
+    let semitones = channel.start_portamento(note.identity().key, unfinished_semitones);
+    note.glide_from(semitones, (channel.portamento_seconds() * rate) as u32, now);
+}
 
-    pub(super) fn panic(&mut self) {
-        self.choke_where(|_| true);
-        self.mono_keys.clear();
-        for part in &mut self.parts {
-            part.controls.set(cc::SUSTAIN, 0);
-            part.controls.set(cc::SOSTENUTO, 0);
-            part.touch();
-        }
-        self.master.silence_effects();
+/// Under MPE, a member channel's bend, pressure and brightness belong to its note.
+fn follow_member(note: &mut Note, channels: &Channels) {
+    let origin = note.identity().origin.index();
+    if let Some(bend_semitones) = channels.zones().bend_semitones(origin) {
+        let member = channels.get(origin);
+        note.express(Expression::Tuning, member.bend() * bend_semitones);
+        note.express(Expression::Pressure, member.pressure() / 127.0);
+        note.express(
+            Expression::Brightness,
+            f32::from(member.get(cc::BRIGHTNESS)) / 128.0,
+        );
     }
 }

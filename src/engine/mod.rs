@@ -1,35 +1,368 @@
-//! Events in, audio out: parts, notes, voices and the mixer.
+//! Events in, audio out.
 //!
-//! A sampled voice is worked out a chunk at a time, on a grid counted from its own start, and each
-//! chunk is mixed ahead into a bus. Chunks are always mixed in the order of their first frames, and
-//! buses in a fixed order, so the output is the same to the bit at any block size and with any number
-//! of threads.
+//! The keyboard turns events into notes. The allocator gives each its voices from the two sources,
+//! which add them to their part's bus. The mixer takes the buses to the outputs.
+//!
+//! Every sum has a fixed order, so the output is the same to the bit at any block size and with any
+//! number of threads.
 
+mod allocator;
+mod config;
 mod event;
-mod foresight;
 mod keyboard;
 mod knobs;
-mod messages;
+mod loader;
 mod mixer;
 mod note;
 mod part;
-mod render;
 mod sampler;
-mod section;
 mod setup;
-mod shelf;
-mod stage;
-mod start;
-mod state;
-mod submix;
+mod source;
+mod sources;
 mod synth;
+mod tempo;
 #[cfg(test)]
 mod tests;
-mod timbre;
-mod voices;
 
-pub use event::{Action, Event, Expression, Knob};
-pub use mixer::master::Master;
-pub use part::{CHANNELS, CUSTOM_PARTS, Part};
+use std::ops::Range;
+use std::sync::Arc;
+
+use allocator::{Allocator, Context};
+use arrayvec::ArrayVec;
+pub use config::Config;
+pub use event::{Action, Event, Expression};
+use keyboard::{Keyboard, Request};
+use knobs::Knobs;
+use loader::Loader;
+pub use mixer::Master;
+use mixer::{Mixer, Stereo};
+use note::{Hold, NoteIndex};
+pub use part::{CUSTOM_PARTS, Part};
 pub use setup::{MAX_OUTPUTS, PartSetup, Setup, Sound};
-pub use state::{Config, Engine};
+use source::Globals;
+use sources::Sources;
+use tempo::Tempo;
+
+use crate::dsp::resampler::Quality;
+use crate::parameters::Parameter;
+
+/// Earlier setups that can be in use at once.
+const OLD_SETUPS: usize = 31;
+/// A drum whose samples come later than this after a short hit is better left out.
+const LATEST_DRUM_SECONDS: f32 = 0.1;
+
+/// All but `new` suit the audio thread, unless the engine is offline or has several threads.
+pub struct Engine {
+    config: Config,
+    /// Frames rendered since the last reset.
+    now: u64,
+    tempo: Tempo,
+    knobs: Knobs,
+    keyboard: Keyboard,
+    loader: Loader,
+    allocator: Allocator,
+    sources: Sources,
+    mixer: Mixer,
+    setup: Arc<Setup>,
+    /// Held while a voice plays their font or a patch of theirs, so that no voice frees one.
+    old_setups: ArrayVec<Arc<Setup>, OLD_SETUPS>,
+}
+
+impl Engine {
+    pub fn new(config: Config, setup: Arc<Setup>) -> Self {
+        let config = config.constrained();
+        let mut engine = Self {
+            config,
+            now: 0,
+            tempo: Tempo::new(config.rate),
+            knobs: Knobs::new(config.rate),
+            keyboard: Keyboard::new(config.rate, 2 * config.slots()),
+            loader: Loader::default(),
+            allocator: Allocator::new(&config),
+            sources: Sources::new(&config),
+            mixer: Mixer::new(&config),
+            setup,
+            old_setups: ArrayVec::new(),
+        };
+        engine.apply_setup();
+        engine
+    }
+
+    /// Sounding notes finish on the font that they began with, and follow an edit to their patch.
+    /// The caller must keep a clone of `setup` for as long as the engine holds one.
+    pub fn set_setup(&mut self, setup: Arc<Setup>) {
+        if Arc::ptr_eq(&self.setup, &setup) {
+            return;
+        }
+        if self.old_setups.is_full() {
+            self.drop_all_sound();
+        }
+        for (before, after) in self.setup.edited_patches(&setup) {
+            self.sources.synth().player().replace(before, after);
+        }
+        self.old_setups
+            .push(std::mem::replace(&mut self.setup, setup));
+        self.apply_setup();
+        self.release_old_setups();
+    }
+
+    fn apply_setup(&mut self) {
+        let voices = self.setup.voices.clamp(1, self.config.voices);
+        self.allocator.set_limit(voices);
+        self.sources.sampler().set_limit(voices);
+        self.keyboard.set_mpe(self.setup.mpe);
+        self.keyboard.split().0.mark_changed(|_| true);
+        self.mixer
+            .configure(&self.setup, self.allocator.playing_parts());
+        if self.now == 0 {
+            self.mixer.clear();
+        }
+    }
+
+    fn release_old_setups(&mut self) {
+        // Newest first, so that each font or patch keeps only one setup.
+        for index in (0..self.old_setups.len()).rev() {
+            let old = &self.old_setups[index];
+            let newer = || self.old_setups[index + 1..].iter().chain([&self.setup]);
+            let keeps_font = old.font.as_ref().is_some_and(|font| {
+                !newer().any(|it| it.has_font(font)) && self.sources.sampler().uses(font)
+            });
+            let keeps_patch = old.patches().any(|patch| {
+                !newer().any(|it| it.has_patch(patch)) && self.sources.synth().player().uses(patch)
+            });
+            if !keeps_font && !keeps_patch {
+                self.old_setups.remove(index);
+            }
+        }
+    }
+
+    /// Offline, a note loads its own samples. In real time it asks for them, and starts late.
+    pub fn set_offline(&mut self, offline: bool) {
+        self.loader.set_offline(offline);
+    }
+
+    /// Whether the last block asked the font for samples, so that its loader should be woken.
+    pub fn wants_samples(&self) -> bool {
+        self.loader.has_asked()
+    }
+
+    pub fn set_best_quality(&mut self, best: bool) {
+        let quality = if best {
+            Quality::Best
+        } else {
+            Quality::Standard
+        };
+        self.sources.sampler().set_quality(quality);
+    }
+
+    /// Takes the path of processors without wider instructions, for comparison.
+    #[cfg(any(test, feature = "internals"))]
+    pub fn use_portable_instructions(&mut self) {
+        self.sources.sampler().use_portable_instructions();
+    }
+
+    /// For the next block. `beat` counts quarter notes, and runs on by itself unless `playing`.
+    pub fn set_tempo(&mut self, bpm: f64, beat: f64, playing: bool) {
+        self.tempo.follow(bpm, playing.then_some(beat), self.now);
+    }
+
+    /// Makes the engine as new, but for its setup and the knobs, which jump to their targets.
+    pub fn reset(&mut self) {
+        self.drop_all_sound();
+        self.keyboard.reset();
+        self.mixer.clear();
+        self.knobs.snap();
+        self.tempo = Tempo::new(self.config.rate);
+        self.now = 0;
+    }
+
+    fn drop_all_sound(&mut self) {
+        self.keyboard.drop_notes();
+        self.allocator.clear();
+        self.sources.clear();
+        self.old_setups.clear();
+    }
+
+    /// Sampled and patch voices, apart from those fading out after being stolen or choked.
+    pub fn active_voices(&self) -> usize {
+        self.allocator.sounding()
+    }
+
+    /// Whether nothing more will be heard until the next note.
+    pub fn is_silent(&self) -> bool {
+        self.keyboard.notes().is_empty() && self.mixer.is_silent()
+    }
+
+    /// Roughly the peak amplitude of the part's loudest voice, from 0 to 1.
+    pub fn part_activity(&self, part: Part) -> f32 {
+        self.allocator.activity(part).min(1.0)
+    }
+
+    /// Whether a patch has blown up, and been silenced, since this was last asked.
+    pub fn take_blown_up(&mut self) -> bool {
+        self.sources.synth().player().take_blown_up()
+    }
+
+    /// For a bounce, which may run it on another thread.
+    pub fn master(&mut self) -> &mut Master {
+        self.mixer.master()
+    }
+
+    /// Overwrites `outputs`, as far as the shortest goes. The first takes the effects, and the
+    /// parts of any other that is missing or empty.
+    /// `events` are in order of frame; any beyond the block take effect at its end.
+    pub fn render(&mut self, mut events: &[Event], outputs: &mut [Stereo]) {
+        outputs.iter_mut().flatten().for_each(|side| side.fill(0.0));
+        let lengths = outputs
+            .iter()
+            .map(|[left, right]| left.len().min(right.len()));
+        let frames = lengths.reduce(|least, it| if it == 0 { least } else { least.min(it) });
+        let frames = frames.unwrap_or(0);
+        let has_waiting_notes = self.loader.has_asked();
+        self.loader.begin_block();
+        if has_waiting_notes {
+            self.start_waiting_notes();
+        }
+        let mut done = 0;
+        while done < frames {
+            let end = self.play(&mut events, done..frames.min(done + self.config.span()));
+            self.mixer.mix(outputs, done..end);
+            done = end;
+        }
+        events.iter().for_each(|event| self.act(event.action));
+        self.with_context(Allocator::follow_notes);
+        self.release_old_setups();
+    }
+
+    /// Fills the buses with these frames of the block, from event to event. It may stop short, and
+    /// returns where it did.
+    fn play(&mut self, events: &mut &[Event], span: Range<usize>) -> usize {
+        let mut done = span.start;
+        let mut end = span.end;
+        while done < end {
+            while let Some(event) = events.first().filter(|it| it.frame as usize <= done) {
+                // The master works on whole spans, so what it must hear starts a new one.
+                if done > span.start
+                    && matches!(
+                        event.action,
+                        Action::Knob(Parameter::Gain, _) | Action::Panic
+                    )
+                {
+                    return done;
+                }
+                if self.loader.is_offline() && self.config.threads > 1 {
+                    loader::load_ahead(events, &self.setup, &self.keyboard, self.config.threads);
+                }
+                self.act(event.action);
+                *events = &events[1..];
+            }
+            if let Some(frames) = self.mixer.master().frames_until_clearing() {
+                end = end.min(span.start + frames);
+            }
+            let limits = [
+                events.first().map(|event| event.frame as usize - done),
+                self.knobs.step(self.now),
+                self.keyboard.glide(self.now),
+                self.sources.longest_render(),
+            ];
+            let frames = limits.into_iter().flatten().fold(end - done, usize::min);
+            self.render_voices(frames);
+            done += frames;
+        }
+        done
+    }
+
+    fn render_voices(&mut self, frames: usize) {
+        self.with_context(Allocator::follow_notes);
+        let globals = Globals {
+            shaping: self.knobs.shaping(),
+            macros: self.knobs.macros(),
+            bpm: self.tempo.bpm(),
+            beat: self.tempo.beat(self.now),
+        };
+        self.sources.render(frames, &globals, self.mixer.buses());
+        self.mixer.buses().advance(frames);
+        self.now += frames as u64;
+        self.with_context(Allocator::collect);
+    }
+
+    fn with_context(&mut self, work: impl FnOnce(&mut Allocator, &mut Context)) {
+        let (notes, channels) = self.keyboard.split();
+        let mut context = Context {
+            notes,
+            channels,
+            sources: &mut self.sources,
+            mixer: &self.mixer,
+            now: self.now,
+        };
+        work(&mut self.allocator, &mut context);
+    }
+
+    fn act(&mut self, action: Action) {
+        match action {
+            Action::Knob(knob, value) if !value.is_nan() => self.turn_knob(knob, value),
+            Action::Panic => self.mixer.master().silence_effects(),
+            _ => {}
+        }
+        match self.keyboard.act(action, self.now) {
+            Some(Request::Start(note)) => self.start(note),
+            Some(Request::Prefetch(part)) => {
+                let selection = self.keyboard.channels().get(part.index()).selection();
+                if let Some((font, preset)) = self.setup.preset(part, selection) {
+                    self.loader.prefetch(font, preset);
+                }
+            }
+            None => {}
+        }
+    }
+
+    fn turn_knob(&mut self, knob: Parameter, value: f32) {
+        let value = knob.spec().constrain(value);
+        match knob {
+            Parameter::Gain => self.mixer.master().set_gain(value),
+            _ => self.knobs.turn(knob, value, self.now),
+        }
+        if self.now == 0 {
+            self.mixer.master().snap_gain();
+            self.knobs.snap();
+        }
+    }
+
+    /// A note whose samples are not in memory goes on waiting.
+    fn start(&mut self, index: NoteIndex) {
+        let Some(note) = self.keyboard.notes().get(index) else {
+            return;
+        };
+        let setup = self.setup.clone();
+        let selection = self
+            .keyboard
+            .channels()
+            .get(note.part().index())
+            .selection();
+        let sound = setup.sound_of(note.part(), selection, note.identity().key);
+        if sound
+            .preset
+            .is_none_or(|(font, preset)| self.loader.gather(font, preset, *note.press()))
+        {
+            self.with_context(|allocator, context| allocator.start(index, &sound, context));
+        }
+    }
+
+    /// Tries again the notes whose samples were missing, and drops those whose time has gone.
+    fn start_waiting_notes(&mut self) {
+        for index in 0..self.keyboard.notes().bound() {
+            let (notes, channels) = self.keyboard.split();
+            let Some(note) = notes.get(index).filter(|note| note.is_waiting()) else {
+                continue;
+            };
+            let is_drum = channels.get(note.part().index()).selection().drums;
+            let is_recent =
+                ((self.now - note.start()) as f32) < LATEST_DRUM_SECONDS * self.config.rate;
+            if !note.is_choked() && (note.hold() != Hold::Released || (is_drum && is_recent)) {
+                self.start(index);
+            } else {
+                notes.stop_waiting(index, false);
+            }
+        }
+    }
+}

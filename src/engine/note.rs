@@ -1,49 +1,56 @@
-//! Notes: what is played, apart from the voices that sound it.
+//! Notes: what is played, from a score or from MIDI, apart from the voices that sound it.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::event::{Expression, NoteId};
 use super::part::Part;
-use super::shelf::Place;
-use super::synth::PatchVoice;
+use crate::dsp::smoother::Smoother;
 use crate::music::NOTE_PARAMS;
 
-/// A key going down.
-#[derive(Clone, Copy)]
-pub struct Strike {
+/// Portamento moves once in this many frames, whatever the host's blocks.
+pub const GLIDE_GRID_FRAMES: u64 = 64;
+const BRIGHTNESS_SPAN_SEMITONES: f32 = 72.0;
+
+/// How events name a note.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Identity {
     /// The part addressed. Under MPE, another one plays the note.
     pub origin: Part,
     pub key: u8,
-    /// 0 to 127.
-    pub velocity: f32,
     pub id: Option<NoteId>,
+}
+
+impl Identity {
+    /// Without an id, it names every note on its key.
+    pub fn names(self, note: Self) -> bool {
+        self.origin == note.origin
+            && self
+                .id
+                .map_or(self.key == note.key, |id| note.id == Some(id))
+    }
+}
+
+/// What is settled when a key goes down.
+#[derive(Clone, Copy)]
+pub struct KeyPress {
+    pub identity: Identity,
+    /// 0 to 127, and not always whole.
+    pub velocity: f32,
     pub params: [f32; NOTE_PARAMS],
     pub seed: u32,
 }
 
-impl Strike {
-    pub fn answers_to(&self, origin: Part, key: u8, id: Option<NoteId>) -> bool {
-        self.origin == origin
-            && if id.is_some() {
-                self.id == id
-            } else {
-                self.key == key
-            }
+impl KeyPress {
+    /// The velocity by which regions are chosen.
+    pub fn whole_velocity(&self) -> u8 {
+        self.velocity.round().max(1.0) as u8
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Hold {
-    Key,
-    Pedal,
-    /// Since this frame.
-    Released(u64),
-}
-
-#[derive(Clone, Copy)]
-pub struct Gesture {
-    pub semitones: f32,
+/// A note's own, on top of its channel's.
+#[derive(Clone, Copy, Default)]
+pub struct Expressions {
     /// 0 to 127.
     pub key_pressure: f32,
     /// Stands in for channel pressure too, which is what most sounds listen to.
@@ -53,91 +60,167 @@ pub struct Gesture {
     pub brightness_semitones: f32,
 }
 
-impl Default for Gesture {
-    fn default() -> Self {
-        Self {
-            semitones: 0.0,
-            key_pressure: 0.0,
-            pressure: 0.0,
-            gain: 1.0,
-            pan: 0.0,
-            brightness_semitones: 0.0,
-        }
-    }
-}
-
-impl Gesture {
-    const BRIGHTNESS_SPAN_SEMITONES: f32 = 72.0;
-
-    pub fn set(&mut self, kind: Expression, value: f32) {
-        match kind {
-            _ if value.is_nan() => {}
-            Expression::Tuning => self.semitones = value.clamp(-128.0, 128.0),
-            Expression::Pressure => {
-                self.pressure = 127.0 * value.clamp(0.0, 1.0);
-                self.key_pressure = self.pressure;
-            }
-            Expression::Volume => self.gain = value.clamp(0.0, 4.0),
-            Expression::Pan => self.pan = value.clamp(-1.0, 1.0),
-            Expression::Brightness => {
-                self.brightness_semitones =
-                    Self::BRIGHTNESS_SPAN_SEMITONES * (value.clamp(0.0, 1.0) - 0.5);
-            }
-        }
-    }
-}
-
-/// Portamento: an offset from the key that shrinks in a straight line.
-#[derive(Clone, Copy, Default)]
-pub struct Glide {
-    pub ends: u64,
-    semitones_a_frame: f32,
-}
-
-impl Glide {
-    pub fn new(semitones: f32, now: u64, frames: f32) -> Self {
-        Self {
-            ends: now + frames as u64,
-            semitones_a_frame: semitones / frames.max(1.0),
-        }
-    }
-
-    #[inline]
-    pub fn semitones(&self, frame: u64) -> f32 {
-        if frame < self.ends {
-            (self.ends - frame) as f32 * self.semitones_a_frame
-        } else {
-            0.0
-        }
-    }
+#[derive(Clone, Copy, PartialEq)]
+pub enum Hold {
+    Key,
+    Pedal,
+    Released,
 }
 
 pub struct Note {
-    pub strike: Strike,
-    pub part: Part,
-    pub hold: Hold,
-    pub caught_by_sostenuto: bool,
-    pub choked: bool,
-    pub gesture: Gesture,
-    pub glide: Glide,
-    /// Counts changes, so that each voice can tell when to listen again.
-    pub revision: u32,
-    pub struck_at: u64,
-    /// The setup whose font and patch the note plays.
-    pub setup: Place,
-    /// Its samples are not in memory yet.
-    pub waiting: bool,
-    pub sampled_voices: u32,
-    pub patch: Option<PatchVoice>,
+    press: KeyPress,
+    part: Part,
+    /// In semitones, as keys are numbered.
+    pitch: f32,
+    expressions: Expressions,
+    /// Semitones from the pitch, by the frames since `glide_start`.
+    glide: Smoother,
+    glide_start: u64,
+    start: u64,
+    hold: Hold,
+    caught_by_sostenuto: bool,
+    is_choked: bool,
+    /// It has not been given its voices yet.
+    is_waiting: bool,
+    /// Its sound can move to another key without starting again.
+    can_tie: bool,
+    /// Its voices have yet to hear of something.
+    has_changed: bool,
+    voices: u32,
 }
 
 impl Note {
-    pub fn touch(&mut self) {
-        self.revision = self.revision.wrapping_add(1);
+    pub fn new(press: KeyPress, part: Part, now: u64) -> Self {
+        Self {
+            press,
+            part,
+            pitch: press.identity.key.into(),
+            expressions: Expressions {
+                gain: 1.0,
+                ..Expressions::default()
+            },
+            glide: Smoother::default(),
+            glide_start: now,
+            start: now,
+            hold: Hold::Key,
+            caught_by_sostenuto: false,
+            is_choked: false,
+            is_waiting: true,
+            can_tie: false,
+            has_changed: false,
+            voices: 0,
+        }
     }
 
-    pub fn is_released(&self) -> bool {
-        matches!(self.hold, Hold::Released(_))
+    pub fn press(&self) -> &KeyPress {
+        &self.press
+    }
+
+    pub fn identity(&self) -> Identity {
+        self.press.identity
+    }
+
+    pub fn part(&self) -> Part {
+        self.part
+    }
+
+    pub fn expressions(&self) -> &Expressions {
+        &self.expressions
+    }
+
+    pub fn start(&self) -> u64 {
+        self.start
+    }
+
+    pub fn hold(&self) -> Hold {
+        self.hold
+    }
+
+    pub fn is_choked(&self) -> bool {
+        self.is_choked
+    }
+
+    pub fn is_waiting(&self) -> bool {
+        self.is_waiting
+    }
+
+    pub fn has_changed(&self) -> bool {
+        self.has_changed
+    }
+
+    /// With portamento as it will be at the next line of its grid.
+    pub fn pitch(&self, now: u64) -> f32 {
+        self.pitch + self.glide_semitones((now + 1).next_multiple_of(GLIDE_GRID_FRAMES))
+    }
+
+    pub fn glide_semitones(&self, frame: u64) -> f32 {
+        let frames = frame.min(self.glide_end()) - self.glide_start;
+        self.glide.value_after(frames as usize)
+    }
+
+    pub fn glide_end(&self) -> u64 {
+        self.glide_start + self.glide.steps_left() as u64
+    }
+
+    pub fn glide_from(&mut self, semitones: f32, frames: u32, now: u64) {
+        self.glide = Smoother::at(semitones);
+        self.glide.set_target(0.0, frames);
+        self.glide_start = now;
+    }
+
+    /// Moves to another key, if that needs no new voices.
+    pub fn tie(&mut self, press: KeyPress) -> bool {
+        let ties = self.can_tie && self.hold == Hold::Key;
+        if ties {
+            self.pitch += f32::from(press.identity.key) - f32::from(self.identity().key);
+            self.press = press;
+        }
+        ties
+    }
+
+    pub fn express(&mut self, kind: Expression, value: f32) {
+        let own = &mut self.expressions;
+        match kind {
+            _ if value.is_nan() => {}
+            Expression::Tuning => {
+                self.pitch = f32::from(self.press.identity.key) + value.clamp(-128.0, 128.0)
+            }
+            Expression::Pressure => {
+                own.pressure = 127.0 * value.clamp(0.0, 1.0);
+                own.key_pressure = own.pressure;
+            }
+            Expression::Volume => own.gain = value.clamp(0.0, 4.0),
+            Expression::Pan => own.pan = value.clamp(-1.0, 1.0),
+            Expression::Brightness => {
+                own.brightness_semitones = BRIGHTNESS_SPAN_SEMITONES * (value.clamp(0.0, 1.0) - 0.5)
+            }
+        }
+    }
+
+    pub fn set_key_pressure(&mut self, pressure: u8) {
+        self.expressions.key_pressure = pressure.min(127).into();
+    }
+
+    pub fn lift_key(&mut self, sustain: bool) {
+        if self.hold == Hold::Key {
+            self.hold = Hold::Pedal;
+            self.follow_pedals(sustain, true);
+        }
+    }
+
+    pub fn catch_by_sostenuto(&mut self) {
+        self.caught_by_sostenuto = true;
+    }
+
+    pub fn follow_pedals(&mut self, sustain: bool, sostenuto: bool) {
+        self.caught_by_sostenuto &= sostenuto;
+        if self.hold == Hold::Pedal && !sustain && !self.caught_by_sostenuto {
+            self.hold = Hold::Released;
+        }
+    }
+
+    pub fn choke(&mut self) {
+        self.is_choked = true;
     }
 }
 
@@ -148,6 +231,7 @@ pub struct Notes {
     slots: Vec<Option<Note>>,
     /// The lowest is used first, so the order in which notes ended does not matter.
     free: BinaryHeap<Reverse<NoteIndex>>,
+    some_have_changed: bool,
 }
 
 impl Notes {
@@ -155,11 +239,16 @@ impl Notes {
         Self {
             slots: Vec::with_capacity(capacity),
             free: BinaryHeap::with_capacity(capacity),
+            some_have_changed: false,
         }
     }
 
-    pub fn count(&self) -> usize {
-        self.slots.len() - self.free.len()
+    pub fn is_empty(&self) -> bool {
+        self.slots.is_empty()
+    }
+
+    fn is_full(&self) -> bool {
+        self.free.is_empty() && self.slots.len() == self.slots.capacity()
     }
 
     /// Every note's index is below this.
@@ -168,13 +257,14 @@ impl Notes {
     }
 
     pub fn insert(&mut self, note: Note) -> Option<NoteIndex> {
-        let index = self.free.pop().map(|index| index.0).or_else(|| {
-            (self.slots.len() < self.slots.capacity()).then(|| {
-                self.slots.push(None);
-                self.slots.len() - 1
-            })
-        })?;
-        self.slots[index] = Some(note);
+        if self.is_full() {
+            return None;
+        }
+        let index = self.free.pop().map_or(self.slots.len(), |index| index.0);
+        match self.slots.get_mut(index) {
+            Some(slot) => *slot = Some(note),
+            None => self.slots.push(Some(note)),
+        }
         Some(index)
     }
 
@@ -183,34 +273,70 @@ impl Notes {
         self.slots.get(index)?.as_ref()
     }
 
-    pub fn get_mut(&mut self, index: NoteIndex) -> Option<&mut Note> {
-        self.slots.get_mut(index)?.as_mut()
+    /// The one that started last.
+    pub fn newest_where(&mut self, test: impl Fn(&Note) -> bool) -> Option<&mut Note> {
+        self.changing(test).max_by_key(|note| note.start)
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &Note> {
-        self.slots.iter().flatten()
+    /// Those that pass the test. Their voices will be told of whatever is done to them.
+    pub fn changing(&mut self, test: impl Fn(&Note) -> bool) -> impl Iterator<Item = &mut Note> {
+        let chosen = self
+            .slots
+            .iter_mut()
+            .flatten()
+            .filter(move |note| test(note));
+        chosen.map(|note| {
+            note.has_changed = true;
+            self.some_have_changed = true;
+            note
+        })
     }
 
-    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut Note> {
-        self.slots.iter_mut().flatten()
+    /// For a change around the notes, such as to their channel.
+    pub fn mark_changed(&mut self, test: impl Fn(&Note) -> bool) {
+        self.changing(test).for_each(drop);
+    }
+
+    pub fn some_have_changed(&self) -> bool {
+        self.some_have_changed
+    }
+
+    pub fn forget_changes(&mut self) {
+        self.some_have_changed = false;
+        for note in self.slots.iter_mut().flatten() {
+            note.has_changed = false;
+        }
+    }
+
+    pub fn stop_waiting(&mut self, index: NoteIndex, can_tie: bool) {
+        self.update(index, |note| {
+            note.is_waiting = false;
+            note.can_tie = can_tie;
+        });
+    }
+
+    pub fn forbid_tie(&mut self, index: NoteIndex) {
+        self.update(index, |note| note.can_tie = false);
+    }
+
+    pub fn gain_voice(&mut self, index: NoteIndex) {
+        self.update(index, |note| note.voices += 1);
     }
 
     pub fn lose_voice(&mut self, index: NoteIndex) {
-        if let Some(note) = self.get_mut(index) {
-            note.sampled_voices -= 1;
-        }
-        self.retire_if_done(index);
+        self.update(index, |note| note.voices -= 1);
     }
 
-    /// Forgets a note if nothing of it is left to sound.
-    pub fn retire_if_done(&mut self, index: NoteIndex) {
-        if self
-            .get(index)
-            .is_some_and(|note| !note.waiting && note.sampled_voices == 0 && note.patch.is_none())
-        {
+    /// Then forgets the note, if nothing of it is left to sound.
+    fn update(&mut self, index: NoteIndex, change: impl FnOnce(&mut Note)) {
+        let Some(Some(note)) = self.slots.get_mut(index) else {
+            return;
+        };
+        change(note);
+        if !note.is_waiting && note.voices == 0 {
             self.slots[index] = None;
             self.free.push(Reverse(index));
-            if self.count() == 0 {
+            if self.free.len() == self.slots.len() {
                 self.clear();
             }
         }

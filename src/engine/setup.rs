@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::part::{Part, Selection};
+use super::part::Part;
+use crate::channels::Selection;
 use crate::dsp::effects::{ChorusSettings, ReverbSettings};
+use crate::font::{DRUM_BANK, Font};
 use crate::limits::DEFAULT_VOICES;
 use crate::patch::{self, Program};
-use crate::soundfont::{DRUM_BANK, Font};
 
 /// Stereo outputs.
 pub const MAX_OUTPUTS: usize = 16;
@@ -27,7 +28,7 @@ pub enum Sound {
 }
 
 impl Sound {
-    pub(super) fn patch(&self) -> Option<&Arc<Program>> {
+    fn patch(&self) -> Option<&Arc<Program>> {
         match self {
             Self::Patch(program) | Self::PatchOverPreset(program, ..) => Some(program),
             Self::Auto | Self::Preset { .. } => None,
@@ -76,8 +77,8 @@ impl Default for Setup {
 }
 
 /// What one note plays. With both, the preset is the patch's source.
-pub(super) struct Casting<'a> {
-    pub preset: Option<usize>,
+pub(super) struct NoteSound<'a> {
+    pub preset: Option<(&'a Arc<Font>, usize)>,
     pub patch: Option<&'a Arc<Program>>,
     /// Built-in drums of one group cut each other off.
     pub choke_group: Option<u8>,
@@ -86,23 +87,19 @@ pub(super) struct Casting<'a> {
 impl Setup {
     /// Blocks until the sound that the part starts with is in memory.
     pub fn preload(&self, part: Part) {
-        if let (Some(font), Some(preset)) = (&self.font, self.preset(part, part.first_selection()))
-        {
+        if let Some((font, preset)) = self.preset(part, part.first_selection()) {
             font.load_preset(preset);
         }
     }
 
-    pub(super) fn part(&self, part: Part) -> &PartSetup {
-        static PLAIN: PartSetup = PartSetup {
-            sound: Sound::Auto,
-            level_db: 0.0,
-            pan: 0.0,
-            reverb: None,
-            chorus: None,
-            muted: false,
-            output: 0,
-        };
-        self.parts.get(part.index()).unwrap_or(&PLAIN)
+    fn sound(&self, part: Part) -> &Sound {
+        self.parts
+            .get(part.index())
+            .map_or(&Sound::Auto, |it| &it.sound)
+    }
+
+    pub(super) fn has_font(&self, font: &Arc<Font>) -> bool {
+        self.font.as_ref().is_some_and(|own| Arc::ptr_eq(own, font))
     }
 
     pub(super) fn patches(&self) -> impl Iterator<Item = &Arc<Program>> {
@@ -113,8 +110,18 @@ impl Setup {
         self.patches().any(|other| Arc::ptr_eq(other, program))
     }
 
+    /// Each patch before and after. One that another part still plays was swapped, not edited.
+    pub(super) fn edited_patches<'a>(
+        &'a self,
+        next: &'a Self,
+    ) -> impl Iterator<Item = (&'a Arc<Program>, &'a Arc<Program>)> {
+        let pairs =
+            Part::all().filter_map(|part| self.sound(part).patch().zip(next.sound(part).patch()));
+        pairs.filter(|(before, after)| !Arc::ptr_eq(before, after) && !next.has_patch(before))
+    }
+
     fn bank_and_program(&self, part: Part, selection: Selection) -> (u16, u8) {
-        match self.part(part).sound {
+        match *self.sound(part) {
             Sound::Preset { bank, program } | Sound::PatchOverPreset(_, bank, program) => {
                 (bank, program)
             }
@@ -124,36 +131,29 @@ impl Setup {
     }
 
     /// The font's preset that the part would sound, itself or through its patch.
-    pub(super) fn preset(&self, part: Part, selection: Selection) -> Option<usize> {
-        if self
-            .part(part)
-            .sound
-            .patch()
-            .is_some_and(|program| !program.has_source())
-        {
-            return None;
-        }
+    pub(super) fn preset(&self, part: Part, selection: Selection) -> Option<(&Arc<Font>, usize)> {
+        let is_sampled = self.sound(part).patch().is_none_or(|it| it.has_source());
+        let font = self.font.as_ref().filter(|_| is_sampled)?;
         let (bank, program) = self.bank_and_program(part, selection);
-        self.font.as_ref()?.nearest(bank, program)
+        Some((font, font.nearest(bank, program)?))
     }
 
-    pub(super) fn cast(&self, part: Part, selection: Selection, key: u8) -> Casting<'_> {
-        let preset = self.preset(part, selection);
-        let mut casting = Casting {
-            preset,
-            patch: self.part(part).sound.patch(),
+    pub(super) fn sound_of(&self, part: Part, selection: Selection, key: u8) -> NoteSound<'_> {
+        let mut sound = NoteSound {
+            preset: self.preset(part, selection),
+            patch: self.sound(part).patch(),
             choke_group: None,
         };
-        if preset.is_none() && casting.patch.is_none() {
+        if sound.preset.is_none() && sound.patch.is_none() {
             let built_in = patch::bank();
             match self.bank_and_program(part, selection) {
                 (DRUM_BANK, _) => {
-                    casting.patch = built_in.drum(key).map(|entry| &entry.program);
-                    casting.choke_group = built_in.choke_group(key);
+                    sound.patch = built_in.drum(key).map(|entry| &entry.program);
+                    sound.choke_group = built_in.choke_group(key);
                 }
-                (_, program) => casting.patch = Some(&built_in.program(program & 127).program),
+                (_, program) => sound.patch = Some(&built_in.program(program & 127).program),
             }
         }
-        casting
+        sound
     }
 }

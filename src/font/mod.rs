@@ -1,5 +1,237 @@
-//! Sampled instruments.
+//! Sampled instruments, whatever format they came in.
+//!
+//! A reader describes a file as [`Contents`] and a [`SampleReader`], and keeps its format's habits
+//! to itself. Samples load later, one at a time.
 
+mod articulation;
+mod pcm;
+mod region;
 mod repairs;
+mod route;
+mod store;
 
+use std::fmt;
+
+pub use articulation::{
+    Articulation, ENVELOPE_RANGE_DB, EnvelopeSettings, EnvelopeTarget, LfoSettings, LfoTarget,
+    OPEN_CUTOFF_CENTS, Target, ZERO_CENTS_HZ,
+};
+pub use pcm::{Pcm, SampleId};
+pub use region::{Conditions, Layer, LoopMode, Preset, Region};
 pub use repairs::Repairs;
+pub use route::{Control, Curve, Factor, Inputs, Route, Routes, Term, convex};
+use store::Requests;
+pub use store::{SampleReader, SampleStore};
+
+use crate::limits::MAX_NOTE_LAYERS;
+
+/// The bank that holds a font's drum kits.
+pub const DRUM_BANK: u16 = 128;
+
+#[derive(Default)]
+pub struct Contents {
+    pub name: String,
+    /// A quick hash of the file, for finding it again after a move.
+    pub fingerprint: u64,
+    /// In order of bank and program. Never empty.
+    pub presets: Vec<Preset>,
+    pub layers: Vec<Layer>,
+    pub regions: Vec<Region>,
+    /// By the number of a channel's sound offset: what it moves, and how far for each step.
+    pub offset_targets: Vec<Option<(Target, f64)>>,
+}
+
+/// A region as one layer reaches it.
+#[derive(Clone, Copy, Debug)]
+pub struct RegionId {
+    layer: usize,
+    region: usize,
+}
+
+/// Methods suit the audio thread unless they say that they block.
+pub struct Font {
+    contents: Contents,
+    samples: SampleStore,
+    preset_requests: Requests,
+}
+
+impl Font {
+    pub fn new(contents: Contents, samples: SampleStore) -> Self {
+        Self {
+            preset_requests: Requests::new(contents.presets.len()),
+            contents,
+            samples,
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.contents.name
+    }
+
+    pub fn fingerprint(&self) -> u64 {
+        self.contents.fingerprint
+    }
+
+    /// What was wrong with the file, samples loaded so far included. Blocks.
+    pub fn repairs(&self) -> Vec<String> {
+        self.samples.repairs()
+    }
+
+    pub fn presets(&self) -> &[Preset] {
+        &self.contents.presets
+    }
+
+    pub fn find(&self, bank: u16, program: u8) -> Option<usize> {
+        self.presets()
+            .binary_search_by_key(&(bank, program), |it| (it.bank, it.program))
+            .ok()
+    }
+
+    /// Ignores letter case and spaces.
+    pub fn find_by_name(&self, name: &str) -> Option<usize> {
+        fn letters(name: &str) -> impl Iterator<Item = char> {
+            name.chars()
+                .filter(|it| !it.is_whitespace())
+                .flat_map(char::to_lowercase)
+        }
+        self.presets()
+            .iter()
+            .position(|preset| letters(&preset.name).eq(letters(name)))
+    }
+
+    /// The preset asked for or the nearest thing to it. None only for drums, if there is no kit.
+    pub fn nearest(&self, bank: u16, program: u8) -> Option<usize> {
+        let first = |test: &dyn Fn(&Preset) -> bool| self.presets().iter().position(test);
+        let exact = self.find(bank, program);
+        if bank == DRUM_BANK {
+            // Kits come in families of eight. XG and GM2 fonts may keep them in banks of their own.
+            return exact
+                .or_else(|| self.find(bank, program & !7))
+                .or_else(|| first(&|it| it.bank == DRUM_BANK))
+                .or_else(|| self.find(120, program))
+                .or_else(|| self.find(120, 0));
+        }
+        exact
+            .or_else(|| self.find(0, program))
+            .or_else(|| first(&|it| it.bank < DRUM_BANK && it.program == program))
+            .or_else(|| first(&|it| it.bank == 0 && it.program / 8 == program / 8))
+            .or(Some(0))
+    }
+
+    /// What a note starts.
+    pub fn regions(&self, preset: usize, key: u8, velocity: u8) -> impl Iterator<Item = RegionId> {
+        self.regions_where(preset, move |conditions| conditions.admit(key, velocity))
+            .take(MAX_NOTE_LAYERS)
+    }
+
+    fn regions_where(
+        &self,
+        preset: usize,
+        test: impl Fn(&Conditions) -> bool + Copy,
+    ) -> impl Iterator<Item = RegionId> {
+        let Contents {
+            layers, regions, ..
+        } = &self.contents;
+        let own = self
+            .presets()
+            .get(preset)
+            .map_or(0..0, |it| it.layers.clone());
+        own.filter(move |&layer| test(&layers[layer].conditions))
+            .flat_map(move |layer| {
+                let reached = layers[layer].regions.clone();
+                reached
+                    .filter(move |&region| test(&regions[region].conditions))
+                    .map(move |region| RegionId { layer, region })
+            })
+    }
+
+    /// `id` must have come from this font.
+    pub fn region(&self, id: RegionId) -> &Region {
+        &self.contents.regions[id.region]
+    }
+
+    /// The region's articulation, with all that is settled when the note starts.
+    pub fn articulation(&self, id: RegionId, inputs: &Inputs) -> Articulation {
+        let mut articulation = self.region(id).articulation;
+        for &(target, by) in &self.contents.layers[id.layer].shifts {
+            articulation.shift(target, by);
+        }
+        let fixed = self.routes(id).filter(|route| route.is_fixed());
+        fixed.for_each(|route| route.apply(&mut articulation, inputs));
+        articulation
+    }
+
+    /// Adds the rest: what controllers and a channel's sound offsets do.
+    pub fn modulate(
+        &self,
+        id: RegionId,
+        inputs: &Inputs,
+        offsets: &[(u8, i16)],
+        articulation: &mut Articulation,
+    ) {
+        let live = self.routes(id).filter(|route| !route.is_fixed());
+        live.for_each(|route| route.apply(articulation, inputs));
+        for &(number, steps) in offsets {
+            if let Some(&Some((target, scale))) =
+                self.contents.offset_targets.get(usize::from(number))
+            {
+                articulation.shift(target, (f64::from(steps) * scale) as f32);
+            }
+        }
+    }
+
+    fn routes(&self, id: RegionId) -> impl Iterator<Item = &Route> {
+        let layer = &self.contents.layers[id.layer];
+        self.region(id).routes.iter().chain(layer.routes.iter())
+    }
+
+    pub fn samples(&self) -> &SampleStore {
+        &self.samples
+    }
+
+    fn samples_of(&self, preset: usize) -> impl Iterator<Item = SampleId> {
+        self.regions_where(preset, |_| true)
+            .map(|id| self.region(id).sample)
+    }
+
+    /// Asks `load_next` for a preset that is likely to be played soon.
+    pub fn request_preset(&self, preset: usize) {
+        self.preset_requests.raise(preset);
+    }
+
+    /// Loads every sample of a preset, on every core. Blocks.
+    pub fn load_preset(&self, preset: usize) {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        self.samples.load_all(self.samples_of(preset), cores);
+    }
+
+    /// Loads one sample: first those requested, then the rest up to the memory cap. False when
+    /// nothing is left to do. Blocks.
+    pub fn load_next(&self) -> bool {
+        let next = self.samples.next_requested();
+        let next = next.or_else(|| self.next_of_requested_preset());
+        let next = next.or_else(|| self.samples.next_in_background());
+        next.map(|id| self.samples.load(id)).is_some()
+    }
+
+    fn next_of_requested_preset(&self) -> Option<SampleId> {
+        std::iter::from_fn(|| self.preset_requests.take()).find_map(|preset| {
+            let missing = self
+                .samples_of(preset)
+                .find(|&id| self.samples.get(id).is_none())?;
+            self.request_preset(preset);
+            Some(missing)
+        })
+    }
+
+    /// How much of the background loading is done, from 0 to 1.
+    pub fn progress(&self) -> f32 {
+        self.samples.progress()
+    }
+}
+
+impl fmt::Debug for Font {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_tuple("Font").field(&self.name()).finish()
+    }
+}

@@ -6,12 +6,12 @@ use std::time::Duration;
 
 use thiserror::Error;
 
-use super::finisher::{Unfinished, finish_beside};
 use super::shared::Purpose;
 use super::{
     Activation, Block, Evaluation, FontStatus, Processor, Report, Runtime, ScoreError, SongPlayer,
 };
 use crate::document::{Parameter, Preset, Values};
+use crate::engine::Master;
 use crate::files::{AudioWriter, FileError, SampleFormat};
 use crate::limits::{MAX_RENDER_HOURS, MAX_RENDER_THREADS, MAX_TAIL_SECONDS, RENDER_RATES, TEMPOS};
 use crate::midi::Song;
@@ -21,6 +21,8 @@ use crate::thread_pool;
 
 /// Long enough that handing a block from voices to effects to file costs next to nothing.
 const BLOCK_FRAMES: usize = 16_384;
+
+type Stereo = [Vec<f32>; 2];
 
 pub enum Material {
     /// The preset's score, played once through.
@@ -133,7 +135,7 @@ impl Bounce {
             writer.write(&left, &right)?;
             // The first block has set the master up, and nothing changes it after that.
             if self.threads > 1 && take.tail == 0 {
-                take.play_beside_finisher(&mut writer)?;
+                take.play_pipelined(&mut writer)?;
             }
         }
         let cast = &runtime.score_status().cast;
@@ -172,7 +174,7 @@ impl Take<'_> {
         self.tail == 0 || (may_ring && !self.processor.is_silent())
     }
 
-    fn next_block(&mut self) -> Result<[Vec<f32>; 2], BounceError> {
+    fn next_block(&mut self) -> Result<Stereo, BounceError> {
         if self.cancel.load(Ordering::Relaxed) {
             return Err(BounceError::Cancelled);
         }
@@ -210,29 +212,42 @@ impl Take<'_> {
         Ok([left, right])
     }
 
-    /// Stops at the tail, whose length only the real master knows.
-    fn play_beside_finisher(&mut self, writer: &mut AudioWriter) -> Result<(), BounceError> {
-        let Some(place) = self.processor.master() else {
+    /// Runs the effects one block behind the voices, and the encoding one behind those. It stops at
+    /// the tail, whose length depends on the effects.
+    fn play_pipelined(&mut self, writer: &mut AudioWriter) -> Result<(), BounceError> {
+        let Some(mut master) = self.processor.master().map(Master::detach) else {
             return Ok(());
         };
-        let mut master = std::mem::replace(place, place.stand_in());
-        finish_beside::<BounceError>(&mut master, writer, || {
-            if self.tail > 0 {
-                return Ok(None);
-            }
-            let mix = self.next_block()?;
-            let kept = self
-                .processor
-                .master()
-                .and_then(|it| it.kept_sends.as_mut());
-            Ok(kept
-                .map(std::mem::take)
-                .map(|sends| Unfinished { mix, sends }))
-        })?;
+        let mut dry = self.next_dry_block()?;
+        let mut wet = None;
+        while dry.is_some() || wet.is_some() {
+            let add_effects = |[mut mix, sends]: [Stereo; 2]| {
+                master.process_detached(&mut mix, &sends);
+                mix
+            };
+            let write = |[left, right]: Stereo| writer.write(&left, &right);
+            // The voices stay on this thread. The others take the rest first, and then come to help.
+            let (next_dry, (next_wet, written)) = thread_pool::join(
+                || self.next_dry_block(),
+                || thread_pool::join(|| dry.map(add_effects), || wet.map(write)),
+            );
+            written.transpose()?;
+            dry = next_dry?;
+            wet = next_wet;
+        }
         if let Some(place) = self.processor.master() {
             *place = master;
         }
         Ok(())
+    }
+
+    /// The mix and the sends, until the tail.
+    fn next_dry_block(&mut self) -> Result<Option<[Stereo; 2]>, BounceError> {
+        if self.tail > 0 {
+            return Ok(None);
+        }
+        let mix = self.next_block()?;
+        Ok(self.processor.master().map(|it| [mix, it.take_sends()]))
     }
 }
 

@@ -1,17 +1,15 @@
 //! What parameters, incoming notes and the sequencer's cues mean to the engine and the sequencer.
 
 use crate::document::{Parameter, Values};
-use crate::engine::{Action, Event, Knob, Part};
+use crate::engine::{Action, Event, Part};
 use crate::limits::MAX_BLOCK_EVENTS;
-use crate::midi::Message;
+use crate::midi::{CHANNELS, DRUM_CHANNEL, Message, cc};
 use crate::sequencer::{Choice, Cue, KeyEvent, Launch, MAX_CUES, Mode, Settings};
 
 pub const MAX_EDITOR_ACTIONS: usize = 256;
 
 /// Keeps the score's note IDs apart from the host's.
 const SCORE_NOTE: u64 = 1 << 63;
-const ALL_SOUND_OFF: u8 = 120;
-const ALL_NOTES_OFF: u8 = 123;
 
 pub fn choice(values: &Values) -> Choice {
     Choice {
@@ -36,21 +34,6 @@ pub fn sequencer_settings(values: &Values) -> Settings {
         choice: choice(values),
         last_position: None,
     }
-}
-
-fn knob(parameter: Parameter) -> Option<Knob> {
-    Some(match parameter {
-        Parameter::Gain => Knob::Gain,
-        Parameter::Cutoff => Knob::Cutoff,
-        Parameter::Resonance => Knob::Resonance,
-        Parameter::FilterEnv => Knob::FilterEnv,
-        Parameter::Attack => Knob::Attack,
-        Parameter::Decay => Knob::Decay,
-        Parameter::Sustain => Knob::Sustain,
-        Parameter::Release => Knob::Release,
-        Parameter::Macro(number) => Knob::Macro(number),
-        _ => return None,
-    })
 }
 
 /// Gathers one block's events. Its buffers are sized once and never grow.
@@ -94,9 +77,8 @@ impl Controls {
         if told == Some(*values) {
             return;
         }
-        for (parameter, value) in values.iter() {
-            let changed = told.is_none_or(|told| told[parameter] != value);
-            if let Some(knob) = knob(parameter).filter(|_| changed) {
+        for (knob, value) in values.iter().take(Parameter::KNOBS) {
+            if told.is_none_or(|told| told[knob] != value) {
                 self.push(0, Action::Knob(knob, value));
             }
         }
@@ -128,7 +110,9 @@ impl Controls {
     }
 
     fn send_program(&mut self, frame: u32, program: u8) {
-        let channels = (0..16).filter(|channel| *channel != 9).map(Part::channel);
+        let channels = (0..CHANNELS)
+            .filter(|channel| *channel != DRUM_CHANNEL)
+            .map(Part::channel);
         for part in channels.chain([Part::program(0)]) {
             self.push(frame, Action::Program(part, program));
         }
@@ -156,7 +140,7 @@ impl Controls {
 }
 
 fn key_event(action: &Action) -> Option<KeyEvent> {
-    let channel_of = |part: Part| (0..16).find(|channel| Part::channel(*channel) == part);
+    let channel_of = |part: Part| (0..CHANNELS).find(|channel| Part::channel(*channel) == part);
     let up = |channel: u8, key: Option<u8>| KeyEvent::Up { channel, key };
     Some(match *action {
         Action::NoteOn {
@@ -184,7 +168,7 @@ fn key_event(action: &Action) -> Option<KeyEvent> {
         Action::Midi(Message::NoteOff { channel, key, .. }) => up(channel, Some(key)),
         Action::Midi(Message::Control {
             channel,
-            number: ALL_SOUND_OFF | ALL_NOTES_OFF,
+            number: cc::ALL_SOUND_OFF | cc::ALL_NOTES_OFF,
             ..
         }) => up(channel, None),
         _ => return None,

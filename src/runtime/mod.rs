@@ -7,7 +7,6 @@ mod bounce;
 mod controls;
 mod evaluate;
 mod factory;
-mod finisher;
 mod font_search;
 mod handover;
 mod monitor;

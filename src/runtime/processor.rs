@@ -133,7 +133,7 @@ impl Processor {
 
     /// There is one once the processor has been activated.
     pub(super) fn master(&mut self) -> Option<&mut Master> {
-        Some(&mut self.engine.as_mut()?.master)
+        Some(self.engine.as_mut()?.master())
     }
 
     /// The score's notes in the last block, for the MIDI output.

@@ -2,10 +2,10 @@
 
 use crate::engine::{Action, Event};
 use crate::limits::MAX_BLOCK_EVENTS;
-use crate::midi::{Message, Song};
+use crate::midi::{CHANNELS, Message, Song, cc};
 
-/// The sustain and sostenuto pedals, and All Notes Off: what ends the notes that a song leaves on.
-const LETTING_GO: [u8; 3] = [64, 66, 123];
+/// What ends the notes that a song leaves on.
+const LETTING_GO: [u8; 3] = [cc::SUSTAIN, cc::SOSTENUTO, cc::ALL_NOTES_OFF];
 
 pub struct SongPlayer {
     song: Song,
@@ -62,7 +62,7 @@ impl SongPlayer {
         if !self.finished && self.next == self.song.events.len() && end < frames {
             self.finished = true;
             for (channel, number) in
-                (0..16).flat_map(|channel| LETTING_GO.map(|number| (channel, number)))
+                (0..CHANNELS).flat_map(|channel| LETTING_GO.map(|number| (channel, number)))
             {
                 self.events.push(event(
                     end,

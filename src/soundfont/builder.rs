@@ -4,7 +4,8 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Font, Generator};
+use super::generator::Generator;
+use crate::font::Font;
 
 #[derive(Clone)]
 pub struct TestSample {

@@ -1,60 +1,18 @@
 //! Sample headers, and reading the sound that they describe.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::file::FontFile;
 use super::tables::{NAME_BYTES, text, u16_at, u32_at};
 use super::vorbis::Decoders;
-use crate::font::Repairs;
+use crate::font::{Pcm, Repairs, SampleId, SampleReader};
 use crate::limits::MAX_SAMPLE_FRAMES;
 
 const VORBIS_FLAG: u16 = 0x10;
 const ROM_FLAG: u16 = 0x8000;
 /// Some editors count the end of a sample inclusively. Its loop may run over by this much.
 const LOOP_OVERRUN_FRAMES: u64 = 4;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct SampleId(pub(super) u32);
-
-/// A sample in memory, in the 16-bit form that the resampler multiplies directly.
-#[derive(Default)]
-pub struct Pcm {
-    pub frames: Box<[i16]>,
-    /// The last eight bits of a 24-bit sample. Empty for a 16-bit one.
-    pub low_bytes: Box<[i16]>,
-    /// For each stretch of `PEAK_FRAMES`, the largest value from there to the end.
-    peaks: Box<[u16]>,
-}
-
-impl Pcm {
-    const PEAK_FRAMES: usize = 2048;
-
-    fn new(frames: Vec<i16>, low_bytes: Vec<i16>) -> Self {
-        let peak = |stretch: &[i16]| {
-            stretch
-                .iter()
-                .fold(1, |peak, it| it.unsigned_abs().max(peak))
-        };
-        let mut peaks: Box<[u16]> = frames.chunks(Self::PEAK_FRAMES).map(peak).collect();
-        for index in (1..peaks.len()).rev() {
-            peaks[index - 1] = peaks[index - 1].max(peaks[index]);
-        }
-        Self {
-            frames: frames.into(),
-            low_bytes: low_bytes.into(),
-            peaks,
-        }
-    }
-
-    /// A bound on all that follows `frame`, with full scale at one.
-    pub fn peak_from(&self, frame: usize) -> f32 {
-        let peak = self
-            .peaks
-            .get(frame / Self::PEAK_FRAMES)
-            .or(self.peaks.last());
-        peak.map_or(0.0, |&peak| f32::from(peak) / 32_768.0)
-    }
-}
 
 enum Storage {
     Plain {
@@ -146,11 +104,7 @@ impl Header {
         }
     }
 
-    pub fn is_compressed(&self) -> bool {
-        matches!(self.storage, Storage::Vorbis(_))
-    }
-
-    pub fn read(&self, file: &FontFile, decoders: &Decoders) -> Result<Pcm, String> {
+    fn read(&self, file: &FontFile, decoders: &Decoders) -> Result<Pcm, String> {
         let unreadable = |error| format!("it cannot be read ({error})");
         match self.storage {
             Storage::Absent => Ok(Pcm::default()),
@@ -180,5 +134,57 @@ impl Header {
                 Ok(Pcm::new(frames, Vec::new()))
             }
         }
+    }
+}
+
+pub struct Samples {
+    file: FontFile,
+    headers: Vec<Header>,
+    decoders: Decoders,
+    /// The file changed under samples that had yet to load.
+    some_are_lost: AtomicBool,
+}
+
+impl Samples {
+    pub fn new(file: FontFile, headers: Vec<Header>) -> Self {
+        Self {
+            file,
+            headers,
+            decoders: Decoders::default(),
+            some_are_lost: AtomicBool::new(false),
+        }
+    }
+
+    pub fn are_those_of(&self, file: &FontFile) -> bool {
+        self.file.fingerprint == file.fingerprint
+            && self.file.stamp() == file.stamp()
+            && !self.some_are_lost.load(Ordering::Relaxed)
+    }
+}
+
+impl SampleReader for Samples {
+    fn count(&self) -> usize {
+        self.headers.len()
+    }
+
+    fn file_bytes(&self) -> u64 {
+        self.file.bytes
+    }
+
+    fn is_compressed(&self, sample: SampleId) -> bool {
+        matches!(self.headers[sample.0].storage, Storage::Vorbis(_))
+    }
+
+    fn read(&self, sample: SampleId) -> Result<Pcm, String> {
+        const CHANGED: &str =
+            "the file changed while in use; open it again to hear the samples not yet loaded";
+        let header = &self.headers[sample.0];
+        let pcm = header.read(&self.file, &self.decoders);
+        // Asked afterwards, so that a write during the read is seen too.
+        if !self.file.is_intact() {
+            self.some_are_lost.store(true, Ordering::Relaxed);
+            return Err(CHANGED.into());
+        }
+        pcm.map_err(|cause| format!("sample \"{}\": {cause}, so it is silent", header.name))
     }
 }

@@ -1,6 +1,7 @@
 //! Whole files: sound ones, flawed ones and false ones.
 
 use std::fs;
+use std::ops::Range;
 use std::sync::Arc;
 
 use proptest::prelude::*;
@@ -8,27 +9,38 @@ use proptest::prelude::*;
 use super::Generator::*;
 use super::builder::{FontBuilder, TestSample, TestZone};
 use super::*;
+use crate::font::{Articulation, Inputs, RegionId, SampleId};
 
-const CONTROLLERS: Controllers = Controllers {
-    controls: &[127; 128],
+pub const INPUTS: Inputs = Inputs {
+    controllers: &[127; 128],
     key: 69.0,
     velocity: 127.0,
     key_pressure: 0.0,
     channel_pressure: 0.0,
-    bend: 8192,
+    bend: 0.0,
     bend_range_semitones: 2.0,
 };
 
-fn first_layer(font: &Font) -> Layer<'_> {
-    font.layer(font.layers(0, 69, 100).next().expect("a layer"))
+fn first_region(font: &Font) -> RegionId {
+    font.regions(0, 69, 100).next().expect("a region")
 }
 
-fn values(font: &Font) -> Generators {
-    first_layer(font).values(&CONTROLLERS, &Generators::ZERO)
+fn articulation(font: &Font, id: RegionId) -> Articulation {
+    let mut articulation = font.articulation(id, &INPUTS);
+    font.modulate(id, &INPUTS, &[], &mut articulation);
+    articulation
 }
 
 fn frames(font: &Font) -> &[i16] {
-    &font.load_sample(first_layer(font).sample()).frames
+    let sample = font.region(first_region(font)).sample;
+    font.samples().load(sample).planes().high
+}
+
+fn loop_of(font: &Font) -> Option<Range<u32>> {
+    let id = first_region(font);
+    font.region(id)
+        .frames(&articulation(font, id), frames(font).len())
+        .1
 }
 
 fn with_chunk(name: &str, change: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
@@ -73,10 +85,14 @@ fn local_values_replace_global_ones_and_presets_add() {
         .instrument([global, local])
         .preset(0, 0, [preset])
         .build();
-    let values = values(&font);
-    let found = [CoarseTune, FineTune, InitialFilterQ, Pan, StartAddrsOffset].map(|it| values[it]);
-    assert_eq!(found, [7.0, 7.0, 240.0, 510.0, 0.0]);
-    assert!((values[InitialAttenuation] - 40.0).abs() < 1e-3);
+    let id = first_region(&font);
+    let found = articulation(&font, id);
+    assert_eq!(
+        [found.tuning_cents, found.resonance_db, found.pan],
+        [707.0, 24.0, 1.02]
+    );
+    assert!((found.gain_db + 4.0).abs() < 1e-4);
+    assert_eq!(font.region(id).frames(&found, 4800).0, 0..4800);
 }
 
 #[test]
@@ -92,7 +108,7 @@ fn both_levels_choose_by_key_and_velocity() {
         .preset(0, 0, preset)
         .build();
     let counts = [(49, 127), (60, 127), (60, 99), (61, 99)]
-        .map(|(key, velocity)| font.layers(0, key, velocity).count());
+        .map(|(key, velocity)| font.regions(0, key, velocity).count());
     assert_eq!(counts, [0, 2, 1, 0]);
 }
 
@@ -134,12 +150,7 @@ fn loops_are_checked_after_their_offsets() {
             zone,
         )
         .build();
-        (
-            first_layer(&font)
-                .region(&values(&font), frames(&font).len())
-                .looped,
-            font.repairs().len(),
-        )
+        (loop_of(&font), font.repairs().len())
     };
     let plain = || TestZone::looping(0);
     assert_eq!(
@@ -206,7 +217,7 @@ fn bad_zones_are_switched_off_and_reported() {
         ])
         .preset(0, 0, [TestZone::instrument(0), TestZone::instrument(4)])
         .build();
-    assert_eq!(font.layers(0, 69, 100).count(), 1);
+    assert_eq!(font.regions(0, 69, 100).count(), 1);
     let repairs = font.repairs().join("\n");
     assert!(
         ["ROM", "sample 9", "instrument 4"]
@@ -229,7 +240,7 @@ fn indices_that_overflow_sixteen_bits_are_unwrapped() {
         .instrument([TestZone::looping(0).with(CoarseTune, 3)])
         .preset(0, 0, [TestZone::instrument(1)])
         .build();
-    assert_eq!(values(&font)[CoarseTune], 3.0);
+    assert_eq!(articulation(&font, first_region(&font)).tuning_cents, 300.0);
 }
 
 #[test]
@@ -276,10 +287,7 @@ fn vorbis_samples_are_decoded_and_loop_from_their_own_start() {
         .zip(frames(&plain))
         .map(|(a, b)| a.abs_diff(*b));
     assert!(errors.skip(500).take(3800).all(|error| error < 800));
-    assert_eq!(
-        first_layer(&font).region(&values(&font), 4800).looped,
-        Some(100..4700)
-    );
+    assert_eq!(loop_of(&font), Some(100..4700));
 }
 
 #[test]
@@ -317,7 +325,7 @@ fn requested_samples_load_before_the_rest() {
     let font = Font::from_bytes(&builder.to_bytes()).unwrap();
     font.request_preset(0);
     assert!(font.load_next());
-    assert!(font.sample(SampleId(1)).is_some() && font.sample(SampleId(0)).is_none());
+    assert!(font.samples().get(SampleId(1)).is_some() && font.samples().get(SampleId(0)).is_none());
 }
 
 #[test]
@@ -380,10 +388,10 @@ proptest! {
         let length = bytes.len();
         damage.into_iter().for_each(|(back, byte)| bytes[length - 1 - back] = byte);
         if let Ok(font) = Font::from_bytes(&bytes) {
-            for layer in font.layers(0, 69, 100).map(|id| font.layer(id)) {
-                let length = font.load_sample(layer.sample()).frames.len();
-                let region = layer.region(&layer.values(&CONTROLLERS, &Generators::ZERO), length);
-                prop_assert!(region.frames.end.max(region.looped.map_or(0, |it| it.end)) as usize <= length);
+            for id in font.regions(0, 69, 100) {
+                let length = font.samples().load(font.region(id).sample).planes().high.len();
+                let (played, looped) = font.region(id).frames(&articulation(&font, id), length);
+                prop_assert!(played.end.max(looped.map_or(0, |it| it.end)) as usize <= length);
             }
         }
     }

@@ -1,41 +1,71 @@
-//! Zones, with their owner's global zone and the defaults already folded in.
+//! Zones, with their owner's global zone and the defaults folded in, and what they become.
 
-use std::sync::Arc;
+use std::ops::Range;
 
-use super::generator::{self, Generator, Generators};
+use super::generator::Generator::{self, *};
+use super::generator::{self, Generators};
 use super::modulator::Modulator;
+use super::sample::Header;
 use super::tables::{RawZone, u16_at};
-use crate::font::Repairs;
+use crate::font::{Conditions, Layer, LoopMode, Region, Repairs, Routes, SampleId};
 
 #[derive(Clone)]
 pub struct Zone {
-    keys: [u8; 2],
-    velocities: [u8; 2],
-    /// An instrument for a preset's zone, a sample for an instrument's.
-    pub target: usize,
-    pub generators: Generators<i16>,
-    own: Box<[Modulator]>,
-    inherited: Arc<[Modulator]>,
-    /// A bit for each inherited modulator that one of the zone's own replaces.
-    replaced: u128,
+    conditions: Conditions,
+    target: usize,
+    generators: Generators,
+    routes: Routes,
 }
 
 impl Zone {
-    pub fn covers(&self, key: u8, velocity: u8) -> bool {
-        let within = |[low, high]: [u8; 2], value| low <= value && value <= high;
-        within(self.keys, key) && within(self.velocities, velocity)
+    /// An instrument for a preset's zone, a sample for an instrument's.
+    pub fn target(&self) -> usize {
+        self.target
     }
 
-    pub fn modulators(&self) -> impl Iterator<Item = &Modulator> {
-        let inherited = self.inherited.iter().enumerate();
-        let kept = inherited.filter(|(index, _)| self.replaced >> index & 1 == 0);
-        kept.map(|(_, modulator)| modulator).chain(&self.own)
+    pub fn into_layer(self, regions: Range<usize>) -> Layer {
+        Layer {
+            conditions: self.conditions,
+            regions,
+            shifts: self.generators.shifts().collect(),
+            routes: self.routes,
+        }
+    }
+
+    pub fn into_region(self, sample: &Header) -> Region {
+        let values = &self.generators;
+        let mut articulation = values.articulation();
+        articulation.tuning_cents += f32::from(sample.correction_cents);
+        Region {
+            conditions: self.conditions,
+            sample: SampleId(self.target),
+            sample_rate: sample.rate,
+            root_key: values.key(OverridingRootKey).unwrap_or(sample.root_key),
+            fixed_key: values.key(Keynum),
+            fixed_velocity: values.key(Velocity),
+            start: values.frames(StartAddrsOffset, StartAddrsCoarseOffset),
+            end: values.frames(EndAddrsOffset, EndAddrsCoarseOffset),
+            loop_points: [
+                sample.loop_points[0]
+                    + values.frames(StartloopAddrsOffset, StartloopAddrsCoarseOffset),
+                sample.loop_points[1] + values.frames(EndloopAddrsOffset, EndloopAddrsCoarseOffset),
+            ],
+            loop_mode: match values.get(SampleModes) & 3 {
+                1 => LoopMode::Continuous,
+                3 => LoopMode::UntilRelease,
+                _ => LoopMode::Off,
+            },
+            choke_group: Some(values.get(ExclusiveClass) as u16).filter(|&class| class != 0),
+            articulation,
+            routes: self.routes,
+        }
     }
 }
 
 /// How to read the zones of one level.
 pub struct ZoneReader {
-    blank: Zone,
+    generators: Generators,
+    modulators: Vec<Modulator>,
     /// The generator that ends a zone by naming its target.
     terminal: Generator,
     target_noun: &'static str,
@@ -44,10 +74,10 @@ pub struct ZoneReader {
 
 impl ZoneReader {
     pub fn for_instruments(samples: usize) -> Self {
-        let blank = blank_zone(Generators::defaults(), Modulator::defaults());
         Self {
-            blank,
-            terminal: Generator::SampleID,
+            generators: Generators::defaults(),
+            modulators: Modulator::defaults(),
+            terminal: SampleID,
             target_noun: "sample",
             targets: samples,
         }
@@ -55,10 +85,10 @@ impl ZoneReader {
 
     /// A preset's values are offsets, so they start from nothing.
     pub fn for_presets(instruments: usize) -> Self {
-        let blank = blank_zone(Generators::ZERO, Vec::new());
         Self {
-            blank,
-            terminal: Generator::Instrument,
+            generators: Generators::ZERO,
+            modulators: Vec::new(),
+            terminal: Instrument,
             target_noun: "instrument",
             targets: instruments,
         }
@@ -71,26 +101,43 @@ impl ZoneReader {
         repairs: &mut Repairs,
     ) -> Vec<Zone> {
         let noun = self.target_noun;
-        let mut global = self.blank.clone();
+        let mut repair = |what: &str| repairs.note(format!("{owner}: {what}"));
+        let mut inherited = self.modulators.clone();
+        let mut global = Zone {
+            conditions: Conditions {
+                keys: 0..=127,
+                velocities: 0..=127,
+            },
+            target: 0,
+            generators: self.generators,
+            routes: shared_routes(&inherited),
+        };
         let mut zones = Vec::new();
         for (index, raw) in raw.enumerate() {
             let mut zone = global.clone();
-            let target = self.apply_generators(&mut zone, raw.generators);
-            if apply_modulators(&mut zone, raw.modulators) > 0 {
-                repairs.note(format!(
-                    "{owner}: modulators that are not valid were ignored"
-                ));
+            let (own, ignored) = Modulator::parse_zone(raw.modulators);
+            if ignored > 0 {
+                repair("modulators that are not valid were ignored");
             }
-            match target {
-                Some(target) if target < self.targets => zones.push(Zone { target, ..zone }),
-                Some(target) => repairs.note(format!(
-                    "{owner}: a zone names {noun} {target}, which does not exist, and was switched off"
+            let is_replaced = |modulator: &Modulator| own.iter().any(|it| it.replaces(modulator));
+            match self.apply_generators(&mut zone, raw.generators) {
+                Some(target) if target < self.targets => {
+                    for (index, modulator) in inherited.iter().enumerate() {
+                        zone.routes.overridden |= u128::from(is_replaced(modulator)) << index;
+                    }
+                    zone.routes.own = own.into_iter().map(|it| it.route).collect();
+                    zones.push(Zone { target, ..zone });
+                }
+                Some(target) => repair(&format!(
+                    "a zone names {noun} {target}, which does not exist, and was switched off"
                 )),
                 None if index == 0 => {
-                    let inherited = zone.modulators().cloned().collect();
-                    global = Zone { inherited, own: Box::default(), replaced: 0, ..zone };
+                    inherited.retain(|modulator| !is_replaced(modulator));
+                    inherited.extend(own);
+                    zone.routes = shared_routes(&inherited);
+                    global = zone;
                 }
-                None => repairs.note(format!("{owner}: a zone names no {noun}, and was switched off")),
+                None => repair(&format!("a zone names no {noun}, and was switched off")),
             }
         }
         zones
@@ -102,39 +149,19 @@ impl ZoneReader {
             let amount = u16_at(record, 2);
             match generator::known(u16_at(record, 0)) {
                 Some(generator) if generator == self.terminal => return Some(amount.into()),
-                Some(Generator::KeyRange) => zone.keys = amount.to_le_bytes(),
-                Some(Generator::VelRange) => zone.velocities = amount.to_le_bytes(),
-                Some(generator)
-                    if self.terminal == Generator::SampleID
-                        || generator::is_allowed_in_presets(generator) =>
-                {
-                    zone.generators[generator] = amount as i16;
-                }
-                _ => {}
+                Some(KeyRange) => zone.conditions.keys = record[2]..=record[3],
+                Some(VelRange) => zone.conditions.velocities = record[2]..=record[3],
+                Some(generator) => zone.generators.set(generator, amount as i16),
+                None => {}
             }
         }
         None
     }
 }
 
-fn blank_zone(generators: Generators<i16>, inherited: Vec<Modulator>) -> Zone {
-    Zone {
-        keys: [0, 127],
-        velocities: [0, 127],
-        target: 0,
-        generators,
-        own: Box::default(),
-        inherited: inherited.into(),
-        replaced: 0,
+fn shared_routes(modulators: &[Modulator]) -> Routes {
+    Routes {
+        shared: modulators.iter().map(|it| it.route.clone()).collect(),
+        ..Routes::default()
     }
-}
-
-/// Returns how many records were ignored.
-fn apply_modulators(zone: &mut Zone, records: &[[u8; 10]]) -> usize {
-    let (own, ignored) = Modulator::parse_zone(records);
-    for (index, inherited) in zone.inherited.iter().enumerate() {
-        zone.replaced |= u128::from(own.iter().any(|own| own.replaces(inherited))) << index;
-    }
-    zone.own = own.into();
-    ignored
 }

@@ -1,139 +1,92 @@
-//! Rows of audio that chunks are mixed into, a little ahead of what has been played.
+//! The parts' buses, which the sources add their voices to.
 
-use crate::dsp::chunk::{CHUNK_FRAMES, Chunk};
-use crate::dsp::resampler::FULL_SCALE;
-use crate::dsp::simd::Simd;
+use crate::dsp::buses::Buses;
+use crate::dsp::smoother::Smoother;
+use crate::engine::part::Part;
 
-pub const REVERB_ROW: usize = 0;
-pub const CHORUS_ROW: usize = 1;
+/// Left and right, what voices send to the reverb and the chorus by themselves, and their sum
+/// before panning, which a part's fixed sends are taken from.
+pub const BUS_CHANNELS: usize = 5;
 
-pub const fn left_row(output: usize) -> usize {
-    2 + 2 * output
-}
+/// A voice's gain into each channel of its bus.
+pub type Gains = [f32; BUS_CHANNELS];
 
-/// Where a voice is heard.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Route {
-    Output(u8),
-    /// In mono, as the source of a patch voice, through this row of a bus of their own.
-    Source(u16),
-}
-
-impl Route {
-    pub fn is_source(self) -> bool {
-        matches!(self, Self::Source(_))
-    }
-
-    /// The row for each of a voice's sends. A source has gain only in the first, and the first
-    /// output stands in for any beyond `outputs`.
-    #[inline(always)]
-    pub fn rows(self, outputs: usize) -> [usize; 4] {
-        match self {
-            Self::Output(output) => {
-                let output = usize::from(output);
-                let left = left_row(if output < outputs { output } else { 0 });
-                [left, left + 1, REVERB_ROW, CHORUS_ROW]
-            }
-            Self::Source(row) => [row.into(); 4],
-        }
-    }
-}
-
-pub struct Bus {
+pub struct PartBuses {
     frames: Vec<f32>,
-    /// How far into each row anything has been written. The rest is zero, and is left untouched.
-    filled: Vec<usize>,
-    /// The rows from here on have never been written.
-    rows_used: usize,
-    stride: usize,
+    span: usize,
+    /// Frames of the span that are done.
+    position: usize,
+    /// A bit for each channel that has been added to. The others are zero, and stay untouched.
+    written: [u8; Part::COUNT],
 }
 
-impl Bus {
-    /// Chunks may start anywhere within `span` frames.
-    pub fn new(rows: usize, span: usize) -> Self {
-        let stride = span + CHUNK_FRAMES;
+impl PartBuses {
+    pub fn new(span: usize) -> Self {
         Self {
-            frames: vec![0.0; rows * stride],
-            filled: vec![0; rows],
-            rows_used: 0,
-            stride,
+            frames: vec![0.0; Part::COUNT * BUS_CHANNELS * span],
+            span,
+            position: 0,
+            written: [0; Part::COUNT],
         }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.filled[..self.rows_used].iter().all(|&it| it == 0)
+    pub fn advance(&mut self, frames: usize) {
+        self.position += frames;
     }
 
-    /// Mixes a resampled chunk into a row, at a gain between two values.
+    pub(super) fn is_empty(&self) -> bool {
+        self.written == [0; Part::COUNT]
+    }
+
+    /// The frames done of each channel. Those that nothing was added to are empty.
     #[inline(always)]
-    pub fn mix<S: Simd>(
-        &mut self,
-        simd: S,
-        row: usize,
-        offset: usize,
-        chunk: &Chunk,
-        from: f32,
-        to: f32,
-    ) {
-        if from + to > 0.0
-            && let Some(filled) = self.filled.get_mut(row)
-            && let Some(frames) = self.frames[row * self.stride + offset..].first_chunk_mut()
-        {
-            // Chunks come in order, so this one reaches furthest.
-            *filled = offset + CHUNK_FRAMES;
-            self.rows_used = self.rows_used.max(row + 1);
-            chunk.mix_into(simd, frames, from / FULL_SCALE, to / FULL_SCALE);
-        }
+    pub(super) fn channels(&mut self, part: usize) -> Option<[&mut [f32]; BUS_CHANNELS]> {
+        let written = Some(self.written[part]).filter(|&it| it != 0)?;
+        let mut rows = self.frames[part * BUS_CHANNELS * self.span..].chunks_exact_mut(self.span);
+        Some(std::array::from_fn(|channel| {
+            let frames = self.position * usize::from(written >> channel & 1);
+            &mut rows.next().unwrap_or_default()[..frames]
+        }))
     }
 
-    /// Takes the first `count` frames off a row, and shows them if any were written.
-    #[inline]
-    pub fn drain(&mut self, row: usize, count: usize, read: impl FnOnce(&[f32])) {
-        let filled = self.filled[row];
-        if filled > 0 {
-            let frames = &mut self.frames[row * self.stride..][..filled];
-            let taken = count.min(filled);
-            read(&frames[..taken]);
-            frames.copy_within(taken.., 0);
-            frames[filled - taken..].fill(0.0);
-            self.filled[row] = filled - taken;
-        }
-    }
-
-    /// Drains the first `count` frames of another bus into this one.
-    fn absorb(&mut self, other: &mut Self, count: usize) {
-        self.rows_used = self.rows_used.max(other.rows_used);
-        for row in 0..other.rows_used {
-            other.drain(row, count, |frames| {
-                add(&mut self.frames[row * self.stride..], frames);
-                self.filled[row] = self.filled[row].max(frames.len());
-            });
-        }
-    }
-
-    pub fn clear_row(&mut self, row: usize) {
-        self.drain(row, self.stride, |_| {});
-    }
-
-    pub fn clear(&mut self) {
-        (0..self.rows_used).for_each(|row| self.clear_row(row));
+    /// Starts the next span. The caller has zeroed the channels.
+    pub(super) fn rewind(&mut self) {
+        self.position = 0;
+        self.written.fill(0);
     }
 }
 
-/// Adds the second half of the owners' buses to the first half, until the first bus has it all.
-/// There must be a power of two of them.
-pub fn sum_in_pairs<T>(mut owners: &mut [T], bus: fn(&mut T) -> &mut Bus, frames: usize) {
-    while owners.len() > 1 {
-        let (kept, drained) = owners.split_at_mut(owners.len() / 2);
-        for (kept, drained) in kept.iter_mut().zip(drained) {
-            bus(kept).absorb(bus(drained), frames);
-        }
-        owners = kept;
+impl Buses for PartBuses {
+    #[inline(always)]
+    fn add(&mut self, bus: usize, channel: usize, offset: usize, frames: &[f32]) {
+        self.written[bus] |= 1 << channel;
+        let start = (bus * BUS_CHANNELS + channel) * self.span + self.position + offset;
+        add(&mut self.frames[start..], frames);
     }
 }
 
+#[inline(always)]
 pub fn add(into: &mut [f32], from: &[f32]) {
-    into.iter_mut()
-        .zip(from)
-        .for_each(|(into, from)| *into += from);
+    for (sum, frame) in into.iter_mut().zip(from) {
+        *sum += frame;
+    }
+}
+
+/// The fader moves with each frame. The caller advances it.
+#[inline(always)]
+pub fn add_faded(into: &mut [f32], from: &[f32], fader: &Smoother) {
+    let pairs = into.iter_mut().zip(from);
+    if fader.steps_left() == 0 {
+        let gain = fader.value();
+        pairs.for_each(|(sum, &frame)| *sum += turned(frame, gain));
+    } else {
+        let pairs = pairs.enumerate();
+        pairs.for_each(|(index, (sum, &frame))| *sum += turned(frame, fader.value_after(index)));
+    }
+}
+
+/// Turning down the very end of a tail must not hand the host a denormal.
+#[inline(always)]
+pub fn turned(frame: f32, gain: f32) -> f32 {
+    gain * if frame.abs() < 1e-20 { 0.0 } else { frame }
 }

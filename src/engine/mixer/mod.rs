@@ -1,4 +1,111 @@
-//! From buses to outputs.
+//! From the parts' buses, through their strips and the master, to the outputs.
 
-pub mod bus;
-pub mod master;
+mod bus;
+mod master;
+mod strip;
+
+use std::ops::Range;
+
+use arrayvec::ArrayVec;
+use bus::PartBuses;
+pub use bus::{BUS_CHANNELS, Gains, add};
+pub use master::{FADE_SECONDS, Master, Stereo};
+pub use strip::{Strip, pan_gains};
+
+use super::config::Config;
+use super::part::Part;
+use super::setup::{MAX_OUTPUTS, PartSetup, Setup};
+
+pub struct Mixer {
+    buses: PartBuses,
+    strips: Vec<Strip>,
+    master: Master,
+    has_effects: bool,
+    fade_frames: u32,
+    /// Frames until every strip is at rest.
+    frames_to_rest: usize,
+}
+
+impl Mixer {
+    pub fn new(config: &Config) -> Self {
+        Self {
+            buses: PartBuses::new(config.span()),
+            strips: vec![Strip::default(); Part::COUNT],
+            master: Master::new(config.rate, config.span(), config.effects),
+            has_effects: config.effects,
+            fade_frames: (FADE_SECONDS * config.rate) as u32,
+            frames_to_rest: 0,
+        }
+    }
+
+    /// The strips of parts that are playing move smoothly, and the others at once.
+    pub fn configure(&mut self, setup: &Setup, playing: impl Iterator<Item = Part>) {
+        let mut frames = [0; Part::COUNT];
+        playing.for_each(|part| frames[part.index()] = self.fade_frames);
+        let plain = PartSetup::default();
+        for (index, strip) in self.strips.iter_mut().enumerate() {
+            strip.configure(
+                setup.parts.get(index).unwrap_or(&plain),
+                self.has_effects,
+                frames[index],
+            );
+        }
+        self.frames_to_rest = self.fade_frames as usize;
+        self.master.configure(setup);
+    }
+
+    pub fn strip(&self, part: Part) -> &Strip {
+        &self.strips[part.index()]
+    }
+
+    pub fn buses(&mut self) -> &mut PartBuses {
+        &mut self.buses
+    }
+
+    pub fn master(&mut self) -> &mut Master {
+        &mut self.master
+    }
+
+    pub fn is_silent(&self) -> bool {
+        self.master.is_silent()
+    }
+
+    pub fn clear(&mut self) {
+        self.advance_strips(self.frames_to_rest);
+        self.master.clear();
+    }
+
+    /// Empties the buses into these frames of the outputs. The first output must have them.
+    pub fn mix(&mut self, outputs: &mut [Stereo], frames: Range<usize>) {
+        let pairs = outputs.iter_mut().take(MAX_OUTPUTS).map(|[left, right]| {
+            let sides = left
+                .get_mut(frames.clone())
+                .zip(right.get_mut(frames.clone()));
+            sides.map_or_else(Stereo::default, Stereo::from)
+        });
+        let mut outputs: ArrayVec<Stereo, MAX_OUTPUTS> = pairs.collect();
+        if !self.buses.is_empty() {
+            for (part, strip) in self.strips.iter().enumerate() {
+                if let Some(bus) = self.buses.channels(part) {
+                    let is_present = outputs
+                        .get(strip.output())
+                        .is_some_and(|[left, _]| !left.is_empty());
+                    let [left, right] = &mut outputs[if is_present { strip.output() } else { 0 }];
+                    strip.mix(bus, [left, right], self.master.sends());
+                }
+            }
+        }
+        self.buses.rewind();
+        self.advance_strips(frames.len());
+        self.master.process(&mut outputs);
+    }
+
+    fn advance_strips(&mut self, frames: usize) {
+        if self.frames_to_rest > 0 {
+            self.frames_to_rest = self.frames_to_rest.saturating_sub(frames);
+            self.strips
+                .iter_mut()
+                .for_each(|strip| strip.advance(frames));
+        }
+    }
+}

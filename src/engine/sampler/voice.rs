@@ -1,400 +1,308 @@
-//! One layer of one note. A voice holds only control values; the stage makes the sound.
+//! One region of one note, made a chunk at a time on a grid counted from its own start.
 
-use crate::dsp::chunk::CHUNK_FRAMES;
-use crate::dsp::lowpass::Tuning;
-use crate::dsp::resampler::{Cursor, MAX_SPEED, Speed, Sweep};
-use crate::dsp::units::{cents_to_ratio, db_to_gain};
-use crate::engine::knobs::Knobs;
-use crate::engine::mixer::bus::Route;
-use crate::engine::note::{Hold, Note, NoteIndex};
-use crate::engine::part::PartState;
-use crate::engine::sampler::envelope::{Envelope, Lfo, Pace, Stage};
-use crate::engine::shelf::Shelf;
-use crate::engine::stage::{Filtering, Job};
-use crate::engine::timbre::{
-    Global, LOWEST_CUTOFF_CENTS, OPEN_CUTOFF_CENTS, Sends, Timbre, Voicing, ZERO_CENTS_HZ,
-    delay_seconds, scale,
-};
-use crate::soundfont::{Generator, LayerId, Pcm};
+use super::modulation::{Clock, Modulation};
+use super::voicing::{RegionSound, Voicing};
+use crate::dsp::chunk::{CHUNK_FRAMES, Chunk};
+use crate::dsp::lowpass::{Onset, Unfiltered};
+use crate::dsp::resampler::{Cursor, FULL_SCALE, Quality, Resampler, Speed, Sweep};
+use crate::dsp::shaping::Shaping;
+use crate::dsp::simd::Simd;
+use crate::dsp::smoother::Smoother;
+use crate::engine::mixer::BUS_CHANNELS;
+use crate::engine::source::Controls;
+use crate::font::{Font, LoopMode, Pcm};
 
-/// How long a choked or stolen voice takes to go, and a change of level to arrive.
-pub const FADE_SECONDS: f32 = 0.005;
 /// A dying voice ends once it can never again come within 100 dB of a full-scale sample.
-const INAUDIBLE: f32 = 1e-5;
-/// Steps between looks at how loud the voice and the rest of its sample are.
-const SURVEY_STEPS: u32 = 16;
+const ENDING_LEVEL: f32 = 1e-5;
+/// At standard quality, a dying voice is not computed while its peak is 90 dB below full scale.
+const INAUDIBLE_LEVEL: f32 = 3.2e-5;
 
-/// What voices read as they step.
+/// What all voices share.
 #[derive(Clone, Copy)]
-pub struct Context<'a> {
+pub struct Environment {
     pub clock: Clock,
-    pub shelf: &'a Shelf,
-    pub parts: &'a [PartState],
-    pub global: &'a Global,
-    pub knobs: &'a Knobs,
-}
-
-/// A step is the time of one chunk.
-#[derive(Clone, Copy)]
-pub struct Clock {
-    pub rate: f32,
-    pub step_seconds: f32,
-    fade_steps: u32,
-    /// Where zero absolute cents lies, in octaves from the rate.
-    zero_cents_octaves: f32,
-}
-
-impl Clock {
-    pub fn new(rate: f32) -> Self {
-        let step_seconds = CHUNK_FRAMES as f32 / rate;
-        let fade_steps = (FADE_SECONDS / step_seconds).ceil() as u32;
-        Self {
-            rate,
-            step_seconds,
-            fade_steps,
-            zero_cents_octaves: (ZERO_CENTS_HZ / rate).log2(),
-        }
-    }
+    pub knobs: Shaping,
+    pub quality: Quality,
 }
 
 pub struct Voice {
-    pub note: NoteIndex,
-    pub exclusive_class: i16,
-    /// Steps left, once the voice is choked or stolen.
-    pub fade: Option<u32>,
-    /// How much the voice would be missed.
-    pub audibility: f32,
+    playback: Playback,
+    /// Onto the bus, frame by frame.
+    gains: [Smoother; BUS_CHANNELS],
+    bus: usize,
+    /// The newest chunk, of which the last `frames_ahead` have yet to be mixed.
+    newest: Chunk,
+    frames_ahead: usize,
     /// From the note to the first step: what whole steps leave over of the delay, so that it is exact.
-    pub lead_in_frames: u32,
-    /// The next chunk. Each step brings up to date only those parts that move.
-    job: Job,
-    layer: LayerId,
-    /// The part's, the note's and the knobs', when they were last read.
-    revisions: [u32; 3],
-    timbre: Timbre,
-    volume_pace: Pace,
-    /// Cents that the knobs add to the cutoff, and more at the top of the volume envelope.
-    knob_cents: [f32; 2],
-    steps: u32,
+    lead_in_frames: u32,
+    voicing: Voicing,
+}
+
+/// What moves from chunk to chunk.
+#[derive(Default)]
+struct Playback {
+    modulation: Modulation,
+    cursor: Cursor,
     leaves_loop_on_release: bool,
-    volume: Envelope,
-    amplitude: f32,
-    modulation: Envelope,
-    mod_lfo: Lfo,
-    vibrato: Lfo,
-    /// Follows the timbre's sends over `settling_steps`, so that a control makes no click.
-    sends: Sends,
-    settling_steps: u32,
-    /// Where the last chunk left off.
+    /// The note was let go before the first step. However short it is, it gets that one.
+    owes_release: bool,
+    /// Where the last chunk left off. None until there has been one.
     speed: Option<Speed>,
-    is_audible: bool,
-    moving: Moving,
-    /// The most gain that controllers could give.
+    gain: f32,
+    /// A voice pays for a filter only from when it needs one, and then keeps it.
+    has_filter: bool,
+    newest_is_heard: bool,
+    /// Steps left, once the voice is choked or stolen.
+    fade: Option<u32>,
+    has_ended: bool,
+    /// Of the rest of the sample.
+    peak: f32,
     greatest_gain: f32,
-    /// The amplitude of the envelope below which nothing more could be heard.
-    floor: f32,
-}
-
-/// Which parts of the job may differ in the next chunk.
-#[derive(Clone, Copy)]
-struct Moving {
-    pitch: bool,
-    gain: bool,
-    cutoff: bool,
-}
-
-impl Moving {
-    const ALL: Self = Self {
-        pitch: true,
-        gain: true,
-        cutoff: true,
-    };
+    /// The largest of its gains onto the bus, or more while they move.
+    bus_gain: f32,
 }
 
 impl Voice {
-    pub fn new(
-        note: NoteIndex,
-        layer: LayerId,
-        voicing: &Voicing,
-        pcm: &Pcm,
-        route: Route,
-        context: &Context,
-    ) -> Self {
-        let (values, key) = voicing.values();
-        let delay_frames = delay_seconds(values[Generator::DelayVolEnv]) * context.clock.rate;
+    pub fn new(sound: RegionSound, controls: &Controls, environment: &Environment) -> Option<Self> {
+        let mut voicing = Voicing::new(sound, controls);
+        let gains = voicing.update(controls);
+        let pcm = voicing.pcm()?;
+        let articulation = voicing.articulation();
+        let (frames, looped) = voicing
+            .region()
+            .frames(articulation, pcm.planes().high.len());
+        let delay_frames = articulation.volume_envelope.delay_seconds * environment.clock.rate;
         let lead_in_frames = (delay_frames + 0.5) as u32 % CHUNK_FRAMES as u32;
-        let timbre = voicing.timbre(&values, key, lead_in_frames, context);
-        let region = voicing.layer.region(&values, pcm.frames.len());
-        let fixed_centibels = voicing.with_controllers(|it| voicing.layer.fixed_attenuation(it));
         let mut voice = Self {
-            note,
-            exclusive_class: voicing.layer.exclusive_class(),
-            fade: None,
-            audibility: timbre.sends[0].max(timbre.sends[1]) * pcm.peak_from(0),
-            lead_in_frames,
-            layer,
-            job: Job {
-                setup: voicing.note.setup,
-                sample: voicing.layer.sample(),
-                cursor: Cursor::new(region.frames, region.looped),
-                sweep: Sweep::default(),
-                filtering: Filtering::None,
-                route,
-                from: [0.0; 4],
-                to: [0.0; 4],
+            playback: Playback {
+                cursor: Cursor::new(frames, looped),
+                leaves_loop_on_release: voicing.region().loop_mode == LoopMode::UntilRelease,
+                peak: pcm.peak_from(0),
+                greatest_gain: voicing.greatest_gain(),
+                ..Playback::default()
             },
-            revisions: [
-                voicing.part.revision,
-                voicing.note.revision,
-                context.knobs.revision,
-            ],
-            timbre,
-            volume_pace: Pace::default(),
-            knob_cents: [0.0; 2],
-            steps: 0,
-            leaves_loop_on_release: region.leaves_loop_on_release,
-            volume: Envelope::default(),
-            amplitude: 0.0,
-            modulation: Envelope::default(),
-            mod_lfo: Lfo::default(),
-            vibrato: Lfo::default(),
-            sends: timbre.sends,
-            settling_steps: 0,
-            speed: None,
-            is_audible: false,
-            moving: Moving::ALL,
-            greatest_gain: db_to_gain(-fixed_centibels.max(0.0) / 10.0),
-            floor: INAUDIBLE,
+            gains: gains.map(Smoother::at),
+            bus: sound.patch_input.unwrap_or(controls.note.part().index()),
+            newest: Chunk::default(),
+            frames_ahead: lead_in_frames as usize,
+            lead_in_frames,
+            voicing,
         };
-        voice.read_knobs(context);
-        voice
+        voice.follow_knobs(environment);
+        Some(voice)
     }
 
-    pub fn is_source(&self) -> bool {
-        self.job.route.is_source()
+    pub fn change(&mut self, controls: &Controls, environment: &Environment) {
+        let steps = if self.has_sounded() {
+            environment.clock.fade_steps
+        } else {
+            0
+        };
+        for (gain, target) in self.gains.iter_mut().zip(self.voicing.update(controls)) {
+            gain.set_target(target, steps * CHUNK_FRAMES as u32);
+        }
+        self.follow_knobs(environment);
     }
 
-    pub fn has_sounded(&self) -> bool {
-        self.speed.is_some()
+    pub fn follow_knobs(&mut self, Environment { clock, knobs, .. }: &Environment) {
+        self.playback
+            .modulation
+            .configure(&self.voicing, knobs, self.lead_in_frames, clock);
+    }
+
+    /// The release keeps to the time of the note-off, though the newest chunk runs past it.
+    pub fn release(&mut self) {
+        match self.playback.modulation.steps() {
+            0 => self.playback.owes_release = true,
+            _ => self
+                .playback
+                .release(self.frames_ahead as f32 / CHUNK_FRAMES as f32),
+        }
     }
 
     pub fn fade_out(&mut self, clock: &Clock) {
-        self.fade = Some(if self.has_sounded() {
-            clock.fade_steps
+        self.playback.fade.get_or_insert(clock.fade_steps);
+    }
+
+    pub fn fade_steps_left(&self) -> Option<u32> {
+        self.playback.fade
+    }
+
+    pub fn has_sounded(&self) -> bool {
+        self.playback.speed.is_some()
+    }
+
+    pub fn needs_filter(&self) -> bool {
+        self.playback.modulation.needs_filter()
+    }
+
+    pub fn plays(&self, font: &Font) -> bool {
+        std::ptr::eq(&**self.voicing.font(), font)
+    }
+
+    /// A voice on its way up counts for what it will be.
+    pub fn loudness(&self) -> f32 {
+        let modulation = &self.playback.modulation;
+        let envelope = if modulation.volume().is_rising() {
+            1.0
         } else {
-            1
-        });
-        self.moving.gain = true;
-    }
-
-    /// Whether the last step was one of those that bring `audibility` up to date.
-    pub fn has_just_surveyed(&self) -> bool {
-        self.steps % SURVEY_STEPS == 1
-    }
-
-    /// Steps over the chunk that starts at `frame`, handing on its job if there is anything to
-    /// hear. False if that chunk was the last.
-    #[inline]
-    pub fn step(
-        &mut self,
-        frame: u64,
-        note: &Note,
-        context: &Context,
-        emit: impl FnOnce(&Job),
-    ) -> bool {
-        let part = &context.parts[note.part.index()];
-        let [part_seen, note_seen, knobs_seen] = self.revisions;
-        if (part_seen, note_seen, knobs_seen)
-            != (part.revision, note.revision, context.knobs.revision)
-        {
-            self.listen(frame, part, note, context);
-        }
-        self.steps = self.steps.saturating_add(1);
-        self.modulation.step(&self.timbre.modulation);
-        self.mod_lfo.step(self.steps, self.timbre.mod_lfo);
-        self.vibrato.step(self.steps, self.timbre.vibrato);
-        if self.volume.step(&self.volume_pace) {
-            if self.volume.stage == Stage::Delay {
-                return self.fade.is_none();
-            }
-            self.amplitude = self.volume.amplitude();
-            self.moving.gain = true;
-        }
-        if self.has_just_surveyed() {
-            self.survey(context);
-        }
-
-        let was_audible = self.is_audible;
-        if self.moving.pitch {
-            self.move_pitch(frame, note);
-        }
-        let lives = !self.moving.gain || self.move_gain(&context.clock);
-        if self.is_audible || was_audible {
-            if self.moving.cutoff || !was_audible {
-                self.move_cutoff(was_audible, &context.clock);
-            }
-            emit(&self.job);
-        }
-        self.job.cursor.advance(self.job.sweep);
-        lives && !self.job.cursor.has_ended(self.job.sweep)
-    }
-
-    /// Catches up with whatever has happened to the part, the note and the knobs.
-    #[cold]
-    fn listen(&mut self, frame: u64, part: &PartState, note: &Note, context: &Context) {
-        let revisions = [part.revision, note.revision, context.knobs.revision];
-        if self.revisions[..2] != revisions[..2]
-            && let Some(font) = context.shelf.font(note.setup)
-        {
-            let voicing = Voicing {
-                layer: font.layer(self.layer),
-                part,
-                note,
-                is_source: self.is_source(),
-            };
-            let (values, key) = voicing.values();
-            self.timbre = voicing.timbre(&values, key, self.lead_in_frames, context);
-            if !self.has_sounded() {
-                self.sends = self.timbre.sends;
-            } else if self.sends != self.timbre.sends {
-                self.settling_steps = context.clock.fade_steps;
-            }
-        }
-        (self.revisions, self.moving) = (revisions, Moving::ALL);
-        self.job.setup = note.setup;
-        self.read_knobs(context);
-        match note.hold {
-            // However short the note, it gets one step, and is heard.
-            Hold::Released(_) if self.steps == 0 => {
-                self.revisions[1] = note.revision.wrapping_sub(1)
-            }
-            Hold::Released(since) if self.volume.stage != Stage::Release => {
-                self.release(frame - since)
-            }
-            _ => {}
-        }
-    }
-
-    fn read_knobs(&mut self, context: &Context) {
-        let shaping = &context.knobs.shaping;
-        self.volume_pace = self
-            .timbre
-            .volume
-            .shaped(shaping)
-            .paced(context.clock.step_seconds);
-        self.volume_pace.delay_steps = (self.volume_pace.delay_steps + 0.5) as u32 as f32;
-        if !self.is_source() {
-            self.knob_cents = [
-                100.0 * shaping.cutoff_semitones,
-                100.0 * shaping.filter_env_semitones,
-            ];
-        }
-    }
-
-    /// The release keeps to the time of the note-off, though the last chunk ran past it.
-    fn release(&mut self, frames_late: u64) {
-        let steps_late = (frames_late as f32 / CHUNK_FRAMES as f32).min(1.0);
-        self.volume.release_amplitude();
-        self.volume.advance(steps_late, &self.volume_pace);
-        self.modulation.release_modulation();
-        self.modulation.advance(steps_late, &self.timbre.modulation);
-        if self.leaves_loop_on_release {
-            self.job.cursor.leave_loop();
-        }
-    }
-
-    fn survey(&mut self, context: &Context) {
-        let pcm = context.shelf.sample(self.job.setup, self.job.sample);
-        let peak = pcm.map_or(1.0, |pcm| pcm.peak_from(self.job.cursor.earliest_frame()));
-        self.floor = INAUDIBLE / (self.greatest_gain * peak);
-        self.moving.gain = true;
-        // A voice on its way up counts for what it will be, and one let go for less than it is.
-        let envelope = match self.volume.stage {
-            Stage::Delay | Stage::Attack => 1.0,
-            Stage::Hold | Stage::Decay => self.amplitude,
-            Stage::Release => 0.5 * self.amplitude,
+            modulation.amplitude()
         };
-        self.audibility = envelope * self.sends[0].max(self.sends[1]) * peak;
+        let side = self.gains[0].target().max(self.gains[1].target());
+        envelope * modulation.resonance_gain() * side * self.playback.peak
     }
 
-    #[inline]
-    fn move_pitch(&mut self, frame: u64, note: &Note) {
-        const ONE: f32 = (1u64 << 32) as f32;
-        let mut speed = self.timbre.speed;
-        if let Some([by_lfo, by_vibrato, by_envelope]) = self.timbre.to_pitch {
-            let lfos = by_lfo * self.mod_lfo.value() + by_vibrato * self.vibrato.value();
-            speed *= cents_to_ratio(lfos + by_envelope * self.modulation.modulation());
-        }
-        let glides = frame < note.glide.ends;
-        if glides {
-            speed *= cents_to_ratio(100.0 * note.glide.semitones(frame));
-        }
-        let speed = ((speed * ONE) as i64 as Speed).min(2 * MAX_SPEED);
-        let before = self.speed.replace(speed).unwrap_or(speed);
-        self.job.sweep = Sweep::between(before, speed);
-        self.moving.pitch = glides || self.timbre.to_pitch.is_some() || before != speed;
+    #[inline(always)]
+    pub fn bus(&self) -> usize {
+        self.bus
     }
 
-    /// False once the voice has died away.
-    #[inline]
-    fn move_gain(&mut self, clock: &Clock) -> bool {
-        let mut lives = !(self.amplitude < self.floor && self.volume.is_dying(&self.volume_pace));
-        let mut gain = if lives { self.amplitude } else { 0.0 };
+    #[inline(always)]
+    pub fn gains(&self) -> &[Smoother; BUS_CHANNELS] {
+        &self.gains
+    }
+
+    /// Puts the newest chunk at the start of `row`, and after it as many more as `frames` need.
+    /// Those that need the filter are handed to `defer`, with their place in the row.
+    ///
+    /// Returns the frame of the row at which to start mixing, unless all of it is silent.
+    #[inline(always)]
+    pub fn render<S: Simd>(
+        &mut self,
+        simd: S,
+        frames: usize,
+        row: &mut [Chunk],
+        resampler: &mut Resampler,
+        environment: &Environment,
+        mut defer: impl FnMut(usize, Unfiltered),
+    ) -> Option<usize> {
+        let pcm = self.voicing.pcm()?;
+        let playback = &mut self.playback;
+        let mut is_heard = playback.newest_is_heard;
+        // A patch may well bring up what is too quiet to hear.
+        let skips_quiet = environment.quality == Quality::Standard && !self.voicing.feeds_patch();
+        let mut bus_gain = 0.0f32;
+        let mut frames_to_rest = 0;
+        for gain in &self.gains {
+            bus_gain = if gain.target() > bus_gain {
+                gain.target()
+            } else {
+                bus_gain
+            };
+            frames_to_rest = frames_to_rest.max(gain.steps_left());
+        }
+        row[0] = self.newest;
+        let mut frame = self.frames_ahead;
+        let mut place = 0;
+        while frame < frames {
+            place += 1;
+            let chunk = &mut row[place];
+            playback.bus_gain = if skips_quiet && frame >= frames_to_rest {
+                bus_gain
+            } else {
+                f32::MAX
+            };
+            frame += CHUNK_FRAMES;
+            let step = playback.step(pcm, &environment.clock);
+            playback.newest_is_heard = step.is_some();
+            let Some((cursor, sweep, gains)) = step else {
+                *chunk = Chunk::default();
+                continue;
+            };
+            is_heard = true;
+            resampler.play(
+                simd,
+                environment.quality,
+                pcm.planes(),
+                &cursor,
+                sweep,
+                chunk,
+            );
+            if playback.has_filter || playback.modulation.needs_filter() {
+                let onset = match std::mem::replace(&mut playback.has_filter, true) {
+                    _ if gains[0] == 0.0 => Onset::FromSilence,
+                    false => Onset::MidSound,
+                    true => Onset::Continued,
+                };
+                let tuning = playback.modulation.filter_tuning(&environment.clock);
+                defer(
+                    place,
+                    Unfiltered {
+                        tuning,
+                        onset,
+                        gains,
+                    },
+                );
+            } else {
+                chunk.scale(simd, gains);
+            }
+        }
+        is_heard.then_some(CHUNK_FRAMES - self.frames_ahead)
+    }
+
+    /// Follows `render`, once the row has been filtered and mixed. False if the voice is over.
+    #[inline(always)]
+    pub fn advance(&mut self, frames: usize, row: &[Chunk]) -> bool {
+        let chunks = frames
+            .saturating_sub(self.frames_ahead)
+            .div_ceil(CHUNK_FRAMES);
+        self.newest = row[chunks];
+        self.frames_ahead = self.frames_ahead + chunks * CHUNK_FRAMES - frames;
+        self.gains.iter_mut().for_each(|gain| gain.advance(frames));
+        !self.playback.has_ended || (self.playback.newest_is_heard && self.frames_ahead > 0)
+    }
+}
+
+impl Playback {
+    fn release(&mut self, steps_ago: f32) {
+        self.owes_release = false;
+        self.modulation.release(steps_ago);
+        if self.leaves_loop_on_release {
+            self.cursor.leave_loop();
+        }
+    }
+
+    /// Moves on by a chunk. If there is anything to hear in it, says where to read, how fast, and
+    /// the gains at its two ends.
+    #[inline(always)]
+    fn step(&mut self, pcm: &Pcm, clock: &Clock) -> Option<(Cursor, Sweep, [f32; 2])> {
+        if self.has_ended {
+            return None;
+        }
+        if self.owes_release && self.modulation.steps() > 0 {
+            self.release(1.0);
+        }
+        self.modulation.step();
+        if self.modulation.volume().is_delayed() {
+            return None;
+        }
+        let speed = self.modulation.speed();
+        let sweep = Sweep::between(self.speed.replace(speed).unwrap_or(speed), speed);
+        let cursor = self.cursor;
+        self.cursor.advance(sweep);
+        self.peak = pcm.peak_from(cursor.earliest_frame());
+
+        let mut gain = self.modulation.gain();
+        if self.modulation.volume().is_dying() {
+            self.has_ended =
+                self.modulation.amplitude() * self.greatest_gain * self.peak < ENDING_LEVEL;
+            if self.has_ended || gain * self.peak * self.bus_gain < INAUDIBLE_LEVEL {
+                gain = 0.0;
+            }
+        }
         if let Some(steps) = &mut self.fade {
             *steps -= 1;
             gain *= *steps as f32 / clock.fade_steps as f32;
-            lives &= *steps > 0;
+            self.has_ended |= *steps == 0;
         }
-        let trembles = self.timbre.tremolo_db != 0.0;
-        if trembles {
-            gain *= db_to_gain(
-                (self.timbre.tremolo_db * self.mod_lfo.value()).min(self.timbre.tremolo_ceiling_db),
-            );
-        }
-        if self.settling_steps > 0 {
-            self.settle();
-        }
-        let to = self.sends.map(|send| scale(send, gain));
-        self.job.from = std::mem::replace(&mut self.job.to, to);
-        self.is_audible = to[0] + to[1] > 0.0;
-        self.moving.gain =
-            trembles || self.fade.is_some() || self.settling_steps > 0 || self.job.from != to;
-        lives
-    }
-
-    fn settle(&mut self) {
-        let left = 1.0 - (self.settling_steps as f32).recip();
-        for (send, target) in self.sends.iter_mut().zip(self.timbre.sends) {
-            *send = target + (*send - target) * left;
-        }
-        self.settling_steps -= 1;
-    }
-
-    /// A voice pays for a filter only from when it needs one, and then keeps it.
-    #[inline]
-    fn move_cutoff(&mut self, was_audible: bool, clock: &Clock) {
-        let within = |cents: f32| cents.clamp(LOWEST_CUTOFF_CENTS, OPEN_CUTOFF_CENTS);
-        let timbre = &self.timbre;
-        let modulated = timbre.to_cutoff[0] * self.mod_lfo.value()
-            + timbre.to_cutoff[1] * self.modulation.modulation();
-        let played =
-            timbre.brightness_cents + self.knob_cents[0] + self.knob_cents[1] * self.amplitude;
-        let cents = within(within(timbre.cutoff_cents + modulated) + played);
-        let tuning = Tuning {
-            cutoff_octaves: clock.zero_cents_octaves + cents * (1.0 / 1200.0),
-            damping: timbre.damping,
+        self.has_ended |= self.cursor.has_ended(sweep);
+        // A gain 200 dB down is none, which keeps denormals out of the mix.
+        let gain = if gain > 1e-10 {
+            gain * self.modulation.resonance_gain() / FULL_SCALE
+        } else {
+            0.0
         };
-        self.job.filtering = match self.job.filtering {
-            Filtering::None if !timbre.resonates && cents == OPEN_CUTOFF_CENTS => Filtering::None,
-            _ if !was_audible => Filtering::Start(tuning),
-            Filtering::None => Filtering::TakeOver(tuning),
-            _ => Filtering::Continue(tuning),
-        };
-        let has_just_begun = matches!(
-            self.job.filtering,
-            Filtering::Start(_) | Filtering::TakeOver(_)
-        );
-        self.moving.cutoff =
-            has_just_begun || timbre.to_cutoff != [0.0; 2] || self.knob_cents[1] != 0.0;
+        let before = std::mem::replace(&mut self.gain, gain);
+        (before + gain > 0.0).then_some((cursor, sweep, [before, gain]))
     }
 }

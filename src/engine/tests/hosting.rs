@@ -3,7 +3,7 @@
 use super::*;
 use crate::soundfont::Font;
 
-fn knob(seconds: f64, knob: Knob, value: f32) -> Event {
+fn knob(seconds: f64, knob: Parameter, value: f32) -> Event {
     at(seconds, Action::Knob(knob, value))
 }
 
@@ -14,9 +14,9 @@ fn gain_jumps_before_the_first_frame_and_glides_after() {
         sine(&[]),
         0.2,
         &[
-            knob(0.0, Knob::Gain, -6.0),
+            knob(0.0, Parameter::Gain, -6.0),
             on(0.0, A4),
-            knob(0.1003, Knob::Gain, -30.0),
+            knob(0.1003, Parameter::Gain, -30.0),
         ],
     );
     assert_near(audio.db(0.012) - plain, -6.0, 0.02);
@@ -29,9 +29,9 @@ fn the_filter_knobs_act_on_a_sounding_voice_without_a_click() {
     // 19,912 Hz, less 66 semitones, is 440 Hz.
     let events = [
         on(0.0, A4),
-        knob(0.1003, Knob::Cutoff, -66.0),
-        knob(0.2, Knob::Resonance, 12.0),
-        knob(0.3, Knob::FilterEnv, 66.0),
+        knob(0.1003, Parameter::Cutoff, -66.0),
+        knob(0.2, Parameter::Resonance, 12.0),
+        knob(0.3, Parameter::FilterEnv, 66.0),
     ];
     let audio = play(sine(&[]), 0.4, &events);
     for (time, db) in [(0.17, -3.0), (0.28, 3.0), (0.38, -6.0)] {
@@ -48,9 +48,9 @@ fn the_filter_knobs_act_on_a_sounding_voice_without_a_click() {
 fn the_envelope_knobs_reshape_an_organ() {
     let top = play(sine(&[]), 0.1, &[on(0.0, A4)]).db(0.05);
     let knobs = [
-        (Knob::Attack, 0.2),
-        (Knob::Decay, 0.96),
-        (Knob::Sustain, -20.0),
+        (Parameter::Attack, 0.2),
+        (Parameter::Decay, 0.96),
+        (Parameter::Sustain, -20.0),
     ]
     .map(|(it, value)| knob(0.0, it, value));
     let audio = play(
@@ -58,7 +58,11 @@ fn the_envelope_knobs_reshape_an_organ() {
         1.0,
         &[
             &knobs[..],
-            &[on(0.0, A4), knob(0.5, Knob::Release, 1.9), off(0.6, A4)],
+            &[
+                on(0.0, A4),
+                knob(0.5, Parameter::Release, 1.9),
+                off(0.6, A4),
+            ],
         ]
         .concat(),
     );
@@ -112,7 +116,8 @@ fn four_thousand_voices_can_sound_and_a_flood_stays_within_the_limit() {
 
 #[test]
 fn notes_finish_on_their_old_font_which_is_then_let_go() {
-    let (old, new) = (Arc::new(sine(&[])), Arc::new(sine(&[(CoarseTune, 12)])));
+    let old = Arc::new(sine(&[]));
+    let new = Arc::new(sine(&[(CoarseTune, 12)]));
     let mut engine = Engine::new(DRY, old.clone());
     render(&mut engine, 0.05, &[struck(0.0, FIRST, A4, 1)]);
     assert_no_alloc::assert_no_alloc(|| engine.set_setup(new.clone()));
@@ -293,15 +298,103 @@ fn several_threads_load_ahead_only_what_will_be_played() {
     });
     let loaded = || {
         [(0, 40), (0, 80), (1, 40), (1, 80)].map(|(preset, key)| {
-            let layer = font.layers(preset, key, 127).next().unwrap();
-            font.sample(font.layer(layer).sample()).is_some()
+            let id = font.regions(preset, key, 127).next().unwrap();
+            font.samples().get(font.region(id).sample).is_some()
         })
     };
+    let load_ahead = |engine: &Engine, events: &[Event]| {
+        loader::load_ahead(events, &engine.setup, &engine.keyboard, 2)
+    };
     let mut engine = Engine::new(Config { threads: 2, ..DRY }, setup);
-    engine.load_ahead(&[on(0.0, 40), midi(0.1, &[0xc0, 1]), on(0.2, 80)]);
+    load_ahead(&engine, &[on(0.0, 40), midi(0.1, &[0xc0, 1]), on(0.2, 80)]);
     assert_eq!(loaded(), [true, false, false, false]);
 
     render(&mut engine, 0.01, &[midi(0.0, &[0xc0, 1])]);
-    engine.load_ahead(&[on(0.0, 40), cc(0.1, 7, 90), on(0.2, 80)]);
+    load_ahead(&engine, &[on(0.0, 40), cc(0.1, 7, 90), on(0.2, 80)]);
     assert_eq!(loaded(), [true, false, true, true]);
+}
+
+#[test]
+fn a_part_plays_on_the_first_output_while_its_own_is_empty() {
+    let mut setup = sine(&[]);
+    setup.parts[0].output = 1;
+    let expected = play(setup.clone(), 0.02, &[on(0.0, A4)]);
+    let mut engine = Engine::new(WET, Arc::new(setup));
+    let mut sides = [0; 4].map(|_| vec![0.0; 480]);
+    let [a, b, c, d] = &mut sides;
+    engine.render(
+        &[cc(0.0, 91, 0), on(0.0, A4)],
+        &mut [[a, b], [&mut [], &mut []], [c, d]],
+    );
+    assert!(*a == expected.left[..480] && measure::peak(c) == 0.0);
+    engine.render(&[], &mut [[a, b], [c, d]]);
+    assert!(*c == expected.left[480..] && measure::peak(a) == 0.0);
+}
+
+#[test]
+fn a_fixed_send_replaces_the_voices_own_whatever_their_pan_and_follows_the_level() {
+    let tail_db = |part: PartSetup, mut setup: Setup, reverb_send| {
+        setup.parts[0] = part;
+        let events = [cc(0.0, 91, reverb_send), on(0.0, A4), off(0.15, A4)];
+        render(&mut Engine::new(WET, Arc::new(setup)), 0.4, &events).db(0.3)
+    };
+    let fixed = |level_db, pan| PartSetup {
+        level_db,
+        pan,
+        reverb: Some(0.1),
+        ..PartSetup::default()
+    };
+    // The default modulator gives a tenth at 64.
+    let own = tail_db(PartSetup::default(), sine(&[]), 64);
+    assert_near(
+        tail_db(fixed(0.0, 0.0), sine(&[(Pan, -500)]), 127),
+        own,
+        0.01,
+    );
+    assert_near(tail_db(fixed(-6.0, 1.0), sine(&[]), 0), own - 6.0, 0.01);
+
+    let patch = |level_db, reverb| PartSetup {
+        sound: Sound::Patch(patches::through()),
+        level_db,
+        reverb,
+        ..PartSetup::default()
+    };
+    let own = tail_db(patch(0.0, None), sine(&[]), 127);
+    assert_near(
+        tail_db(patch(-6.0, Some(0.35)), sine(&[]), 0),
+        own - 6.0,
+        0.01,
+    );
+}
+
+#[test]
+fn a_tuning_on_the_notes_own_frame_holds_from_its_first_sample() {
+    let tuning = Action::Expression {
+        part: FIRST,
+        key: 62,
+        id: Some(1),
+        kind: Expression::Tuning,
+        value: 7.0,
+    };
+    for setup in [sine(&[]), patches::swelling()] {
+        let tuned = play(
+            setup.clone(),
+            0.05,
+            &[struck(0.01, FIRST, 62, 1), at(0.01, tuning)],
+        );
+        let plain = play(setup, 0.05, &[struck(0.01, FIRST, A4, 1)]);
+        assert!(tuned == plain && plain.db(0.03) > -60.0);
+    }
+}
+
+#[test]
+fn only_standard_quality_leaves_out_a_tail_that_is_90_db_down() {
+    for best in [false, true] {
+        let mut engine = Engine::new(DRY, Arc::new(sine(&[(ReleaseVolEnv, 0)])));
+        engine.set_best_quality(best);
+        let audio = render(&mut engine, 1.0, &[on(0.0, A4), off(0.05, A4)]);
+        let time_at = |db: f64| 0.05 + (audio.db(0.03) - db) / 96.0;
+        assert_near(audio.db(time_at(-88.0)), -88.0, 0.2);
+        assert_eq!(audio.is_silent(time_at(-91.0), 1.0), !best);
+    }
 }

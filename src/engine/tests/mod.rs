@@ -6,13 +6,13 @@ mod hosting;
 mod patches;
 mod sameness;
 
-use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::*;
 use crate::midi::Message;
 use crate::soundfont::Generator::{self, *};
 use crate::soundfont::builder::{FontBuilder, TestSample, TestZone};
+use crate::testing::measure;
 
 const RATE: f64 = 48_000.0;
 const DRY: Config = Config {
@@ -112,7 +112,8 @@ fn render_in_blocks(engine: &mut Engine, seconds: f64, events: &[Event], sizes: 
     events.sort_by_key(|event| event.frame);
     let frames = (seconds * RATE) as usize;
     let [mut left, mut right] = [vec![f32::NAN; frames], vec![f32::NAN; frames]];
-    let (mut done, mut sizes) = (0, sizes.iter().cycle());
+    let mut done = 0;
+    let mut sizes = sizes.iter().cycle();
     while done < frames {
         let block = done..frames.min(done.saturating_add(*sizes.next().unwrap()));
         let within = events
@@ -124,7 +125,7 @@ fn render_in_blocks(engine: &mut Engine, seconds: f64, events: &[Event], sizes: 
                 ..*event
             })
             .collect();
-        let may_allocate = engine.offline || engine.config.threads > 1;
+        let may_allocate = engine.loader.is_offline() || engine.config.threads > 1;
         let mut run = || {
             engine.render(
                 &within,
@@ -165,42 +166,24 @@ impl Audio {
         &self.left[(from * RATE) as usize..(to * RATE) as usize]
     }
 
-    fn windowed(&self, from: f64, to: f64) -> impl Iterator<Item = f64> {
-        let span = self.span(from, to);
-        let hann = move |index: usize| 1.0 - (TAU * index as f64 / span.len() as f64).cos();
-        span.iter()
-            .enumerate()
-            .map(move |(index, &frame)| f64::from(frame) * hann(index))
-    }
-
     /// The peak level in dB of a sine of the same power, over 20 ms.
     fn db(&self, around: f64) -> f64 {
-        let power: f64 = self
-            .windowed(around - 0.01, around + 0.01)
-            .map(|frame| frame * frame)
-            .sum();
-        10.0 * (power / (0.02 * RATE * 0.75) + 1e-30).log10()
+        measure::db(measure::sine_amplitude(
+            self.span(around - 0.01, around + 0.01),
+        ))
+        .into()
     }
 
     /// The peak level in dB of one partial, over 100 ms.
-    fn tone_db(&self, around: f64, hz: f64) -> f64 {
-        let along = |wave: fn(f64) -> f64| -> f64 {
-            let frames = (0..).zip(self.windowed(around - 0.05, around + 0.05));
-            frames
-                .map(|(index, frame)| frame * wave(TAU * hz * f64::from(index) / RATE))
-                .sum()
-        };
-        20.0 * (along(f64::sin).hypot(along(f64::cos)) / (0.05 * RATE) + 1e-15).log10()
+    fn tone_db(&self, around: f64, hz: f32) -> f64 {
+        let span = self.span(around - 0.05, around + 0.05);
+        measure::db(measure::amplitude(span, hz, RATE as f32)).into()
     }
 
-    /// The pitch of a lone sine above 440 Hz, by its rising zero crossings over 20 ms.
+    /// The pitch of a lone sine above 440 Hz, over 20 ms.
     fn cents(&self, around: f64) -> f64 {
-        let pairs = (0..).zip(self.span(around - 0.01, around + 0.01).windows(2));
-        let crossings: Vec<f64> = pairs
-            .filter(|(_, pair)| pair[0] < 0.0 && pair[1] >= 0.0)
-            .map(|(index, pair)| f64::from(index) + f64::from(pair[0] / (pair[0] - pair[1])))
-            .collect();
-        let period = (crossings[crossings.len() - 1] - crossings[0]) / (crossings.len() - 1) as f64;
+        let periods = measure::periods(self.span(around - 0.01, around + 0.01));
+        let period = periods.iter().sum::<f64>() / periods.len() as f64;
         1200.0 * (RATE / period / 440.0).log2()
     }
 
@@ -211,13 +194,7 @@ impl Audio {
     /// The sharpest corner, as a share of the peak. A 440 Hz sine has 0.0033, and a click far more.
     fn roughness(&self, from: f64, to: f64) -> f32 {
         let span = self.span(from, to);
-        let corner = span
-            .windows(3)
-            .map(|three| (three[0] - 2.0 * three[1] + three[2]).abs());
-        corner.fold(0.0, f32::max)
-            / span
-                .iter()
-                .fold(0.0, |peak: f32, frame| peak.max(frame.abs()))
+        measure::roughness(span) / measure::peak(span)
     }
 }
 

@@ -28,7 +28,7 @@ fn with_patch(mut setup: Setup, program: Arc<Program>) -> Setup {
     setup
 }
 
-fn swelling() -> Setup {
+pub fn swelling() -> Setup {
     with_patch(Setup::default(), swell(-20))
 }
 

@@ -46,15 +46,15 @@ fn action() -> impl Strategy<Value = Action> {
         0..128u8
     ];
     let knob = prop::sample::select(vec![
-        Knob::Gain,
-        Knob::Cutoff,
-        Knob::Resonance,
-        Knob::FilterEnv,
-        Knob::Attack,
-        Knob::Decay,
-        Knob::Sustain,
-        Knob::Release,
-        Knob::Macro(9),
+        Parameter::Gain,
+        Parameter::Cutoff,
+        Parameter::Resonance,
+        Parameter::FilterEnv,
+        Parameter::Attack,
+        Parameter::Decay,
+        Parameter::Sustain,
+        Parameter::Release,
+        Parameter::Macro(7),
     ]);
     let kind = prop::sample::select(vec![
         Expression::Tuning,
@@ -81,7 +81,7 @@ fn events() -> impl Strategy<Value = Vec<Event>> {
     )
 }
 
-/// Enough notes to fill every submix, to be stolen, and to outrun the room for fading.
+/// Enough notes to fill many groups, to be stolen, and to outrun the room for fading.
 fn crowd(seed: u64) -> Vec<Event> {
     let mut random = fastrand::Rng::with_seed(seed);
     let mut events = vec![midi(0.0, &[0xb3, 65, 127]), midi(0.0, &[0xb3, 5, 20])];
@@ -98,17 +98,18 @@ fn crowd(seed: u64) -> Vec<Event> {
         } else {
             channel
         };
-        let (part, key, id) = (Part::channel(channel), random.u8(36..80), Some(id));
-        let (velocity, params, seed) = (random.f32(), Default::default(), random.u32(..));
+        let part = Part::channel(channel);
+        let key = random.u8(36..80);
+        let id = Some(id);
         events.push(at(
             start,
             Action::NoteOn {
                 part,
                 key,
-                velocity,
+                velocity: random.f32(),
                 id,
-                params,
-                seed,
+                params: Default::default(),
+                seed: random.u32(..),
             },
         ));
         events.push(at(
@@ -126,7 +127,8 @@ fn a_crowd_is_the_same_on_any_number_of_threads() {
         setup.parts[part].sound =
             Sound::Patch(patch::bank().by_name(name).unwrap().program.clone());
     }
-    let (setup, events) = (Arc::new(setup), crowd(1));
+    let setup = Arc::new(setup);
+    let events = crowd(1);
     let play = |threads, block| {
         let mut engine = Engine::new(
             Config {

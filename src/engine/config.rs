@@ -1,0 +1,48 @@
+//! What is fixed for the life of an engine.
+
+use crate::limits::MAX_VOICES;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Config {
+    pub rate: f32,
+    /// The most that a setup can ask for.
+    pub voices: usize,
+    /// Without them there is no limiter either.
+    pub effects: bool,
+    /// With more than one, `render` shares its work with the current pool, and may wait for it.
+    pub threads: usize,
+}
+
+/// Room for as many voices again as sound, to fade out in.
+pub const fn sampler_slots(voices: usize) -> usize {
+    2 * voices + 64
+}
+
+impl Config {
+    pub(super) fn constrained(self) -> Self {
+        Self {
+            rate: if self.rate > 0.0 {
+                self.rate.clamp(1000.0, 1_000_000.0)
+            } else {
+                48_000.0
+            },
+            voices: self.voices.clamp(1, MAX_VOICES),
+            threads: self.threads.max(1),
+            ..self
+        }
+    }
+
+    /// Frames mixed at a time: few, to stay in the cache, or many, to be worth sharing out.
+    pub(super) fn span(&self) -> usize {
+        if self.threads > 1 { 2048 } else { 512 }
+    }
+
+    /// A patch voice takes far more memory than a sampled one, so fewer can fade at once.
+    pub(super) fn synth_slots(&self) -> usize {
+        self.voices + self.voices / 4 + 64
+    }
+
+    pub(super) fn slots(&self) -> usize {
+        sampler_slots(self.voices) + self.synth_slots()
+    }
+}

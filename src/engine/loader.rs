@@ -1,0 +1,92 @@
+//! Sees that a note's samples are in memory: offline by loading them, in real time by asking.
+
+use super::event::{Action, Event};
+use super::keyboard::{Keyboard, key_press};
+use super::note::KeyPress;
+use super::setup::Setup;
+use crate::font::{Font, SampleId};
+use crate::midi::Message;
+
+#[derive(Default)]
+pub struct Loader {
+    offline: bool,
+    has_asked: bool,
+}
+
+fn missing_samples(font: &Font, preset: usize, press: KeyPress) -> impl Iterator<Item = SampleId> {
+    let regions = font.regions(preset, press.identity.key, press.whole_velocity());
+    let samples = regions.map(|id| font.region(id).sample);
+    samples.filter(|&id| font.samples().get(id).is_none())
+}
+
+impl Loader {
+    pub fn set_offline(&mut self, offline: bool) {
+        self.offline = offline;
+    }
+
+    pub fn is_offline(&self) -> bool {
+        self.offline
+    }
+
+    pub fn begin_block(&mut self) {
+        self.has_asked = false;
+    }
+
+    /// In this block.
+    pub fn has_asked(&self) -> bool {
+        self.has_asked
+    }
+
+    /// Whether the note can start.
+    pub fn gather(&mut self, font: &Font, preset: usize, press: KeyPress) -> bool {
+        let mut is_complete = true;
+        for sample in missing_samples(font, preset, press) {
+            if self.offline {
+                font.samples().load(sample);
+            } else {
+                font.samples().request(sample);
+                is_complete = false;
+            }
+        }
+        if !is_complete {
+            self.prefetch(font, preset);
+        }
+        is_complete
+    }
+
+    /// Has the background loader start on a preset, ahead of its notes.
+    pub fn prefetch(&mut self, font: &Font, preset: usize) {
+        if !self.offline {
+            font.request_preset(preset);
+            self.has_asked = true;
+        }
+    }
+}
+
+/// If the first event lacks samples, decodes them side by side with those of the notes after it.
+/// A wrong guess costs only time, since each note still sees to its own.
+pub fn load_ahead(events: &[Event], setup: &Setup, keyboard: &Keyboard, threads: usize) {
+    let Some(font) = &setup.font else { return };
+    let missing = |event: &Event| {
+        let samples = key_press(event.action).and_then(|press| {
+            let part = keyboard.player_of(press.identity.origin);
+            let (font, preset) =
+                setup.preset(part, keyboard.channels().get(part.index()).selection())?;
+            Some(missing_samples(font, preset, press))
+        });
+        samples.into_iter().flatten()
+    };
+    if events.iter().take(1).flat_map(missing).next().is_some() {
+        let foreseeable = events.iter().take_while(|it| !chooses_sound(it.action));
+        font.samples()
+            .load_all(foreseeable.flat_map(missing), threads);
+    }
+}
+
+fn chooses_sound(action: Action) -> bool {
+    matches!(
+        action,
+        Action::Program(..)
+            | Action::Midi(Message::Program { .. } | Message::Reset(_) | Message::DrumPart { .. })
+    )
+}

@@ -1,0 +1,240 @@
+//! Voices that are filtered side by side and summed together. They may be of any parts.
+
+use arrayvec::ArrayVec;
+
+use super::voice::{Environment, Voice};
+use crate::dsp::buses::Buses;
+use crate::dsp::chunk::{CHUNK_FRAMES, Chunk, GROUPS};
+use crate::dsp::lowpass::{FILTERS, FilterBank, FilterStep};
+use crate::dsp::resampler::Resampler;
+use crate::dsp::simd::{Kernel, LANES, Simd};
+use crate::dsp::smoother::Smoother;
+use crate::engine::mixer::BUS_CHANNELS;
+
+pub const GROUP_VOICES: usize = FILTERS;
+/// A voice makes this many chunks in a row, while its state is at hand.
+const CHUNKS_AT_ONCE: usize = 8;
+/// Before them lies what it had left over.
+const ROW_CHUNKS: usize = 1 + CHUNKS_AT_ONCE;
+
+/// Keeps nothing between renders, so one serves every group of a thread.
+pub struct Workspace {
+    resampler: Resampler,
+    /// A row for each voice, and a spare chunk for the filters that have no voice.
+    chunks: Box<[Chunk; GROUP_VOICES * ROW_CHUNKS + 1]>,
+    filter_steps: [FilterStep; CHUNKS_AT_ONCE],
+    sum: [Chunk; CHUNKS_AT_ONCE],
+}
+
+impl Workspace {
+    pub fn new() -> Self {
+        Self {
+            resampler: Resampler::default(),
+            chunks: Box::new([Chunk::default(); _]),
+            filter_steps: Default::default(),
+            sum: Default::default(),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct VoiceGroup {
+    /// Each with the number that tells it from earlier voices in its lane.
+    voices: [Option<(u64, Voice)>; GROUP_VOICES],
+    count: usize,
+    /// Whether its first voice was filtered. Keeping such voices together fills the vectors.
+    is_for_filtered: bool,
+    filters: FilterBank,
+}
+
+impl VoiceGroup {
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// Whether the voice would be among its own kind.
+    pub fn suits(&self, is_filtered: bool) -> bool {
+        (1..GROUP_VOICES).contains(&self.count) && self.is_for_filtered == is_filtered
+    }
+
+    /// Returns the voice's lane.
+    pub fn insert(&mut self, serial: u64, voice: Voice) -> Option<usize> {
+        let lane = self.voices.iter().position(Option::is_none)?;
+        self.is_for_filtered = if self.count == 0 {
+            voice.needs_filter()
+        } else {
+            self.is_for_filtered
+        };
+        self.voices[lane] = Some((serial, voice));
+        self.count += 1;
+        Some(lane)
+    }
+
+    pub fn remove(&mut self, lane: usize) {
+        self.count -= usize::from(self.voices[lane].is_some());
+        self.voices[lane] = None;
+    }
+
+    pub fn get(&self, lane: usize, serial: u64) -> Option<&Voice> {
+        self.voices[lane]
+            .as_ref()
+            .filter(|it| it.0 == serial)
+            .map(|it| &it.1)
+    }
+
+    pub fn get_mut(&mut self, lane: usize, serial: u64) -> Option<&mut Voice> {
+        self.voices[lane]
+            .as_mut()
+            .filter(|it| it.0 == serial)
+            .map(|it| &mut it.1)
+    }
+
+    /// With their lanes.
+    pub fn voices(&self) -> impl Iterator<Item = (usize, &Voice)> {
+        let lanes = self.voices.iter().enumerate();
+        lanes.filter_map(|(lane, it)| Some((lane, &it.as_ref()?.1)))
+    }
+
+    pub fn voices_mut(&mut self) -> impl Iterator<Item = &mut Voice> {
+        self.voices.iter_mut().flatten().map(|it| &mut it.1)
+    }
+}
+
+pub struct Render<'a, B> {
+    pub group: &'a mut VoiceGroup,
+    pub frames: usize,
+    pub environment: &'a Environment,
+    pub workspace: &'a mut Workspace,
+    pub buses: &'a mut B,
+}
+
+/// A voice that has something to add to its bus.
+struct Heard<'a> {
+    bus: usize,
+    frames: &'a [f32],
+    gains: &'a [Smoother; BUS_CHANNELS],
+}
+
+impl<B: Buses> Kernel for Render<'_, B> {
+    #[inline(always)]
+    fn run<S: Simd>(mut self, simd: S) {
+        for offset in (0..self.frames).step_by(CHUNKS_AT_ONCE * CHUNK_FRAMES) {
+            let frames = (self.frames - offset).min(CHUNKS_AT_ONCE * CHUNK_FRAMES);
+            let starts = self.play(simd, frames);
+            self.mix(simd, &starts, offset, frames);
+            for lane in 0..GROUP_VOICES {
+                if let Some((_, voice)) = &mut self.group.voices[lane]
+                    && !voice.advance(frames, &self.workspace.chunks[lane * ROW_CHUNKS..])
+                {
+                    self.group.remove(lane);
+                }
+            }
+        }
+    }
+}
+
+impl<B: Buses> Render<'_, B> {
+    /// Fills each voice's row. Returns where the frames start in those that are not silent.
+    #[inline(always)]
+    fn play<S: Simd>(&mut self, simd: S, frames: usize) -> [Option<usize>; GROUP_VOICES] {
+        let Workspace {
+            resampler,
+            chunks,
+            filter_steps,
+            ..
+        } = self.workspace;
+        let mut starts = [None; GROUP_VOICES];
+        for (lane, voice) in self.group.voices.iter_mut().enumerate() {
+            let Some((_, voice)) = voice else { continue };
+            let first = lane * ROW_CHUNKS;
+            let row = &mut chunks[first..][..ROW_CHUNKS];
+            starts[lane] = voice.render(
+                simd,
+                frames,
+                row,
+                resampler,
+                self.environment,
+                #[inline(always)]
+                |place, chunk| filter_steps[place - 1].set(lane, first + place, chunk),
+            );
+        }
+        for step in &mut filter_steps[..frames.div_ceil(CHUNK_FRAMES)] {
+            self.group.filters.run(simd, step, &mut chunks[..]);
+        }
+        starts
+    }
+
+    /// Adds to each channel of each bus the sum of its voices, in the order of their lanes.
+    #[inline(always)]
+    fn mix<S: Simd>(
+        &mut self,
+        simd: S,
+        starts: &[Option<usize>; GROUP_VOICES],
+        offset: usize,
+        frames: usize,
+    ) {
+        let Workspace { chunks, sum, .. } = self.workspace;
+        let rows: &[[f32; ROW_CHUNKS * CHUNK_FRAMES]] =
+            bytemuck::cast_slice(&chunks[..]).as_chunks().0;
+        let mut unmixed = ArrayVec::<Heard, GROUP_VOICES>::new();
+        for (lane, voice) in self.group.voices() {
+            if let Some(start) = starts[lane] {
+                unmixed.push(Heard {
+                    bus: voice.bus(),
+                    frames: &rows[lane][start..],
+                    gains: voice.gains(),
+                });
+            }
+        }
+        while let Some(bus) = unmixed.first().map(|it| it.bus) {
+            for channel in 0..BUS_CHANNELS {
+                let mut inputs = ArrayVec::<(&[f32], Smoother), GROUP_VOICES>::new();
+                for voice in &unmixed {
+                    let gain = voice.gains[channel];
+                    if voice.bus == bus && (gain.target() > 0.0 || gain.steps_left() > 0) {
+                        inputs.push((voice.frames, gain));
+                    }
+                }
+                if !inputs.is_empty() {
+                    for (index, sum) in sum[..frames.div_ceil(CHUNK_FRAMES)].iter_mut().enumerate()
+                    {
+                        sum_chunk(simd, &inputs, index * CHUNK_FRAMES, sum);
+                    }
+                    self.buses.add(
+                        bus,
+                        channel,
+                        offset,
+                        &bytemuck::cast_slice(&sum[..])[..frames],
+                    );
+                }
+            }
+            unmixed.retain(|voice| voice.bus != bus);
+        }
+    }
+}
+
+/// The sum stays in registers until every input is in it.
+#[inline(always)]
+fn sum_chunk<S: Simd>(simd: S, inputs: &[(&[f32], Smoother)], first: usize, out: &mut Chunk) {
+    let mut sums = [simd.splat(0.0); GROUPS];
+    for (frames, gain) in inputs {
+        let frames: &[[f32; LANES]] = frames[first..][..CHUNK_FRAMES].as_chunks().0;
+        if gain.steps_left() <= first {
+            let gain = simd.splat(gain.target());
+            for (sum, frames) in sums.iter_mut().zip(frames) {
+                *sum = simd.add(*sum, simd.mul(simd.load(frames), gain));
+            }
+        } else {
+            let mut gains = Chunk::default();
+            for (index, it) in gains.0.as_flattened_mut().iter_mut().enumerate() {
+                *it = gain.value_after(first + index);
+            }
+            for ((sum, frames), gains) in sums.iter_mut().zip(frames).zip(&gains.0) {
+                *sum = simd.add(*sum, simd.mul(simd.load(frames), simd.load(gains)));
+            }
+        }
+    }
+    for (out, sum) in out.0.iter_mut().zip(sums) {
+        *out = simd.store(sum);
+    }
+}

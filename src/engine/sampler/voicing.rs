@@ -1,0 +1,199 @@
+//! A region as one note plays it: modulated by the note and its channel, and kept within bounds.
+
+use std::sync::Arc;
+
+use crate::dsp::units::{cents_to_ratio, db_to_gain, exp2};
+use crate::engine::mixer::{Gains, pan_gains};
+use crate::engine::source::Controls;
+use crate::font::{Articulation, EnvelopeSettings, Font, Inputs, Pcm, Region, RegionId};
+use crate::midi::cc;
+
+/// Brings a full General MIDI song close to full scale.
+const FONT_GAIN: f32 = 0.5;
+/// What a channel's first volume of 100 leaves.
+const DEFAULT_VOLUME_GAIN: f32 = (100.0 / 127.0) * (100.0 / 127.0);
+/// The vibrato that fonts give the mod wheel, which a channel's modulation range replaces.
+const MOD_WHEEL_CENTS: f32 = 50.0;
+
+const SHORTEST_SECONDS: f32 = 1.0 / 1024.0;
+/// A quicker release would click.
+const SHORTEST_RELEASE_SECONDS: f32 = 1.0 / 64.0;
+const LONGEST_WAIT_SECONDS: f32 = 17.959_393;
+const LONGEST_SLOPE_SECONDS: f32 = 101.593_67;
+const DEEPEST_CENTS: f32 = 12_000.0;
+
+#[derive(Clone, Copy)]
+pub struct RegionSound<'a> {
+    pub font: &'a Arc<Font>,
+    pub id: RegionId,
+    /// The bus into a patch, which then sees to the part's volume and pan and to the filter knobs.
+    pub patch_input: Option<usize>,
+}
+
+pub struct Voicing {
+    font: Arc<Font>,
+    id: RegionId,
+    feeds_patch: bool,
+    /// With what was settled when the note started.
+    fixed: Articulation,
+    current: Articulation,
+    /// Frames of the sample in a second, before envelopes and LFOs.
+    sample_rate: f32,
+    brightness_cents: f32,
+}
+
+fn inputs<'a>(region: &Region, controls: &Controls, controllers: &'a [u8; 128]) -> Inputs<'a> {
+    let Controls { note, channel, .. } = controls;
+    Inputs {
+        controllers,
+        key: region.fixed_key.unwrap_or(note.identity().key).into(),
+        velocity: region
+            .fixed_velocity
+            .map_or(note.press().velocity, f32::from),
+        key_pressure: note.expressions().key_pressure,
+        channel_pressure: note.expressions().pressure.max(channel.pressure()),
+        bend: channel.bend(),
+        bend_range_semitones: channel.parameters().bend_range_semitones(),
+    }
+}
+
+impl Voicing {
+    /// It is ready after the first `update`.
+    pub fn new(sound: RegionSound, controls: &Controls) -> Self {
+        let inputs = inputs(
+            sound.font.region(sound.id),
+            controls,
+            controls.channel.controllers(),
+        );
+        let fixed = sound.font.articulation(sound.id, &inputs);
+        Self {
+            font: sound.font.clone(),
+            id: sound.id,
+            feeds_patch: sound.patch_input.is_some(),
+            fixed,
+            current: fixed,
+            sample_rate: 0.0,
+            brightness_cents: 0.0,
+        }
+    }
+
+    /// Returns the voice's gains onto its bus.
+    pub fn update(&mut self, controls: &Controls) -> Gains {
+        let Controls { note, channel, .. } = controls;
+        let region = self.font.region(self.id);
+        let mut controllers = *channel.controllers();
+        if self.feeds_patch {
+            for (number, neutral) in [(cc::VOLUME, 127), (cc::EXPRESSION, 127), (cc::PAN, 64)] {
+                controllers[usize::from(number)] = neutral;
+            }
+        } else {
+            self.brightness_cents = 100.0 * note.expressions().brightness_semitones;
+        }
+        let inputs = inputs(region, controls, &controllers);
+        let current = &mut self.current;
+        *current = self.fixed;
+        self.font.modulate(
+            self.id,
+            &inputs,
+            channel.parameters().sound_offsets(),
+            current,
+        );
+        limit(current, inputs.key);
+        let extra_range_cents = channel.parameters().modulation_range_cents() - MOD_WHEEL_CENTS;
+        current.lfos[1].to_pitch_cents +=
+            extra_range_cents * f32::from(channel.get(cc::MOD_WHEEL)) / 128.0;
+
+        let cents = current.cents_per_key * (inputs.key - f32::from(region.root_key))
+            + current.tuning_cents
+            + 100.0 * (controls.pitch - f32::from(note.identity().key));
+        self.sample_rate =
+            region.sample_rate as f32 * cents_to_ratio(cents.clamp(-48_000.0, 48_000.0));
+        let gain = FONT_GAIN * db_to_gain(current.gain_db);
+        if !self.feeds_patch {
+            return controls.place(gain, current.pan, current.sends);
+        }
+        // At the level that the preset has by itself, folded to mono.
+        let [left, right] = pan_gains(current.pan.clamp(-1.0, 1.0));
+        [
+            gain * DEFAULT_VOLUME_GAIN * 0.5 * (left + right),
+            0.0,
+            0.0,
+            0.0,
+            0.0,
+        ]
+    }
+
+    pub fn articulation(&self) -> &Articulation {
+        &self.current
+    }
+
+    pub fn font(&self) -> &Arc<Font> {
+        &self.font
+    }
+
+    #[inline]
+    pub fn region(&self) -> &Region {
+        self.font.region(self.id)
+    }
+
+    pub fn pcm(&self) -> Option<&Pcm> {
+        self.font.samples().get(self.region().sample)
+    }
+
+    pub fn feeds_patch(&self) -> bool {
+        self.feeds_patch
+    }
+
+    pub fn sample_rate(&self) -> f32 {
+        self.sample_rate
+    }
+
+    pub fn brightness_cents(&self) -> f32 {
+        self.brightness_cents
+    }
+
+    /// The most that controllers could make of the voice, against a full-scale sample.
+    pub fn greatest_gain(&self) -> f32 {
+        db_to_gain(self.fixed.gain_db.min(0.0))
+    }
+}
+
+fn limit(articulation: &mut Articulation, key: f32) {
+    let limit_depth = |cents: &mut f32| *cents = cents.clamp(-DEEPEST_CENTS, DEEPEST_CENTS);
+    articulation.gain_db = articulation.gain_db.clamp(-144.0, 0.0);
+    articulation.resonance_db = articulation.resonance_db.max(0.0);
+    limit_envelope(
+        &mut articulation.volume_envelope,
+        key,
+        SHORTEST_RELEASE_SECONDS,
+    );
+    limit_envelope(&mut articulation.modulation_envelope, key, SHORTEST_SECONDS);
+    limit_depth(&mut articulation.envelope_to_pitch_cents);
+    limit_depth(&mut articulation.envelope_to_cutoff_cents);
+    for lfo in &mut articulation.lfos {
+        lfo.delay_seconds = lfo.delay_seconds.min(LONGEST_WAIT_SECONDS);
+        lfo.hertz = lfo.hertz.clamp(0.000_792, 110.0);
+        lfo.to_gain_db = lfo.to_gain_db.clamp(-96.0, 96.0);
+        limit_depth(&mut lfo.to_pitch_cents);
+        limit_depth(&mut lfo.to_cutoff_cents);
+    }
+}
+
+fn limit_envelope(envelope: &mut EnvelopeSettings, key: f32, shortest_release: f32) {
+    let by_key = |octaves: f32| match octaves {
+        0.0 => 1.0,
+        _ => exp2(octaves.clamp(-1.0, 1.0) * (60.0 - key)),
+    };
+    let hold = envelope.hold_seconds * by_key(envelope.hold_octaves_per_key);
+    let decay = envelope.decay_seconds * by_key(envelope.decay_octaves_per_key);
+    envelope.delay_seconds = envelope.delay_seconds.min(LONGEST_WAIT_SECONDS);
+    envelope.attack_seconds = envelope
+        .attack_seconds
+        .clamp(SHORTEST_SECONDS, LONGEST_SLOPE_SECONDS);
+    envelope.hold_seconds = hold.clamp(SHORTEST_SECONDS, LONGEST_WAIT_SECONDS);
+    envelope.decay_seconds = decay.clamp(SHORTEST_SECONDS, LONGEST_SLOPE_SECONDS);
+    envelope.sustain = envelope.sustain.clamp(0.0, 1.0);
+    envelope.release_seconds = envelope
+        .release_seconds
+        .clamp(shortest_release, LONGEST_SLOPE_SECONDS);
+}

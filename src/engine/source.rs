@@ -1,0 +1,59 @@
+//! What the sampler and the modular synthesizer have in common.
+
+use super::mixer::{Gains, Strip};
+use super::note::Note;
+use crate::channels::{Channel, Channels};
+use crate::dsp::buses::Buses;
+use crate::midi::cc;
+pub use crate::patch::Globals;
+
+/// Makes sound. Calls for a voice that has ended do nothing.
+pub trait Source {
+    type Sound<'a>;
+    type Voice: Copy;
+
+    /// None if there is no room, or nothing to play.
+    fn start(&mut self, sound: Self::Sound<'_>, controls: &Controls) -> Option<Self::Voice>;
+    /// Before the voice's first frame, a change holds from that frame.
+    fn change(&mut self, voice: Self::Voice, controls: &Controls);
+    fn release(&mut self, voice: Self::Voice);
+    /// Ends the voice within milliseconds, with no click.
+    fn fade_out(&mut self, voice: Self::Voice);
+    /// Roughly its peak amplitude on its bus. None once it has ended.
+    fn loudness(&self, voice: Self::Voice) -> Option<f32>;
+    /// Adds each voice to its bus, to the same bits however time is cut into calls.
+    fn render(&mut self, frames: usize, globals: &Globals, buses: &mut impl Buses);
+    /// Ends every voice at once.
+    fn clear(&mut self);
+}
+
+/// A note, with all that bears on it now.
+pub struct Controls<'a> {
+    pub note: &'a Note,
+    pub channel: &'a Channel,
+    /// In semitones, with portamento and tuning but not the channel's bend.
+    pub pitch: f32,
+    master_gain: f32,
+    strip: &'a Strip,
+}
+
+impl<'a> Controls<'a> {
+    pub fn new(note: &'a Note, channels: &'a Channels, strip: &'a Strip, now: u64) -> Self {
+        let index = note.part().index();
+        Self {
+            note,
+            channel: channels.get(index),
+            pitch: note.pitch(now) + channels.tuning_cents(index) / 100.0,
+            master_gain: channels.master_gain(),
+            strip,
+        }
+    }
+
+    /// The gains onto the part's bus of a voice with this gain, pan and sends of its own.
+    pub fn place(&self, gain: f32, pan: f32, sends: [f32; 2]) -> Gains {
+        let own = self.note.expressions();
+        let gain = gain * self.master_gain * own.gain;
+        let balance = self.channel.position(cc::BALANCE);
+        self.strip.place(gain, [pan, own.pan], balance, sends)
+    }
+}

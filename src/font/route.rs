@@ -1,0 +1,190 @@
+//! Modulation routes: how the note and its controllers move an articulation.
+
+use std::sync::Arc;
+
+use super::articulation::{Articulation, Target};
+use crate::midi::cc;
+
+/// Everything that a route can listen to. Values run from 0 to 127 unless they say otherwise.
+#[derive(Clone, Copy)]
+pub struct Inputs<'a> {
+    pub controllers: &'a [u8; 128],
+    pub key: f32,
+    pub velocity: f32,
+    pub key_pressure: f32,
+    pub channel_pressure: f32,
+    /// From -1 to 1.
+    pub bend: f32,
+    pub bend_range_semitones: f32,
+}
+
+#[derive(Clone, Debug)]
+pub enum Control {
+    /// Always one, whatever the curve.
+    Constant,
+    Key,
+    Velocity,
+    KeyPressure,
+    ChannelPressure,
+    Bend,
+    BendRange,
+    Controller(u8),
+    /// Where their sum stands in the range that they can cover together.
+    Sum(Arc<[Term]>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Curve {
+    Linear,
+    Concave,
+    Convex,
+    Switch,
+}
+
+/// A control brought to the range from 0 to 1, or from -1 to 1 if it is bipolar.
+#[derive(Clone, Debug)]
+pub struct Factor {
+    pub control: Control,
+    pub curve: Curve,
+    pub bipolar: bool,
+    pub reversed: bool,
+}
+
+/// Two factors and an amount, multiplied.
+#[derive(Clone, Debug)]
+pub struct Term {
+    pub factors: [Factor; 2],
+    pub amount: f32,
+    pub absolute: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Route {
+    pub term: Term,
+    pub target: Target,
+    /// The target's units for each of the term's.
+    pub scale: f64,
+    /// Only the term's whole units count.
+    pub stepped: bool,
+}
+
+/// Routes of which most are shared with other regions.
+#[derive(Clone, Debug, Default)]
+pub struct Routes {
+    pub shared: Arc<[Route]>,
+    /// A bit for each of those that is switched off here.
+    pub overridden: u128,
+    pub own: Box<[Route]>,
+}
+
+/// The curve that turns a linear control into a square law of amplitude, over 96 dB.
+fn concave(x: f32) -> f32 {
+    if x <= 0.0 {
+        0.0
+    } else {
+        (-40.0 / 96.0 * std::f32::consts::LOG10_2 * (1.0 - x).max(1e-6).log2()).min(1.0)
+    }
+}
+
+pub fn convex(x: f32) -> f32 {
+    1.0 - concave(1.0 - x)
+}
+
+impl Factor {
+    #[inline]
+    fn value(&self, inputs: &Inputs) -> f32 {
+        self.shape(match &self.control {
+            Control::Constant => return 1.0,
+            Control::Key => inputs.key,
+            Control::Velocity => inputs.velocity,
+            Control::KeyPressure => inputs.key_pressure,
+            Control::ChannelPressure => inputs.channel_pressure,
+            Control::Bend => 64.0 + 64.0 * inputs.bend,
+            // An amount of 12,700 cents is in tune only if 127 counts as all of it.
+            Control::BendRange => inputs.bend_range_semitones * (128.0 / 127.0),
+            Control::Controller(number) => match inputs.controllers[usize::from(number & 127)] {
+                // So that the pan control reaches the right speaker alone, as it does the left.
+                127 if *number == cc::PAN => 128.0,
+                value => value.into(),
+            },
+            Control::Sum(terms) => 128.0 * position_of_sum(terms, inputs),
+        })
+    }
+
+    /// `position` is on the scale of a 7-bit value.
+    #[inline]
+    fn shape(&self, position: f32) -> f32 {
+        if self.bipolar {
+            let x = (position - 64.0) / 64.0;
+            let shaped = match self.curve {
+                Curve::Linear => x,
+                Curve::Concave => concave(x.abs()).copysign(x),
+                Curve::Convex => convex(x.abs()).copysign(x),
+                Curve::Switch => 1f32.copysign(x),
+            };
+            return if self.reversed { -shaped } else { shaped };
+        }
+        let position = if self.reversed {
+            (127.0 - position).max(0.0)
+        } else {
+            position
+        };
+        match self.curve {
+            Curve::Linear => position / 128.0,
+            Curve::Concave => concave(position / 127.0),
+            Curve::Convex => convex(position / 127.0),
+            Curve::Switch => f32::from(position > 63.5),
+        }
+    }
+}
+
+#[inline(never)]
+fn position_of_sum(terms: &[Term], inputs: &Inputs) -> f32 {
+    let mut above_lowest = 0.0;
+    let mut span = 0.0;
+    for term in terms {
+        let size = term.amount.abs();
+        let swings = !term.absolute && term.factors.iter().any(|factor| factor.bipolar);
+        above_lowest += term.value(inputs);
+        span += if swings { 2.0 * size } else { size };
+        if swings || (term.amount < 0.0 && !term.absolute) {
+            above_lowest += size;
+        }
+    }
+    if span > 0.0 { above_lowest / span } else { 0.0 }
+}
+
+impl Term {
+    #[inline]
+    fn value(&self, inputs: &Inputs) -> f32 {
+        let value = self.amount * self.factors[0].value(inputs) * self.factors[1].value(inputs);
+        if self.absolute { value.abs() } else { value }
+    }
+}
+
+impl Route {
+    /// Whether its value is settled when the note starts.
+    pub fn is_fixed(&self) -> bool {
+        let mut controls = self.term.factors.iter().map(|factor| &factor.control);
+        controls.all(|it| matches!(it, Control::Constant | Control::Key | Control::Velocity))
+    }
+
+    #[inline]
+    pub fn apply(&self, articulation: &mut Articulation, inputs: &Inputs) {
+        let value = self.term.value(inputs);
+        let value = if self.stepped {
+            value as i32 as f32
+        } else {
+            value
+        };
+        articulation.shift(self.target, (f64::from(value) * self.scale) as f32);
+    }
+}
+
+impl Routes {
+    pub fn iter(&self) -> impl Iterator<Item = &Route> {
+        let shared = self.shared.iter().zip(0..u128::BITS);
+        let kept = shared.filter(|(_, index)| self.overridden >> index & 1 == 0);
+        kept.map(|(route, _)| route).chain(&self.own)
+    }
+}

@@ -1,0 +1,157 @@
+//! Getting samples into memory: at once for those who can wait, on request for the audio thread.
+
+use std::sync::atomic::Ordering::{AcqRel, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Arc, OnceLock};
+use std::thread;
+
+use parking_lot::Mutex;
+
+use super::pcm::{Pcm, SampleId};
+use super::repairs::Repairs;
+use crate::limits::{FONT_BACKGROUND_BYTES, MAX_FONT_EXPANSION};
+
+/// A format's way to its samples, which are numbered from zero.
+pub trait SampleReader: Send + Sync {
+    fn count(&self) -> usize;
+    fn file_bytes(&self) -> u64;
+    fn is_compressed(&self, sample: SampleId) -> bool;
+    /// Blocks. The error is a line for the list of repairs.
+    fn read(&self, sample: SampleId) -> Result<Pcm, String>;
+}
+
+/// Flags that the audio thread raises without waiting, and a loader takes down.
+pub struct Requests {
+    flags: Box<[AtomicBool]>,
+    /// Spares the loader a search when nothing is raised.
+    any: AtomicBool,
+}
+
+impl Requests {
+    pub fn new(count: usize) -> Self {
+        Self {
+            flags: (0..count).map(|_| AtomicBool::new(false)).collect(),
+            any: AtomicBool::new(false),
+        }
+    }
+
+    pub fn raise(&self, index: usize) {
+        self.flags[index].store(true, Release);
+        self.any.store(true, Release);
+    }
+
+    pub fn take(&self) -> Option<usize> {
+        if !self.any.swap(false, AcqRel) {
+            return None;
+        }
+        let index = self
+            .flags
+            .iter()
+            .position(|flag| flag.swap(false, AcqRel))?;
+        self.any.store(true, Release);
+        Some(index)
+    }
+}
+
+/// A sample stays for as long as the store does, so the audio thread reads it without a lock.
+pub struct SampleStore {
+    reader: Arc<dyn SampleReader>,
+    /// A sample that cannot be read is stored empty, so that no note waits for it.
+    samples: Box<[OnceLock<Pcm>]>,
+    requests: Requests,
+    next_in_background: AtomicUsize,
+    bytes: AtomicUsize,
+    repairs: Mutex<Repairs>,
+}
+
+impl SampleStore {
+    /// Samples that fail to load will be added to `repairs`.
+    pub fn new(reader: Arc<dyn SampleReader>, repairs: Repairs) -> Self {
+        Self {
+            samples: (0..reader.count()).map(|_| OnceLock::new()).collect(),
+            requests: Requests::new(reader.count()),
+            next_in_background: AtomicUsize::new(0),
+            bytes: AtomicUsize::new(0),
+            repairs: Mutex::new(repairs),
+            reader,
+        }
+    }
+
+    /// The sample, if it is in memory.
+    #[inline]
+    pub fn get(&self, id: SampleId) -> Option<&Pcm> {
+        self.samples[id.0].get()
+    }
+
+    /// Asks the loader for a sample that a note is waiting on.
+    pub fn request(&self, id: SampleId) {
+        self.requests.raise(id.0);
+    }
+
+    /// Blocks.
+    pub fn load(&self, id: SampleId) -> &Pcm {
+        self.samples[id.0].get_or_init(|| {
+            let pcm = self.read(id).unwrap_or_else(|repair| {
+                self.repairs.lock().note(repair);
+                Pcm::default()
+            });
+            self.bytes.fetch_add(pcm.bytes(), Relaxed);
+            pcm
+        })
+    }
+
+    fn read(&self, id: SampleId) -> Result<Pcm, String> {
+        const TOO_MUCH: &str =
+            "the samples take far more memory than the file can explain; the rest are silent";
+        // Samples can all name the same bytes, so the file's size alone is no bound.
+        if self.bytes.load(Relaxed) as u64 > self.reader.file_bytes() * MAX_FONT_EXPANSION {
+            return Err(TOO_MUCH.into());
+        }
+        self.reader.read(id)
+    }
+
+    /// Blocks.
+    pub fn load_all(&self, samples: impl Iterator<Item = SampleId>, threads: usize) {
+        let mut missing: Vec<_> = samples.filter(|&id| self.get(id).is_none()).collect();
+        missing.sort();
+        missing.dedup();
+        let compressed = missing.iter().filter(|&&id| self.reader.is_compressed(id));
+        let next = AtomicUsize::new(0);
+        let work = || {
+            while let Some(&id) = missing.get(next.fetch_add(1, Relaxed)) {
+                self.load(id);
+            }
+        };
+        thread::scope(|scope| {
+            // Decoding is worth sharing out. If no thread can start, this one does it all.
+            for _ in 1..threads.min(compressed.count()) {
+                drop(thread::Builder::new().spawn_scoped(scope, work));
+            }
+            work();
+        });
+    }
+
+    pub(super) fn next_requested(&self) -> Option<SampleId> {
+        self.requests.take().map(SampleId)
+    }
+
+    /// Each sample in turn, up to the memory cap.
+    pub(super) fn next_in_background(&self) -> Option<SampleId> {
+        let index =
+            (self.progress() < 1.0).then(|| self.next_in_background.fetch_add(1, Relaxed))?;
+        (index < self.samples.len()).then_some(SampleId(index))
+    }
+
+    pub(super) fn progress(&self) -> f32 {
+        let by_count = match self.samples.len() {
+            0 => 1.0,
+            count => self.next_in_background.load(Relaxed) as f32 / count as f32,
+        };
+        let by_bytes = self.bytes.load(Relaxed) as f32 / FONT_BACKGROUND_BYTES as f32;
+        by_count.max(by_bytes).min(1.0)
+    }
+
+    pub(super) fn repairs(&self) -> Vec<String> {
+        self.repairs.lock().to_lines()
+    }
+}
