@@ -1,7 +1,8 @@
 //! Takes a value to its target in a straight line, so that a change makes no click.
 
 /// A step is whatever its owner counts in: a frame, or a block of them.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
 pub struct Smoother {
     target: f32,
     slope: f32,
