@@ -116,8 +116,14 @@ pub const MAX_SEQUENCED_NOTES: usize = 4096;
 pub const MAX_NOTES_PER_PAGE: usize = 65_536;
 /// The most keys that can hold clips at once, in Keys mode.
 pub const MAX_LAUNCHED_KEYS: usize = 16;
+/// The most clips that are kept ready for a change of Clip. Later ones start a little late.
+pub const MAX_STANDBY_CLIPS: usize = 64;
+/// Time spent on getting them ready after an edit. Those not reached start a little late.
+pub const STANDBY_SECONDS: f64 = 2.0;
 /// The most incoming events in one block. Past half of it, only note endings are taken.
 pub const MAX_BLOCK_EVENTS: usize = 8192;
+/// The latest notes that a VST3 host can reach with a note expression.
+pub const MAX_EXPRESSIVE_NOTES: usize = 1024;
 /// The most bars that can be asked for by number.
 pub const MAX_BARS: u32 = 1_000_000;
 /// The longest render, before its tail.
@@ -135,6 +141,8 @@ pub const TEMPOS: std::ops::RangeInclusive<f64> = 1.0..=2000.0;
 pub const MAX_UNDO_STEPS: usize = 500;
 /// Text held by those steps, beyond which the oldest are forgotten.
 pub const MAX_UNDO_BYTES: usize = 64 << 20;
+/// Files dropped on the editor at once.
+pub const MAX_DROPPED_FILES: usize = 32;
 
 #[cfg(test)]
 mod tests {

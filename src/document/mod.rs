@@ -110,6 +110,9 @@ pub struct Settings {
     pub bounce_quality: Quality,
     pub voices: usize,
     pub mpe: bool,
+    /// Sends parts to their outputs in a VST3 host that has switched all of them on.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub separate_outputs: bool,
     /// The tempo where no host gives one.
     pub bpm: f64,
     pub reverb_seconds: f32,
@@ -129,6 +132,7 @@ impl Default for Settings {
             bounce_quality: Quality::Best,
             voices: crate::limits::DEFAULT_VOICES,
             mpe: false,
+            separate_outputs: false,
             bpm: 120.0,
             reverb_seconds: reverb.decay_seconds,
             reverb_damping: reverb.damping,

@@ -9,7 +9,6 @@ use thiserror::Error;
 
 use super::controls;
 use super::pager::error;
-use super::score_worker::TRIAL_PAGES;
 use super::worker::panic_message;
 use crate::document::{Document, Parameter, Preset};
 use crate::lang::{self, Diagnostic, Piece, Score, Settings, Source};
@@ -17,6 +16,9 @@ use crate::limits::MAX_SCORE_NOTES;
 use crate::midi::{self, Export, ExportOptions};
 use crate::music::{Instrument, Length, Meter, Note, Performance, Time};
 use crate::sequencer::Choice;
+
+/// A new score must get through this many pages before it replaces the one playing.
+pub const TRIAL_PAGES: u64 = 64;
 
 pub fn source_of(document: &Document) -> Source {
     let file = document

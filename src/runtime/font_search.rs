@@ -1,16 +1,19 @@
 //! Finds the fonts on this computer, and a project's font after it has moved.
 
+use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use directories::{BaseDirs, UserDirs};
-use parking_lot::Mutex;
 use walkdir::WalkDir;
 
+use super::worker::wait_until;
 use crate::document::FontReference;
 use crate::document::folders::{self, has_extension};
 use crate::{files, soundfont};
 
 const REMEMBERED_FOLDERS: usize = 32;
+const LOCK_PATIENCE: Duration = Duration::from_secs(5);
 /// A font once picked from the home folder must not have the whole disk searched.
 const DEPTH: usize = 4;
 const ENTRIES_PER_FOLDER: usize = 20_000;
@@ -124,22 +127,31 @@ fn remembered() -> Vec<PathBuf> {
         .collect()
 }
 
+/// A project's instances open their fonts at once, perhaps in a process each, and each rewrites the
+/// whole list. The lock is on a file of its own, since writing replaces the list's.
+fn lock_list() -> Option<File> {
+    fs::create_dir_all(folders::home()).ok()?;
+    let lock = File::create(list_file().with_extension("lock")).ok()?;
+    // A process that is stopped while it holds the lock must not stop this one.
+    wait_until(LOCK_PATIENCE, || {
+        !matches!(lock.try_lock(), Err(TryLockError::WouldBlock))
+    });
+    Some(lock)
+}
+
 /// The list is only a help, so a failure to write it is no fault.
 pub fn remember_folder_of(font: &Path) {
-    // A project's instances open their fonts at once, and each rewrites the whole list.
-    static TURN: Mutex<()> = Mutex::new(());
-    let _turn = TURN.lock();
-    let mut list = remembered();
     let Some(folder) = font.parent().filter(|folder| folder.is_absolute()) else {
         return;
     };
+    let _lock = lock_list();
+    let mut list = remembered();
     if !list.iter().any(|known| known == folder) {
         list.insert(0, folder.to_owned());
         let lines = list
             .iter()
             .take(REMEMBERED_FOLDERS)
             .map(|folder| format!("{}\n", folder.display()));
-        let _ = std::fs::create_dir_all(folders::home());
         let _ = files::write_atomically(list_file(), lines.collect::<String>().as_bytes());
     }
 }
@@ -147,6 +159,13 @@ pub fn remember_folder_of(font: &Path) {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_lists_lock_is_one_that_other_processes_see() {
+        let _lock = lock_list().unwrap();
+        let other = File::open(list_file().with_extension("lock")).unwrap();
+        assert!(matches!(other.try_lock(), Err(TryLockError::WouldBlock)));
+    }
 
     #[test]
     fn instances_that_open_fonts_at_once_keep_every_folder() {

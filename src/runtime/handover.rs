@@ -7,33 +7,43 @@ use std::sync::Arc;
 
 pub fn channel<T: Send + Sync>() -> (Outbox<T>, Inbox<T>) {
     let (input, output) = triple_buffer::triple_buffer(&None);
-    let kept = Vec::new();
-    (Outbox { input, kept }, Inbox(output))
+    let outbox = Outbox {
+        input,
+        kept: Vec::new(),
+        newest: 0,
+    };
+    (outbox, Inbox(output))
 }
 
 pub struct Outbox<T: Send + Sync> {
     input: triple_buffer::Input<Option<Arc<T>>>,
-    kept: Vec<Arc<T>>,
+    kept: Vec<Arc<dyn Send + Sync>>,
+    /// How many of them, at the end, have come with the newest item.
+    newest: usize,
 }
 
-impl<T: Send + Sync> Outbox<T> {
+impl<T: Send + Sync + 'static> Outbox<T> {
     /// Replaces one that has not been taken yet.
     pub fn send(&mut self, item: Arc<T>) {
+        self.newest = 0;
         self.keep(item.clone());
         self.input.write(Some(item));
         *self.input.input_buffer_mut() = None;
         self.sweep();
     }
 
-    /// For an item that reaches the audio thread some other way.
-    pub fn keep(&mut self, item: Arc<T>) {
+    /// For what reaches the audio thread some other way, such as inside the item just sent.
+    pub fn keep(&mut self, item: Arc<impl Send + Sync + 'static>) {
+        let item: Arc<dyn Send + Sync> = item;
+        self.kept.retain(|kept| !Arc::ptr_eq(kept, &item));
         self.kept.push(item);
+        self.newest += 1;
     }
 
     /// Frees what is out of use, and tells whether any old item is still in use.
     pub fn sweep(&mut self) -> bool {
         self.kept.retain(|item| Arc::strong_count(item) > 1);
-        self.kept.len() > 1
+        self.kept.len() > self.newest
     }
 }
 

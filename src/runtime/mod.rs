@@ -11,6 +11,7 @@ mod font_search;
 mod handover;
 mod monitor;
 mod pager;
+mod prepared;
 mod processor;
 mod score_file;
 mod score_worker;
@@ -18,6 +19,7 @@ mod shared;
 mod song_player;
 mod sound_worker;
 mod sounds;
+mod standby;
 mod worker;
 
 use std::path::PathBuf;
@@ -38,6 +40,7 @@ pub use score_worker::ScoreStatus;
 pub use song_player::SongPlayer;
 pub use sound_worker::{FontStatus, SoundStatus};
 pub use sounds::engine_part;
+pub use worker::wait_until;
 
 use crate::document::{Document, Values, Window};
 use crate::engine::{Action, Part};

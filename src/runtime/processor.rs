@@ -11,7 +11,7 @@ use super::shared::Shared;
 use super::worker;
 use crate::document::Values;
 use crate::engine::{Action, Config, Engine, Event, Master, Setup};
-use crate::sequencer::{Clip, Cue, Mode, RUNS, Sequencer, Settings, Transport};
+use crate::sequencer::{Choice, Clip, Cue, Mode, RUNS, Sequencer, Settings, Transport};
 
 /// How long an offline block waits for its notes and sounds before it goes on without them.
 const OFFLINE_PATIENCE: Duration = Duration::from_secs(120);
@@ -47,7 +47,9 @@ pub struct Block<'a> {
 
 pub struct Processor {
     shared: Arc<Shared>,
-    clips: Inbox<Clip>,
+    clips: Inbox<Vec<Arc<Clip>>>,
+    /// The clip that the score worker takes to be chosen, then those on standby.
+    offered: Option<Arc<Vec<Arc<Clip>>>>,
     setups: Inbox<Setup>,
     actions: rtrb::Consumer<Action>,
     /// Kept across activations, since notes sent to the MIDI output still need their endings.
@@ -66,13 +68,14 @@ impl Processor {
     pub(super) fn new(
         shared: Arc<Shared>,
         silence: Arc<Clip>,
-        clips: Inbox<Clip>,
+        clips: Inbox<Vec<Arc<Clip>>>,
         setups: Inbox<Setup>,
         actions: rtrb::Consumer<Action>,
     ) -> Self {
         Self {
             shared,
             clips,
+            offered: None,
             setups,
             actions,
             sequencer: Sequencer::new(silence),
@@ -100,6 +103,18 @@ impl Processor {
         self.shared.monitor.set_rate(activation.rate);
         (self.engine, self.activation) = (Some(engine), activation);
         self.reset();
+    }
+
+    /// For hosts that begin and end a bounce without activating the plugin anew.
+    pub fn set_offline(&mut self, offline: bool) {
+        self.activation.offline = offline;
+        if let Some(engine) = &mut self.engine {
+            engine.set_offline(offline);
+        }
+    }
+
+    pub fn wants_separate_outputs(&self) -> bool {
+        self.shared.stage.wants_separate_outputs()
     }
 
     /// Silences everything. The next block sounds as it would on a new instance.
@@ -214,7 +229,7 @@ impl Processor {
             self.shared.score_desk.wake();
         }
         if !self.activation.offline {
-            return self.receive();
+            return self.receive(settings.choice);
         }
         // A clip that is replaced gets no more pages, yet must last until the next bar line.
         let per_frame = transport.whole_notes_per_frame(self.activation.rate.into());
@@ -225,12 +240,15 @@ impl Processor {
             let answered = desks
                 .iter()
                 .all(|desk| desk.answered.load(Ordering::Acquire) >= revision);
-            self.receive();
+            self.receive(settings.choice);
+            // A clip on standby has its outputs only once the worker has seen it chosen.
+            let chosen = self.offered.as_ref().and_then(|clips| clips.first());
+            let is_chosen = chosen.is_some_and(|clip| clip.choice == settings.choice);
             let clip = self.sequencer.newest_clip();
             let mut spots = demand.0.iter().flatten();
             let covered =
                 spots.all(|(at, repeat)| clip.first_missing(*at, ahead, *repeat).is_none());
-            let ready = answered && clip.choice == settings.choice && covered;
+            let ready = answered && is_chosen && covered;
             if !ready {
                 self.shared.score_desk.wake();
             }
@@ -258,10 +276,11 @@ impl Processor {
         }))
     }
 
-    fn receive(&mut self) {
+    fn receive(&mut self, choice: Choice) {
         // Clips first: the setup that holds a clip's instruments was sent before it.
-        if let Some(clip) = self.clips.take() {
-            self.sequencer.receive(clip);
+        self.offered = self.clips.take().or(self.offered.take());
+        if let Some(clips) = &self.offered {
+            self.sequencer.receive(clips, choice);
         }
         if let (Some(setup), Some(engine)) = (self.setups.take(), &mut self.engine) {
             engine.set_setup(setup);

@@ -2,14 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Weak};
-use std::time::Duration;
-
-use notify::{RecommendedWatcher, RecursiveMode, Watcher};
+use std::time::{Duration, Instant, SystemTime};
 
 use super::shared::Shared;
-use crate::document::folders::has_extension;
 use crate::files::{self, FileError};
 use crate::lang::{self, Source};
 use crate::limits::MAX_SCORE_MODULES;
@@ -18,15 +13,26 @@ const EXTENSIONS: [&str; 4] = ["hs", "lhs", "HS", "LHS"];
 
 /// Editors empty a file before they write it; reading too soon would play the emptiness.
 const SETTLE: Duration = Duration::from_millis(60);
+/// Some file systems note times no finer, so a save this soon after another may leave no trace.
+const TIME_RESOLUTION: Duration = Duration::from_secs(2);
 
 /// An import with no file is left for the language to report, at its place in the text.
 pub fn read_score(path: &Path) -> Result<Source, FileError> {
+    read_noting(path, |_| {})
+}
+
+/// `note` is told of each file before it is read or looked for.
+fn read_noting(path: &Path, mut note: impl FnMut(&Path)) -> Result<Source, FileError> {
+    note(path);
     let text = files::read_text(path)?;
     let folder = path.parent().unwrap_or(Path::new(""));
     let mut imports = BTreeMap::new();
     let mut wanted = lang::imported_modules(&text);
     while let Some(module) = wanted.pop().filter(|_| imports.len() <= MAX_SCORE_MODULES) {
-        if let Some(file) = module_file(folder, &module).filter(|_| !imports.contains_key(&module))
+        if !imports.contains_key(&module)
+            && let Some(file) = module_files(folder, &module)
+                .inspect(|file| note(file))
+                .find(|file| file.is_file())
         {
             let text = files::read_text(&file)?;
             wanted.extend(lang::imported_modules(&text));
@@ -41,105 +47,73 @@ pub fn read_score(path: &Path) -> Result<Source, FileError> {
 }
 
 /// `Songs.Bass` is `Songs/Bass.hs`, or failing that `Bass.hs` beside the score.
-fn module_file(folder: &Path, module: &str) -> Option<PathBuf> {
+fn module_files(folder: &Path, module: &str) -> impl Iterator<Item = PathBuf> + use<> {
     let nested: PathBuf = module.split('.').collect();
-    let stems = [folder.join(&nested), folder.join(nested.file_name()?)];
-    let files = stems
-        .iter()
-        .flat_map(|stem| EXTENSIONS.map(|extension| stem.with_extension(extension)));
-    files.into_iter().find(|file| file.is_file())
+    let beside = nested.file_name().map(|name| folder.join(name));
+    let stems = [folder.join(&nested)].into_iter().chain(beside);
+    stems.flat_map(|stem| EXTENSIONS.map(|extension| stem.with_extension(extension)))
 }
 
-/// Keeps the document's score equal to its `score_file`.
+/// A file's size and time of change, or `None` if it is not there.
+type Stamp = Option<(u64, Option<SystemTime>)>;
+
+fn stamp(path: &Path) -> Stamp {
+    let metadata = path.metadata().ok()?;
+    Some((metadata.len(), metadata.modified().ok()))
+}
+
+/// Keeps the document's score equal to its `score_file`. It polls, since a thread that waited for
+/// the system's notices could outlive the plugin.
 #[derive(Default)]
 pub struct Follower {
     /// The file, and the load of the document that named it.
     followed: Option<(PathBuf, u64)>,
-    watcher: Option<RecommendedWatcher>,
-    touched: Arc<AtomicBool>,
-    watch_problem: Option<String>,
-    read_problem: Option<String>,
+    stamps: Vec<(PathBuf, Stamp)>,
+    /// When to read once more, whatever the stamps say.
+    second_look: Option<Instant>,
+    problem: Option<String>,
 }
 
 impl Follower {
+    pub fn is_following(&self) -> bool {
+        self.followed.is_some()
+    }
+
     /// Returns what stands in the way, if anything. The saved text plays on meanwhile.
-    pub fn follow(&mut self, shared: &Arc<Shared>) -> Option<String> {
+    pub fn follow(&mut self, shared: &Shared) -> Option<String> {
         let (document, loads) = shared.loaded_document();
         let wanted = document.score_file.clone().map(|path| (path, loads));
+        let soon = Some(Instant::now() + TIME_RESOLUTION);
         if self.followed != wanted {
-            *self = Self::default();
             self.followed = wanted;
-        } else if self.touched.load(Ordering::Relaxed) {
+            self.second_look = soon;
+        } else if self.stamps.iter().any(|(path, old)| stamp(path) != *old) {
             std::thread::sleep(SETTLE);
+            self.second_look = soon;
+        } else if self.second_look.is_some_and(|due| due <= Instant::now()) {
+            self.second_look = None;
         } else {
-            return self.problem();
+            return self.problem.clone();
         }
-        let path = self.followed.as_ref()?.0.clone();
-        self.touched.store(false, Ordering::Relaxed);
-        // The watch comes before the reading, so that no save falls between them.
-        self.watch(path.parent().unwrap_or(Path::new("")), shared);
-        self.read_problem = match read_score(&path) {
-            Ok(source) => {
-                let folder = path.parent().unwrap_or(Path::new(""));
-                for file in source
-                    .imports
-                    .keys()
-                    .filter_map(|module| module_file(folder, module))
-                {
-                    self.watch(file.parent().unwrap_or(folder), shared);
+        self.read(shared);
+        self.problem.clone()
+    }
+
+    fn read(&mut self, shared: &Shared) {
+        self.stamps.clear();
+        self.problem = None;
+        let Some((path, _)) = &self.followed else {
+            return;
+        };
+        let note = |file: &Path| self.stamps.push((file.to_owned(), stamp(file)));
+        match read_noting(path, note) {
+            Ok(source) => shared.edit(|document| {
+                if document.score_file.as_ref() == Some(path) {
+                    document.score = source.text;
+                    document.imports = source.imports;
                 }
-                shared.edit(|document| {
-                    if document.score_file.as_ref() == Some(&path) {
-                        (document.score, document.imports) = (source.text, source.imports);
-                    }
-                });
-                None
-            }
-            Err(error) => Some(error.to_string()),
-        };
-        self.problem()
-    }
-
-    fn problem(&self) -> Option<String> {
-        self.read_problem.clone().or(self.watch_problem.clone())
-    }
-
-    /// Watches a folder, not a file, since many editors save by replacing the file.
-    fn watch(&mut self, folder: &Path, shared: &Arc<Shared>) {
-        let folder = if folder.as_os_str().is_empty() {
-            Path::new(".")
-        } else {
-            folder
-        };
-        let watcher = match self.watcher.take() {
-            Some(watcher) => Ok(watcher),
-            None => new_watcher(self.touched.clone(), Arc::downgrade(shared)),
-        };
-        let watched = watcher.and_then(|watcher| {
-            self.watcher
-                .insert(watcher)
-                .watch(folder, RecursiveMode::NonRecursive)
-        });
-        self.watch_problem = watched
-            .err()
-            .map(|error| format!("cannot watch {}: {error}", folder.display()));
-    }
-}
-
-fn new_watcher(
-    touched: Arc<AtomicBool>,
-    shared: Weak<Shared>,
-) -> notify::Result<RecommendedWatcher> {
-    notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
-        let Ok(event) = event else { return };
-        if !event.kind.is_access() && !event.paths.iter().all(|path| is_clutter(path)) {
-            touched.store(true, Ordering::Relaxed);
-            shared.upgrade().inspect(|shared| shared.revise());
+            }),
+            Err(error) => self.problem = Some(error.to_string()),
         }
-    })
-}
-
-/// A render being written beside the score must not have the score read again and again.
-fn is_clutter(path: &Path) -> bool {
-    path.extension().is_some() && !has_extension(path, &["hs", "lhs", "txt"])
+    }
 }

@@ -1,30 +1,26 @@
 //! The thread that evaluates the score and keeps the sequencer's pages ahead of playback.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
-use super::evaluate::{Selection, source_of};
+use super::evaluate::source_of;
 use super::handover::Outbox;
-use super::pager::{self, Pager};
+use super::pager;
+use super::prepared::{self, Need, Prepared, Request};
 use super::score_file::Follower;
 use super::shared::{Purpose, Shared};
 use super::sounds::CastMember;
+use super::standby::Standby;
 use super::worker::{Job, Step};
 use crate::document::{Document, GoodScore};
-use crate::lang::{Diagnostic, Score, Settings, Source};
+use crate::lang::{Diagnostic, Source};
 use crate::music::Instrument;
 use crate::sequencer::{Choice, Clip};
 
-/// A new score must get through this many pages or notes before it replaces the one playing.
-pub const TRIAL_PAGES: u64 = 64;
-const TRIAL_NOTES: usize = 20_000;
 /// How far ahead of playback pages are made, in whole notes.
 const LOOKAHEAD: f64 = 32.0;
 /// How much is made for the editor's view, past the opening.
 const VIEW: f64 = 128.0;
-/// How long pages are made before they are sent and the document is looked at again.
-const SLICE: Duration = Duration::from_millis(4);
 const CONSOLE_LINES: usize = 500;
 
 /// How the score stands.
@@ -42,33 +38,21 @@ pub struct ScoreStatus {
     /// The instruments met so far, in order of first note.
     pub cast: Vec<CastMember>,
     pub console: Vec<String>,
-    /// Why the file that the score follows cannot be read or watched.
+    /// Why the file that the score follows cannot be read.
     pub file_problem: Option<String>,
-}
-
-/// Everything that the notes depend on.
-#[derive(Clone, PartialEq)]
-struct Request {
-    source: Arc<Source>,
-    pins: BTreeMap<Instrument, u8>,
-    choice: Choice,
-    loads: u64,
-}
-
-struct Playing {
-    score: Score,
-    pager: Pager,
-    request: Request,
 }
 
 pub struct ScoreWorker {
     shared: Arc<Shared>,
-    outbox: Outbox<Clip>,
+    /// Carries the chosen clip, followed by those on standby.
+    outbox: Outbox<Vec<Arc<Clip>>>,
     entry: Option<String>,
     follower: Follower,
     seen: Option<(u64, Choice)>,
     answered: Option<Request>,
-    playing: Option<Playing>,
+    playing: Option<Prepared>,
+    standby: Standby,
+    generations: u64,
     clips_unlisted: bool,
     status: ScoreStatus,
 }
@@ -76,7 +60,7 @@ pub struct ScoreWorker {
 impl ScoreWorker {
     pub fn new(
         shared: Arc<Shared>,
-        mut outbox: Outbox<Clip>,
+        mut outbox: Outbox<Vec<Arc<Clip>>>,
         silence: Arc<Clip>,
         entry: Option<String>,
     ) -> Self {
@@ -89,6 +73,8 @@ impl ScoreWorker {
             seen: None,
             answered: None,
             playing: None,
+            standby: Standby::default(),
+            generations: 0,
             clips_unlisted: false,
             status: ScoreStatus {
                 clip: silence,
@@ -97,13 +83,20 @@ impl ScoreWorker {
         }
     }
 
+    fn is_live(&self) -> bool {
+        self.shared.purpose == Purpose::Live
+    }
+
+    fn next_generation(&mut self) -> u64 {
+        self.generations += 1;
+        self.generations
+    }
+
     fn answer(&mut self, choice: Choice) {
-        if self.shared.purpose == Purpose::Live {
-            self.status.file_problem = self.follower.follow(&self.shared);
-        }
         let (document, loads) = self.shared.loaded_document();
         let request = Request {
             source: Arc::new(source_of(&document)),
+            entry: self.entry.clone(),
             pins: document.pinned_channels(),
             choice,
             loads,
@@ -121,44 +114,27 @@ impl ScoreWorker {
             Err(diagnostics) => (self.fall_back(&request, &document), diagnostics),
         };
         self.status.diagnostics = diagnostics;
-        if playing.is_some() {
-            self.replace_playing(playing, reloaded);
+        if let Some(playing) = playing {
+            self.standby.retire(self.playing.take(), &playing.request);
+            self.replace_playing(Some(playing), reloaded);
         }
         self.note_last_good(&request);
         self.answered = Some(request);
     }
 
     /// `None` if the trial was cancelled.
-    fn try_out(&self, request: &Request) -> Option<Result<Playing, Vec<Diagnostic>>> {
-        let settings = Settings {
-            seed: request.choice.seed.into(),
-            cancel: self.shared.begin_trial(),
-        };
-        let selection = Selection::new(self.entry.as_deref(), request.choice);
-        let pages = if self.shared.purpose == Purpose::Live {
-            TRIAL_PAGES
-        } else {
-            1
-        };
-        let outcome = Score::compile(&request.source, settings).and_then(|score| {
-            let mut pager = Pager::new(selection.piece(&score).map_err(|error| vec![error])?);
-            let mut casting = casting(&self.shared, &request.pins);
-            while pager
-                .extend_opening(pages, TRIAL_NOTES, &mut casting)
-                .map_err(|error| vec![error])?
-            {}
-            let request = request.clone();
-            Ok(Playing {
-                score,
-                pager,
-                request,
-            })
-        });
-        self.shared.end_trial(outcome.is_ok()).then_some(outcome)
+    fn try_out(&mut self, request: &Request) -> Option<Result<Prepared, Vec<Diagnostic>>> {
+        if let Some(ready) = self.standby.take(request, &self.shared) {
+            return Some(Ok(ready));
+        }
+        let generation = self.next_generation();
+        let mut casting = casting(&self.shared, &request.pins);
+        let other = self.playing.as_ref();
+        Prepared::try_out(request, other, generation, &self.shared, &mut casting)
     }
 
     /// The last good score, made anew if it is not what plays or if it must follow other changes.
-    fn fall_back(&self, request: &Request, document: &Document) -> Option<Playing> {
+    fn fall_back(&mut self, request: &Request, document: &Document) -> Option<Prepared> {
         let current = self.playing.as_ref().map(|playing| &playing.request);
         let saved = document.last_good.as_ref().map(|good| Source {
             name: request.source.name.clone(),
@@ -177,25 +153,29 @@ impl ScoreWorker {
         self.try_out(&wanted)?.ok()
     }
 
-    fn replace_playing(&mut self, playing: Option<Playing>, loaded: bool) {
-        let generation = self.status.clip.generation + 1;
-        self.playing = playing;
+    fn replace_playing(&mut self, playing: Option<Prepared>, loaded: bool) {
+        let generation = match &playing {
+            Some(playing) => playing.clip().generation,
+            None => self.next_generation(),
+        };
         self.status.clip = Arc::new(Clip {
             generation,
             loaded,
             ..Clip::silence()
         });
         self.status.console.clear();
-        let playing = self.playing.as_ref();
         self.status.playing = playing
-            .map(|p| p.request.source.clone())
+            .as_ref()
+            .map(|it| it.request.source.clone())
             .unwrap_or_default();
         self.status.piece_name = playing
-            .map(|p| p.pager.name().to_owned())
+            .as_ref()
+            .map(|it| it.pager.name().to_owned())
             .unwrap_or_default();
         self.status.clips.clear();
         self.status.cast.clear();
         self.clips_unlisted = true;
+        self.playing = playing;
     }
 
     /// Saves what plays in the document for as long as the score itself does not.
@@ -213,81 +193,71 @@ impl ScoreWorker {
         });
     }
 
-    /// Makes pages for one slice of time, the most urgent first. True if it made any.
+    /// True if the playing clip has changed.
     fn make_pages(&mut self) -> bool {
-        let Some(Playing { pager, request, .. }) = &mut self.playing else {
+        let live = self.is_live();
+        let Some(playing) = &mut self.playing else {
             return false;
         };
-        let live = self.shared.purpose == Purpose::Live;
-        let mut casting = casting(&self.shared, &request.pins);
-        let demand = self.shared.monitor.demand();
-        let spots = |ahead: f64| {
-            demand
-                .0
-                .into_iter()
-                .flatten()
-                .map(move |(at, repeat)| (at, ahead, repeat))
-        };
         let view = live.then(|| (self.shared.monitor.view(), VIEW, None));
-        let needs: Vec<_> = spots(1.0).chain(spots(LOOKAHEAD)).chain(view).collect();
-        let (start, mut made) = (Instant::now(), false);
-        while !made || start.elapsed() < SLICE {
-            let missing = needs
-                .iter()
-                .find_map(|(at, ahead, repeat)| pager.clip.first_missing(*at, *ahead, *repeat));
-            let result = match missing {
-                Some(number) => pager.make_page(number, &mut casting).map(|()| true),
-                None if live => pager.extend_opening(u64::MAX, usize::MAX, &mut casting),
-                None => Ok(false),
-            };
-            match result {
-                Ok(false) => break,
-                Ok(true) => {}
-                Err(_) if request.source != self.status.tried => {}
-                Err(error) => self.status.diagnostics = vec![error],
+        let needs: Vec<Need> = prepared::needs(&self.shared, 1.0)
+            .chain(prepared::needs(&self.shared, LOOKAHEAD))
+            .chain(view)
+            .collect();
+        let pins = playing.request.pins.clone();
+        let made = playing.make_pages(&needs, live, &mut casting(&self.shared, &pins));
+        made.unwrap_or_else(|error| {
+            if playing.request.source == self.status.tried {
+                self.status.diagnostics = vec![error];
             }
-            made = true;
-        }
-        if made {
-            let needed = needs
-                .iter()
-                .flat_map(|(at, ahead, repeat)| pager.clip.pages_needed(*at, *ahead, *repeat));
-            pager.keep_only(&needed.collect::<BTreeSet<u64>>());
-        }
-        made
+            true
+        })
     }
 
-    fn send_clip(&mut self, choice: Choice) {
-        let pages = self
-            .playing
-            .as_ref()
-            .map(|playing| playing.pager.clip.clone());
+    /// True if the clips on standby have changed.
+    fn prepare_standby(&mut self) -> bool {
+        let generation = self.next_generation();
+        let Some(playing) = self.playing.as_ref().filter(|_| self.is_live()) else {
+            return false;
+        };
+        let clips = match self.entry {
+            Some(_) => 0,
+            None => self.status.clips.len(),
+        };
+        self.standby
+            .advance(playing, clips, generation, &self.shared)
+    }
+
+    fn update_clip(&mut self, choice: Choice) {
+        let pages = self.playing.as_ref().map(|playing| playing.clip().clone());
         self.status.clip = Arc::new(Clip {
             generation: self.status.clip.generation,
             loaded: self.status.clip.loaded,
             choice,
             ..pages.unwrap_or_else(Clip::silence)
         });
-        self.outbox.send(self.status.clip.clone());
+    }
+
+    fn send_clips(&mut self) {
+        let chosen = self.status.clip.clone();
+        let others = self.standby.clips().filter(|it| it.choice != chosen.choice);
+        let clips: Arc<Vec<_>> = Arc::new([chosen.clone()].into_iter().chain(others).collect());
+        self.outbox.send(clips.clone());
+        clips.iter().for_each(|clip| self.outbox.keep(clip.clone()));
     }
 
     fn publish_status(&mut self) {
-        if let Some(Playing {
-            score,
-            pager,
-            request,
-        }) = &self.playing
-        {
+        if let Some(playing) = &self.playing {
             let status = &mut self.status;
-            status.console.extend(score.take_console());
+            status.console.extend(playing.score.take_console());
             status
                 .console
                 .drain(..status.console.len().saturating_sub(CONSOLE_LINES));
-            let notices = score.take_notices();
-            if request.source == status.tried && status.diagnostics.len() < CONSOLE_LINES {
+            let notices = playing.score.take_notices();
+            if playing.request.source == status.tried && status.diagnostics.len() < CONSOLE_LINES {
                 status.diagnostics.extend(notices);
             }
-            status.cast.clone_from(&pager.cast);
+            status.cast.clone_from(&playing.pager.cast);
         }
         let status = Arc::new(self.status.clone());
         let old = std::mem::replace(&mut *self.shared.score_status.lock(), status);
@@ -299,12 +269,18 @@ impl ScoreWorker {
 
     /// Comes after the notes have been sent, since it evaluates every top-level name a little.
     fn list_clips(&mut self) {
-        if let Some(playing) = &self.playing
+        if let Some(playing) = self.playing.as_ref().filter(|_| self.is_live())
             && std::mem::take(&mut self.clips_unlisted)
-            && self.shared.purpose == Purpose::Live
         {
             self.status.clips = playing.score.clips();
         }
+    }
+
+    /// True if that changed the status.
+    fn follow_file(&mut self) -> bool {
+        let problem = self.is_live().then(|| self.follower.follow(&self.shared));
+        let old = std::mem::replace(&mut self.status.file_problem, problem.flatten());
+        old != self.status.file_problem
     }
 }
 
@@ -312,35 +288,36 @@ impl Job for ScoreWorker {
     const STACK_BYTES: usize = crate::lang::STACK_BYTES;
 
     fn step(&mut self, revision: u64) -> Step {
+        let problem_changed = self.follow_file();
         let choice = self.shared.monitor.choice();
         let changed = self.seen.replace((revision, choice)) != Some((revision, choice));
         if changed {
             self.answer(choice);
         }
-        let made = self.make_pages();
-        if changed || made {
-            self.send_clip(
-                self.answered
-                    .as_ref()
-                    .map_or(choice, |request| request.choice),
-            );
+        if self.make_pages() || changed || problem_changed {
+            self.update_clip(self.answered.as_ref().map_or(choice, |it| it.choice));
+            self.send_clips();
             self.list_clips();
             self.publish_status();
-        }
-        match (made, self.outbox.sweep()) {
-            (true, _) => Step::Preparing,
-            (false, true) => Step::Sweeping,
-            (false, false) => Step::Idle,
+            Step::Preparing
+        } else if self.prepare_standby() {
+            self.send_clips();
+            Step::Preparing
+        } else if self.outbox.sweep() || self.follower.is_following() {
+            Step::Sweeping
+        } else {
+            Step::Idle
         }
     }
 
     fn recover(&mut self, message: String) {
         // The interpreter's heap may be in any state, so not even its destructors are trusted.
-        std::mem::forget(self.playing.take());
+        std::mem::forget((self.playing.take(), std::mem::take(&mut self.standby)));
         self.replace_playing(None, false);
         self.answered = None;
         self.status.diagnostics = vec![pager::error(message)];
-        self.send_clip(self.seen.unwrap_or_default().1);
+        self.update_clip(self.seen.unwrap_or_default().1);
+        self.send_clips();
         self.publish_status();
     }
 }

@@ -1,8 +1,8 @@
 //! What the threads of one instance have in common. The audio thread touches only the atomics.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Weak};
 
 use atomic_float::AtomicF64;
 use parking_lot::Mutex;
@@ -32,7 +32,8 @@ struct Papers {
     font_request: Option<PathBuf>,
     /// Stops the trial of a score that has since been edited again.
     trial: Option<Arc<AtomicBool>>,
-    playing: Option<Arc<AtomicBool>>,
+    /// Stop the scores that have passed theirs.
+    passed: Vec<Weak<AtomicBool>>,
 }
 
 /// The document's settings that the audio thread needs beyond the engine's setup.
@@ -40,6 +41,7 @@ pub struct Stage {
     bpm: AtomicF64,
     /// For real time, then for bounces.
     best_quality: [AtomicBool; 2],
+    separate_outputs: AtomicBool,
 }
 
 impl Default for Stage {
@@ -47,6 +49,7 @@ impl Default for Stage {
         let stage = Self {
             bpm: AtomicF64::default(),
             best_quality: Default::default(),
+            separate_outputs: AtomicBool::default(),
         };
         stage.set(&Settings::default());
         stage
@@ -57,6 +60,8 @@ impl Stage {
     pub fn set(&self, settings: &Settings) {
         let bpm = settings.bpm.max(*TEMPOS.start()).min(*TEMPOS.end());
         self.bpm.store(bpm, Ordering::Relaxed);
+        self.separate_outputs
+            .store(settings.separate_outputs, Ordering::Relaxed);
         for (best, quality) in self
             .best_quality
             .iter()
@@ -68,6 +73,10 @@ impl Stage {
 
     pub fn bpm(&self) -> f64 {
         self.bpm.load(Ordering::Relaxed)
+    }
+
+    pub fn wants_separate_outputs(&self) -> bool {
+        self.separate_outputs.load(Ordering::Relaxed)
     }
 
     pub fn wants_best_quality(&self, offline: bool) -> bool {
@@ -198,7 +207,8 @@ impl Shared {
             .as_ref()
             .is_some_and(|flag| flag.load(Ordering::Relaxed));
         if passed && !cancelled {
-            papers.playing = flag;
+            papers.passed.retain(|flag| flag.strong_count() > 0);
+            papers.passed.extend(flag.as_ref().map(Arc::downgrade));
         }
         !cancelled
     }
@@ -207,7 +217,9 @@ impl Shared {
         let papers = self.papers.lock();
         self.quitting.store(true, Ordering::Release);
         cancel(&papers.trial);
-        cancel(&papers.playing);
+        for flag in &papers.passed {
+            cancel(&flag.upgrade());
+        }
     }
 
     pub fn is_quitting(&self) -> bool {

@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 
 use super::shared::Shared;
 
-/// How often a worker looks whether the audio thread has let go of something old.
-const SWEEP_INTERVAL: Duration = Duration::from_secs(1);
+/// How often a worker looks at what cannot wake it: a file, or what the audio thread still holds.
+const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
 /// What other threads know of a worker.
 #[derive(Debug, Default)]
@@ -35,7 +35,7 @@ pub enum Step {
     Preparing,
     /// The revision is settled, and there is background work left.
     Busy,
-    /// Nothing is left but to free things once they are out of use.
+    /// Nothing is left but to look again after a while.
     Sweeping,
     Idle,
 }
@@ -103,7 +103,7 @@ fn work(mut job: impl Job, shared: &Shared, desk: &Desk) {
         }
         match step {
             Step::Preparing | Step::Busy => {}
-            Step::Sweeping => thread::park_timeout(SWEEP_INTERVAL),
+            Step::Sweeping => thread::park_timeout(POLL_INTERVAL),
             Step::Idle => thread::park(),
         }
     }

@@ -38,7 +38,7 @@ pub type Page = Arc<[ClipNote]>;
 /// As much of a piece as has been worked out so far.
 #[derive(Clone, Debug, Default)]
 pub struct Clip {
-    /// Shared by all snapshots of one piece; a new piece gets a higher one.
+    /// Shared by all snapshots of one piece; each piece has its own.
     pub generation: u64,
     /// The request that this answers.
     pub choice: Choice,

@@ -97,12 +97,16 @@ impl Sequencer {
         }
     }
 
-    /// More pages of the playing clip count at once; another clip waits for the next bar line.
-    pub fn receive(&mut self, clip: Arc<Clip>) {
-        if clip.generation == self.clip.generation {
-            self.clip = clip;
-        } else {
-            self.next_clip = Some(clip);
+    /// More pages of the playing clip count at once. Another clip, if it is the chosen one, waits
+    /// for the next bar line.
+    pub fn receive(&mut self, clips: &[Arc<Clip>], choice: Choice) {
+        self.next_clip = None;
+        for clip in clips {
+            if clip.generation == self.clip.generation {
+                self.clip = clip.clone();
+            } else if clip.choice == choice {
+                self.next_clip = Some(clip.clone());
+            }
         }
     }
 

@@ -84,6 +84,11 @@ impl Rig {
         }
     }
 
+    fn receive(&mut self, clip: Clip) {
+        self.sequencer
+            .receive(&[Arc::new(clip)], self.settings.choice);
+    }
+
     fn run_to(&mut self, frame: u64, block: u32) {
         while self.frame < frame {
             self.block(block.min((frame - self.frame) as u32));
@@ -211,7 +216,7 @@ fn ten_hours_do_not_drift() {
 fn a_new_clip_takes_over_at_the_bar_line_and_old_notes_finish() {
     let mut rig = Rig::new(clip(0, 2.0, &[(0.75, 1.5, 40), (1.0, 1.25, 41)]));
     rig.run_to(500, 100);
-    rig.sequencer.receive(Arc::new(quarters(1, 60)));
+    rig.receive(quarters(1, 60));
     rig.run_to(1900, 100);
     assert!(rig.sequencer.awaits_bar_line());
     rig.run_to(2881, 100);
@@ -229,10 +234,10 @@ fn an_endless_note_ends_when_its_clip_is_replaced() {
         ..clip(0, 4.0, &[(0.0, f64::INFINITY, 40)])
     });
     rig.run_to(500, 100);
-    rig.sequencer.receive(Arc::new(Clip {
+    rig.receive(Clip {
         generation: 1,
         ..Clip::silence()
-    }));
+    });
     rig.run_to(2 * WHOLE, 100);
     assert_eq!(rig.cues(false), [(1920, 40)]);
 }
@@ -243,10 +248,10 @@ fn a_seed_changed_on_the_bar_line_takes_that_bar_even_if_its_notes_come_late() {
     rig.run_to(WHOLE, 480);
     rig.settings.choice.seed = 1;
     rig.block(10);
-    rig.sequencer.receive(Arc::new(Clip {
+    rig.receive(Clip {
         choice: rig.settings.choice,
         ..quarters(1, 60)
-    }));
+    });
     rig.run_to(2401, 480);
     assert_eq!(rig.cues(true)[4..], [(1930, 60), (2400, 61)]);
 }
@@ -259,7 +264,7 @@ fn a_page_that_comes_late_is_joined_without_doubling_held_notes() {
         ..whole.clone()
     });
     rig.run_to(2000, 100);
-    rig.sequencer.receive(Arc::new(whole));
+    rig.receive(whole);
     rig.run_to(3000, 100);
     assert_eq!(rig.cues(true), [(0, 40), (2000, 60)]);
 }
@@ -343,7 +348,7 @@ proptest! {
                 Move::Tempo(bpm) => rig.transport.bpm = bpm,
                 Move::Cycle(cycle) => rig.transport.cycle = cycle,
                 Move::PlayOrStop => rig.transport.playing ^= true,
-                Move::NewClip => rig.sequencer.receive(Arc::new(clip(step as u64 + 1, 1.5, &notes))),
+                Move::NewClip => rig.receive(clip(step as u64 + 1, 1.5, &notes)),
                 Move::Mode(mode) => rig.settings.mode = mode,
                 Move::Key(frame, key, true) => rig.press(frame, key),
                 Move::Key(frame, key, false) => rig.keys.push((frame, KeyEvent::Up { channel: 0, key: Some(key) })),

@@ -1,0 +1,118 @@
+//! A piece of a score that has passed its trial, with the pages made of it so far.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::evaluate::{Selection, TRIAL_PAGES};
+use super::pager::{Casting, Pager};
+use super::shared::{Purpose, Shared};
+use crate::lang::{Diagnostic, Score, Settings, Source};
+use crate::music::Instrument;
+use crate::sequencer::{BarGrid, Choice, Clip};
+
+const TRIAL_NOTES: usize = 20_000;
+/// How long pages are made before they are sent and the document is looked at again.
+const SLICE: Duration = Duration::from_millis(4);
+
+/// Everything that the notes depend on.
+#[derive(Clone, PartialEq)]
+pub struct Request {
+    pub source: Arc<Source>,
+    pub entry: Option<String>,
+    pub pins: BTreeMap<Instrument, u8>,
+    pub choice: Choice,
+    pub loads: u64,
+}
+
+/// Pages are wanted from a place in the clip, for so many whole notes, repeating on these bars.
+pub type Need = (f64, f64, Option<BarGrid>);
+
+pub struct Prepared {
+    pub score: Score,
+    pub pager: Pager,
+    pub request: Request,
+}
+
+impl Prepared {
+    /// Evaluates the opening of the piece. `None` if an edit cancelled that. If `other` is a piece
+    /// of the same text, its code is shared.
+    pub fn try_out(
+        request: &Request,
+        other: Option<&Self>,
+        generation: u64,
+        shared: &Shared,
+        casting: &mut Casting,
+    ) -> Option<Result<Self, Vec<Diagnostic>>> {
+        let settings = Settings {
+            seed: request.choice.seed.into(),
+            cancel: shared.begin_trial(),
+        };
+        let selection = Selection::new(request.entry.as_deref(), request.choice);
+        let pages = match shared.purpose {
+            Purpose::Live => TRIAL_PAGES,
+            Purpose::Bounce => 1,
+        };
+        let compiled = match other.filter(|other| other.request.source == request.source) {
+            Some(other) => Ok(other.score.with_settings(settings)),
+            None => Score::compile(&request.source, settings),
+        };
+        let outcome = compiled.and_then(|score| {
+            let mut pager = Pager::new(selection.piece(&score).map_err(|error| vec![error])?);
+            pager.clip.generation = generation;
+            pager.clip.choice = request.choice;
+            while pager
+                .extend_opening(pages, TRIAL_NOTES, casting)
+                .map_err(|error| vec![error])?
+            {}
+            Ok(Self {
+                score,
+                pager,
+                request: request.clone(),
+            })
+        });
+        shared.end_trial(outcome.is_ok()).then_some(outcome)
+    }
+
+    pub fn clip(&self) -> &Clip {
+        &self.pager.clip
+    }
+
+    /// Makes pages for one slice of time: those of the earlier needs first, then, if asked to, more
+    /// of the opening. True if it made any.
+    pub fn make_pages(
+        &mut self,
+        needs: &[Need],
+        extend_opening: bool,
+        casting: &mut Casting,
+    ) -> Result<bool, Diagnostic> {
+        let pager = &mut self.pager;
+        let start = Instant::now();
+        let mut made = false;
+        while !made || start.elapsed() < SLICE {
+            let missing = needs
+                .iter()
+                .find_map(|(at, ahead, repeat)| pager.clip.first_missing(*at, *ahead, *repeat));
+            match missing {
+                Some(number) => pager.make_page(number, casting)?,
+                None if extend_opening
+                    && pager.extend_opening(u64::MAX, usize::MAX, casting)? => {}
+                None => break,
+            }
+            made = true;
+        }
+        if made {
+            let needed = needs
+                .iter()
+                .flat_map(|(at, ahead, repeat)| pager.clip.pages_needed(*at, *ahead, *repeat));
+            pager.keep_only(&needed.collect::<BTreeSet<u64>>());
+        }
+        Ok(made)
+    }
+}
+
+/// What playback will need within so many whole notes.
+pub fn needs(shared: &Shared, ahead: f64) -> impl Iterator<Item = Need> + use<> {
+    let spots = shared.monitor.demand().0.into_iter().flatten();
+    spots.map(move |(at, repeat)| (at, ahead, repeat))
+}
