@@ -63,5 +63,5 @@ pub mod internals {
     );
 
     #[cfg(feature = "plugin")]
-    pub use crate::plugin::{VST3_CLASS_ID, clap_entry};
+    pub use crate::plugin::{VST3_CLASS_ID, clap_entry, plugin_factory};
 }

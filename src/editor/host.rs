@@ -1,5 +1,7 @@
 //! What the editor needs of the program that it runs in.
 
+use std::path::PathBuf;
+
 use crate::document::{Parameter, Values};
 
 /// The owner of the automatable parameters.
@@ -24,4 +26,7 @@ pub trait Host: Send + Sync {
 
     /// Tells the host that the project has changes to save.
     fn mark_modified(&self);
+
+    /// Has the pointer carry a file out of the window, if its button is still down.
+    fn drag_out(&self, file: PathBuf);
 }

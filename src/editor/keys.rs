@@ -1,6 +1,6 @@
 //! Which keys the editor takes. All others, the space bar first among them, are the host's.
 
-use egui::{EventFilter, Id, Key, Popup, Rect, Sense, Ui};
+use egui::{EventFilter, Key, Modifiers, Popup, Ui};
 
 use super::dock::PIANO_KEYS;
 
@@ -13,6 +13,15 @@ pub enum WantedKeys {
 impl WantedKeys {
     pub fn none() -> Self {
         Self::Only(Vec::new())
+    }
+
+    /// `None` stands for a key that has no name, such as a dead key.
+    pub fn takes(&self, key: Option<Key>, modifiers: Modifiers) -> bool {
+        match self {
+            // Saving the project works while typing too.
+            Self::All => !(modifiers.command && key == Some(Key::S)),
+            Self::Only(keys) => key.is_some_and(|key| keys.contains(&key)),
+        }
     }
 }
 
@@ -31,7 +40,7 @@ pub const COMMAND: &str = if cfg!(target_os = "macos") {
 };
 
 pub fn wanted(ui: &Ui, needs: &Needs) -> WantedKeys {
-    let navigating = hold_focus(ui) || Popup::is_any_open(ui.ctx());
+    let navigating = ui.memory(|memory| memory.focused().is_some()) || Popup::is_any_open(ui.ctx());
     if needs.typing {
         return WantedKeys::All;
     }
@@ -49,30 +58,6 @@ pub fn wanted(ui: &Ui, needs: &Needs) -> WantedKeys {
         .filter(|(needed, _)| *needed)
         .flat_map(|(_, keys)| keys);
     WantedKeys::Only(keys.copied().collect())
-}
-
-/// The window keeps a key from the host only while some widget has the focus, so an unseen one
-/// takes it when no other has. True if another has.
-fn hold_focus(ui: &Ui) -> bool {
-    let id = idle_focus();
-    ui.interact(Rect::ZERO, id, Sense::focusable_noninteractive());
-    ui.memory_mut(|memory| {
-        if memory.focused().is_none() {
-            memory.request_focus(id);
-        }
-        // Keys meant for the host arrive here too, and must not move the focus.
-        memory.set_focus_lock_filter(id, EVERY_KEY);
-        !memory.has_focus(id)
-    })
-}
-
-fn idle_focus() -> Id {
-    Id::new("idle focus")
-}
-
-/// For the file dialog, which heeds its keys only while nothing has the focus.
-pub fn drop_idle_focus(ui: &Ui) {
-    ui.memory_mut(|memory| memory.surrender_focus(idle_focus()));
 }
 
 pub const EVERY_KEY: EventFilter = EventFilter {

@@ -90,8 +90,7 @@ impl Editor {
         if let Some(mut views) = self.views.take() {
             views.dock.release(&self.session);
         }
-        // The framework panics here if the host has destroyed the plugin before its window.
-        let _ = catch_unwind(AssertUnwindSafe(|| self.session.close()));
+        self.session.close();
     }
 
     /// Draws one frame. A panic in it ends here, not in the host.
@@ -138,9 +137,9 @@ impl Views {
                 Tab::Parts => self.parts.show(ui, session),
                 Tab::Settings => settings::show(ui, session),
             });
+        files::take_drops(ui, session);
         notices::toasts(ui, session, room);
         if session.chooser.is_open() {
-            keys::drop_idle_focus(ui);
             files::show(ui.ctx(), session);
         }
         self.size.show(ui, session);

@@ -72,17 +72,16 @@ fn engine(ui: &mut Ui, settings: &mut Settings) {
             .show(ui, items)
             .unwrap_or(current);
     });
-    widgets::field(ui, "MPE", |ui| {
-        let help = "Gives each note of an MPE controller its own bend, pressure and brightness.";
-        let chosen = widgets::segments(
-            ui,
-            CONTROL_WIDTH,
-            &["Off", "On"],
-            Some(settings.mpe.into()),
-            help,
-        );
-        settings.mpe = chosen.map_or(settings.mpe, |index| index == 1);
-    });
+    let help = "Gives each note of an MPE controller its own bend, pressure and brightness.";
+    switch(ui, "MPE", help, &mut settings.mpe);
+    let help = "Sends parts to their outputs in a VST3 host that has switched all sixteen on.";
+    switch(ui, "Separate outputs", help, &mut settings.separate_outputs);
+}
+
+fn switch(ui: &mut Ui, name: &str, help: &str, on: &mut bool) {
+    let current = Some(usize::from(*on));
+    let control = |ui: &mut Ui| widgets::segments(ui, CONTROL_WIDTH, &["Off", "On"], current, help);
+    *on = widgets::field(ui, name, control).map_or(*on, |index| index == 1);
 }
 
 fn quality(ui: &mut Ui, name: &str, help: &str, quality: &mut Quality) {

@@ -9,7 +9,7 @@ use crate::midi::Message;
 use crate::music::NOTE_PARAMS;
 use crate::sequencer::Cue;
 
-type HostEvent = NoteEvent<SysEx>;
+pub type HostEvent = NoteEvent<SysEx>;
 
 /// A system message that the engine understands.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,7 +48,8 @@ impl HostEvents {
     }
 
     pub fn reset(&mut self) {
-        (self.played, self.notes_started) = ([0; 16], 0);
+        self.played = [0; 16];
+        self.notes_started = 0;
     }
 
     pub fn read(&mut self, mut next: impl FnMut() -> Option<HostEvent>) -> &[Event] {

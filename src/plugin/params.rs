@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
 
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
@@ -15,8 +14,10 @@ const DOCUMENT_FIELD: &str = "document";
 /// Holds the values of parameters that a newer version saved, until that version reads them again.
 const UNKNOWN_PARAMETERS_FIELD: &str = "unknown_parameters";
 const EDITED_ID: &str = "edited";
+/// The place of the hidden parameter that marks edits, after all the others.
+pub const EDITED: usize = Parameter::ALL.len();
 
-pub enum HostParam {
+enum HostParam {
     Continuous(FloatParam),
     Stepped(IntParam),
 }
@@ -27,8 +28,6 @@ pub struct HocketParams {
     parameters: Vec<HostParam>,
     /// Hosts mark a project as modified for a parameter, but not for a field. Edits flip this.
     pub edited: BoolParam,
-    /// How many have been processed, which tells the editor whether the host is running.
-    pub blocks: AtomicU64,
     unknown_fields: Mutex<BTreeMap<String, String>>,
 }
 
@@ -41,7 +40,6 @@ impl HocketParams {
             runtime,
             parameters: parameters.collect(),
             edited: BoolParam::new("Edited", false).non_automatable().hide(),
-            blocks: AtomicU64::new(0),
             unknown_fields: Mutex::default(),
         }
     }
@@ -54,8 +52,39 @@ impl HocketParams {
         })
     }
 
-    pub fn get(&self, parameter: Parameter) -> &HostParam {
+    fn get(&self, parameter: Parameter) -> &HostParam {
         &self.parameters[parameter.index()]
+    }
+
+    /// The parameter at this place among the host's.
+    pub fn pointer(&self, place: usize) -> ParamPtr {
+        match self.parameters.get(place) {
+            Some(HostParam::Continuous(param)) => param.as_ptr(),
+            Some(HostParam::Stepped(param)) => param.as_ptr(),
+            None => self.edited.as_ptr(),
+        }
+    }
+
+    /// Safe on any thread. `value` is from 0 to 1.
+    pub fn set_normalized(&self, place: usize, value: f32) {
+        if value.is_finite() {
+            // SAFETY: the parameter is part of `self`, and keeps its value in atomics.
+            unsafe { self.pointer(place)._internal_set_normalized_value(value) };
+        }
+    }
+
+    pub fn normalize(&self, parameter: Parameter, value: f32) -> f32 {
+        match self.get(parameter) {
+            HostParam::Continuous(param) => param.preview_normalized(value),
+            HostParam::Stepped(param) => param.preview_normalized(value.round() as i32),
+        }
+    }
+
+    pub fn denormalize(&self, parameter: Parameter, position: f32) -> f32 {
+        match self.get(parameter) {
+            HostParam::Continuous(param) => param.preview_plain(position),
+            HostParam::Stepped(param) => param.preview_plain(position) as f32,
+        }
     }
 
     pub fn add_to_page(&self, parameter: Parameter, page: &mut impl RemoteControlsPage) {
@@ -98,16 +127,9 @@ fn host_param(spec: Spec, default: f32) -> HostParam {
 // removed. The derive would spare this, but it discards a field that is not valid JSON.
 unsafe impl Params for HocketParams {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
-        let pointers = self.parameters.iter().map(|param| match param {
-            HostParam::Continuous(param) => param.as_ptr(),
-            HostParam::Stepped(param) => param.as_ptr(),
-        });
         let ids = Parameter::ALL.map(|parameter| parameter.spec().id);
-        let all = ids
-            .into_iter()
-            .zip(pointers)
-            .chain([(EDITED_ID, self.edited.as_ptr())]);
-        all.map(|(id, pointer)| (id.to_owned(), pointer, String::new()))
+        let all = ids.into_iter().chain([EDITED_ID]).enumerate();
+        all.map(|(place, id)| (id.to_owned(), self.pointer(place), String::new()))
             .collect()
     }
 

@@ -1,12 +1,12 @@
-//! Reads the host's transport, and undoes what the framework does to it when it splits a block.
+//! Reads the host's transport, a slice of a block at a time.
 //!
-//! For sample-accurate automation the framework calls `process` once per slice of the host's block,
-//! and moves the position on by the slice's offset. It does so past the end of the host's loop, and
-//! also after a CLAP transport event, whose position already holds that offset. It does not tell
-//! the offset, but the slices of one block lie end to end in memory.
+//! A slice's position is the block's, moved on by the slice's offset. That may take it past the end
+//! of the host's loop. The framework also moves on the position of a CLAP transport event, which
+//! already holds that offset.
 
 use nice_plug::prelude::{PluginApi, Transport as HostTransport};
 
+use super::bar_lines::BarLines;
 use crate::limits::TEMPOS;
 use crate::music::Meter;
 use crate::sequencer::Transport;
@@ -16,10 +16,7 @@ const FARTHEST: f64 = 1e7;
 
 #[derive(Debug, Default)]
 pub struct HostClock {
-    largest_block: usize,
-    /// Where the next slice of the same block would start: in memory, and in frames.
-    next_address: usize,
-    next_offset: usize,
+    pub bar_lines: BarLines,
     /// The frames that the framework is counting twice.
     counted_twice: usize,
     /// The last slice's transport, moved on to its end.
@@ -29,29 +26,14 @@ pub struct HostClock {
 }
 
 impl HostClock {
-    pub fn new(largest_block: u32) -> Self {
-        Self {
-            largest_block: largest_block as usize,
-            ..Self::default()
-        }
-    }
-
-    /// `output` is a channel of the slice about to be processed.
+    /// `offset` is where the slice starts in its block, and `frames` is its length.
     pub fn read(
         &mut self,
         host: &HostTransport,
         api: PluginApi,
-        output: &[f32],
+        offset: usize,
+        frames: usize,
     ) -> Option<Transport> {
-        let span = output.as_ptr_range();
-        let fits = self.next_offset + output.len() <= self.largest_block;
-        let offset = if span.start.addr() == self.next_address && fits {
-            self.next_offset
-        } else {
-            0
-        };
-        (self.next_address, self.next_offset) = (span.end.addr(), offset + output.len());
-
         let previous = self.expected.take().filter(|_| offset > 0);
         let mut transport = convert(host, api)?;
         let per_frame = transport.whole_notes_per_frame(host.sample_rate.into());
@@ -59,13 +41,17 @@ impl HostClock {
             Some(expected) => self.correct(&mut transport, &expected, offset, api, per_frame),
             None => {
                 self.counted_twice = 0;
+                let reported = host.bar_start_pos_beats.and_then(whole_notes);
+                transport.bar_line =
+                    self.bar_lines
+                        .find(transport.position, transport.meter, reported);
                 self.inside_cycle = transport
                     .cycle
                     .is_some_and(|(_, end)| transport.position < end);
             }
         }
         let moved = if transport.playing {
-            output.len() as f64 * per_frame
+            frames as f64 * per_frame
         } else {
             0.0
         };
@@ -110,7 +96,7 @@ impl HostClock {
                 .cycle
                 .is_some_and(|(_, end)| transport.position < end);
         }
-        // For a slice the framework works the bar line out as if the meter had never changed.
+        // Only the start of a block comes with a bar line of the host's.
         transport.bar_line = if transport.meter == expected.meter {
             expected.bar_line
         } else {
@@ -119,7 +105,11 @@ impl HostClock {
     }
 }
 
-/// Nonsense from the host counts as absent.
+fn whole_notes(beats: f64) -> Option<f64> {
+    Some(beats / 4.0).filter(|time| time.abs() < FARTHEST)
+}
+
+/// Nonsense from the host counts as absent. The bar line is left to be found.
 fn convert(host: &HostTransport, api: PluginApi) -> Option<Transport> {
     // Without JACK the standalone wrapper claims to be playing for ever.
     if api == PluginApi::Standalone && host.pos_beats.is_none() {
@@ -129,7 +119,6 @@ fn convert(host: &HostTransport, api: PluginApi) -> Option<Transport> {
         .tempo
         .filter(|bpm| *bpm > 0.0)?
         .clamp(*TEMPOS.start(), *TEMPOS.end());
-    let whole_notes = |beats: f64| Some(beats / 4.0).filter(|time| time.abs() < FARTHEST);
     let count = |number: Option<i32>| {
         u16::try_from(number?)
             .ok()
@@ -145,10 +134,7 @@ fn convert(host: &HostTransport, api: PluginApi) -> Option<Transport> {
         position: position.unwrap_or(0.0),
         bpm,
         meter: meter.map_or(Meter::COMMON, |(beats, unit)| Meter { beats, unit }),
-        bar_line: host
-            .bar_start_pos_beats
-            .and_then(whole_notes)
-            .unwrap_or(0.0),
+        bar_line: 0.0,
         cycle: cycle.filter(|(start, end)| start < end),
     })
 }

@@ -121,14 +121,15 @@ impl Host {
         self.audio = vec![Vec::new(); 16];
     }
 
+    pub fn set_render_mode(&mut self, mode: RenderMode) {
+        let handle = self.instance.plugin_handle();
+        let render: PluginRender = handle.get_extension().unwrap();
+        render.set(&handle, mode).unwrap();
+    }
+
     pub fn activate(&mut self, rate: f64, mode: RenderMode) {
         self.deactivate();
-        let handle = self.instance.plugin_handle();
-        handle
-            .get_extension::<PluginRender>()
-            .unwrap()
-            .set(&handle, mode)
-            .unwrap();
+        self.set_render_mode(mode);
         let configuration = PluginAudioConfiguration {
             sample_rate: rate,
             min_frames_count: 1,

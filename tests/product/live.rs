@@ -70,6 +70,48 @@ fn clip_and_seed_change_at_the_bar_line_and_transpose_at_once() {
 }
 
 #[test]
+fn in_real_time_a_change_of_clip_or_seed_on_a_bar_line_is_on_time() {
+    let score = "drums = times 2 (perc Claves hn)\n\
+                 tune = instrument Oboe (note hn (80 + seed) :+: note hn 82)\n\
+                 main = note wn (60 + seed)";
+    let clips = [
+        (BAR, "Clip", "2"),
+        (2 * BAR, "Clip", "1"),
+        (3 * BAR, "Clip", "Main"),
+    ];
+    let seeds = [(BAR, "Seed", "1"), (2 * BAR, "Seed", "0")];
+    for changes in [&clips[..], &seeds] {
+        let mut live = Host::with(json!({"score": score}));
+        let mut bounce = Host::offline(json!({"score": score}));
+        for host in [&mut live, &mut bounce] {
+            for (frame, name, text) in changes {
+                host.set(*frame, name, text);
+            }
+            host.run_to(4 * BAR, 8000);
+        }
+        assert_eq!(live.sent, bounce.sent);
+        assert!(live.starts()[1].0 == BAR && live.starts()[1].1 != 60);
+    }
+}
+
+#[test]
+fn a_module_that_appears_beside_a_followed_file_is_found() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("song.hs");
+    std::fs::write(&file, "import Songs.Bass\nmain = low").unwrap();
+    let mut host = Host::offline(json!({"score_file": file}));
+    std::fs::create_dir(folder.path().join("Songs")).unwrap();
+    // The second is as long as the first, and may bear the same time.
+    for key in [50, 51] {
+        let text = format!("module Songs.Bass where\nlow = note wn {key}");
+        std::fs::write(folder.path().join("Songs/Bass.hs"), &text).unwrap();
+        host.await_document(|document| document["imports"]["Songs.Bass"] == text);
+    }
+    host.run_to(BEAT, 512);
+    assert_eq!(host.starts(), [(0, 51)]);
+}
+
+#[test]
 fn in_keys_mode_held_keys_launch_the_clip() {
     let mut host = Host::with(json!({"score": CLIMB}));
     host.set(0, "Mode", "Keys");

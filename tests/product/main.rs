@@ -1,4 +1,5 @@
-//! The built product, driven from outside: the command line as a process, the plugin as a CLAP.
+//! The built product, driven from outside: the command line as a process, the plugin as a CLAP
+//! and as a VST3.
 
 #[path = "../../src/testing/allocator.rs"]
 mod allocator;
@@ -19,3 +20,8 @@ mod robustness;
 mod sound;
 #[cfg(feature = "plugin")]
 mod sync;
+#[cfg(feature = "plugin")]
+#[allow(dead_code, reason = "the window's tests use the rest")]
+mod vst3_host;
+#[cfg(feature = "plugin")]
+mod vst3_processing;

@@ -139,3 +139,35 @@ fn the_optional_layout_gives_each_part_an_output() {
         .collect();
     assert_eq!(sounding, [2, 6]);
 }
+
+#[test]
+fn parts_whose_outputs_have_no_buffers_play_on_the_first() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut host = Host::inactive();
+    host.use_separate_outputs();
+    host.audio.truncate(3);
+    host.load_document(&json!({"soundfont": {"path": probe_font(folder.path())}}));
+    host.activate(48_000.0, RenderMode::Realtime);
+    host.at(0, Input::Midi([0x92, 69, 127]));
+    host.at(0, Input::Midi([0x95, 69, 127]));
+    host.run_to(SECOND / 4, 512);
+    let sounding = host.audio.iter().map(|audio| level_db(audio) > -100.0);
+    assert!(sounding.eq([true, false, true]));
+}
+
+#[test]
+fn the_render_mode_counts_without_a_new_activation() {
+    let render = |activated: RenderMode, set: RenderMode| {
+        let (mut host, _folder) = probe(json!({}));
+        host.activate(48_000.0, activated);
+        host.set_render_mode(set);
+        host.note(0, SECOND, 68);
+        host.run_to(SECOND / 10, 512);
+        host.audio.remove(0)
+    };
+    let live = render(RenderMode::Realtime, RenderMode::Realtime);
+    let bounce = render(RenderMode::Offline, RenderMode::Offline);
+    assert!(live != bounce);
+    assert!(render(RenderMode::Realtime, RenderMode::Offline) == bounce);
+    assert!(render(RenderMode::Offline, RenderMode::Realtime) == live);
+}

@@ -7,9 +7,13 @@ use std::sync::atomic::Ordering;
 
 use super::{Target, report_written};
 use crate::editor::session::{Progress, Session, Tone};
-use crate::files::{SampleFormat, write_atomically};
+use crate::files::{SampleFormat, read_bounded, write_atomically};
+use crate::limits::RENDER_RATES;
 use crate::music::{Meter, Time};
 use crate::runtime::{Bounce, Evaluation, Material, Report};
+
+/// How much of an endless piece is taken, unless the user says otherwise.
+pub const ENDLESS_BARS: u32 = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
@@ -29,6 +33,23 @@ pub struct Export {
 }
 
 impl Export {
+    pub(super) fn new(session: &Session, format: Format) -> Self {
+        let piece = &session.score.piece_name;
+        let name = match &session.document.preset_name {
+            Some(preset) if piece == "main" => preset.clone(),
+            Some(preset) => format!("{preset} {piece}"),
+            None => piece.clone(),
+        };
+        let rate = session.runtime.monitor().rate() as u32;
+        let is_endless = session.score.clip.length.is_none();
+        Self {
+            name,
+            format,
+            rate: rate.clamp(*RENDER_RATES.start(), *RENDER_RATES.end()),
+            bars: is_endless.then_some(1..=ENDLESS_BARS),
+        }
+    }
+
     pub fn extensions(&self) -> &'static [&'static str] {
         match self.format {
             Format::Midi(_) => &["mid", "midi"],
@@ -37,11 +58,14 @@ impl Export {
         }
     }
 
-    pub(super) fn start(self, session: &mut Session, target: Target) {
-        let progress = Arc::new(Progress {
+    fn progress(&self) -> Arc<Progress> {
+        Arc::new(Progress {
             label: format!("Exporting {}", self.name),
             ..Progress::default()
-        });
+        })
+    }
+
+    fn evaluation(&self, session: &Session, progress: &Progress) -> Evaluation {
         let meter = session.playback.meter;
         let bar_line = |bar: u32| &meter.bar() * &Time::from(i64::from(bar));
         let mut evaluation = Evaluation {
@@ -57,6 +81,13 @@ impl Export {
         let (document, playing) = (&mut evaluation.preset.document, &session.score.playing);
         (document.score, document.imports) = (playing.text.clone(), playing.imports.clone());
         (document.score_file, document.settings.bpm) = (None, session.bpm());
+        evaluation
+    }
+
+    pub(super) fn start(self, session: &mut Session, target: Target) {
+        let progress = self.progress();
+        let evaluation = self.evaluation(session, &progress);
+        let meter = session.playback.meter;
         let shown = progress.clone();
         let work = move || {
             let path = target.path()?;
@@ -73,6 +104,17 @@ impl Export {
         });
     }
 
+    fn midi(
+        &self,
+        evaluation: &Evaluation,
+        meter: Meter,
+        ppq: Option<u16>,
+    ) -> Result<crate::midi::Export, String> {
+        let bpm = evaluation.preset.document.settings.bpm;
+        let export = evaluation.export(&self.name, bpm, meter, ppq, &mut Report::default());
+        export.map_err(|error| error.to_string())
+    }
+
     /// Gives the warnings.
     fn write(
         &self,
@@ -84,9 +126,7 @@ impl Export {
         let mut report = Report::default();
         match self.format {
             Format::Midi(ppq) => {
-                let bpm = evaluation.preset.document.settings.bpm;
-                let export = evaluation.export(&self.name, bpm, meter, ppq, &mut report);
-                let export = export.map_err(|error| error.to_string())?;
+                let export = self.midi(&evaluation, meter, ppq)?;
                 write_atomically(path, &export.bytes).map_err(|error| error.to_string())?;
                 Ok(export.warnings)
             }
@@ -109,4 +149,30 @@ impl Export {
             }
         }
     }
+}
+
+/// Writes the clip as MIDI and has the pointer carry it. The file stays, since some hosts go on
+/// reading it, and serves again for as long as the clip is the same.
+pub fn drag_clip(session: &mut Session) {
+    let export = Export::new(session, Format::Midi(None));
+    let progress = export.progress();
+    let evaluation = export.evaluation(session, &progress);
+    let meter = session.playback.meter;
+    let work = move || {
+        let midi = export.midi(&evaluation, meter, None)?;
+        let is_same = |path: &Path| {
+            read_bounded(path, midi.bytes.len() as u64).is_ok_and(|bytes| bytes == midi.bytes)
+        };
+        let path = Target::Clip(export.name, "mid").path_or(is_same)?;
+        if !path.exists() {
+            write_atomically(&path, &midi.bytes).map_err(|error| error.to_string())?;
+        }
+        Ok((path, midi.warnings))
+    };
+    session.in_background(Some(progress), work, |session, (path, warnings)| {
+        if !warnings.is_empty() {
+            report_written(session, &path, &warnings);
+        }
+        session.host.drag_out(path);
+    });
 }

@@ -2,17 +2,16 @@
 
 use egui::{DragValue, RichText, ScrollArea, TextEdit, Ui, WidgetInfo, WidgetType, vec2};
 
-use super::export::{Export, Format};
+use super::export::{ENDLESS_BARS, Export, Format};
 use super::{Errand, Target};
 use crate::document::PartName;
 use crate::editor::session::Session;
 use crate::editor::widgets::{self, Item, Select};
 use crate::editor::{parts, theme};
 use crate::files::SampleFormat::{F32, S16, S24};
-use crate::limits::{MAX_BARS, RENDER_RATES};
+use crate::limits::MAX_BARS;
 
 const CONTROL_WIDTH: f32 = 230.0;
-const ENDLESS_BARS: u32 = 16;
 const RESOLUTIONS: [u16; 6] = [96, 192, 384, 480, 960, 1920];
 const RATES: [u32; 5] = [44_100, 48_000, 88_200, 96_000, 192_000];
 const AUDIO_FORMATS: [Format; 5] = [
@@ -40,22 +39,9 @@ impl ExportDialog {
     }
 
     fn new(session: &Session, format: Format) -> Self {
-        let piece = &session.score.piece_name;
-        let name = match &session.document.preset_name {
-            Some(preset) if piece == "main" => preset.clone(),
-            Some(preset) => format!("{preset} {piece}"),
-            None => piece.clone(),
-        };
         let length = session.score.clip.length;
-        let rate = (session.runtime.monitor().rate() as u32)
-            .clamp(*RENDER_RATES.start(), *RENDER_RATES.end());
         Self {
-            export: Export {
-                name,
-                format,
-                rate,
-                bars: None,
-            },
+            export: Export::new(session, format),
             whole: length.is_some(),
             first_bar: 1,
             last_bar: length.map_or(ENDLESS_BARS, |length| {

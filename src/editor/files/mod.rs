@@ -1,6 +1,7 @@
 //! Everything that the editor opens and saves.
 
 mod chooser;
+mod drops;
 mod export;
 mod export_dialog;
 
@@ -10,6 +11,8 @@ use std::path::{Path, PathBuf};
 use egui::Context;
 
 pub use chooser::Chooser;
+pub use drops::take_drops;
+pub use export::drag_clip;
 pub use export_dialog::ExportDialog;
 
 use super::session::{Offer, Scope, Session, Tone, text_of};
@@ -22,6 +25,11 @@ use crate::midi::{self, Song};
 use crate::runtime::{preset_for_score, read_score};
 use chooser::Request;
 use export::Export;
+
+const SCORES: &[&str] = &["hs", "lhs"];
+const SONGS: &[&str] = &["mid", "midi", "smf", "kar", "rmi"];
+const FONTS: &[&str] = &["sf2", "sf3"];
+const PATCHES: &[&str] = &["patch"];
 
 /// Why a file is being asked for.
 pub enum Errand {
@@ -49,7 +57,6 @@ impl Errand {
     }
 
     fn request(&self) -> Request {
-        const SCORES: &[&str] = &["hs", "lhs"];
         let home = || {
             directories::BaseDirs::new()
                 .map(|base| base.home_dir().to_owned())
@@ -59,20 +66,8 @@ impl Errand {
         let (title, kind, extensions, folder, name): (_, _, &[&str], _, _) = match self {
             Self::OpenScore => ("Open a score", "Scores", SCORES, home(), None),
             Self::FollowScore => ("Follow a score file", "Scores", SCORES, home(), None),
-            Self::ImportMidi => (
-                "Import MIDI",
-                "MIDI files",
-                &["mid", "midi", "smf", "kar", "rmi"],
-                home(),
-                None,
-            ),
-            Self::OpenFont => (
-                "Open a SoundFont",
-                "SoundFonts",
-                &["sf2", "sf3"],
-                home(),
-                None,
-            ),
+            Self::ImportMidi => ("Import MIDI", "MIDI files", SONGS, home(), None),
+            Self::OpenFont => ("Open a SoundFont", "SoundFonts", FONTS, home(), None),
             Self::OpenPreset => (
                 "Open a preset",
                 "Presets",
@@ -80,17 +75,13 @@ impl Errand {
                 folders::presets(),
                 None,
             ),
-            Self::OpenPatch => ("Open a patch", "Patches", &["patch"], patches(), None),
+            Self::OpenPatch => ("Open a patch", "Patches", PATCHES, patches(), None),
             Self::SaveScore { name, .. } => {
                 ("Save the score", "Scores", SCORES, home(), Some(name))
             }
-            Self::SavePatch { name, .. } => (
-                "Save the patch",
-                "Patches",
-                &["patch"],
-                patches(),
-                Some(name),
-            ),
+            Self::SavePatch { name, .. } => {
+                ("Save the patch", "Patches", PATCHES, patches(), Some(name))
+            }
             Self::Export(export) => (
                 "Export",
                 "Clips",
@@ -160,6 +151,11 @@ enum Target {
 impl Target {
     /// Reads the disk. Only a file that the user agreed to replace is ever replaced.
     fn path(self) -> Result<PathBuf, String> {
+        self.path_or(|_| false)
+    }
+
+    /// As `path`, but a file in the way is taken if it `serves`.
+    fn path_or(self, serves: impl Fn(&Path) -> bool) -> Result<PathBuf, String> {
         let (folder, stem, extension) = match self {
             Self::Chosen(path, extensions) if folders::has_extension(&path, extensions) => {
                 return Ok(path);
@@ -175,7 +171,7 @@ impl Target {
             .chain(numbered)
             .map(|name| folder.join(name));
         paths
-            .find(|path| !path.exists())
+            .find(|path| !path.exists() || serves(path))
             .ok_or(format!("{} is full", folder.display()))
     }
 }

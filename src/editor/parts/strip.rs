@@ -206,7 +206,7 @@ fn mute_and_solo(ui: &mut Ui, session: &mut Session, part: &PartName, settings: 
 }
 
 fn output_select(ui: &mut Ui, session: &mut Session, part: &PartName, current: Option<u8>) {
-    let help = "Its output, if the host uses the layout with separate outputs. Auto goes by its MIDI channel.";
+    let help = "Its output, if separate outputs are on in the host and in Settings. Auto goes by its MIDI channel.";
     let name = format!("Output of {}", title(part));
     if let Some(output) = number_select(ui, [&name, help], NUMBER, current, MAX_OUTPUTS as u8) {
         session.edit_part("the output", part, |settings| settings.output = output);

@@ -250,6 +250,10 @@ impl Roll {
                 {
                     self.export = Some(ExportDialog::midi(session));
                 }
+                let help = "Drag this onto a track in your DAW. An endless piece gives 16 bars.";
+                if widgets::drag_handle(ui, "Drag MIDI", help).drag_started() {
+                    files::drag_clip(session);
+                }
             });
             if widgets::button(
                 ui,

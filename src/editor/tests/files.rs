@@ -196,3 +196,72 @@ fn a_file_of_the_wrong_kind_is_named_and_changes_nothing() {
     }
     assert_eq!(rig.document(), before);
 }
+
+#[derive(Debug)]
+struct Dropped(std::path::PathBuf);
+
+impl egui::DroppedFile for Dropped {
+    fn path(&self) -> &std::path::Path {
+        &self.0
+    }
+
+    fn bytes(&self) -> Result<Vec<u8>, String> {
+        unreachable!()
+    }
+}
+
+fn drop_file(rig: &mut Rig, path: std::path::PathBuf) {
+    let files = &mut rig.window.input_mut().dropped_files;
+    files.push(std::sync::Arc::new(Dropped(path)));
+    rig.settle();
+    rig.settle();
+}
+
+#[test]
+fn dropped_files_open_by_their_kind_and_others_change_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = |name: &str, bytes: &[u8]| {
+        fs::write(folder.path().join(name), bytes).unwrap();
+        folder.path().join(name)
+    };
+    let mut rig = Rig::new("main = c 4 wn");
+    let before = rig.document();
+    for other in [file("take.wav", b"RIFF0000WAVE"), folder.path().into()] {
+        drop_file(&mut rig, other);
+        assert!(rig.shows("is not a SoundFont, a score"));
+    }
+    drop_file(&mut rig, file("empty.mid", b""));
+    assert!(rig.shows("empty.mid"));
+    assert_eq!(rig.document(), before);
+
+    drop_file(&mut rig, file("Tune.HS", b"main = d 4 wn"));
+    assert_eq!(rig.document().score, "main = d 4 wn");
+    let patch = include_bytes!("../../../presets/patches/ladder-bass.patch");
+    drop_file(&mut rig, file("bass.patch", patch));
+    assert_eq!(rig.document().patches.len(), 1);
+    let font = file("download.bin", &FontBuilder::sine().to_bytes());
+    drop_file(&mut rig, font.clone());
+    assert_eq!(rig.document().soundfont.as_ref().unwrap().path, font);
+    drop_file(
+        &mut rig,
+        file("p.hocket", b"format = 1\nscore = 'main = e 4 wn'"),
+    );
+    assert_eq!(rig.document().score, "main = e 4 wn");
+}
+
+#[test]
+fn a_dragged_clip_is_one_midi_file_that_can_be_dropped_back() {
+    let mut rig = Rig::new("dragged = line [c 4 qn, g 4 qn]");
+    let handle = rig.rect("Drag MIDI").center();
+    for _ in 0..2 {
+        rig.drag(handle, handle + egui::vec2(0.0, 40.0));
+    }
+    let path = folders::clips().join("dragged.mid");
+    assert_eq!(*rig.host.dragged.lock(), [path.clone(), path.clone()]);
+    drop_file(&mut rig, path.clone());
+    assert!(!rig.document().score.contains("dragged ="));
+    let clip = rig.session().score.clip.clone();
+    let notes = clip.notes_between(0.0, 9.0).map(|it| (it.start, it.key));
+    assert!(notes.eq([(0.0, 60), (0.25, 67)]));
+    fs::remove_file(path).unwrap();
+}

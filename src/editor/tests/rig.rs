@@ -1,5 +1,6 @@
 //! An editor in a test harness, with its sound worked out frame by frame.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
@@ -31,6 +32,7 @@ pub struct FakeHost {
     pub values: Mutex<Values>,
     pub calls: Mutex<Vec<Call>>,
     pub marks: AtomicUsize,
+    pub dragged: Mutex<Vec<PathBuf>>,
     pub is_daw: AtomicBool,
     /// Makes the next frame panic.
     pub faulty: AtomicBool,
@@ -74,6 +76,10 @@ impl Host for FakeHost {
 
     fn mark_modified(&self) {
         self.marks.fetch_add(1, Ordering::Relaxed);
+    }
+
+    fn drag_out(&self, file: PathBuf) {
+        self.dragged.lock().push(file);
     }
 }
 

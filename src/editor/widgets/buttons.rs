@@ -16,6 +16,12 @@ pub fn button(ui: &mut Ui, text: &str, help: &str) -> Response {
     explain(ui.button(text), help)
 }
 
+/// Looks like a button, and is dragged.
+pub fn drag_handle(ui: &mut Ui, text: &str, help: &str) -> Response {
+    let handle = ui.add(Button::new(text).sense(Sense::click_and_drag()));
+    explain(handle.on_hover_cursor(egui::CursorIcon::Grab), help)
+}
+
 /// The one thing to do next. It is plain while disabled.
 pub fn primary_button(ui: &mut Ui, enabled: bool, text: &str, help: &str) -> Response {
     let lit = Button::new(RichText::new(text).color(theme::WELL)).fill(theme::ACCENT);

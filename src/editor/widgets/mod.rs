@@ -16,7 +16,7 @@ use egui::{
 };
 
 pub use buttons::{
-    button, icon_button, menu, menu_item, primary_button, segments, text_width, toggle,
+    button, drag_handle, icon_button, menu, menu_item, primary_button, segments, text_width, toggle,
 };
 pub use dialog::{Naming, dialog, dialog_buttons};
 pub use icons::Icon;

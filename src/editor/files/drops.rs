@@ -1,0 +1,76 @@
+//! Opens the files that are dropped on the window.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use egui::{Align2, Id, LayerId, Order, Stroke, StrokeKind, Ui};
+
+use super::{Errand, FONTS, PATCHES, SCORES, SONGS};
+use crate::document::PRESET_EXTENSION;
+use crate::document::folders::has_extension;
+use crate::editor::session::{Session, Tone};
+use crate::editor::theme;
+use crate::editor::widgets::file_name;
+use crate::limits::MAX_DROPPED_FILES;
+
+const KINDS: &str = "a SoundFont, a score, a MIDI file, a patch or a preset";
+
+pub fn take_drops(ui: &Ui, session: &mut Session) {
+    if ui.input(|input| !input.raw.hovered_files.is_empty()) {
+        invite(ui);
+    }
+    let files = ui.input_mut(|input| std::mem::take(&mut input.raw.dropped_files));
+    if files.len() > MAX_DROPPED_FILES {
+        let text = format!("At most {MAX_DROPPED_FILES} files can be dropped at once.");
+        session.toasts.add(Tone::Error, text, None);
+        return;
+    }
+    for file in files {
+        let path = file.path().to_owned();
+        let work = move || Ok((errand_for(&path)?, path));
+        session.in_background(None, work, |session, (errand, path)| {
+            errand.run(session, path);
+        });
+    }
+}
+
+fn invite(ui: &Ui) {
+    let layer = LayerId::new(Order::Tooltip, Id::new("drop"));
+    let painter = ui.ctx().layer_painter(layer);
+    let window = ui.ctx().content_rect();
+    let fill = theme::WELL.gamma_multiply(0.85);
+    let edge = Stroke::new(2.0, theme::ACCENT);
+    painter.rect(window, 0, fill, edge, StrokeKind::Inside);
+    let text = format!("Drop {KINDS} to open it");
+    let font = egui::FontId::proportional(18.0);
+    painter.text(
+        window.center(),
+        Align2::CENTER_CENTER,
+        text,
+        font,
+        theme::TEXT,
+    );
+}
+
+/// A font or a MIDI file is known by its content, whatever its name; text, by its name.
+fn errand_for(path: &Path) -> Result<Errand, String> {
+    let mut start = Vec::new();
+    // Opening a pipe would wait for ever.
+    if path.is_file() {
+        let read = File::open(path).and_then(|file| file.take(12).read_to_end(&mut start));
+        read.map_err(|cause| format!("cannot read {}: {cause}", path.display()))?;
+    }
+    let form = start.strip_prefix(b"RIFF").and_then(|rest| rest.get(4..));
+    let is_named = |extensions: &[&str]| path.is_file() && has_extension(path, extensions);
+    Ok(match form {
+        Some(b"sfbk") => Errand::OpenFont,
+        Some(b"RMID") => Errand::ImportMidi,
+        _ if start.starts_with(b"MThd") || is_named(SONGS) => Errand::ImportMidi,
+        _ if is_named(FONTS) => Errand::OpenFont,
+        _ if is_named(SCORES) => Errand::OpenScore,
+        _ if is_named(PATCHES) => Errand::OpenPatch,
+        _ if is_named(&[PRESET_EXTENSION]) => Errand::OpenPreset,
+        _ => return Err(format!("“{}” is not {KINDS}", file_name(path))),
+    })
+}

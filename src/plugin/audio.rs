@@ -1,0 +1,76 @@
+//! The shell's work on the audio thread: the host's transport and events in, sound and notes out.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use super::events::{HostEvent, HostEvents};
+use super::params::HocketParams;
+use super::transport::HostClock;
+use crate::runtime::{Activation, Block, Processor};
+use crate::sequencer::Transport;
+
+pub struct Audio {
+    params: Arc<HocketParams>,
+    processor: Processor,
+    events: HostEvents,
+    pub clock: HostClock,
+}
+
+impl Audio {
+    pub fn new(processor: Processor, params: Arc<HocketParams>) -> Self {
+        Self {
+            params,
+            processor,
+            events: HostEvents::new(),
+            clock: HostClock::default(),
+        }
+    }
+
+    /// Allocates: not for the audio thread. False if the rate cannot be played at.
+    pub fn activate(&mut self, rate: f32) -> bool {
+        let usable = (1000.0..=1_000_000.0).contains(&rate);
+        if usable {
+            self.processor.activate(Activation::for_host(rate, false));
+        }
+        usable
+    }
+
+    pub fn reset(&mut self) {
+        self.processor.reset();
+        self.events.reset();
+    }
+
+    pub fn wants_separate_outputs(&self) -> bool {
+        self.processor.wants_separate_outputs()
+    }
+
+    /// Plays a slice: the part of a block that lies between two changes of parameters.
+    /// An output after the first whose sides are empty is off, and its parts play on the first.
+    pub fn play(
+        &mut self,
+        transport: Option<Transport>,
+        offline: bool,
+        next_event: impl FnMut() -> Option<HostEvent>,
+        outputs: &mut [[&mut [f32]; 2]],
+    ) {
+        let block = Block {
+            transport,
+            values: &self.params.values(),
+            events: self.events.read(next_event),
+        };
+        self.processor.set_offline(offline);
+        // No panic is known here. Should one come, it costs this instance's sound, not the host.
+        let played = catch_unwind(AssertUnwindSafe(|| {
+            self.processor.process(&block, outputs);
+        }));
+        if played.is_err() {
+            outputs.iter_mut().flatten().for_each(|side| side.fill(0.0));
+            self.processor.reset();
+        }
+    }
+
+    /// Sends the last slice's notes to the MIDI output. `send` is false when the host has no room.
+    pub fn send_notes(&mut self, send: impl FnMut(HostEvent) -> bool) {
+        self.events.send(self.processor.cues(), send);
+    }
+}

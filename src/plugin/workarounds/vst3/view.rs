@@ -1,0 +1,246 @@
+//! The editor's window as a VST3 view.
+//!
+//! Retired once the framework's view can open and close while a parameter changes, passes edits to
+//! the host's main thread, and lets go of the host's run loop.
+
+use std::cell::{Cell, RefCell};
+use std::ffi::{CStr, c_void};
+use std::num::NonZeroIsize;
+use std::ptr::NonNull;
+use std::rc::{Rc, Weak};
+use std::sync::Arc;
+
+use nice_plug::editor::dpi::NativeSize;
+use nice_plug::prelude::ParentWindowHandle;
+use nice_plug::wrapper::vst3::vst3::Steinberg::Linux::*;
+use nice_plug::wrapper::vst3::vst3::Steinberg::*;
+use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef, ComWrapper};
+
+use super::handler::EditHandler;
+use crate::plugin::instance::Instance;
+use crate::plugin::window::{Sizing, Window};
+use crate::plugin::workarounds::guarded;
+
+const ON_X11: bool = cfg!(target_os = "linux");
+const PLATFORM: FIDString = if ON_X11 {
+    kPlatformTypeX11EmbedWindowID
+} else if cfg!(windows) {
+    kPlatformTypeHWND
+} else {
+    kPlatformTypeNSView
+};
+const TIMER_MILLISECONDS: u64 = 10;
+
+/// Used only on the host's main thread.
+pub struct View(Rc<State>);
+
+struct State {
+    window: Window,
+    instance: Arc<Instance>,
+    handler: Arc<EditHandler>,
+    /// The view itself, as the host knows it, or null once that is gone.
+    view: Cell<*mut IPlugView>,
+    frame: RefCell<Option<ComPtr<IPlugFrame>>>,
+    timer: RefCell<Option<(ComPtr<IRunLoop>, ComPtr<ITimerHandler>)>>,
+}
+
+/// Passes on what the editor has for the host: from the host's timer on X11, and elsewhere from the
+/// window, which runs on the main thread.
+struct Messenger(Weak<State>);
+
+// SAFETY: in either case it is only ever used on the main thread. On X11 the window is given none.
+unsafe impl Send for Messenger {}
+unsafe impl Sync for Messenger {}
+
+impl Messenger {
+    fn deliver(&self) {
+        if let Some(state) = self.0.upgrade() {
+            guarded((), || state.deliver());
+        }
+    }
+}
+
+impl Class for Messenger {
+    type Interfaces = (ITimerHandler,);
+}
+
+impl ITimerHandlerTrait for Messenger {
+    unsafe fn onTimer(&self) {
+        self.deliver();
+    }
+}
+
+impl State {
+    fn deliver(&self) {
+        self.handler.deliver(self.instance.link.take_edits());
+        let frame = self.frame.borrow().clone();
+        if let Some(frame) = frame.filter(|_| !self.view.get().is_null()) {
+            // SAFETY: the frame and the view are both alive.
+            let ask = |size| unsafe { frame.resizeView(self.view.get(), &mut rect(size)) };
+            self.window.agree_on_size(|size| ask(size) == kResultOk);
+        }
+    }
+
+    /// Runs the host's timer for as long as there is both a frame and a window.
+    fn update_timer(self: &Rc<Self>) {
+        // SAFETY: each reference is held for as long as the timer is registered.
+        if let Some((run_loop, timer)) = self.timer.take() {
+            unsafe { run_loop.unregisterTimer(timer.as_ptr()) };
+        }
+        let run_loop = self
+            .frame
+            .borrow()
+            .as_ref()
+            .and_then(ComPtr::cast::<IRunLoop>);
+        if let Some(run_loop) = run_loop.filter(|_| ON_X11 && self.window.is_open())
+            && let Some(timer) = ComWrapper::new(Messenger(Rc::downgrade(self))).to_com_ptr()
+        {
+            unsafe { run_loop.registerTimer(timer.as_ptr(), TIMER_MILLISECONDS) };
+            self.timer.replace(Some((run_loop, timer)));
+        }
+    }
+
+    fn close(self: &Rc<Self>) {
+        guarded((), || self.window.close());
+        self.update_timer();
+        self.handler.deliver(self.instance.link.take_edits());
+    }
+}
+
+impl Class for View {
+    type Interfaces = (IPlugView, IPlugViewContentScaleSupport);
+}
+
+impl View {
+    pub fn create(instance: Arc<Instance>, handler: Arc<EditHandler>) -> *mut IPlugView {
+        let sizing = Arc::new(Sizing::new(instance.params.runtime.clone()));
+        let state = Rc::new_cyclic(|state| {
+            let messenger = (!ON_X11).then(|| Messenger(state.clone()));
+            let notify = move || messenger.iter().for_each(Messenger::deliver);
+            State {
+                window: Window::new(instance.clone(), sizing, Arc::new(notify)),
+                instance,
+                handler,
+                view: Cell::new(std::ptr::null_mut()),
+                frame: RefCell::default(),
+                timer: RefCell::default(),
+            }
+        });
+        let view = ComWrapper::new(Self(state.clone())).to_com_ptr::<IPlugView>();
+        state
+            .view
+            .set(view.map_or(std::ptr::null_mut(), ComPtr::into_raw));
+        state.view.get()
+    }
+}
+
+impl Drop for View {
+    fn drop(&mut self) {
+        self.0.view.set(std::ptr::null_mut());
+        self.0.close();
+    }
+}
+
+fn rect(size: NativeSize<u32>) -> ViewRect {
+    ViewRect {
+        left: 0,
+        top: 0,
+        right: size.width as i32,
+        bottom: size.height as i32,
+    }
+}
+
+fn size_of_rect(rect: &ViewRect) -> NativeSize<u32> {
+    NativeSize {
+        width: rect.right.saturating_sub(rect.left).max(0) as u32,
+        height: rect.bottom.saturating_sub(rect.top).max(0) as u32,
+    }
+}
+
+fn answer(succeeded: bool) -> tresult {
+    if succeeded { kResultOk } else { kResultFalse }
+}
+
+// SAFETY, for both interfaces: the host passes pointers that are null or valid.
+impl IPlugViewTrait for View {
+    unsafe fn isPlatformTypeSupported(&self, kind: FIDString) -> tresult {
+        answer(!kind.is_null() && unsafe { CStr::from_ptr(kind) == CStr::from_ptr(PLATFORM) })
+    }
+
+    unsafe fn attached(&self, parent: *mut c_void, kind: FIDString) -> tresult {
+        let parent = match NonNull::new(parent) {
+            _ if unsafe { self.isPlatformTypeSupported(kind) } != kResultOk => None,
+            Some(id) if ON_X11 => Some(ParentWindowHandle::XlibWindow(id.addr().get() as _)),
+            Some(_) if cfg!(windows) => {
+                NonZeroIsize::new(parent as isize).map(ParentWindowHandle::Win32Hwnd)
+            }
+            view => view.map(ParentWindowHandle::AppKitNsView),
+        };
+        let opened = parent.is_some() && guarded(false, || self.0.window.open(parent).is_ok());
+        self.0.update_timer();
+        answer(opened)
+    }
+
+    unsafe fn removed(&self) -> tresult {
+        self.0.close();
+        kResultOk
+    }
+
+    unsafe fn setFrame(&self, frame: *mut IPlugFrame) -> tresult {
+        let frame = unsafe { ComRef::from_raw(frame) }.map(|frame| frame.to_com_ptr());
+        let _kept_for_its_timer = self.0.frame.replace(frame);
+        self.0.update_timer();
+        kResultOk
+    }
+
+    unsafe fn getSize(&self, size: *mut ViewRect) -> tresult {
+        let Some(size) = (unsafe { size.as_mut() }) else {
+            return kInvalidArgument;
+        };
+        *size = rect(self.0.window.sizing().tell_host());
+        kResultOk
+    }
+
+    unsafe fn onSize(&self, size: *mut ViewRect) -> tresult {
+        let size = unsafe { size.as_ref() }.map(size_of_rect);
+        answer(size.is_some_and(|size| guarded(false, || self.0.window.resize(size).is_ok())))
+    }
+
+    unsafe fn canResize(&self) -> tresult {
+        kResultOk
+    }
+
+    unsafe fn checkSizeConstraint(&self, wanted: *mut ViewRect) -> tresult {
+        let Some(wanted) = (unsafe { wanted.as_mut() }) else {
+            return kInvalidArgument;
+        };
+        let size = self.0.window.sizing().constrain(size_of_rect(wanted));
+        wanted.right = wanted.left.saturating_add_unsigned(size.width);
+        wanted.bottom = wanted.top.saturating_add_unsigned(size.height);
+        kResultOk
+    }
+
+    // The window gets these from the system.
+    unsafe fn onWheel(&self, _: f32) -> tresult {
+        kResultFalse
+    }
+
+    unsafe fn onKeyDown(&self, _: char16, _: i16, _: i16) -> tresult {
+        kResultFalse
+    }
+
+    unsafe fn onKeyUp(&self, _: char16, _: i16, _: i16) -> tresult {
+        kResultFalse
+    }
+
+    unsafe fn onFocus(&self, _: TBool) -> tresult {
+        kResultOk
+    }
+}
+
+impl IPlugViewContentScaleSupportTrait for View {
+    unsafe fn setContentScaleFactor(&self, scale: f32) -> tresult {
+        guarded((), || self.0.window.suggest_scale(scale.into()));
+        kResultOk
+    }
+}
