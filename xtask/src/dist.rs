@@ -64,10 +64,29 @@ pub fn run(workspace: &Workspace, features: &[&str]) -> Result<()> {
         fs::write(contents.join("completions").join(file), script)?;
     }
 
+    if cfg!(target_os = "macos") {
+        sign(&[VST3, CLAP, PACKAGE].map(|name| contents.join(name)))?;
+    }
+
     let archive = pack(staging.path(), &name)?;
     fs::rename(staging.path().join(&archive), dist.join(&archive))?;
     println!("Packed {}", dist.join(archive).display());
     Ok(())
+}
+
+/// With the Developer ID that `HOCKET_SIGNING_IDENTITY` names, fit to be notarized. Without one,
+/// the signature only lets the code run on the Mac of someone who has lifted its quarantine.
+fn sign(paths: &[PathBuf]) -> Result<()> {
+    let mut codesign = Command::new("codesign");
+    codesign.args(["--force", "--sign"]);
+    match env::var("HOCKET_SIGNING_IDENTITY")
+        .unwrap_or_default()
+        .as_str()
+    {
+        "" => codesign.arg("-"),
+        identity => codesign.args([identity, "--timestamp", "--options", "runtime"]),
+    };
+    output_of(codesign.args(paths)).map(drop)
 }
 
 /// Archives the folder `name` beside itself, and returns the archive's file name.

@@ -7,32 +7,35 @@ use anyhow::{Context, Result};
 
 use crate::workspace::{CLAP, VST3, Workspace, copy};
 
+const ADVICE: &str = if cfg!(windows) {
+    "; this needs a terminal that was opened as administrator"
+} else {
+    ""
+};
+
 pub fn run(workspace: &Workspace) -> Result<()> {
     let home = env::home_dir().context("cannot find your home folder")?;
     let folders = plugin_folders(
         env::consts::OS,
         &home,
-        env::var_os("LOCALAPPDATA").map(PathBuf::from),
+        env::var_os("COMMONPROGRAMFILES").map(PathBuf::from),
     );
     workspace.bundle(&["--release", "--lib"])?;
     for (name, folder) in [VST3, CLAP].into_iter().zip(folders) {
         let destination = folder.join(name);
         replace(&workspace.bundled(name), &destination)
-            .with_context(|| format!("cannot install {}", destination.display()))?;
+            .with_context(|| format!("cannot install {}{ADVICE}", destination.display()))?;
         println!("Installed {}", destination.display());
     }
     println!("Rescan plugins in your DAW to find Hocket.");
     Ok(())
 }
 
-/// The user's own VST3 and CLAP folders, as each format defines them. They need no administrator.
-fn plugin_folders(os: &str, home: &Path, local_app_data: Option<PathBuf>) -> [PathBuf; 2] {
+/// The VST3 and CLAP folders that every host scans. On Windows the user's own are not among them.
+fn plugin_folders(os: &str, home: &Path, common_files: Option<PathBuf>) -> [PathBuf; 2] {
     let parent = match os {
         "macos" => home.join("Library/Audio/Plug-Ins"),
-        "windows" => local_app_data
-            .unwrap_or(home.join("AppData").join("Local"))
-            .join("Programs")
-            .join("Common"),
+        "windows" => common_files.unwrap_or(r"C:\Program Files\Common Files".into()),
         _ => return [home.join(".vst3"), home.join(".clap")],
     };
     [parent.join("VST3"), parent.join("CLAP")]
@@ -67,8 +70,9 @@ mod tests {
 
     #[test]
     fn each_platform_has_its_standard_folders() {
-        let folders =
-            |os, local: Option<&str>| plugin_folders(os, Path::new("me"), local.map(PathBuf::from));
+        let folders = |os, common: Option<&str>| {
+            plugin_folders(os, Path::new("me"), common.map(PathBuf::from))
+        };
         assert_eq!(
             folders("linux", None),
             ["me/.vst3", "me/.clap"].map(PathBuf::from)
@@ -78,12 +82,12 @@ mod tests {
             Path::new("me/Library/Audio/Plug-Ins/VST3")
         );
         assert_eq!(
-            folders("windows", Some("local"))[1],
-            Path::new("local/Programs/Common/CLAP")
+            folders("windows", Some("common"))[1],
+            Path::new("common/CLAP")
         );
         assert_eq!(
             folders("windows", None)[0],
-            Path::new("me/AppData/Local/Programs/Common/VST3")
+            Path::new(r"C:\Program Files\Common Files").join("VST3")
         );
     }
 

@@ -46,7 +46,20 @@ impl Workspace {
     /// `options` are those of `cargo build`.
     pub fn bundle(&self, options: &[&str]) -> Result<()> {
         build(options)?;
-        nice_plug_xtask::bundle(&self.target, PACKAGE, &owned(options), false)
+        nice_plug_xtask::bundle(&self.target, PACKAGE, &owned(options), false)?;
+        self.remove_bundled_program()
+    }
+
+    /// The bundler takes the command line for a standalone plugin, and puts it among the bundles.
+    pub fn remove_bundled_program(&self) -> Result<()> {
+        for path in ["Hocket", "Hocket.exe", "Hocket.app"].map(|name| self.bundled(name)) {
+            if path.is_dir() {
+                fs::remove_dir_all(path)?;
+            } else if path.exists() {
+                fs::remove_file(path)?;
+            }
+        }
+        Ok(())
     }
 
     pub fn bundled(&self, name: &str) -> PathBuf {

@@ -72,6 +72,8 @@ fn bundles_installs_and_packs_from_inside_another_project() {
 
     xtask(&checkout, &["bundle", "hocket", "--release"]);
     assert!(checkout.join("target/bundled").join(&vst3).is_file());
+    let bundles = fs::read_dir(checkout.join("target/bundled")).unwrap();
+    assert_eq!(bundles.count(), 2);
 
     for _first_then_over_itself in 0..2 {
         xtask(&checkout, &["install"]);
