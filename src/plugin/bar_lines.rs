@@ -56,7 +56,7 @@ pub struct BarLines {
     first_count: f64,
     /// The last position, and its bar.
     last: Option<(f64, Bar)>,
-    /// Bars that were seen to begin, one for each stretch of one meter, for finding a jump's bar.
+    /// The first bar that was seen to begin in each stretch of one meter, for finding a jump's bar.
     known: ArrayVec<Bar, 64>,
 }
 
@@ -89,7 +89,7 @@ impl BarLines {
             bar.line = match step.filter(|(_, old)| !is_new(old)) {
                 Some((_, old)) => old.line,
                 None => crossing
-                    .and_then(|(before, old)| line_between(before, position, &old, meter))
+                    .and_then(|(before, old)| line_between(before, position, &old, &bar))
                     .unwrap_or_else(|| self.recall(position, &bar)),
             };
         }
@@ -125,10 +125,14 @@ impl BarLines {
             line: 0.0,
             ..*bar
         };
-        let distance = |known: &Bar| (known.line - position).abs();
+        // The last stretch to have begun, or failing that the next.
+        let order = |known: &Bar| {
+            let ahead = known.line - position;
+            (ahead > ROUNDING, ahead.abs().to_bits())
+        };
         let nearest = (self.known.iter().chain([&first]))
-            .filter_map(|known| Some((distance(known), known.extend_to(position, bar)?)))
-            .min_by(|a, b| a.0.total_cmp(&b.0));
+            .filter_map(|known| Some((order(known), known.extend_to(position, bar)?)))
+            .min_by_key(|(order, _)| *order);
         let beat = 1.0 / f64::from(bar.meter.unit);
         match nearest {
             Some((_, line)) => line,
@@ -139,11 +143,18 @@ impl BarLines {
     }
 
     fn remember(&mut self, bar: Bar) {
-        self.known.retain(|known| {
+        let is_same_stretch = |known: &Bar| {
             let line = known.extend_to(bar.line, &bar);
-            let is_same_stretch = line.is_some_and(|line| (line - bar.line).abs() < ROUNDING);
-            !is_same_stretch && (known.reported.is_none() || known.reported != bar.reported)
+            line.is_some_and(|line| (line - bar.line).abs() < ROUNDING)
+        };
+        // One that says otherwise of this bar is from before an edit to the song.
+        let is_outdated = |known: &Bar| known.reported.is_some() && known.reported == bar.reported;
+        self.known.retain(|known| {
+            !is_outdated(known) && (known.line < bar.line || !is_same_stretch(known))
         });
+        if self.known.iter().any(is_same_stretch) {
+            return;
+        }
         if self.known.is_full() {
             self.known.remove(0);
         }
@@ -152,10 +163,10 @@ impl BarLines {
 }
 
 /// Where the bar after `old` began: on time if that is possible, or else on the plainest beat.
-fn line_between(before: f64, position: f64, old: &Bar, meter: Meter) -> Option<f64> {
+fn line_between(before: f64, position: f64, old: &Bar, new: &Bar) -> Option<f64> {
     let beats = [4.0, 8.0, 16.0, 32.0].map(|unit| ((before - ROUNDING) * unit).ceil() / unit);
-    // A new meter off the bar line is an edit to the song, not a new bar.
-    let beats = beats.into_iter().filter(|_| old.meter == meter);
+    // A new meter within one bar is an edit to the song.
+    let beats = beats.into_iter().filter(|_| old.reported != new.reported);
     let mut lines = [old.line_from(before)].into_iter().chain(beats);
     lines.find(|line| *line <= position + ROUNDING)
 }
@@ -260,7 +271,10 @@ mod tests {
     fn an_unknown_host_that_counts_bars_is_found_out() {
         for beats in [2, 3, 5, 6, 7] {
             let song = Song::new(&[(2, 4, 4), (8, beats, 4)]);
-            assert_eq!(song.wrong_bars(&mut BarLines::default(), 0.0, COUNTED), [0; 0]);
+            assert_eq!(
+                song.wrong_bars(&mut BarLines::default(), 0.0, COUNTED),
+                [0; 0]
+            );
         }
     }
 
@@ -286,7 +300,11 @@ mod tests {
         let mut finder = BarLines::default();
         song.wrong_bars(&mut finder, 0.0, COUNTED);
         for from in [0.3, 2.0, 3.1, 4.9, 6.0, 8.6, 10.2] {
-            assert_eq!(song.wrong_bars(&mut finder, from, COUNTED), [0; 0], "{from}");
+            assert_eq!(
+                song.wrong_bars(&mut finder, from, COUNTED),
+                [0; 0],
+                "{from}"
+            );
         }
     }
 }

@@ -20,6 +20,8 @@ mod song_player;
 mod sound_worker;
 mod sounds;
 mod standby;
+#[cfg(test)]
+mod tests;
 mod worker;
 
 use std::path::PathBuf;
@@ -53,6 +55,8 @@ use worker::Worker;
 
 /// How long loading a state may keep the host waiting. The work goes on afterwards.
 const LOAD_PATIENCE: Duration = Duration::from_secs(10);
+/// And how much longer for the clips on standby, one of which may run away.
+const STANDBY_PATIENCE: Duration = Duration::from_millis(100);
 
 /// Dropping it stops its workers and waits for them.
 pub struct Runtime {
@@ -136,6 +140,7 @@ impl Runtime {
         self.shared.monitor.set_choice(controls::choice(values));
         self.shared.replace(document, unreadable);
         self.wait_until_settled(LOAD_PATIENCE);
+        self.wait_for_standby(STANDBY_PATIENCE);
         if let Some(program) = controls::program(values) {
             self.shared.sounds.lock().preload(Part::program(program));
         }
@@ -164,6 +169,12 @@ impl Runtime {
 
     pub fn wait_until_settled(&self, patience: Duration) {
         worker::wait_until(patience, || self.is_settled());
+    }
+
+    fn wait_for_standby(&self, patience: Duration) {
+        let finished = &self.shared.score_desk.finished;
+        let revision = self.shared.revision();
+        worker::wait_until(patience, || finished.load(Ordering::Acquire) >= revision);
     }
 
     pub fn score_status(&self) -> Arc<ScoreStatus> {

@@ -302,7 +302,7 @@ impl Job for ScoreWorker {
             Step::Preparing
         } else if self.prepare_standby() {
             self.send_clips();
-            Step::Preparing
+            Step::Busy
         } else if self.outbox.sweep() || self.follower.is_following() {
             Step::Sweeping
         } else {

@@ -19,6 +19,8 @@ pub struct Desk {
     pub answered: AtomicU64,
     /// The newest revision for which the work done ahead of need is finished too.
     pub settled: AtomicU64,
+    /// The newest revision for which no work is left.
+    pub finished: AtomicU64,
 }
 
 impl Desk {
@@ -69,7 +71,7 @@ impl Worker {
         match &spawned {
             Ok(handle) => drop(desk.thread.set(handle.thread().clone())),
             // With no thread to be had, nobody must wait for one.
-            Err(_) => [&desk.answered, &desk.settled]
+            Err(_) => [&desk.answered, &desk.settled, &desk.finished]
                 .iter()
                 .for_each(|revision| revision.store(u64::MAX, Ordering::Release)),
         }
@@ -96,6 +98,9 @@ fn work(mut job: impl Job, shared: &Shared, desk: &Desk) {
         desk.answered.store(revision, Ordering::Release);
         if !matches!(step, Step::Preparing) {
             desk.settled.store(revision, Ordering::Release);
+        }
+        if !matches!(step, Step::Preparing | Step::Busy) {
+            desk.finished.store(revision, Ordering::Release);
         }
         // A step may have parked for a lock of its own, and so used up a wake meant for this loop.
         if shared.revision() != revision || shared.is_quitting() {

@@ -70,31 +70,6 @@ fn clip_and_seed_change_at_the_bar_line_and_transpose_at_once() {
 }
 
 #[test]
-fn in_real_time_a_change_of_clip_or_seed_on_a_bar_line_is_on_time() {
-    let score = "drums = times 2 (perc Claves hn)\n\
-                 tune = instrument Oboe (note hn (80 + seed) :+: note hn 82)\n\
-                 main = note wn (60 + seed)";
-    let clips = [
-        (BAR, "Clip", "2"),
-        (2 * BAR, "Clip", "1"),
-        (3 * BAR, "Clip", "Main"),
-    ];
-    let seeds = [(BAR, "Seed", "1"), (2 * BAR, "Seed", "0")];
-    for changes in [&clips[..], &seeds] {
-        let mut live = Host::with(json!({"score": score}));
-        let mut bounce = Host::offline(json!({"score": score}));
-        for host in [&mut live, &mut bounce] {
-            for (frame, name, text) in changes {
-                host.set(*frame, name, text);
-            }
-            host.run_to(4 * BAR, 8000);
-        }
-        assert_eq!(live.sent, bounce.sent);
-        assert!(live.starts()[1].0 == BAR && live.starts()[1].1 != 60);
-    }
-}
-
-#[test]
 fn a_module_that_appears_beside_a_followed_file_is_found() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("song.hs");

@@ -1,7 +1,7 @@
 //! The plugin and its window in small hosts, in a process where threads can be counted.
 //!
 //! The ignored tests need an X server, `xdotool` and `setxkbmap`:
-//! `xvfb-run -s "-screen 0 2560x1700x24" cargo test --test window -- --ignored --test-threads 1`
+//! `xvfb-run -s "-noreset -screen 0 2560x1700x24" cargo test --test window -- --ignored --test-threads 1`
 #![cfg(target_os = "linux")]
 
 mod clap_host;

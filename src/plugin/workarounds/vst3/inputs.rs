@@ -15,6 +15,9 @@ use super::handler::ParameterIds;
 use crate::limits::{MAX_BLOCK_EVENTS, MAX_EXPRESSIVE_NOTES};
 use crate::plugin::events::HostEvent;
 
+/// A share each for points of automation, last values, events and note endings.
+pub const MAX_INPUTS: usize = 4 * MAX_BLOCK_EVENTS;
+
 #[derive(Clone, Copy)]
 pub enum Input {
     /// Its place, and its value from 0 to 1.
@@ -44,7 +47,7 @@ impl Inputs {
     pub fn new(ids: ParameterIds) -> Self {
         Self {
             ids,
-            list: Vec::with_capacity(2 * MAX_BLOCK_EVENTS),
+            list: Vec::with_capacity(MAX_INPUTS),
             started: VecDeque::with_capacity(MAX_EXPRESSIVE_NOTES),
             last_frame: 0,
         }
@@ -84,9 +87,9 @@ impl Inputs {
         (offset.max(0) as u32).min(self.last_frame)
     }
 
-    /// When room runs short, it is kept for what must not be lost: last values and note endings.
-    fn push(&mut self, frame: u32, input: Input, is_final: bool) {
-        if self.list.len() < self.list.capacity() / if is_final { 1 } else { 2 } {
+    /// Takes it while fewer than so many shares are full, so that a flood of one kind loses none of the next.
+    fn push(&mut self, frame: u32, input: Input, shares: usize) {
+        if self.list.len() < shares * MAX_BLOCK_EVENTS {
             self.list.push((frame, self.list.len(), input));
         }
     }
@@ -109,7 +112,7 @@ impl Inputs {
                 }
                 (None, None) => return,
             };
-            self.push(timing, input, index + 1 == count);
+            self.push(timing, input, if index + 1 < count { 1 } else { 2 });
         }
     }
 
@@ -161,7 +164,7 @@ impl Inputs {
         };
         if let Some(event) = translated {
             let ends = matches!(event, NoteEvent::NoteOff { .. });
-            self.push(timing, Input::Event(event), ends);
+            self.push(timing, Input::Event(event), 3 + usize::from(ends));
         }
     }
 
@@ -188,7 +191,11 @@ impl Inputs {
         let tuning = note.express(timing, TUNING, 0.5);
         let tuning = tuning.filter(|_| note.semitones != 0.0);
         for event in [start].into_iter().chain(tuning) {
-            self.push(timing, Input::Event(event), on.velocity <= 0.0);
+            self.push(
+                timing,
+                Input::Event(event),
+                3 + usize::from(on.velocity <= 0.0),
+            );
         }
     }
 }

@@ -15,9 +15,8 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
 use nice_plug::wrapper::vst3::vst3::Steinberg::{kResultFalse, kResultOk, tresult};
 
 use super::handler::ParameterIds;
-use super::inputs::{Input, Inputs};
+use super::inputs::{Input, Inputs, MAX_INPUTS};
 use super::outputs::{Outputs, Switches, send_note};
-use crate::limits::MAX_BLOCK_EVENTS;
 use crate::plugin::events::HostEvent;
 use crate::plugin::instance::Instance;
 
@@ -44,7 +43,7 @@ impl Process {
             instance,
             setup: None,
             inputs: Inputs::new(ids),
-            events: Vec::with_capacity(2 * MAX_BLOCK_EVENTS),
+            events: Vec::with_capacity(MAX_INPUTS),
             stand_in: Vec::new(),
             marks_blocks: false,
         }
