@@ -63,7 +63,8 @@ fn render(font: Option<&str>, threads: usize) -> Duration {
             threads,
             ..Bounce::new(evaluation.clone(), Material::Score)
         };
-        let (path, start) = (folder.path().join(format!("{run}.wav")), Instant::now());
+        let path = folder.path().join(format!("{run}.wav"));
+        let start = Instant::now();
         let written = bounce.write(&path, &mut Report::default(), |_| {});
         written.unwrap_or_else(|error| panic!("{error}"));
         start.elapsed()
@@ -101,7 +102,8 @@ fn main() {
     let mut waits: Vec<Duration> = (0..EDITS)
         .map(|edit| {
             runtime.wait_until_settled(Duration::MAX);
-            let (text, old) = (score(edit), runtime.score_status().clip.generation);
+            let text = score(edit);
+            let old = runtime.score_status().clip.generation;
             let start = Instant::now();
             runtime.edit(|document| document.score = text);
             while runtime.score_status().clip.generation == old {
@@ -118,7 +120,8 @@ fn main() {
         waits[EDITS - 1]
     );
 
-    let (mut left, mut right) = ([0.0; 512], [0.0; 512]);
+    let mut left = [0.0; 512];
+    let mut right = [0.0; 512];
     let block = Block {
         transport: Some(Transport {
             playing: false,
@@ -127,7 +130,8 @@ fn main() {
         values: &Values::default(),
         events: &[],
     };
-    let (start, blocks) = (Instant::now(), 56_250);
+    let start = Instant::now();
+    let blocks = 56_250;
     for _ in 0..blocks {
         processor.process(&block, &mut [[&mut left, &mut right]]);
     }

@@ -63,7 +63,9 @@ impl chaos::Chaos {
         host.block(64);
         host.clock.playing = false;
         host.block(64);
-        (host.audio, host.sent, host.clock.playing) = (vec![Vec::new()], Vec::new(), true);
+        host.audio = vec![Vec::new()];
+        host.sent = Vec::new();
+        host.clock.playing = true;
         // The workers free what the audio thread has let go of once a second.
         std::thread::sleep(std::time::Duration::from_millis(1500));
     }

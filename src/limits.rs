@@ -177,7 +177,8 @@ row says otherwise. This page is generated from `src/limits.rs`.
 
     #[test]
     fn the_manual_lists_every_limit() {
-        let (mut page, mut meaning) = (INTRODUCTION.to_owned(), String::new());
+        let mut page = INTRODUCTION.to_owned();
+        let mut meaning = String::new();
         for line in include_str!("limits.rs").lines() {
             if let Some(heading) = line.strip_prefix("// ") {
                 page += &format!("\n## {heading}\n\n| What | Limit |\n| --- | --- |\n");

@@ -144,7 +144,8 @@ pub fn apply_sound(preset: &mut Preset, options: &SoundOptions) -> Result<(), Fa
             arguments::Quality::Standard => Quality::Standard,
             arguments::Quality::Best => Quality::Best,
         };
-        (document.settings.quality, document.settings.bounce_quality) = (quality, quality);
+        document.settings.quality = quality;
+        document.settings.bounce_quality = quality;
     }
     if let Some(voices) = options.voices {
         document.settings.voices = voices.into();

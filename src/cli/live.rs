@@ -73,8 +73,8 @@ pub fn play(arguments: &Play) -> Result<(), Failure> {
         .default_output_device()
         .ok_or("there is no sound card")?;
     let supported = device.default_output_config().map_err(no_sound)?;
-    let (format, config): (SampleFormat, StreamConfig) =
-        (supported.sample_format(), supported.into());
+    let format: SampleFormat = supported.sample_format();
+    let config: StreamConfig = supported.into();
     let rate = f64::from(config.sample_rate);
     processor.activate(Activation::for_host(rate as f32, false));
     let finished = Arc::new(AtomicBool::new(false));
@@ -178,7 +178,8 @@ impl Output {
     }
 
     fn fill<T: SizedSample + FromSample<f32>>(&mut self, data: &mut [T]) {
-        let (mut left, mut right) = ([0.0; BLOCK_FRAMES], [0.0; BLOCK_FRAMES]);
+        let mut left = [0.0; BLOCK_FRAMES];
+        let mut right = [0.0; BLOCK_FRAMES];
         let mut device_frames = data.chunks_exact_mut(self.channels.max(1));
         while device_frames.len() > 0 {
             let most = device_frames.len().min(BLOCK_FRAMES);

@@ -222,7 +222,8 @@ impl HostEvents {
 }
 
 fn outgoing(cue: &Cue, timing: u32) -> HostEvent {
-    let (channel, key) = (Channel::Number(cue.note.channel), Key::Number(cue.note.key));
+    let channel = Channel::Number(cue.note.channel);
+    let key = Key::Number(cue.note.key);
     let voice_id = VoiceID::ID(cue.id as i32 & i32::MAX);
     if cue.starts {
         let velocity = f32::from(cue.note.velocity) / 127.0;

@@ -97,9 +97,11 @@ impl HocketParams {
 
 fn host_param(spec: Spec, default: f32) -> HostParam {
     let (min, max) = spec.range.clone().into_inner();
-    let (writer, reader) = (spec.clone(), spec.clone());
+    let writer = spec.clone();
+    let reader = spec.clone();
     if spec.is_stepped() {
-        let (min, max) = (min as i32, max as i32);
+        let min = min as i32;
+        let max = max as i32;
         let param = IntParam::new(spec.name, default as i32, IntRange::Linear { min, max })
             .with_value_to_string(Arc::new(move |value| writer.text(value as f32)))
             .with_string_to_value(Arc::new(move |text| Some(reader.parse(text)? as i32)));

@@ -210,7 +210,8 @@ impl Evaluation {
 
 fn excerpt(piece: &Piece, range: &Range<Time>) -> Result<Performance, Diagnostic> {
     let mut stream = piece.notes_from(&range.start)?;
-    let (mut notes, mut reached): (Vec<Note>, Time) = (Vec::new(), range.start.clone());
+    let mut notes: Vec<Note> = Vec::new();
+    let mut reached: Time = range.start.clone();
     // A bar at a time, since each call has a budget of its own.
     while reached < range.end && stream.length().is_none() {
         reached = (&reached + &Time::ONE).min(range.end.clone());

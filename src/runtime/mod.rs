@@ -198,7 +198,9 @@ impl Runtime {
 
     /// Presses a key of a part at this velocity, or with `None` lifts it.
     pub fn audition(&self, part: Part, key: u8, velocity: Option<f32>) {
-        let (id, params, seed) = (None, [0.0; NOTE_PARAMS], key.into());
+        let id = None;
+        let params = [0.0; NOTE_PARAMS];
+        let seed = key.into();
         self.act(match velocity {
             Some(velocity) => Action::NoteOn {
                 part,

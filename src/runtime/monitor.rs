@@ -197,7 +197,8 @@ impl Monitor {
 
     pub(super) fn demand(&self) -> Demand {
         Demand(self.spots.each_ref().map(|spot| {
-            let (bar, phase) = (spot.bar.load(Relaxed), spot.phase.load(Relaxed));
+            let bar = spot.bar.load(Relaxed);
+            let phase = spot.phase.load(Relaxed);
             let repeat = (bar > 0.0).then_some(BarGrid { bar, phase });
             spot.present
                 .load(Relaxed)

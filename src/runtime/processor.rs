@@ -101,7 +101,8 @@ impl Processor {
         let mut engine = Engine::new(config, self.shared.sounds.lock().setup());
         engine.set_offline(activation.offline);
         self.shared.monitor.set_rate(activation.rate);
-        (self.engine, self.activation) = (Some(engine), activation);
+        self.engine = Some(engine);
+        self.activation = activation;
         self.reset();
     }
 

@@ -128,7 +128,8 @@ impl Clip {
         repeat: Option<BarGrid>,
     ) -> impl Iterator<Item = u64> + use<> {
         let pass = self.pass_at(elapsed - LOOK_BACK, repeat);
-        let (from, to) = (elapsed - LOOK_BACK - pass.start, elapsed + ahead);
+        let from = elapsed - LOOK_BACK - pass.start;
+        let to = elapsed + ahead;
         let this_pass = from as u64..=(to.min(pass.end) - pass.start) as u64;
         this_pass.chain(0..(to - pass.end).ceil() as u64)
     }

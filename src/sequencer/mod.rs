@@ -174,7 +174,8 @@ impl Sequencer {
             return;
         }
         self.playhead.begin_block(transport, rate, frames);
-        let (mut frame, mut keys) = (0, keys.iter().peekable());
+        let mut frame = 0;
+        let mut keys = keys.iter().peekable();
         while frame < frames {
             let stretch = self.playhead.advance(frame);
             frame = stretch.end_frame;
@@ -247,7 +248,8 @@ impl Sequencer {
                 return;
             };
             self.notes.cut_endless(takeover + 0.5 * stretch.per_frame);
-            (self.clip, self.takeover) = (clip, None);
+            self.clip = clip;
+            self.takeover = None;
         }
         self.play_runs(until, stretch, transport, settings);
     }

@@ -120,7 +120,8 @@ impl Notes {
     }
 
     pub fn end_those_due(&mut self, stretch: &Stretch) {
-        let (cues, closing) = (&mut self.cues, stretch.closing());
+        let cues = &mut self.cues;
+        let closing = stretch.closing();
         self.sounding.retain(|note| {
             let due = note.end_clock < closing && note.earliest_end_frame < stretch.end_frame;
             if due {

@@ -139,7 +139,8 @@ impl Playhead {
         self.wrapped &= self
             .timeline_origin
             .is_some_and(|origin| self.clock - origin < transport.position - SLIP);
-        (self.per_frame, self.block_frames) = (per_frame, frames);
+        self.per_frame = per_frame;
+        self.block_frames = frames;
     }
 
     /// The stretch from `first_frame` to the end of the block or of the host's loop.

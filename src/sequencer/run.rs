@@ -84,13 +84,12 @@ impl Run {
     }
 
     fn start_notes(&self, until: f64, stage: &Stage, notes: &mut Notes) -> Option<()> {
-        let (mut from, to) = (
-            (self.done_until - self.origin).max(0.0),
-            until - self.origin,
-        );
+        let mut from = (self.done_until - self.origin).max(0.0);
+        let to = until - self.origin;
         while from < to {
             let pass = stage.clip.pass_at(from, stage.repeat);
-            let (first, last) = (from - pass.start, to.min(pass.end) - pass.start);
+            let first = from - pass.start;
+            let last = to.min(pass.end) - pass.start;
             let top = self.origin + pass.start;
             for number in first as u64..last.ceil() as u64 {
                 let page = stage.clip.page(number)?;

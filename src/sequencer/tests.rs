@@ -140,7 +140,8 @@ fn a_clip_repeats_over_whole_bars_of_the_hosts_meter() {
 fn repeats_follow_the_bar_lines_after_a_meter_change() {
     let mut rig = Rig::new(clip(0, 0.5, &[(0.0, 0.25, 60)]));
     rig.run_to(2 * WHOLE, 480);
-    (rig.transport.meter, rig.transport.bar_line) = (Meter { beats: 3, unit: 4 }, 2.0);
+    rig.transport.meter = Meter { beats: 3, unit: 4 };
+    rig.transport.bar_line = 2.0;
     rig.run_to(4 * WHOLE, 480);
     let frames: Vec<u64> = rig.cues(true).iter().map(|cue| cue.0).collect();
     assert_eq!(frames, [0, 1920, 3840, 5280, 6720]);
@@ -181,7 +182,8 @@ fn starting_inside_a_note_sounds_it_unless_it_is_a_drum_hit() {
 fn a_host_loop_that_ends_in_mid_block_neither_doubles_nor_loses() {
     for block in [1, 100, 480, 959, 960, 961, 4000] {
         let mut rig = Rig::new(quarters(0, 60));
-        (rig.transport.position, rig.transport.cycle) = (0.25, Some((0.25, 0.75)));
+        rig.transport.position = 0.25;
+        rig.transport.cycle = Some((0.25, 0.75));
         rig.run_to(4 * WHOLE, block);
         let wanted: Vec<_> = (0..16).map(|n| (n * 480, 61 + n as u8 % 2)).collect();
         assert_eq!(rig.cues(true), wanted, "blocks of {block}");
@@ -193,7 +195,8 @@ fn a_tempo_change_that_the_host_reports_late_neither_doubles_nor_loses() {
     for (bpm, reported) in [(60.0, 0.2), (240.0, 0.45)] {
         let mut rig = Rig::new(quarters(0, 60));
         rig.block(500);
-        (rig.transport.bpm, rig.transport.position) = (bpm, reported);
+        rig.transport.bpm = bpm;
+        rig.transport.position = reported;
         while rig.transport.position < 0.9 {
             rig.block(100);
         }
@@ -272,7 +275,8 @@ fn a_page_that_comes_late_is_joined_without_doubling_held_notes() {
 #[test]
 fn keys_launch_transposed_layer_and_stop_when_lifted() {
     let mut rig = Rig::new(quarters(0, 60));
-    (rig.settings.mode, rig.transport.playing) = (Mode::Keys, false);
+    rig.settings.mode = Mode::Keys;
+    rig.transport.playing = false;
     rig.press(10, 60);
     rig.press(100, 67);
     rig.keys.push((
@@ -298,7 +302,8 @@ fn keys_wait_for_the_beat_or_bar() {
         (Launch::NextBar, 500, 1920),
     ] {
         let mut rig = Rig::new(quarters(0, 60));
-        (rig.settings.mode, rig.settings.launch) = (Mode::Keys, launch);
+        rig.settings.mode = Mode::Keys;
+        rig.settings.launch = launch;
         rig.press(pressed, 62);
         rig.block(2000);
         assert_eq!(rig.cues(true)[0], (launched, 62));

@@ -54,7 +54,8 @@ impl Chaos {
         if self.random.u32(0..calm) == 0 {
             self.upset();
         }
-        let (host, random) = (&mut self.host, &mut self.random);
+        let host = &mut self.host;
+        let random = &mut self.random;
         let frames = match random.u8(0..4) {
             0 => random.usize(0..4),
             1 => random.usize(0..=LARGEST_BLOCK),
@@ -63,7 +64,8 @@ impl Chaos {
         let frame = host.frame + random.u64(0..=frames as u64);
         match random.u8(0..24) {
             0..3 => {
-                let (channel, key) = (random.u8(0..16), random.u8(0..128));
+                let channel = random.u8(0..16);
+                let key = random.u8(0..128);
                 host.at(frame, Input::Midi([0x90 | channel, key, random.u8(1..128)]));
                 host.at(
                     frame + random.u64(0..48_000),
@@ -91,7 +93,8 @@ impl Chaos {
     }
 
     fn upset(&mut self) {
-        let (host, random) = (&mut self.host, &mut self.random);
+        let host = &mut self.host;
+        let random = &mut self.random;
         let soon = host.frame + random.u64(0..512);
         match random.u8(0..12) {
             0 => host.clock.playing = random.u8(0..4) > 0,

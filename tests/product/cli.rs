@@ -291,7 +291,8 @@ fn an_interrupted_render_leaves_the_folder_as_it_was() {
     use std::os::unix::process::ExitStatusExt;
 
     for (signal, threads) in [(2, "1"), (15, "2")] {
-        let (home, folder) = (folder_with(&[]), folder_with(&[("out.flac", b"old")]));
+        let home = folder_with(&[]);
+        let folder = folder_with(&[("out.flac", b"old")]);
         let files = || std::fs::read_dir(folder.path()).unwrap().count();
         let words = ["render", "groove", "--bars", "3000", "-o", "out.flac"];
         let mut render = command(folder.path(), &words)

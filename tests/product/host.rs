@@ -148,7 +148,8 @@ impl Host {
     }
 
     pub fn save(&mut self) -> Value {
-        let (handle, mut bytes) = (self.instance.plugin_handle(), Vec::new());
+        let handle = self.instance.plugin_handle();
+        let mut bytes = Vec::new();
         handle
             .get_extension::<PluginState>()
             .unwrap()
@@ -170,7 +171,8 @@ impl Host {
 
     /// Leaves the parameters as they are.
     pub fn load_document(&mut self, document: &Value) {
-        let (mut state, mut document) = (self.save(), document.clone());
+        let mut state = self.save();
+        let mut document = document.clone();
         document["format"] = json!(1);
         state["fields"]["document"] = json!(document.to_string());
         self.load(&state);
@@ -250,7 +252,8 @@ impl Host {
             }));
         let processor = self.processor.as_mut().unwrap();
         assert_no_alloc::assert_no_alloc(|| {
-            let (events, mut sent) = (events.as_input(), sent.as_output());
+            let events = events.as_input();
+            let mut sent = sent.as_output();
             processor.process(
                 &InputAudioBuffers::empty(),
                 &mut outputs,
@@ -293,7 +296,8 @@ impl Host {
             .inputs
             .partition_point(|(frame, _)| *frame < self.frame + u64::from(frames));
         let mut inputs = self.inputs.drain(..due).peekable();
-        let (mut anchor, mut since) = (self.clock.position, 0.0);
+        let mut anchor = self.clock.position;
+        let mut since = 0.0;
         for time in 0..frames {
             while let Some((_, input)) =
                 inputs.next_if(|(frame, _)| *frame <= self.frame + u64::from(time))
@@ -308,7 +312,8 @@ impl Host {
                 }
                 if matches!(input, Input::Jump(_) | Input::Tempo(_)) {
                     events.push(&self.clock.event(time));
-                    (anchor, since) = (self.clock.position, 0.0);
+                    anchor = self.clock.position;
+                    since = 0.0;
                 }
             }
             let step = if self.clock.playing {
@@ -323,7 +328,8 @@ impl Host {
                 |end: f64| before < end - step / 2.0 && self.clock.position >= end - step / 2.0;
             if let Some((start, end)) = self.clock.cycle.filter(|(_, end)| reached(*end)) {
                 self.clock.position -= end - start;
-                (anchor, since) = (self.clock.position, 0.0);
+                anchor = self.clock.position;
+                since = 0.0;
                 if self.clock.reports_wraps && time + 1 < frames {
                     events.push(&self.clock.event(time + 1));
                 }

@@ -11,10 +11,8 @@ const BAR: u64 = 4 * BEAT;
 #[test]
 fn a_followed_file_takes_over_at_the_bar_line_and_a_broken_one_does_not() {
     let folder = tempfile::tempdir().unwrap();
-    let (file, sibling) = (
-        folder.path().join("Étude 1.hs"),
-        folder.path().join("Bass.hs"),
-    );
+    let file = folder.path().join("Étude 1.hs");
+    let sibling = folder.path().join("Bass.hs");
     std::fs::write(&file, "main = note (3/2) 40 :+: hnr").unwrap();
     let mut host = Host::offline(json!({"score_file": file}));
     host.run_to(BEAT, 512);

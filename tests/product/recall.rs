@@ -50,10 +50,8 @@ fn a_moved_font_is_found_by_its_content_in_a_folder_used_before() {
     std::fs::write(&old, &bytes).unwrap();
     let state = Host::with(json!({"soundfont": {"path": old}})).save();
 
-    let (new, impostor) = (
-        folder.path().join("moved/renamed.sf2"),
-        folder.path().join("other"),
-    );
+    let new = folder.path().join("moved/renamed.sf2");
+    let impostor = folder.path().join("other");
     std::fs::create_dir(folder.path().join("moved")).unwrap();
     std::fs::create_dir(&impostor).unwrap();
     probe_font(&impostor);
@@ -126,7 +124,8 @@ fn ids_never_change() {
                transpose program launch panic macro1 macro2 macro3 macro4 macro5 macro6 macro7 macro8";
     let names = "Gain,Cutoff,Resonance,Filter Env,Attack,Decay,Sustain,Release,Mode,Clip,Loop,Seed,\
                  Transpose,Program,Launch,Panic,Macro 1,Macro 2,Macro 3,Macro 4,Macro 5,Macro 6,Macro 7,Macro 8";
-    let (parameters, state) = (host.parameters(), host.save());
+    let parameters = host.parameters();
+    let state = host.save();
     for (id, name) in ids.split(' ').zip(names.split(',')) {
         // The number that hosts store automation under.
         let hash = id.bytes().fold(0u32, |hash, byte| {

@@ -48,11 +48,14 @@ fn nonsense_in_the_transport_plays_nothing_wrong() {
         (1e300, (65_535, 1), 2.0),
         (120.0, (1, 256), 4e9),
     ] {
-        (host.clock.bpm, host.clock.meter, host.clock.position) = (bpm, meter, position);
+        host.clock.bpm = bpm;
+        host.clock.meter = meter;
+        host.clock.position = position;
         host.clock.cycle = Some((3.0, 3.0));
         host.block(512);
     }
-    (host.clock.bpm, host.clock.playing) = (120.0, false);
+    host.clock.bpm = 120.0;
+    host.clock.playing = false;
     host.block(512);
     assert_all_notes_ended(&host.sent);
 }

@@ -33,11 +33,14 @@ pub fn level_db(audio: &[f32]) -> f64 {
 }
 
 pub fn tone_db(audio: &[f32], hz: f64) -> f64 {
-    let (mut real, mut imaginary, count) = (0.0, 0.0, audio.len() as f64);
+    let mut real = 0.0;
+    let mut imaginary = 0.0;
+    let count = audio.len() as f64;
     for (frame, sample) in audio.iter().enumerate() {
         let windowed = f64::from(*sample) * (1.0 - (TAU * frame as f64 / count).cos());
         let (sin, cos) = (TAU * hz * frame as f64 / RATE).sin_cos();
-        (real, imaginary) = (real + windowed * cos, imaginary + windowed * sin);
+        real = real + windowed * cos;
+        imaginary = imaginary + windowed * sin;
     }
     20.0 * (2.0 * real.hypot(imaginary) / count + 1e-10).log10()
 }

@@ -33,7 +33,8 @@ fn a_note_starts_on_its_sample() {
         host.run_to(3000, 512);
         host.audio.remove(0)
     };
-    let (early, late) = (play(0), play(777));
+    let early = play(0);
+    let late = play(777);
     assert!(level_db(&early[..200]) > -50.0);
     assert!(late[..777].iter().all(|sample| *sample == 0.0));
     assert_eq!(early[..2000], late[777..2777]);

@@ -35,7 +35,8 @@ fn loops_that_end_in_mid_block_keep_their_downbeat() {
         (8192, false),
     ] {
         let mut host = Host::with(json!({"score": CLIMB}));
-        (host.clock.position, host.clock.cycle) = (1.0, Some((1.0, 3.0)));
+        host.clock.position = 1.0;
+        host.clock.cycle = Some((1.0, 3.0));
         host.clock.reports_wraps = reports_wraps;
         // Automation makes the framework slice the blocks, before and after each wrap.
         for frame in (0..10 * BEAT).step_by(331) {
@@ -96,7 +97,8 @@ fn real_time_equals_a_bounce_and_the_command_line() {
             "soundfont": font.map(|path| json!({"path": path})),
             "settings": {"quality": "best"},
         });
-        let (mut live, mut bounce) = (Host::with(document.clone()), Host::offline(document));
+        let mut live = Host::with(document.clone());
+        let mut bounce = Host::offline(document);
         live.run_to(2 * BEAT, 61);
         bounce.run_to(2 * BEAT, 2048);
         assert!(live.audio == bounce.audio, "{font:?}");

@@ -49,7 +49,8 @@ fn replace(source: &Path, destination: &Path) -> Result<()> {
     let staging = tempfile::Builder::new()
         .prefix(".hocket-")
         .tempdir_in(folder)?;
-    let (new, old) = (staging.path().join("new"), staging.path().join("old"));
+    let new = staging.path().join("new");
+    let old = staging.path().join("old");
     copy(source, &new)?;
 
     let replacing = destination.symlink_metadata().is_ok();
@@ -94,10 +95,8 @@ mod tests {
     #[test]
     fn an_old_copy_is_replaced_whole_or_not_at_all() -> Result<()> {
         let scratch = tempfile::tempdir()?;
-        let (source, installed) = (
-            scratch.path().join("built"),
-            scratch.path().join("plugins").join(VST3),
-        );
+        let source = scratch.path().join("built");
+        let installed = scratch.path().join("plugins").join(VST3);
         fs::create_dir_all(&installed)?;
         fs::write(installed.join("stale"), "old")?;
         assert!(replace(&source, &installed).is_err());
