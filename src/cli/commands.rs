@@ -9,7 +9,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::{Arguments, Format, Render, ScoreOptions, SoundOptions};
 use super::input::{self, Input};
-use super::{Failure, interrupt, say};
+use super::interrupt;
+use super::report::{Failure, say};
 use crate::files::{self, SampleFormat};
 use crate::midi::{self, ExportOptions, Song};
 use crate::music::{Length, Meter, Performance};

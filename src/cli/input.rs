@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::arguments::{self, ScoreOptions, SoundOptions};
-use super::{Failure, say};
+use super::report::{Failure, say};
 use crate::document::folders::has_extension;
 use crate::document::{FontReference, PRESET_EXTENSION, Parameter, Preset, Quality};
 use crate::files;

@@ -10,7 +10,7 @@ use cpal::{Device, ErrorKind, FromSample, SampleFormat, SizedSample, Stream, Str
 
 use super::arguments::{Gui, Play, ScoreOptions};
 use super::input::{self, Input};
-use super::{Failure, say};
+use super::report::{Failure, say};
 use crate::document::{Parameter, Preset, Values};
 use crate::runtime::{Activation, Block, FontStatus, Processor, Runtime, ScoreStatus, SongPlayer};
 use crate::sequencer::Transport;

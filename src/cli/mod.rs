@@ -6,15 +6,15 @@ mod input;
 mod interrupt;
 #[cfg(feature = "standalone")]
 mod live;
+mod report;
 
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind;
 use std::process::ExitCode;
 
 use clap::Parser;
 
 use arguments::{Arguments, Command};
-
-type Failure = Box<dyn std::error::Error>;
+use report::say;
 
 pub fn run() -> ExitCode {
     let result = match Arguments::parse().command {
@@ -58,12 +58,4 @@ pub fn run() -> ExitCode {
 
 fn is_broken_pipe(error: &std::io::Error) -> bool {
     error.kind() == ErrorKind::BrokenPipe
-}
-
-/// Writes to standard error. Unlike `eprintln!`, it does not panic when that is closed.
-fn say(text: impl std::fmt::Display) {
-    let text = text.to_string();
-    if !text.is_empty() {
-        let _ = writeln!(std::io::stderr(), "{}", text.trim_end());
-    }
 }

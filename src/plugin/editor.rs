@@ -11,7 +11,7 @@ use parking_lot::Mutex;
 
 use super::instance::Instance;
 use super::link::Edit;
-use super::window::{Notify, Sizing, Window, WindowError};
+use super::window::{EditorWindow, Notify, Sizing, WindowError};
 
 pub struct FrameworkEditor {
     instance: Arc<Instance>,
@@ -52,7 +52,7 @@ impl Editor for FrameworkEditor {
             }
         };
         let window = Opened {
-            window: Window::new(self.instance.clone(), self.sizing.clone(), notify),
+            window: EditorWindow::new(self.instance.clone(), self.sizing.clone(), notify),
             instance: self.instance.clone(),
             context,
             callbacks,
@@ -91,7 +91,7 @@ fn deliver_edits(instance: &Instance, context: &GuiContext) {
 }
 
 pub struct Opened {
-    window: Window,
+    window: EditorWindow,
     instance: Arc<Instance>,
     context: GuiContext,
     callbacks: Option<Mutex<Box<dyn HostCallbacks>>>,

@@ -6,6 +6,7 @@ mod clip;
 mod notes;
 mod playhead;
 mod run;
+mod settings;
 #[cfg(test)]
 mod tests;
 
@@ -14,52 +15,16 @@ use std::sync::Arc;
 pub use clip::{BarGrid, Choice, Clip, ClipNote};
 pub use notes::{Cue, MAX_CUES};
 pub use playhead::Transport;
+pub use settings::{Launch, Mode, Settings};
 
 use crate::limits::MAX_LAUNCHED_KEYS;
-use notes::Notes;
+use notes::SoundingNotes;
 use playhead::{Playhead, Stretch};
-use run::{Run, Stage};
+use run::{Run, RunContext};
+use settings::TIMELINE;
 
 /// The timeline's run, then one for each held key.
 pub const RUNS: usize = 1 + MAX_LAUNCHED_KEYS;
-const TIMELINE: usize = 0;
-
-/// What starts the clip.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Mode {
-    #[default]
-    Timeline,
-    Keys,
-    Off,
-}
-
-/// When a key launches the clip.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Launch {
-    #[default]
-    AtOnce,
-    NextBeat,
-    NextBar,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Settings {
-    pub mode: Mode,
-    pub launch: Launch,
-    pub looping: bool,
-    pub transpose: i32,
-    pub choice: Choice,
-    /// The position at which the timeline stops starting notes and cuts the endless ones.
-    pub last_position: Option<f64>,
-}
-
-impl Settings {
-    /// The bar lines on which the run in this slot repeats. A key's bars count from its launch.
-    pub fn repeat(&self, slot: usize, grid: BarGrid) -> Option<BarGrid> {
-        let phase = if slot == TIMELINE { grid.phase } else { 0.0 };
-        self.looping.then_some(BarGrid { phase, ..grid })
-    }
-}
 
 /// A key going down or up. `None` stands for all the keys of the channel.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -79,7 +44,7 @@ pub struct Sequencer {
     runs: [Option<Run>; RUNS],
     /// Where beats count from while the host is stopped: the first key's launch.
     free_origin: f64,
-    notes: Notes,
+    notes: SoundingNotes,
     mode: Mode,
 }
 
@@ -92,7 +57,7 @@ impl Sequencer {
             playhead: Playhead::default(),
             runs: [None; RUNS],
             free_origin: 0.0,
-            notes: Notes::new(),
+            notes: SoundingNotes::new(),
             mode: Mode::default(),
         }
     }
@@ -263,14 +228,14 @@ impl Sequencer {
     ) {
         for (slot, run) in self.runs.iter_mut().enumerate() {
             let Some(run) = run else { continue };
-            let stage = Stage {
+            let context = RunContext {
                 clip: &self.clip,
                 stretch,
                 repeat: settings.repeat(slot, transport.grid()),
                 settings,
                 slot,
             };
-            run.play(until, &stage, &mut self.notes);
+            run.play(until, &context, &mut self.notes);
         }
     }
 

@@ -29,14 +29,14 @@ struct Sounding {
 }
 
 #[derive(Debug)]
-pub(super) struct Notes {
+pub(super) struct SoundingNotes {
     sounding: Vec<Sounding>,
     cues: Vec<Cue>,
     next_id: u64,
     started_in_block: usize,
 }
 
-impl Notes {
+impl SoundingNotes {
     pub fn new() -> Self {
         Self {
             sounding: Vec::with_capacity(MAX_SEQUENCED_NOTES),

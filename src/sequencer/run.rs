@@ -1,6 +1,6 @@
 //! One playing of a clip: the timeline's, or the one that a held key launched.
 
-use super::notes::Notes;
+use super::notes::SoundingNotes;
 use super::playhead::{SLIP, Stretch};
 use super::{BarGrid, Clip, ClipNote, Settings};
 
@@ -23,7 +23,7 @@ pub(super) struct Run {
 }
 
 /// What a run needs to know to play its part of a stretch.
-pub(super) struct Stage<'a> {
+pub(super) struct RunContext<'a> {
     pub clip: &'a Clip,
     pub stretch: &'a Stretch,
     pub repeat: Option<BarGrid>,
@@ -44,63 +44,68 @@ impl Run {
     }
 
     /// Starts the notes due before `until`. Where a page is missing it stops, and joins in later.
-    pub fn play(&mut self, until: f64, stage: &Stage, notes: &mut Notes) {
+    pub fn play(&mut self, until: f64, context: &RunContext, notes: &mut SoundingNotes) {
         let until = until.min(self.stop);
         if self.joining {
-            self.done_until = self.done_until.max(stage.stretch.opening());
+            self.done_until = self.done_until.max(context.stretch.opening());
         }
         if until <= self.done_until {
             return;
         }
-        let played = self.join(stage, notes).and_then(|()| {
+        let played = self.join(context, notes).and_then(|()| {
             self.joining = false;
-            self.start_notes(until, stage, notes)
+            self.start_notes(until, context, notes)
         });
         self.joining = played.is_none();
         self.done_until = until;
     }
 
-    fn join(&self, stage: &Stage, notes: &mut Notes) -> Option<()> {
+    fn join(&self, context: &RunContext, notes: &mut SoundingNotes) -> Option<()> {
         let elapsed = self.done_until - self.origin;
         if !self.joining || elapsed <= 0.0 {
             return Some(());
         }
-        let top = stage.clip.pass_at(elapsed, stage.repeat).start;
+        let top = context.clip.pass_at(elapsed, context.repeat).start;
         let now = elapsed - top;
         let newest = notes.next_id();
-        for note in stage.clip.page(now as u64)? {
+        for note in context.clip.page(now as u64)? {
             let stale = note.percussion && now - note.start > LATEST_HIT;
             if note.start >= now || note.end <= now + SLIP || stale {
                 continue;
             }
-            if let Some(note) = self.as_played(note, stage)
-                && !notes.holds(&note, stage.slot, self.done_until + SLIP, newest)
+            if let Some(note) = self.as_played(note, context)
+                && !notes.holds(&note, context.slot, self.done_until + SLIP, newest)
             {
-                let frame = stage.stretch.frame_of(self.done_until);
-                notes.start(note, stage.slot, frame, self.origin + top + note.end);
+                let frame = context.stretch.frame_of(self.done_until);
+                notes.start(note, context.slot, frame, self.origin + top + note.end);
             }
         }
         Some(())
     }
 
-    fn start_notes(&self, until: f64, stage: &Stage, notes: &mut Notes) -> Option<()> {
+    fn start_notes(
+        &self,
+        until: f64,
+        context: &RunContext,
+        notes: &mut SoundingNotes,
+    ) -> Option<()> {
         let mut from = (self.done_until - self.origin).max(0.0);
         let to = until - self.origin;
         while from < to {
-            let pass = stage.clip.pass_at(from, stage.repeat);
+            let pass = context.clip.pass_at(from, context.repeat);
             let first = from - pass.start;
             let last = to.min(pass.end) - pass.start;
             let top = self.origin + pass.start;
             for number in first as u64..last.ceil() as u64 {
-                let page = stage.clip.page(number)?;
+                let page = context.clip.page(number)?;
                 let earliest = first.max(number as f64);
                 let due = page
                     .iter()
                     .skip(page.partition_point(|note| note.start < earliest));
                 for note in due.take_while(|note| note.start < last) {
-                    if let Some(note) = self.as_played(note, stage) {
-                        let frame = stage.stretch.frame_of(top + note.start);
-                        notes.start(note, stage.slot, frame, top + note.end);
+                    if let Some(note) = self.as_played(note, context) {
+                        let frame = context.stretch.frame_of(top + note.start);
+                        notes.start(note, context.slot, frame, top + note.end);
                     }
                 }
             }
@@ -110,12 +115,12 @@ impl Run {
     }
 
     /// `None` for a note transposed off the keyboard.
-    fn as_played(&self, note: &ClipNote, stage: &Stage) -> Option<ClipNote> {
+    fn as_played(&self, note: &ClipNote, context: &RunContext) -> Option<ClipNote> {
         let from_middle_c = self.held_key.map_or(0, |(_, key)| i32::from(key) - 60);
         let shift = if note.percussion {
             0
         } else {
-            stage.settings.transpose + from_middle_c
+            context.settings.transpose + from_middle_c
         };
         let key = u8::try_from(i32::from(note.key) + shift).ok()?;
         let velocity = (f32::from(note.velocity) * self.velocity).round().max(1.0) as u8;

@@ -8,7 +8,7 @@ use crate::testing::seeded;
 const RATE: f64 = 960.0;
 const WHOLE: u64 = 1920;
 
-/// Notes are a start, an end and a key.
+/// SoundingNotes are a start, an end and a key.
 fn clip(generation: u64, length: f64, notes: &[(f64, f64, u8)]) -> Clip {
     let page = |number: u64| {
         let sounding = notes

@@ -15,11 +15,11 @@ use baseview::{
 use egui::{CursorIcon, OutputCommand, Pos2, Rect, Vec2, ViewportCommand, ViewportId, vec2};
 use keyboard_types::{Code, KeyState, KeyboardEvent};
 
-use super::input::Input;
+use super::input::EguiInput;
 use super::keys;
+use super::platform::Platform;
 use super::renderer::Renderer;
 use super::sizing::Sizing;
-use super::system::System;
 use crate::editor::WantedKeys;
 use crate::plugin::instance::Instance;
 
@@ -29,7 +29,7 @@ const TICK: Duration = Duration::from_millis(15);
 pub type Notify = Arc<dyn Fn() + Send + Sync>;
 
 /// What the host's main thread and the window's have in common.
-pub struct Shared {
+pub struct WindowLink {
     instance: Arc<Instance>,
     notify: Notify,
     pub sizing: Arc<Sizing>,
@@ -37,7 +37,7 @@ pub struct Shared {
     pub closing: AtomicBool,
 }
 
-impl Shared {
+impl WindowLink {
     pub fn new(instance: Arc<Instance>, sizing: Arc<Sizing>, notify: Notify) -> Self {
         Self {
             instance,
@@ -51,7 +51,7 @@ impl Shared {
 
 pub struct Handler {
     window: WindowContext,
-    shared: Arc<Shared>,
+    shared: Arc<WindowLink>,
     /// Which opening of the editor this is, since a host may open a window before it drops the last.
     opening: u64,
     is_embedded: bool,
@@ -62,14 +62,14 @@ pub struct Handler {
     /// Whether the host may have to hear of a new size.
     size_changed: Cell<bool>,
     /// The system calls back in from some of the calls made to it. Then this is taken, and it must wait.
-    state: RefCell<State>,
+    state: RefCell<Gui>,
 }
 
-struct State {
+struct Gui {
     egui: egui::Context,
     renderer: Renderer,
-    input: Input,
-    system: System,
+    input: EguiInput,
+    platform: Platform,
     clipboard: Option<Clipboard>,
     wanted_keys: WantedKeys,
     /// A key's release goes where its press went.
@@ -82,16 +82,16 @@ struct State {
 impl Handler {
     pub fn new(
         window: WindowContext,
-        shared: Arc<Shared>,
+        shared: Arc<WindowLink>,
         is_embedded: bool,
     ) -> Result<Self, HandlerError> {
         let renderer = Renderer::new(&window)?;
         let egui = egui::Context::default();
         egui.options_mut(|options| options.zoom_factor = shared.sizing.opening_zoom());
         let timer = window.create_timer(TICK)?;
-        let state = State {
-            input: Input::new(renderer.longest_texture_side()),
-            system: System::new(&window)?,
+        let state = Gui {
+            input: EguiInput::new(renderer.longest_texture_side()),
+            platform: Platform::new(&window)?,
             egui,
             renderer,
             clipboard: None,
@@ -115,7 +115,7 @@ impl Handler {
     }
 
     /// A panic would abort a host whose own thread this is.
-    fn with_state<T>(&self, work: impl FnOnce(&mut State) -> T) -> Option<T> {
+    fn with_state<T>(&self, work: impl FnOnce(&mut Gui) -> T) -> Option<T> {
         let mut state = self.state.try_borrow_mut().ok()?;
         catch_unwind(AssertUnwindSafe(|| work(&mut state))).ok()
     }
@@ -128,12 +128,12 @@ impl Handler {
         self.shared.visible.load(Ordering::Relaxed) && self.next_frame.get() <= Instant::now()
     }
 
-    fn pixels_per_point(&self, state: &State) -> f32 {
+    fn pixels_per_point(&self, state: &Gui) -> f32 {
         self.window.scale_factor() as f32 * state.egui.zoom_factor()
     }
 
     /// One pass of the editor over the input so far.
-    fn update(&self, state: &mut State) {
+    fn update(&self, state: &mut Gui) {
         let size = self.window.size();
         self.shared.sizing.set_scale(size.scale_factor);
         let pixels = vec2(size.physical.width as f32, size.physical.height as f32);
@@ -163,7 +163,7 @@ impl Handler {
                 OutputCommand::CopyImage(_) => {}
             }
         }
-        let cursor = match state.system.is_dragging() {
+        let cursor = match state.platform.is_dragging() {
             true => MouseCursor::Copy,
             false => cursor(output.platform_output.cursor_icon),
         };
@@ -173,7 +173,7 @@ impl Handler {
     }
 
     /// The corner has been dragged, or a new zoom needs room for as many points as before.
-    fn follow_size(&self, state: &mut State, points: Vec2, commands: &[ViewportCommand]) {
+    fn follow_size(&self, state: &mut Gui, points: Vec2, commands: &[ViewportCommand]) {
         let zoom = state.egui.zoom_factor();
         let dragged = commands.iter().find_map(|command| match command {
             ViewportCommand::InnerSize(size) => Some(*size),
@@ -188,7 +188,7 @@ impl Handler {
         }
     }
 
-    fn key(&self, state: &mut State, event: KeyboardEvent) -> EventStatus {
+    fn key(&self, state: &mut Gui, event: KeyboardEvent) -> EventStatus {
         state.input.set_focused(true);
         state.input.set_modifiers(keys::modifiers_after(&event));
         // A click or a key just before may have changed which keys the editor wants.
@@ -196,7 +196,7 @@ impl Handler {
             self.update(state);
         }
         let is_typing = state.wanted_keys == WantedKeys::All;
-        let event = state.system.read_key(event, is_typing);
+        let event = state.platform.read_key(event, is_typing);
         let modifiers = keys::modifiers_after(&event);
         state.input.set_modifiers(modifiers);
         let was_held = state.held_by_host.contains(&event.code);
@@ -213,7 +213,7 @@ impl Handler {
         if event.state == KeyState::Down {
             state.held_by_host.push(event.code);
         }
-        state.system.forward_key(&event);
+        state.platform.forward_key(&event);
         EventStatus::Ignored
     }
 
@@ -222,7 +222,7 @@ impl Handler {
         if let Some(file) = link.take_dragged_file()
             && self.with_state(|state| state.input.begin_drag_out(&file)) == Some(true)
         {
-            self.with_state(|state| state.system.drag_out(&self.window, &file));
+            self.with_state(|state| state.platform.drag_out(&self.window, &file));
         }
         if !self.is_embedded
             && let Some(size) = self.shared.sizing.take_wish()
@@ -235,7 +235,7 @@ impl Handler {
     }
 }
 
-impl State {
+impl Gui {
     fn clipboard(&mut self) -> Option<&mut Clipboard> {
         self.clipboard = self.clipboard.take().or_else(|| Clipboard::new().ok());
         self.clipboard.as_mut()
@@ -272,7 +272,7 @@ impl WindowHandler for Handler {
     }
 
     fn on_timer(&self, _: &TimerHandle) {
-        self.with_state(|state| state.system.tick());
+        self.with_state(|state| state.platform.tick());
         // On X11 baseview would wait for a notice from the server, and asks for no more once one is lost.
         if self.is_frame_due() && cfg!(target_os = "linux") {
             let _ = self.draw();

@@ -24,7 +24,7 @@ impl DroppedFile for Dropped {
     }
 }
 
-pub struct Input {
+pub struct EguiInput {
     raw: RawInput,
     modifiers: Modifiers,
     pointer: Pos2,
@@ -33,7 +33,7 @@ pub struct Input {
     dragged_out: Option<PathBuf>,
 }
 
-impl Input {
+impl EguiInput {
     pub fn new(longest_texture_side: usize) -> Self {
         Self {
             raw: RawInput {

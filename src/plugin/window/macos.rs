@@ -39,12 +39,12 @@ pub fn scale() -> Option<f64> {
     None
 }
 
-pub struct System {
+pub struct Platform {
     /// The layout's record of a dead key that waits for the next one.
     dead_keys: Option<u32>,
 }
 
-impl System {
+impl Platform {
     pub fn new(_: &WindowContext) -> Result<Self, HandlerError> {
         Ok(Self { dead_keys: None })
     }

@@ -12,7 +12,7 @@ mod sizing;
 #[cfg_attr(target_os = "linux", path = "x11/mod.rs")]
 #[cfg_attr(windows, path = "windows.rs")]
 #[cfg_attr(target_os = "macos", path = "macos.rs")]
-mod system;
+mod platform;
 #[cfg(not(target_os = "linux"))]
 mod system_drag;
 
@@ -34,7 +34,7 @@ pub use sizing::Sizing;
 
 use super::instance::Instance;
 use crate::runtime::wait_until;
-use handler::{Handler, Shared};
+use handler::{Handler, WindowLink};
 
 /// How long closing waits for the window's thread, on X11.
 const CLOSING_PATIENCE: Duration = Duration::from_secs(10);
@@ -50,18 +50,18 @@ impl From<baseview::Error> for WindowError {
 }
 
 /// Used only on the host's main thread. Any method may be called from within another, by the host.
-pub struct Window {
-    shared: Arc<Shared>,
+pub struct EditorWindow {
+    shared: Arc<WindowLink>,
     native: RefCell<Option<Rc<baseview::Window>>>,
     /// The window's size when the host was last brought up to date.
     agreed: Cell<Option<NativeSize<u32>>>,
 }
 
-impl Window {
+impl EditorWindow {
     /// `notify` is called from the window's thread when it has edits or a size for the host.
     pub fn new(instance: Arc<Instance>, sizing: Arc<Sizing>, notify: Notify) -> Self {
         Self {
-            shared: Arc::new(Shared::new(instance, sizing, notify)),
+            shared: Arc::new(WindowLink::new(instance, sizing, notify)),
             native: RefCell::default(),
             agreed: Cell::default(),
         }

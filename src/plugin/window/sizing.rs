@@ -5,7 +5,7 @@ use std::sync::Arc;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize, Size};
 use parking_lot::Mutex;
 
-use super::system;
+use super::platform;
 use crate::editor;
 use crate::runtime::Runtime;
 
@@ -14,11 +14,11 @@ const LONGEST_SIDE: u32 = 16_384;
 
 pub struct Sizing {
     runtime: Arc<Runtime>,
-    state: Mutex<State>,
+    state: Mutex<Sizes>,
 }
 
 #[derive(Default)]
-struct State {
+struct Sizes {
     /// The system's scale, under the user's own zoom.
     scale: Option<f64>,
     suggested_scale: Option<f64>,
@@ -40,7 +40,7 @@ impl Sizing {
 
     pub fn scale(&self) -> f64 {
         let mut state = self.state.lock();
-        state.scale = state.scale.or_else(system::scale);
+        state.scale = state.scale.or_else(platform::scale);
         state.scale.or(state.suggested_scale).unwrap_or(1.0)
     }
 
@@ -126,6 +126,6 @@ impl Sizing {
 
     /// The next window starts from the saved size, and may be on another screen.
     pub(super) fn forget(&self) {
-        *self.state.lock() = State::default();
+        *self.state.lock() = Sizes::default();
     }
 }

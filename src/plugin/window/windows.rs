@@ -7,7 +7,7 @@ use baseview::{HandlerError, WindowContext};
 use keyboard_types::{Code, Key, KeyState, KeyboardEvent, Modifiers, NamedKey};
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 use windows_sys::Win32::Foundation::HWND;
-use windows_sys::Win32::UI::Input::KeyboardAndMouse::{
+use windows_sys::Win32::UI::EguiInput::KeyboardAndMouse::{
     GetKeyboardState, MAPVK_VK_TO_VSC, MAPVK_VSC_TO_VK, MapVirtualKeyW, ToUnicode, VK_F1, VK_INSERT,
 };
 use windows_sys::Win32::UI::WindowsAndMessaging::{GetParent, PostMessageW, WM_KEYDOWN, WM_KEYUP};
@@ -17,11 +17,11 @@ pub fn scale() -> Option<f64> {
     None
 }
 
-pub struct System {
+pub struct Platform {
     window: HWND,
 }
 
-impl System {
+impl Platform {
     pub fn new(window: &WindowContext) -> Result<Self, HandlerError> {
         match window.window_handle()?.as_raw() {
             RawWindowHandle::Win32(handle) => Ok(Self {

@@ -39,7 +39,7 @@ x11rb::atom_manager! {
 type Outcome<T> = Result<T, ReplyOrIdError>;
 
 #[derive(Clone, Copy)]
-struct Target {
+struct DropTarget {
     window: Window,
     /// The window that takes its messages.
     proxy: Window,
@@ -57,7 +57,7 @@ pub struct Drag {
     /// An unseen window that stands for this end.
     source: Window,
     uri_list: String,
-    target: Option<Target>,
+    target: Option<DropTarget>,
     dropped: Option<Instant>,
     is_finished: bool,
 }
@@ -146,7 +146,10 @@ impl Drag {
     }
 
     /// The outermost one that takes drops, and its version of the protocol. None over the editor itself.
-    fn window_under_pointer(&self, connection: &XCBConnection) -> Outcome<Option<(Target, u32)>> {
+    fn window_under_pointer(
+        &self,
+        connection: &XCBConnection,
+    ) -> Outcome<Option<(DropTarget, u32)>> {
         let property = |window: Window, name: Atom| -> Option<u32> {
             let request = connection.get_property(false, window, name, AtomEnum::ANY, 0, 1);
             request.ok()?.reply().ok()?.value32()?.next()
@@ -160,7 +163,7 @@ impl Drag {
             }
             found = found.or_else(|| {
                 let proxy = property(window, self.atoms.XdndProxy).unwrap_or(window);
-                let target = Target {
+                let target = DropTarget {
                     window,
                     proxy,
                     accepts: false,

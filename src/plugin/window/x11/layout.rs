@@ -14,7 +14,7 @@ use super::compose::Compose;
 const PAUSE_MILLISECONDS: u32 = 500;
 
 // SAFETY, throughout: each object is used between its making and its release, on one thread.
-pub struct Layout {
+pub struct KeyboardLayout {
     xkb: &'static XkbCommon,
     x11: &'static XkbCommonX11,
     context: NonNull<xkb_context>,
@@ -24,7 +24,7 @@ pub struct Layout {
     compose: Option<Option<Compose>>,
 }
 
-impl Layout {
+impl KeyboardLayout {
     pub fn new(connection: &XCBConnection) -> Option<Self> {
         let xkb = xkbcommon_option()?;
         let x11 = xkbcommon_x11_option()?;
@@ -131,7 +131,7 @@ fn named(symbol: u32) -> Option<NamedKey> {
     })
 }
 
-impl Drop for Layout {
+impl Drop for KeyboardLayout {
     fn drop(&mut self) {
         self.unload();
         self.compose = None;

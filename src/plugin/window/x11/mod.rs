@@ -19,7 +19,7 @@ use x11rb::wrapper::ConnectionExt as _;
 use x11rb::xcb_ffi::{XCBConnection, load_libxcb};
 
 use drag::Drag;
-use layout::Layout;
+use layout::KeyboardLayout;
 
 /// The bit of an event's type that says that a program sent it, not the server.
 const SENT: u8 = 0x80;
@@ -33,10 +33,10 @@ pub fn scale() -> Option<f64> {
     Some(f64::from(dpi) / 96.0).filter(|scale| *scale > 0.0)
 }
 
-pub struct System {
+pub struct Platform {
     connection: XCBConnection,
     window: Window,
-    layout: Option<Layout>,
+    layout: Option<KeyboardLayout>,
     /// The server's own copies of the key events that baseview is about to report, which leaves out
     /// the key's number and some of the modifiers.
     keys: VecDeque<KeyPressEvent>,
@@ -44,7 +44,7 @@ pub struct System {
     drag: Option<Drag>,
 }
 
-impl System {
+impl Platform {
     pub fn new(window: &WindowContext) -> Result<Self, HandlerError> {
         let RawWindowHandle::Xlib(handle) = window.window_handle()?.as_raw() else {
             return Err(std::io::Error::other("this is no X11 window").into());
@@ -56,7 +56,7 @@ impl System {
             .change_window_attributes(window, &ChangeWindowAttributesAux::new().event_mask(keys))?
             .check()?;
         Ok(Self {
-            layout: Layout::new(&connection),
+            layout: KeyboardLayout::new(&connection),
             connection,
             window,
             keys: VecDeque::new(),
@@ -144,7 +144,7 @@ impl System {
     }
 }
 
-impl Drop for System {
+impl Drop for Platform {
     fn drop(&mut self) {
         self.end_drag();
     }

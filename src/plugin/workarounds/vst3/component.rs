@@ -13,8 +13,8 @@ use parking_lot::Mutex;
 
 use super::handler::{EditHandler, ParameterIds};
 use super::outputs::Switches;
-use super::process::Process;
-use super::view::View;
+use super::process::AudioProcessor;
+use super::view::PlugView;
 use crate::engine::MAX_OUTPUTS;
 use crate::plugin::export::Hocket;
 use crate::plugin::instance::Instance;
@@ -31,7 +31,7 @@ pub struct Component {
     handler: Arc<EditHandler>,
     switches: Switches,
     /// The audio thread only ever tries this lock.
-    process: Mutex<Process>,
+    process: Mutex<AudioProcessor>,
     is_processing: AtomicBool,
     ids: ParameterIds,
 }
@@ -61,7 +61,7 @@ impl Component {
             framework: ManuallyDrop::new(framework),
             handler: Arc::new(EditHandler::new(ids)),
             switches: Switches::default(),
-            process: Mutex::new(Process::new(hocket.instance.clone(), ids)),
+            process: Mutex::new(AudioProcessor::new(hocket.instance.clone(), ids)),
             is_processing: AtomicBool::new(false),
             instance: hocket.instance,
             ids,
@@ -246,7 +246,7 @@ impl IEditControllerTrait for Component {
 
     unsafe fn createView(&self, _: FIDString) -> *mut IPlugView {
         guarded(std::ptr::null_mut(), || {
-            View::create(self.instance.clone(), self.handler.clone())
+            PlugView::create(self.instance.clone(), self.handler.clone())
         })
     }
 }

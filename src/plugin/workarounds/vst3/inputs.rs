@@ -19,7 +19,7 @@ use crate::plugin::events::HostEvent;
 pub const MAX_INPUTS: usize = 4 * MAX_BLOCK_EVENTS;
 
 #[derive(Clone, Copy)]
-pub enum Input {
+pub enum BlockInput {
     /// Its place, and its value from 0 to 1.
     Parameter(usize, f32),
     Event(HostEvent),
@@ -27,23 +27,23 @@ pub enum Input {
 
 /// An expression names its note by ID alone.
 #[derive(Clone, Copy)]
-struct Started {
+struct StartedNote {
     id: i32,
     channel: Channel,
     key: Key,
     semitones: f32,
 }
 
-pub struct Inputs {
+pub struct BlockInputs {
     ids: ParameterIds,
     /// Each with its frame, and its place in the host's order.
-    list: Vec<(u32, usize, Input)>,
+    list: Vec<(u32, usize, BlockInput)>,
     /// The latest first.
-    started: VecDeque<Started>,
+    started: VecDeque<StartedNote>,
     last_frame: u32,
 }
 
-impl Inputs {
+impl BlockInputs {
     pub fn new(ids: ParameterIds) -> Self {
         Self {
             ids,
@@ -58,7 +58,7 @@ impl Inputs {
     /// # Safety
     ///
     /// The pointers in `data` must be null or valid.
-    pub unsafe fn read(&mut self, data: &ProcessData) -> impl Iterator<Item = (u32, Input)> {
+    pub unsafe fn read(&mut self, data: &ProcessData) -> impl Iterator<Item = (u32, BlockInput)> {
         self.list.clear();
         self.last_frame = data.numSamples.max(1) as u32 - 1;
         // SAFETY: the caller vouches for the lists, and zeros are a valid event.
@@ -88,7 +88,7 @@ impl Inputs {
     }
 
     /// Takes it while fewer than so many shares are full, so that a flood of one kind loses none of the next.
-    fn push(&mut self, frame: u32, input: Input, shares: usize) {
+    fn push(&mut self, frame: u32, input: BlockInput, shares: usize) {
         if self.list.len() < shares * MAX_BLOCK_EVENTS {
             self.list.push((frame, self.list.len(), input));
         }
@@ -106,9 +106,9 @@ impl Inputs {
             let timing = self.frame(offset);
             let value = value as f32;
             let input = match (self.ids.place(id), self.ids.midi_control(id)) {
-                (Some(place), _) => Input::Parameter(place, value),
+                (Some(place), _) => BlockInput::Parameter(place, value),
                 (None, Some((channel, number))) => {
-                    Input::Event(midi_control(timing, channel, number, value))
+                    BlockInput::Event(midi_control(timing, channel, number, value))
                 }
                 (None, None) => return,
             };
@@ -164,12 +164,12 @@ impl Inputs {
         };
         if let Some(event) = translated {
             let ends = matches!(event, NoteEvent::NoteOff { .. });
-            self.push(timing, Input::Event(event), 3 + usize::from(ends));
+            self.push(timing, BlockInput::Event(event), 3 + usize::from(ends));
         }
     }
 
     fn start_note(&mut self, timing: u32, on: NoteOnEvent) {
-        let note = Started {
+        let note = StartedNote {
             id: on.noteId,
             channel: channel(on.channel),
             key: key(on.pitch),
@@ -193,7 +193,7 @@ impl Inputs {
         for event in [start].into_iter().chain(tuning) {
             self.push(
                 timing,
-                Input::Event(event),
+                BlockInput::Event(event),
                 3 + usize::from(on.velocity <= 0.0),
             );
         }
@@ -205,7 +205,7 @@ const PAN: NoteExpressionTypeID = 1;
 const TUNING: NoteExpressionTypeID = 2;
 const BRIGHTNESS: NoteExpressionTypeID = 5;
 
-impl Started {
+impl StartedNote {
     /// `value` is from 0 to 1. A tuning adds to the one that the note began with.
     #[rustfmt::skip]
     fn express(&self, timing: u32, kind: NoteExpressionTypeID, value: f32) -> Option<HostEvent> {

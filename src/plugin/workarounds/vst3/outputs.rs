@@ -38,9 +38,9 @@ impl Switches {
 }
 
 /// The buffers of one block.
-pub struct Outputs([Option<[*mut f32; 2]>; MAX_OUTPUTS]);
+pub struct BlockOutputs([Option<[*mut f32; 2]>; MAX_OUTPUTS]);
 
-impl Outputs {
+impl BlockOutputs {
     /// Silences every buffer that is given. `None` if there is none, as when only parameters change.
     ///
     /// # Safety

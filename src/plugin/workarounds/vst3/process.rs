@@ -15,8 +15,8 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
 use nice_plug::wrapper::vst3::vst3::Steinberg::{kResultFalse, kResultOk, tresult};
 
 use super::handler::ParameterIds;
-use super::inputs::{Input, Inputs, MAX_INPUTS};
-use super::outputs::{Outputs, Switches, send_note};
+use super::inputs::{BlockInput, BlockInputs, MAX_INPUTS};
+use super::outputs::{BlockOutputs, Switches, send_note};
 use crate::plugin::events::HostEvent;
 use crate::plugin::instance::Instance;
 
@@ -25,10 +25,10 @@ const OFFLINE: i32 = ProcessModes_::kOffline as i32;
 #[allow(clippy::unnecessary_cast, reason = "the SDK's enums differ by system")]
 const SINGLE_PRECISION: i32 = SymbolicSampleSizes_::kSample32 as i32;
 
-pub struct Process {
+pub struct AudioProcessor {
     instance: Arc<Instance>,
     setup: Option<ProcessSetup>,
-    inputs: Inputs,
+    inputs: BlockInputs,
     /// Those of the slice being gathered.
     events: Vec<HostEvent>,
     /// For the main output, in a host that takes only others.
@@ -37,12 +37,12 @@ pub struct Process {
     marks_blocks: bool,
 }
 
-impl Process {
+impl AudioProcessor {
     pub fn new(instance: Arc<Instance>, ids: ParameterIds) -> Self {
         Self {
             instance,
             setup: None,
-            inputs: Inputs::new(ids),
+            inputs: BlockInputs::new(ids),
             events: Vec::with_capacity(MAX_INPUTS),
             stand_in: Vec::new(),
             marks_blocks: false,
@@ -80,19 +80,23 @@ impl Process {
         let sent = unsafe { ComRef::from_raw(data.outputEvents) };
         let mut inputs = unsafe { self.inputs.read(data) }.peekable();
         let mut outputs = (data.symbolicSampleSize == SINGLE_PRECISION)
-            .then(|| unsafe { Outputs::of(data, in_use, &mut self.stand_in) })
+            .then(|| unsafe { BlockOutputs::of(data, in_use, &mut self.stand_in) })
             .flatten();
 
         let mut offset = 0;
         loop {
             // Events of a block without sound wait here for the next one.
             while let Some((_, input)) = inputs.next_if(|(frame, input)| {
-                outputs.is_none() || *frame as usize == offset || matches!(input, Input::Event(_))
+                outputs.is_none()
+                    || *frame as usize == offset
+                    || matches!(input, BlockInput::Event(_))
             }) {
                 match input {
-                    Input::Parameter(place, to) => self.instance.params.set_normalized(place, to),
-                    Input::Event(_) if self.events.len() == self.events.capacity() => {}
-                    Input::Event(mut event) => {
+                    BlockInput::Parameter(place, to) => {
+                        self.instance.params.set_normalized(place, to)
+                    }
+                    BlockInput::Event(_) if self.events.len() == self.events.capacity() => {}
+                    BlockInput::Event(mut event) => {
                         let sooner = outputs.as_ref().map_or(event.timing(), |_| offset as u32);
                         event.subtract_timing(sooner);
                         self.events.push(event);

@@ -18,7 +18,7 @@ use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef, ComWrapper};
 
 use super::handler::EditHandler;
 use crate::plugin::instance::Instance;
-use crate::plugin::window::{Sizing, Window};
+use crate::plugin::window::{EditorWindow, Sizing};
 use crate::plugin::workarounds::guarded;
 
 const ON_X11: bool = cfg!(target_os = "linux");
@@ -32,10 +32,10 @@ const PLATFORM: FIDString = if ON_X11 {
 const TIMER_MILLISECONDS: u64 = 10;
 
 /// Used only on the host's main thread.
-pub struct View(Rc<State>);
+pub struct PlugView(Rc<ViewState>);
 
-struct State {
-    window: Window,
+struct ViewState {
+    window: EditorWindow,
     instance: Arc<Instance>,
     handler: Arc<EditHandler>,
     /// The view itself, as the host knows it, or null once that is gone.
@@ -46,7 +46,7 @@ struct State {
 
 /// Passes on what the editor has for the host: from the host's timer on X11, and elsewhere from the
 /// window, which runs on the main thread.
-struct Messenger(Weak<State>);
+struct Messenger(Weak<ViewState>);
 
 // SAFETY: in either case it is only ever used on the main thread. On X11 the window is given none.
 unsafe impl Send for Messenger {}
@@ -70,7 +70,7 @@ impl ITimerHandlerTrait for Messenger {
     }
 }
 
-impl State {
+impl ViewState {
     fn deliver(&self) {
         self.handler.deliver(self.instance.link.take_edits());
         let frame = self.frame.borrow().clone();
@@ -107,18 +107,18 @@ impl State {
     }
 }
 
-impl Class for View {
+impl Class for PlugView {
     type Interfaces = (IPlugView, IPlugViewContentScaleSupport);
 }
 
-impl View {
+impl PlugView {
     pub fn create(instance: Arc<Instance>, handler: Arc<EditHandler>) -> *mut IPlugView {
         let sizing = Arc::new(Sizing::new(instance.params.runtime.clone()));
         let state = Rc::new_cyclic(|state| {
             let messenger = (!ON_X11).then(|| Messenger(state.clone()));
             let notify = move || messenger.iter().for_each(Messenger::deliver);
-            State {
-                window: Window::new(instance.clone(), sizing, Arc::new(notify)),
+            ViewState {
+                window: EditorWindow::new(instance.clone(), sizing, Arc::new(notify)),
                 instance,
                 handler,
                 view: Cell::new(std::ptr::null_mut()),
@@ -134,7 +134,7 @@ impl View {
     }
 }
 
-impl Drop for View {
+impl Drop for PlugView {
     fn drop(&mut self) {
         self.0.view.set(std::ptr::null_mut());
         self.0.close();
@@ -162,7 +162,7 @@ fn answer(succeeded: bool) -> tresult {
 }
 
 // SAFETY, for both interfaces: the host passes pointers that are null or valid.
-impl IPlugViewTrait for View {
+impl IPlugViewTrait for PlugView {
     unsafe fn isPlatformTypeSupported(&self, kind: FIDString) -> tresult {
         answer(!kind.is_null() && unsafe { CStr::from_ptr(kind) == CStr::from_ptr(PLATFORM) })
     }
@@ -238,7 +238,7 @@ impl IPlugViewTrait for View {
     }
 }
 
-impl IPlugViewContentScaleSupportTrait for View {
+impl IPlugViewContentScaleSupportTrait for PlugView {
     unsafe fn setContentScaleFactor(&self, scale: f32) -> tresult {
         guarded((), || self.0.window.suggest_scale(scale.into()));
         kResultOk
