@@ -5,6 +5,7 @@
 
 mod bank;
 mod compile;
+mod controls;
 mod envelope;
 mod error;
 mod graph;
@@ -18,6 +19,8 @@ mod program;
 #[cfg(test)]
 mod tests;
 mod text;
+mod timing;
+mod validate;
 mod vector;
 
 pub use bank::bank;

@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 use super::wiring::{Feed, Plan, Wiring};
 use crate::limits::MAX_DELAY_SECONDS;
 use crate::patch::kind::{Memory, Role};
-use crate::patch::modules::{hidden, output, unit_delay};
+use crate::patch::modules::{implicit, output, unit_delay};
 use crate::patch::program::{Footprint, Knob};
 use crate::patch::{Kind, Port, PortKind};
 
@@ -21,7 +21,7 @@ pub enum Wire {
 
 const ZERO: Wire = Wire::Knob(0);
 const ONE: Wire = Wire::Knob(1);
-/// Asks an oscillator for its `hidden::CLOCK`.
+/// Asks an oscillator for its `implicit::CLOCK`.
 const CLOCK_OUTLET: usize = usize::MAX;
 
 pub struct Node {
@@ -107,7 +107,7 @@ impl Lowering<'_> {
             }
             let [octaves, resonance] = self.tone();
             self.add(
-                &hidden::TONE_FILTER,
+                &implicit::TONE_FILTER,
                 outlet,
                 0,
                 vec![plain, octaves, resonance],
@@ -131,7 +131,7 @@ impl Lowering<'_> {
         }
         let description = &self.wiring.modules[module];
         let kind = if outlet == CLOCK_OUTLET {
-            &hidden::CLOCK
+            &implicit::CLOCK
         } else {
             description.kind
         };
@@ -200,14 +200,14 @@ impl Lowering<'_> {
                 self.knob(feed.amount, true),
             ]);
         }
-        self.add(&hidden::SUM, 0, 0, terms)
+        self.add(&implicit::SUM, 0, 0, terms)
     }
 
     /// The envelope that the plugin's knobs give a patch which lacks one.
     fn contour(&mut self) -> Wire {
         let contour = self
             .contour
-            .unwrap_or_else(|| self.add(&hidden::CONTOUR, 0, 0, Vec::new()));
+            .unwrap_or_else(|| self.add(&implicit::CONTOUR, 0, 0, Vec::new()));
         *self.contour.insert(contour)
     }
 
@@ -217,12 +217,12 @@ impl Lowering<'_> {
             return tone;
         }
         let [cutoff, resonance, depth] =
-            [0, 1, 2].map(|outlet| self.add(&hidden::TONE_KNOBS, outlet, 0, Vec::new()));
+            [0, 1, 2].map(|outlet| self.add(&implicit::TONE_KNOBS, outlet, 0, Vec::new()));
         let envelope = match self.plan.volume_envelope {
             Some(module) => self.source(module, 0),
             None => self.contour(),
         };
-        let octaves = self.add(&hidden::SUM, 0, 0, vec![cutoff, envelope, depth]);
+        let octaves = self.add(&implicit::SUM, 0, 0, vec![cutoff, envelope, depth]);
         *self.tone.insert([octaves, resonance])
     }
 

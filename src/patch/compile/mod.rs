@@ -2,7 +2,6 @@
 
 mod lower;
 mod schedule;
-pub mod validate;
 mod wiring;
 
 use std::hash::Hash;
@@ -13,7 +12,7 @@ use self::lower::{Lowered, Wire};
 use self::schedule::Schedule;
 use self::wiring::{Plan, Wiring};
 use super::program::{Footprint, Half, MAX_CHOICES, MAX_SIGNALS, Op};
-use super::{Patch, PatchError, Program};
+use super::{Patch, PatchError, Program, validate};
 use crate::limits::MAX_PATCH_DELAY_SECONDS;
 
 impl Program {

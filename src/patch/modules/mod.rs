@@ -4,7 +4,7 @@ pub mod bandlimit;
 mod contour;
 mod filter;
 pub mod glide;
-pub mod hidden;
+pub mod implicit;
 mod oscillator;
 
 use super::Kind;

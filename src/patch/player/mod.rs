@@ -1,29 +1,27 @@
 //! Plays programs. On one thread, nothing after [`Player::new`] allocates, frees or waits.
 
 mod edit;
-mod inputs;
 mod legacy;
 mod mix;
 mod pool;
 mod render;
 mod squad;
 mod stage;
-mod world;
 
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-pub use self::inputs::{Globals, NoteOn, VoiceControls, VoiceId};
 pub use self::legacy::{NoteStart, VoiceInputs};
 pub use self::mix::Buses;
 use self::pool::Pool;
 pub use self::squad::Notes;
 use self::squad::{Scratch, Squad};
-pub use self::world::World;
-use self::world::{Timing, Transport};
+pub use super::controls::{Globals, NoteOn, VoiceControls, VoiceId};
 use super::modules::bandlimit;
 use super::program::Footprint;
+pub use super::timing::World;
+use super::timing::{Timing, Transport};
 use super::vector::{Instructions, Lanes};
 use super::{CONTROLLER_SETS, MAX_BLOCK, Program};
 use crate::dsp::shaping::Shaping;

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use super::mix::Mix;
 use super::pool::Reserve;
 use super::stage::{Stage, Tail};
-use super::world::Timing;
 use super::{NoteOn, World};
 use crate::patch::MAX_BLOCK;
 use crate::patch::kernel::{Buffer, Context, Flow, Signals};
 use crate::patch::modules::glide;
 use crate::patch::program::{Half, MAX_SIGNALS, Op, Pace, Program, Step};
+use crate::patch::timing::Timing;
 use crate::patch::vector::{LANES, LaneSet, Lanes, Vector, Work};
 
 /// What the modules can know about the notes.

@@ -4,12 +4,12 @@
 
 use std::f32::consts::LOG2_10;
 
-use super::inputs::SENDS;
 use super::mix::Mix;
 use super::squad::Outcome;
 use super::{Notes, VoiceControls, World};
 use crate::dsp::shaping::TimeShift;
 use crate::dsp::units::exp2;
+use crate::patch::controls::SENDS;
 use crate::patch::kernel::{Input, state};
 use crate::patch::modules::glide;
 use crate::patch::vector::{LANES, LaneSet, Lanes, Vector, Work};

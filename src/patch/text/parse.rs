@@ -4,7 +4,7 @@ use super::setting::{self, Lead};
 use super::tokens::{Token, Tokens};
 use super::{VERSION, unknown};
 use crate::limits::{MAX_PATCH_BYTES, MAX_PATCH_MODULES};
-use crate::patch::compile::validate;
+use crate::patch::validate;
 use crate::patch::{Cable, Jack, Module, Patch, PatchError, registry};
 
 impl Patch {

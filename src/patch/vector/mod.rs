@@ -5,8 +5,10 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[path = "../../dsp/simd/denormals.rs"]
 mod denormals;
 mod lanes;
+#[path = "../../dsp/simd/math.rs"]
 pub mod math;
 mod portable;
 
