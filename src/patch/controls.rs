@@ -1,15 +1,13 @@
 //! What the engine tells the player.
 
 use crate::dsp::shaping::Shaping;
-use crate::patch::MACROS;
+use crate::parameters::MACROS;
 
+/// The most frames that a voice's SoundFont source can be given at a time.
+pub const MAX_BLOCK: usize = 64;
+/// How many buses can each have their own 128 controllers.
+pub const CONTROLLER_SETS: usize = 512;
 pub const SENDS: usize = 3;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct VoiceId {
-    pub(super) slot: usize,
-    pub(super) serial: u64,
-}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct NoteOn {
@@ -37,7 +35,7 @@ pub struct VoiceControls {
     pub right: f32,
     /// Gains from the mean of the patch's two sides, before `left` and `right`.
     pub sends: [f32; SENDS],
-    /// Where the note is heard, and which set of controllers it reads.
+    /// Where the note is heard, and whose controllers it reads. It keeps the one it starts with.
     pub bus: u16,
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::envelope::{Envelope, Segment};
-use super::kind::{Choice, Kind, Role};
+use super::kind::{Choice, Kind, Role, Settings};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Patch {
@@ -66,7 +66,7 @@ impl Module {
 
     /// A filter's gain for small signals, as its knobs stand.
     pub fn response_db(&self, hertz: f32, rate: f32) -> Option<f32> {
-        let gain = (self.kind.response?)(self, hertz, rate);
+        let gain = (self.kind.response?)(&self.settings(), hertz, rate);
         Some(20.0 * gain.max(1e-9).log10())
     }
 
@@ -79,19 +79,27 @@ impl Module {
             .position(|port| port.name == "start");
         Some((
             start.map_or(0.0, |port| self.knobs[port]),
-            (self.kind.points?.read)(self),
+            (self.kind.points?.read)(&self.settings()),
         ))
     }
 
     /// Drags the end of one segment of [`Self::points`], as far as the module allows.
     pub fn move_point(&mut self, index: usize, segment: Segment) {
         if let Some(points) = self.kind.points {
-            (points.write)(self, index, segment);
+            (points.write)(&mut self.knobs, &mut self.envelope.segments, index, segment);
         }
     }
 
     pub(super) fn role(&self) -> Role {
-        (self.kind.role)(self)
+        (self.kind.role)(&self.settings())
+    }
+
+    fn settings(&self) -> Settings<'_> {
+        Settings {
+            knobs: &self.knobs,
+            choices: &self.choices,
+            envelope: &self.envelope,
+        }
     }
 
     pub(super) fn follows_knobs(&self) -> bool {

@@ -1,11 +1,13 @@
 //! All that the compiler, the editor and the manual know about a kind of module.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
+use super::context::{Context, Dsp, Flow, run};
 use super::envelope::{Envelope, Segment};
-use super::graph::Module;
-use super::kernel::{Context, Dsp, Kernel};
 use super::port::Port;
+use super::signal::Buffer;
+use crate::dsp::simd::Lanes;
 
 /// The headings of the module menu.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,7 +72,7 @@ impl Choice {
 
 /// What a module does to a sound on its way to the output. From this the compiler works out when a
 /// note ends, and where the plugin's knobs must act.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 pub(super) enum Role {
     /// Goes on for ever.
     Endless,
@@ -97,16 +99,16 @@ pub(super) enum Role {
 /// How an envelope module is drawn and dragged.
 #[derive(Clone, Copy)]
 pub(super) struct Points {
-    pub read: fn(&Module) -> Envelope,
-    pub write: fn(&mut Module, usize, Segment),
+    pub read: fn(&Settings) -> Envelope,
+    /// Is given the knobs, the segments, and which segment has moved where.
+    pub write: fn(&mut [f32], &mut [Segment], usize, Segment),
 }
 
-/// The memory that a module needs for each note, beside its state.
-#[derive(Clone, Copy)]
-pub(super) enum Memory {
-    Vectors(usize),
-    /// As many seconds as its second input can reach.
-    DelayLine,
+/// How one module is set.
+pub(super) struct Settings<'a> {
+    pub knobs: &'a [f32],
+    pub choices: &'a [usize],
+    pub envelope: &'a Envelope,
 }
 
 pub struct Kind {
@@ -120,17 +122,21 @@ pub struct Kind {
     pub choices: &'static [Choice],
     /// Whether its modules carry an [`Envelope`] of any number of segments.
     pub has_segments: bool,
-    pub(super) role: fn(&Module) -> Role,
+    pub(super) role: fn(&Settings) -> Role,
     /// A filter's gain at a frequency and a sample rate. Every filter is given two more inputs
     /// than it lists: the octaves and decibels that the Cutoff and Resonance knobs add.
-    pub(super) response: Option<fn(&Module, f32, f32) -> f32>,
+    pub(super) response: Option<fn(&Settings, f32, f32) -> f32>,
     pub(super) points: Option<Points>,
-    pub(super) memory: Memory,
+    /// Whether it needs a line of as many seconds as its second input can reach.
+    pub(super) has_delay_line: bool,
+    /// Whether it stays steady until an input, the note or the globals change.
+    pub(super) is_passive: bool,
     /// The frames that a delay can put out before it must take any in, if more than one.
     pub(super) lookahead: Option<fn(&Context) -> usize>,
     /// What a delay line that this module sets must allow for.
     pub(super) usual_peak: f32,
-    pub(super) kernel: Kernel,
+    pub(super) state_vectors: usize,
+    pub(super) run: fn(&mut [Lanes], &mut Context, &mut Buffer) -> Flow,
 }
 
 impl Kind {
@@ -149,10 +155,12 @@ impl Kind {
             role: |_| Role::Endless,
             response: None,
             points: None,
-            memory: Memory::Vectors(0),
+            has_delay_line: false,
+            is_passive: false,
             lookahead: None,
             usual_peak: 1.0,
-            kernel: Kernel::of::<D>(),
+            state_vectors: size_of::<D>().div_ceil(size_of::<Lanes>()),
+            run: run::<D>,
         }
     }
 }
@@ -160,6 +168,12 @@ impl Kind {
 impl PartialEq for Kind {
     fn eq(&self, other: &Self) -> bool {
         self.name == other.name
+    }
+}
+
+impl Hash for Kind {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.name.hash(hasher);
     }
 }
 

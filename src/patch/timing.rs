@@ -1,57 +1,32 @@
-//! What all notes share during one block.
+//! Frames, seconds and beats.
 
-use std::ops::Range;
+use super::controls::Globals;
+use crate::dsp::simd::LANES;
 
-use super::Globals;
-use crate::patch::MAX_BLOCK;
-use crate::patch::program::Footprint;
-use crate::patch::vector::{Instructions, LANES};
-
-pub struct World<'a> {
-    pub instructions: Instructions,
-    pub timing: Timing,
-    /// The number of the block's first frame.
-    pub clock: u64,
-    pub globals: Globals,
-    pub shaping_changed: bool,
-    pub transport: Transport,
-    pub controllers: &'a [[f32; 128]],
-    /// The SoundFont's sound, for each voice slot.
-    pub sources: &'a [[f32; MAX_BLOCK]],
-}
+/// Delay lines are measured in ticks, so that a program is the same at every sample rate.
+pub const TICKS_PER_SECOND: usize = 64;
+const GLIDE_SECONDS: f32 = 0.01;
 
 /// What follows from the sample rate.
 #[derive(Clone, Copy)]
 pub struct Timing {
     pub rate: f32,
     pub frame_seconds: f32,
-    /// The share of its remaining way that a smoothed value goes in one frame.
-    pub glide: f32,
+    /// How long a smoothed value takes to arrive.
+    pub glide_frames: u32,
     /// A power of two, so that every delay line is one.
-    vectors_per_tick: usize,
+    pub vectors_per_tick: usize,
 }
 
 impl Timing {
-    const GLIDE_SECONDS: f32 = 0.005;
-
     pub fn new(rate: f32) -> Self {
-        let frames_per_tick =
-            (rate as usize + 1024).next_power_of_two() / Footprint::TICKS_PER_SECOND;
+        let frames_per_tick = (rate as usize + 1024).next_power_of_two() / TICKS_PER_SECOND;
         Self {
             rate,
             frame_seconds: rate.recip(),
-            glide: (Self::GLIDE_SECONDS * rate).recip(),
+            glide_frames: (GLIDE_SECONDS * rate) as u32,
             vectors_per_tick: frames_per_tick / LANES,
         }
-    }
-
-    pub(in crate::patch) fn vectors(&self, footprint: Footprint) -> usize {
-        footprint.vectors + footprint.ticks * self.vectors_per_tick
-    }
-
-    /// Where part of a note's memory lies, if all of it starts at `base`.
-    pub(in crate::patch) fn place(&self, base: usize, part: &Range<Footprint>) -> Range<usize> {
-        base + self.vectors(part.start)..base + self.vectors(part.end)
     }
 }
 

@@ -1,7 +1,6 @@
 //! Checks all that the types of a [`Patch`] leave open.
 
 use crate::limits::{MAX_PATCH_CABLES, MAX_PATCH_MODULES};
-use crate::patch::text::is_id;
 use crate::patch::{Cable, Module, Patch, PatchError, PortKind};
 
 pub fn too_many_modules() -> PatchError {
@@ -92,4 +91,13 @@ fn check_cable(patch: &Patch, Cable { to, from }: &Cable, amount: f32) -> Result
         return Ok(());
     };
     Err(PatchError::new(problem).at_port(port.name))
+}
+
+/// Whether the text format can spell this as a module's id.
+fn is_id(id: &str) -> bool {
+    id.starts_with(char::is_alphabetic) && id.chars().all(is_in_word) && id.to_lowercase() == id
+}
+
+pub fn is_in_word(letter: char) -> bool {
+    letter.is_alphanumeric() || letter == '_'
 }

@@ -2,26 +2,27 @@
 
 use std::arch::x86_64::*;
 
-use bytemuck::cast;
+use bytemuck::{Pod, Zeroable, cast};
 
-use super::{Kernel, LANES, Simd};
+use super::vector::{Kernel, LANES, Simd, Vector, operators};
 
 /// Only `detect` makes one. That is the reason for every `unsafe` here: no intrinsic reads
-/// or writes memory, so they need nothing but AVX2.
+/// or writes memory, so they need nothing but AVX2 and FMA.
 #[derive(Clone, Copy, Debug)]
 pub struct Avx2(());
 
 impl Avx2 {
     pub fn detect() -> Option<Self> {
-        is_x86_feature_detected!("avx2").then_some(Self(()))
+        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma")).then_some(Self(()))
     }
 
-    pub fn run(self, kernel: impl Kernel) {
-        #[target_feature(enable = "avx2")]
-        fn widened(kernel: impl Kernel, simd: Avx2) {
-            kernel.run(simd);
+    #[inline(always)]
+    pub fn run<T>(self, kernel: impl Kernel<T>) -> T {
+        #[target_feature(enable = "avx2,fma")]
+        fn widened<T>(kernel: impl Kernel<T>, simd: Avx2) -> T {
+            kernel.run(simd)
         }
-        // SAFETY: `self` proves AVX2.
+        // SAFETY: `self` proves AVX2 and FMA.
         unsafe { widened(kernel, self) }
     }
 
@@ -35,78 +36,11 @@ impl Avx2 {
             _mm256_add_epi32(_mm256_unpacklo_epi64(ab, cd), _mm256_unpackhi_epi64(ab, cd))
         }
     }
-
-    /// Transposes the low halves of four vectors, and their high halves.
-    #[inline(always)]
-    fn transpose_halves(self, [a, b, c, d]: [__m256; 4]) -> [__m256; 4] {
-        // SAFETY: `self` proves AVX2.
-        unsafe {
-            let (ab_low, ab_high) = (_mm256_unpacklo_ps(a, b), _mm256_unpackhi_ps(a, b));
-            let (cd_low, cd_high) = (_mm256_unpacklo_ps(c, d), _mm256_unpackhi_ps(c, d));
-            [
-                _mm256_shuffle_ps::<0x44>(ab_low, cd_low),
-                _mm256_shuffle_ps::<0xee>(ab_low, cd_low),
-                _mm256_shuffle_ps::<0x44>(ab_high, cd_high),
-                _mm256_shuffle_ps::<0xee>(ab_high, cd_high),
-            ]
-        }
-    }
 }
 
 impl Simd for Avx2 {
-    type Floats = __m256;
+    type Floats = Floats;
     type Sums = __m256i;
-
-    #[inline(always)]
-    fn splat(self, value: f32) -> __m256 {
-        // SAFETY: `self` proves AVX2.
-        unsafe { _mm256_set1_ps(value) }
-    }
-
-    #[inline(always)]
-    fn load(self, values: &[f32; LANES]) -> __m256 {
-        cast(*values)
-    }
-
-    #[inline(always)]
-    fn store(self, vector: __m256) -> [f32; LANES] {
-        cast(vector)
-    }
-
-    #[inline(always)]
-    fn add(self, a: __m256, b: __m256) -> __m256 {
-        // SAFETY: `self` proves AVX2.
-        unsafe { _mm256_add_ps(a, b) }
-    }
-
-    #[inline(always)]
-    fn sub(self, a: __m256, b: __m256) -> __m256 {
-        // SAFETY: `self` proves AVX2.
-        unsafe { _mm256_sub_ps(a, b) }
-    }
-
-    #[inline(always)]
-    fn mul(self, a: __m256, b: __m256) -> __m256 {
-        // SAFETY: `self` proves AVX2.
-        unsafe { _mm256_mul_ps(a, b) }
-    }
-
-    #[inline(always)]
-    fn transpose(self, [a, b, c, d, e, f, g, h]: [__m256; LANES]) -> [__m256; LANES] {
-        let (upper, lower) = (
-            self.transpose_halves([a, b, c, d]),
-            self.transpose_halves([e, f, g, h]),
-        );
-        let mut columns = [a; LANES];
-        for index in 0..4 {
-            // SAFETY: `self` proves AVX2.
-            unsafe {
-                columns[index] = _mm256_permute2f128_ps::<0x20>(upper[index], lower[index]);
-                columns[index + 4] = _mm256_permute2f128_ps::<0x31>(upper[index], lower[index]);
-            }
-        }
-        columns
-    }
 
     #[inline(always)]
     fn prefetch(self, address: *const i16) {
@@ -137,15 +71,165 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    fn totals(self, [a, b, c, d, e, f, g, h]: [__m256i; LANES]) -> __m256 {
-        let (first, second) = (self.fold([a, b, c, d]), self.fold([e, f, g, h]));
+    fn totals(self, [a, b, c, d, e, f, g, h]: [__m256i; LANES]) -> Floats {
+        let first: Floats = cast(self.fold([a, b, c, d]));
+        let second: Floats = cast(self.fold([e, f, g, h]));
+        let crossed = first.combine(second, _mm256_permute2f128_ps::<0x21>);
+        let straight = first.combine(second, _mm256_blend_ps::<0xf0>);
+        straight.add_integers(crossed).to_floats()
+    }
+}
+
+/// Only a kernel that was given an [`Avx2`] can name this type, and so it is proof too.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct Floats(__m256);
+
+impl Floats {
+    #[inline(always)]
+    fn combine<T: Pod>(self, other: Self, intrinsic: unsafe fn(T, T) -> T) -> Self {
         // SAFETY: `self` proves AVX2.
-        unsafe {
-            let crossed = _mm256_permute2x128_si256::<0x21>(first, second);
-            _mm256_cvtepi32_ps(_mm256_add_epi32(
-                _mm256_blend_epi32::<0xf0>(first, second),
-                crossed,
-            ))
+        cast(unsafe { intrinsic(cast(self), cast(other)) })
+    }
+
+    #[inline(always)]
+    fn apply<T: Pod, U: Pod>(self, intrinsic: unsafe fn(T) -> U) -> Self {
+        // SAFETY: `self` proves AVX2.
+        cast(unsafe { intrinsic(cast(self)) })
+    }
+
+    /// The sum of this one's two halves, then that of the other's.
+    #[inline(always)]
+    fn add_halves(self, other: Self) -> Self {
+        self.combine(other, _mm256_blend_ps::<0xf0>)
+            + self.combine(other, _mm256_permute2f128_ps::<0x21>)
+    }
+
+    /// Within each half, adds the upper pair to the lower, and interleaves the other's results.
+    #[inline(always)]
+    fn add_pairs(self, other: Self) -> Self {
+        self.combine(other, _mm256_unpacklo_ps) + self.combine(other, _mm256_unpackhi_ps)
+    }
+
+    /// Transposes the low halves of four vectors, and their high halves.
+    #[inline(always)]
+    fn transpose_halves([a, b, c, d]: [Self; 4]) -> [Self; 4] {
+        let ab_low = a.combine(b, _mm256_unpacklo_ps);
+        let ab_high = a.combine(b, _mm256_unpackhi_ps);
+        let cd_low = c.combine(d, _mm256_unpacklo_ps);
+        let cd_high = c.combine(d, _mm256_unpackhi_ps);
+        [
+            ab_low.combine(cd_low, _mm256_shuffle_ps::<0x44>),
+            ab_low.combine(cd_low, _mm256_shuffle_ps::<0xee>),
+            ab_high.combine(cd_high, _mm256_shuffle_ps::<0x44>),
+            ab_high.combine(cd_high, _mm256_shuffle_ps::<0xee>),
+        ]
+    }
+}
+
+operators!(Floats: Add add _mm256_add_ps, Sub sub _mm256_sub_ps, Mul mul _mm256_mul_ps,
+    Div div _mm256_div_ps, BitAnd bitand _mm256_and_ps, BitOr bitor _mm256_or_ps);
+
+impl Vector for Floats {
+    #[inline(always)]
+    fn mul_add(self, factor: Self, term: Self) -> Self {
+        // SAFETY: `self` proves FMA.
+        Self(unsafe { _mm256_fmadd_ps(self.0, factor.0, term.0) })
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        self.combine(other, _mm256_min_ps)
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        self.combine(other, _mm256_max_ps)
+    }
+
+    #[inline(always)]
+    fn floor(self) -> Self {
+        self.apply(_mm256_floor_ps)
+    }
+
+    #[inline(always)]
+    fn less(self, other: Self) -> Self {
+        self.combine(other, _mm256_cmp_ps::<_CMP_LT_OQ>)
+    }
+
+    #[inline(always)]
+    fn differs(self, other: Self) -> Self {
+        self.combine(other, _mm256_cmp_ps::<_CMP_NEQ_UQ>)
+    }
+
+    #[inline(always)]
+    fn select(self, if_set: Self, if_clear: Self) -> Self {
+        // SAFETY: `self` proves AVX2.
+        Self(unsafe { _mm256_blendv_ps(if_clear.0, if_set.0, self.0) })
+    }
+
+    #[inline(always)]
+    fn bits(self) -> u32 {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_movemask_ps(self.0) as u32 }
+    }
+
+    #[inline(always)]
+    fn low_bits_as_exponent(self) -> Self {
+        self.apply(_mm256_slli_epi32::<23>)
+    }
+
+    #[inline(always)]
+    fn shift_in(self, before: Self) -> Self {
+        let middle = before.combine(self, _mm256_permute2f128_ps::<0x21>);
+        self.combine(middle, _mm256_alignr_epi8::<12>)
+    }
+
+    #[inline(always)]
+    fn last(self) -> Self {
+        self.combine(cast([7; LANES]), _mm256_permutevar8x32_epi32)
+    }
+
+    #[inline(always)]
+    fn transpose([a, b, c, d, e, f, g, h]: [Self; LANES]) -> [Self; LANES] {
+        let upper = Self::transpose_halves([a, b, c, d]);
+        let lower = Self::transpose_halves([e, f, g, h]);
+        let mut columns = [a; LANES];
+        for index in 0..4 {
+            columns[index] = upper[index].combine(lower[index], _mm256_permute2f128_ps::<0x20>);
+            columns[index + 4] = upper[index].combine(lower[index], _mm256_permute2f128_ps::<0x31>);
         }
+        columns
+    }
+
+    #[inline(always)]
+    fn totals([a, b, c, d, e, f, g, h]: [Self; LANES]) -> Self {
+        let first = a.add_halves(e).add_pairs(b.add_halves(f));
+        let second = c.add_halves(g).add_pairs(d.add_halves(h));
+        first.combine(second, _mm256_shuffle_ps::<0x44>)
+            + first.combine(second, _mm256_shuffle_ps::<0xee>)
+    }
+
+    #[inline(always)]
+    fn to_integers(self) -> Self {
+        self.apply(_mm256_cvtps_epi32)
+    }
+
+    #[inline(always)]
+    fn to_floats(self) -> Self {
+        self.apply(_mm256_cvtepi32_ps)
+    }
+
+    #[inline(always)]
+    fn add_integers(self, other: Self) -> Self {
+        self.combine(other, _mm256_add_epi32)
+    }
+
+    #[inline(always)]
+    fn running_sums(self) -> Self {
+        let pairs = self.add_integers(self.apply(_mm256_slli_si256::<4>));
+        let halves = pairs.add_integers(pairs.apply(_mm256_slli_si256::<8>));
+        let totals = halves.apply(_mm256_shuffle_epi32::<0xff>);
+        halves.add_integers(totals.combine(totals, _mm256_permute2f128_ps::<0x08>))
     }
 }

@@ -1,10 +1,10 @@
-//! Users wire their own feedback paths, so denormals are kept out by the processor's mode.
+//! Keeps denormals out by the processor's mode, for feedback paths that users wire themselves.
 
 /// While this lives, the thread's arithmetic takes and gives zero for every denormal.
 pub struct FlushDenormals(mode::Mode);
 
 impl FlushDenormals {
-    pub fn new() -> Self {
+    pub fn begin() -> Self {
         let before = mode::read();
         mode::write(before | mode::FLUSH);
         Self(before)

@@ -1,8 +1,8 @@
-//! Functions that modules evaluate on every sample, good to the precision of an `f32`.
+//! Functions of vectors, good to the precision of an `f32`.
 
 use std::f32::consts::{LN_2, LOG2_10, PI, TAU};
 
-use super::Vector;
+use super::vector::Vector;
 
 /// Adding this leaves the nearest whole number in the lowest bits.
 const ROUNDER: f32 = 1.5 * (1 << 23) as f32;

@@ -2,6 +2,7 @@
 
 mod tables;
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock};
 
 use self::tables::{CHOKE_GROUPS, DRUMS, FILES, FIRST_DRUM_KEY, PROGRAMS};
@@ -25,6 +26,39 @@ pub struct Bank {
 pub fn bank() -> &'static Bank {
     static BANK: LazyLock<Bank> = LazyLock::new(Bank::new);
     &BANK
+}
+
+/// What a name stands for.
+#[derive(Clone, Copy)]
+pub enum Found<'a> {
+    Own { name: &'a str, text: &'a str },
+    BuiltIn(&'static Entry),
+}
+
+impl<'a> Found<'a> {
+    /// As its owner spells it.
+    pub fn name(self) -> &'a str {
+        match self {
+            Self::Own { name, .. } => name,
+            Self::BuiltIn(entry) => &entry.patch.name,
+        }
+    }
+
+    pub fn text(self) -> &'a str {
+        match self {
+            Self::Own { text, .. } => text,
+            Self::BuiltIn(entry) => entry.text,
+        }
+    }
+}
+
+/// Looks among a document's own patches, by the exact name and then in any case, and then in the bank.
+pub fn find<'a>(own: &'a BTreeMap<String, String>, name: &str) -> Option<Found<'a>> {
+    let in_any_case = || own.iter().find(|(own, _)| own.eq_ignore_ascii_case(name));
+    match own.get_key_value(name).or_else(in_any_case) {
+        Some((name, text)) => Some(Found::Own { name, text }),
+        None => bank().by_name(name).map(Found::BuiltIn),
+    }
 }
 
 impl Bank {

@@ -6,11 +6,10 @@
 use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
-use super::wiring::{Feed, Plan, Wiring};
-use crate::limits::MAX_DELAY_SECONDS;
-use crate::patch::kind::{Memory, Role};
+use super::wiring::{Plan, Wiring};
+use crate::patch::kind::Role;
 use crate::patch::modules::{implicit, output, unit_delay};
-use crate::patch::program::{Footprint, Knob};
+use crate::patch::program::Knob;
 use crate::patch::{Kind, Port, PortKind};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -33,7 +32,7 @@ pub struct Node {
     pub inputs: Vec<Wire>,
     /// Whether the first input reaches the output only after a sample or more.
     pub delays: bool,
-    pub memory: Footprint,
+    pub delay_ticks: usize,
 }
 
 pub struct Lowered {
@@ -43,17 +42,11 @@ pub struct Lowered {
 }
 
 pub fn lower(wiring: &Wiring, plan: &Plan) -> Lowered {
-    let knobs = [0.0, 1.0]
-        .map(|value| Knob {
-            value,
-            glides: false,
-        })
-        .to_vec();
     let mut lowering = Lowering {
         wiring,
         plan,
         nodes: Vec::new(),
-        knobs,
+        knobs: vec![Knob::Constant(0.0), Knob::Constant(1.0)],
         made: FxHashMap::default(),
         open: Vec::new(),
         postponed: Vec::new(),
@@ -88,10 +81,8 @@ struct Lowering<'a> {
 
 impl Lowering<'_> {
     fn outputs(&mut self) -> [Wire; 2] {
-        let (wiring, module) = (self.wiring, self.wiring.output);
-        let is_stereo = output::STEREO_PORTS.iter().any(|&port| {
-            wiring.base_value(module, port) != 0.0 || wiring.feeds(module, port).next().is_some()
-        });
+        let module = self.wiring.output;
+        let is_stereo = self.wiring.is_stereo;
         let mut inputs: Vec<_> = (0..output::KIND.inputs.len())
             .map(|port| self.input(module, port))
             .collect();
@@ -135,7 +126,8 @@ impl Lowering<'_> {
         } else {
             description.kind
         };
-        let (role, node) = (description.role(), self.nodes.len());
+        let role = description.role;
+        let node = self.nodes.len();
         self.add(kind, outlet, xxh3_64(description.id.as_bytes()), Vec::new());
         self.made.insert((module, outlet), node);
         self.open.push(node);
@@ -156,12 +148,11 @@ impl Lowering<'_> {
             _ => {}
         }
         self.open.pop();
-        let memory = self.footprint(module);
         self.nodes[node] = Node {
             module: Some(module),
             inputs,
             delays,
-            memory,
+            delay_ticks: description.delay_ticks,
             ..self.nodes[node]
         };
         Wire::Node(node)
@@ -169,36 +160,31 @@ impl Lowering<'_> {
 
     fn input(&mut self, module: usize, port: usize) -> Wire {
         let description = &self.wiring.modules[module];
-        let port_kind = description.kind.inputs[port].kind;
-        let feeds: Vec<_> = self.wiring.feeds(module, port).collect();
-        if let (
-            PortKind::Signal,
-            [
-                Feed {
-                    source,
-                    outlet,
-                    amount: 1.0,
-                    ..
-                },
-            ],
-        ) = (port_kind, &feeds[..])
-        {
+        let input = &description.kind.inputs[port];
+        let feeds: Vec<_> = description.feeds(port).collect();
+        if let Some(feed) = feeds.first().filter(|feed| feed.is_direct) {
             let is_sync = |port: &Port| port.name == "sync";
-            let syncs = is_sync(&description.kind.inputs[port])
-                && self.wiring.modules[*source].kind.inputs.iter().any(is_sync);
-            return self.source(*source, if syncs { CLOCK_OUTLET } else { *outlet });
+            let source_inputs = self.wiring.modules[feed.source].kind.inputs;
+            let syncs = is_sync(input) && source_inputs.iter().any(is_sync);
+            return self.source(feed.source, if syncs { CLOCK_OUTLET } else { feed.outlet });
         }
-        let glides =
-            port_kind == PortKind::Knob && !matches!(description.role(), Role::Envelope { .. });
-        let mut terms = vec![self.knob(self.wiring.base_value(module, port), glides)];
+        let base = match input.kind {
+            PortKind::Signal if feeds.is_empty() => self.knob(Knob::Constant(input.default)),
+            PortKind::Signal => ZERO,
+            kind => self.knob(Knob::Port {
+                module,
+                port,
+                glides: kind == PortKind::Knob
+                    && !matches!(description.role, Role::Envelope { .. }),
+            }),
+        };
         if feeds.is_empty() {
-            return terms[0];
+            return base;
         }
+        let mut terms = vec![base];
         for feed in feeds {
-            terms.extend([
-                self.source(feed.source, feed.outlet),
-                self.knob(feed.amount, true),
-            ]);
+            terms.push(self.source(feed.source, feed.outlet));
+            terms.push(self.knob(Knob::Amount(feed.cable)));
         }
         self.add(&implicit::SUM, 0, 0, terms)
     }
@@ -226,25 +212,8 @@ impl Lowering<'_> {
         *self.tone.insert([octaves, resonance])
     }
 
-    fn footprint(&self, module: usize) -> Footprint {
-        let modules = self.wiring.modules;
-        match modules[module].kind.memory {
-            Memory::Vectors(vectors) => Footprint { vectors, ticks: 0 },
-            Memory::DelayLine => {
-                let reach = |feed: Feed| feed.amount.abs() * modules[feed.source].kind.usual_peak;
-                let seconds =
-                    modules[module].knobs[1] + self.wiring.feeds(module, 1).map(reach).sum::<f32>();
-                let ticks = seconds.min(MAX_DELAY_SECONDS) * Footprint::TICKS_PER_SECOND as f32;
-                Footprint {
-                    vectors: 0,
-                    ticks: (ticks.ceil() as usize).next_power_of_two(),
-                }
-            }
-        }
-    }
-
-    fn knob(&mut self, value: f32, glides: bool) -> Wire {
-        self.knobs.push(Knob { value, glides });
+    fn knob(&mut self, knob: Knob) -> Wire {
+        self.knobs.push(knob);
         Wire::Knob(self.knobs.len() - 1)
     }
 
@@ -256,7 +225,7 @@ impl Lowering<'_> {
             outlet,
             inputs,
             delays: *kind == unit_delay::KIND,
-            memory: Footprint::default(),
+            delay_ticks: 0,
         });
         Wire::Node(self.nodes.len() - 1)
     }

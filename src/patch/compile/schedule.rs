@@ -1,26 +1,37 @@
 //! Puts nodes in an order in which each follows its inputs, with feedback loops kept together.
 
 use super::lower::{Node, Wire};
-use crate::patch::program::{Half, Pace, Step};
+use crate::patch::context::Half;
+use crate::patch::program::Feedback;
 
-#[derive(Default)]
-pub struct Schedule {
-    /// A node appears twice if it is run in halves.
-    pub order: Vec<(usize, Half)>,
-    pub steps: Vec<Step>,
+/// A node appears twice if it is run in halves.
+pub struct Scheduled {
+    pub node: usize,
+    pub half: Half,
+    pub feedback: Option<Feedback>,
 }
 
-pub fn schedule(nodes: &[Node]) -> Schedule {
+impl Scheduled {
+    fn new(node: usize, half: Half) -> Self {
+        Self {
+            node,
+            half,
+            feedback: None,
+        }
+    }
+}
+
+pub fn schedule(nodes: &[Node]) -> Vec<Scheduled> {
     let mut search = LoopSearch {
         nodes,
         depth: vec![Depth::Unseen; nodes.len()],
         stack: Vec::new(),
-        schedule: Schedule::default(),
+        order: Vec::new(),
     };
     for node in 0..nodes.len() {
         search.visit(node);
     }
-    search.schedule
+    search.order
 }
 
 fn sources(inputs: &[Wire]) -> impl Iterator<Item = usize> {
@@ -42,7 +53,7 @@ struct LoopSearch<'a> {
     nodes: &'a [Node],
     depth: Vec<Depth>,
     stack: Vec<usize>,
-    schedule: Schedule,
+    order: Vec<Scheduled>,
 }
 
 impl LoopSearch<'_> {
@@ -65,63 +76,46 @@ impl LoopSearch<'_> {
             self.depth[member] = Depth::Placed;
         }
         if lowest == depth {
-            self.schedule.push_loop(self.nodes, &self.stack[depth..]);
+            self.order
+                .extend(order_loop(self.nodes, &self.stack[depth..]));
         } else {
-            self.schedule.push_single(node);
+            self.order.push(Scheduled::new(node, Half::Both));
         }
         self.stack.truncate(depth);
         usize::MAX
     }
 }
 
-impl Schedule {
-    fn push_single(&mut self, node: usize) {
-        let index = self.order.len();
-        self.order.push((node, Half::Both));
-        match self.steps.last_mut() {
-            Some(Step {
-                ops,
-                pace: Pace::Block,
-            }) => ops.end += 1,
-            _ => self.steps.push(Step {
-                ops: index..index + 1,
-                pace: Pace::Block,
-            }),
+/// Splits as few delays as it takes, the longest first, since the shortest sets the pace.
+fn order_loop(nodes: &[Node], members: &[usize]) -> Vec<Scheduled> {
+    let mut waiting = vec![false; nodes.len()];
+    members.iter().for_each(|&member| waiting[member] = true);
+    let mut order = Vec::new();
+    let mut split = Vec::new();
+    let mut sets_delay = false;
+    loop {
+        let ready = |inputs: &[Wire]| sources(inputs).all(|source| !waiting[source]);
+        let left = members.iter().copied().filter(|&member| waiting[member]);
+        let whole = left.clone().find(|&member| ready(&nodes[member].inputs));
+        let Some(node) = whole.or_else(|| {
+            left.filter(|&member| nodes[member].delays && ready(&nodes[member].inputs[1..]))
+                .max_by_key(|&member| nodes[member].delay_ticks)
+        }) else {
+            break;
+        };
+        waiting[node] = false;
+        if whole.is_some() {
+            order.push(Scheduled::new(node, Half::Both));
+            continue;
         }
+        order.push(Scheduled::new(node, Half::Emit));
+        split.push(Scheduled::new(node, Half::Absorb));
+        sets_delay |= sources(&nodes[node].inputs[1..]).any(|source| members.contains(&source));
     }
-
-    /// Splits as few delays as it takes, the longest first, since the shortest sets the pace.
-    fn push_loop(&mut self, nodes: &[Node], members: &[usize]) {
-        let start = self.order.len();
-        let mut waiting = vec![false; nodes.len()];
-        members.iter().for_each(|&member| waiting[member] = true);
-        let (mut split, mut pace) = (Vec::new(), Pace::Lookahead);
-        loop {
-            let ready = |inputs: &[Wire]| sources(inputs).all(|source| !waiting[source]);
-            let left = members.iter().copied().filter(|&member| waiting[member]);
-            let whole = left.clone().find(|&member| ready(&nodes[member].inputs));
-            let Some(node) = whole.or_else(|| {
-                let delays = left
-                    .filter(|&member| nodes[member].delays && ready(&nodes[member].inputs[1..]));
-                delays.max_by_key(|&member| nodes[member].memory.ticks)
-            }) else {
-                break;
-            };
-            waiting[node] = false;
-            if whole.is_some() {
-                self.order.push((node, Half::Both));
-                continue;
-            }
-            self.order.push((node, Half::Emit));
-            split.push((node, Half::Absorb));
-            if sources(&nodes[node].inputs[1..]).any(|source| members.contains(&source)) {
-                pace = Pace::Frame;
-            }
-        }
-        self.order.extend(split);
-        self.steps.push(Step {
-            ops: start..self.order.len(),
-            pace,
-        });
+    order.extend(split);
+    let ops = order.len();
+    if let Some(first) = order.first_mut() {
+        first.feedback = Some(Feedback { ops, sets_delay });
     }
+    order
 }

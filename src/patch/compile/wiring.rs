@@ -1,23 +1,94 @@
-//! A valid patch with its cables looked up, and what follows from how it is wired.
+//! A valid patch without its values, and what follows from how it is wired.
+//!
+//! The compiler sees nothing else of a patch, so patches with equal wirings have equal code.
 
+use std::hash::{Hash, Hasher};
+
+use xxhash_rust::xxh3::Xxh3Default;
+
+use crate::limits::MAX_DELAY_SECONDS;
 use crate::patch::kind::Role;
 use crate::patch::modules::output;
 use crate::patch::program::Ending;
-use crate::patch::{Module, Patch, PatchError, PortKind};
+use crate::patch::timing::TICKS_PER_SECOND;
+use crate::patch::{Kind, Patch, PatchError, PortKind};
 
 /// A cable, seen from the input that it feeds.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 pub struct Feed {
-    pub port: usize,
+    port: usize,
     pub source: usize,
     pub outlet: usize,
-    pub amount: f32,
+    /// Its place among the patch's cables.
+    pub cable: usize,
+    /// Whether the input is this cable's signal and nothing else.
+    pub is_direct: bool,
 }
 
+#[derive(Hash)]
+pub struct WiredModule<'a> {
+    pub id: &'a str,
+    pub kind: &'static Kind,
+    pub choices: &'a [usize],
+    pub role: Role,
+    pub delay_ticks: usize,
+    follows_knobs: bool,
+    /// For each input that carries sound, whether it is zero but for its cables.
+    unbiased: Vec<bool>,
+    feeds: Vec<Feed>,
+}
+
+impl<'a> WiredModule<'a> {
+    fn new(patch: &'a Patch, index: usize, mut feeds: Vec<Feed>, amounts: &[f32]) -> Self {
+        let module = &patch.modules[index];
+        let kind = module.kind;
+        let ports: Vec<_> = feeds.iter().map(|feed| feed.port).collect();
+        let cables_at = |port| ports.iter().filter(|&&other| other == port).count();
+        for feed in &mut feeds {
+            feed.is_direct = kind.inputs[feed.port].kind == PortKind::Signal
+                && cables_at(feed.port) == 1
+                && amounts[feed.cable] == 1.0;
+        }
+        feeds.sort_by_key(|feed| feed.source);
+        let is_unbiased = |port: usize| match kind.inputs[port].kind {
+            PortKind::Signal => cables_at(port) > 0 || kind.inputs[port].default == 0.0,
+            _ => module.knobs[port] == 0.0,
+        };
+        let mut delay_ticks = 0;
+        if kind.has_delay_line {
+            let reach = |feed: &Feed| {
+                amounts[feed.cable].abs() * patch.modules[feed.source].kind.usual_peak
+            };
+            let cabled: f32 = feeds.iter().filter(|feed| feed.port == 1).map(reach).sum();
+            let seconds = (module.knobs[1] + cabled).min(MAX_DELAY_SECONDS);
+            delay_ticks = ((seconds * TICKS_PER_SECOND as f32).ceil() as usize).next_power_of_two();
+        }
+        Self {
+            id: &module.id,
+            kind,
+            choices: &module.choices,
+            role: module.role(),
+            delay_ticks,
+            follows_knobs: module.follows_knobs(),
+            unbiased: (0..sound_ports(module.role())).map(is_unbiased).collect(),
+            feeds,
+        }
+    }
+
+    pub fn feeds(&self, port: usize) -> impl Iterator<Item = Feed> {
+        self.feeds
+            .iter()
+            .copied()
+            .filter(move |feed| feed.port == port)
+    }
+}
+
+#[derive(Hash)]
 pub struct Wiring<'a> {
-    pub modules: &'a [Module],
+    pub modules: Vec<WiredModule<'a>>,
     pub output: usize,
-    feeds: Vec<Vec<Feed>>,
+    /// Otherwise both sides are the same, and only one is made.
+    pub is_stereo: bool,
 }
 
 /// Where the note's end and the plugin's knobs take hold.
@@ -46,42 +117,42 @@ impl<'a> Wiring<'a> {
         }
         let find = |id: &str| modules.iter().position(|module| module.id == id);
         let mut feeds = vec![Vec::new(); modules.len()];
-        for (cable, &amount) in &patch.cables {
+        for (index, cable) in patch.cables.keys().enumerate() {
             if let (Some(to), Some(source)) = (find(&cable.to.module), find(&cable.from.module)) {
                 feeds[to].push(Feed {
                     port: cable.to.port,
                     source,
                     outlet: cable.from.port,
-                    amount,
+                    cable: index,
+                    is_direct: false,
                 });
             }
         }
-        // Sums follow the order of the modules, so that patches built alike get the same shape.
-        feeds
-            .iter_mut()
-            .for_each(|feeds| feeds.sort_by_key(|feed| feed.source));
+        let is_stereo = modules[output].knobs[output::PAN_PORT] != 0.0
+            || (feeds[output].iter()).any(|feed| output::STEREO_PORTS.contains(&feed.port));
+        let amounts: Vec<_> = patch.cables.values().copied().collect();
+        let wired = |(index, feeds)| WiredModule::new(patch, index, feeds, &amounts);
         Ok(Self {
-            modules,
+            modules: feeds.into_iter().enumerate().map(wired).collect(),
             output,
-            feeds,
+            is_stereo,
         })
     }
 
-    pub fn feeds(&self, module: usize, port: usize) -> impl Iterator<Item = Feed> + '_ {
-        self.feeds[module]
-            .iter()
-            .copied()
-            .filter(move |feed| feed.port == port)
+    pub fn fingerprint(&self) -> u64 {
+        let mut hasher = Xxh3Default::new();
+        self.hash(&mut hasher);
+        hasher.finish()
     }
 
     pub fn plan(&self) -> Plan {
-        let roles: Vec<_> = self.modules.iter().map(Module::role).collect();
+        let roles: Vec<_> = self.modules.iter().map(|module| module.role).collect();
         let all = 0..roles.len();
         // A filter inside a loop sets its tuning, which the knobs must leave alone.
         let in_loop = |index| self.upstream(index, |_| usize::MAX).contains(&index);
         let follows: Vec<_> = (all.clone())
             .map(|index| {
-                self.modules[index].follows_knobs()
+                self.modules[index].follows_knobs
                     && !(matches!(roles[index], Role::LowPass { .. }) && in_loop(index))
             })
             .collect();
@@ -135,9 +206,11 @@ impl<'a> Wiring<'a> {
     /// The modules that feed `start` through the first `ports(module)` inputs of each, nearest first.
     fn upstream(&self, start: usize, ports: impl Fn(usize) -> usize) -> Vec<usize> {
         let mut found = Vec::new();
-        let (mut module, mut next) = (start, 0);
+        let mut module = start;
+        let mut next = 0;
         loop {
-            for feed in self.feeds[module]
+            for feed in self.modules[module]
+                .feeds
                 .iter()
                 .filter(|feed| feed.port < ports(module))
             {
@@ -148,7 +221,8 @@ impl<'a> Wiring<'a> {
             let Some(&source) = found.get(next) else {
                 return found;
             };
-            (module, next) = (source, next + 1);
+            module = source;
+            next += 1;
         }
     }
 
@@ -161,8 +235,10 @@ impl<'a> Wiring<'a> {
             changed = false;
             for (index, &role) in roles.iter().enumerate() {
                 let port = |port| {
-                    self.base_value(index, port) == 0.0
-                        && self.feeds(index, port).all(|feed| governed[feed.source])
+                    self.modules[index].unbiased[port]
+                        && self.modules[index]
+                            .feeds(port)
+                            .all(|feed| governed[feed.source])
                 };
                 let inherits = match role {
                     Role::Multiplies(ports) => (0..ports).any(port),
@@ -176,16 +252,6 @@ impl<'a> Wiring<'a> {
             }
         }
         governed[self.output]
-    }
-
-    /// What an input's cables are added to.
-    pub fn base_value(&self, module: usize, port: usize) -> f32 {
-        let description = &self.modules[module].kind.inputs[port];
-        match description.kind {
-            PortKind::Signal if self.feeds(module, port).next().is_some() => 0.0,
-            PortKind::Signal => description.default,
-            _ => self.modules[module].knobs[port],
-        }
     }
 }
 

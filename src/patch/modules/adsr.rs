@@ -43,9 +43,9 @@ pub static KIND: Kind = Kind {
     ..Kind::of::<Adsr>("adsr", "ADSR", Group::Modulators)
 };
 
-pub(super) struct Stages([Segment; 3]);
+pub(super) struct AdsrShape([Segment; 3]);
 
-impl Stages {
+impl AdsrShape {
     pub(super) fn new([attack, decay, sustain, release]: [f32; 4], shaping: &Shaping) -> Self {
         Self([
             Segment::new(shaping.attack.apply(attack), 1.0, 0.0),
@@ -59,7 +59,7 @@ impl Stages {
     }
 }
 
-impl Shape for Stages {
+impl Shape for AdsrShape {
     fn count(&self) -> usize {
         self.0.len()
     }
@@ -73,23 +73,23 @@ impl Shape for Stages {
     }
 }
 
-fn read(module: &Module) -> Envelope {
-    let stages = Stages::new(
-        std::array::from_fn(|stage| module.knobs[1 + stage]),
+fn read(module: &Settings) -> Envelope {
+    let shape = AdsrShape::new(
+        std::array::from_fn(|index| module.knobs[1 + index]),
         &Shaping::default(),
     );
     Envelope {
-        segments: stages.0.to_vec(),
-        sustain: stages.sustain(),
+        segments: shape.0.to_vec(),
+        sustain: shape.sustain(),
     }
 }
 
-fn write(module: &mut Module, index: usize, segment: Segment) {
+fn write(knobs: &mut [f32], _: &mut [Segment], index: usize, segment: Segment) {
     if let Some(&port) = [1, 2, 4].get(index) {
-        module.knobs[port] = segment.seconds.clamp(0.0, MAX_SEGMENT_SECONDS);
+        knobs[port] = segment.seconds.clamp(0.0, MAX_SEGMENT_SECONDS);
     }
     if index == 1 {
-        module.knobs[3] = segment.level.clamp(0.0, 1.0);
+        knobs[3] = segment.level.clamp(0.0, 1.0);
     }
 }
 
@@ -97,9 +97,10 @@ state! { struct Adsr(Contour); }
 
 impl Dsp for Adsr {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
         let shaping = cx.shaping();
-        self.0
-            .run::<V, _, 5>(cx, out, |_, [_, stages @ ..]| Stages::new(stages, &shaping))
+        self.0.run::<V, _, 5>(cx, out, |[_, settings @ ..]| {
+            AdsrShape::new(settings, &shaping)
+        })
     }
 }

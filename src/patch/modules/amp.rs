@@ -11,6 +11,7 @@ pub static KIND: Kind = Kind {
         Port::knob("level", Unit::Times, [0.0, 1.0, 16.0], "A further factor."),
     ],
     role: |_| Role::Multiplies(3),
+    is_passive: true,
     ..Kind::of::<Amp>("amp", "Amplifier", Group::Utilities)
 };
 
@@ -18,9 +19,8 @@ state! { struct Amp; }
 
 impl Dsp for Amp {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
-        map(
-            cx,
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
+        cx.map(
             out,
             #[inline(always)]
             |[input, gain, level]: [V; 3]| input * gain * level,

@@ -58,7 +58,9 @@ impl Corrections {
     /// What to add from this frame on, for an event that lies `age` frames back, from 0 to 1.
     #[inline(always)]
     pub fn for_event(&self, age: f32, jump: f32, corner: f32) -> [f32; TAPS] {
-        let position = age.clamp(0.0, 1.0) * PHASES as f32;
+        // An edge that the phase only touches has no age.
+        let age = if age > 0.0 { age.min(1.0) } else { 0.0 };
+        let position = age * PHASES as f32;
         let row = (position as usize).min(PHASES - 1);
         let fraction = position - row as f32;
         let mut sum = [0.0; TAPS];
@@ -99,10 +101,8 @@ fn low_pass() -> Vec<f64> {
 fn minimum_phase(taps: &[f64]) -> Vec<f64> {
     const SIZE: usize = 1 << 14;
     let mut planner = RealFftPlanner::new();
-    let (forward, inverse) = (
-        planner.plan_fft_forward(SIZE),
-        planner.plan_fft_inverse(SIZE),
-    );
+    let forward = planner.plan_fft_forward(SIZE);
+    let inverse = planner.plan_fft_inverse(SIZE);
     let filter = |signal: &mut [f64], change: fn(Complex<f64>) -> Complex<f64>| {
         let mut spectrum = forward.make_output_vec();
         forward

@@ -1,10 +1,14 @@
-//! What every envelope shares. Within a segment the level is a formula of the frame count, run
-//! across notes; a note is planned by itself only when its segment ends or something changes.
+//! What every envelope shares. Within a segment the level is a formula of the frame count. The
+//! formula is planned again only when the segment ends or something changes.
+
+use std::ops::Range;
 
 use super::prelude::*;
 use crate::dsp::shaping::Shaping;
+use crate::dsp::smoother::Smoother;
 use crate::dsp::units;
 use crate::patch::Segment;
+use crate::patch::timing::Timing;
 
 pub const GATE: Port = Port {
     default: 1.0,
@@ -39,259 +43,242 @@ pub fn sustain_level(level: f32, top: f32, shaping: &Shaping) -> f32 {
     }
 }
 
-state! {
-    pub struct Contour {
-        run: Run,
-        /// The inputs that the plans were made for.
-        seen: [Lanes; 5],
-    }
-}
+const TABLE_FRAMES: usize = 64;
 
 state! {
-    struct Run {
-        index: Lanes,
-        from: Lanes,
-        to: Lanes,
-        curve: Lanes,
+    pub struct Contour {
+        /// The inputs that the plan was made for.
+        seen: [f32; 5],
+        index: u32,
+        from: f32,
+        to: f32,
+        curve: f32,
         /// The progress is `base + frames * step`, which rounding cannot stall. A hold has no step.
-        base: Lanes,
-        frames: Lanes,
-        step: Lanes,
-        /// The level is `to + straight * (1 - progress) + bent * (2^(exponent * progress) - floor)`.
-        straight: Lanes,
-        bent: Lanes,
-        exponent: Lanes,
-        floor: Lanes,
+        base: f32,
+        frames: u32,
+        step: f32,
+        /// The frames from `base` to the segment's end.
+        length: u32,
+        /// The level is `to + span * (2^(exponent * progress) - floor)`, or without an exponent
+        /// `to + span * (1 - progress)`.
+        span: f32,
+        exponent: f32,
+        floor: f32,
+        /// How the level's variable part goes on from any frame. It spares each frame a power.
+        table: [[f32; LANES]; TABLE_FRAMES / LANES + 1],
         /// Takes up the jump when a segment is edited, and fades.
-        offset: Lanes,
-        level: Lanes,
-        open: Lanes,
-        finished: Lanes,
+        offset: Smoother,
+        level: f32,
+        is_open: u32,
+        is_finished: u32,
         started: Started,
     }
 }
 
 impl Contour {
-    /// `shape` is given a lane and its `N` inputs, the first of which is the gate.
+    /// `shape` is given the `N` inputs, the first of which is the gate.
     #[inline(always)]
     pub fn run<V: Vector, S: Shape, const N: usize>(
         &mut self,
         cx: &mut Context,
-        out: &mut [Lanes],
-        shape: impl Fn(usize, [f32; N]) -> S,
+        out: &mut Buffer,
+        shape: impl Fn([f32; N]) -> S,
     ) -> Flow {
-        let (inputs, live, timing) = (cx.inputs::<N>(), cx.notes.live, cx.world.timing);
-        let mut newcomers = self.run.started.newcomers::<V>(cx);
-        let mut stale = if cx.notes.disturbed || cx.world.shaping_changed {
-            live
-        } else {
-            newcomers
+        let inputs = cx.inputs::<N>();
+        let read = |frame| -> [f32; N] {
+            std::array::from_fn(|port| match inputs[port].sample(frame) {
+                gate if port == 0 => f32::from(gate > 0.5),
+                value => value,
+            })
         };
-        let (inputs_move, mut frame) = (any_moves(inputs), 0);
-        while frame < out.len() {
-            stale = stale | self.run.arrived::<V>();
-            for (port, (seen, input)) in self.seen.iter_mut().zip(&inputs).enumerate() {
-                let value = if port == 0 {
-                    V::splat(0.5).less(input.at(frame)) & V::one()
-                } else {
-                    input.at(frame)
-                };
-                stale = stale | value.differs(V::load(*seen)).lanes();
-                *seen = value.store();
-            }
-            for lane in stale & live {
-                let shape = shape(lane, std::array::from_fn(|port| self.seen[port][lane]));
-                let held = !S::HEARS_KEY || !cx.notes.released.contains(lane);
-                if newcomers.contains(lane) {
-                    self.run.begin(lane, &shape);
+        // A gate with a cable can start it again for as long as the key is down.
+        let may_reopen = N > 0 && cx.is_cabled(0) && !cx.note.is_released;
+        let Range { mut start, end } = cx.frames;
+        while start < end {
+            let values = read(start);
+            let is_new = self.started.is_new();
+            if is_new || cx.note.has_changed || self.has_arrived() || values != self.seen[..N] {
+                self.seen[..N].copy_from_slice(&values);
+                let shape = shape(values);
+                if is_new {
+                    self.level = shape.start();
+                    // It waits at its end until the gate opens, which is usually at once.
+                    self.enter(usize::MAX);
                 }
                 // A one-shot plays even if its key is up before the first frame.
-                let held = held || (shape.sustain().is_none() && newcomers.contains(lane));
-                self.run.plan(
-                    lane,
-                    &shape,
-                    held && (N == 0 || self.seen[0][lane] != 0.0),
-                    timing.frame_seconds,
-                );
+                let is_held =
+                    !S::HEARS_KEY || !cx.note.is_released || (is_new && shape.sustain().is_none());
+                let is_open = is_held && values.first() != Some(&0.0);
+                self.plan::<V>(&shape, is_open, &cx.block.timing);
             }
-            (stale, newcomers) = (LaneSet::default(), LaneSet::default());
-
-            let rests = frame == 0 && !inputs_move && self.run.rests::<V>(live);
-            let end = if inputs_move || rests {
-                frame + 1
-            } else {
-                out.len()
+            let until = match any_moves(inputs) {
+                true => (start + 1..end)
+                    .find(|&frame| read(frame) != values)
+                    .unwrap_or(end),
+                false => end,
             };
-            frame += self
-                .run
-                .advance::<V>(&mut out[frame..end], live, timing.glide);
-            if cx.op.holds_note {
-                // A gate with a cable can start it again for as long as the key is down.
-                let waiting = if N > 0 && cx.is_cabled(0) {
-                    live.without(cx.notes.released)
-                } else {
-                    LaneSet::default()
-                };
-                let busy = V::load(self.run.finished).less(V::one()) | V::load(waiting.mask());
-                let until = if rests {
-                    cx.frames.end
-                } else {
-                    cx.frames.start + frame
-                };
-                *cx.held_until = V::load(*cx.held_until)
-                    .max(busy & V::splat(until as f32))
-                    .store();
+            let is_flat = self.span == 0.0 && self.offset.steps_left() == 0;
+            let rests = is_flat && (start..until) == cx.frames && self.frames_left() >= end - start;
+            start = if rests {
+                end
+            } else {
+                self.advance::<V>(start..until, out)
+            };
+            if cx.op.holds_note && (self.is_finished == 0 || may_reopen) {
+                *cx.held_until = start.max(*cx.held_until);
             }
             if rests {
-                return Flow::Steady;
+                self.level = self.to;
+                self.pass(cx.frames.len());
+                return Flow::Steady(self.to);
             }
         }
         Flow::Moving
     }
-}
 
-impl Run {
     #[inline(always)]
-    fn progress<V: Vector>(&self) -> V {
-        V::load(self.frames) * V::load(self.step) + V::load(self.base)
+    fn progress(&self) -> f32 {
+        self.frames as f32 * self.step + self.base
     }
 
     #[inline(always)]
-    fn arrived<V: Vector>(&self) -> LaneSet {
-        self.progress::<V>().less(V::one()).lanes().complement()
-    }
-
-    #[inline(always)]
-    fn rests<V: Vector>(&self, live: LaneSet) -> bool {
-        ((V::load(self.step).differs(V::zero()) | V::load(self.offset).differs(V::zero())).lanes()
-            & live)
-            .is_empty()
-    }
-
-    /// Runs until some note's segment ends, and gives the number of frames.
-    #[inline(always)]
-    fn advance<V: Vector>(&mut self, out: &mut [Lanes], live: LaneSet, glide: f32) -> usize {
-        let [to, base, step, straight, bent, exponent, floor] = [
-            self.to,
-            self.base,
-            self.step,
-            self.straight,
-            self.bent,
-            self.exponent,
-            self.floor,
-        ]
-        .map(V::load);
-        let [mut frames, mut offset] = [self.frames, self.offset].map(V::load);
-        let (settles, bends) = (
-            offset.differs(V::zero()).lanes() & live,
-            bent.differs(V::zero()).lanes() & live,
-        );
-        let mut done = 0;
-        for out in &mut *out {
-            frames = frames + 1.0;
-            let progress = frames * step + base;
-            let under_way = progress.less(V::one());
-            let mut rest = straight * (V::one() - progress);
-            if !bends.is_empty() {
-                rest = bent.mul_add(exp2(exponent * progress) - floor, rest);
-            }
-            if !settles.is_empty() {
-                offset = super::glide::step(offset, V::zero(), glide);
-            }
-            *out = (to + (rest & under_way) + offset).store();
-            done += 1;
-            if !live.without(under_way.lanes()).is_empty() {
-                break;
-            }
+    fn frames_left(&self) -> usize {
+        match self.step {
+            0.0 => usize::MAX,
+            _ => self.length.saturating_sub(self.frames) as usize,
         }
-        (self.frames, self.offset, self.level) = (frames.store(), offset.store(), out[done - 1]);
-        done
     }
 
-    fn begin(&mut self, lane: usize, shape: &impl Shape) {
-        (self.level[lane], self.to[lane]) = (shape.start(), shape.start());
-        // It waits at its end until the gate opens, which is usually at once.
-        self.enter(lane, usize::MAX);
+    #[inline(always)]
+    fn has_arrived(&self) -> bool {
+        self.frames_left() == 0
     }
 
-    fn enter(&mut self, lane: usize, index: usize) {
-        self.index[lane] = index.min(1 << 20) as f32;
-        (self.from[lane], self.to[lane]) = (self.level[lane], self.level[lane]);
-        (
-            self.base[lane],
-            self.frames[lane],
-            self.step[lane],
-            self.offset[lane],
-        ) = (0.0, 0.0, 0.0, 0.0);
+    #[inline(always)]
+    fn pass(&mut self, frames: usize) {
+        if self.step != 0.0 {
+            self.frames += frames as u32;
+        }
     }
 
-    /// Brings one note up to date. If nothing has changed, this changes nothing.
-    fn plan(&mut self, lane: usize, shape: &impl Shape, open: bool, frame_seconds: f32) {
-        let was_open = std::mem::replace(&mut self.open[lane], f32::from(u8::from(open))) != 0.0;
-        let (index, progress) = (
-            self.index[lane] as usize,
-            self.frames[lane] * self.step[lane] + self.base[lane],
-        );
+    /// Stops early if the segment ends. Gives the frame that comes next.
+    #[inline(always)]
+    fn advance<V: Vector>(&mut self, mut frames: Range<usize>, out: &mut Buffer) -> usize {
+        frames.end = frames.start + frames.len().min(self.frames_left().max(1));
+        let mut start = frames.start;
+        while start < frames.end {
+            let place = self.frames as usize % TABLE_FRAMES;
+            let progress = (self.frames - place as u32 + 1) as f32 * self.step + self.base;
+            let [scale, bias] = match self.exponent {
+                0.0 => [-1.0, 1.0 - progress],
+                exponent => [units::exp2(progress * exponent), -self.floor],
+            };
+            let scale = V::splat(scale * self.span);
+            let bias = V::splat(bias * self.span + self.to);
+            let count = (TABLE_FRAMES - place).min(frames.end - start);
+            let rows = self.table.as_flattened()[place..].as_chunks().0;
+            let outs = out[start..][..count.next_multiple_of(LANES)]
+                .as_chunks_mut()
+                .0;
+            for (out, &row) in outs.iter_mut().zip(rows) {
+                *out = V::load(row).mul_add(scale, bias).store();
+            }
+            self.pass(count);
+            start += count;
+        }
+        if self.has_arrived() {
+            out[frames.end - 1] = self.to;
+        }
+        for out in out[frames.clone()]
+            .iter_mut()
+            .take(self.offset.steps_left())
+        {
+            *out += self.offset.step();
+        }
+        self.level = out[frames.end - 1];
+        frames.end
+    }
+
+    fn enter(&mut self, index: usize) {
+        self.index = index.min(1 << 20) as u32;
+        self.from = self.level;
+        self.to = self.level;
+        self.base = 0.0;
+        self.frames = 0;
+        self.step = 0.0;
+        self.span = 0.0;
+        self.offset = Smoother::at(0.0);
+    }
+
+    /// If nothing has changed, this changes nothing.
+    #[inline(always)]
+    fn plan<V: Vector>(&mut self, shape: &impl Shape, is_open: bool, timing: &Timing) {
+        let was_open = std::mem::replace(&mut self.is_open, is_open.into()) != 0;
         let next = match shape.sustain() {
-            _ if open && !was_open => Some(0),
-            Some(sustain) if was_open && !open => Some(sustain),
-            Some(sustain) if open && index > sustain => Some(sustain),
-            _ => (progress >= 1.0).then_some(index + 1),
+            _ if is_open && !was_open => Some(0),
+            Some(sustain) if was_open && !is_open => Some(sustain),
+            Some(sustain) if is_open && self.index as usize > sustain => Some(sustain),
+            _ => (self.has_arrived()).then_some(self.index as usize + 1),
         };
         if let Some(index) = next {
-            self.enter(lane, index);
+            self.enter(index);
         }
-        let (index, progress) = next.map_or((index, progress), |index| (index, 0.0));
-        let sustains = open && shape.sustain() == Some(index);
-        let (segment, step) = if sustains {
-            (shape.segment(index - 1), 0.0)
-        } else if index >= shape.count() {
-            (Segment::new(0.0, self.to[lane], 0.0), 0.0)
-        } else {
-            let segment = shape.segment(index);
+        let index = self.index as usize;
+        let mut step = 0.0;
+        let mut segment = Segment::new(0.0, self.to, 0.0);
+        let mut is_finished = true;
+        if is_open && shape.sustain() == Some(index) {
+            segment = shape.segment(index - 1);
+            is_finished = (index - 1..shape.count()).all(|index| shape.segment(index).level == 0.0);
+        } else if index < shape.count() {
+            segment = shape.segment(index);
             // The floor keeps the frame count within what an `f32` can count.
-            (
-                segment,
-                (frame_seconds / segment.seconds.max(frame_seconds)).max(6.1e-8),
-            )
-        };
-        let silent_from_here =
-            || (index - 1..shape.count()).all(|index| shape.segment(index).level == 0.0);
-        self.finished[lane] = f32::from(u8::from(if sustains {
-            silent_from_here()
-        } else {
-            step == 0.0
-        }));
-
-        let level = |segment: Segment, step: f32| {
-            if step == 0.0 {
-                segment.level
-            } else {
-                segment.level_at(self.from[lane], progress)
-            }
-        };
-        let former = Segment::new(0.0, self.to[lane], self.curve[lane]);
-        if (former.level, former.curve, self.step[lane]) == (segment.level, segment.curve, step)
-            && next.is_none()
+            step = (timing.frame_seconds / segment.seconds.max(timing.frame_seconds)).max(6.1e-8);
+            is_finished = false;
+        }
+        self.is_finished = is_finished.into();
+        if next.is_none()
+            && (self.to, self.curve, self.step) == (segment.level, segment.curve, step)
         {
             return;
         }
+
+        let progress = self.progress();
         if next.is_none() || step == 0.0 {
-            self.offset[lane] += level(former, self.step[lane]) - level(segment, step);
+            let level = |segment: Segment, step: f32| match step {
+                0.0 => segment.level,
+                _ => segment.level_at(self.from, progress),
+            };
+            let jump =
+                level(Segment::new(0.0, self.to, self.curve), self.step) - level(segment, step);
+            if jump != 0.0 {
+                self.offset = Smoother::at(self.offset.value() + jump);
+                self.offset.set_target(0.0, timing.glide_frames);
+            }
         }
-        (self.to[lane], self.curve[lane]) = (segment.level, segment.curve);
-        (self.base[lane], self.frames[lane], self.step[lane]) = (progress, 0.0, step);
-        let span = if step == 0.0 {
+        self.to = segment.level;
+        self.curve = segment.curve;
+        self.base = progress;
+        self.frames = 0;
+        self.step = step;
+        self.span = if step == 0.0 {
             0.0
         } else {
-            self.from[lane] - segment.level
+            self.from - segment.level
         };
-        let exponent = -segment.halvings().unwrap_or(0.0);
-        (self.exponent[lane], self.floor[lane]) = (exponent, units::exp2(exponent));
-        (self.straight[lane], self.bent[lane]) = if exponent == 0.0 {
-            (span, 0.0)
-        } else {
-            (0.0, span / (1.0 - self.floor[lane]))
-        };
+        self.exponent = -segment.halvings().unwrap_or(0.0);
+        self.floor = units::exp2(self.exponent);
+        if self.exponent != 0.0 {
+            self.span /= 1.0 - self.floor;
+        }
+        self.length = ((1.0 - progress) / step).ceil() as u32;
+        for (first, row) in (0..).step_by(LANES).zip(&mut self.table) {
+            let progress = V::count_from(first) * step;
+            *row = match self.exponent {
+                0.0 => progress,
+                exponent => exp2(progress * exponent),
+            }
+            .store();
+        }
     }
 }

@@ -1,4 +1,3 @@
-use super::glide::Glide;
 use super::prelude::*;
 use crate::patch::PortKind;
 
@@ -13,22 +12,20 @@ pub static KIND: Kind = Kind {
             "Which controller.",
         )
     }],
+    is_passive: true,
     ..Kind::of::<Controller>("cc", "Controller", Group::Inputs)
 };
 
-state! { struct Controller(Glide); }
+state! { struct Controller(Follower); }
 
 impl Dsp for Controller {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
-        let mut values = Lanes::ZERO;
-        for lane in cx.notes.live {
-            let set = cx
-                .world
-                .controllers
-                .get(usize::from(cx.notes.starts[lane].controls.bus));
-            values[lane] = set.map_or(0.0, |set| set[cx.input(0).lane(0, lane) as usize % 128]);
-        }
-        self.0.follow::<V>(values, cx, out)
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
+        let number = cx.input(0).sample(cx.frames.start) as usize % 128;
+        let set = cx
+            .block
+            .controllers
+            .get(usize::from(cx.note.on.controls.bus));
+        self.0.follow(set.map_or(0.0, |set| set[number]), cx, out)
     }
 }

@@ -1,7 +1,7 @@
 use super::prelude::*;
+use crate::dsp::smoother::Smoother;
 use crate::limits::MAX_DELAY_SECONDS;
-use crate::patch::kind::Memory;
-use crate::patch::program::Half;
+use crate::patch::context::Half;
 
 pub static KIND: Kind = Kind {
     doc: "A delay line of one sample or more, whose length can move and need not be whole. \
@@ -22,13 +22,13 @@ pub static KIND: Kind = Kind {
         ),
     ],
     role: |_| Role::Delays,
-    memory: Memory::DelayLine,
+    has_delay_line: true,
     lookahead: Some(lookahead),
     ..Kind::of::<Delay>("delay", "Delay line", Group::Delays)
 };
 
-fn length_frames([time, samples]: [Input; 2], frame: usize, lane: usize, rate: f32) -> f32 {
-    (time.lane(frame, lane) * rate + samples.lane(frame, lane)).max(1.0)
+fn length_frames([time, samples]: [Input; 2], frame: usize, rate: f32) -> f32 {
+    (time.sample(frame) * rate + samples.sample(frame)).max(1.0)
 }
 
 fn lookahead(cx: &Context) -> usize {
@@ -38,12 +38,9 @@ fn lookahead(cx: &Context) -> usize {
     } else {
         1
     };
-    let mut shortest = f32::MAX;
-    for lane in cx.notes.live {
-        for frame in 0..frames {
-            shortest = shortest.min(length_frames(length, frame, lane, cx.world.timing.rate));
-        }
-    }
+    let shortest = (cx.frames.clone().take(frames))
+        .map(|frame| length_frames(length, frame, cx.block.timing.rate))
+        .fold(f32::MAX, f32::min);
     // The interpolation reaches one frame nearer.
     (shortest as usize - 1).max(1)
 }
@@ -67,7 +64,8 @@ impl Taps {
             };
         }
         // Lagrange's cubic. Its gain never passes one, so it cannot make a loop grow.
-        let (inner, outer) = (x * (x - 1.0) / 6.0, (x + 1.0) * (x - 2.0) / 2.0);
+        let inner = x * (x - 1.0) / 6.0;
+        let outer = (x + 1.0) * (x - 2.0) / 2.0;
         Self {
             nearest: whole - 1,
             weights: [
@@ -81,59 +79,61 @@ impl Taps {
 }
 
 /// Carries what a line has heard over to one of another size, with its oldest end faded in.
-pub fn resize(source: &[f32], target: &mut [f32], clock: u64, glide: f32) {
-    let mut muting = f32::from(u8::from(source.len() < target.len()));
+pub fn resize(source: &[f32], target: &mut [f32], clock: u64, glide_frames: u32) {
+    let mut fade_in = Smoother::at(if source.len() < target.len() {
+        0.0
+    } else {
+        1.0
+    });
+    fade_in.set_target(1.0, glide_frames);
     for age in (1..=source.len().min(target.len())).rev() {
         let then = (clock as usize).wrapping_sub(age);
-        target[then & (target.len() - 1)] = source[then & (source.len() - 1)] * (1.0 - muting);
-        muting = if muting < 1e-6 {
-            0.0
-        } else {
-            muting * (1.0 - glide)
-        };
+        target[then & (target.len() - 1)] = source[then & (source.len() - 1)] * fade_in.step();
     }
 }
 
 state! {
     struct Delay {
         /// A line that is wired into a sounding note fades its input in, or it would echo a step.
-        muting: Lanes,
+        fade_in: Smoother,
         started: Started,
     }
 }
 
 impl Dsp for Delay {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
-        let (half, rate, clock) = (cx.op.half, cx.world.timing.rate, cx.clock() as usize);
-        let length = [cx.input(1), cx.input(2)];
-        let input = (half != Half::Emit).then(|| cx.input(0));
-        for lane in self.started.newcomers::<V>(cx) & cx.notes.rewired {
-            self.muting[lane] = 1.0;
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
+        let timing = cx.block.timing;
+        if self.started.is_new() {
+            self.fade_in.set_target(
+                1.0,
+                if cx.note.is_rewired {
+                    timing.glide_frames
+                } else {
+                    0
+                },
+            );
         }
-        let unmuting = 1.0 - cx.world.timing.glide;
-        for lane in cx.notes.live {
-            let mut muting = self.muting[lane];
-            let line: &mut [f32] = bytemuck::cast_slice_mut(cx.memory(lane));
-            let (mask, longest) = (line.len() - 1, (line.len() - 3) as f32);
-            let mut taps = Taps::new(1.0);
-            for (frame, out) in out.iter_mut().enumerate() {
-                let now = clock.wrapping_add(frame);
-                if half != Half::Absorb {
-                    if frame == 0 || any_moves(length) {
-                        taps = Taps::new(length_frames(length, frame, lane, rate).min(longest));
-                    }
-                    let tap = |index: usize| {
-                        taps.weights[index] * line[now.wrapping_sub(taps.nearest + index) & mask]
-                    };
-                    out[lane] = (tap(0) + tap(1)) + (tap(2) + tap(3));
+        let length = [cx.input(1), cx.input(2)];
+        let input = (cx.op.half != Half::Emit).then(|| cx.input(0));
+        let line: &mut [f32] = bytemuck::cast_slice_mut(cx.line);
+        let mask = line.len() - 1;
+        let longest = (line.len() - 3) as f32;
+        let mut taps = Taps::new(1.0);
+        for frame in cx.frames.clone() {
+            let now = (cx.block.clock as usize).wrapping_add(frame);
+            if cx.op.half != Half::Absorb {
+                if frame == cx.frames.start || any_moves(length) {
+                    taps = Taps::new(length_frames(length, frame, timing.rate).min(longest));
                 }
-                if let Some(input) = input {
-                    line[now & mask] = input.lane(frame, lane) * (1.0 - muting);
-                    muting *= unmuting;
-                }
+                let tap = |index: usize| {
+                    taps.weights[index] * line[now.wrapping_sub(taps.nearest + index) & mask]
+                };
+                out[frame] = (tap(0) + tap(1)) + (tap(2) + tap(3));
             }
-            self.muting[lane] = muting;
+            if let Some(input) = input {
+                line[now & mask] = input.sample(frame) * self.fade_in.step();
+            }
         }
         Flow::Moving
     }

@@ -30,10 +30,10 @@ pub static KIND: Kind = Kind {
         read: |module| module.envelope.clone(),
         write,
     }),
-    ..Kind::of::<Envelope>("envelope", "Envelope", Group::Modulators)
+    ..Kind::of::<MultiSegment>("envelope", "Envelope", Group::Modulators)
 };
 
-fn role(module: &Module) -> Role {
+fn role(module: &Settings) -> Role {
     let segments = &module.envelope.segments;
     Role::Envelope {
         sustains: module
@@ -45,7 +45,8 @@ fn role(module: &Module) -> Role {
 }
 
 fn write(
-    module: &mut Module,
+    _: &mut [f32],
+    segments: &mut [Segment],
     index: usize,
     Segment {
         seconds,
@@ -53,7 +54,7 @@ fn write(
         curve,
     }: Segment,
 ) {
-    if let Some(segment) = module.envelope.segments.get_mut(index) {
+    if let Some(segment) = segments.get_mut(index) {
         let level = level.clamp(-Segment::MAX_LEVEL, Segment::MAX_LEVEL);
         *segment = Segment::new(
             seconds.clamp(0.0, MAX_SEGMENT_SECONDS),
@@ -92,25 +93,23 @@ impl Shape for Segments<'_> {
             curve,
         } = self.segments[index];
         let Shaping {
-            attack,
+            mut attack,
             decay,
-            release,
+            mut release,
             ..
         } = self.shaping;
-        let (mut seconds, is_last) = (seconds * self.stretch, index + 1 == self.count());
+        let mut seconds = seconds * self.stretch;
+        let is_last = index + 1 == self.count();
         let is_decay = index + 1 == self.sustain.unwrap_or(self.count());
         // The output lengthens the attack of a patch that only one-shots shape, and damps it.
-        let (attack, release) = match self.sustain {
-            Some(_) => (attack, release),
-            None => (
-                TimeShift(attack.0.min(0.0)),
-                TimeShift(if self.released {
-                    release.0.max(0.0)
-                } else {
-                    0.0
-                }),
-            ),
-        };
+        if self.sustain.is_none() {
+            attack = TimeShift(attack.0.min(0.0));
+            release = TimeShift(if self.released {
+                release.0.max(0.0)
+            } else {
+                0.0
+            });
+        }
         if index == 0 && level > self.start {
             seconds = attack.apply(seconds);
         } else if is_decay {
@@ -130,27 +129,22 @@ impl Shape for Segments<'_> {
     }
 }
 
-state! { struct Envelope(Contour); }
+state! { struct MultiSegment(Contour); }
 
-impl Dsp for Envelope {
+impl Dsp for MultiSegment {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
-        let (shaping, notes, op) = (cx.shaping(), cx.notes, cx.op);
-        self.0.run::<V, _, 3>(cx, out, |lane, [_, start, stretch]| {
-            let envelope = notes.programs[lane]
-                .as_ref()
-                .and_then(|program| program.envelopes.get(op.envelope));
-            let (segments, sustain) = envelope.map_or((&[][..], None), |envelope| {
-                (&envelope.segments, envelope.sustain)
-            });
-            Segments {
-                segments,
-                sustain,
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
+        let shaping = cx.shaping();
+        let released = cx.note.is_released;
+        let envelope = &cx.envelopes[cx.op.module.unwrap_or_default()];
+        self.0
+            .run::<V, _, 3>(cx, out, |[_, start, stretch]| Segments {
+                segments: &envelope.segments,
+                sustain: envelope.sustain,
                 start,
                 stretch,
                 shaping,
-                released: notes.released.contains(lane),
-            }
-        })
+                released,
+            })
     }
 }

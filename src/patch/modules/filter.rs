@@ -1,10 +1,11 @@
-//! What the filters share. All are trapezoidal, so they stay stable however fast the cutoff moves.
+//! What the filter modules share.
 
 use std::f32::consts::PI;
 
 use realfft::num_complex::Complex32;
 
 use super::prelude::*;
+pub use crate::patch::filters::{Integrators, Topology};
 
 pub const IN: Port = Port::signal("in", "");
 pub const CUTOFF: Port = Port::knob(
@@ -20,58 +21,29 @@ pub const SWEEP: Port = Port::knob(
     "Each unit doubles the cutoff.",
 );
 
-/// A filter's cutoff as a share of the sample rate, with the Cutoff knob's `shift` in octaves.
+/// The integrators' gain, with the Cutoff knob's `shift` in octaves.
 #[inline(always)]
-pub fn cutoff<V: Vector>([hertz, sweep, shift]: [Input; 3], frame: usize, cx: &Context) -> V {
-    exp2(sweep.at::<V>(frame) + shift.at::<V>(frame))
-        * hertz.at::<V>(frame)
-        * cx.world.timing.frame_seconds
+pub fn gain<V: Vector>([hertz, sweep, shift]: [V; 3], frame_seconds: f32) -> V {
+    prewarp(exp2(sweep + shift) * hertz * frame_seconds)
+}
+
+#[inline(always)]
+pub fn tune<V: Vector>(cutoff: [Input; 3], cx: &mut Context) {
+    let frame_seconds = cx.block.timing.frame_seconds;
+    cx.coefficients.gain.compute(
+        cutoff,
+        &cx.frames,
+        #[inline(always)]
+        |cutoff| [gain::<V>(cutoff, frame_seconds)],
+    );
 }
 
 /// The variable of the analogue filter that has the module's response at this frequency.
-pub fn laplace(module: &Module, hertz: f32, rate: f32) -> Complex32 {
+pub fn laplace(module: &Settings, hertz: f32, rate: f32) -> Complex32 {
     let cutoff =
         (module.knobs[1] * module.knobs[2].exp2() / rate).clamp(LOWEST_CUTOFF, HIGHEST_CUTOFF);
     Complex32::new(
         0.0,
         (PI * (hertz / rate).min(0.499_9)).tan() / (PI * cutoff).tan(),
     )
-}
-
-/// Two integrators in a loop.
-#[derive(Clone, Copy)]
-pub struct TwoPole<V> {
-    pub state: [V; 2],
-    weights: [V; 3],
-}
-
-impl<V: Vector> TwoPole<V> {
-    #[inline(always)]
-    pub fn new(state: [Lanes; 2]) -> Self {
-        Self {
-            state: state.map(V::load),
-            weights: [V::zero(); 3],
-        }
-    }
-
-    /// `damping` is one over Q.
-    #[inline(always)]
-    pub fn tune(&mut self, cutoff: V, damping: V) {
-        let gain = prewarp(cutoff);
-        let scale = V::one() / gain.mul_add(gain + damping, V::one());
-        self.weights = [scale, scale * gain, scale * gain * gain];
-    }
-
-    /// Gives the band-pass and the low-pass.
-    #[inline(always)]
-    pub fn tick(&mut self, input: V) -> [V; 2] {
-        let ([first, second], [a, b, c]) = (self.state, self.weights);
-        let error = input - second;
-        let (band, low) = (
-            b.mul_add(error, a * first),
-            c.mul_add(error, b.mul_add(first, second)),
-        );
-        self.state = [band + band - first, low + low - second];
-        [band, low]
-    }
 }

@@ -1,4 +1,4 @@
-use super::adsr::Stages;
+use super::adsr::AdsrShape;
 use super::contour::Contour;
 use super::prelude::*;
 
@@ -12,16 +12,16 @@ pub static KIND: Kind = Kind {
     ..Kind::of::<Gate>("gate", "Gate", Group::Inputs)
 };
 
-/// The stages of a gate. The decay is heard only if the Sustain knob is turned down.
-pub(super) const STAGES: [f32; 4] = [0.0, 0.5, 1.0, 0.0];
+/// A gate as an ADSR. The decay is heard only if the Sustain knob is turned down.
+pub(super) const SETTINGS: [f32; 4] = [0.0, 0.5, 1.0, 0.0];
 
 state! { struct Gate(Contour); }
 
 impl Dsp for Gate {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
         let shaping = cx.shaping();
         self.0
-            .run::<V, _, 0>(cx, out, |_, []| Stages::new(STAGES, &shaping))
+            .run::<V, _, 0>(cx, out, |[]| AdsrShape::new(SETTINGS, &shaping))
     }
 }

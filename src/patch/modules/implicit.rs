@@ -2,21 +2,26 @@
 
 use std::f32::consts::SQRT_2;
 
-use super::adsr::Stages;
+use super::adsr::AdsrShape;
 use super::contour::{Contour, Shape};
-use super::filter::TwoPole;
-use super::gate::STAGES;
-use super::glide::Glide;
+use super::filter::{Integrators, Topology};
+use super::gate::SETTINGS;
 use super::oscillator::{FREQUENCY, Oscillator, PITCH, RATIO, START, SYNC, Wave};
 use super::prelude::*;
 use crate::patch::Segment;
 
 /// A knob, then a signal and its amount for each cable.
-pub static SUM: Kind = Kind::of::<Sum>("(sum)", "", Group::Utilities);
+pub static SUM: Kind = Kind {
+    is_passive: true,
+    ..Kind::of::<Sum>("(sum)", "", Group::Utilities)
+};
 /// The Attack, Decay and Sustain knobs, for a patch with no envelope that takes them.
 pub static CONTOUR: Kind = Kind::of::<Unreleased>("(contour)", "", Group::Modulators);
 /// Cutoff in octaves, Resonance in decibels, and Filter Env in octaves.
-pub static TONE_KNOBS: Kind = Kind::of::<ToneKnobs>("(tone knobs)", "", Group::Inputs);
+pub static TONE_KNOBS: Kind = Kind {
+    is_passive: true,
+    ..Kind::of::<ToneKnobs>("(tone knobs)", "", Group::Inputs)
+};
 /// The low-pass of a patch that has none: a signal, octaves from 20 kHz, and resonance.
 pub static TONE_FILTER: Kind = Kind::of::<ToneFilter>("(tone filter)", "", Group::Filters);
 
@@ -43,7 +48,7 @@ impl Wave for Clock {
 
 impl Dsp for Clock {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
         self.0.run::<V, Self>(cx, out)
     }
 }
@@ -52,54 +57,44 @@ state! { struct Sum; }
 
 impl Dsp for Sum {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
-        let base = cx.input(0);
-        let mut flow = if base.moves() {
-            Flow::Moving
-        } else {
-            Flow::Steady
-        };
-        for (frame, out) in
-            out.iter_mut()
-                .enumerate()
-                .take(if base.moves() { usize::MAX } else { 1 })
-        {
-            *out = base.at::<V>(frame).store();
-        }
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
+        let mut sum = cx.input(0);
+        let mut is_in_out = false;
         for port in (1..cx.wires.len()).step_by(2) {
-            let (signal, amount) = (cx.input(port), cx.input(port + 1));
-            if !amount.moves()
-                && (amount.at::<V>(0).differs(V::zero()).lanes() & cx.notes.live).is_empty()
-            {
+            let signal = cx.input(port);
+            let amount = cx.input(port + 1);
+            if amount.is_zero() {
                 continue;
             }
-            let steady = V::load(out[0]);
-            if flow == Flow::Moving {
-                for (frame, out) in out.iter_mut().enumerate() {
-                    *out = signal
-                        .at::<V>(frame)
-                        .mul_add(amount.at(frame), V::load(*out))
-                        .store();
-                }
-            } else if any_moves([signal, amount]) {
-                flow = Flow::Moving;
-                for (frame, out) in out.iter_mut().enumerate() {
-                    *out = signal
-                        .at::<V>(frame)
-                        .mul_add(amount.at(frame), steady)
-                        .store();
-                }
+            if is_in_out {
+                out.update(
+                    &cx.frames,
+                    [signal, amount],
+                    #[inline(always)]
+                    |sum, [signal, amount]: [V; 2]| signal.mul_add(amount, sum),
+                );
+            } else if any_moves([sum, signal, amount]) {
+                is_in_out = true;
+                out.update(
+                    &cx.frames,
+                    [sum, signal, amount],
+                    #[inline(always)]
+                    |_, [sum, signal, amount]: [V; 3]| signal.mul_add(amount, sum),
+                );
             } else {
-                out[0] = signal.at::<V>(0).mul_add(amount.at(0), steady).store();
+                sum = Input::steady(signal.at::<V>(0).mul_add(amount.at(0), sum.at(0)).first());
             }
         }
-        flow
+        if is_in_out {
+            return Flow::Moving;
+        }
+        sum.copy_to::<V>(&cx.frames, out).into()
     }
 }
 
 state! { struct Unreleased(Contour); }
 
-struct Held(Stages);
+struct Held(AdsrShape);
 
 impl Shape for Held {
     const HEARS_KEY: bool = false;
@@ -119,69 +114,65 @@ impl Shape for Held {
 
 impl Dsp for Unreleased {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
         let shaping = cx.shaping();
         self.0
-            .run::<V, _, 0>(cx, out, |_, []| Held(Stages::new(STAGES, &shaping)))
+            .run::<V, _, 0>(cx, out, |[]| Held(AdsrShape::new(SETTINGS, &shaping)))
     }
 }
 
-state! { struct ToneKnobs(Glide); }
+state! { struct ToneKnobs(Follower); }
 
 impl Dsp for ToneKnobs {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
-        let shaping = &cx.world.globals.shaping;
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
+        let shaping = &cx.block.globals.shaping;
         let target = match cx.op.outlet {
-            0 => cx.notes.gather(|note| {
-                (shaping.cutoff_semitones + note.controls.brightness_semitones) / 12.0
-            }),
-            1 => Lanes::splat(shaping.resonance_db),
-            _ => Lanes::splat(shaping.filter_env_semitones / 12.0),
+            0 => (shaping.cutoff_semitones + cx.note.on.controls.brightness_semitones) / 12.0,
+            1 => shaping.resonance_db,
+            _ => shaping.filter_env_semitones / 12.0,
         };
-        self.0.follow::<V>(target, cx, out)
+        self.0.follow(target, cx, out)
     }
 }
 
-state! { struct ToneFilter([Lanes; 2]); }
+state! { struct ToneFilter(Integrators); }
 
 impl Dsp for ToneFilter {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
         let [input, octaves, boost_db] = cx.inputs();
-        let open = (20_000.0 * cx.world.timing.frame_seconds).min(HIGHEST_CUTOFF);
-        let mut filter = TwoPole::<V>::new(self.0);
-        let (mut wet, mut trim) = (V::zero(), V::zero());
-        let knobs_move = any_moves([octaves, boost_db]);
-        for frame in 0..out.len() {
-            if frame == 0 || knobs_move {
-                let (octaves, boost_db) = (
-                    octaves.at::<V>(frame).min(V::zero()),
-                    boost_db.at::<V>(frame),
-                );
-                // It comes in over the knobs' first steps, and so is absent at their defaults.
-                wet = (boost_db - octaves * 4.0).clamp(0.0, 1.0);
-                if !knobs_move && (V::zero().less(wet).lanes() & cx.notes.live).is_empty() {
-                    self.0 = [Lanes::ZERO, input.at::<V>(out.len() - 1).store()];
-                    out.iter_mut()
-                        .enumerate()
-                        .for_each(|(frame, out)| *out = input.at::<V>(frame).store());
-                    return Flow::Moving;
-                }
-                trim = db_to_gain(boost_db * -0.5);
-                filter.tune(exp2(octaves) * open, trim * trim * SQRT_2);
-            }
-            let input = input.at::<V>(frame);
-            let [_, low] = filter.tick(input);
-            // While absent it keeps the state that it would have if wide open.
-            let engaged = V::zero().less(wet);
-            filter.state = [
-                filter.state[0] & engaged,
-                engaged.select(filter.state[1], input),
-            ];
-            out[frame] = (low * trim - input).mul_add(wet, input).store();
+        let knobs = [octaves, boost_db];
+        if !any_moves(knobs) && wetness::<V>([octaves.at(0), boost_db.at(0)]).first() == 0.0 {
+            self.0 = [0.0, input.sample(cx.frames.end - 1), 0.0, 0.0];
+            return input.copy_to::<V>(&cx.frames, out).into();
         }
-        self.0 = filter.state.map(V::store);
-        Flow::Moving
+        let open = (20_000.0 * cx.block.timing.frame_seconds).min(HIGHEST_CUTOFF);
+        cx.coefficients.gain.compute(
+            knobs,
+            &cx.frames,
+            #[inline(always)]
+            |knobs: [V; 2]| {
+                let gain = prewarp(exp2(knobs[0].min(V::zero())) * open);
+                [gain & V::zero().less(wetness(knobs))]
+            },
+        );
+        cx.coefficients.others.compute(
+            knobs,
+            &cx.frames,
+            #[inline(always)]
+            |knobs: [V; 2]| {
+                let trim = db_to_gain(knobs[1] * -0.5);
+                let wet = wetness(knobs);
+                [trim * trim * SQRT_2, V::one() - wet, V::zero(), trim * wet]
+            },
+        );
+        Flow::Filter(Topology::TwoPole)
     }
+}
+
+/// The tone filter comes in over the knobs' first steps, and so is absent at their defaults.
+#[inline(always)]
+fn wetness<V: Vector>([octaves, boost_db]: [V; 2]) -> V {
+    (boost_db - octaves.min(V::zero()) * 4.0).clamp(0.0, 1.0)
 }

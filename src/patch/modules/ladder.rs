@@ -1,9 +1,4 @@
-//! The transistor ladder, with a `tanh` at its input and in each stage.
-//!
-//! Each `tanh` is replaced for one frame by the gain that it has at the present state. The loop is
-//! then linear and is solved with no delay, so the resonance stays at the cutoff at any rate.
-
-use super::filter::{CUTOFF, IN, SWEEP, cutoff, laplace};
+use super::filter::{CUTOFF, IN, Integrators, SWEEP, Topology, gain, laplace};
 use super::prelude::*;
 
 pub static KIND: Kind = Kind {
@@ -39,59 +34,56 @@ const SENSITIVITY: f32 = 0.4;
 /// Makes up this share of the pass band that feedback takes away.
 const MAKE_UP: f32 = 0.5;
 
-fn response(module: &Module, hertz: f32, rate: f32) -> f32 {
+fn response(module: &Settings, hertz: f32, rate: f32) -> f32 {
     let feedback = 4.0 * module.knobs[3].min(0.999);
     (1.0 + MAKE_UP * feedback) / ((laplace(module, hertz, rate) + 1.0).powi(4) + feedback).norm()
 }
 
 state! {
     struct Ladder {
-        stages: [Lanes; 4],
+        stages: Integrators,
         started: Started,
     }
 }
 
 impl Dsp for Ladder {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
-        let [input, hertz, sweep, resonance, drive, shift, boost_db] = cx.inputs();
-        for lane in self.started.newcomers::<V>(cx) {
+    fn process<V: Vector>(&mut self, cx: &mut Context, _: &mut Buffer) -> Flow {
+        let [_, hertz, sweep, resonance, drive, shift, boost_db] = cx.inputs();
+        if self.started.is_new() {
             // Without a push, an oscillation would take seconds to grow out of nothing.
-            self.stages[0][lane] = (resonance.lane(0, lane) - 1.0).clamp(0.0, 0.1) * 4.0;
+            self.stages[0] = (resonance.sample(cx.frames.start) - 1.0).clamp(0.0, 0.1) * 4.0;
         }
-        let (sweeps, tone_moves) = (
-            any_moves([hertz, sweep, shift]),
-            any_moves([resonance, drive, boost_db]),
+        let frame_seconds = cx.block.timing.frame_seconds;
+        cx.coefficients.gain.compute(
+            [resonance, hertz, sweep, shift],
+            &cx.frames,
+            #[inline(always)]
+            |[resonance, cutoff @ ..]: [V; 4]| {
+                [in_tune(gain(cutoff, frame_seconds), excess(resonance))]
+            },
         );
-        let mut stages = self.stages.map(V::load);
-        let [
-            mut gain,
-            mut feedback,
-            mut excess,
-            mut scale_in,
-            mut scale_out,
-        ] = [V::zero(); 5];
-        for (frame, out) in out.iter_mut().enumerate() {
-            if frame == 0 || tone_moves {
-                let resonance = resonance.at::<V>(frame).clamp(0.0, MAX_RESONANCE);
+        cx.coefficients.others.compute(
+            [resonance, drive, boost_db],
+            &cx.frames,
+            #[inline(always)]
+            |[resonance, drive, boost_db]: [V; 3]| {
+                let resonance = resonance.clamp(0.0, MAX_RESONANCE);
                 let headroom = (V::one() - resonance).max(V::zero());
-                feedback = headroom.mul_add(
-                    V::one() - db_to_gain(V::zero() - boost_db.at::<V>(frame)),
-                    resonance,
-                ) * 4.0;
-                excess = (resonance - 1.0).max(V::zero());
-                scale_in = drive.at::<V>(frame).max(V::splat(0.05)) * SENSITIVITY;
-                scale_out = (feedback * MAKE_UP + 1.0) / scale_in;
-            }
-            if frame == 0 || sweeps || tone_moves {
-                gain = in_tune(prewarp(cutoff([hertz, sweep, shift], frame, cx)), excess);
-            }
-            let input = input.at::<V>(frame).mul_add(scale_in, excess * 1e-3);
-            *out = (tick(&mut stages, input, gain, feedback) * scale_out).store();
-        }
-        self.stages = stages.map(V::store);
-        Flow::Moving
+                let boost = V::one() - db_to_gain(V::zero() - boost_db);
+                let feedback = headroom.mul_add(boost, resonance) * 4.0;
+                let scale_in = drive.max(V::splat(0.05)) * SENSITIVITY;
+                let scale_out = (feedback * MAKE_UP + 1.0) / scale_in;
+                [feedback, scale_in, excess(resonance) * 1e-3, scale_out]
+            },
+        );
+        Flow::Filter(Topology::Ladder)
     }
+}
+
+#[inline(always)]
+fn excess<V: Vector>(resonance: V) -> V {
+    resonance.clamp(1.0, MAX_RESONANCE) - 1.0
 }
 
 /// An oscillation saturates the stages, which slows them. This is a fit to the measured sag, for a
@@ -101,34 +93,4 @@ fn in_tune<V: Vector>(gain: V, excess: V) -> V {
     let lowness = (V::one() - gain * 1.22).max(V::zero());
     let sag = excess * (V::splat(0.25) - excess * 0.4) * lowness * lowness;
     gain.mul_add(sag, gain)
-}
-
-#[inline(always)]
-fn tick<V: Vector>(stages: &mut [V; 4], input: V, gain: V, feedback: V) -> V {
-    let (numerator, denominator) = tanh_slope((input - feedback * stages[3]).clamp(-30.0, 30.0));
-    let entry = numerator / denominator;
-    // A stage that is fed `x` has the value `(state + gain * x) * own`, and feeds `through` times
-    // that sum to the next.
-    let (mut own, mut through) = ([V::zero(); 4], [V::zero(); 4]);
-    for stage in 0..4 {
-        let (numerator, denominator) = tanh_slope(stages[stage]);
-        let scale = V::one() / gain.mul_add(numerator, denominator);
-        (own[stage], through[stage]) = (denominator * scale, numerator * scale);
-    }
-    // The output is `settled + response * x`, where `x` is what the input's `tanh` gives.
-    let (mut settled, mut response) = (stages[0], gain);
-    for stage in 1..4 {
-        let link = gain * through[stage - 1];
-        (settled, response) = (link.mul_add(settled, stages[stage]), link * response);
-    }
-    let (settled, response) = (settled * own[3], response * own[3]);
-    let mut fed =
-        entry * (input - feedback * settled) / (entry * feedback).mul_add(response, V::one());
-    let output = response.mul_add(fed, settled);
-    for stage in 0..4 {
-        let sum = gain.mul_add(fed, stages[stage]);
-        fed = sum * through[stage];
-        stages[stage] = sum.mul_add(own[stage] + own[stage], V::zero() - stages[stage]);
-    }
-    output
 }

@@ -1,7 +1,8 @@
+use std::ops::Range;
+
 use super::oscillator::wrap;
 use super::prelude::*;
 use super::random::{bipolar, scramble};
-use crate::patch::vector::LANES;
 
 pub static KIND: Kind = Kind {
     doc: "A slow wave from -1 to 1. Free, it starts with the note. Locked, its phase follows the host's position, alike for all notes.",
@@ -60,87 +61,124 @@ const RANDOM: usize = 4;
 /// The length of each `lock` but the first, in 24ths of a beat.
 const LOCKS: [u16; 13] = [384, 192, 96, 48, 36, 24, 18, 16, 12, 8, 6, 4, 3];
 
+/// Phases and fades count in whole numbers, which add up alike in any blocks and at any rate.
+const FRACTION_BITS: u32 = 36;
+const WHOLE: i64 = 1 << FRACTION_BITS;
+
 state! {
     struct Lfo {
-        phase: Lanes,
-        /// What rounding has dropped from the phase. At slow rates that is most of each step.
-        dropped: Lanes,
-        cycles: Lanes,
-        faded_in: Lanes,
+        cycles: i64,
+        faded_in: i64,
     }
 }
 
 impl Dsp for Lfo {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
         let [rate, shift, fade, level] = cx.inputs();
-        let ([shape, lock], frame_seconds) = (cx.op.choices, cx.world.timing.frame_seconds);
-        let cycles_per_beat = lock
-            .checked_sub(1)
-            .map(|lock| 24.0 / f64::from(LOCKS[lock]));
-        let mut seeds = [0; LANES];
-        if shape == RANDOM && cycles_per_beat.is_none() {
-            cx.notes
-                .live
-                .into_iter()
-                .for_each(|lane| seeds[lane] = cx.seed(lane));
-        }
+        let [shape, lock] = cx.op.choices;
+        let frame_seconds = cx.block.timing.frame_seconds;
+        let mut cycles = Counter {
+            total: &mut self.cycles,
+            input: rate,
+            step: |rate: f32| (rate * frame_seconds).clamp(-0.5, 0.5),
+        };
+        let is_fading = self.faded_in < WHOLE;
+        let mut faded_in = Counter {
+            total: &mut self.faded_in,
+            input: fade,
+            step: |fade: f32| frame_seconds / fade.max(frame_seconds),
+        };
         // Vibrato usually waits for the wheel. Resting meanwhile lets the oscillators' tuning rest.
-        let is_heard = level.moves()
-            || !(level.at::<V>(0).differs(V::zero()).lanes() & cx.notes.live).is_empty();
-        let [mut phase, mut dropped, mut cycles, mut faded_in] =
-            [self.phase, self.dropped, self.cycles, self.faded_in].map(V::load);
-        let mut fade_step = V::zero();
-        for (frame, out) in out.iter_mut().enumerate() {
-            if let Some(cycles_per_beat) = cycles_per_beat {
-                let position =
-                    cx.world.transport.beat_at(cx.clock() + frame as u64) * cycles_per_beat;
-                (cycles, phase) = (
-                    V::splat(position.floor() as f32),
-                    V::splat((position - position.floor()) as f32),
-                );
+        if level.is_zero() {
+            cycles.count(&cx.frames, out, |_, _, _| None);
+            if is_fading {
+                faded_in.count(&cx.frames, out, |_, _, _| None);
             }
-            if frame == 0 || fade.moves() {
-                fade_step =
-                    V::splat(frame_seconds) / fade.at::<V>(frame).max(V::splat(frame_seconds));
-            }
-            faded_in = (faded_in + fade_step).min(V::one());
-            if is_heard {
-                let wave = wave(shape, phase + shift.at::<V>(frame), cycles, &seeds);
-                *out = (wave * faded_in * faded_in * level.at::<V>(frame)).store();
-            }
-            let step = (rate.at::<V>(frame) * frame_seconds).clamp(-0.5, 0.5) + dropped;
-            let next = phase + step;
-            dropped = step - (next - phase);
-            phase = next;
-            let laps = next.floor();
-            if !(laps.differs(V::zero()).lanes() & cx.notes.live).is_empty() {
-                (phase, cycles) = (next - laps, cycles + laps);
-            }
+            return Flow::Steady(0.0);
         }
-        [self.phase, self.dropped, self.cycles, self.faded_in] =
-            [phase, dropped, cycles, faded_in].map(V::store);
-        if is_heard {
-            return Flow::Moving;
+
+        let seed = if shape == RANDOM && lock == 0 {
+            cx.seed()
+        } else {
+            0
+        };
+        let phase = |cycles: i64| {
+            ((cycles >> (FRACTION_BITS - 24)) as i32 & 0xff_ffff) as f32 / (1 << 24) as f32
+        };
+        let draw = |frame: usize, cycles: i64| {
+            let shifted = cycles.wrapping_add((shift.sample(frame) * WHOLE as f32) as i64);
+            bipolar(scramble(
+                scramble(!(shifted >> FRACTION_BITS) as u32) ^ seed,
+            ))
+        };
+        if let Some(length) = lock.checked_sub(1).map(|lock| f64::from(LOCKS[lock])) {
+            for frame in cx.frames.clone() {
+                let beat = cx.block.transport.beat_at(cx.block.clock + frame as u64);
+                let cycles = (beat * (24.0 / length) * WHOLE as f64) as i64;
+                out[frame] = if shape == RANDOM {
+                    draw(frame, cycles)
+                } else {
+                    phase(cycles)
+                };
+            }
+        } else if shape == RANDOM {
+            cycles.count(&cx.frames, out, |frame, _, cycles| {
+                Some(draw(frame, cycles[0]))
+            });
+        } else {
+            cycles.count(&cx.frames, out, |_, _, cycles| Some(phase(cycles[0])));
         }
-        out[0] = Lanes::ZERO;
-        Flow::Steady
+        for frame in vectors(&cx.frames) {
+            let phase = out.load::<V>(frame) + shift.at::<V>(frame);
+            let wave = match shape {
+                0 => sin_turns(phase),
+                1 => V::one() - (wrap(phase + 0.25) - 0.5).abs() * 4.0,
+                2 => wrap(phase) * 2.0 - 1.0,
+                3 => wrap(phase)
+                    .less(V::splat(0.5))
+                    .select(V::one(), V::splat(-1.0)),
+                _ => out.load(frame),
+            };
+            out.store(frame, wave * level.at::<V>(frame));
+        }
+        if is_fading {
+            faded_in.count(&cx.frames, out, |_, wave, [_, faded_in]| {
+                let share =
+                    (faded_in.min(WHOLE) >> (FRACTION_BITS - 24)) as i32 as f32 / (1 << 24) as f32;
+                Some(wave * share * share)
+            });
+        }
+        Flow::Moving
     }
 }
 
-#[inline(always)]
-fn wave<V: Vector>(shape: usize, phase: V, cycles: V, seeds: &[u32; LANES]) -> V {
-    match shape {
-        0 => sin_turns(phase),
-        1 => V::one() - (wrap(phase + 0.25) - 0.5).abs() * 4.0,
-        2 => wrap(phase) * 2.0 - 1.0,
-        3 => wrap(phase)
-            .less(V::splat(0.5))
-            .select(V::one(), V::splat(-1.0)),
-        _ => {
-            let cycle = (cycles + phase.floor()).store();
-            let draw = |lane: usize| scramble(scramble(!(cycle[lane] as i32 as u32)) ^ seeds[lane]);
-            V::load(Lanes(std::array::from_fn(|lane| bipolar(draw(lane)))))
+/// A total that grows in each frame by a step that an input sets.
+struct Counter<'a, F> {
+    total: &'a mut i64,
+    input: Input<'a>,
+    step: F,
+}
+
+impl<F: Fn(f32) -> f32> Counter<'_, F> {
+    /// `write` is given each frame's number, its value, and the totals before and after it.
+    #[inline(always)]
+    fn count(
+        &mut self,
+        frames: &Range<usize>,
+        out: &mut Buffer,
+        write: impl Fn(usize, f32, [i64; 2]) -> Option<f32>,
+    ) {
+        let step = |frame| ((self.step)(self.input.sample(frame)) * WHOLE as f32) as i64;
+        let steady = (!self.input.moves()).then(|| step(0));
+        let mut total = *self.total;
+        for (frame, out) in frames.clone().zip(&mut out[frames.clone()]) {
+            let next = total.wrapping_add(steady.unwrap_or_else(|| step(frame)));
+            if let Some(value) = write(frame, *out, [total, next]) {
+                *out = value;
+            }
+            total = next;
         }
+        *self.total = total;
     }
 }

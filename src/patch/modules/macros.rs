@@ -1,4 +1,3 @@
-use super::glide::Glide;
 use super::prelude::*;
 
 pub static KIND: Kind = Kind {
@@ -13,15 +12,16 @@ pub static KIND: Kind = Kind {
         Outlet::new("m7", ""),
         Outlet::new("m8", ""),
     ],
+    is_passive: true,
     ..Kind::of::<Macros>("macros", "Macros", Group::Inputs)
 };
 
-state! { struct Macros(Glide); }
+state! { struct Macros(Follower); }
 
 impl Dsp for Macros {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
         self.0
-            .follow::<V>(Lanes::splat(cx.world.globals.macros[cx.op.outlet]), cx, out)
+            .follow(cx.block.globals.macros[cx.op.outlet], cx, out)
     }
 }

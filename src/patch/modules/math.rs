@@ -18,6 +18,7 @@ pub static KIND: Kind = Kind {
         3 | 8 => Role::Passes(1),
         _ => Role::Passes(2),
     },
+    is_passive: true,
     ..Kind::of::<Math>("math", "Math", Group::Utilities)
 };
 
@@ -25,10 +26,9 @@ state! { struct Math; }
 
 impl Dsp for Math {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
         let operation = cx.op.choices[0];
-        map(
-            cx,
+        cx.map(
             out,
             #[inline(always)]
             |[a, b]: [V; 2]| match operation {

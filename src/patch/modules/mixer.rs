@@ -13,6 +13,7 @@ pub static KIND: Kind = Kind {
         level("level_d"),
     ],
     role: |_| Role::Passes(4),
+    is_passive: true,
     ..Kind::of::<Mixer>("mixer", "Mixer", Group::Utilities)
 };
 
@@ -24,9 +25,8 @@ state! { struct Mixer; }
 
 impl Dsp for Mixer {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
-        map(
-            cx,
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
+        cx.map(
             out,
             #[inline(always)]
             |[a, b, c, d, level @ ..]: [V; 8]| {

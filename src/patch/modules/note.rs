@@ -1,4 +1,3 @@
-use super::glide::Glide;
 use super::prelude::*;
 
 pub static KIND: Kind = Kind {
@@ -11,27 +10,24 @@ pub static KIND: Kind = Kind {
         Outlet::new("wheel", "The modulation wheel, from 0 to 1."),
         Outlet::new("bend", "The pitch wheel, from -1 to 1."),
     ],
+    is_passive: true,
     ..Kind::of::<Note>("note", "Note", Group::Inputs)
 };
 
-state! { struct Note(Glide); }
+state! { struct Note(Follower); }
 
 impl Dsp for Note {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
-        let (notes, octaves) = (cx.notes, |key: f32| (key - 60.0) / 12.0);
-        let (value, glides) = match cx.op.outlet {
-            0 => (notes.gather(|note| octaves(note.controls.pitch)), false),
-            1 => (notes.gather(|note| octaves(note.key.into())), false),
-            2 => (notes.gather(|note| note.velocity), false),
-            3 => (notes.gather(|note| note.controls.pressure), true),
-            4 => (notes.gather(|note| note.controls.mod_wheel), true),
-            _ => (notes.gather(|note| note.controls.bend), true),
-        };
-        if glides {
-            return self.0.follow::<V>(value, cx, out);
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
+        let on = &cx.note.on;
+        let octaves = |key: f32| (key - 60.0) / 12.0;
+        match cx.op.outlet {
+            0 => Flow::Steady(octaves(on.controls.pitch)),
+            1 => Flow::Steady(octaves(on.key.into())),
+            2 => Flow::Steady(on.velocity),
+            3 => self.0.follow(on.controls.pressure, cx, out),
+            4 => self.0.follow(on.controls.mod_wheel, cx, out),
+            _ => self.0.follow(on.controls.bend, cx, out),
         }
-        out[0] = value;
-        Flow::Steady
     }
 }

@@ -1,4 +1,4 @@
-use super::filter::{CUTOFF, IN, SWEEP, cutoff, laplace};
+use super::filter::{CUTOFF, IN, Integrators, SWEEP, Topology, laplace, tune};
 use super::prelude::*;
 
 pub static KIND: Kind = Kind {
@@ -14,34 +14,27 @@ pub static KIND: Kind = Kind {
     ..Kind::of::<OnePole>("one_pole", "One-pole filter", Group::Filters)
 };
 
-fn response(module: &Module, hertz: f32, rate: f32) -> f32 {
+fn response(module: &Settings, hertz: f32, rate: f32) -> f32 {
     let s = laplace(module, hertz, rate);
     ([1.0.into(), s, 1.0 - s][module.choices[0]] / (s + 1.0)).norm()
 }
 
-state! { struct OnePole(Lanes); }
+state! { struct OnePole(Integrators); }
 
 impl Dsp for OnePole {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
-        let [input, hertz, sweep, shift] = cx.inputs();
-        let (mut state, mut weight) = (V::load(self.0), V::zero());
-        for (frame, out) in out.iter_mut().enumerate() {
-            if frame == 0 || any_moves([hertz, sweep]) {
-                let gain: V = prewarp(cutoff([hertz, sweep, shift], frame, cx));
-                weight = gain / (gain + 1.0);
-            }
-            let input = input.at::<V>(frame);
-            let low = (input - state).mul_add(weight, state);
-            state = low + low - state;
-            let value = match cx.op.choices[0] {
-                0 => low,
-                1 => input - low,
-                _ => low + low - input,
-            };
-            *out = value.store();
-        }
-        self.0 = state.store();
-        Flow::Moving
+    fn process<V: Vector>(&mut self, cx: &mut Context, _: &mut Buffer) -> Flow {
+        let [_, hertz, sweep, shift] = cx.inputs();
+        tune::<V>([hertz, sweep, shift], cx);
+        // To share vectors with the other filters it is two equal poles, one of which is cancelled
+        // by adding the band-pass to the low-pass.
+        let [of_input, of_low] = [[0.0, 1.0], [1.0, -1.0], [-1.0, 2.0]][cx.op.choices[0]];
+        cx.coefficients.others.compute(
+            [],
+            &cx.frames,
+            #[inline(always)]
+            |[]| [2.0, of_input, of_low, of_low].map(V::splat),
+        );
+        Flow::Filter(Topology::TwoPole)
     }
 }

@@ -1,6 +1,8 @@
 //! What the oscillators share: their inputs, their phase, hard sync and band-limiting.
 
-use super::bandlimit::{CORRECTIONS, Corrections, TAPS};
+use std::ops::Range;
+
+use super::bandlimit::{CORRECTIONS, TAPS};
 use super::prelude::*;
 
 pub const PITCH: Port = Port::knob(
@@ -38,21 +40,77 @@ pub const PHASE: Port = Port::knob(
     "Shifts the wave. A cable here is FM that keeps its tuning.",
 );
 
-/// The cycles in one frame, from the first three inputs of an oscillator.
-#[inline(always)]
-pub fn increment<V: Vector>(tuning: &[Input; 3], frame: usize, cx: &Context) -> V {
-    let [pitch, frequency, ratio] = tuning;
-    (exp2(pitch.at::<V>(frame))
-        * frequency.at::<V>(frame)
-        * ratio.at::<V>(frame)
-        * cx.world.timing.frame_seconds)
-        .clamp(-0.5, 0.5)
+/// One cycle, as a phase is counted. Whole numbers add up alike however they are grouped.
+const CYCLE: f32 = (1_u64 << 32) as f32;
+
+/// Runs a phase at the frequency that a module's first three inputs set.
+pub struct Phasor<'a, V> {
+    tuning: [Input<'a>; 3],
+    frame_seconds: f32,
+    step: V,
+    /// The counts of the last vector, and how far the next one's lie beyond its end.
+    counts: V,
+    end: V,
+    ahead: V,
 }
 
-/// Falls to zero as a frequency nears half the sample rate.
+impl<'a, V: Vector> Phasor<'a, V> {
+    #[inline(always)]
+    pub fn new(count: i32, frame: usize, cx: &Context<'a>) -> Self {
+        let counts = bytemuck::cast([count; LANES]);
+        let mut phasor = Self {
+            tuning: cx.inputs(),
+            frame_seconds: cx.block.timing.frame_seconds,
+            step: V::zero(),
+            counts,
+            end: counts,
+            ahead: V::zero(),
+        };
+        phasor.tune(frame);
+        phasor
+    }
+
+    #[inline(always)]
+    fn tune(&mut self, frame: usize) {
+        let [pitch, frequency, ratio] = &self.tuning;
+        let hertz = exp2(pitch.at::<V>(frame)) * frequency.at::<V>(frame) * ratio.at::<V>(frame);
+        self.step = (hertz * self.frame_seconds).clamp(-0.499_99, 0.499_99);
+        self.ahead = (self.step * CYCLE).to_integers().running_sums();
+    }
+
+    /// The next eight phases, from -0.5 to 0.5.
+    #[inline(always)]
+    pub fn advance(&mut self, frame: usize) -> V {
+        if any_moves(self.tuning) {
+            self.tune(frame);
+        }
+        self.counts = self.end.add_integers(self.ahead);
+        self.end = self.end.add_integers(self.ahead.last());
+        self.counts.to_floats() * CYCLE.recip()
+    }
+
+    /// The cycles in each frame.
+    #[inline(always)]
+    pub fn step(&self) -> V {
+        self.step
+    }
+
+    /// Falls to zero as the frequency nears half the sample rate.
+    #[inline(always)]
+    pub fn gain(&self) -> V {
+        ((V::splat(0.49) - self.step.abs()) * 25.0).clamp(0.0, 1.0)
+    }
+
+    #[inline(always)]
+    pub fn count_after(&self, frames: &Range<usize>) -> i32 {
+        at_end(self.counts, frames).to_bits() as i32
+    }
+}
+
+/// The last frame's lane of the last vector.
 #[inline(always)]
-pub fn below_nyquist<V: Vector>(increment: V) -> V {
-    ((V::splat(0.49) - increment.abs()) * 25.0).clamp(0.0, 1.0)
+fn at_end<V: Vector>(vector: V, frames: &Range<usize>) -> f32 {
+    vector.store()[(frames.len() - 1) % LANES]
 }
 
 /// A wave that is smooth except at phase 0 and at one more place, its `turn`.
@@ -85,96 +143,159 @@ pub trait Wave {
 
 state! {
     pub struct Oscillator {
-        /// As of the last frame.
-        phase: Lanes,
-        turn: Lanes,
-        sync: Lanes,
+        /// As of the last frame. The count is half a cycle behind the phase.
+        count: i32,
+        phase: f32,
+        turn: f32,
+        sync: f32,
         started: Started,
-        /// The corrections still to come, by the frame's number.
-        pending: [Lanes; TAPS],
+        /// The corrections that reach into the next block.
+        pending: [f32; TAPS],
     }
 }
 
 /// A stretch of one frame over which the phase runs evenly.
 #[derive(Clone, Copy)]
-struct Stretch<V> {
-    phase: [V; 2],
-    turn: [V; 2],
+struct Stretch {
+    /// Each from 0 to 1, with so many whole cycles between.
+    phase: [f32; 2],
+    laps: f32,
+    turn: [f32; 2],
     /// How far back its ends lie, in frames.
-    age: [V; 2],
+    age: [f32; 2],
+}
+
+impl Stretch {
+    #[inline(always)]
+    fn new(from: f32, cycles: f32, turn: [f32; 2], age: [f32; 2]) -> Self {
+        let laps = (from + cycles).floor();
+        Self {
+            phase: [from, from + cycles - laps],
+            laps,
+            turn,
+            age,
+        }
+    }
 }
 
 impl Oscillator {
     #[inline(always)]
-    pub fn run<V: Vector, W: Wave>(&mut self, cx: &Context, out: &mut [Lanes]) -> Flow {
-        let [pitch, frequency, ratio, start, sync] = cx.inputs();
-        let (tuning, shape) = (
-            [pitch, frequency, ratio],
-            if W::HAS_SHAPE { cx.input(5) } else { start },
-        );
-        let (corrections, live) = (&*CORRECTIONS, cx.notes.live);
-        let mut step: V = increment(&tuning, 0, cx);
-        let mut gain = below_nyquist(step);
-
-        let newcomers = V::load(self.started.newcomers::<V>(cx).mask());
-        let mut phase = newcomers.select(
-            wrap(start.at::<V>(0) + W::ORIGIN - step),
-            V::load(self.phase),
-        );
-        let mut turn = newcomers.select(W::turn(shape.at::<V>(0)), V::load(self.turn));
-        let mut last_sync = newcomers.select(sync.at(0), V::load(self.sync));
-        let (glides, clock) = (any_moves(tuning), cx.clock() as usize);
-        let syncs = cx.is_cabled(4);
-        let has_edges = syncs || W::AT_TURN.is_some() || W::AT_WRAP != [0.0; 2];
-        for (frame, out) in out.iter_mut().enumerate() {
-            if glides {
-                step = increment(&tuning, frame, cx);
-                gain = below_nyquist(step);
-            }
-            let (shape, sync) = (shape.at::<V>(frame), sync.at::<V>(frame));
-            let stretch = Stretch {
-                phase: [phase, phase + step],
-                turn: [turn, W::turn(shape)],
-                age: [V::one(), V::zero()],
-            };
-            let mut edges = Edges {
-                pending: &mut self.pending,
-                corrections,
-                now: clock.wrapping_add(frame),
-                step,
-                live,
-            };
-            let mut synced = LaneSet::default();
-            if syncs {
-                synced = V::zero()
-                    .less(sync)
-                    .lanes()
-                    .without(V::zero().less(last_sync).lanes())
-                    & live;
-            }
-            phase = if synced.is_empty() {
-                edges.cross::<W>(stretch)
-            } else {
-                edges.restart::<W>(
-                    stretch,
-                    synced,
-                    sync / (sync - last_sync),
-                    wrap(start.at::<V>(frame) + W::ORIGIN),
-                    shape,
-                )
-            };
-            (turn, last_sync) = (stretch.turn[1], sync);
-            let mut value = W::delayed(phase, shape, step * corrections.delay);
-            if has_edges {
-                value = value
-                    + V::load(std::mem::take(
-                        &mut self.pending[clock.wrapping_add(frame) % TAPS],
-                    ));
-            }
-            *out = if W::IS_HEARD { value * gain } else { value }.store();
+    pub fn run<V: Vector, W: Wave>(&mut self, cx: &Context, out: &mut Buffer) -> Flow {
+        let [_, _, _, start, sync] = cx.inputs();
+        let shape = if W::HAS_SHAPE { cx.input(5) } else { start };
+        let frames = &cx.frames;
+        let mut phasor = Phasor::<V>::new(self.count, frames.start, cx);
+        if self.started.is_new() {
+            self.set_phase(wrap(start.at::<V>(frames.start) + W::ORIGIN - phasor.step).first());
+            self.turn = W::turn(shape.at::<V>(frames.start)).first();
+            self.sync = sync.sample(frames.start);
+            phasor = Phasor::new(self.count, frames.start, cx);
         }
-        [self.phase, self.turn, self.sync] = [phase, turn, last_sync].map(V::store);
+        let syncs = cx.is_cabled(4);
+        let has_edges = W::AT_TURN.is_some() || W::AT_WRAP != [0.0; 2];
+        let delay = CORRECTIONS.delay;
+        let mut pending = [0.0; BLOCK_FRAMES + LANES + TAPS];
+        pending[frames.start..][..TAPS].copy_from_slice(&self.pending);
+        let mut phase = V::splat(self.phase);
+        let mut turn = V::splat(self.turn);
+        for first in vectors(frames) {
+            let shape = shape.at::<V>(first);
+            let phase_before = phase;
+            let turn_before = turn;
+            phase = phasor.advance(first) + 0.5;
+            turn = W::turn(shape);
+            let pending = &mut pending[first % BLOCK_FRAMES..][..LANES + TAPS];
+            let count = LANES.min(frames.end - first);
+            let step = phasor.step;
+            if syncs {
+                let mut phases = [0.0; LANES];
+                for (lane, phase) in phases.iter_mut().enumerate().take(count) {
+                    let origin = wrap(V::splat(start.sample(first + lane) + W::ORIGIN)).first();
+                    let mut edges = Edges {
+                        pending: &mut pending[lane..],
+                        step: step.store()[lane],
+                    };
+                    let shape = V::splat(shape.store()[lane]);
+                    self.follow::<V, W>(&mut edges, sync.sample(first + lane), origin, shape);
+                    *phase = self.phase;
+                }
+                phase = V::load(phases);
+            } else if has_edges {
+                let from = phase.shift_in(phase_before);
+                let turn_from = turn.shift_in(turn_before);
+                let laps = round(from + step - phase);
+                let mut lanes = laps.differs(V::zero()).bits();
+                if W::AT_TURN.is_some() {
+                    lanes |= from.less(turn_from).bits() ^ phase.less(turn).bits();
+                }
+                lanes &= (1 << count) - 1;
+                while lanes != 0 {
+                    let lane = lanes.trailing_zeros() as usize % LANES;
+                    lanes &= lanes - 1;
+                    let mut edges = Edges {
+                        pending: &mut pending[lane..],
+                        step: step.store()[lane],
+                    };
+                    edges.cross::<W>(Stretch {
+                        phase: [from.store()[lane], phase.store()[lane]],
+                        laps: laps.store()[lane],
+                        turn: [turn_from.store()[lane], turn.store()[lane]],
+                        age: [1.0, 0.0],
+                    });
+                }
+            }
+            let mut value = W::delayed(phase, shape, step * delay);
+            if has_edges || syncs {
+                value = value + V::load(pending.as_chunks().0[0]);
+            }
+            out.store(
+                first,
+                if W::IS_HEARD {
+                    value * phasor.gain()
+                } else {
+                    value
+                },
+            );
+        }
+        if syncs {
+            self.set_phase(self.phase);
+        } else {
+            self.count = phasor.count_after(frames);
+            self.phase = at_end(phase, frames);
+            self.turn = at_end(turn, frames);
+        }
+        self.pending.copy_from_slice(&pending[frames.end..][..TAPS]);
         Flow::Moving
+    }
+
+    fn set_phase(&mut self, phase: f32) {
+        self.phase = phase;
+        self.count = ((phase - 0.5) * CYCLE) as i32;
+    }
+
+    /// One frame under hard sync. If that rises through zero, the wave jumps to `origin` just then.
+    #[inline(always)]
+    fn follow<V: Vector, W: Wave>(&mut self, edges: &mut Edges, sync: f32, origin: f32, shape: V) {
+        let turn = W::turn(shape).first();
+        let turns = [self.turn, turn];
+        let mut rest = Stretch::new(self.phase, edges.step, turns, [1.0, 0.0]);
+        if sync > 0.0 && self.sync <= 0.0 {
+            let age = sync / (sync - self.sync);
+            let reached = Stretch::new(self.phase, (1.0 - age) * edges.step, turns, [1.0, age]);
+            edges.cross::<W>(reached);
+            let before = W::at(V::splat(reached.phase[1]), shape);
+            let after = W::at(V::splat(origin), shape);
+            edges.add(
+                age,
+                (after[0] - before[0]).first(),
+                (after[1] - before[1]).first(),
+            );
+            rest = Stretch::new(origin, age * edges.step, [turn; 2], [age, 0.0]);
+        }
+        edges.cross::<W>(rest);
+        self.phase = rest.phase[1];
+        self.turn = turn;
+        self.sync = sync;
     }
 }
 
@@ -184,107 +305,56 @@ pub fn wrap<V: Vector>(phase: V) -> V {
     phase - phase.floor()
 }
 
-/// Finds one frame's jumps and corners, and notes their corrections.
-struct Edges<'a, V> {
-    pending: &'a mut [Lanes; TAPS],
-    corrections: &'a Corrections,
-    now: usize,
-    step: V,
-    live: LaneSet,
+/// Finds one frame's jumps and corners, and adds their corrections to the frames from it on.
+struct Edges<'a> {
+    pending: &'a mut [f32],
+    step: f32,
 }
 
-impl<V: Vector> Edges<'_, V> {
-    /// Gives the phase at the stretch's end.
+impl Edges<'_> {
     #[inline(always)]
-    fn cross<W: Wave>(
-        &mut self,
-        Stretch {
+    fn cross<W: Wave>(&mut self, stretch: Stretch) {
+        let Stretch {
             phase: [from, to],
+            laps,
             turn,
             age,
-        }: Stretch<V>,
-    ) -> V {
-        let laps = to.floor();
+        } = stretch;
         if let Some(edge) = W::AT_TURN {
-            let ends = [from - turn[0], to - turn[1]];
-            self.pass(ends, [ends[0].floor(), ends[1].floor()], age, edge);
+            let floors = [-f32::from(from < turn[0]), laps - f32::from(to < turn[1])];
+            self.pass([from - turn[0], to + laps - turn[1]], floors, age, edge);
         }
-        let wrapped = laps.differs(V::zero()).lanes() & self.live;
-        if wrapped.is_empty() {
-            // The usual case keeps the floor out of the chain from one frame to the next.
-            return to;
+        if W::AT_WRAP != [0.0; 2] {
+            self.pass([from, to + laps], [0.0, laps], age, W::AT_WRAP);
         }
-        self.pass([from, to], [V::zero(), laps], age, W::AT_WRAP);
-        to - laps
     }
 
-    /// Notes an edge wherever a value passes a whole number between two `floors`.
+    /// Notes an edge if a value passes a whole number between two `floors`.
     #[inline(always)]
     fn pass(
         &mut self,
-        [from, to]: [V; 2],
-        floors: [V; 2],
-        [older, newer]: [V; 2],
+        [from, to]: [f32; 2],
+        floors: [f32; 2],
+        [older, newer]: [f32; 2],
         [jump, corner]: [f32; 2],
     ) {
-        let lanes = floors[0].differs(floors[1]).lanes() & self.live;
-        if !lanes.is_empty() && [jump, corner] != [0.0; 2] {
+        let count = floors[1] - floors[0];
+        if count != 0.0 {
             let share_left = (to - floors[0].max(floors[1])) / (to - from);
-            let count = floors[1] - floors[0];
             self.add(
-                lanes,
-                share_left.mul_add(older - newer, newer),
+                share_left * (older - newer) + newer,
                 count * jump,
-                count * self.step * corner,
+                count * corner,
             );
         }
     }
 
-    /// Runs up to the moment of sync, jumps to `origin`, and runs on.
+    /// `corner` is the change of slope per cycle.
     #[inline(always)]
-    fn restart<W: Wave>(
-        &mut self,
-        whole: Stretch<V>,
-        synced: LaneSet,
-        age: V,
-        origin: V,
-        shape: V,
-    ) -> V {
-        let (live, turn) = (self.live, whole.turn[1]);
-        self.live = live.without(synced);
-        let undisturbed = self.cross::<W>(whole);
-        self.live = synced;
-        let reached = whole.phase[1] - age * self.step;
-        let reached = self.cross::<W>(Stretch {
-            phase: [whole.phase[0], reached],
-            age: [V::one(), age],
-            ..whole
-        });
-        let (before, after) = (W::at(reached, shape), W::at(origin, shape));
-        self.add(
-            synced,
-            age,
-            after[0] - before[0],
-            (after[1] - before[1]) * self.step,
-        );
-        let rest = Stretch {
-            phase: [origin, age.mul_add(self.step, origin)],
-            turn: [turn; 2],
-            age: [age, V::zero()],
-        };
-        V::load(synced.mask()).select(self.cross::<W>(rest), undisturbed)
-    }
-
-    #[inline(always)]
-    fn add(&mut self, lanes: LaneSet, age: V, jump: V, corner: V) {
-        let [age, jump, corner] = [age, jump, corner].map(V::store);
-        for lane in lanes {
-            let correction = self
-                .corrections
-                .for_event(age[lane], jump[lane], corner[lane]);
-            for (tap, value) in correction.into_iter().enumerate() {
-                self.pending[self.now.wrapping_add(tap) % TAPS][lane] += value;
-            }
+    fn add(&mut self, age: f32, jump: f32, corner: f32) {
+        let correction = CORRECTIONS.for_event(age, jump, corner * self.step);
+        for (sum, value) in self.pending[..TAPS].iter_mut().zip(correction) {
+            *sum += value;
         }
     }
 }

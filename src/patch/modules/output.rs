@@ -26,39 +26,44 @@ pub static KIND: Kind = Kind {
     ..Kind::of::<Output>("output", "Output", Group::Utilities)
 };
 
-/// While these are all unused, both sides are the same and only one is made.
-pub const STEREO_PORTS: [usize; 3] = [1, 2, 3];
+pub const PAN_PORT: usize = 3;
+pub const STEREO_PORTS: [usize; 3] = [1, 2, PAN_PORT];
 
 state! {
     /// It makes the side that its outlet names, and is given an envelope as one more input.
     struct Output {
-        velocity_octaves: Lanes,
+        velocity_octaves: f32,
         started: Started,
     }
 }
 
 impl Dsp for Output {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
         let [both, left, right, position, level, sensitivity, contour] = cx.inputs();
-        for lane in self.started.newcomers::<V>(cx) {
-            self.velocity_octaves[lane] =
-                2.0 * cx.notes.starts[lane].velocity.clamp(1e-4, 1.0).log2();
+        if self.started.is_new() {
+            self.velocity_octaves = 2.0 * cx.note.on.velocity.clamp(1e-4, 1.0).log2();
         }
-        let (side, gains_move) = (cx.op.outlet, any_moves([position, level, sensitivity]));
+        let side = cx.op.outlet;
         let own = if side == 0 { left } else { right };
-        let (mut gain, mut placed) = (V::zero(), V::zero());
-        for (frame, out) in out.iter_mut().enumerate() {
-            if frame == 0 || gains_move {
-                gain = db_to_gain(level.at::<V>(frame))
-                    * exp2(V::load(self.velocity_octaves) * sensitivity.at::<V>(frame));
-                placed = pan::gain(side, position.at(frame));
-            }
-            *out = (both.at::<V>(frame).mul_add(placed, own.at(frame))
-                * gain
-                * contour.at::<V>(frame))
-            .store();
-        }
+        let velocity_octaves = self.velocity_octaves;
+        let [placed, gain] = cx.spare.compute(
+            [position, level, sensitivity],
+            &cx.frames,
+            #[inline(always)]
+            |[position, level, sensitivity]: [V; 3]| {
+                let gain = db_to_gain(level) * exp2(sensitivity * velocity_octaves);
+                [pan::gain(side, position), gain]
+            },
+        );
+        out.update(
+            &cx.frames,
+            [both, own, placed, gain, contour],
+            #[inline(always)]
+            |_, [both, own, placed, gain, contour]: [V; 5]| {
+                both.mul_add(placed, own) * gain * contour
+            },
+        );
         Flow::Moving
     }
 }

@@ -7,6 +7,7 @@ pub static KIND: Kind = Kind {
     inputs: &[Port::signal("in", ""), PAN],
     outputs: &[Outlet::new("left", ""), Outlet::new("right", "")],
     role: |_| Role::Passes(1),
+    is_passive: true,
     ..Kind::of::<Pan>("pan", "Pan", Group::Utilities)
 };
 
@@ -26,10 +27,9 @@ state! { struct Pan; }
 
 impl Dsp for Pan {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
         let side = cx.op.outlet;
-        map(
-            cx,
+        cx.map(
             out,
             #[inline(always)]
             |[input, pan]: [V; 2]| input * gain(side, pan),

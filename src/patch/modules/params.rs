@@ -8,6 +8,7 @@ pub static KIND: Kind = Kind {
         Outlet::new("p3", ""),
         Outlet::new("p4", ""),
     ],
+    is_passive: true,
     ..Kind::of::<Params>("params", "Score params", Group::Inputs)
 };
 
@@ -15,8 +16,7 @@ state! { struct Params; }
 
 impl Dsp for Params {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
-        out[0] = cx.notes.gather(|note| note.params[cx.op.outlet]);
-        Flow::Steady
+    fn process<V: Vector>(&mut self, cx: &mut Context, _: &mut Buffer) -> Flow {
+        Flow::Steady(cx.note.on.params[cx.op.outlet])
     }
 }

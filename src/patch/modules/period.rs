@@ -6,6 +6,7 @@ pub static KIND: Kind = Kind {
     inputs: &[PITCH],
     // The lowest key, at 8.2 Hz.
     usual_peak: 0.123,
+    is_passive: true,
     ..Kind::of::<Period>("period", "Period", Group::Delays)
 };
 
@@ -13,9 +14,8 @@ state! { struct Period; }
 
 impl Dsp for Period {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
-        map(
-            cx,
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
+        cx.map(
             out,
             #[inline(always)]
             |[pitch]: [V; 1]| exp2(V::zero() - pitch) * MIDDLE_C_HERTZ.recip(),

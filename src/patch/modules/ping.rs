@@ -1,7 +1,8 @@
 use std::f32::consts::LOG2_10;
 
-use super::oscillator::{FREQUENCY, PHASE, PITCH, RATIO, below_nyquist, increment};
+use super::oscillator::{FREQUENCY, PHASE, PITCH, Phasor, RATIO};
 use super::prelude::*;
+use crate::patch::signal::Decay;
 
 pub static KIND: Kind = Kind {
     doc: "A sine that is struck as the note begins and dies away: one mode of a bar, a bell or a drum, or an FM operator.",
@@ -31,57 +32,66 @@ pub static KIND: Kind = Kind {
 /// A strike takes this long to build, which keeps it from clicking.
 const ONSET_SECONDS: f32 = 0.000_4;
 
+/// 120 dB down, as a power of two.
+const INAUDIBLE: f32 = -20.0;
+
 state! {
     struct Ping {
-        phase: Lanes,
-        height: Lanes,
-        onset: Lanes,
-        started: Started,
+        phase: i32,
+        height: Decay,
+        onset: Decay,
     }
 }
 
 impl Dsp for Ping {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
-        let [pitch, frequency, ratio, shift, decay, level] = cx.inputs();
-        let (tuning, frame_seconds, shaping) = (
-            [pitch, frequency, ratio],
-            cx.world.timing.frame_seconds,
-            cx.shaping(),
-        );
-        for lane in self.started.newcomers::<V>(cx) {
-            (self.height[lane], self.onset[lane]) = (1.0, 1.0);
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
+        if self.height.exponent() < INAUDIBLE - 1.0 {
+            return Flow::Steady(0.0);
         }
-        if (V::zero().less(V::load(self.height)).lanes() & cx.notes.live).is_empty() {
-            out[0] = Lanes::ZERO;
-            return Flow::Steady;
-        }
+        let [_, _, _, shift, decay, level] = cx.inputs();
+        let frame_seconds = cx.block.timing.frame_seconds;
+        let shaping = cx.shaping();
         let stretch = 1.0 + shaping.decay.0.min(0.0);
-        let added = (V::load(cx.notes.released.mask()) & V::splat(shaping.release.0.max(0.0)))
-            + shaping.decay.0.max(0.0);
-        let [mut phase, mut height, mut onset] = [self.phase, self.height, self.onset].map(V::load);
-        let (mut step, mut gain, mut loss) = (V::zero(), V::zero(), V::zero());
-        let (glides, decay_moves) = (any_moves(tuning), decay.moves());
-        for (frame, out) in out.iter_mut().enumerate() {
-            if frame == 0 || glides {
-                step = increment(&tuning, frame, cx);
-                gain = below_nyquist(step);
-            }
-            if frame == 0 || decay_moves {
-                let seconds = (decay.at::<V>(frame) * stretch + added).clamp(0.002, 60.0);
-                loss = exp2(V::splat(-3.0 * LOG2_10 * frame_seconds) / seconds);
-            }
-            let audible = V::splat(1e-6).less(height);
-            let envelope = (height - height * onset) & audible;
-            *out =
-                (sin_turns(phase + shift.at::<V>(frame)) * envelope * gain * level.at::<V>(frame))
-                    .store();
-            phase = phase + step;
-            phase = phase - round(phase);
-            height = (height * loss) & audible;
-            onset = onset * (1.0 - frame_seconds / ONSET_SECONDS);
+        let release = if cx.note.is_released {
+            shaping.release.0
+        } else {
+            0.0
+        };
+        let added = shaping.decay.0.max(0.0) + release.max(0.0);
+        // Once it is too small to change a bit, the onset is left out.
+        let is_building = self.onset.exponent() > -30.0;
+        if is_building {
+            self.onset
+                .set_slope((1.0 - frame_seconds / ONSET_SECONDS).log2());
         }
-        [self.phase, self.height, self.onset] = [phase, height, onset].map(V::store);
+        let mut start = cx.frames.start;
+        while start < cx.frames.end {
+            let seconds = decay.sample(start);
+            let mut later = (start + 1..cx.frames.end).take_while(|_| decay.moves());
+            let end = later.find(|&frame| decay.sample(frame) != seconds);
+            let frames = start..end.unwrap_or(cx.frames.end);
+            let seconds = V::splat(seconds * stretch + added)
+                .clamp(0.002, 60.0)
+                .first();
+            self.height
+                .set_slope(-3.0 * LOG2_10 * frame_seconds / seconds);
+            let mut phasor = Phasor::<V>::new(self.phase, start, cx);
+            for frame in vectors(&frames) {
+                let phase = phasor.advance(frame) - phasor.step();
+                let mut height: V = self.height.levels(frame - start);
+                height = height & V::splat(INAUDIBLE.exp2()).less(height);
+                if is_building {
+                    height = height - height * self.onset.levels::<V>(frame - start);
+                }
+                let gain = height * phasor.gain() * level.at::<V>(frame);
+                out.store(frame, sin_turns(phase + shift.at::<V>(frame)) * gain);
+            }
+            self.phase = phasor.count_after(&frames);
+            self.height.advance(frames.len());
+            self.onset.advance(frames.len());
+            start = frames.end;
+        }
         Flow::Moving
     }
 }

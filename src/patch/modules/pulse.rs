@@ -41,7 +41,7 @@ impl Wave for Pulse {
 
 impl Dsp for Pulse {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
         self.0.run::<V, Self>(cx, out)
     }
 }

@@ -2,6 +2,7 @@ use super::prelude::*;
 
 pub static KIND: Kind = Kind {
     doc: "A value from -1 to 1, drawn once for each note.",
+    is_passive: true,
     ..Kind::of::<Random>("random", "Random", Group::Inputs)
 };
 
@@ -19,20 +20,11 @@ pub(super) fn scramble(number: u32) -> u32 {
     mixed ^ mixed >> 16
 }
 
-state! {
-    struct Random {
-        value: Lanes,
-        started: Started,
-    }
-}
+state! { struct Random; }
 
 impl Dsp for Random {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
-        for lane in self.started.newcomers::<V>(cx) {
-            self.value[lane] = bipolar(cx.seed(lane));
-        }
-        out[0] = self.value;
-        Flow::Steady
+    fn process<V: Vector>(&mut self, cx: &mut Context, _: &mut Buffer) -> Flow {
+        Flow::Steady(bipolar(cx.seed()))
     }
 }

@@ -11,28 +11,27 @@ pub static KIND: Kind = Kind {
 
 state! {
     struct SampleHold {
-        held: Lanes,
-        trigger: Lanes,
+        held: f32,
+        trigger: f32,
         started: Started,
     }
 }
 
 impl Dsp for SampleHold {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
         let [input, trigger] = cx.inputs();
-        for lane in self.started.newcomers::<V>(cx) {
-            self.held[lane] = input.lane(0, lane);
+        if self.started.is_new() {
+            self.held = input.sample(cx.frames.start);
         }
-        let [mut held, mut last] = [self.held, self.trigger].map(V::load);
-        for (frame, out) in out.iter_mut().enumerate() {
-            let now = trigger.at::<V>(frame);
-            held = V::zero()
-                .less(last)
-                .select(held, V::zero().less(now).select(input.at(frame), held));
-            (last, *out) = (now, held.store());
+        for frame in cx.frames.clone() {
+            let was_high = self.trigger > 0.0;
+            self.trigger = trigger.sample(frame);
+            if self.trigger > 0.0 && !was_high {
+                self.held = input.sample(frame);
+            }
+            out[frame] = self.held;
         }
-        [self.held, self.trigger] = [held, last].map(V::store);
         Flow::Moving
     }
 }

@@ -22,7 +22,7 @@ impl Wave for Saw {
 
 impl Dsp for Saw {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
         self.0.run::<V, Self>(cx, out)
     }
 }

@@ -23,6 +23,7 @@ pub static KIND: Kind = Kind {
         doc: "A `tanh`, a clip at 1, or a sine that turns back at 1.",
     }],
     role: |_| Role::Passes(1),
+    is_passive: true,
     ..Kind::of::<Shaper>("shaper", "Waveshaper", Group::Utilities)
 };
 
@@ -39,10 +40,9 @@ state! { struct Shaper; }
 
 impl Dsp for Shaper {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
         let curve = cx.op.choices[0];
-        map(
-            cx,
+        cx.map(
             out,
             #[inline(always)]
             |[input, drive, bias]: [V; 3]| {

@@ -33,7 +33,7 @@ impl Wave for Sine {
 
 impl Dsp for Sine {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
         self.0.run::<V, Self>(cx, out)
     }
 }

@@ -21,27 +21,25 @@ pub static KIND: Kind = Kind {
     ..Kind::of::<Slew>("slew", "Slew", Group::Modulators)
 };
 
-state! { struct Slew(Lanes); }
+state! { struct Slew(f32); }
 
 impl Dsp for Slew {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
         let [input, rise, fall] = cx.inputs();
-        let (mut level, frame_seconds) = (V::load(self.0), V::splat(cx.world.timing.frame_seconds));
-        if !input.moves() && (level.differs(input.at(0)).lanes() & cx.notes.live).is_empty() {
-            out[0] = self.0;
-            return Flow::Steady;
+        let mut level = self.0;
+        if !input.moves() && input.sample(0) == level {
+            return Flow::Steady(level);
         }
-        let (mut up, mut down) = (V::zero(), V::zero());
-        for (frame, out) in out.iter_mut().enumerate() {
-            if frame == 0 || any_moves([rise, fall]) {
-                up = frame_seconds / rise.at::<V>(frame).max(V::splat(1e-12));
-                down = frame_seconds / fall.at::<V>(frame).max(V::splat(1e-12));
-            }
-            level = input.at::<V>(frame).min(level + up).max(level - down);
-            *out = level.store();
+        for frame in cx.frames.clone() {
+            let step = |time: Input| cx.block.timing.frame_seconds / time.sample(frame).max(1e-12);
+            level = input
+                .sample(frame)
+                .min(level + step(rise))
+                .max(level - step(fall));
+            out[frame] = level;
         }
-        self.0 = level.store();
+        self.0 = level;
         Flow::Moving
     }
 }

@@ -1,16 +1,15 @@
 //! A stiff string as a sum of decaying modes.
 //!
-//! Unlike the other modules, it fills its vectors with the partials of one note rather than with
-//! notes. So a high or a dying note, which has few partials left, costs little.
+//! Unlike the other modules, it fills its vectors with partials rather than with frames. So a high
+//! or a dying note, which has few partials left, costs little.
 
-use std::f32::consts::{LN_10, PI};
+use std::f32::consts::{LN_10, LOG2_E, PI};
 
 use super::oscillator::PITCH;
 use super::prelude::*;
 use super::random::{bipolar, scramble};
-use crate::patch::MAX_BLOCK;
-use crate::patch::kind::Memory;
-use crate::patch::vector::LANES;
+use crate::dsp::units;
+use crate::patch::signal::Decay;
 
 pub static KIND: Kind = Kind {
     doc: "A pair of stiff strings, struck or plucked as the note begins, with up to 96 partials each. \
@@ -75,170 +74,230 @@ pub static KIND: Kind = Kind {
     ],
     choices: &[Choice::KNOBS],
     role: |_| Role::Struck,
-    memory: Memory::Vectors(BANDS * size_of::<Band>() / size_of::<Lanes>()),
     ..Kind::of::<Strings>("string", "String", Group::Sources)
 };
 
-const BANDS: usize = 6;
-/// Frames between looks at the pitch and at which bands have died, counted from the strike.
-const CONTROL_FRAMES: usize = 64;
+/// Vectors of modes, for 96 partials of two strings.
+const VECTORS: usize = 24;
+/// The frames that are made at a time, counted from the strike. The inputs are read between chunks.
+const CHUNK: usize = 64;
 const AFTERSOUND_RINGS: f32 = 4.0;
 const ONSET_SECONDS: f32 = 0.000_8;
+/// Frames are worked out in windows of this many, from the modes' points at each window's centre.
+const WINDOW: usize = 2 * LANES;
+const WINDOWS: usize = CHUNK / WINDOW;
+/// Whatever has less energy than this, 75 dB below the strike, is left out.
+const INAUDIBLE: f32 = 3e-8;
 
-/// Sixteen partials of both strings: enough independent work to keep the processor busy.
-type Band = [Modes; 4];
+/// The real and the imaginary parts of eight numbers.
+type Complex = [[f32; LANES]; 2];
+
+#[inline(always)]
+fn multiply<V: Vector>([a, b]: [V; 2], [c, d]: [V; 2]) -> [V; 2] {
+    [a * c - b * d, a.mul_add(d, b * c)]
+}
 
 state! {
     /// Eight points that circle inwards.
     struct Modes {
-        real: Lanes,
-        imaginary: Lanes,
-        /// What they are multiplied by in each frame.
-        cosine: Lanes,
-        sine: Lanes,
+        /// At the next window's centre.
+        point: Complex,
+        /// What they are multiplied by in a window.
+        leap: Complex,
+        /// In nepers a frame.
+        fall: [f32; LANES],
+        /// The sines and the cosines of how far they turn from a centre to each later frame.
+        turns: [[[f32; LANES]; WINDOW / 2]; 2],
+        /// The points at the centres of the chunk that is being made.
+        centres: [Complex; WINDOWS],
+        /// How far they turn from a window's edge to its centre.
+        half_leap: Complex,
         /// Their frequencies over the note's.
-        ratio: Lanes,
+        ratio: [f32; LANES],
         /// How much of the `decay` input's loss they have.
-        share: Lanes,
+        share: [f32; LANES],
         /// In nepers a second, beside that.
-        loss: Lanes,
+        loss: [f32; LANES],
     }
 }
 
 state! {
     struct Strings {
-        bands: Lanes,
-        until_control: Lanes,
+        /// Those that still ring come first.
+        modes: [Modes; VECTORS],
+        chunk: [f32; CHUNK],
+        ringing: u32,
+        unplayed: u32,
         /// What the modes are tuned for.
-        hertz: Lanes,
-        decay: Lanes,
-        onset: Lanes,
+        pitch: f32,
+        decay: f32,
+        onset: Decay,
         started: Started,
     }
 }
 
 impl Dsp for Strings {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
-        let (frame_seconds, shaping) = (cx.world.timing.frame_seconds, cx.shaping());
-        for lane in self.started.newcomers::<V>(cx) {
-            let settings = cx.inputs().map(|input| input.lane(0, lane));
-            let note = &cx.notes.starts[lane];
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
+        let frame_seconds = cx.block.timing.frame_seconds;
+        let shaping = cx.shaping();
+        let mut frame = cx.frames.start;
+        if self.started.is_new() {
+            let settings = cx.inputs().map(|input| input.sample(frame));
+            let on = &cx.note.on;
             // The output's own low-pass does the darkening, but could not brighten.
             let brighter =
-                (shaping.cutoff_semitones + note.controls.brightness_semitones).max(0.0) / 12.0;
-            let bands = bytemuck::cast_slice_mut(cx.memory(lane));
-            self.bands[lane] =
-                strike::<V>(bands, settings, brighter, note.key, frame_seconds) as f32;
-            self.onset[lane] = 1.0;
+                (shaping.cutoff_semitones + on.controls.brightness_semitones).max(0.0) / 12.0;
+            self.ringing =
+                strike::<V>(&mut self.modes, settings, brighter, on.key, frame_seconds) as u32;
+            self.onset
+                .set_slope((1.0 - frame_seconds / ONSET_SECONDS).log2());
+            self.pitch = f32::NAN;
+        }
+        if self.ringing == 0 && self.chunk == [0.0; CHUNK] {
+            return Flow::Steady(0.0);
         }
         let [pitch, decay] = cx.inputs();
-        out.fill(Lanes::ZERO);
-        let mut sums = [V::zero(); MAX_BLOCK];
-        for lane in cx.notes.live {
-            let bands: &mut [Band] = bytemuck::cast_slice_mut(cx.memory(lane));
-            let mut done = 0;
-            while done < out.len() && self.bands[lane] > 0.0 {
-                if self.until_control[lane] == 0.0 {
-                    let hertz = MIDDLE_C_HERTZ * crate::dsp::units::exp2(pitch.lane(done, lane));
-                    self.control::<V>(
-                        lane,
-                        bands,
-                        hertz,
-                        shaping.decay.apply(decay.lane(done, lane)),
-                        frame_seconds,
-                    );
-                }
-                let sums = &mut sums[..(self.until_control[lane] as usize).min(out.len() - done)];
-                sums.fill(V::zero());
-                for band in &mut bands[..self.bands[lane] as usize] {
-                    ring(band, sums);
-                }
-                for (out, sum) in out[done..].iter_mut().zip(&*sums) {
-                    out[lane] = sum.store().total();
-                }
-                self.until_control[lane] -= sums.len() as f32;
-                done += sums.len();
+        while frame < cx.frames.end {
+            if self.unplayed == 0 {
+                let decay = shaping.decay.apply(decay.sample(frame));
+                self.tune::<V>(pitch.sample(frame), decay, frame_seconds);
+                self.make_chunk::<V>();
             }
+            let unplayed = &self.chunk[CHUNK - self.unplayed as usize..];
+            let count = unplayed.len().min(cx.frames.end - frame);
+            out[frame..][..count].copy_from_slice(&unplayed[..count]);
+            self.unplayed -= count as u32;
+            frame += count;
         }
-        let mut onset = V::load(self.onset);
-        for out in out {
-            let gain = V::one() - onset;
-            *out = (V::load(*out) * gain * gain).store();
-            onset = onset * (1.0 - frame_seconds / ONSET_SECONDS);
-        }
-        self.onset = onset.store();
         Flow::Moving
     }
 }
 
 impl Strings {
     #[inline(always)]
-    fn control<V: Vector>(
-        &mut self,
-        lane: usize,
-        bands: &mut [Band],
-        hertz: f32,
-        decay: f32,
-        frame_seconds: f32,
-    ) {
-        self.until_control[lane] = CONTROL_FRAMES as f32;
-        let bands = &mut bands[..self.bands[lane] as usize];
-        if bands.last().is_some_and(|band| energy::<V>(band) < 1e-9) {
-            self.bands[lane] -= 1.0;
-        }
-        if (self.hertz[lane], self.decay[lane]) == (hertz, decay) {
+    fn tune<V: Vector>(&mut self, pitch: f32, decay: f32, frame_seconds: f32) {
+        if (self.pitch, self.decay) == (pitch, decay) {
             return;
         }
-        (self.hertz[lane], self.decay[lane]) = (hertz, decay);
+        self.pitch = pitch;
+        self.decay = decay;
+        let hertz = MIDDLE_C_HERTZ * units::exp2(pitch);
         let loss = 3.0 * LN_10 / decay.max(0.002);
-        for modes in bands.as_flattened_mut() {
+        for modes in &mut self.modes[..self.ringing as usize] {
             let loss = V::load(modes.share) * loss + V::load(modes.loss);
             let turns = V::load(modes.ratio) * (hertz * frame_seconds);
             // The floor outweighs rounding, which could otherwise make a mode grow.
             let loss = turns
                 .less(V::splat(0.49))
                 .select((loss * frame_seconds).max(V::splat(4e-7)), V::splat(0.05));
-            let radius = exp2(loss * -std::f32::consts::LOG2_E);
-            let half = sin_turns(turns * 0.5);
-            modes.cosine = ((V::one() - half * half * 2.0) * radius).store();
-            modes.sine = (sin_turns(turns) * radius).store();
+            let mut turn = [sin_turns(turns * 0.5 + 0.25), sin_turns(turns * 0.5)];
+            let half_step = turn;
+            let step = multiply(turn, turn);
+            for frame in 0..WINDOW / 2 {
+                if frame > 0 {
+                    turn = multiply(turn, step);
+                }
+                modes.turns[1][frame] = turn[0].store();
+                modes.turns[0][frame] = turn[1].store();
+            }
+            let [real, imaginary] = multiply(turn, half_step);
+            // One step of Newton's method takes the rounding out of its length.
+            let scale = V::splat(1.5) - real.mul_add(real, imaginary * imaginary) * 0.5;
+            let half_leap = [real * scale, imaginary * scale];
+            let [real, imaginary] = multiply(half_leap, half_leap);
+            let radius = exp2(loss * (-LOG2_E * WINDOW as f32));
+            modes.leap = [(real * radius).store(), (imaginary * radius).store()];
+            modes.fall = loss.store();
+            // The new pitch starts at the window's edge, so that the wave has no jump there.
+            let [real, imaginary] = modes.half_leap.map(V::load);
+            let edge = multiply(modes.point.map(V::load), [real, V::zero() - imaginary]);
+            modes.point = multiply(edge, half_leap).map(V::store);
+            modes.half_leap = half_leap.map(V::store);
         }
+    }
+
+    /// The frames on either side of a centre share their products: each is the points' imaginary
+    /// parts times cosines, plus or minus their real parts times sines. The fall within a window is
+    /// a straight line, and is left out for modes in which it is inaudible.
+    #[inline(always)]
+    fn make_chunk<V: Vector>(&mut self) {
+        /// The mean square of a frame's distance from its window's centre.
+        const SPREAD: f32 = (WINDOW * WINDOW) as f32 / 12.0;
+        let mut falling = 0_u32;
+        let mut index = 0;
+        while index < self.ringing as usize {
+            let modes = &mut self.modes[index];
+            let mut point = modes.point.map(V::load);
+            let energy = point[0].mul_add(point[0], point[1] * point[1]);
+            if V::splat(INAUDIBLE).less(energy).bits() == 0 {
+                self.ringing -= 1;
+                self.modes[index] = self.modes[self.ringing as usize];
+                continue;
+            }
+            let fall = V::load(modes.fall);
+            falling |= u32::from(
+                V::splat(INAUDIBLE / SPREAD)
+                    .less(energy * fall * fall)
+                    .bits()
+                    != 0,
+            ) << index;
+            for centre in &mut modes.centres {
+                *centre = point.map(V::store);
+                point = multiply(point, modes.leap.map(V::load));
+            }
+            modes.point = point.map(V::store);
+            index += 1;
+        }
+        let ringing = &self.modes[..index];
+        let outs = self.chunk.as_chunks_mut::<LANES>().0.as_chunks_mut().0;
+        for (window, [before, after]) in outs.iter_mut().enumerate() {
+            let even = project::<V>(ringing, falling, window, 1);
+            let odd = project::<V>(ringing, falling, window, 0);
+            let [a, b, c, d, e, f, g, h] = (even - odd).store();
+            *before = [h, g, f, e, d, c, b, a];
+            *after = (even + odd).store();
+        }
+        if self.onset.exponent() > -30.0 {
+            for (index, out) in self.chunk.as_chunks_mut().0.iter_mut().enumerate() {
+                let gain = V::one() - self.onset.levels::<V>(index * LANES);
+                *out = (V::load(*out) * gain * gain).store();
+            }
+            self.onset.advance(CHUNK);
+        }
+        self.unplayed = CHUNK as u32;
     }
 }
 
+/// For each frame after a window's centre, the sum of one part of the points times their turns.
 #[inline(always)]
-fn ring<V: Vector>(band: &mut Band, sums: &mut [V]) {
-    let mut points = band.map(|modes| [modes.real, modes.imaginary].map(V::load));
-    for sum in sums {
-        for ([real, imaginary], modes) in points.iter_mut().zip(&*band) {
-            let (cosine, sine) = (V::load(modes.cosine), V::load(modes.sine));
-            (*real, *imaginary) = (
-                *real * cosine - *imaginary * sine,
-                imaginary.mul_add(cosine, *real * sine),
-            );
+fn project<V: Vector>(modes: &[Modes], mut falling: u32, window: usize, part: usize) -> V {
+    let mut sums = [V::zero(); WINDOW / 2];
+    if falling != 0 {
+        while let Some(modes) = modes.get(falling.trailing_zeros() as usize) {
+            falling &= falling - 1;
+            let slope = V::load(modes.centres[window][1 - part]) * V::load(modes.fall);
+            for (sum, &turn) in sums.iter_mut().zip(&modes.turns[1 - part]) {
+                *sum = slope.mul_add(V::load(turn), *sum);
+            }
         }
-        *sum = *sum + ((points[0][1] + points[1][1]) + (points[2][1] + points[3][1]));
+        for (frame, sum) in sums.iter_mut().enumerate() {
+            *sum = *sum * (-0.5 - frame as f32);
+        }
     }
-    for (modes, point) in band.iter_mut().zip(points) {
-        [modes.real, modes.imaginary] = point.map(V::store);
-    }
-}
-
-#[inline(always)]
-fn energy<V: Vector>(modes: &[Modes]) -> f32 {
-    let mut sum = V::zero();
     for modes in modes {
-        let [real, imaginary] = [modes.real, modes.imaginary].map(V::load);
-        sum = real.mul_add(real, imaginary.mul_add(imaginary, sum));
+        let point = V::load(modes.centres[window][part]);
+        for (sum, &turn) in sums.iter_mut().zip(&modes.turns[part]) {
+            *sum = point.mul_add(V::load(turn), *sum);
+        }
     }
-    sum.store().total()
+    V::totals(sums)
 }
 
-/// Sets the modes going, and gives the number of bands in use.
+/// Sets the modes going, and gives the number of vectors in use.
 #[inline(always)]
 fn strike<V: Vector>(
-    bands: &mut [Band],
+    modes: &mut [Modes],
     settings: [f32; 11],
     brighter: f32,
     key: u8,
@@ -257,23 +316,17 @@ fn strike<V: Vector>(
         detune,
         body,
     ] = settings;
-    let (aftersound, body) = (aftersound.clamp(0.0, 1.0), body.clamp(0.0, 1.0));
-    let hertz = MIDDLE_C_HERTZ * crate::dsp::units::exp2(pitch);
-    let tone = (tone * crate::dsp::units::exp2(sweep + brighter)).max(20.0);
+    let aftersound = aftersound.clamp(0.0, 1.0);
+    let body = body.clamp(0.0, 1.0);
+    let hertz = MIDDLE_C_HERTZ * units::exp2(pitch);
+    let tone = (tone * units::exp2(sweep + brighter)).max(20.0);
     // Wound bass strings keep the stiffness from falling further.
-    let inharmonicity = 3e-4 * stiffness.max(0.0) * crate::dsp::units::exp2(1.45 * pitch.max(-1.2));
-    let (mut used, mut power) = (0, V::zero());
-    for (group, [first, second]) in bands
-        .as_flattened_mut()
-        .as_chunks_mut()
-        .0
-        .iter_mut()
-        .enumerate()
-    {
+    let inharmonicity = 3e-4 * stiffness.max(0.0) * units::exp2(1.45 * pitch.max(-1.2));
+    let mut used = 0;
+    let mut power = V::zero();
+    for (group, [first, second]) in modes.as_chunks_mut().0.iter_mut().enumerate() {
         let each = |value: &dyn Fn(usize) -> f32| {
-            V::load(Lanes(std::array::from_fn(|lane| {
-                value(group * LANES + lane + 1)
-            })))
+            V::load(std::array::from_fn(|lane| value(group * LANES + lane + 1)))
         };
         // The same for a key each time, as an instrument's body is.
         let scatter = |salt: u32| {
@@ -286,18 +339,16 @@ fn strike<V: Vector>(
         });
         let frequency = ratio * hertz;
         let audible = frequency.less(V::splat((0.47 / frame_seconds).min(19_000.0)));
-        if audible.lanes().is_empty() {
+        if audible.bits() == 0 {
             break;
         }
-        used = group / 2 + 1;
+        used = 2 * (group + 1);
         let number = each(&|partial| partial as f32);
         // A hammer or a finger has width, so no partial is missing altogether.
         let comb = sin_turns(number * (0.5 * position.clamp(0.01, 0.5))).abs()
             + 0.1 * (PI * position).clamp(0.0, 1.0);
-        let (above_tone, above_body) = (
-            frequency * tone.recip(),
-            frequency * (130.0 * body + 1e-3).recip(),
-        );
+        let above_tone = frequency * tone.recip();
+        let above_body = frequency * (130.0 * body + 1e-3).recip();
         let strike = comb * each(&|partial| (partial as f32).powf(-slope))
             / above_tone.mul_add(above_tone, V::one());
         let radiated = above_body * above_body / above_body.mul_add(above_body, V::one());
@@ -307,29 +358,33 @@ fn strike<V: Vector>(
         power = height.mul_add(height, power);
 
         let kilohertz = (frequency * 1e-3).store();
-        let loss = V::load(Lanes(
-            kilohertz.0.map(|kilohertz| kilohertz * kilohertz.sqrt()),
-        )) * (damping.max(0.0) * LN_10 / 20.0);
+        let loss = V::load(kilohertz.map(|kilohertz| kilohertz * kilohertz.sqrt()))
+            * (damping.max(0.0) * LN_10 / 20.0);
         let apart = scatter(1).mul_add(spread * 0.6, V::one()) * (detune / 1200.0);
         let share = (exp2(scatter(2) * spread * 0.6) * aftersound).min(V::one());
-        let phase = scatter(3) * spread * 0.5;
+        // The first window begins half a frame after the strike.
+        let phase = (scatter(3) * spread + frequency * frame_seconds) * 0.5;
         let haste = exp2(scatter(4) * spread * 0.8);
         let strings = [
             (first, V::one() - share, -0.5, 1.0),
             (second, share, 0.5, AFTERSOUND_RINGS.recip()),
         ];
         for (modes, level, side, pace) in strings {
-            modes.real = (height * level * sin_turns(phase + 0.25)).store();
-            modes.imaginary = (height * level * sin_turns(phase)).store();
+            modes.point[0] = (height * level * sin_turns(phase + 0.25)).store();
+            modes.point[1] = (height * level * sin_turns(phase)).store();
+            modes.half_leap[0] = [1.0; LANES];
             modes.ratio = (ratio * exp2(apart * side)).store();
             modes.share = (haste * pace).store();
             modes.loss = (loss * haste * f32::sqrt(pace)).store();
         }
     }
-    let scale = power.store().total().max(1e-30).sqrt().recip();
-    for modes in bands[..used].as_flattened_mut() {
-        modes.real = (V::load(modes.real) * scale).store();
-        modes.imaginary = (V::load(modes.imaginary) * scale).store();
+    let scale = power.store().iter().sum::<f32>().max(1e-30).sqrt().recip();
+    for modes in &mut modes[..used] {
+        modes
+            .point
+            .as_flattened_mut()
+            .iter_mut()
+            .for_each(|part| *part *= scale);
     }
     used
 }

@@ -1,4 +1,4 @@
-use super::filter::{CUTOFF, IN, SWEEP, TwoPole, cutoff, laplace};
+use super::filter::{CUTOFF, IN, Integrators, SWEEP, Topology, laplace, tune};
 use super::prelude::*;
 
 pub static KIND: Kind = Kind {
@@ -35,42 +35,37 @@ pub static KIND: Kind = Kind {
 
 const LOWEST_Q: f32 = 0.1;
 
-fn response(module: &Module, hertz: f32, rate: f32) -> f32 {
-    let (s, q) = (laplace(module, hertz, rate), module.knobs[3].max(LOWEST_Q));
+fn response(module: &Settings, hertz: f32, rate: f32) -> f32 {
+    let s = laplace(module, hertz, rate);
+    let q = module.knobs[3].max(LOWEST_Q);
     let numerators = [1.0.into(), s * s, s / q, s * s + 1.0];
     (numerators[module.choices[0]] / (s * s + s / q + 1.0)).norm()
 }
 
-state! { struct Svf([Lanes; 2]); }
+state! { struct Svf(Integrators); }
 
 impl Dsp for Svf {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
-        let [input, hertz, sweep, q, shift, boost_db] = cx.inputs();
-        let (sweeps, resonance_moves) =
-            (any_moves([hertz, sweep, shift]), any_moves([q, boost_db]));
-        let mut filter = TwoPole::<V>::new(self.0);
-        let (mut damping, mut trim) = (V::zero(), V::zero());
-        for (frame, out) in out.iter_mut().enumerate() {
-            if frame == 0 || resonance_moves {
+    fn process<V: Vector>(&mut self, cx: &mut Context, _: &mut Buffer) -> Flow {
+        let [_, hertz, sweep, q, shift, boost_db] = cx.inputs();
+        tune::<V>([hertz, sweep, shift], cx);
+        let mode = cx.op.choices[0];
+        cx.coefficients.others.compute(
+            [q, boost_db],
+            &cx.frames,
+            #[inline(always)]
+            |[q, boost_db]: [V; 2]| {
                 // As in a SoundFont, added resonance lowers the level by half as many decibels.
-                trim = db_to_gain(boost_db.at::<V>(frame) * -0.5);
-                damping = trim * trim / q.at::<V>(frame).max(V::splat(LOWEST_Q));
-            }
-            if frame == 0 || sweeps || resonance_moves {
-                filter.tune(cutoff([hertz, sweep, shift], frame, cx), damping);
-            }
-            let input = input.at::<V>(frame);
-            let [band, low] = filter.tick(input);
-            let value = match cx.op.choices[0] {
-                0 => low * trim,
-                1 => input - band * damping - low,
-                2 => band * damping,
-                _ => input - band * damping,
-            };
-            *out = value.store();
-        }
-        self.0 = filter.state.map(V::store);
-        Flow::Moving
+                let trim = db_to_gain(boost_db * -0.5);
+                let damping = trim * trim / q.max(V::splat(LOWEST_Q));
+                match mode {
+                    0 => [damping, V::zero(), V::zero(), trim],
+                    1 => [damping, V::one(), V::zero() - damping, V::splat(-1.0)],
+                    2 => [damping, V::zero(), damping, V::zero()],
+                    _ => [damping, V::one(), V::zero() - damping, V::zero()],
+                }
+            },
+        );
+        Flow::Filter(Topology::TwoPole)
     }
 }

@@ -25,7 +25,7 @@ impl Wave for Triangle {
 
 impl Dsp for Triangle {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
         self.0.run::<V, Self>(cx, out)
     }
 }

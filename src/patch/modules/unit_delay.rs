@@ -1,5 +1,5 @@
 use super::prelude::*;
-use crate::patch::program::Half;
+use crate::patch::context::Half;
 
 pub static KIND: Kind = Kind {
     doc: "Its input, one sample late.",
@@ -8,18 +8,17 @@ pub static KIND: Kind = Kind {
     ..Kind::of::<UnitDelay>("unit_delay", "Unit delay", Group::Delays)
 };
 
-state! { struct UnitDelay(Lanes); }
+state! { struct UnitDelay(f32); }
 
 impl Dsp for UnitDelay {
     #[inline(always)]
-    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut [Lanes]) -> Flow {
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
         if cx.op.half == Half::Emit {
-            out[0] = self.0;
-            return Flow::Moving;
+            return Flow::Steady(self.0);
         }
         let input = cx.input(0);
-        for (frame, out) in out.iter_mut().enumerate() {
-            *out = std::mem::replace(&mut self.0, input.at::<V>(frame).store());
+        for frame in cx.frames.clone() {
+            out[frame] = std::mem::replace(&mut self.0, input.sample(frame));
         }
         Flow::Moving
     }

@@ -1,64 +1,70 @@
 //! Plays programs. On one thread, nothing after [`Player::new`] allocates, frees or waits.
 
-mod edit;
+mod ending;
 mod legacy;
-mod mix;
+mod mixer;
 mod pool;
-mod render;
-mod squad;
-mod stage;
+mod runner;
+mod voice;
 
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 
+use self::ending::Status;
 pub use self::legacy::{NoteStart, VoiceInputs};
-pub use self::mix::Buses;
+use self::mixer::Submix;
 use self::pool::Pool;
-pub use self::squad::Notes;
-use self::squad::{Scratch, Squad};
-pub use super::controls::{Globals, NoteOn, VoiceControls, VoiceId};
+use self::runner::Runner;
+use self::voice::{Voice, VoiceRun};
+use super::context::Block;
+use super::controls::{CONTROLLER_SETS, Globals, MAX_BLOCK, NoteOn, VoiceControls};
 use super::modules::bandlimit;
-use super::program::Footprint;
-pub use super::timing::World;
-use super::timing::{Timing, Transport};
-use super::vector::{Instructions, Lanes};
-use super::{CONTROLLER_SETS, MAX_BLOCK, Program};
-use crate::dsp::shaping::Shaping;
+use super::program::Program;
+use super::signal::BLOCK_FRAMES;
+use super::timing::{TICKS_PER_SECOND, Timing, Transport};
+use crate::dsp::buses::Buses;
+use crate::dsp::simd::{FlushDenormals, InstructionSet, Lanes};
 use crate::limits::MAX_NOTE_MEMORY_BYTES;
+use crate::thread_pool;
 
-#[derive(Clone, Copy)]
-struct Seat {
-    squad: usize,
-    lane: usize,
+const FADE_OUT_SECONDS: f32 = 0.003;
+/// Frames times voices. With less to do, handing it out takes longer than doing it.
+const WORTH_SHARING: usize = 2048;
+
+/// Voices are mixed in this order, which depends on neither blocks nor threads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct VoiceId {
+    bus: u16,
+    serial: u64,
 }
 
-struct Voice {
-    serial: u64,
-    /// Absent once it has ended.
-    seat: Option<Seat>,
+#[derive(Clone, Copy)]
+struct Entry {
+    id: VoiceId,
+    address: usize,
+    /// False for the old wiring of a rewired note, which fades out just ahead of the new.
+    is_current: bool,
 }
 
 /// It drops its clones of an `Arc<Program>` on the audio thread, so the caller must keep one of its
 /// own for as long as [`Player::uses`] says so.
 pub struct Player {
-    instructions: Instructions,
+    instructions: InstructionSet,
     timing: Timing,
     clock: u64,
     transport: Transport,
-    shaping: Shaping,
-    /// This and `squads` grow within their capacity, so that unused memory stays untouched.
-    voices: Vec<Voice>,
-    free_slots: Vec<usize>,
-    serial: u64,
-    squads: Vec<Squad>,
-    states: Pool,
-    memory: Pool,
-    /// One for each thread. A thread alone never locks it.
-    scratches: Vec<Mutex<Scratch>>,
+    globals: Globals,
     controllers: Vec<f32>,
-    sources: Vec<f32>,
-    sources_lent: bool,
+    controllers_changed: bool,
+    voices: Pool<Voice>,
+    /// Sorted by id.
+    entries: Vec<Entry>,
+    room: usize,
+    serial: u64,
+    /// One for each thread.
+    runners: Vec<Runner>,
+    submix: Box<Submix>,
     blown_up: bool,
     outputs: [u8; CONTROLLER_SETS],
 }
@@ -67,141 +73,162 @@ impl Player {
     pub fn new(rate: f32, voices: usize) -> Self {
         bandlimit::prepare();
         let timing = Timing::new(rate);
-        // Each rewired note has a second seat for a moment.
-        let seats = 3 * voices;
-        let squads = voices + voices / 2 + 8;
-        let memory = timing.vectors(Footprint {
-            vectors: 128 * seats,
-            ticks: 16 * voices + 64 * Footprint::TICKS_PER_SECOND,
-        });
+        // A rewired note has more than one voice for a moment.
+        let most_voices = 3 * voices;
+        let ticks = 16 * voices + 64 * TICKS_PER_SECOND;
+        let vectors = 512 * most_voices + (1 << 16) + ticks * timing.vectors_per_tick;
+        let vectors = vectors.min(MAX_NOTE_MEMORY_BYTES / size_of::<Lanes>());
         Self {
-            instructions: Instructions::fastest(),
+            instructions: InstructionSet::fastest(),
             timing,
             clock: 0,
             transport: Transport::default(),
-            shaping: Shaping::default(),
-            voices: Vec::with_capacity(voices),
-            free_slots: Vec::with_capacity(voices),
-            serial: 0,
-            squads: Vec::with_capacity(squads),
-            states: Pool::new(256 * voices + (1 << 16), squads),
-            memory: Pool::new(
-                memory.min(MAX_NOTE_MEMORY_BYTES / size_of::<Lanes>()),
-                seats,
-            ),
-            scratches: vec![Mutex::new(Scratch::new())],
+            globals: Globals::default(),
             controllers: vec![0.0; CONTROLLER_SETS * 128],
-            sources: vec![0.0; voices * MAX_BLOCK],
-            sources_lent: false,
+            controllers_changed: false,
+            voices: Pool::new(vectors, most_voices),
+            entries: Vec::with_capacity(most_voices),
+            room: voices,
+            serial: 0,
+            runners: vec![Runner::new()],
+            submix: Box::new(Submix::new()),
             blown_up: false,
             outputs: [0; CONTROLLER_SETS],
         }
+    }
+
+    /// With more than one, a render shares its work with the current thread pool, and may wait.
+    pub fn on_threads(mut self, threads: usize) -> Self {
+        self.runners.resize_with(threads.max(1), Runner::new);
+        self
     }
 
     /// Takes the path that every processor has, to compare it with the fastest.
     #[cfg(any(test, feature = "internals"))]
     pub fn portable(self) -> Self {
         Self {
-            instructions: Instructions::Portable,
+            instructions: InstructionSet::Portable,
             ..self
         }
     }
 
-    /// Gives nothing if every voice is taken, or all the memory for delay lines.
+    /// Gives nothing if every voice is taken, or all the memory.
     pub fn start(
         &mut self,
         program: &Arc<Program>,
         note: impl legacy::IntoNoteOn,
     ) -> Option<VoiceId> {
         let note = note.into_note_on(self);
-        let slot = self.free_slots.last().copied().unwrap_or(self.voices.len());
-        if slot == self.sources.len() / MAX_BLOCK {
-            return None;
-        }
-        let seat = Some(self.take_seat(program, note, slot)?);
+        self.room = self.room.checked_sub(1)?;
         self.serial += 1;
-        let voice = Voice {
+        let id = VoiceId {
+            bus: note.controls.bus,
             serial: self.serial,
-            seat,
         };
-        match self.free_slots.pop() {
-            Some(_) => self.voices[slot] = voice,
-            None => self.voices.push(voice),
+        let address = self.insert(id, Voice::new(program, note));
+        self.room += usize::from(address.is_none());
+        address.map(|_| id)
+    }
+
+    fn insert(&mut self, id: VoiceId, voice: Voice) -> Option<usize> {
+        let program = Arc::clone(voice.program());
+        let address = self
+            .voices
+            .insert(voice.vectors_needed(&self.timing), voice)?;
+        let (voice, memory) = self.voices.get_mut(address)?;
+        voice.set_knobs(&program, memory, 0);
+        let entry = Entry {
+            id,
+            address,
+            is_current: true,
+        };
+        self.entries
+            .insert(self.entries.partition_point(|entry| entry.id <= id), entry);
+        Some(address)
+    }
+
+    fn entries_of(&self, id: VoiceId) -> &[Entry] {
+        let end = self.entries.partition_point(|entry| entry.id <= id);
+        let count = self.entries[..end]
+            .iter()
+            .rev()
+            .take_while(|entry| entry.id == id)
+            .count();
+        &self.entries[end - count..end]
+    }
+
+    fn address(&self, id: VoiceId) -> Option<usize> {
+        let entry = self.entries_of(id).last()?;
+        entry.is_current.then_some(entry.address)
+    }
+
+    fn change(&mut self, id: VoiceId, change: impl FnOnce(&mut Voice, &Timing)) {
+        if let Some((voice, _)) = self
+            .address(id)
+            .and_then(|address| self.voices.get_mut(address))
+        {
+            change(voice, &self.timing);
         }
-        Some(VoiceId {
-            slot,
-            serial: self.serial,
-        })
     }
 
     pub fn release(&mut self, id: VoiceId) {
-        if let Some(Seat { squad, lane }) = self.seat(id) {
-            self.squads[squad].notes.released.insert(lane);
-            self.squads[squad].notes.disturbed = true;
-        }
+        self.change(id, |voice, _| voice.release());
     }
 
-    /// Ends a note within ten milliseconds, with no click.
+    /// Ends a note within a few milliseconds, with no click.
     pub fn fade_out(&mut self, id: VoiceId) {
-        const SECONDS: f32 = 0.0014;
-        if let Some(Seat { squad, lane }) = self.seat(id) {
-            self.squads[squad]
-                .stage
-                .fade_out(lane, self.timing.frame_seconds / SECONDS);
+        self.change(id, |voice, timing| {
+            voice.fade_out((FADE_OUT_SECONDS * timing.rate) as u32)
+        });
+    }
+
+    pub fn set_controls(&mut self, id: VoiceId, controls: &VoiceControls) {
+        self.change(id, |voice, timing| voice.set_controls(controls, timing));
+    }
+
+    /// `value` is from 0 to 1.
+    pub fn set_controller(&mut self, bus: usize, number: u8, value: f32) {
+        if let Some(stored) = self
+            .controllers
+            .get_mut(bus * 128 + usize::from(number & 127))
+            && *stored != value
+        {
+            *stored = value;
+            self.controllers_changed = true;
         }
     }
 
     /// Ends every note at once. Afterwards the player behaves as a new one.
     pub fn silence(&mut self) {
-        self.sources[..self.voices.len() * MAX_BLOCK].fill(0.0);
         for value in self.controllers.iter_mut().filter(|value| **value != 0.0) {
             *value = 0.0;
         }
-        self.voices.clear();
-        self.free_slots.clear();
-        self.squads.clear();
-        self.states.clear();
-        self.memory.clear();
-        (self.clock, self.transport) = (0, Transport::default());
+        self.room += self
+            .entries
+            .drain(..)
+            .filter(|entry| entry.is_current)
+            .count();
+        self.voices.retain(|_| false);
+        self.clock = 0;
+        self.transport = Transport::default();
     }
 
     pub fn is_active(&self, id: VoiceId) -> bool {
-        self.seat(id).is_some()
+        self.address(id).is_some()
     }
 
     /// The note's recent peak, with its gains.
     pub fn loudness(&self, id: VoiceId) -> f32 {
-        self.seat(id).map_or(0.0, |Seat { squad, lane }| {
-            let inputs = &self.squads[squad].notes.starts[lane].controls;
-            self.squads[squad].stage.peak(lane) * inputs.left.max(inputs.right)
-        })
-    }
-
-    pub fn set_controls(&mut self, id: VoiceId, inputs: &VoiceControls) {
-        if let Some(Seat { squad, lane }) = self.seat(id) {
-            self.squads[squad].notes.starts[lane].controls = *inputs;
-        }
-    }
-
-    /// `value` is from 0 to 1.
-    pub fn set_controller(&mut self, set: usize, number: u8, value: f32) {
-        match self
-            .controllers
-            .get_mut(set * 128 + usize::from(number & 127))
-        {
-            Some(stored) if *stored != value => *stored = value,
-            _ => {}
-        }
+        let voice = self
+            .address(id)
+            .and_then(|address| self.voices.get(address));
+        voice.map_or(0.0, Voice::loudness)
     }
 
     /// Where the note's SoundFont voices go before each render, which leaves it zeroed.
     pub fn source_buffer(&mut self, id: VoiceId) -> Option<&mut [f32]> {
-        let Seat { squad, lane } = self.seat(id)?;
-        let program = self.squads[squad].notes.programs[lane].as_ref()?;
-        self.sources_lent |= program.has_source();
-        program
-            .has_source()
-            .then(|| &mut self.sources[id.slot * MAX_BLOCK..][..MAX_BLOCK])
+        let (voice, memory) = self.voices.get_mut(self.address(id)?)?;
+        Some(&mut voice.source(memory)?[..MAX_BLOCK])
     }
 
     /// Whether a note has been silenced for blowing up since the last call.
@@ -209,62 +236,140 @@ impl Player {
         std::mem::take(&mut self.blown_up)
     }
 
-    fn seat(&self, id: VoiceId) -> Option<Seat> {
+    /// Whether any note still plays this program.
+    pub fn uses(&self, program: &Arc<Program>) -> bool {
         self.voices
-            .get(id.slot)
-            .filter(|voice| voice.serial == id.serial)?
-            .seat
+            .iter()
+            .any(|voice| Arc::ptr_eq(voice.program(), program))
     }
 
-    fn take_seat(&mut self, program: &Arc<Program>, note: NoteOn, slot: usize) -> Option<Seat> {
-        let memory = self.memory.take(self.timing.vectors(program.memory))?;
-        let Some(seat @ Seat { lane, .. }) = self.find_seat(program) else {
-            self.memory.give_back(memory);
-            return None;
-        };
-        let squad = &mut self.squads[seat.squad];
-        let state = &mut self.states.vectors()[squad.state..][..program.state_vectors];
-        let knobs = program.knobs.iter().map(|knob| knob.value);
-        let values = knobs.clone().chain(knobs).chain(std::iter::repeat(0.0));
-        state
-            .iter_mut()
-            .zip(values)
-            .for_each(|(vector, value)| vector[lane] = value);
-        squad.stage.start(lane, note.velocity);
-        squad.ghosts.remove(lane);
-        let notes = &mut squad.notes;
-        notes.live.insert(lane);
-        notes.released.remove(lane);
-        notes.rewired.remove(lane);
-        notes.disturbed = true;
-        (notes.starts[lane], notes.slots[lane], notes.memory[lane]) = (note, slot, memory);
-        notes.programs[lane] = Some(Arc::clone(program));
-        Some(seat)
-    }
-
-    /// Always the first that will do, which keeps the order of mixing free of the block size.
-    fn find_seat(&mut self, program: &Program) -> Option<Seat> {
-        let mut spare = self.squads.len();
-        for (index, squad) in self.squads.iter().enumerate() {
-            match squad.notes.live.complement().first() {
-                _ if !squad.is_live() => spare = spare.min(index),
-                Some(lane) if squad.shape == program.shape => {
-                    return Some(Seat { squad: index, lane });
-                }
-                _ => {}
+    /// Knobs glide to their new values. After any other edit each note is faded into a copy of
+    /// itself, in which the modules that remain go on from where they were.
+    pub fn replace(&mut self, old: &Arc<Program>, new: &Arc<Program>) {
+        for index in (0..self.entries.len()).rev() {
+            let Some((voice, memory)) = self.voices.get_mut(self.entries[index].address) else {
+                continue;
+            };
+            if !Arc::ptr_eq(voice.program(), old) || voice.lifetime().is_fading_out() {
+                continue;
+            }
+            if old.code.wiring == new.code.wiring {
+                voice.set_knobs(new, memory, self.timing.glide_frames);
+            } else {
+                let copy = voice.rewired(new, &self.timing);
+                self.crossfade(index, copy);
             }
         }
-        if spare == self.squads.capacity() {
-            return None;
+    }
+
+    /// A note that there is no room to copy plays on as it was.
+    fn crossfade(&mut self, index: usize, copy: Voice) {
+        let Entry { id, address, .. } = self.entries[index];
+        if let Some(copy) = self.insert(id, copy)
+            && let Some([(old, old_memory), (new, memory)]) = self.voices.pair_mut(address, copy)
+        {
+            new.inherit(memory, (old, old_memory), &self.timing, self.clock);
+            old.fade_out(self.timing.glide_frames);
+            self.entries[index].is_current = false;
         }
-        let squad = Squad::new(program.shape, self.states.take(program.state_vectors)?);
-        match self.squads.get_mut(spare) {
-            Some(empty) => *empty = squad,
-            None => self.squads.push(squad),
+    }
+
+    /// A source buffer lasts for only [`MAX_BLOCK`] frames.
+    pub fn render_into(&mut self, frames: usize, globals: &Globals, buses: &mut impl Buses) {
+        self.transport.follow(self.clock, globals, self.timing.rate);
+        let before = std::mem::replace(&mut self.globals, *globals);
+        if std::mem::take(&mut self.controllers_changed)
+            || (before.shaping, before.macros) != (globals.shaping, globals.macros)
+        {
+            self.voices
+                .iter_mut()
+                .for_each(|(voice, _)| voice.mark_changed());
         }
-        Some(Seat {
-            squad: spare,
-            lane: 0,
-        })
+        self.share_sources();
+        for offset in (0..frames).step_by(BLOCK_FRAMES) {
+            let frames = BLOCK_FRAMES.min(frames - offset);
+            self.render_block(offset, frames, buses);
+            self.remove_ended();
+            self.clock += frames as u64;
+        }
+    }
+
+    /// The old wiring of a note hears the same source as the new.
+    fn share_sources(&mut self) {
+        for pair in self
+            .entries
+            .windows(2)
+            .rev()
+            .filter(|pair| pair[0].id == pair[1].id)
+        {
+            if let Some([old, new]) = self.voices.pair_mut(pair[0].address, pair[1].address)
+                && let Some((to, from)) = old.0.source(old.1).zip(new.0.source(new.1))
+            {
+                *to = *from;
+            }
+        }
+    }
+
+    fn render_block(&mut self, offset: usize, frames: usize, buses: &mut impl Buses) {
+        let signals = self
+            .voices
+            .iter()
+            .map(|voice| voice.program().code.signals());
+        let Some(most_signals) = signals.max() else {
+            return;
+        };
+        let block = &Block {
+            instructions: self.instructions,
+            timing: self.timing,
+            clock: self.clock,
+            frames,
+            globals: self.globals,
+            transport: self.transport,
+            controllers: self.controllers.as_chunks().0,
+        };
+        let voices = self
+            .voices
+            .iter_mut()
+            .map(|(voice, memory)| VoiceRun::new(voice, memory, block));
+        if self.runners.len() > 1 && self.entries.len() * frames >= WORTH_SHARING {
+            let queue = Mutex::new(voices);
+            thread_pool::for_each(&mut self.runners, &|runner| {
+                runner.run(
+                    std::iter::from_fn(|| queue.lock().next()),
+                    most_signals,
+                    block,
+                );
+            });
+        } else {
+            self.runners[0].run(voices, most_signals, block);
+        }
+
+        let _flushing = FlushDenormals::begin();
+        for entries in self.entries.chunk_by(|a, b| a.id.bus == b.id.bus) {
+            for entry in entries {
+                if let Some((voice, memory)) = self.voices.get_mut(entry.address) {
+                    voice.mix(memory, &mut self.submix, block);
+                }
+            }
+            self.submix
+                .drain(entries[0].id.bus.into(), offset, frames, buses);
+        }
+    }
+
+    fn remove_ended(&mut self) {
+        let mut any_ended = false;
+        self.voices.retain(|voice| {
+            let status = voice.lifetime().status();
+            self.blown_up |= status == Status::BlownUp;
+            any_ended |= status != Status::Sounding;
+            status == Status::Sounding
+        });
+        if any_ended {
+            self.entries.retain(|entry| {
+                let remains = self.voices.get(entry.address).is_some();
+                self.room += usize::from(entry.is_current && !remains);
+                remains
+            });
+        }
     }
 }

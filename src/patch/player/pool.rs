@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::patch::vector::{LANES, Lanes};
+use crate::dsp::simd::{LANES, Lanes};
 
 /// Zeroed vectors whose pages stay untouched until they are used.
 pub struct Reserve(Vec<f32>);
@@ -18,80 +18,82 @@ impl Reserve {
     }
 }
 
-/// Gives out the lowest free range, so that the same few pages are used again and again.
-pub struct Pool {
+/// Items that each own some vectors, and are known by where those start. It gives out the lowest
+/// free range, so that the same few pages are used again and again.
+pub struct Pool<T> {
     reserve: Reserve,
     size: usize,
     /// In order of address.
-    taken: Vec<Range<usize>>,
+    items: Vec<(Range<usize>, T)>,
 }
 
-impl Pool {
-    pub fn new(vectors: usize, most_ranges: usize) -> Self {
+impl<T> Pool<T> {
+    pub fn new(vectors: usize, most_items: usize) -> Self {
         Self {
             reserve: Reserve::new(vectors),
             size: vectors,
-            taken: Vec::with_capacity(most_ranges),
+            items: Vec::with_capacity(most_items),
         }
     }
 
-    pub fn vectors(&mut self) -> &mut [Lanes] {
-        self.reserve.vectors()
-    }
-
-    /// Gives the start of so many zeroed vectors.
-    pub fn take(&mut self, length: usize) -> Option<usize> {
-        if length == 0 {
-            return Some(self.size);
-        }
-        let (mut index, mut start) = (0, 0);
-        while let Some(next) = self
-            .taken
-            .get(index)
-            .filter(|next| next.start < start + length)
+    /// The item's vectors are zeroed.
+    pub fn insert(&mut self, length: usize, item: T) -> Option<usize> {
+        let mut index = 0;
+        let mut start = 0;
+        while let Some((next, _)) = self.items.get(index)
+            && next.start < start + length
         {
-            (index, start) = (index + 1, next.end);
+            index += 1;
+            start = next.end;
         }
-        if start + length > self.size || self.taken.len() == self.taken.capacity() {
+        let range = start..start + length;
+        if range.end > self.size || self.items.len() == self.items.capacity() {
             return None;
         }
-        self.taken.insert(index, start..start + length);
-        self.vectors()[start..start + length].fill(Lanes::ZERO);
+        self.reserve.vectors()[range.clone()].fill(Lanes::default());
+        self.items.insert(index, (range, item));
         Some(start)
     }
 
-    pub fn give_back(&mut self, start: usize) {
-        if let Ok(index) = self.taken.binary_search_by_key(&start, |range| range.start) {
-            self.taken.remove(index);
-        }
+    fn index(&self, address: usize) -> Option<usize> {
+        self.items
+            .binary_search_by_key(&address, |(range, _)| range.start)
+            .ok()
     }
 
-    pub fn clear(&mut self) {
-        self.taken.clear();
+    pub fn get(&self, address: usize) -> Option<&T> {
+        Some(&self.items[self.index(address)?].1)
     }
 
-    /// Allocates.
-    pub fn lend(&mut self) -> Loans<'_> {
-        let (mut rest, mut passed) = (self.reserve.vectors(), 0);
-        let split = |range: &Range<usize>| {
-            let loan;
-            (loan, rest) =
-                std::mem::take(&mut rest)[range.start - passed..].split_at_mut(range.len());
+    pub fn get_mut(&mut self, address: usize) -> Option<(&mut T, &mut [Lanes])> {
+        let index = self.index(address)?;
+        let (range, item) = &mut self.items[index];
+        Some((item, &mut self.reserve.vectors()[range.clone()]))
+    }
+
+    pub fn pair_mut(&mut self, first: usize, second: usize) -> Option<[(&mut T, &mut [Lanes]); 2]> {
+        let indices = [self.index(first)?, self.index(second)?];
+        let [first, second] = self.items.get_disjoint_mut(indices).ok()?;
+        let ranges = [first.0.clone(), second.0.clone()];
+        let [firsts, seconds] = self.reserve.vectors().get_disjoint_mut(ranges).ok()?;
+        Some([(&mut first.1, firsts), (&mut second.1, seconds)])
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &T> {
+        self.items.iter().map(|(_, item)| item)
+    }
+
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = (&mut T, &mut [Lanes])> {
+        let mut rest = self.reserve.vectors();
+        let mut passed = 0;
+        self.items.iter_mut().filter_map(move |(range, item)| {
+            rest.split_off_mut(..range.start - passed)?;
             passed = range.end;
-            (range.start, loan)
-        };
-        Loans(self.taken.iter().map(split).collect())
+            Some((item, rest.split_off_mut(..range.len())?))
+        })
     }
-}
 
-/// Every range of a pool with its start, ready to go to different threads.
-pub struct Loans<'a>(Vec<(usize, &'a mut [Lanes])>);
-
-impl<'a> Loans<'a> {
-    pub fn take(&mut self, start: usize) -> &'a mut [Lanes] {
-        match self.0.binary_search_by_key(&start, |loan| loan.0) {
-            Ok(index) => std::mem::take(&mut self.0[index].1),
-            Err(_) => &mut [],
-        }
+    pub fn retain(&mut self, mut keeps: impl FnMut(&T) -> bool) {
+        self.items.retain(|(_, item)| keeps(item));
     }
 }

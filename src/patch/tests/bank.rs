@@ -1,8 +1,8 @@
 use std::collections::BTreeSet;
 
-use super::measure::*;
 use super::*;
 use crate::patch::bank;
+use crate::testing::measure::*;
 
 const RATE: f32 = 24_000.0;
 

@@ -1,5 +1,5 @@
-use super::measure::*;
 use super::*;
+use crate::testing::measure::*;
 
 /// One sample of 1, as `click`.
 const CLICK: &str =

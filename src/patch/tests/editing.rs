@@ -1,5 +1,5 @@
-use super::measure::*;
 use super::*;
+use crate::testing::measure::*;
 
 const RATE: f32 = 48_000.0;
 
@@ -125,4 +125,33 @@ fn adding_a_delay_and_lengthening_it_past_its_room_do_not_click() {
         echo(0.0312),
     ];
     assert!(peak(play_through(&programs, 6110).seconds(0.02)) > 0.03);
+}
+
+#[test]
+fn turning_any_knob_of_the_bank_gives_what_compiling_would_without_compiling() {
+    for entry in crate::patch::bank().patches() {
+        let mut turned = entry.patch.clone();
+        for module in turned
+            .modules
+            .iter_mut()
+            .filter(|module| module.kind.name != "delay")
+        {
+            module.knobs.iter_mut().for_each(|knob| *knob *= 0.99);
+            for segment in &mut module.envelope.segments {
+                segment.seconds *= 0.9;
+            }
+        }
+        for amount in turned.cables.values_mut().filter(|amount| **amount != 1.0) {
+            *amount *= 0.99;
+        }
+        let reused = Program::after_edit(&turned, Some(&entry.program)).unwrap();
+        assert!(reused.shares_code_with(&entry.program), "{}", turned.name);
+        let [mut reused, mut compiled] = [reused, Program::compile(&turned).unwrap()]
+            .map(|program| Session::playing(&Arc::new(program), 60, RATE).0);
+        assert!(
+            reused.frames(500) == compiled.frames(500),
+            "{}",
+            turned.name
+        );
+    }
 }

@@ -1,5 +1,5 @@
-use super::measure::*;
 use super::*;
+use crate::testing::measure::*;
 
 const RATE: f32 = 22_050.0;
 

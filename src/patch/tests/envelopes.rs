@@ -1,5 +1,5 @@
-use super::measure::*;
 use super::*;
+use crate::testing::measure::*;
 
 /// Checks levels at times in seconds, for a key that comes up after `hold`.
 fn check(modules: &str, hold: f32, points: &[(f32, f32)]) {

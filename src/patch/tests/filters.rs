@@ -2,8 +2,8 @@ use std::f32::consts::PI;
 
 use realfft::num_complex::Complex32;
 
-use super::measure::*;
 use super::*;
+use crate::testing::measure::*;
 
 /// Compares the sound, and the curve that the editor draws, with an analogue prototype.
 fn check_response(filter: &str, prototype: impl Fn(Complex32) -> Complex32) {

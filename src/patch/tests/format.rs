@@ -1,8 +1,8 @@
 use proptest::prelude::*;
 
-use super::measure::*;
 use super::*;
 use crate::limits::{MAX_PATCH_BYTES, MAX_PATCH_MODULES};
+use crate::testing::measure::*;
 
 fn sample() -> String {
     include_str!("format-1.patch").replace("\r\n", "\n")

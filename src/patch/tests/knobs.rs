@@ -1,8 +1,8 @@
 //! The plugin's seven filter and envelope knobs.
 
-use super::measure::*;
 use super::*;
 use crate::dsp::shaping::{Shaping, TimeShift};
+use crate::testing::measure::*;
 
 const RATE: f32 = 22_050.0;
 

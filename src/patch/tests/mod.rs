@@ -10,7 +10,6 @@ mod format;
 mod knobs;
 mod layout;
 mod manual;
-mod measure;
 mod oscillators;
 mod repeatability;
 mod small_modules;
@@ -43,8 +42,8 @@ fn built_in(name: &str) -> Arc<Program> {
 /// One of each shape, for what depends on the wiring alone.
 fn shapes() -> Vec<&'static Entry> {
     let mut entries: Vec<_> = super::bank().patches().iter().collect();
-    entries.sort_by_key(|entry| entry.program.shape);
-    entries.dedup_by_key(|entry| entry.program.shape);
+    entries.sort_by_key(|entry| entry.program.code.wiring);
+    entries.dedup_by_key(|entry| entry.program.code.wiring);
     entries
 }
 

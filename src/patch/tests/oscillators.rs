@@ -1,7 +1,7 @@
 use std::f32::consts::PI;
 
-use super::measure::*;
 use super::*;
+use crate::testing::measure::*;
 
 /// The strongest component below 20 kHz that is no harmonic of the key, against the strongest.
 fn aliasing_db(modules: &str, key: u8, rate: f32) -> f32 {

@@ -3,9 +3,9 @@
 use proptest::prelude::*;
 use proptest::test_runner::Config;
 
-use super::measure::*;
 use super::*;
 use crate::dsp::shaping::TimeShift;
+use crate::testing::measure::*;
 
 const RATE: f32 = 22_050.0;
 
@@ -127,9 +127,10 @@ fn assert_free_of_neighbours(program: &Arc<Program>) {
 
 fn follows_the_host(program: &Program) -> bool {
     program
+        .code
         .ops
         .iter()
-        .any(|op| op.kind.name == "lfo" && op.choices[1] > 0)
+        .any(|op| op.kind.name == "lfo" && op.placement.choices[1] > 0)
 }
 
 #[test]

@@ -1,5 +1,5 @@
-use super::measure::*;
 use super::*;
+use crate::testing::measure::*;
 
 const RATE: f32 = 48_000.0;
 
@@ -254,9 +254,10 @@ fn the_font_source_passes_unchanged_and_once() {
 
 #[test]
 fn each_note_reaches_its_own_bus_and_its_sends() {
-    impl Buses for Vec<[f32; 5]> {
+    struct FirstFrames(Vec<[f32; 5]>);
+    impl Buses for FirstFrames {
         fn add(&mut self, bus: usize, channel: usize, _: usize, frames: &[f32]) {
-            self[bus][channel] += frames[0];
+            self.0[bus][channel] += frames[0];
         }
     }
     let program = probe("it: gate");
@@ -272,12 +273,12 @@ fn each_note_reaches_its_own_bus_and_its_sends() {
         };
         player.start(&program, note).unwrap();
     }
-    let mut buses = vec![[0.0; 5]; 301];
+    let mut buses = FirstFrames(vec![[0.0; 5]; 301]);
     player.render_into(1, &Globals::default(), &mut buses);
     let mut expected = vec![[0.0; 5]; 301];
     expected[0] = [0.5, 0.1, 0.075, 0.2, 0.0];
     expected[300] = [0.2, 0.05, 0.0, 0.1, 0.0];
-    for (heard, expected) in buses.as_flattened().iter().zip(expected.as_flattened()) {
+    for (heard, expected) in buses.0.as_flattened().iter().zip(expected.as_flattened()) {
         assert_near(*heard, *expected, 1e-6, "bus");
     }
 }

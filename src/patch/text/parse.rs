@@ -1,8 +1,8 @@
 //! Reads a patch: its header, its modules, and last the cables, which may point forwards.
 
-use super::setting::{self, Lead};
+use super::setting::{self, Lead, unknown};
 use super::tokens::{Token, Tokens};
-use super::{VERSION, unknown};
+use super::write::VERSION;
 use crate::limits::{MAX_PATCH_BYTES, MAX_PATCH_MODULES};
 use crate::patch::validate;
 use crate::patch::{Cable, Jack, Module, Patch, PatchError, registry};

@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 
 use super::tokens::{Token, Tokens};
-use super::unknown;
 use crate::patch::{Jack, Module, PatchError, PortKind, Segment};
 
 /// A cable whose source is still only a name.
@@ -141,4 +140,24 @@ fn read_source<'a>(
         .word()
         .ok_or_else(|| tokens.expected("the name of an output"))?;
     Ok((module, Some(outlet)))
+}
+
+/// Says that `name` is none of `known`, and offers the nearest or else lists them.
+pub fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> String {
+    const MOST_LISTED: usize = 16;
+    let known: Vec<_> = known.collect();
+    let likeness = |other: &str| strsim::normalized_damerau_levenshtein(name, other);
+    let nearest = known
+        .iter()
+        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    match nearest {
+        Some(nearest) if likeness(nearest) >= 0.6 => {
+            format!("there is no {what} `{name}`; did you mean `{nearest}`?")
+        }
+        Some(_) if known.len() <= MOST_LISTED => format!(
+            "there is no {what} `{name}`; choose from {}",
+            known.join(", ")
+        ),
+        _ => format!("there is no {what} `{name}`"),
+    }
 }

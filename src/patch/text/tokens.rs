@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 
 use crate::patch::PatchError;
+use crate::patch::validate::is_in_word;
 
 /// Keeps messages short, and the search for a likely spelling quick.
 const LONGEST_WORD: usize = 80;
@@ -31,10 +32,6 @@ impl fmt::Display for Token<'_> {
             Self::End => formatter.write_str("the end of the text"),
         }
     }
-}
-
-pub fn is_in_word(letter: char) -> bool {
-    letter.is_alphanumeric() || letter == '_'
 }
 
 fn is_line_end(letter: char) -> bool {

@@ -1,7 +1,8 @@
 //! Writes a patch, leaving out whatever is at its default.
 
-use super::VERSION;
 use crate::patch::{Jack, Module, Patch, PortKind};
+
+pub const VERSION: u32 = 1;
 
 const LINE_WIDTH: usize = 100;
 

@@ -1,0 +1,206 @@
+//! How a module's code meets the player.
+//!
+//! A module must give the same bits however the frames are cut into blocks, and whether an input
+//! that holds still comes as one value or as a buffer.
+
+use std::ops::Range;
+
+use bytemuck::Pod;
+
+use super::controls::{Globals, NoteOn};
+use super::envelope::Envelope;
+use super::filters::{Coefficients, Topology};
+use super::signal::{Buffer, Derived, Input, Signals, evaluate};
+use super::timing::{Timing, Transport};
+use crate::dsp::shaping::Shaping;
+use crate::dsp::simd::{InstructionSet, Kernel, Lanes, Simd, Vector};
+
+pub const MAX_CHOICES: usize = 2;
+
+/// A module's state for one voice, which starts as zeros.
+pub trait Dsp: Pod {
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow;
+}
+
+/// What a module has made.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Flow {
+    /// One value for every frame.
+    Steady(f32),
+    /// The frames in its buffer.
+    Moving,
+    /// Coefficients, for the player to filter the first input with.
+    Filter(Topology),
+}
+
+impl Flow {
+    #[inline(always)]
+    pub fn steady(self) -> Option<f32> {
+        match self {
+            Self::Steady(value) => Some(value),
+            _ => None,
+        }
+    }
+}
+
+impl From<Option<f32>> for Flow {
+    #[inline(always)]
+    fn from(steady: Option<f32>) -> Self {
+        steady.map_or(Self::Moving, Self::Steady)
+    }
+}
+
+/// Runs a module on the best instructions that the player has.
+pub fn run<D: Dsp>(state: &mut [Lanes], cx: &mut Context, out: &mut Buffer) -> Flow {
+    struct Call<'a, 'b, D>(&'a mut D, &'a mut Context<'b>, &'a mut Buffer);
+
+    impl<D: Dsp> Kernel<Flow> for Call<'_, '_, D> {
+        #[inline(always)]
+        fn run<S: Simd>(self, _: S) -> Flow {
+            self.0.process::<S::Floats>(self.1, self.2)
+        }
+    }
+
+    let instructions = cx.block.instructions;
+    instructions.run(Call(state_as::<D>(state), cx, out))
+}
+
+#[inline(always)]
+pub fn state_as<T: Pod>(state: &mut [Lanes]) -> &mut T {
+    bytemuck::from_bytes_mut(&mut bytemuck::cast_slice_mut(state)[..size_of::<T>()])
+}
+
+/// What all voices share during one block.
+pub struct Block<'a> {
+    pub instructions: InstructionSet,
+    pub timing: Timing,
+    /// The number of its first frame, counted over the player's life.
+    pub clock: u64,
+    pub frames: usize,
+    pub globals: Globals,
+    pub transport: Transport,
+    pub controllers: &'a [[f32; 128]],
+}
+
+/// What a module can know about its voice.
+#[derive(Clone, Copy)]
+pub struct NoteState {
+    pub on: NoteOn,
+    pub is_released: bool,
+    /// Whether it was already sounding when it got its present wiring.
+    pub is_rewired: bool,
+    /// Whether it, its program's knobs or the globals have changed since the last block.
+    pub has_changed: bool,
+}
+
+/// What the compiler has settled about one output of one module.
+#[derive(Clone, Copy, Debug)]
+pub struct Placement {
+    /// The same across edits of a patch, so that a sounding note keeps this module's state.
+    pub identity: u64,
+    /// Its place in the patch, unless the compiler added it.
+    pub module: Option<usize>,
+    pub outlet: usize,
+    pub choices: [usize; MAX_CHOICES],
+    pub half: Half,
+    pub follows_knobs: bool,
+    /// Whether this is an envelope that the note waits for.
+    pub holds_note: bool,
+    /// A bit for each input that has a cable.
+    pub cabled: u32,
+}
+
+/// A delay that closes a feedback loop is run in two halves, at the loop's start and at its end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Half {
+    Both,
+    Emit,
+    Absorb,
+}
+
+/// What one operation can see while it runs.
+pub struct Context<'a> {
+    pub block: &'a Block<'a>,
+    pub note: &'a NoteState,
+    pub op: &'a Placement,
+    /// The part of the block to make: all of it, except inside a feedback loop. Never empty.
+    pub frames: Range<usize>,
+    pub wires: &'a [u16],
+    pub signals: Signals<'a>,
+    /// For each module of the patch.
+    pub envelopes: &'a [Envelope],
+    /// The SoundFont's sound for this voice.
+    pub source: &'a Buffer,
+    /// The module's delay line, if it has one.
+    pub line: &'a mut [Lanes],
+    pub coefficients: &'a mut Coefficients,
+    pub spare: &'a mut Derived<2>,
+    /// The frame of this block from which no envelope holds the note.
+    pub held_until: &'a mut usize,
+}
+
+impl<'a> Context<'a> {
+    #[inline(always)]
+    pub fn input(&self, port: usize) -> Input<'a> {
+        self.signals.get(self.wires[port])
+    }
+
+    /// The first so many inputs.
+    #[inline(always)]
+    pub fn inputs<const N: usize>(&self) -> [Input<'a>; N] {
+        let mut inputs = [Input::default(); N];
+        for (port, input) in inputs.iter_mut().enumerate() {
+            *input = self.input(port);
+        }
+        inputs
+    }
+
+    #[inline(always)]
+    pub fn is_cabled(&self, port: usize) -> bool {
+        self.op.cabled >> port & 1 != 0
+    }
+
+    /// The plugin's knobs, if this module follows them.
+    #[inline(always)]
+    pub fn shaping(&self) -> Shaping {
+        if self.op.follows_knobs {
+            self.block.globals.shaping
+        } else {
+            Shaping::default()
+        }
+    }
+
+    /// A random number of this note and this module.
+    pub fn seed(&self) -> u32 {
+        let bytes = self.note.on.seed.to_le_bytes();
+        xxhash_rust::xxh3::xxh3_64_with_seed(&bytes, self.op.identity) as u32
+    }
+
+    /// Runs a module that is a formula of its first `N` inputs.
+    #[inline(always)]
+    pub fn map<V: Vector, const N: usize>(
+        &self,
+        out: &mut Buffer,
+        formula: impl Fn([V; N]) -> V,
+    ) -> Flow {
+        let [steady] = evaluate(
+            self.inputs(),
+            &self.frames,
+            std::array::from_mut(out),
+            #[inline(always)]
+            |values| [formula(values)],
+        );
+        steady.into()
+    }
+}
+
+/// Declares a module's state.
+macro_rules! state {
+    ($(#[$doc:meta])* $visibility:vis struct $($rest:tt)*) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+        #[repr(C)]
+        $visibility struct $($rest)*
+    };
+}
+pub(super) use state;

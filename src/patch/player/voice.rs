@@ -1,0 +1,366 @@
+//! One note playing one program.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
+
+use super::ending::{Finish, Lifetime};
+use super::mixer::{AddVoice, Gains, Submix};
+use crate::dsp::simd::{LANES, Lanes};
+use crate::dsp::smoother::Smoother;
+use crate::patch::context::{Block, Context, Flow, Half, NoteState, state_as};
+use crate::patch::controls::{NoteOn, VoiceControls};
+use crate::patch::filters::{Coefficients, FilterBatch, Lane, Topology};
+use crate::patch::modules::delay;
+use crate::patch::program::{Code, Feedback, Knob, Op, Program};
+use crate::patch::signal::{Buffer, Derived, Signal, Signals, glide};
+use crate::patch::timing::Timing;
+
+pub struct Voice {
+    program: Arc<Program>,
+    note: NoteState,
+    lifetime: Lifetime,
+    gains: Gains,
+    /// Whether every knob and passive operation held still in the last block.
+    is_settled: bool,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Audio {
+    sides: [Buffer; 2],
+    source: Buffer,
+}
+
+/// A voice's share of the player's pool.
+struct Memory<'a> {
+    audio: &'a mut Audio,
+    signals: &'a mut [Signal],
+    knobs: &'a mut [Smoother],
+    states: &'a mut [Lanes],
+    lines: &'a mut [Lanes],
+}
+
+impl<'a> Memory<'a> {
+    const AUDIO_VECTORS: usize = size_of::<Audio>() / size_of::<Lanes>();
+
+    /// The floats that the signals take, and the knobs.
+    fn table_sizes(code: &Code) -> [usize; 2] {
+        let bytes = [
+            code.signals() * size_of::<Signal>(),
+            code.knobs.len() * size_of::<Smoother>(),
+        ];
+        bytes.map(|bytes| bytes / size_of::<f32>())
+    }
+
+    fn new(vectors: &'a mut [Lanes], code: &Code) -> Self {
+        let [signals, knobs] = Self::table_sizes(code);
+        let (audio, rest) = vectors.split_at_mut(Self::AUDIO_VECTORS);
+        let (tables, rest) = rest.split_at_mut((signals + knobs).div_ceil(LANES));
+        let (states, lines) = rest.split_at_mut(code.state_vectors);
+        let (signals, rest) = cast_slice_mut::<_, f32>(tables).split_at_mut(signals);
+        Self {
+            audio: state_as(audio),
+            signals: cast_slice_mut(signals),
+            knobs: cast_slice_mut(&mut rest[..knobs]),
+            states,
+            lines,
+        }
+    }
+}
+
+fn line_of(op: &Op, timing: &Timing) -> Range<usize> {
+    op.delay_ticks.start * timing.vectors_per_tick..op.delay_ticks.end * timing.vectors_per_tick
+}
+
+impl Voice {
+    pub fn new(program: &Arc<Program>, on: NoteOn) -> Self {
+        Self {
+            program: Arc::clone(program),
+            note: NoteState {
+                on,
+                is_released: false,
+                is_rewired: false,
+                has_changed: true,
+            },
+            lifetime: Lifetime::new(on.velocity),
+            gains: Gains::new(&on.controls),
+            is_settled: false,
+        }
+    }
+
+    pub fn vectors_needed(&self, timing: &Timing) -> usize {
+        let code = &self.program.code;
+        let tables = Memory::table_sizes(code)
+            .iter()
+            .sum::<usize>()
+            .div_ceil(LANES);
+        let lines = code.delay_ticks * timing.vectors_per_tick;
+        Memory::AUDIO_VECTORS + tables + code.state_vectors + lines
+    }
+
+    pub fn program(&self) -> &Arc<Program> {
+        &self.program
+    }
+
+    pub fn lifetime(&self) -> &Lifetime {
+        &self.lifetime
+    }
+
+    pub fn loudness(&self) -> f32 {
+        let controls = &self.note.on.controls;
+        self.lifetime.peak() * controls.left.max(controls.right)
+    }
+
+    pub fn source<'a>(&self, memory: &'a mut [Lanes]) -> Option<&'a mut Buffer> {
+        (self.program.has_source()).then(|| &mut state_as::<Audio>(memory).source)
+    }
+
+    pub fn mark_changed(&mut self) {
+        self.note.has_changed = true;
+    }
+
+    pub fn release(&mut self) {
+        self.note.is_released = true;
+        self.mark_changed();
+    }
+
+    pub fn fade_out(&mut self, frames: u32) {
+        self.lifetime.fade_out(frames);
+    }
+
+    pub fn set_controls(&mut self, controls: &VoiceControls, timing: &Timing) {
+        let bus = self.note.on.controls.bus;
+        self.note.on.controls = VoiceControls { bus, ..*controls };
+        let frames = if self.lifetime.has_started() {
+            timing.glide_frames
+        } else {
+            0
+        };
+        self.gains.glide_to(controls, frames);
+        self.mark_changed();
+    }
+
+    /// Takes the values of a program that has the same code. At zero frames they jump.
+    pub fn set_knobs(&mut self, program: &Arc<Program>, memory: &mut [Lanes], frames: u32) {
+        let smoothers = Memory::new(memory, &program.code).knobs;
+        for (index, smoother) in smoothers.iter_mut().enumerate() {
+            let jumps = matches!(program.code.knobs[index], Knob::Port { glides: false, .. });
+            smoother.set_target(program.knobs[index], if jumps { 0 } else { frames });
+        }
+        self.program = Arc::clone(program);
+        self.mark_changed();
+    }
+
+    /// The same note on other wiring, fading in.
+    pub fn rewired(&self, program: &Arc<Program>, timing: &Timing) -> Self {
+        let mut voice = Self {
+            program: Arc::clone(program),
+            ..*self
+        };
+        voice.note.is_rewired = true;
+        voice.lifetime.fade_in(timing.glide_frames);
+        voice
+    }
+
+    /// Lets the modules that it has in common with another voice go on from where they are there.
+    pub fn inherit(
+        &self,
+        memory: &mut [Lanes],
+        (former, former_memory): (&Self, &mut [Lanes]),
+        timing: &Timing,
+        clock: u64,
+    ) {
+        let to = Memory::new(memory, &self.program.code);
+        let from = Memory::new(former_memory, &former.program.code);
+        to.audio.source = from.audio.source;
+        let key = |op: &Op| (op.placement.identity, op.placement.outlet, op.kind);
+        for op in &self.program.code.ops {
+            let Some(old) = former
+                .program
+                .code
+                .ops
+                .iter()
+                .find(|old| key(old) == key(op))
+            else {
+                continue;
+            };
+            to.states[op.state.clone()].copy_from_slice(&from.states[old.state.clone()]);
+            delay::resize(
+                cast_slice(&from.lines[line_of(old, timing)]),
+                cast_slice_mut(&mut to.lines[line_of(op, timing)]),
+                clock,
+                timing.glide_frames,
+            );
+        }
+    }
+
+    /// Adds the block that it has just made.
+    pub fn mix(&mut self, memory: &mut [Lanes], submix: &mut Submix, block: &Block) {
+        block.instructions.run(AddVoice {
+            submix,
+            gains: &mut self.gains,
+            sides: &state_as::<Audio>(memory).sides[..self.program.code.sides()],
+            frames: block.frames,
+        });
+    }
+}
+
+/// What a voice borrows while it makes a block.
+pub struct Workspace<'a> {
+    /// One for each of its signals, though it writes few.
+    pub buffers: &'a mut [Buffer],
+    pub scratch: &'a mut (Coefficients, Derived<2>),
+}
+
+/// A voice on its way through one block. It stops at each filter, to run that with other voices'.
+pub struct VoiceRun<'a> {
+    code: &'a Code,
+    program: &'a Program,
+    note: &'a mut NoteState,
+    lifetime: &'a mut Lifetime,
+    is_settled: &'a mut bool,
+    memory: Memory<'a>,
+    block: &'a Block<'a>,
+    next_op: usize,
+    skips_passive: bool,
+    held_until: usize,
+}
+
+impl<'a> VoiceRun<'a> {
+    pub fn new(voice: &'a mut Voice, memory: &'a mut [Lanes], block: &'a Block<'a>) -> Self {
+        Self {
+            code: &voice.program.code,
+            program: &voice.program,
+            skips_passive: voice.is_settled && !voice.note.has_changed,
+            note: &mut voice.note,
+            lifetime: &mut voice.lifetime,
+            is_settled: &mut voice.is_settled,
+            memory: Memory::new(memory, &voice.program.code),
+            block,
+            next_op: 0,
+            held_until: 0,
+        }
+    }
+
+    /// Runs on to the next filter and says what it is, or else to the end of the block.
+    pub fn resume(&mut self, space: &mut Workspace) -> Option<Topology> {
+        let frames = 0..self.block.frames;
+        if self.next_op == 0 && !self.skips_passive {
+            *self.is_settled = true;
+            for (index, knob) in self.memory.knobs.iter_mut().enumerate() {
+                let steady = glide(knob, &frames, &mut space.buffers[index]);
+                self.memory.signals[index] = Signal::new(steady, index);
+                *self.is_settled &= steady.is_some();
+            }
+        }
+        while let Some(op) = self.code.ops.get(self.next_op) {
+            if let Some(feedback) = op.feedback {
+                self.run_loop(feedback, space);
+                continue;
+            }
+            let signal = self.code.knobs.len() + self.next_op;
+            self.next_op += 1;
+            if op.is_passive && self.skips_passive {
+                continue;
+            }
+            let flow = self.call(op, frames.clone(), space, op.kind.run);
+            self.memory.signals[signal] = Signal::new(flow.steady(), op.buffer);
+            match flow {
+                Flow::Filter(topology) => return Some(topology),
+                Flow::Moving if op.is_passive => *self.is_settled = false,
+                _ => {}
+            }
+        }
+        self.finish(space);
+        None
+    }
+
+    /// The filter that it has stopped at.
+    pub fn filter<'b>(&'b mut self, space: &'b mut Workspace) -> Lane<'b> {
+        self.filter_of(&self.code.ops[self.next_op - 1], space)
+    }
+
+    fn filter_of<'b>(&'b mut self, op: &Op, space: &'b mut Workspace) -> Lane<'b> {
+        let (signals, out) = Signals::around(self.memory.signals, space.buffers, op.buffer);
+        let input = signals.get(self.code.wires[op.wires.start]);
+        let state = state_as(&mut self.memory.states[op.state.clone()]);
+        Lane::new(input, &space.scratch.0, state, out)
+    }
+
+    fn run_loop(&mut self, feedback: Feedback, space: &mut Workspace) {
+        let ops = &self.code.ops[self.next_op..][..feedback.ops];
+        let signals = &mut self.memory.signals[self.code.knobs.len() + self.next_op..];
+        for (signal, op) in signals.iter_mut().zip(ops) {
+            *signal = Signal::new(None, op.buffer);
+        }
+        self.next_op += ops.len();
+        let frames = self.block.frames;
+        let mut length = frames;
+        for op in ops.iter().filter(|op| op.placement.half == Half::Emit) {
+            length = length.min(match op.kind.lookahead.filter(|_| !feedback.sets_delay) {
+                Some(lookahead) => self.call(op, 0..frames, space, |_, cx, _| lookahead(cx)),
+                None => 1,
+            });
+        }
+        for start in (0..frames).step_by(length) {
+            let piece = start..frames.min(start + length);
+            for op in ops {
+                match self.call(op, piece.clone(), space, op.kind.run) {
+                    Flow::Steady(value) => space.buffers[op.buffer][piece.clone()].fill(value),
+                    Flow::Moving => {}
+                    Flow::Filter(topology) => self.block.instructions.run(FilterBatch {
+                        topology,
+                        lanes: &mut [self.filter_of(op, space)],
+                        frames: piece.clone(),
+                    }),
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn call<T>(
+        &mut self,
+        op: &Op,
+        frames: Range<usize>,
+        space: &mut Workspace,
+        work: impl FnOnce(&mut [Lanes], &mut Context, &mut Buffer) -> T,
+    ) -> T {
+        let (signals, out) = Signals::around(self.memory.signals, space.buffers, op.buffer);
+        let mut cx = Context {
+            block: self.block,
+            note: self.note,
+            op: &op.placement,
+            frames,
+            wires: &self.code.wires[op.wires.clone()],
+            signals,
+            envelopes: &self.program.envelopes,
+            source: &self.memory.audio.source,
+            line: &mut self.memory.lines[line_of(op, &self.block.timing)],
+            coefficients: &mut space.scratch.0,
+            spare: &mut space.scratch.1,
+            held_until: &mut self.held_until,
+        };
+        work(&mut self.memory.states[op.state.clone()], &mut cx, out)
+    }
+
+    fn finish(&mut self, space: &Workspace) {
+        let signals = Signals::new(self.memory.signals, space.buffers);
+        let sides = self.code.outputs.map(|signal| signals.get(signal));
+        let finish = Finish {
+            block: self.block,
+            code: self.code,
+            is_released: self.note.is_released,
+            held_until: self.held_until,
+            sides: &sides[..self.code.sides()],
+            outs: &mut self.memory.audio.sides,
+        };
+        self.block.instructions.run((&mut *self.lifetime, finish));
+        self.note.has_changed = false;
+        if self.code.ending.has_source {
+            self.memory.audio.source = Buffer::zeroed();
+        }
+    }
+}
