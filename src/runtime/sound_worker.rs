@@ -33,7 +33,7 @@ pub struct SoundWorker {
     /// The reference that `status.font` answers, and the load of the document that held it.
     opened: Option<(Option<FontReference>, u64)>,
     /// The document that the engine's setup was made from.
-    sounded: Option<Arc<Document>>,
+    applied: Option<Arc<Document>>,
     status: SoundStatus,
 }
 
@@ -43,7 +43,7 @@ impl SoundWorker {
             shared,
             seen: None,
             opened: None,
-            sounded: None,
+            applied: None,
             status: SoundStatus::default(),
         }
     }
@@ -59,14 +59,14 @@ impl SoundWorker {
         *self.shared.sound_status.lock() = Arc::new(status);
     }
 
-    fn announce(&self, path: &Path) {
+    fn publish_opening(&self, path: &Path) {
         self.publish(SoundStatus {
             font: FontStatus::Opening(path.to_owned()),
             ..self.status.clone()
         });
     }
 
-    fn answer(&mut self) {
+    fn follow_document(&mut self) {
         // Holding the font here spares opening it twice.
         let _chosen = self
             .shared
@@ -79,24 +79,24 @@ impl SoundWorker {
                 Some(reference) => self.open(reference, loads),
                 None => FontStatus::None,
             };
-            self.sounded = None;
+            self.applied = None;
         }
         if !self
-            .sounded
+            .applied
             .as_ref()
-            .is_some_and(|old| sound_alike(old, &document))
+            .is_some_and(|old| have_same_sounds(old, &document))
         {
             self.shared.stage.set(&document.settings);
             self.shared
                 .sounds
                 .lock()
                 .update(document.clone(), self.font());
-            self.sounded = Some(document);
+            self.applied = Some(document);
         }
     }
 
     fn try_font(&mut self, path: PathBuf) -> Option<Arc<Font>> {
-        self.announce(&path);
+        self.publish_opening(&path);
         let font = Font::open(&path);
         self.status.refused_font = font.as_ref().err().map(ToString::to_string);
         if font.is_ok() {
@@ -108,7 +108,7 @@ impl SoundWorker {
     }
 
     fn open(&mut self, reference: &FontReference, loads: u64) -> FontStatus {
-        self.announce(&reference.path);
+        self.publish_opening(&reference.path);
         let found = Font::open(&reference.path).map(|font| (font, reference.path.clone()));
         let found = found.or_else(|error| {
             let moved = font_search::find_moved(reference, &font_search::folders(), || {
@@ -139,14 +139,14 @@ impl SoundWorker {
 }
 
 /// Typing in the score must not rebuild the engine's setup.
-fn sound_alike(a: &Document, b: &Document) -> bool {
+fn have_same_sounds(a: &Document, b: &Document) -> bool {
     (&a.patches, &a.patch, &a.parts, &a.settings) == (&b.patches, &b.patch, &b.parts, &b.settings)
 }
 
 impl Job for SoundWorker {
     fn step(&mut self, revision: u64) -> Step {
         if self.seen.replace(revision) != Some(revision) {
-            self.answer();
+            self.follow_document();
         }
         let cast = self.shared.score_status.lock().cast.clone();
         self.status.problems = self.shared.sounds.lock().problems(&cast);

@@ -8,11 +8,10 @@ use crate::document::{Document, PartName, PartSettings};
 use crate::dsp::effects::{ChorusSettings, ReverbSettings};
 use crate::engine::{CUSTOM_PARTS, MAX_OUTPUTS, Part, PartSetup, Setup, Sound};
 use crate::limits::MAX_VOICES;
+use crate::midi::DRUM_CHANNEL;
 use crate::music::Instrument;
-use crate::patch::{self, Patch, Program};
+use crate::patch::{self, Found, Patch, Program};
 use crate::soundfont::Font;
-
-const DRUM_CHANNEL: u8 = 9;
 
 /// An instrument of the score, and where its notes go.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,11 +36,25 @@ pub fn engine_part(name: &PartName, cast: &[CastMember]) -> Option<Part> {
 }
 
 /// One of the document's patches. While its text is invalid, its last program plays on.
-#[derive(Clone)]
-struct Compiled {
-    text: String,
+#[derive(Default)]
+struct OwnPatch {
+    text: Option<String>,
     program: Option<Arc<Program>>,
     error: Option<String>,
+}
+
+impl OwnPatch {
+    fn edit(&mut self, text: &str) {
+        if self.text.replace(text.to_owned()).as_deref() == Some(text) {
+            return;
+        }
+        let former = self.program.as_deref();
+        let program = Patch::parse(text).and_then(|patch| Program::after_edit(&patch, former));
+        self.error = program.as_ref().err().map(ToString::to_string);
+        if let Ok(program) = program {
+            self.program = Some(Arc::new(program));
+        }
+    }
 }
 
 pub struct Sounds {
@@ -51,7 +64,7 @@ pub struct Sounds {
     preloads: bool,
     document: Arc<Document>,
     font: Option<Arc<Font>>,
-    patches: BTreeMap<String, Compiled>,
+    patches: BTreeMap<String, OwnPatch>,
     /// The instruments of this score and of earlier ones, the most recently cast last.
     known: Vec<CastMember>,
 }
@@ -88,10 +101,12 @@ impl Sounds {
     pub fn update(&mut self, document: Arc<Document>, font: Option<Arc<Font>>) {
         let mut old = std::mem::take(&mut self.patches);
         for (name, text) in &document.patches {
-            self.patches
-                .insert(name.clone(), compile(text, old.remove(name)));
+            let mut patch = old.remove(name).unwrap_or_default();
+            patch.edit(text);
+            self.patches.insert(name.clone(), patch);
         }
-        (self.document, self.font) = (document, font);
+        self.document = document;
+        self.font = font;
         self.send();
     }
 
@@ -170,8 +185,8 @@ impl Sounds {
 
     /// Patches that do not compile, and names in the document or in `cast` that stand for no sound.
     pub fn problems(&self, cast: &[CastMember]) -> Vec<String> {
-        let invalid = self.patches.iter().filter_map(|(name, compiled)| {
-            Some(format!("patch \"{name}\": {}", compiled.error.as_ref()?))
+        let invalid = self.patches.iter().filter_map(|(name, patch)| {
+            Some(format!("patch \"{name}\": {}", patch.error.as_ref()?))
         });
         let chosen = self
             .document
@@ -183,7 +198,7 @@ impl Sounds {
             .flatten()
             .filter(|name| self.program(name).is_none() && !self.patches.contains_key(*name));
         let unknown = unknown.map(|name| format!("there is no patch named \"{name}\""));
-        let voiceless = cast.iter().filter_map(|member| {
+        let unnamed = cast.iter().filter_map(|member| {
             let name = PartName::Score(member.instrument.clone());
             let settings = self.document.parts.get(&name).cloned().unwrap_or_default();
             let is_custom = matches!(member.instrument, Instrument::Custom(_));
@@ -191,7 +206,7 @@ impl Sounds {
                 format!("no patch or font preset is named \"{name}\", so a piano plays it")
             })
         });
-        invalid.chain(unknown).chain(voiceless).collect()
+        invalid.chain(unknown).chain(unnamed).collect()
     }
 
     fn send(&mut self) {
@@ -296,30 +311,59 @@ impl Sounds {
     }
 
     fn program(&self, name: &str) -> Option<Arc<Program>> {
-        let any_case = || {
-            self.patches
-                .iter()
-                .find(|(own, _)| own.eq_ignore_ascii_case(name))
+        let entry = match patch::find(&self.document.patches, name)? {
+            Found::Own { name: own, .. } => match &self.patches.get(own)?.program {
+                Some(program) => return Some(program.clone()),
+                // A copy of a built-in patch that has never compiled leaves the original to play.
+                None => patch::bank().by_name(name)?,
+            },
+            Found::BuiltIn(entry) => entry,
         };
-        let own = self.patches.get_key_value(name).or_else(any_case);
-        own.and_then(|(_, compiled)| compiled.program.clone())
-            .or_else(|| Some(patch::bank().by_name(name)?.program.clone()))
+        Some(entry.program.clone())
     }
 }
 
-fn compile(text: &str, old: Option<Compiled>) -> Compiled {
-    match old {
-        Some(old) if old.text == text => old,
-        _ => {
-            let program = Patch::parse(text).and_then(|patch| Program::compile(&patch));
-            Compiled {
-                text: text.to_owned(),
-                error: program.as_ref().err().map(ToString::to_string),
-                program: program
-                    .ok()
-                    .map(Arc::new)
-                    .or(old.and_then(|old| old.program)),
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::patch::{Buses, Globals, NoteOn, Player};
+    use crate::runtime::handover;
+
+    /// The last frame on the left.
+    struct Level(f32);
+
+    impl Buses for Level {
+        fn add(&mut self, _: usize, channel: usize, _: usize, frames: &[f32]) {
+            if channel == 0 {
+                self.0 = frames[frames.len() - 1];
             }
         }
+    }
+
+    #[test]
+    fn a_turned_knob_reaches_a_sounding_note_without_compiling() {
+        let mut sounds = Sounds::new(handover::channel().0, false);
+        let mut edit = |modules: &str| {
+            let mut document = Document::default();
+            let text = format!("hocket patch 1\ngate: gate\n{modules}, velocity = 0");
+            document.patches.insert("Mine".to_owned(), text);
+            sounds.update(Arc::new(document), None);
+            sounds.program("mine").unwrap()
+        };
+        let first = edit("out: output in = 0.5 * gate, level = -20");
+        let turned = edit("out: output in = 0.8 * gate, level = -40");
+        let rewired = edit("out: output left = 0.8 * gate, level = -40");
+        assert!(turned.shares_code_with(&first));
+        assert!(!rewired.shares_code_with(&turned));
+
+        let mut player = Player::new(48_000.0, 1);
+        let mut level = Level(0.0);
+        player.start(&first, NoteOn::default()).unwrap();
+        player.render_into(100, &Globals::default(), &mut level);
+        assert!((level.0 - 0.05).abs() < 1e-6, "{}", level.0);
+        player.replace(&first, &turned);
+        assert!(!player.uses(&first), "the same voice plays on");
+        player.render_into(1000, &Globals::default(), &mut level);
+        assert!((level.0 - 0.008).abs() < 1e-6, "{}", level.0);
     }
 }
