@@ -38,10 +38,6 @@ mod soundfont;
 mod testing;
 mod thread_pool;
 
-mod crew {
-    pub use crate::thread_pool::{for_each, thread_index as member};
-}
-
 pub use render::{Error, Render};
 
 /// The `hocket` binary's whole body. Not part of the library's promise.

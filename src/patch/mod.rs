@@ -33,6 +33,6 @@ pub use error::PatchError;
 pub use graph::{Cable, Jack, Module, Patch};
 pub use kind::{Choice, Group, Kind, Outlet};
 pub use modules::registry;
-pub use player::{NoteStart, Player, VoiceId, VoiceInputs};
+pub use player::{Player, VoiceId};
 pub use port::{Port, PortKind, Unit};
 pub use program::Program;

@@ -1,7 +1,6 @@
 //! Plays programs. On one thread, nothing after [`Player::new`] allocates, frees or waits.
 
 mod ending;
-mod legacy;
 mod mixer;
 mod pool;
 mod runner;
@@ -12,7 +11,6 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 
 use self::ending::Status;
-pub use self::legacy::{NoteStart, VoiceInputs};
 use self::mixer::Submix;
 use self::pool::Pool;
 use self::runner::Runner;
@@ -66,7 +64,6 @@ pub struct Player {
     runners: Vec<Runner>,
     submix: Box<Submix>,
     blown_up: bool,
-    outputs: [u8; CONTROLLER_SETS],
 }
 
 impl Player {
@@ -93,7 +90,6 @@ impl Player {
             runners: vec![Runner::new()],
             submix: Box::new(Submix::new()),
             blown_up: false,
-            outputs: [0; CONTROLLER_SETS],
         }
     }
 
@@ -113,12 +109,7 @@ impl Player {
     }
 
     /// Gives nothing if every voice is taken, or all the memory.
-    pub fn start(
-        &mut self,
-        program: &Arc<Program>,
-        note: impl legacy::IntoNoteOn,
-    ) -> Option<VoiceId> {
-        let note = note.into_note_on(self);
+    pub fn start(&mut self, program: &Arc<Program>, note: NoteOn) -> Option<VoiceId> {
         self.room = self.room.checked_sub(1)?;
         self.serial += 1;
         let id = VoiceId {
