@@ -24,8 +24,6 @@ mod text;
 mod timing;
 mod validate;
 
-pub use crate::dsp::buses::Buses;
-pub use crate::parameters::MACROS;
 pub use bank::{Found, bank, find};
 pub use controls::{CONTROLLER_SETS, Globals, MAX_BLOCK, NoteOn, VoiceControls};
 pub use envelope::{Envelope, Segment};

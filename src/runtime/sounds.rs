@@ -326,7 +326,8 @@ impl Sounds {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::patch::{Buses, Globals, NoteOn, Player};
+    use crate::dsp::buses::Buses;
+    use crate::patch::{Globals, NoteOn, Player};
     use crate::runtime::handover;
 
     /// The last frame on the left.

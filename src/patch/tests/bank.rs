@@ -74,7 +74,8 @@ fn patches_are_within_3_db_of_each_other() {
     };
     let mut levels: Vec<_> = melodic().map(level).collect();
     levels.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (quietest, loudest) = (levels[0], levels[levels.len() - 1]);
+    let quietest = levels[0];
+    let loudest = levels[levels.len() - 1];
     assert!(
         loudest.0 - quietest.0 < 3.0,
         "{:?} {:?}",
@@ -149,7 +150,8 @@ fn patches_start_and_end_with_no_click_and_carry_no_dc() {
         session.player.release(id);
         session.frames(100);
         session.until_end(id, 8.0).expect(&entry.patch.name);
-        let (sound, top) = (&session.left, peak(&session.left));
+        let sound = &session.left;
+        let top = peak(&session.left);
         let last = sound.iter().rfind(|&&sample| sample != 0.0).unwrap();
         let checks = [
             ("start", sound[0].abs() < 0.03 * top),

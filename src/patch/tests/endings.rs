@@ -124,7 +124,8 @@ fn a_stolen_note_fades_quickly_and_smoothly() {
 
 #[test]
 fn a_full_player_refuses_and_an_old_id_touches_nothing() {
-    let (program, mut session) = (built_in("Plucked String"), Session::new(RATE));
+    let program = built_in("Plucked String");
+    let mut session = Session::new(RATE);
     session.player = Player::new(RATE, 4096);
     let ids: Vec<_> = (0..4096)
         .map(|_| session.player.start(&program, note(60, 100)).unwrap())

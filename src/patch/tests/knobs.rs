@@ -45,14 +45,13 @@ fn every_knob_acts_on_every_kind_of_patch() {
     let programs = built_in.chain(bare_patches().map(|program| ("bare", program)));
     for (name, program) in programs.filter(|(_, program)| !program.has_source()) {
         let mut differs = |a: Shaping, b: Shaping| {
-            let (a, b) = (
-                take(&mut session, &program, a, 0.02),
-                take(&mut session, &program, b, 0.02),
-            );
+            let a = take(&mut session, &program, a, 0.02);
+            let b = take(&mut session, &program, b, 0.02);
             let difference: Vec<_> = a.iter().zip(&b).map(|(a, b)| a - b).collect();
             rms(&difference) > 0.01 * rms(&a)
         };
-        let (plain, dark) = (Shaping::default(), with(|s| s.cutoff_semitones = -48.0));
+        let plain = Shaping::default();
+        let dark = with(|s| s.cutoff_semitones = -48.0);
         assert!(
             differs(
                 dark,
@@ -198,13 +197,12 @@ fn cutoff_moves_a_patchs_own_filter_or_else_one_at_20_khz() {
 #[test]
 fn knobs_that_return_to_their_defaults_leave_no_trace_and_no_click() {
     let program = probe("it: sine frequency = 100");
-    let ((mut turned, _), (mut untouched, _)) = (
-        Session::playing(&program, 60, RATE),
-        Session::playing(&program, 60, RATE),
-    );
+    let (mut turned, _) = Session::playing(&program, 60, RATE);
+    let (mut untouched, _) = Session::playing(&program, 60, RATE);
     turned.seconds(0.052);
-    turned.globals.shaping =
-        with(|s| (s.cutoff_semitones, s.resonance_db, s.sustain_db) = (-60.0, 6.0, -12.0));
+    turned.globals.shaping.cutoff_semitones = -60.0;
+    turned.globals.shaping.resonance_db = 6.0;
+    turned.globals.shaping.sustain_db = -12.0;
     turned.seconds(0.1);
     turned.globals.shaping = Shaping::default();
     turned.seconds(0.2);

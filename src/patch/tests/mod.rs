@@ -18,6 +18,7 @@ use std::sync::Arc;
 
 use super::bank::Entry;
 use super::*;
+use crate::dsp::buses::Buses;
 
 /// A patch from its modules, which may read `note`.
 fn patch(modules: &str) -> Patch {

@@ -30,10 +30,8 @@ fn perform(session: &mut Session, programs: &[Arc<Program>]) -> Vec<bool> {
         },
     );
     session.frames(301);
-    (
-        session.globals.shaping.cutoff_semitones,
-        session.globals.shaping.release,
-    ) = (-20.0, TimeShift(-0.9));
+    session.globals.shaping.cutoff_semitones = -20.0;
+    session.globals.shaping.release = TimeShift(-0.9);
     session.player.release(ids[1]);
     session.frames(211);
     session
@@ -144,7 +142,8 @@ fn a_note_is_the_same_in_any_lane_at_any_time_beside_any_others() {
 #[test]
 fn after_silence_a_player_is_as_new() {
     let programs = ["Grand Piano", "Rain", "Plucked String", "Violin"].map(built_in);
-    let (mut used, mut fresh) = (Session::new(RATE), Session::new(RATE));
+    let mut used = Session::new(RATE);
+    let mut fresh = Session::new(RATE);
     perform(&mut used, &programs);
     assert_no_alloc::assert_no_alloc(|| {
         used.player.start(&programs[2], note(60, 100));
@@ -230,10 +229,8 @@ pub fn any_patch() -> impl Strategy<Value = Patch> {
             );
             for (picks, amount) in cables {
                 let [from, outlet, to, port] = picks.map(usize::from);
-                let (from, to) = (
-                    &sources[from % sources.len()],
-                    &patch.modules[to % patch.modules.len()],
-                );
+                let from = &sources[from % sources.len()];
+                let to = &patch.modules[to % patch.modules.len()];
                 let port = port % to.kind.inputs.len().max(1);
                 if to
                     .kind

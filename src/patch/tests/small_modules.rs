@@ -227,7 +227,8 @@ fn a_free_lfo_has_its_shapes_and_keeps_the_slowest_rates() {
 fn a_locked_lfo_follows_the_hosts_position() {
     let (mut session, _) = Session::playing(&probe("it: lfo shape = saw, lock = half"), 60, RATE);
     for (beat, bpm) in [(1001.0, 120.0), (0.5, 90.0), (-0.5, 60.0)] {
-        (session.globals.beat, session.globals.bpm) = (beat, bpm);
+        session.globals.beat = beat;
+        session.globals.bpm = bpm;
         let phase = ((beat + 0.1 * bpm / 60.0) / 2.0).rem_euclid(1.0) as f32;
         assert_near(
             10.0 * session.seconds(0.11)[4800],

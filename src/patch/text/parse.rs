@@ -19,7 +19,8 @@ impl Patch {
         let mut tokens = Tokens::new(text);
         read_header(&mut tokens)?;
         let mut patch = Self::default();
-        let (mut leads, mut lines) = (Vec::new(), Vec::new());
+        let mut leads = Vec::new();
+        let mut lines = Vec::new();
         while *tokens.peek(0) != Token::End {
             let word = tokens
                 .word()

@@ -36,7 +36,8 @@ pub fn read<'a>(
     } else if name == "at" {
         module.position = Some([number("two numbers")?, number("two numbers")?]);
     } else if name == "segment" && kind.has_segments {
-        let (seconds, level) = (number("a time in seconds")?, number("a level")?);
+        let seconds = number("a time in seconds")?;
+        let level = number("a level")?;
         module
             .envelope
             .segments

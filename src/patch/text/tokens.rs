@@ -52,7 +52,8 @@ pub struct Tokens<'a> {
 impl<'a> Tokens<'a> {
     pub fn new(text: &'a str) -> Self {
         let mut tokens = Vec::with_capacity(text.len() / 3);
-        let (mut rest, mut line) = (text, 1);
+        let mut rest = text;
+        let mut line = 1;
         while let Some(first) = rest.chars().next() {
             let mut length = first.len_utf8();
             if is_line_end(first) {
@@ -60,9 +61,9 @@ impl<'a> Tokens<'a> {
             } else if first == '#' {
                 length = rest.find(is_line_end).unwrap_or(rest.len());
             } else if !is_blank(first) {
-                let token;
-                (token, length) =
+                let (token, scanned) =
                     scan(first, rest).unwrap_or_else(|problem| (Token::Fault(problem), rest.len()));
+                length = scanned;
                 tokens.push((token, line));
             }
             rest = &rest[length..];
