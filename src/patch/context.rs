@@ -118,6 +118,13 @@ pub enum Half {
     Absorb,
 }
 
+/// What the operations of one voice work in, one after another.
+#[derive(Default)]
+pub struct Scratch {
+    pub coefficients: Coefficients,
+    pub spare: [Derived<1>; 2],
+}
+
 /// What one operation can see while it runs.
 pub struct Context<'a> {
     pub block: &'a Block<'a>,
@@ -134,7 +141,7 @@ pub struct Context<'a> {
     /// The module's delay line, if it has one.
     pub line: &'a mut [Lanes],
     pub coefficients: &'a mut Coefficients,
-    pub spare: &'a mut Derived<2>,
+    pub spare: &'a mut [Derived<1>; 2],
     /// The frame of this block from which no envelope holds the note.
     pub held_until: &'a mut usize,
 }

@@ -25,18 +25,14 @@ pub fn polynomial<V: Vector, const N: usize>(x: V, coefficients: [f32; N]) -> V 
 /// Exact on whole numbers, and never zero or infinite.
 #[inline(always)]
 pub fn exp2<V: Vector>(x: V) -> V {
-    const SERIES: [f32; 7] = [
-        1.546_14e-4,
-        1.340_04e-3,
-        9.618_057e-3,
-        5.550_327e-2,
-        0.240_226_5,
-        LN_2,
-        1.0,
-    ];
     let x = x.clamp(-60.0, 60.0);
     let biased = x + (ROUNDER + 127.0);
-    polynomial(x - (biased - (ROUNDER + 127.0)), SERIES) * biased.low_bits_as_exponent()
+    let rest = x - (biased - (ROUNDER + 127.0));
+    // In two halves that do not wait for each other.
+    let square = rest * rest;
+    let even = polynomial(square, [1.546_14e-4, 9.618_057e-3, 0.240_226_5, 1.0]);
+    let odd = polynomial(square, [1.340_04e-3, 5.550_327e-2, LN_2]);
+    odd.mul_add(rest, even) * biased.low_bits_as_exponent()
 }
 
 #[inline(always)]

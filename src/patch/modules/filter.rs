@@ -1,11 +1,13 @@
 //! What the filter modules share.
 
 use std::f32::consts::PI;
+use std::ops::Range;
 
 use realfft::num_complex::Complex32;
 
 use super::prelude::*;
 pub use crate::patch::filters::{Integrators, Topology};
+use crate::patch::signal::Derived;
 
 pub const IN: Port = Port::signal("in", "");
 pub const CUTOFF: Port = Port::knob(
@@ -21,20 +23,36 @@ pub const SWEEP: Port = Port::knob(
     "Each unit doubles the cutoff.",
 );
 
-/// The integrators' gain, with the Cutoff knob's `shift` in octaves.
+/// The cutoff as a share of the sample rate, with the Cutoff knob's `shift` in octaves. As a pass of
+/// its own it is quicker: the processor overlaps short chains of arithmetic better than long ones.
 #[inline(always)]
-pub fn gain<V: Vector>([hertz, sweep, shift]: [V; 3], frame_seconds: f32) -> V {
-    prewarp(exp2(sweep + shift) * hertz * frame_seconds)
+pub fn cutoff<'a, V: Vector>(
+    inputs: [Input; 3],
+    frames: &Range<usize>,
+    frame_seconds: f32,
+    spare: &'a mut Derived<1>,
+) -> [Input<'a>; 1] {
+    spare.compute(
+        inputs,
+        frames,
+        #[inline(always)]
+        |[hertz, sweep, shift]: [V; 3]| [exp2(sweep + shift) * (hertz * frame_seconds)],
+    )
 }
 
 #[inline(always)]
-pub fn tune<V: Vector>(cutoff: [Input; 3], cx: &mut Context) {
-    let frame_seconds = cx.block.timing.frame_seconds;
+pub fn tune<V: Vector>(inputs: [Input; 3], cx: &mut Context) {
+    let cutoff = cutoff::<V>(
+        inputs,
+        &cx.frames,
+        cx.block.timing.frame_seconds,
+        &mut cx.spare[0],
+    );
     cx.coefficients.gain.compute(
         cutoff,
         &cx.frames,
         #[inline(always)]
-        |cutoff| [gain::<V>(cutoff, frame_seconds)],
+        |[cutoff]: [V; 1]| [prewarp(cutoff)],
     );
 }
 

@@ -1,4 +1,4 @@
-use super::filter::{CUTOFF, IN, Integrators, SWEEP, Topology, gain, laplace};
+use super::filter::{CUTOFF, IN, Integrators, SWEEP, Topology, cutoff, laplace};
 use super::prelude::*;
 
 pub static KIND: Kind = Kind {
@@ -55,13 +55,17 @@ impl Dsp for Ladder {
             self.stages[0] = (resonance.sample(cx.frames.start) - 1.0).clamp(0.0, 0.1) * 4.0;
         }
         let frame_seconds = cx.block.timing.frame_seconds;
+        let [cutoff] = cutoff::<V>(
+            [hertz, sweep, shift],
+            &cx.frames,
+            frame_seconds,
+            &mut cx.spare[0],
+        );
         cx.coefficients.gain.compute(
-            [resonance, hertz, sweep, shift],
+            [cutoff, resonance],
             &cx.frames,
             #[inline(always)]
-            |[resonance, cutoff @ ..]: [V; 4]| {
-                [in_tune(gain(cutoff, frame_seconds), excess(resonance))]
-            },
+            |[cutoff, resonance]: [V; 2]| [in_tune(prewarp(cutoff), excess(resonance))],
         );
         cx.coefficients.others.compute(
             [resonance, drive, boost_db],

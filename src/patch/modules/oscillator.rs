@@ -2,8 +2,11 @@
 
 use std::ops::Range;
 
+use bytemuck::Zeroable;
+
 use super::bandlimit::{CORRECTIONS, TAPS};
 use super::prelude::*;
+use crate::patch::signal::Derived;
 
 pub const PITCH: Port = Port::knob(
     "pitch",
@@ -43,74 +46,58 @@ pub const PHASE: Port = Port::knob(
 /// One cycle, as a phase is counted. Whole numbers add up alike however they are grouped.
 const CYCLE: f32 = (1_u64 << 32) as f32;
 
-/// Runs a phase at the frequency that a module's first three inputs set.
-pub struct Phasor<'a, V> {
-    tuning: [Input<'a>; 3],
-    frame_seconds: f32,
-    step: V,
-    /// The counts of the last vector, and how far the next one's lie beyond its end.
-    counts: V,
-    end: V,
-    ahead: V,
-}
-
-impl<'a, V: Vector> Phasor<'a, V> {
-    #[inline(always)]
-    pub fn new(count: i32, frame: usize, cx: &Context<'a>) -> Self {
-        let counts = bytemuck::cast([count; LANES]);
-        let mut phasor = Self {
-            tuning: cx.inputs(),
-            frame_seconds: cx.block.timing.frame_seconds,
-            step: V::zero(),
-            counts,
-            end: counts,
-            ahead: V::zero(),
-        };
-        phasor.tune(frame);
-        phasor
-    }
-
-    #[inline(always)]
-    fn tune(&mut self, frame: usize) {
-        let [pitch, frequency, ratio] = &self.tuning;
-        let hertz = exp2(pitch.at::<V>(frame)) * frequency.at::<V>(frame) * ratio.at::<V>(frame);
-        self.step = (hertz * self.frame_seconds).clamp(-0.499_99, 0.499_99);
-        self.ahead = (self.step * CYCLE).to_integers().running_sums();
-    }
-
-    /// The next eight phases, from -0.5 to 0.5.
-    #[inline(always)]
-    pub fn advance(&mut self, frame: usize) -> V {
-        if any_moves(self.tuning) {
-            self.tune(frame);
-        }
-        self.counts = self.end.add_integers(self.ahead);
-        self.end = self.end.add_integers(self.ahead.last());
-        self.counts.to_floats() * CYCLE.recip()
-    }
-
-    /// The cycles in each frame.
-    #[inline(always)]
-    pub fn step(&self) -> V {
-        self.step
-    }
-
-    /// Falls to zero as the frequency nears half the sample rate.
-    #[inline(always)]
-    pub fn gain(&self) -> V {
-        ((V::splat(0.49) - self.step.abs()) * 25.0).clamp(0.0, 1.0)
-    }
-
-    #[inline(always)]
-    pub fn count_after(&self, frames: &Range<usize>) -> i32 {
-        at_end(self.counts, frames).to_bits() as i32
-    }
-}
-
-/// The last frame's lane of the last vector.
+/// The cycles in each frame, from a module's first three inputs.
 #[inline(always)]
-fn at_end<V: Vector>(vector: V, frames: &Range<usize>) -> f32 {
-    vector.store()[(frames.len() - 1) % LANES]
+pub fn steps<'a, V: Vector>(
+    tuning: [Input; 3],
+    frames: &Range<usize>,
+    frame_seconds: f32,
+    spare: &'a mut Derived<1>,
+) -> Input<'a> {
+    let [steps] = spare.compute(
+        tuning,
+        frames,
+        #[inline(always)]
+        |[pitch, frequency, ratio]: [V; 3]| {
+            [(exp2(pitch) * (frequency * ratio * frame_seconds)).clamp(-0.499_99, 0.499_99)]
+        },
+    );
+    steps
+}
+
+/// Falls to zero as a frequency nears half the sample rate.
+#[inline(always)]
+pub fn below_nyquist<V: Vector>(step: V) -> V {
+    step.abs()
+        .mul_add(V::splat(-25.0), V::splat(0.49 * 25.0))
+        .clamp(0.0, 1.0)
+}
+
+/// Writes the phase after each step, from 0 to 1. The count is half a cycle behind it.
+#[inline(always)]
+pub fn run_phase<V: Vector>(
+    count: &mut i32,
+    steps: Input,
+    frames: &Range<usize>,
+    out: &mut Buffer,
+) {
+    let mut end: V = bytemuck::cast([*count; LANES]);
+    let mut counts = end;
+    let mut ahead = V::zero();
+    for frame in vectors(frames) {
+        if frame == frames.start || steps.moves() {
+            ahead = (steps.at::<V>(frame) * CYCLE).to_integers().running_sums();
+        }
+        counts = end.add_integers(ahead);
+        end = end.add_integers(ahead.last());
+        out.store(
+            frame,
+            counts
+                .to_floats()
+                .mul_add(V::splat(CYCLE.recip()), V::splat(0.5)),
+        );
+    }
+    *count = counts.store()[(frames.len() - 1) % LANES].to_bits() as i32;
 }
 
 /// A wave that is smooth except at phase 0 and at one more place, its `turn`.
@@ -180,92 +167,114 @@ impl Stretch {
 
 impl Oscillator {
     #[inline(always)]
-    pub fn run<V: Vector, W: Wave>(&mut self, cx: &Context, out: &mut Buffer) -> Flow {
-        let [_, _, _, start, sync] = cx.inputs();
-        let shape = if W::HAS_SHAPE { cx.input(5) } else { start };
+    pub fn run<V: Vector, W: Wave>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
+        let [pitch, frequency, ratio, start, sync] = cx.inputs();
+        let shape = if W::HAS_SHAPE {
+            cx.input(5)
+        } else {
+            Input::default()
+        };
+        let syncs = cx.is_cabled(4);
         let frames = &cx.frames;
-        let mut phasor = Phasor::<V>::new(self.count, frames.start, cx);
+        let frame_seconds = cx.block.timing.frame_seconds;
+        let steps = steps::<V>(
+            [pitch, frequency, ratio],
+            frames,
+            frame_seconds,
+            &mut cx.spare[0],
+        );
         if self.started.is_new() {
-            self.set_phase(wrap(start.at::<V>(frames.start) + W::ORIGIN - phasor.step).first());
+            let origin = start.at::<V>(frames.start) + W::ORIGIN;
+            self.set_phase(wrap(origin - steps.at::<V>(frames.start)).first());
             self.turn = W::turn(shape.at::<V>(frames.start)).first();
             self.sync = sync.sample(frames.start);
-            phasor = Phasor::new(self.count, frames.start, cx);
         }
-        let syncs = cx.is_cabled(4);
-        let has_edges = W::AT_TURN.is_some() || W::AT_WRAP != [0.0; 2];
-        let delay = CORRECTIONS.delay;
-        let mut pending = [0.0; BLOCK_FRAMES + LANES + TAPS];
-        pending[frames.start..][..TAPS].copy_from_slice(&self.pending);
-        let mut phase = V::splat(self.phase);
-        let mut turn = V::splat(self.turn);
-        for first in vectors(frames) {
-            let shape = shape.at::<V>(first);
-            let phase_before = phase;
-            let turn_before = turn;
-            phase = phasor.advance(first) + 0.5;
-            turn = W::turn(shape);
-            let pending = &mut pending[first % BLOCK_FRAMES..][..LANES + TAPS];
-            let count = LANES.min(frames.end - first);
-            let step = phasor.step;
+        let mut pending = None;
+        if syncs || W::AT_TURN.is_some() || W::AT_WRAP != [0.0; 2] {
+            let pending = pending.insert(Buffer::zeroed());
+            pending[frames.start..][..TAPS].copy_from_slice(&self.pending);
             if syncs {
-                let mut phases = [0.0; LANES];
-                for (lane, phase) in phases.iter_mut().enumerate().take(count) {
-                    let origin = wrap(V::splat(start.sample(first + lane) + W::ORIGIN)).first();
-                    let mut edges = Edges {
-                        pending: &mut pending[lane..],
-                        step: step.store()[lane],
-                    };
-                    let shape = V::splat(shape.store()[lane]);
-                    self.follow::<V, W>(&mut edges, sync.sample(first + lane), origin, shape);
-                    *phase = self.phase;
+                for frame in frames.clone() {
+                    let origin = wrap(start.at::<V>(frame) + W::ORIGIN).first();
+                    let mut edges = Edges::at(frame, pending, steps);
+                    self.follow::<V, W>(&mut edges, sync.sample(frame), origin, shape.at(frame));
+                    out[frame] = self.phase;
                 }
-                phase = V::load(phases);
-            } else if has_edges {
-                let from = phase.shift_in(phase_before);
-                let turn_from = turn.shift_in(turn_before);
-                let laps = round(from + step - phase);
-                let mut lanes = laps.differs(V::zero()).bits();
-                if W::AT_TURN.is_some() {
-                    lanes |= from.less(turn_from).bits() ^ phase.less(turn).bits();
-                }
-                lanes &= (1 << count) - 1;
-                while lanes != 0 {
-                    let lane = lanes.trailing_zeros() as usize % LANES;
-                    lanes &= lanes - 1;
-                    let mut edges = Edges {
-                        pending: &mut pending[lane..],
-                        step: step.store()[lane],
-                    };
-                    edges.cross::<W>(Stretch {
-                        phase: [from.store()[lane], phase.store()[lane]],
-                        laps: laps.store()[lane],
-                        turn: [turn_from.store()[lane], turn.store()[lane]],
-                        age: [1.0, 0.0],
-                    });
-                }
+                self.set_phase(self.phase);
+            } else {
+                run_phase::<V>(&mut self.count, steps, frames, out);
+                self.find_edges::<V, W>(out, steps, shape, frames, pending);
             }
-            let mut value = W::delayed(phase, shape, step * delay);
-            if has_edges || syncs {
-                value = value + V::load(pending.as_chunks().0[0]);
-            }
-            out.store(
-                first,
+            self.pending.copy_from_slice(&pending[frames.end..][..TAPS]);
+        } else {
+            run_phase::<V>(&mut self.count, steps, frames, out);
+        }
+        self.phase = out[frames.end - 1];
+        self.turn = W::turn(shape.at::<V>(frames.end - 1)).first();
+        let corrections = pending.as_ref().map(Input::moving).unwrap_or_default();
+        let delay = CORRECTIONS.delay;
+        out.update(
+            frames,
+            [steps, shape, corrections],
+            #[inline(always)]
+            |phase, [step, shape, correction]: [V; 3]| {
+                let value = W::delayed(phase, shape, step * delay) + correction;
                 if W::IS_HEARD {
-                    value * phasor.gain()
+                    value * below_nyquist(step)
                 } else {
                     value
-                },
-            );
-        }
-        if syncs {
-            self.set_phase(self.phase);
-        } else {
-            self.count = phasor.count_after(frames);
-            self.phase = at_end(phase, frames);
-            self.turn = at_end(turn, frames);
-        }
-        self.pending.copy_from_slice(&pending[frames.end..][..TAPS]);
+                }
+            },
+        );
         Flow::Moving
+    }
+
+    /// Adds a correction for each frame in which the phase wraps or passes the turn.
+    #[inline(always)]
+    fn find_edges<V: Vector, W: Wave>(
+        &self,
+        phases: &Buffer,
+        steps: Input,
+        shape: Input,
+        frames: &Range<usize>,
+        pending: &mut Buffer,
+    ) {
+        let mut phase = V::splat(self.phase);
+        let mut before_turn = phase.less(V::splat(self.turn));
+        // Edges are gathered as bits first, so that the vector loop has no branch to guess wrong.
+        for first in frames.clone().step_by(64) {
+            let word = first..frames.end.min(first + 64);
+            let mut bits = 0_u64;
+            for frame in vectors(&word) {
+                let before = std::mem::replace(&mut phase, phases.load(frame));
+                let mut is_edge = V::splat(0.5)
+                    .less((phase - phase.shift_in(before)).abs())
+                    .bits();
+                if W::AT_TURN.is_some() {
+                    let before =
+                        std::mem::replace(&mut before_turn, phase.less(W::turn(shape.at(frame))));
+                    is_edge |= before_turn.bits() ^ before_turn.shift_in(before).bits();
+                }
+                bits |= u64::from(is_edge) << (frame - first);
+            }
+            bits &= u64::MAX >> (64 - word.len());
+            while bits != 0 {
+                let frame = first + bits.trailing_zeros() as usize;
+                bits &= bits - 1;
+                let turn = |frame| W::turn(shape.at::<V>(frame)).first();
+                let [from, turn_from] = match frame == frames.start {
+                    true => [self.phase, self.turn],
+                    false => [phases[frame - 1], turn(frame - 1)],
+                };
+                let change = phases[frame] - from;
+                Edges::at(frame, pending, steps).cross::<W>(Stretch {
+                    phase: [from, phases[frame]],
+                    laps: f32::from(change < -0.5) - f32::from(change > 0.5),
+                    turn: [turn_from, turn(frame)],
+                    age: [1.0, 0.0],
+                });
+            }
+        }
     }
 
     fn set_phase(&mut self, phase: f32) {
@@ -311,7 +320,15 @@ struct Edges<'a> {
     step: f32,
 }
 
-impl Edges<'_> {
+impl<'a> Edges<'a> {
+    #[inline(always)]
+    fn at(frame: usize, pending: &'a mut Buffer, steps: Input) -> Self {
+        Self {
+            pending: &mut pending[frame..],
+            step: steps.sample(frame),
+        }
+    }
+
     #[inline(always)]
     fn cross<W: Wave>(&mut self, stretch: Stretch) {
         let Stretch {

@@ -47,13 +47,19 @@ impl Dsp for Output {
         let side = cx.op.outlet;
         let own = if side == 0 { left } else { right };
         let velocity_octaves = self.velocity_octaves;
-        let [placed, gain] = cx.spare.compute(
-            [position, level, sensitivity],
+        let [first, second] = cx.spare;
+        let [placed] = first.compute(
+            [position],
             &cx.frames,
             #[inline(always)]
-            |[position, level, sensitivity]: [V; 3]| {
-                let gain = db_to_gain(level) * exp2(sensitivity * velocity_octaves);
-                [pan::gain(side, position), gain]
+            |[position]: [V; 1]| [pan::gain(side, position)],
+        );
+        let [gain] = second.compute(
+            [level, sensitivity],
+            &cx.frames,
+            #[inline(always)]
+            |[level, sensitivity]: [V; 2]| {
+                [db_to_gain(level) * exp2(sensitivity * velocity_octaves)]
             },
         );
         out.update(

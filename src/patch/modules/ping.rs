@@ -1,6 +1,6 @@
 use std::f32::consts::LOG2_10;
 
-use super::oscillator::{FREQUENCY, PHASE, PITCH, Phasor, RATIO};
+use super::oscillator::{FREQUENCY, PHASE, PITCH, RATIO, below_nyquist, run_phase, steps};
 use super::prelude::*;
 use crate::patch::signal::Decay;
 
@@ -49,7 +49,7 @@ impl Dsp for Ping {
         if self.height.exponent() < INAUDIBLE - 1.0 {
             return Flow::Steady(0.0);
         }
-        let [_, _, _, shift, decay, level] = cx.inputs();
+        let [pitch, frequency, ratio, shift, decay, level] = cx.inputs();
         let frame_seconds = cx.block.timing.frame_seconds;
         let shaping = cx.shaping();
         let stretch = 1.0 + shaping.decay.0.min(0.0);
@@ -65,6 +65,12 @@ impl Dsp for Ping {
             self.onset
                 .set_slope((1.0 - frame_seconds / ONSET_SECONDS).log2());
         }
+        let steps = steps::<V>(
+            [pitch, frequency, ratio],
+            &cx.frames,
+            frame_seconds,
+            &mut cx.spare[0],
+        );
         let mut start = cx.frames.start;
         while start < cx.frames.end {
             let seconds = decay.sample(start);
@@ -76,18 +82,23 @@ impl Dsp for Ping {
                 .first();
             self.height
                 .set_slope(-3.0 * LOG2_10 * frame_seconds / seconds);
-            let mut phasor = Phasor::<V>::new(self.phase, start, cx);
+            run_phase::<V>(&mut self.phase, steps, &frames, out);
+            out.update(
+                &frames,
+                [steps, shift, level],
+                #[inline(always)]
+                |phase, [step, shift, level]: [V; 3]| {
+                    sin_turns(phase + (shift - step - 0.5)) * (below_nyquist(step) * level)
+                },
+            );
             for frame in vectors(&frames) {
-                let phase = phasor.advance(frame) - phasor.step();
                 let mut height: V = self.height.levels(frame - start);
                 height = height & V::splat(INAUDIBLE.exp2()).less(height);
                 if is_building {
                     height = height - height * self.onset.levels::<V>(frame - start);
                 }
-                let gain = height * phasor.gain() * level.at::<V>(frame);
-                out.store(frame, sin_turns(phase + shift.at::<V>(frame)) * gain);
+                out.store(frame, out.load::<V>(frame) * height);
             }
-            self.phase = phasor.count_after(&frames);
             self.height.advance(frames.len());
             self.onset.advance(frames.len());
             start = frames.end;

@@ -3,6 +3,7 @@
 //! All of it is counted in frames, so a note ends on the same frame at any block size.
 
 use std::f32::consts::LOG2_10;
+use std::ops::Range;
 
 use crate::dsp::shaping::TimeShift;
 use crate::dsp::simd::{Kernel, LANES, Simd, Vector};
@@ -84,22 +85,23 @@ impl Lifetime {
 
 /// Infinite if any frame is not a number.
 #[inline(always)]
-fn peak_of<V: Vector>(frames: &[f32]) -> f32 {
-    let (vectors, rest) = frames.as_chunks();
-    let mut last = [0.0; LANES];
-    last[..rest.len()].copy_from_slice(rest);
-    let mut peak = V::load(last).abs();
+fn peak_of<V: Vector>(buffer: &mut Buffer, frames: &Range<usize>) -> f32 {
+    const PAIR: usize = 2 * LANES;
+    buffer[frames.end..][..PAIR].fill(0.0);
+    let padded = &buffer[frames.start..][..frames.len().next_multiple_of(PAIR)];
+    let mut peak = V::zero();
     // Unlike a maximum, a sum keeps what is not a number.
-    let mut sum = peak;
-    for &vector in vectors {
-        peak = peak.max(V::load(vector).abs());
-        sum = sum + V::load(vector);
+    let mut sum = V::zero();
+    for &[first, second] in padded.as_chunks().0.as_chunks().0 {
+        peak = peak.max(V::load(first).abs().max(V::load(second).abs()));
+        sum = sum + (V::load(first) + V::load(second));
     }
-    let [a, b, c, d, e, f, g, h] = sum
+    let peaks = sum
         .differs(sum)
         .select(V::splat(f32::INFINITY), peak)
         .store();
-    (a.max(b).max(c.max(d))).max(e.max(f).max(g.max(h)))
+    // Numbers of one sign are in the order of their bits.
+    f32::from_bits(peaks.into_iter().map(f32::to_bits).fold(0, u32::max))
 }
 
 /// How a note that nothing holds any more is brought to its end.
@@ -207,7 +209,7 @@ impl Lifetime {
                     let gain = self.tail.levels::<V>(ahead) * V::load(presence);
                     out.store(frame, out.load::<V>(frame) * gain);
                 }
-                let peak = peak_of::<V>(&out[frames.clone()]);
+                let peak = peak_of::<V>(out, &frames);
                 loudest = loudest.max(peak);
                 self.peak = self.peak.max(peak);
             }

@@ -7,15 +7,15 @@ use arrayvec::ArrayVec;
 use super::pool::Reserve;
 use super::voice::{VoiceRun, Workspace};
 use crate::dsp::simd::{FlushDenormals, LANES, Lanes};
-use crate::patch::context::Block;
-use crate::patch::filters::{Coefficients, FilterBatch, Topology};
+use crate::patch::context::{Block, Scratch};
+use crate::patch::filters::{FilterBatch, Topology};
 use crate::patch::program::MAX_SIGNALS;
-use crate::patch::signal::{Buffer, Derived};
+use crate::patch::signal::Buffer;
 
 /// One thread's buffers.
 pub struct Runner {
     buffers: Reserve,
-    scratch: Vec<(Coefficients, Derived<2>)>,
+    scratch: Vec<Scratch>,
 }
 
 struct Slot<'a, 'b> {
@@ -28,7 +28,7 @@ impl Runner {
     pub fn new() -> Self {
         Self {
             buffers: Reserve::new(MAX_SIGNALS * size_of::<Buffer>() / size_of::<Lanes>()),
-            scratch: (0..LANES).map(|_| Default::default()).collect(),
+            scratch: (0..LANES).map(|_| Scratch::default()).collect(),
         }
     }
 

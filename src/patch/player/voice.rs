@@ -9,12 +9,12 @@ use super::ending::{Finish, Lifetime};
 use super::mixer::{AddVoice, Gains, Submix};
 use crate::dsp::simd::{LANES, Lanes};
 use crate::dsp::smoother::Smoother;
-use crate::patch::context::{Block, Context, Flow, Half, NoteState, state_as};
+use crate::patch::context::{Block, Context, Flow, Half, NoteState, Scratch, state_as};
 use crate::patch::controls::{NoteOn, VoiceControls};
-use crate::patch::filters::{Coefficients, FilterBatch, Lane, Topology};
+use crate::patch::filters::{FilterBatch, Lane, Topology};
 use crate::patch::modules::delay;
 use crate::patch::program::{Code, Feedback, Knob, Op, Program};
-use crate::patch::signal::{Buffer, Derived, Signal, Signals, glide};
+use crate::patch::signal::{Buffer, Signal, Signals, glide};
 use crate::patch::timing::Timing;
 
 pub struct Voice {
@@ -211,7 +211,7 @@ impl Voice {
 pub struct Workspace<'a> {
     /// One for each of its signals, though it writes few.
     pub buffers: &'a mut [Buffer],
-    pub scratch: &'a mut (Coefficients, Derived<2>),
+    pub scratch: &'a mut Scratch,
 }
 
 /// A voice on its way through one block. It stops at each filter, to run that with other voices'.
@@ -286,7 +286,7 @@ impl<'a> VoiceRun<'a> {
         let (signals, out) = Signals::around(self.memory.signals, space.buffers, op.buffer);
         let input = signals.get(self.code.wires[op.wires.start]);
         let state = state_as(&mut self.memory.states[op.state.clone()]);
-        Lane::new(input, &space.scratch.0, state, out)
+        Lane::new(input, &space.scratch.coefficients, state, out)
     }
 
     fn run_loop(&mut self, feedback: Feedback, space: &mut Workspace) {
@@ -339,8 +339,8 @@ impl<'a> VoiceRun<'a> {
             envelopes: &self.program.envelopes,
             source: &self.memory.audio.source,
             line: &mut self.memory.lines[line_of(op, &self.block.timing)],
-            coefficients: &mut space.scratch.0,
-            spare: &mut space.scratch.1,
+            coefficients: &mut space.scratch.coefficients,
+            spare: &mut space.scratch.spare,
             held_until: &mut self.held_until,
         };
         work(&mut self.memory.states[op.state.clone()], &mut cx, out)
