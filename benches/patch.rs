@@ -1,5 +1,7 @@
 //! The modular synthesizer's speed, and the same patch in Csound if `csound` is on the path.
 //!
+//! `cargo bench --bench patch -- FONT SONG.mid...` instead renders songs on the bank and on the font.
+//!
 //! Times are processor time on Linux and wall time elsewhere.
 
 use std::hint::black_box;
@@ -7,11 +9,12 @@ use std::process::{Command, Stdio};
 use std::sync::Arc;
 use std::time::Instant;
 
-use hocket::internals::patch::{
-    Buses, Globals, MAX_BLOCK, NoteOn, Patch, Player, Program, VoiceControls, bank,
-};
+use hocket::internals::dsp::buses::Buses;
+use hocket::internals::patch::{Globals, NoteOn, Patch, Player, Program, VoiceControls, bank};
 
 const RATE: usize = 48_000;
+const BLOCK: usize = 64;
+const LONGEST_BLOCK: usize = 256;
 const VOICES: usize = 256;
 const SECONDS: usize = 4;
 
@@ -35,7 +38,7 @@ fn csound_text(ladder: &str, voices: usize) -> String {
         "<CsoundSynthesizer>
 <CsInstruments>
 sr = {RATE}
-ksmps = {MAX_BLOCK}
+ksmps = {BLOCK}
 nchnls = 2
 0dbfs = 1
 instr 1
@@ -79,7 +82,7 @@ fn note(key: u8) -> NoteOn {
 }
 
 /// Left, right and one send.
-struct OneBus([[f32; MAX_BLOCK]; 3]);
+struct OneBus([[f32; LONGEST_BLOCK]; 3]);
 
 impl Buses for OneBus {
     fn add(&mut self, _: usize, channel: usize, offset: usize, frames: &[f32]) {
@@ -108,7 +111,8 @@ fn timed(clock: fn() -> Option<f64>, work: impl FnOnce()) -> f64 {
         std::thread::sleep(std::time::Duration::from_micros(1));
         clock()
     };
-    let (before, wall) = (read(), Instant::now());
+    let before = read();
+    let wall = Instant::now();
     work();
     read()
         .zip(before)
@@ -125,7 +129,7 @@ fn load(portable: bool, block: usize, mut play: impl FnMut(&mut Player, usize)) 
         timed(own_seconds, || {
             for frame in (0..SECONDS * RATE).step_by(block) {
                 play(&mut player, frame);
-                let mut bus = OneBus([[0.0; MAX_BLOCK]; 3]);
+                let mut bus = OneBus([[0.0; LONGEST_BLOCK]; 3]);
                 player.render_into(block, &Globals::default(), &mut bus);
                 black_box(bus);
             }
@@ -162,7 +166,7 @@ fn band() -> impl FnMut(&mut Player, usize) {
         }
         for drum in [42, [36, 51, 38, 45][frame / (RATE / 4) % 4]]
             .into_iter()
-            .filter(|_| frame % (RATE / 4 / MAX_BLOCK * MAX_BLOCK) == 0)
+            .filter(|_| frame % (RATE / 4 / BLOCK * BLOCK) == 0)
         {
             player.start(
                 &bank().drum(drum).expect("it is in the kit").program,
@@ -193,7 +197,36 @@ fn csound_load(ladder: &str) -> Option<f64> {
     Some((run(VOICES)? - run(0)?) / SECONDS as f64)
 }
 
+/// Whole renders to WAV on one thread, each the quickest of three taken in turns.
+fn compare_song(font: &str, song: &str) {
+    let folder = tempfile::tempdir().unwrap();
+    let render = |flags: &[&str]| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_hocket"));
+        command
+            .args(["render", song, "--threads", "1", "-o"])
+            .arg(folder.path().join("song.wav"))
+            .args(flags)
+            .stderr(Stdio::null());
+        timed(childrens_seconds, || {
+            assert!(command.status().unwrap().success(), "{command:?}");
+        })
+    };
+    let mut on_bank = f64::MAX;
+    let mut on_font = f64::MAX;
+    for _ in 0..3 {
+        on_bank = on_bank.min(render(&[]));
+        on_font = on_font.min(render(&["--soundfont", font]));
+    }
+    let ratio = on_bank / on_font;
+    println!("{song}: {on_bank:.2} s on the bank, {on_font:.2} s on the font, {ratio:.2} times");
+}
+
 fn main() {
+    let arguments = std::env::args().skip(1);
+    let paths: Vec<_> = arguments.filter(|it| !it.starts_with("--")).collect();
+    if let [font, songs @ ..] = &paths[..] {
+        return songs.iter().for_each(|song| compare_song(font, song));
+    }
     let report = |what: &str, load: f64| println!("{what:<48} {:6.1} % of a core", 100.0 * load);
     let seconds = timed(own_seconds, || _ = black_box(bank()));
     println!(
@@ -203,15 +236,19 @@ fn main() {
     );
 
     let two_saws = Arc::new(Program::compile(&Patch::parse(TWO_SAWS).unwrap()).unwrap());
-    let ours = load(false, MAX_BLOCK, chord(&two_saws, VOICES));
+    let ours = load(false, BLOCK, chord(&two_saws, VOICES));
     report("256 voices of two saws, ladder, two envelopes", ours);
+    report(
+        "  in blocks of 256 frames",
+        load(false, LONGEST_BLOCK, chord(&two_saws, VOICES)),
+    );
     report(
         "  in blocks of 16 frames",
         load(false, 16, chord(&two_saws, VOICES)),
     );
     report(
         "  on the portable path",
-        load(true, MAX_BLOCK, chord(&two_saws, VOICES)),
+        load(true, BLOCK, chord(&two_saws, VOICES)),
     );
     for name in [
         "Grand Piano",
@@ -223,12 +260,12 @@ fn main() {
         let program = &bank().by_name(name).unwrap().program;
         report(
             &format!("64 voices of {name}"),
-            load(false, MAX_BLOCK, chord(program, 64)),
+            load(false, BLOCK, chord(program, 64)),
         );
     }
     report(
         "15 programs of 3 notes each, and drums",
-        load(false, MAX_BLOCK, band()),
+        load(false, BLOCK, band()),
     );
 
     if std::env::args().any(|argument| argument == "--no-csound") {
