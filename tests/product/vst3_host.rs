@@ -19,7 +19,7 @@ pub const OFFLINE: i32 = 2;
 pub struct Application {
     /// The thread of each call of the handler.
     pub edits: Mutex<Vec<ThreadId>>,
-    pub timers: Mutex<Vec<ComPtr<ITimerHandler>>>,
+    pub watched: Mutex<Vec<(ComPtr<IEventHandler>, FileDescriptor)>>,
     pub sizes: Mutex<Vec<(i32, i32)>>,
 }
 
@@ -63,24 +63,25 @@ impl IPlugFrameTrait for Application {
 }
 
 impl IRunLoopTrait for Application {
-    unsafe fn registerEventHandler(&self, _: *mut IEventHandler, _: FileDescriptor) -> tresult {
-        kNotImplemented
-    }
-
-    unsafe fn unregisterEventHandler(&self, _: *mut IEventHandler) -> tresult {
-        kNotImplemented
-    }
-
-    unsafe fn registerTimer(&self, timer: *mut ITimerHandler, _: u64) -> tresult {
-        let timer = unsafe { ComRef::from_raw(timer) }.unwrap();
-        self.timers.lock().unwrap().push(timer.to_com_ptr());
+    unsafe fn registerEventHandler(&self, handler: *mut IEventHandler, file: i32) -> tresult {
+        let handler = unsafe { ComRef::from_raw(handler) }.unwrap().to_com_ptr();
+        self.watched.lock().unwrap().push((handler, file));
         kResultOk
     }
 
-    unsafe fn unregisterTimer(&self, timer: *mut ITimerHandler) -> tresult {
-        let mut timers = self.timers.lock().unwrap();
-        timers.retain(|other| other.as_ptr() != timer);
+    unsafe fn unregisterEventHandler(&self, handler: *mut IEventHandler) -> tresult {
+        let mut watched = self.watched.lock().unwrap();
+        watched.retain(|(other, _)| other.as_ptr() != handler);
         kResultOk
+    }
+
+    /// Timers do not fire in every host.
+    unsafe fn registerTimer(&self, _: *mut ITimerHandler, _: u64) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn unregisterTimer(&self, _: *mut ITimerHandler) -> tresult {
+        kNotImplemented
     }
 }
 

@@ -61,7 +61,7 @@ fn vst3_round(round: usize, screen: Option<&Screen>) {
         let view = screen.map(|screen| View::open(screen, &plugin, 0));
         view.filter(|_| round.is_multiple_of(4)).map(View::drawn);
     });
-    assert!(plugin.application.timers.lock().unwrap().is_empty());
+    assert!(plugin.application.watched.lock().unwrap().is_empty());
 }
 
 /// Every tenth instance is destroyed with its window open.

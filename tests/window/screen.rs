@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use serde_json::Value;
 use vst3::ComPtr;
-use vst3::Steinberg::Linux::ITimerHandlerTrait;
+use vst3::Steinberg::Linux::IEventHandlerTrait;
 use vst3::Steinberg::Vst::IEditControllerTrait;
 use vst3::Steinberg::*;
 use x11rb::connection::Connection;
@@ -149,8 +149,10 @@ impl<'a> View<'a> {
     /// Runs the host's loop meanwhile.
     pub fn until(&self, what: &str, mut done: impl FnMut() -> bool) {
         until(what, || {
-            let timers = self.plugin.application.timers.lock().unwrap().clone();
-            timers.iter().for_each(|timer| unsafe { timer.onTimer() });
+            let watched = self.plugin.application.watched.lock().unwrap().clone();
+            for (handler, file) in watched {
+                unsafe { handler.onFDIsSet(file) };
+            }
             done()
         });
     }

@@ -17,6 +17,7 @@ mod platform;
 mod system_drag;
 
 use std::cell::{Cell, RefCell};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -96,7 +97,10 @@ impl EditorWindow {
         shared.visible.store(true, Ordering::Relaxed);
         let is_embedded = parent.is_some();
         let handler = move |window| Handler::new(window, shared, is_embedded);
-        Ok(baseview::Window::create(settings, handler)?)
+        let made = catch_unwind(AssertUnwindSafe(|| {
+            baseview::Window::create(settings, handler)
+        }));
+        Ok(made.map_err(|_| WindowError("it could not be made".to_owned()))??)
     }
 
     pub fn open(&self, parent: Option<ParentWindowHandle>) -> Result<(), WindowError> {
@@ -114,14 +118,15 @@ impl EditorWindow {
 
     /// Afterwards none of the window's code is running.
     pub fn close(&self) {
+        let native = self.native.take();
         // On X11 baseview joins its thread only if that has already stopped.
-        if let Some(native) = self.native.take()
-            && cfg!(target_os = "linux")
-        {
+        if let Some(native) = native.as_ref().filter(|_| cfg!(target_os = "linux")) {
             self.shared.closing.store(true, Ordering::Relaxed);
             let _ = native.request_poll();
             wait_until(CLOSING_PATIENCE, || !native.is_open());
         }
+        // It also passes on a panic of that thread, which would abort the host.
+        let _ = catch_unwind(AssertUnwindSafe(|| drop(native)));
         self.agreed.set(None);
         self.sizing().forget();
     }

@@ -126,6 +126,10 @@ impl Sizing {
 
     /// The next window starts from the saved size, and may be on another screen.
     pub(super) fn forget(&self) {
-        *self.state.lock() = Sizes::default();
+        let mut state = self.state.lock();
+        *state = Sizes {
+            suggested_scale: state.suggested_scale,
+            ..Sizes::default()
+        };
     }
 }

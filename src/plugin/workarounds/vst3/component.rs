@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use nice_plug::wrapper::vst3::Wrapper;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
-use nice_plug::wrapper::vst3::vst3::{Class, ComRef};
+use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef};
 use parking_lot::Mutex;
 
 use super::handler::{EditHandler, ParameterIds};
@@ -29,6 +29,7 @@ pub struct Component {
     framework: ManuallyDrop<Wrapper<Hocket>>,
     instance: Arc<Instance>,
     handler: Arc<EditHandler>,
+    run_loop: Mutex<Option<ComPtr<Linux::IRunLoop>>>,
     switches: Switches,
     /// The audio thread only ever tries this lock.
     process: Mutex<AudioProcessor>,
@@ -60,6 +61,7 @@ impl Component {
         Self {
             framework: ManuallyDrop::new(framework),
             handler: Arc::new(EditHandler::new(ids)),
+            run_loop: Mutex::default(),
             switches: Switches::default(),
             process: Mutex::new(AudioProcessor::new(hocket.instance.clone(), ids)),
             is_processing: AtomicBool::new(false),
@@ -90,6 +92,7 @@ macro_rules! pass_on {
 impl IPluginBaseTrait for Component {
     unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
         let context = unsafe { ComRef::from_raw(context) };
+        *self.run_loop.lock() = context.and_then(|it| it.cast());
         let mut name: String128 = [0; 128];
         if let Some(host) = context.and_then(|it| it.cast::<IHostApplication>()) {
             unsafe { host.getName(&mut name) };
@@ -104,6 +107,7 @@ impl IPluginBaseTrait for Component {
 
     unsafe fn terminate(&self) -> tresult {
         self.handler.set(None);
+        self.run_loop.lock().take();
         kResultOk
     }
 }
@@ -245,9 +249,9 @@ impl IEditControllerTrait for Component {
     }
 
     unsafe fn createView(&self, _: FIDString) -> *mut IPlugView {
-        guarded(std::ptr::null_mut(), || {
-            PlugView::create(self.instance.clone(), self.handler.clone())
-        })
+        let run_loop = self.run_loop.lock().clone();
+        let create = || PlugView::create(self.instance.clone(), self.handler.clone(), run_loop);
+        guarded(None, create).unwrap_or(std::ptr::null_mut())
     }
 }
 

@@ -79,7 +79,9 @@ impl BlockInputs {
                 }
             }
         }
-        self.list.sort_unstable_by_key(|entry| (entry.0, entry.1));
+        self.list.sort_unstable_by_key(|(frame, place, input)| {
+            (*frame, matches!(input, BlockInput::Event(_)), *place)
+        });
         self.list.iter().map(|&(frame, _, input)| (frame, input))
     }
 

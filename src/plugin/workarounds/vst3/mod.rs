@@ -4,6 +4,7 @@
 mod component;
 mod handler;
 mod inputs;
+mod main_thread;
 mod outputs;
 mod process;
 mod view;

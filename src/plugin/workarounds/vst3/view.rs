@@ -3,7 +3,7 @@
 //! Retired once the framework's view can open and close while a parameter changes, passes edits to
 //! the host's main thread, and lets go of the host's run loop.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::ffi::{CStr, c_void};
 use std::num::NonZeroIsize;
 use std::ptr::NonNull;
@@ -12,11 +12,12 @@ use std::sync::Arc;
 
 use nice_plug::editor::dpi::NativeSize;
 use nice_plug::prelude::ParentWindowHandle;
-use nice_plug::wrapper::vst3::vst3::Steinberg::Linux::*;
+use nice_plug::wrapper::vst3::vst3::Steinberg::Linux::IRunLoop;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef, ComWrapper};
 
 use super::handler::EditHandler;
+use super::main_thread::MainThread;
 use crate::plugin::instance::Instance;
 use crate::plugin::window::{EditorWindow, Sizing};
 use crate::plugin::workarounds::guarded;
@@ -29,7 +30,6 @@ const PLATFORM: FIDString = if ON_X11 {
 } else {
     kPlatformTypeNSView
 };
-const TIMER_MILLISECONDS: u64 = 10;
 
 /// Used only on the host's main thread.
 pub struct PlugView(Rc<ViewState>);
@@ -41,33 +41,9 @@ struct ViewState {
     /// The view itself, as the host knows it, or null once that is gone.
     view: Cell<*mut IPlugView>,
     frame: RefCell<Option<ComPtr<IPlugFrame>>>,
-    timer: RefCell<Option<(ComPtr<IRunLoop>, ComPtr<ITimerHandler>)>>,
-}
-
-/// Passes on what the editor has for the host: from the host's timer on X11, and elsewhere from the
-/// window, which runs on the main thread.
-struct Messenger(Weak<ViewState>);
-
-// SAFETY: in either case it is only ever used on the main thread. On X11 the window is given none.
-unsafe impl Send for Messenger {}
-unsafe impl Sync for Messenger {}
-
-impl Messenger {
-    fn deliver(&self) {
-        if let Some(state) = self.0.upgrade() {
-            guarded((), || state.deliver());
-        }
-    }
-}
-
-impl Class for Messenger {
-    type Interfaces = (ITimerHandler,);
-}
-
-impl ITimerHandlerTrait for Messenger {
-    unsafe fn onTimer(&self) {
-        self.deliver();
-    }
+    main_thread: MainThread,
+    /// The one that the plugin was initialised with, for a frame that has none.
+    run_loop: Option<ComPtr<IRunLoop>>,
 }
 
 impl ViewState {
@@ -81,28 +57,20 @@ impl ViewState {
         }
     }
 
-    /// Runs the host's timer for as long as there is both a frame and a window.
-    fn update_timer(self: &Rc<Self>) {
-        // SAFETY: each reference is held for as long as the timer is registered.
-        if let Some((run_loop, timer)) = self.timer.take() {
-            unsafe { run_loop.unregisterTimer(timer.as_ptr()) };
-        }
-        let run_loop = self
+    /// The host's run loop is used for as long as there is both a frame and a window.
+    fn update_run_loop(&self) {
+        let frame = self
             .frame
             .borrow()
-            .as_ref()
-            .and_then(ComPtr::cast::<IRunLoop>);
-        if let Some(run_loop) = run_loop.filter(|_| ON_X11 && self.window.is_open())
-            && let Some(timer) = ComWrapper::new(Messenger(Rc::downgrade(self))).to_com_ptr()
-        {
-            unsafe { run_loop.registerTimer(timer.as_ptr(), TIMER_MILLISECONDS) };
-            self.timer.replace(Some((run_loop, timer)));
-        }
+            .clone()
+            .filter(|_| self.window.is_open());
+        let run_loop = frame.and_then(|frame| frame.cast().or(self.run_loop.clone()));
+        self.main_thread.set_run_loop(run_loop);
     }
 
-    fn close(self: &Rc<Self>) {
-        guarded((), || self.window.close());
-        self.update_timer();
+    fn close(&self) {
+        self.window.close();
+        self.update_run_loop();
         self.handler.deliver(self.instance.link.take_edits());
     }
 }
@@ -112,25 +80,32 @@ impl Class for PlugView {
 }
 
 impl PlugView {
-    pub fn create(instance: Arc<Instance>, handler: Arc<EditHandler>) -> *mut IPlugView {
-        let sizing = Arc::new(Sizing::new(instance.params.runtime.clone()));
-        let state = Rc::new_cyclic(|state| {
-            let messenger = (!ON_X11).then(|| Messenger(state.clone()));
-            let notify = move || messenger.iter().for_each(Messenger::deliver);
-            ViewState {
-                window: EditorWindow::new(instance.clone(), sizing, Arc::new(notify)),
-                instance,
-                handler,
-                view: Cell::new(std::ptr::null_mut()),
-                frame: RefCell::default(),
-                timer: RefCell::default(),
+    pub fn create(
+        instance: Arc<Instance>,
+        handler: Arc<EditHandler>,
+        run_loop: Option<ComPtr<IRunLoop>>,
+    ) -> Option<*mut IPlugView> {
+        let made: Rc<OnceCell<Weak<ViewState>>> = Rc::default();
+        let state = made.clone();
+        let main_thread = MainThread::new(move || {
+            if let Some(state) = state.get().and_then(Weak::upgrade) {
+                guarded((), || state.deliver());
             }
+        })?;
+        let sizing = Arc::new(Sizing::new(instance.params.runtime.clone()));
+        let state = Rc::new(ViewState {
+            window: EditorWindow::new(instance.clone(), sizing, main_thread.notifier()),
+            instance,
+            handler,
+            view: Cell::new(std::ptr::null_mut()),
+            frame: RefCell::default(),
+            main_thread,
+            run_loop,
         });
-        let view = ComWrapper::new(Self(state.clone())).to_com_ptr::<IPlugView>();
-        state
-            .view
-            .set(view.map_or(std::ptr::null_mut(), ComPtr::into_raw));
-        state.view.get()
+        made.set(Rc::downgrade(&state)).ok()?;
+        let view = ComWrapper::new(Self(state.clone())).to_com_ptr::<IPlugView>()?;
+        state.view.set(view.into_raw());
+        Some(state.view.get())
     }
 }
 
@@ -176,8 +151,8 @@ impl IPlugViewTrait for PlugView {
             }
             view => view.map(ParentWindowHandle::AppKitNsView),
         };
-        let opened = parent.is_some() && guarded(false, || self.0.window.open(parent).is_ok());
-        self.0.update_timer();
+        let opened = parent.is_some() && self.0.window.open(parent).is_ok();
+        self.0.update_run_loop();
         answer(opened)
     }
 
@@ -188,8 +163,8 @@ impl IPlugViewTrait for PlugView {
 
     unsafe fn setFrame(&self, frame: *mut IPlugFrame) -> tresult {
         let frame = unsafe { ComRef::from_raw(frame) }.map(|frame| frame.to_com_ptr());
-        let _kept_for_its_timer = self.0.frame.replace(frame);
-        self.0.update_timer();
+        let _kept_for_its_run_loop = self.0.frame.replace(frame);
+        self.0.update_run_loop();
         kResultOk
     }
 
