@@ -126,7 +126,7 @@ pub fn apply_sound(preset: &mut Preset, options: &SoundOptions) -> Result<(), Fa
         document.soundfont = Some(FontReference::to(std::path::absolute(path)?));
     }
     if let Some(name) = &options.patch {
-        let is_known = document.patches.contains_key(name) || patch::bank().by_name(name).is_some();
+        let is_known = patch::find(&document.patches, name).is_some();
         let mut name = name.clone();
         if !is_known {
             let text = read_patch(&name)?;

@@ -6,7 +6,8 @@ use serde::Deserialize;
 use thiserror::Error;
 use toml::{Table, Value};
 
-use super::{Document, FORMAT, Parameter, Values};
+use super::contents::FORMAT;
+use super::{Document, Parameter, Values};
 use crate::files::{self, FileError};
 use crate::limits::MAX_DOCUMENT_BYTES;
 

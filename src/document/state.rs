@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::{Document, FORMAT};
+use super::Document;
+use super::contents::FORMAT;
 use crate::limits::MAX_DOCUMENT_BYTES;
 
 #[derive(Serialize)]

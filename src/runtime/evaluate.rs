@@ -9,7 +9,7 @@ use thiserror::Error;
 
 use super::controls;
 use super::pager::error;
-use super::worker::panic_message;
+use super::threads::panic_message;
 use crate::document::{Document, Parameter, Preset};
 use crate::lang::{self, Diagnostic, Piece, Score, Settings, Source};
 use crate::limits::MAX_SCORE_NOTES;

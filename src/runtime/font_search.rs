@@ -7,7 +7,7 @@ use std::time::Duration;
 use directories::{BaseDirs, UserDirs};
 use walkdir::WalkDir;
 
-use super::worker::wait_until;
+use super::threads::wait_until;
 use crate::document::FontReference;
 use crate::document::folders::{self, has_extension};
 use crate::{files, soundfont};

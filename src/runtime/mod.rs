@@ -20,8 +20,10 @@ mod song_player;
 mod sound_worker;
 mod sounds;
 mod standby;
+mod status;
 #[cfg(test)]
 mod tests;
+mod threads;
 mod worker;
 
 use std::path::PathBuf;
@@ -38,11 +40,10 @@ pub use font_search::installed_fonts;
 pub use monitor::{Monitor, Playback};
 pub use processor::{Activation, Block, Processor};
 pub use score_file::read_score;
-pub use score_worker::ScoreStatus;
 pub use song_player::SongPlayer;
-pub use sound_worker::{FontStatus, SoundStatus};
 pub use sounds::engine_part;
-pub use worker::wait_until;
+pub use status::{FontStatus, ScoreStatus, SoundStatus};
+pub use threads::wait_until;
 
 use crate::document::{Document, Values, Window};
 use crate::engine::{Action, Part};
@@ -83,14 +84,14 @@ impl Runtime {
         let shared = Arc::new(Shared::new(purpose, setups));
         let silence = Arc::new(Clip::silence());
         let workers = vec![
-            Worker::spawn("hocket score", &shared, |shared| &shared.score_desk, {
+            Worker::spawn("hocket score", &shared, |shared| &shared.score_worker, {
                 let silence = silence.clone();
                 move |shared| ScoreWorker::new(shared, clips, silence, entry)
             }),
             Worker::spawn(
                 "hocket sounds",
                 &shared,
-                |shared| &shared.sound_desk,
+                |shared| &shared.sound_worker,
                 SoundWorker::new,
             ),
         ];
@@ -161,20 +162,20 @@ impl Runtime {
     /// Whether the workers have caught up with the document.
     pub fn is_settled(&self) -> bool {
         let revision = self.shared.revision();
-        let desks = [&self.shared.score_desk, &self.shared.sound_desk];
-        desks
+        let states = [&self.shared.score_worker, &self.shared.sound_worker];
+        states
             .iter()
-            .all(|desk| desk.settled.load(Ordering::Acquire) >= revision)
+            .all(|state| state.settled.load(Ordering::Acquire) >= revision)
     }
 
     pub fn wait_until_settled(&self, patience: Duration) {
-        worker::wait_until(patience, || self.is_settled());
+        wait_until(patience, || self.is_settled());
     }
 
     fn wait_for_standby(&self, patience: Duration) {
-        let finished = &self.shared.score_desk.finished;
+        let finished = &self.shared.score_worker.finished;
         let revision = self.shared.revision();
-        worker::wait_until(patience, || finished.load(Ordering::Acquire) >= revision);
+        wait_until(patience, || finished.load(Ordering::Acquire) >= revision);
     }
 
     pub fn score_status(&self) -> Arc<ScoreStatus> {
@@ -192,7 +193,7 @@ impl Runtime {
     /// Asks for the clip's notes from this time on to be in [`ScoreStatus::clip`].
     pub fn look_at(&self, whole_notes: f64) {
         if self.shared.monitor.set_view(whole_notes) {
-            self.shared.score_desk.wake();
+            self.shared.score_worker.wake();
         }
     }
 

@@ -8,7 +8,7 @@ use super::controls::{self, Controls};
 use super::handover::Inbox;
 use super::monitor::Demand;
 use super::shared::Shared;
-use super::worker;
+use super::threads::wait_until;
 use crate::document::Values;
 use crate::engine::{Action, Config, Engine, Event, Master, Setup};
 use crate::sequencer::{Choice, Clip, Cue, Mode, RUNS, Sequencer, Settings, Transport};
@@ -115,7 +115,7 @@ impl Processor {
     }
 
     pub fn wants_separate_outputs(&self) -> bool {
-        self.shared.stage.wants_separate_outputs()
+        self.shared.settings.wants_separate_outputs()
     }
 
     /// Silences everything. The next block sounds as it would on a new instance.
@@ -181,13 +181,13 @@ impl Processor {
         };
         engine.set_best_quality(
             self.shared
-                .stage
+                .settings
                 .wants_best_quality(self.activation.offline),
         );
         engine.set_tempo(transport.bpm, transport.position * 4.0, transport.playing);
         engine.render(self.controls.merge(self.sequencer.cues()), outputs);
         if engine.wants_samples() {
-            self.shared.sound_desk.wake();
+            self.shared.sound_worker.wake();
         }
         if engine.take_blown_up() {
             monitor.report_blown_up();
@@ -202,7 +202,7 @@ impl Processor {
         let monitor = &self.shared.monitor;
         let transport = host.unwrap_or(Transport {
             playing: false,
-            ..Transport::rolling(0.0, self.shared.stage.bpm())
+            ..Transport::rolling(0.0, self.shared.settings.bpm())
         });
         if transport.playing {
             monitor.set_internal_play(false);
@@ -227,7 +227,7 @@ impl Processor {
         self.shared.monitor.set_demand(&demand);
         let chosen_anew = self.shared.monitor.set_choice(settings.choice);
         if std::mem::replace(&mut self.announced, pages) != pages || chosen_anew {
-            self.shared.score_desk.wake();
+            self.shared.score_worker.wake();
         }
         if !self.activation.offline {
             return self.receive(settings.choice);
@@ -235,12 +235,12 @@ impl Processor {
         // A clip that is replaced gets no more pages, yet must last until the next bar line.
         let per_frame = transport.whole_notes_per_frame(self.activation.rate.into());
         let ahead = f64::from(frames) * per_frame + transport.grid().bar.min(8.0) + 1.0;
-        worker::wait_until(OFFLINE_PATIENCE, || {
+        wait_until(OFFLINE_PATIENCE, || {
             let revision = self.shared.revision();
-            let desks = [&self.shared.score_desk, &self.shared.sound_desk];
-            let answered = desks
+            let states = [&self.shared.score_worker, &self.shared.sound_worker];
+            let answered = states
                 .iter()
-                .all(|desk| desk.answered.load(Ordering::Acquire) >= revision);
+                .all(|state| state.answered.load(Ordering::Acquire) >= revision);
             self.receive(settings.choice);
             // A clip on standby has its outputs only once the worker has seen it chosen.
             let chosen = self.offered.as_ref().and_then(|clips| clips.first());
@@ -251,7 +251,7 @@ impl Processor {
                 spots.all(|(at, repeat)| clip.first_missing(*at, ahead, *repeat).is_none());
             let ready = answered && is_chosen && covered;
             if !ready {
-                self.shared.score_desk.wake();
+                self.shared.score_worker.wake();
             }
             ready || self.shared.is_quitting()
         });

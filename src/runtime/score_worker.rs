@@ -11,7 +11,8 @@ use super::score_file::Follower;
 use super::shared::{Purpose, Shared};
 use super::sounds::CastMember;
 use super::standby::Standby;
-use super::worker::{Job, Step};
+use super::status::ScoreStatus;
+use super::worker::{Step, WorkerTask};
 use crate::document::{Document, GoodScore};
 use crate::lang::{Diagnostic, Source};
 use crate::music::Instrument;
@@ -22,25 +23,6 @@ const LOOKAHEAD: f64 = 32.0;
 /// How much is made for the editor's view, past the opening.
 const VIEW: f64 = 128.0;
 const CONSOLE_LINES: usize = 500;
-
-/// How the score stands.
-#[derive(Clone, Debug, Default)]
-pub struct ScoreStatus {
-    /// The text that was last tried, which `diagnostics` refer to.
-    pub tried: Arc<Source>,
-    pub diagnostics: Vec<Diagnostic>,
-    /// The text that `clip` came from, which its notes' spans refer to: the last good one.
-    pub playing: Arc<Source>,
-    pub clip: Arc<Clip>,
-    pub piece_name: String,
-    /// The names that the Clip parameter counts, from 1.
-    pub clips: Vec<String>,
-    /// The instruments met so far, in order of first note.
-    pub cast: Vec<CastMember>,
-    pub console: Vec<String>,
-    /// Why the file that the score follows cannot be read.
-    pub file_problem: Option<String>,
-}
 
 pub struct ScoreWorker {
     shared: Arc<Shared>,
@@ -263,7 +245,7 @@ impl ScoreWorker {
         let old = std::mem::replace(&mut *self.shared.score_status.lock(), status);
         if old.cast != self.status.cast {
             // The sound worker reports on instruments that have no sound.
-            self.shared.sound_desk.wake();
+            self.shared.sound_worker.wake();
         }
     }
 
@@ -284,7 +266,7 @@ impl ScoreWorker {
     }
 }
 
-impl Job for ScoreWorker {
+impl WorkerTask for ScoreWorker {
     const STACK_BYTES: usize = crate::lang::STACK_BYTES;
 
     fn step(&mut self, revision: u64) -> Step {
@@ -304,7 +286,7 @@ impl Job for ScoreWorker {
             self.send_clips();
             Step::Busy
         } else if self.outbox.sweep() || self.follower.is_following() {
-            Step::Sweeping
+            Step::Polling
         } else {
             Step::Idle
         }

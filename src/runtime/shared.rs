@@ -8,9 +8,10 @@ use atomic_float::AtomicF64;
 use parking_lot::Mutex;
 
 use super::handover::Outbox;
+use super::monitor::Monitor;
 use super::sounds::Sounds;
-use super::worker::Desk;
-use super::{Monitor, ScoreStatus, SoundStatus};
+use super::status::{ScoreStatus, SoundStatus};
+use super::threads::WorkerState;
 use crate::document::{Document, Quality, Settings};
 use crate::engine::Setup;
 use crate::limits::TEMPOS;
@@ -24,7 +25,7 @@ pub enum Purpose {
 }
 
 #[derive(Default)]
-struct Papers {
+struct DocumentState {
     document: Arc<Document>,
     /// The text of a state that could not be read, until the user's first change.
     unreadable_state: Option<String>,
@@ -37,26 +38,26 @@ struct Papers {
 }
 
 /// The document's settings that the audio thread needs beyond the engine's setup.
-pub struct Stage {
+pub struct AudioSettings {
     bpm: AtomicF64,
     /// For real time, then for bounces.
     best_quality: [AtomicBool; 2],
     separate_outputs: AtomicBool,
 }
 
-impl Default for Stage {
+impl Default for AudioSettings {
     fn default() -> Self {
-        let stage = Self {
+        let audio = Self {
             bpm: AtomicF64::default(),
             best_quality: Default::default(),
             separate_outputs: AtomicBool::default(),
         };
-        stage.set(&Settings::default());
-        stage
+        audio.set(&Settings::default());
+        audio
     }
 }
 
-impl Stage {
+impl AudioSettings {
     pub fn set(&self, settings: &Settings) {
         let bpm = settings.bpm.max(*TEMPOS.start()).min(*TEMPOS.end());
         self.bpm.store(bpm, Ordering::Relaxed);
@@ -86,15 +87,15 @@ impl Stage {
 
 pub struct Shared {
     pub purpose: Purpose,
-    papers: Mutex<Papers>,
+    state: Mutex<DocumentState>,
     revision: AtomicU64,
     loads: AtomicU64,
     quitting: AtomicBool,
     pub actions_lost: AtomicBool,
-    pub score_desk: Desk,
-    pub sound_desk: Desk,
+    pub score_worker: WorkerState,
+    pub sound_worker: WorkerState,
     pub monitor: Monitor,
-    pub stage: Stage,
+    pub settings: AudioSettings,
     pub sounds: Mutex<Sounds>,
     pub score_status: Mutex<Arc<ScoreStatus>>,
     pub sound_status: Mutex<Arc<SoundStatus>>,
@@ -105,22 +106,22 @@ impl Shared {
         Self {
             sounds: Mutex::new(Sounds::new(setups, purpose == Purpose::Live)),
             purpose,
-            papers: Mutex::default(),
+            state: Mutex::default(),
             revision: AtomicU64::new(0),
             loads: AtomicU64::new(0),
             quitting: AtomicBool::new(false),
             actions_lost: AtomicBool::new(false),
-            score_desk: Desk::default(),
-            sound_desk: Desk::default(),
+            score_worker: WorkerState::default(),
+            sound_worker: WorkerState::default(),
             monitor: Monitor::default(),
-            stage: Stage::default(),
+            settings: AudioSettings::default(),
             score_status: Mutex::default(),
             sound_status: Mutex::default(),
         }
     }
 
     pub fn document(&self) -> Arc<Document> {
-        self.papers.lock().document.clone()
+        self.state.lock().document.clone()
     }
 
     /// Rises with each change that the workers must answer.
@@ -134,9 +135,9 @@ impl Shared {
     }
 
     pub fn edit(&self, change: impl FnOnce(&mut Document)) {
-        let mut papers = self.papers.lock();
-        let before = papers.document.clone();
-        let document = Arc::make_mut(&mut papers.document);
+        let mut state = self.state.lock();
+        let before = state.document.clone();
+        let document = Arc::make_mut(&mut state.document);
         change(document);
         // Not even a preset may push these out of the project.
         document.window = document.window.or(before.window);
@@ -145,55 +146,55 @@ impl Shared {
             return;
         }
         if document.score != before.score {
-            cancel(&papers.trial);
+            cancel(&state.trial);
         }
-        papers.unreadable_state = None;
+        state.unreadable_state = None;
         self.revise();
     }
 
     /// For what Hocket notes down by itself, and no worker has to answer.
     pub fn annotate(&self, change: impl FnOnce(&mut Document)) {
-        change(Arc::make_mut(&mut self.papers.lock().document));
+        change(Arc::make_mut(&mut self.state.lock().document));
     }
 
     /// `unreadable` is the text that the document was salvaged from, and what was wrong with it.
     pub fn replace(&self, document: Document, unreadable: Option<(String, String)>) {
-        let mut papers = self.papers.lock();
-        papers.document = Arc::new(document);
-        (papers.unreadable_state, papers.state_problem) = unreadable.unzip();
-        papers.font_request = None;
-        cancel(&papers.trial);
+        let mut state = self.state.lock();
+        state.document = Arc::new(document);
+        (state.unreadable_state, state.state_problem) = unreadable.unzip();
+        state.font_request = None;
+        cancel(&state.trial);
         self.loads.fetch_add(1, Ordering::AcqRel);
         self.revise();
     }
 
     /// The document, and the count of loads that it belongs to.
     pub fn loaded_document(&self) -> (Arc<Document>, u64) {
-        let papers = self.papers.lock();
-        (papers.document.clone(), self.loads())
+        let state = self.state.lock();
+        (state.document.clone(), self.loads())
     }
 
     pub fn unreadable_state(&self) -> Option<String> {
-        self.papers.lock().unreadable_state.clone()
+        self.state.lock().unreadable_state.clone()
     }
 
     pub fn state_problem(&self) -> Option<String> {
-        self.papers.lock().state_problem.clone()
+        self.state.lock().state_problem.clone()
     }
 
     pub fn request_font(&self, path: PathBuf) {
-        self.papers.lock().font_request = Some(path);
+        self.state.lock().font_request = Some(path);
         self.revise();
     }
 
     pub fn take_font_request(&self) -> Option<PathBuf> {
-        self.papers.lock().font_request.take()
+        self.state.lock().font_request.take()
     }
 
     /// A flag that is raised if the score changes, or the instance goes, before the trial ends.
     pub fn begin_trial(&self) -> Arc<AtomicBool> {
-        let mut papers = self.papers.lock();
-        papers
+        let mut state = self.state.lock();
+        state
             .trial
             .insert(Arc::new(AtomicBool::new(self.is_quitting())))
             .clone()
@@ -201,23 +202,23 @@ impl Shared {
 
     /// From here on only the instance's end raises the flag. False if it was raised already.
     pub fn end_trial(&self, passed: bool) -> bool {
-        let mut papers = self.papers.lock();
-        let flag = papers.trial.take();
+        let mut state = self.state.lock();
+        let flag = state.trial.take();
         let cancelled = flag
             .as_ref()
             .is_some_and(|flag| flag.load(Ordering::Relaxed));
         if passed && !cancelled {
-            papers.passed.retain(|flag| flag.strong_count() > 0);
-            papers.passed.extend(flag.as_ref().map(Arc::downgrade));
+            state.passed.retain(|flag| flag.strong_count() > 0);
+            state.passed.extend(flag.as_ref().map(Arc::downgrade));
         }
         !cancelled
     }
 
     pub fn quit(&self) {
-        let papers = self.papers.lock();
+        let state = self.state.lock();
         self.quitting.store(true, Ordering::Release);
-        cancel(&papers.trial);
-        for flag in &papers.passed {
+        cancel(&state.trial);
+        for flag in &state.passed {
             cancel(&flag.upgrade());
         }
     }
@@ -228,8 +229,8 @@ impl Shared {
 
     pub fn revise(&self) {
         self.revision.fetch_add(1, Ordering::AcqRel);
-        self.score_desk.wake();
-        self.sound_desk.wake();
+        self.score_worker.wake();
+        self.sound_worker.wake();
     }
 }
 

@@ -5,27 +5,10 @@ use std::sync::Arc;
 
 use super::font_search;
 use super::shared::{Purpose, Shared};
-use super::worker::{Job, Step};
+use super::status::{FontStatus, SoundStatus};
+use super::worker::{Step, WorkerTask};
 use crate::document::{Document, FontReference};
 use crate::soundfont::Font;
-
-#[derive(Clone, Default)]
-pub enum FontStatus {
-    #[default]
-    None,
-    Opening(PathBuf),
-    Ready(Arc<Font>),
-    /// Why not. The document keeps its reference, and the built-in patches play.
-    Unavailable(String),
-}
-
-#[derive(Clone, Default)]
-pub struct SoundStatus {
-    pub font: FontStatus,
-    /// Why the font last given to `choose_font` was not taken.
-    pub refused_font: Option<String>,
-    pub problems: Vec<String>,
-}
 
 pub struct SoundWorker {
     shared: Arc<Shared>,
@@ -86,7 +69,7 @@ impl SoundWorker {
             .as_ref()
             .is_some_and(|old| have_same_sounds(old, &document))
         {
-            self.shared.stage.set(&document.settings);
+            self.shared.settings.set(&document.settings);
             self.shared
                 .sounds
                 .lock()
@@ -143,7 +126,7 @@ fn have_same_sounds(a: &Document, b: &Document) -> bool {
     (&a.patches, &a.patch, &a.parts, &a.settings) == (&b.patches, &b.patch, &b.parts, &b.settings)
 }
 
-impl Job for SoundWorker {
+impl WorkerTask for SoundWorker {
     fn step(&mut self, revision: u64) -> Step {
         if self.seen.replace(revision) != Some(revision) {
             self.follow_document();
@@ -155,7 +138,7 @@ impl Job for SoundWorker {
         if live && self.font().is_some_and(|font| font.load_next()) {
             Step::Busy
         } else if self.shared.sounds.lock().sweep() {
-            Step::Sweeping
+            Step::Polling
         } else {
             Step::Idle
         }

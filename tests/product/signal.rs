@@ -1,10 +1,10 @@
 //! A font whose sound is known, and measurements to judge it by.
 
-use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
 
 use hocket::internals::soundfont::Generator;
 use hocket::internals::soundfont::builder::{FontBuilder, TestSample, TestZone};
+use hocket::internals::testing::measure::{amplitude, db, rms};
 
 pub const RATE: f64 = 48_000.0;
 
@@ -28,21 +28,11 @@ pub fn seconds(audio: &[f32], start: f64, end: f64) -> &[f32] {
 }
 
 pub fn level_db(audio: &[f32]) -> f64 {
-    let power: f64 = audio.iter().map(|sample| f64::from(*sample).powi(2)).sum();
-    10.0 * (power / audio.len() as f64 + 1e-20).log10()
+    db(rms(audio)).into()
 }
 
 pub fn tone_db(audio: &[f32], hz: f64) -> f64 {
-    let mut real = 0.0;
-    let mut imaginary = 0.0;
-    let count = audio.len() as f64;
-    for (frame, sample) in audio.iter().enumerate() {
-        let windowed = f64::from(*sample) * (1.0 - (TAU * frame as f64 / count).cos());
-        let (sin, cos) = (TAU * hz * frame as f64 / RATE).sin_cos();
-        real = real + windowed * cos;
-        imaginary = imaginary + windowed * sin;
-    }
-    20.0 * (2.0 * real.hypot(imaginary) / count + 1e-10).log10()
+    db(amplitude(audio, hz as f32, RATE as f32)).into()
 }
 
 /// The left channel.

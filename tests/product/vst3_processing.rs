@@ -105,7 +105,8 @@ fn a_part_plays_on_its_output_only_where_that_can_be_heard() {
         });
         let given = (0..16).filter(|bus| !without_buffers.contains(bus));
         let levels = given.map(|bus| (bus, level_db(&outputs[bus])));
-        let levels = levels.inspect(|(_, level)| assert!(level.is_finite()));
+        let levels =
+            levels.inspect(|(bus, _)| assert!(outputs[*bus].iter().all(|it| it.is_finite())));
         let sounding = levels.filter(|(_, level)| *level > -100.0);
         sounding.map(|(bus, _)| bus).collect::<Vec<_>>()
     };

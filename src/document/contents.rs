@@ -1,0 +1,145 @@
+//! The members of a document.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::part::{PartName, PartSettings};
+use crate::music::Instrument;
+
+/// The version of saved states and presets.
+pub(super) const FORMAT: u64 = 1;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Document {
+    pub score: String,
+    /// The text of each module that the score imports from beside it, by module name.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub imports: BTreeMap<String, String>,
+    /// A file that the score follows as it is edited elsewhere.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub score_file: Option<PathBuf>,
+    /// What plays while `score` is broken.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub last_good: Option<GoodScore>,
+    /// Text typed in the editor and not yet applied.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub draft: Option<String>,
+    pub soundfont: Option<FontReference>,
+    /// The user's patches as text, by name. They shadow the bank's.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub patches: BTreeMap<String, String>,
+    /// The patch for every melodic part that has no sound of its own choosing.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub patch: Option<String>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub parts: BTreeMap<PartName, PartSettings>,
+    pub settings: Settings,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub window: Option<Window>,
+    /// The name of the preset that this was loaded from or saved as.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub preset_name: Option<String>,
+    /// Saved states that could not be read whole, word for word.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub unreadable: Vec<String>,
+    /// Members that this version does not know, kept for the version that does.
+    #[serde(flatten)]
+    pub unknown: serde_json::Map<String, serde_json::Value>,
+}
+
+impl Document {
+    /// The MIDI channel, from 0, of each instrument that the user pinned to one.
+    pub fn pinned_channels(&self) -> BTreeMap<Instrument, u8> {
+        let pin = |(name, part): (&PartName, &PartSettings)| match name {
+            PartName::Score(instrument) => Some((instrument.clone(), part.pinned_channel()?)),
+            PartName::Channel(_) => None,
+        };
+        self.parts.iter().filter_map(pin).collect()
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct GoodScore {
+    pub score: String,
+    pub imports: BTreeMap<String, String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FontReference {
+    pub path: PathBuf,
+    /// A hash of the content, in hexadecimal, by which the font is known if it moves.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fingerprint: Option<String>,
+}
+
+impl FontReference {
+    pub fn to(path: PathBuf) -> Self {
+        Self {
+            path,
+            fingerprint: None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Quality {
+    #[serde(alias = "Standard", alias = "STANDARD")]
+    Standard,
+    #[serde(alias = "Best", alias = "BEST")]
+    Best,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    pub quality: Quality,
+    /// For offline bounces and exported audio.
+    pub bounce_quality: Quality,
+    pub voices: usize,
+    pub mpe: bool,
+    /// Sends parts to their outputs in a VST3 host that has switched all of them on.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub separate_outputs: bool,
+    /// The tempo where no host gives one.
+    pub bpm: f64,
+    pub reverb_seconds: f32,
+    pub reverb_damping: f32,
+    pub reverb_level: f32,
+    pub chorus_depth_ms: f32,
+    pub chorus_rate_hz: f32,
+    pub chorus_level: f32,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        let reverb = crate::dsp::effects::ReverbSettings::default();
+        let chorus = crate::dsp::effects::ChorusSettings::default();
+        Self {
+            quality: Quality::Standard,
+            bounce_quality: Quality::Best,
+            voices: crate::limits::DEFAULT_VOICES,
+            mpe: false,
+            separate_outputs: false,
+            bpm: 120.0,
+            reverb_seconds: reverb.decay_seconds,
+            reverb_damping: reverb.damping,
+            reverb_level: reverb.level,
+            chorus_depth_ms: chorus.depth_ms,
+            chorus_rate_hz: chorus.rate_hz,
+            chorus_level: chorus.level,
+        }
+    }
+}
+
+/// The editor's size in logical points, and its scale.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Window {
+    pub width: f32,
+    pub height: f32,
+    pub zoom: f32,
+}

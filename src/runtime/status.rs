@@ -1,0 +1,46 @@
+//! What the workers tell the editor and the command line.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::sounds::CastMember;
+use crate::lang::{Diagnostic, Source};
+use crate::sequencer::Clip;
+use crate::soundfont::Font;
+
+/// How the score stands.
+#[derive(Clone, Debug, Default)]
+pub struct ScoreStatus {
+    /// The text that was last tried, which `diagnostics` refer to.
+    pub tried: Arc<Source>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// The text that `clip` came from, which its notes' spans refer to: the last good one.
+    pub playing: Arc<Source>,
+    pub clip: Arc<Clip>,
+    pub piece_name: String,
+    /// The names that the Clip parameter counts, from 1.
+    pub clips: Vec<String>,
+    /// The instruments met so far, in order of first note.
+    pub cast: Vec<CastMember>,
+    pub console: Vec<String>,
+    /// Why the file that the score follows cannot be read.
+    pub file_problem: Option<String>,
+}
+
+#[derive(Clone, Default)]
+pub enum FontStatus {
+    #[default]
+    None,
+    Opening(PathBuf),
+    Ready(Arc<Font>),
+    /// Why not. The document keeps its reference, and the built-in patches play.
+    Unavailable(String),
+}
+
+#[derive(Clone, Default)]
+pub struct SoundStatus {
+    pub font: FontStatus,
+    /// Why the font last given to `choose_font` was not taken.
+    pub refused_font: Option<String>,
+    pub problems: Vec<String>,
+}
