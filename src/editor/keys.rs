@@ -2,7 +2,12 @@
 
 use egui::{EventFilter, Key, Modifiers, Popup, Ui};
 
-use super::dock::PIANO_KEYS;
+/// Rising by semitones from C, then the two that shift the octave.
+#[rustfmt::skip]
+pub const PIANO_KEYS: [Key; 18] = [
+    Key::A, Key::W, Key::S, Key::E, Key::D, Key::F, Key::T, Key::G, Key::Y, Key::H, Key::U, Key::J,
+    Key::K, Key::O, Key::L, Key::P, Key::Z, Key::X,
+];
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum WantedKeys {

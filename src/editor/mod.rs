@@ -20,6 +20,7 @@ mod size;
 mod tests;
 mod theme;
 mod widgets;
+mod wording;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;

@@ -7,9 +7,10 @@ use egui::{
 };
 
 use super::files::{self, Errand};
-use super::session::{Direction, Offer, Progress, Session, Toast, Tone, sentence};
+use super::session::{Direction, Offer, Progress, Session, Toast, Tone};
 use super::theme;
-use super::widgets::{self, Icon, file_name};
+use super::widgets::{self, Icon};
+use super::wording::{file_name, sentence};
 use crate::runtime::FontStatus;
 
 #[derive(Default)]

@@ -6,7 +6,8 @@ use egui::Ui;
 
 use super::files::{self, Errand};
 use super::session::{Direction, Offer, Session, Tone};
-use super::widgets::{self, Icon, Item, Naming, Select, file_stem};
+use super::widgets::{self, Icon, Item, Naming, Select};
+use super::wording::{file_stem, titled};
 use crate::document::{PRESET_EXTENSION, Preset, folders};
 use crate::files::safe_file_name;
 use crate::runtime::factory_presets;
@@ -97,7 +98,7 @@ fn entries(session: &Session) -> Vec<Item<Entry>> {
     // One of the user's own may have the name of the factory preset that it grew from.
     let current = current.filter(|_| items.iter().all(|item| !item.current));
     for mut preset in factory_presets() {
-        let name = widgets::titled(preset.document.preset_name.as_deref().unwrap_or_default());
+        let name = titled(preset.document.preset_name.as_deref().unwrap_or_default());
         preset.document.preset_name = Some(name.clone());
         items.push(
             Item::new(
@@ -135,35 +136,17 @@ fn neighbour(session: &Session, forward: bool) -> Option<Entry> {
 
 fn load(session: &mut Session, entry: Entry) {
     match entry {
-        Entry::Empty => take(session, Preset::default()),
+        Entry::Empty => files::load_preset(session, Preset::default()),
         Entry::Factory(mut preset) => {
             // These name no font, and ask nothing of the user's way of working.
             let (now, new) = (&session.document, &mut preset.document);
             new.soundfont.clone_from(&now.soundfont);
             (new.settings.quality, new.settings.mpe) = (now.settings.quality, now.settings.mpe);
-            take(session, *preset);
+            files::load_preset(session, *preset);
         }
-        Entry::User(path) => open(session, path),
+        Entry::User(path) => files::open_preset(session, path),
         Entry::Browse => files::ask(session, Errand::OpenPreset),
     }
-}
-
-pub fn open(session: &mut Session, path: PathBuf) {
-    session.in_background(
-        None,
-        move || Preset::open(&path).map_err(|error| error.to_string()),
-        take,
-    );
-}
-
-fn take(session: &mut Session, preset: Preset) {
-    let name = preset
-        .document
-        .preset_name
-        .clone()
-        .unwrap_or("an empty preset".to_owned());
-    session.replace(&name, |current| *current = preset);
-    session.pristine = true;
 }
 
 /// False once it has closed.

@@ -7,18 +7,14 @@ use egui::{
     pos2, vec2,
 };
 
+use crate::editor::keys::PIANO_KEYS;
 use crate::editor::session::Session;
-use crate::editor::widgets::{self, Icon, is_black_key, key_name};
+use crate::editor::widgets::{self, Icon};
+use crate::editor::wording::{is_black_key, key_name};
 use crate::editor::{parts, theme};
 use crate::engine::Part;
 use crate::runtime::engine_part;
 
-/// Rising by semitones from C, then the two that shift the octave.
-#[rustfmt::skip]
-pub const PIANO_KEYS: [Key; 18] = [
-    Key::A, Key::W, Key::S, Key::E, Key::D, Key::F, Key::T, Key::G, Key::Y, Key::H, Key::U, Key::J,
-    Key::K, Key::O, Key::L, Key::P, Key::Z, Key::X,
-];
 const NOTE_KEYS: usize = PIANO_KEYS.len() - 2;
 const TYPED_VELOCITY: f32 = 0.8;
 const KEY_WIDTH: f32 = 17.0;

@@ -6,8 +6,6 @@ mod scope;
 
 use egui::{Align2, Color32, Frame, Id, Panel, Rect, Sense, Ui, pos2, vec2};
 
-pub use keyboard::PIANO_KEYS;
-
 use super::session::Session;
 use super::widgets::{self, Face};
 use super::{parameters, theme};

@@ -7,7 +7,7 @@ use std::time::Duration;
 use egui::{Align2, Context, Vec2};
 use egui_file_dialog::{DialogState, FileDialog, Filter, NativeFileSystem};
 
-use super::Errand;
+use super::action::Errand;
 use crate::document::folders::has_extension;
 
 /// What a dialog asks for.

@@ -6,12 +6,12 @@ use std::path::Path;
 
 use egui::{Align2, Id, LayerId, Order, Stroke, StrokeKind, Ui};
 
-use super::{Errand, FONTS, PATCHES, SCORES, SONGS};
+use super::action::{Errand, FONTS, PATCHES, SCORES, SONGS};
 use crate::document::PRESET_EXTENSION;
 use crate::document::folders::has_extension;
 use crate::editor::session::{Session, Tone};
 use crate::editor::theme;
-use crate::editor::widgets::file_name;
+use crate::editor::wording::file_name;
 use crate::limits::MAX_DROPPED_FILES;
 
 const KINDS: &str = "a SoundFont, a score, a MIDI file, a patch or a preset";

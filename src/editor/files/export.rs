@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use super::{Target, report_written};
+use super::save::{Target, report_written};
 use crate::editor::session::{Progress, Session, Tone};
 use crate::files::{SampleFormat, read_bounded, write_atomically};
 use crate::limits::RENDER_RATES;
@@ -33,7 +33,7 @@ pub struct Export {
 }
 
 impl Export {
-    pub(super) fn new(session: &Session, format: Format) -> Self {
+    pub fn new(session: &Session, format: Format) -> Self {
         let piece = &session.score.piece_name;
         let name = match &session.document.preset_name {
             Some(preset) if piece == "main" => preset.clone(),
@@ -84,7 +84,7 @@ impl Export {
         evaluation
     }
 
-    pub(super) fn start(self, session: &mut Session, target: Target) {
+    pub fn start(self, session: &mut Session, target: Target) {
         let progress = self.progress();
         let evaluation = self.evaluation(session, &progress);
         let meter = session.playback.meter;

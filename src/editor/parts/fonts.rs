@@ -3,9 +3,10 @@
 use egui::{Frame, Label, RichText, ScrollArea, Ui};
 
 use crate::editor::files::{self, Errand};
-use crate::editor::session::{Session, sentence};
+use crate::editor::session::Session;
 use crate::editor::theme;
-use crate::editor::widgets::{self, Item, counted, file_name, file_stem};
+use crate::editor::widgets::{self, Item};
+use crate::editor::wording::{counted, file_name, file_stem, sentence};
 use crate::runtime::{FontStatus, installed_fonts};
 use crate::soundfont::Font;
 

@@ -1,19 +1,18 @@
 //! The Parts view: a mixer of the score's instruments and the MIDI channels, and the font browser.
 
 mod fonts;
+mod select;
 mod sound;
 mod strip;
 
-use egui::{Align2, Color32, Frame, Margin, Panel, ScrollArea, Ui, vec2};
+use egui::{Align2, Frame, Margin, Panel, ScrollArea, Ui, vec2};
 
-pub use sound::{Sound, find_patch, sound_select};
+pub use select::{channel_select, color_of, part_select, title};
+pub use sound::{Sound, sound_select};
 
 use super::session::Session;
 use super::theme;
-use super::widgets::{self, Item, Select};
-use crate::document::PartName;
-use crate::music::Instrument;
-use crate::runtime::ScoreStatus;
+use super::widgets;
 
 #[derive(Default)]
 pub struct PartsView {
@@ -44,7 +43,8 @@ impl PartsView {
                 Frame::new().inner_margin(margin).show(ui, |ui| {
                     ui.spacing_mut().item_spacing.y = 3.0;
                     let mut group = "";
-                    for (place, (part, heading)) in listed(session).into_iter().enumerate() {
+                    for (place, (part, heading)) in select::listed(session).into_iter().enumerate()
+                    {
                         if std::mem::replace(&mut group, heading) != heading {
                             headings(ui, heading);
                         }
@@ -63,31 +63,6 @@ impl PartsView {
                 });
             });
     }
-}
-
-/// Every part with its heading. Those that have left the score stay while they have settings,
-/// since one of them may be soloed.
-fn listed(session: &Session) -> Vec<(PartName, &'static str)> {
-    let cast: Vec<_> = session
-        .score
-        .cast
-        .iter()
-        .map(|member| PartName::Score(member.instrument.clone()))
-        .collect();
-    let absent = session
-        .document
-        .parts
-        .keys()
-        .filter(|part| matches!(part, PartName::Score(_)) && !cast.contains(part));
-    let absent: Vec<_> = absent
-        .map(|part| (part.clone(), "Not in this clip"))
-        .collect();
-    let channels = (0..16).map(|channel| (PartName::Channel(channel), "MIDI input"));
-    cast.into_iter()
-        .map(|part| (part, "Score"))
-        .chain(absent)
-        .chain(channels)
-        .collect()
 }
 
 fn headings(ui: &mut Ui, group: &str) {
@@ -114,54 +89,5 @@ fn headings(ui: &mut Ui, group: &str) {
             theme::SMALL,
             theme::FAINT,
         );
-    }
-}
-
-pub fn title(part: &PartName) -> String {
-    match part {
-        PartName::Score(Instrument::Program(_)) => widgets::spaced(&part.to_string()),
-        _ => part.to_string(),
-    }
-}
-
-/// For a note's part, as the sequencer numbers them.
-pub fn color_of(score: &ScoreStatus, part: u16) -> Color32 {
-    let place = score
-        .cast
-        .iter()
-        .position(|member| member.part.index() == usize::from(part));
-    theme::instrument_color(place.unwrap_or(0))
-}
-
-pub fn part_select(ui: &mut Ui, session: &mut Session, name: &str, width: f32) {
-    let item = |(part, heading): (PartName, &str)| {
-        Item::new(part.clone(), title(&part), part == session.part).under(heading)
-    };
-    let items = || {
-        listed(session)
-            .into_iter()
-            .filter(|(_, heading)| *heading != "Not in this clip")
-            .map(item)
-            .collect()
-    };
-    let help = "The part that the keyboard below plays, and whose patch the Patch view shows.";
-    if let Some(part) = Select::new(name, help, &title(&session.part))
-        .width(width)
-        .show(ui, items)
-    {
-        session.choose_part(part);
-    }
-}
-
-pub fn channel_select(ui: &mut Ui, session: &mut Session, part: &PartName, width: f32) {
-    let help = "Pins it to a channel of the MIDI output and of exported files.";
-    let (name, current) = (
-        format!("MIDI channel of {}", title(part)),
-        session.part_settings(part).midi_channel,
-    );
-    if let Some(channel) = strip::number_select(ui, [&name, help], width, current, 16) {
-        session.edit_part("the MIDI channel", part, |settings| {
-            settings.midi_channel = channel
-        });
     }
 }

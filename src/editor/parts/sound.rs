@@ -2,8 +2,9 @@
 
 use egui::Ui;
 
+use super::select::title;
 use crate::document::{FontPreset, Parameter, PartName};
-use crate::editor::session::Session;
+use crate::editor::session::{Session, find_patch};
 use crate::editor::widgets::{Item, Select};
 use crate::music::Instrument;
 use crate::patch::{self, Patch};
@@ -77,22 +78,6 @@ impl Sound {
     }
 }
 
-/// A patch's proper name and its text. The project's own come before the bank's.
-pub fn find_patch<'a>(session: &'a Session, name: &str) -> Option<(&'a str, &'a str)> {
-    let own = &session.document.patches;
-    let own = own.get_key_value(name).or_else(|| {
-        own.iter()
-            .find(|(known, _)| known.eq_ignore_ascii_case(name))
-    });
-    let in_bank = || {
-        patch::bank()
-            .by_name(name)
-            .map(|entry| (&*entry.patch.name, entry.text))
-    };
-    own.map(|(name, text)| (name.as_str(), text.as_str()))
-        .or_else(in_bank)
-}
-
 enum Choice {
     Automatic,
     Patch(String),
@@ -104,7 +89,7 @@ enum Choice {
 pub fn sound_select(ui: &mut Ui, session: &mut Session, part: &PartName, width: f32) {
     let (settings, sound) = (session.part_settings(part), Sound::of(session, part));
     let automatic = settings.patch.is_none() && settings.preset.is_none();
-    let name = format!("Sound of {}", super::title(part));
+    let name = format!("Sound of {}", title(part));
     let select = Select::new(
         &name,
         "The font preset or the patch that this part plays.",

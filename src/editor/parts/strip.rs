@@ -2,11 +2,12 @@
 
 use egui::{Align2, Color32, Rect, Sense, Ui, WidgetInfo, WidgetType, vec2};
 
-use super::{Sound, channel_select, sound_select, title};
+use super::select::{channel_select, number_select, title};
+use super::sound::{Sound, sound_select};
 use crate::document::{PartName, PartSettings};
 use crate::editor::session::{Session, Tab};
 use crate::editor::theme;
-use crate::editor::widgets::{self, Curve, Face, Icon, Item, Knob, Ruler, Select, text_in};
+use crate::editor::widgets::{self, Curve, Face, Icon, Knob, Ruler, text_in};
 use crate::engine::MAX_OUTPUTS;
 use crate::runtime::engine_part;
 
@@ -211,27 +212,6 @@ fn output_select(ui: &mut Ui, session: &mut Session, part: &PartName, current: O
     if let Some(output) = number_select(ui, [&name, help], NUMBER, current, MAX_OUTPUTS as u8) {
         session.edit_part("the output", part, |settings| settings.output = output);
     }
-}
-
-/// A number from 1, or Auto.
-pub fn number_select(
-    ui: &mut Ui,
-    [name, help]: [&str; 2],
-    width: f32,
-    current: Option<u8>,
-    most: u8,
-) -> Option<Option<u8>> {
-    let write = |number: Option<u8>| number.map_or("Auto".to_owned(), |number| number.to_string());
-    let numbers = std::iter::once(None).chain((1..=most).map(Some));
-    let items = || {
-        numbers
-            .map(|number| Item::new(number, write(number), number == current))
-            .collect()
-    };
-    Select::new(name, help, &write(current))
-        .width(width)
-        .faint(current.is_none())
-        .show(ui, items)
 }
 
 fn pan_ruler() -> Ruler {

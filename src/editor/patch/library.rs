@@ -1,15 +1,11 @@
 //! The project's own patches: making, naming, opening and saving them.
 
-use std::path::PathBuf;
-
 use egui::Ui;
 
 use crate::document::Document;
 use crate::editor::files::{self, Errand};
-use crate::editor::parts::find_patch;
-use crate::editor::session::Session;
-use crate::editor::widgets::{self, Naming, file_stem};
-use crate::files::read_text;
+use crate::editor::session::{Session, find_patch};
+use crate::editor::widgets::{self, Naming};
 use crate::patch::{Patch, bank};
 
 pub const BLANK: &str = "Init";
@@ -18,38 +14,8 @@ pub const FONT_THROUGH_FILTER: &str = "Font Through Ladder";
 /// Gives the chosen part a copy of a bank patch, under a name of its own.
 pub fn start_from(session: &mut Session, template: &str, name: &str) {
     if let Some(entry) = bank().by_name(template) {
-        adopt(session, entry.patch.clone(), name);
+        files::add_patch(session, entry.patch.clone(), name);
     }
-}
-
-/// Nothing is overwritten: a name that is taken gets a number.
-fn adopt(session: &mut Session, mut patch: Patch, name: &str) {
-    let numbered = (2..).map(|number| format!("{name} {number}"));
-    let free = std::iter::once(name.to_owned())
-        .chain(numbered)
-        .find(|name| find_patch(session, name).is_none());
-    patch.name = free.unwrap_or_default();
-    let part = session.part.clone();
-    session.edit_sounds(&format!("adding {}", patch.name), |document| {
-        document.patches.insert(patch.name.clone(), patch.to_text());
-        document.parts.entry(part).or_default().patch = Some(patch.name);
-    });
-}
-
-pub fn open(session: &mut Session, path: PathBuf) {
-    let stem = file_stem(&path);
-    let work = move || {
-        let text = read_text(&path).map_err(|error| error.to_string())?;
-        Patch::parse(&text).map_err(|error| format!("{}: {error}", path.display()))
-    };
-    session.in_background(None, work, move |session, patch| {
-        let name = if patch.name.trim().is_empty() {
-            stem
-        } else {
-            patch.name.clone()
-        };
-        adopt(session, patch, &name);
-    });
 }
 
 /// Points every use of a patch at another name, or at none.

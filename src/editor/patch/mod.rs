@@ -12,11 +12,9 @@ mod viewer;
 
 use egui::{Frame, Key, Label, Modifiers, Panel, RichText, Ui, vec2};
 
-pub use library::open;
-
 use super::keys::COMMAND;
-use super::parts::{self, Sound, find_patch};
-use super::session::Session;
+use super::parts::{self, Sound};
+use super::session::{Session, find_patch};
 use super::theme;
 use super::widgets::{self, Icon};
 use crate::patch::Patch;

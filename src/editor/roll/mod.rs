@@ -1,5 +1,6 @@
 //! The piano roll, with import and export.
 
+mod export_dialog;
 mod paint;
 mod view;
 
@@ -9,13 +10,15 @@ use egui::{
     Align2, CursorIcon, Id, Rangef, Rect, Response, Sense, Stroke, Ui, WidgetInfo, WidgetType, vec2,
 };
 
-use super::files::{self, Errand, ExportDialog};
+use super::files::{self, Errand};
 use super::session::Session;
-use super::widgets::{self, Icon, key_name, text_in};
+use super::widgets::{self, Icon, text_in};
 use super::{parts, theme};
 use crate::document::PartName;
+use crate::editor::wording::{key_name, spaced};
 use crate::music::{PERCUSSION_NAMES, Span};
 use crate::sequencer::{Clip, ClipNote};
+use export_dialog::ExportDialog;
 use view::{SPANS, View};
 
 const MARGIN: f32 = 30.0;
@@ -317,7 +320,7 @@ fn describe(session: &Session, note: &ClipNote) -> String {
         .checked_sub(35)
         .and_then(|index| PERCUSSION_NAMES.get(usize::from(index)))
         .filter(|_| note.percussion);
-    let pitch = drum.map_or(key_name(note.key), |name| widgets::spaced(name));
+    let pitch = drum.map_or(key_name(note.key), |name| spaced(name));
     format!(
         "{pitch}, {}, velocity {}",
         instrument.unwrap_or_default(),

@@ -4,7 +4,7 @@ use egui::{Align2, Color32, Mesh, Painter, Rect, Stroke, pos2, vec2};
 
 use super::view::View;
 use crate::editor::session::Session;
-use crate::editor::widgets::{is_black_key, key_name};
+use crate::editor::wording::{is_black_key, key_name};
 use crate::editor::{parts, theme};
 use crate::sequencer::ClipNote;
 

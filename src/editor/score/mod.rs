@@ -19,9 +19,10 @@ use super::files::{self, Errand};
 use super::keys::COMMAND;
 use super::roll::Roll;
 use super::session::{Session, text_of};
-use super::widgets::{self, Item, Select, counted};
+use super::widgets::{self, Item, Select};
 use super::{parts, theme};
 use crate::document::{Document, Parameter};
+use crate::editor::wording::{counted, file_name, titled};
 use crate::lang::{EXAMPLES, Severity};
 use crate::music::Span;
 use crate::runtime::ScoreStatus;
@@ -175,8 +176,7 @@ fn toolbar(ui: &mut Ui, session: &mut Session) {
             EXAMPLES
                 .iter()
                 .map(|example| {
-                    Item::new(example, widgets::titled(example.name), false)
-                        .help(welcome::summary(example))
+                    Item::new(example, titled(example.name), false).help(welcome::summary(example))
                 })
                 .collect()
         };
@@ -261,7 +261,7 @@ fn standing(session: &Session) -> (Color32, String) {
         ) {
             (_, 1) => ". Hold a key to launch it".to_owned(),
             (_, 2) => ". Silent while Mode is Off".to_owned(),
-            (Some(path), _) => format!(". Following {}", widgets::file_name(path)),
+            (Some(path), _) => format!(". Following {}", file_name(path)),
             (None, _) => String::new(),
         };
         (

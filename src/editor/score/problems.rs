@@ -6,7 +6,7 @@ use egui::{Color32, CursorIcon, Label, Panel, RichText, ScrollArea, Sense, Ui};
 
 use super::buffer::{Buffer, lines_of};
 use super::spans::Shift;
-use crate::editor::session::sentence;
+use crate::editor::wording::sentence;
 use crate::editor::{theme, widgets};
 use crate::lang::{Diagnostic, Severity};
 use crate::runtime::ScoreStatus;

@@ -6,6 +6,7 @@ use super::problems;
 use crate::document::Parameter;
 use crate::editor::session::Session;
 use crate::editor::widgets::{self, Face};
+use crate::editor::wording::spaced;
 use crate::editor::{parameters, theme};
 use crate::music::PROGRAM_NAMES;
 
@@ -40,7 +41,7 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
             });
             widgets::field(ui, "Program", |ui| {
                 let name = |value: usize| match value.checked_sub(1) {
-                    Some(program) => format!("{value} {}", widgets::spaced(PROGRAM_NAMES[program])),
+                    Some(program) => format!("{value} {}", spaced(PROGRAM_NAMES[program])),
                     None => Parameter::Program.spec().text(0.0),
                 };
                 parameters::select(

@@ -5,7 +5,8 @@ use egui::{Align2, Id, Rect, Sense, Ui, WidgetInfo, WidgetType, vec2};
 use super::page::ROW_HEIGHT;
 use crate::editor::keys::COMMAND;
 use crate::editor::session::Session;
-use crate::editor::widgets::{Icon, text_in, titled};
+use crate::editor::widgets::{Icon, text_in};
+use crate::editor::wording::titled;
 use crate::editor::{files, theme};
 use crate::lang::{EXAMPLES, Example};
 

@@ -11,9 +11,11 @@ pub use history::{Direction, Scope, text_of};
 pub use jobs::Progress;
 pub use toast::{Offer, Toast, Tone};
 
-use super::Host;
 use super::files::Chooser;
+use super::host::Host;
 use crate::document::{Document, Parameter, PartName, PartSettings, Preset, Values};
+use crate::editor::wording::sentence;
+use crate::patch;
 use crate::runtime::{FontStatus, Playback, Runtime, ScoreStatus, SoundStatus};
 use crate::sequencer::ClipNote;
 use crate::soundfont::Font;
@@ -391,12 +393,18 @@ impl Session {
     }
 }
 
-/// Errors are written to follow "error: ". Here they stand alone.
-pub fn sentence(text: &str) -> String {
-    let first_word = text.split(' ').next().unwrap_or_default();
-    let mut sentence = text.to_owned();
-    if !first_word.is_empty() && first_word.bytes().all(|byte| byte.is_ascii_lowercase()) {
-        sentence[..1].make_ascii_uppercase();
-    }
-    sentence
+/// A patch's proper name and its text. The project's own come before the bank's.
+pub fn find_patch<'a>(session: &'a Session, name: &str) -> Option<(&'a str, &'a str)> {
+    let own = &session.document.patches;
+    let own = own.get_key_value(name).or_else(|| {
+        own.iter()
+            .find(|(known, _)| known.eq_ignore_ascii_case(name))
+    });
+    let in_bank = || {
+        patch::bank()
+            .by_name(name)
+            .map(|entry| (&*entry.patch.name, entry.text))
+    };
+    own.map(|(name, text)| (name.as_str(), text.as_str()))
+        .or_else(in_bank)
 }

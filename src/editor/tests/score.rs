@@ -7,7 +7,7 @@ use egui::{Event, Key, Modifiers, PointerButton, vec2};
 use super::rig::Rig;
 use crate::document::Parameter;
 use crate::editor::WantedKeys;
-use crate::editor::widgets::titled;
+use crate::editor::wording::titled;
 use crate::lang::EXAMPLES;
 
 const TUNE: &str = "main = line [c 4 wn, e 4 wn]\n";

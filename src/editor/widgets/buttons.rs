@@ -1,11 +1,12 @@
 //! Buttons. Each takes its tooltip, so that none is without one.
 
 use egui::{
-    Align2, Button, Color32, Popup, Rect, Response, RichText, Sense, Ui, Vec2, WidgetInfo,
-    WidgetType, vec2,
+    Align2, Button, Color32, Rect, Response, RichText, Sense, Ui, Vec2, WidgetInfo, WidgetType,
+    vec2,
 };
 
-use super::{Icon, text_in};
+use super::icons::Icon;
+use super::paint::{text_in, text_width};
 use crate::editor::theme::{self, CONTROL_HEIGHT, RADIUS};
 
 fn explain(response: Response, help: &str) -> Response {
@@ -121,19 +122,6 @@ fn paint_switch(ui: &Ui, response: &Response, lit: Option<Color32>, ground: Colo
         theme::BODY,
         ink,
     );
-}
-
-pub fn text_width(ui: &Ui, text: &str) -> f32 {
-    ui.painter()
-        .layout_no_wrap(text.to_owned(), theme::BODY, theme::TEXT)
-        .size()
-        .x
-}
-
-/// A button that drops a list of [`menu_item`]s.
-pub fn menu(ui: &mut Ui, text: &str, help: &str, items: impl FnOnce(&mut Ui)) {
-    let response = super::Select::new(text, help, text).button(ui);
-    Popup::menu(&response).gap(4.0).show(items);
 }
 
 pub fn menu_item(ui: &mut Ui, text: &str, help: &str) -> bool {

@@ -2,7 +2,8 @@
 
 use egui::{Frame, Id, Key, Modal, RichText, TextEdit, Ui, vec2};
 
-use super::{button, from_right, primary_button, remark};
+use super::buttons::{button, primary_button};
+use super::layout::{from_right, remark};
 use crate::editor::theme;
 
 /// False once it has closed.

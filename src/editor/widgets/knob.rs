@@ -8,7 +8,9 @@ use egui::{
     Rect, Response, Sense, Shape, Stroke, TextEdit, Ui, Vec2, WidgetInfo, WidgetType, pos2, vec2,
 };
 
-use super::{Scale, row_in, text_in};
+use super::layout::row_in;
+use super::paint::text_in;
+use super::scale::Scale;
 use crate::editor::theme;
 
 /// How far the pointer goes for a whole turn.

@@ -5,8 +5,9 @@ use egui::{
     TextEdit, Ui, WidgetInfo, WidgetType, pos2, vec2,
 };
 
-use super::buttons::text_width;
-use super::{Icon, text_in};
+use super::icons::Icon;
+use super::layout::remark;
+use super::paint::{text_in, text_width};
 use crate::editor::theme::{self, CONTROL_HEIGHT, RADIUS};
 
 const ROW_HEIGHT: f32 = 22.0;
@@ -164,6 +165,12 @@ impl<'a> Select<'a> {
     }
 }
 
+/// A button that drops a list of menu items.
+pub fn menu(ui: &mut Ui, text: &str, help: &str, items: impl FnOnce(&mut Ui)) {
+    let response = Select::new(text, help, text).button(ui);
+    Popup::menu(&response).gap(4.0).show(items);
+}
+
 #[derive(Clone, Default)]
 struct Search {
     query: String,
@@ -235,7 +242,7 @@ pub fn search_list<T>(ui: &mut Ui, id: Id, least_width: f32, mut items: Vec<Item
     ui.spacing_mut().item_spacing.y = 0.0;
     area.show_rows(ui, ROW_HEIGHT, rows.len(), |ui, range| {
         if rows.is_empty() {
-            super::remark(ui, "Nothing matches.");
+            remark(ui, "Nothing matches.");
         }
         for row in &rows[range] {
             match *row {

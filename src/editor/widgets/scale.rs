@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::document::Parameter;
-use crate::editor::Host;
+use crate::editor::host::Host;
 
 pub trait Scale {
     /// From 0 to 1.

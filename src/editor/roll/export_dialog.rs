@@ -2,9 +2,8 @@
 
 use egui::{DragValue, RichText, ScrollArea, TextEdit, Ui, WidgetInfo, WidgetType, vec2};
 
-use super::export::{ENDLESS_BARS, Export, Format};
-use super::{Errand, Target};
 use crate::document::PartName;
+use crate::editor::files::{self, ENDLESS_BARS, Errand, Export, Format, Target};
 use crate::editor::session::Session;
 use crate::editor::widgets::{self, Item, Select};
 use crate::editor::{parts, theme};
@@ -185,7 +184,7 @@ impl ExportDialog {
             let target = Target::Clip(export.name.clone(), export.extensions()[0]);
             export.start(session, target);
         } else if elsewhere.clicked() {
-            super::ask(session, Errand::Export(Box::new(export)));
+            files::ask(session, Errand::Export(Box::new(export)));
         } else {
             return;
         }

@@ -1,0 +1,111 @@
+//! Taking a score, a MIDI file, a preset or a patch into the project.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use crate::document::{Parameter, Preset};
+use crate::editor::session::{Scope, Session, Tone, find_patch};
+use crate::editor::wording::{counted, file_name, file_stem};
+use crate::files::{read_bounded, read_text};
+use crate::limits::{MAX_MIDI_FILE_BYTES, TEMPOS};
+use crate::midi::{self, Song};
+use crate::patch::Patch;
+use crate::runtime::{preset_for_score, read_score};
+
+/// Puts another score in place of this one, at the tempo that it suggests. The sounds stay.
+pub fn put_score(preset: &mut Preset, text: String, imports: BTreeMap<String, String>) {
+    let suggested = preset_for_score(text).document;
+    let document = &mut preset.document;
+    (document.score, document.imports) = (suggested.score, imports);
+    (document.draft, document.score_file, document.preset_name) = (None, None, None);
+    document.settings.bpm = suggested.settings.bpm;
+    preset.values.set(Parameter::Clip, 0.0);
+}
+
+pub fn open_score(session: &mut Session, path: PathBuf, follow: bool) {
+    let (name, followed) = (file_name(&path), follow.then(|| path.clone()));
+    let work = move || read_score(&path).map_err(|error| error.to_string());
+    session.in_background(None, work, move |session, source| {
+        session.replace(&name, |preset| {
+            put_score(preset, source.text, source.imports);
+            preset.document.score_file = followed;
+        });
+    });
+}
+
+pub fn stop_following(session: &mut Session) {
+    session.edit("leaving the file", Scope::Everything, |document| {
+        (document.score_file, document.draft) = (None, None);
+    });
+}
+
+pub fn import_midi(session: &mut Session, path: PathBuf) {
+    let name = file_name(&path);
+    let work = move || {
+        let bytes = read_bounded(&path, MAX_MIDI_FILE_BYTES).map_err(|error| error.to_string())?;
+        let song = Song::read(&bytes).map_err(|error| format!("{}: {error}", path.display()))?;
+        Ok((midi::import(&song), song.bpm(), song.repairs))
+    };
+    session.in_background(None, work, move |session, (text, bpm, repairs)| {
+        if !repairs.is_empty() {
+            let text = format!(
+                "{name} needed {}:\n{}",
+                counted(repairs.len(), "repair"),
+                repairs.join("\n")
+            );
+            session.toasts.add(Tone::Warning, text, None);
+        }
+        session.replace(&name, |preset| {
+            put_score(preset, text, BTreeMap::new());
+            preset.document.settings.bpm = bpm.clamp(*TEMPOS.start(), *TEMPOS.end());
+        });
+    });
+}
+
+pub fn open_preset(session: &mut Session, path: PathBuf) {
+    session.in_background(
+        None,
+        move || Preset::open(&path).map_err(|error| error.to_string()),
+        load_preset,
+    );
+}
+
+pub fn load_preset(session: &mut Session, preset: Preset) {
+    let name = preset
+        .document
+        .preset_name
+        .clone()
+        .unwrap_or("an empty preset".to_owned());
+    session.replace(&name, |current| *current = preset);
+    session.pristine = true;
+}
+
+/// Nothing is overwritten: a name that is taken gets a number.
+pub fn add_patch(session: &mut Session, mut patch: Patch, name: &str) {
+    let numbered = (2..).map(|number| format!("{name} {number}"));
+    let free = std::iter::once(name.to_owned())
+        .chain(numbered)
+        .find(|name| find_patch(session, name).is_none());
+    patch.name = free.unwrap_or_default();
+    let part = session.part.clone();
+    session.edit_sounds(&format!("adding {}", patch.name), |document| {
+        document.patches.insert(patch.name.clone(), patch.to_text());
+        document.parts.entry(part).or_default().patch = Some(patch.name);
+    });
+}
+
+pub fn open_patch(session: &mut Session, path: PathBuf) {
+    let stem = file_stem(&path);
+    let work = move || {
+        let text = read_text(&path).map_err(|error| error.to_string())?;
+        Patch::parse(&text).map_err(|error| format!("{}: {error}", path.display()))
+    };
+    session.in_background(None, work, move |session, patch| {
+        let name = if patch.name.trim().is_empty() {
+            stem
+        } else {
+            patch.name.clone()
+        };
+        add_patch(session, patch, &name);
+    });
+}

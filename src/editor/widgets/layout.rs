@@ -1,0 +1,63 @@
+//! Rows, panels and labels.
+
+use egui::{Align, Color32, Layout, Panel, Rect, Response, RichText, Ui, UiBuilder, vec2};
+
+use crate::editor::theme;
+
+/// A row of controls along the top of what is left of `ui`.
+pub fn toolbar<R>(ui: &mut Ui, id: &'static str, contents: impl FnOnce(&mut Ui) -> R) -> R {
+    let panel = Panel::top(id)
+        .exact_size(theme::TOOLBAR_HEIGHT)
+        .frame(theme::bar());
+    panel
+        .resizable(false)
+        .show(ui, |ui| ui.horizontal_centered(contents).inner)
+        .inner
+}
+
+/// Lays controls out from the right end of a row, so the first is the rightmost.
+pub fn from_right<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
+    ui.with_layout(Layout::right_to_left(Align::Center), contents)
+        .inner
+}
+
+/// A row of controls in a given place, which takes no room in `ui`.
+pub fn row_in(ui: &mut Ui, rect: Rect) -> Ui {
+    ui.new_child(
+        UiBuilder::new()
+            .max_rect(rect)
+            .layout(Layout::left_to_right(Align::Center)),
+    )
+}
+
+pub fn caption(ui: &mut Ui, text: &str) {
+    let text = RichText::new(text.to_uppercase())
+        .size(10.0)
+        .extra_letter_spacing(0.9);
+    ui.label(text.color(theme::FAINT));
+}
+
+pub fn remark(ui: &mut Ui, text: impl Into<String>) -> Response {
+    ui.label(RichText::new(text).color(theme::DIM))
+}
+
+/// A name, and its control at the right end of the line.
+pub fn field<R>(ui: &mut Ui, name: &str, control: impl FnOnce(&mut Ui) -> R) -> R {
+    let row = ui.horizontal(|ui| {
+        remark(ui, name);
+        from_right(ui, control)
+    });
+    row.inner
+}
+
+pub fn dot(ui: &mut Ui, color: Color32) {
+    let (_, rect) = ui.allocate_space(vec2(8.0, 8.0));
+    ui.painter().circle_filled(rect.center(), 4.0, color);
+}
+
+pub fn progress_bar(ui: &mut Ui, width: f32, share: f32) {
+    let (_, rect) = ui.allocate_space(vec2(width, 5.0));
+    ui.painter().rect_filled(rect, 2, theme::HOVER);
+    let done = rect.with_max_x(rect.left() + width * share.clamp(0.0, 1.0));
+    ui.painter().rect_filled(done, 2, theme::ACCENT);
+}
