@@ -68,7 +68,7 @@ fn logo(ui: &mut Ui) {
 fn tab_button(ui: &mut Ui, session: &mut Session, tab: Tab, name: &str, help: &str) {
     let width = 24.0 + 6.5 * name.len() as f32;
     let response = ui.allocate_response(vec2(width, ui.available_height()), Sense::click());
-    let (rect, current) = (response.rect, session.tab == tab);
+    let (rect, current) = (response.rect, session.tab() == tab);
     response.widget_info(|| WidgetInfo::selected(WidgetType::RadioButton, true, current, name));
     let color = if current || response.hovered() || response.has_focus() {
         theme::TEXT
@@ -90,7 +90,7 @@ fn tab_button(ui: &mut Ui, session: &mut Session, tab: Tab, name: &str, help: &s
         ui.painter().rect_filled(line, 1, theme::ACCENT);
     }
     if response.on_hover_text(help).clicked() {
-        session.tab = tab;
+        session.choose_tab(tab);
     }
 }
 
@@ -99,7 +99,7 @@ fn history_button(ui: &mut Ui, session: &mut Session, direction: Direction) {
         Direction::Back => (Icon::Undo, "Undo", 'Z'),
         Direction::Forward => (Icon::Redo, "Redo", 'Y'),
     };
-    let step = session.history.next(direction);
+    let step = session.history().next(direction);
     let help = format!(
         "{name} {}({COMMAND}+{letter})",
         step.map_or(String::new(), |step| format!("{} ", step.label))
@@ -118,7 +118,7 @@ fn history_button(ui: &mut Ui, session: &mut Session, direction: Direction) {
 /// From right to left.
 fn transport(ui: &mut Ui, session: &mut Session) {
     ui.spacing_mut().item_spacing.x = 6.0;
-    let playback = session.playback.clone();
+    let playback = session.playback().clone();
     let position = playback.position.max(0.0);
     let beat = (position % session.bar() * f64::from(playback.meter.unit)).floor() + 1.0;
     let text = format!("{:.0}.{beat:.0}", (position / session.bar()).floor() + 1.0);
@@ -172,7 +172,7 @@ fn transport(ui: &mut Ui, session: &mut Session) {
 }
 
 fn play_button(ui: &mut Ui, session: &mut Session) {
-    let running = session.runtime.monitor().internal_play();
+    let running = session.runtime().monitor().internal_play();
     let (icon, name) = if running {
         (Icon::Stop, "Stop")
     } else {
@@ -180,7 +180,10 @@ fn play_button(ui: &mut Ui, session: &mut Session) {
     };
     let response = ui.allocate_response(vec2(38.0, 28.0), Sense::click());
     response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, ui.is_enabled(), name));
-    let (fill, ink) = match (running || session.playback.host_playing, response.hovered()) {
+    let (fill, ink) = match (
+        running || session.playback().host_playing,
+        response.hovered(),
+    ) {
         (true, _) => (theme::GREEN, theme::WELL),
         (false, true) => (theme::HOVER, theme::GREEN),
         (false, false) => (theme::CONTROL, theme::GREEN),
@@ -196,6 +199,6 @@ fn play_button(ui: &mut Ui, session: &mut Session) {
         if !running {
             session.apply();
         }
-        session.runtime.monitor().set_internal_play(!running);
+        session.runtime().monitor().set_internal_play(!running);
     }
 }

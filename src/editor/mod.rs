@@ -74,7 +74,7 @@ impl Editor {
         self.views = Some(Views::default());
         // Both are built when first asked for, which would otherwise hold up a frame.
         let warm_up = || Ok((crate::lang::library_docs(), crate::patch::bank()));
-        self.session.in_background(None, warm_up, |_, _| {});
+        self.session.in_background(warm_up, |_, _| {});
         self.openings += 1;
         self.openings
     }
@@ -98,8 +98,7 @@ impl Editor {
     pub fn show(&mut self, ui: &mut Ui) -> WantedKeys {
         let Some(views) = &mut self.views else {
             if notices::fault_screen(ui) {
-                self.session.tab = Tab::Score;
-                self.session.chooser.dismiss();
+                self.session.recover();
                 self.views = Some(Views::default());
             }
             return WantedKeys::none();
@@ -119,7 +118,7 @@ impl Views {
     fn show(&mut self, ui: &mut Ui, session: &mut Session) -> WantedKeys {
         session.begin_frame(ui.input(|input| input.time));
         let in_dialog =
-            ui.memory(|memory| memory.top_modal_layer().is_some()) || session.chooser.is_open();
+            ui.memory(|memory| memory.top_modal_layer().is_some()) || session.is_asking_for_file();
         let in_field = ui.ctx().text_edit_focused();
         if !in_dialog && !in_field && !ui.input(|input| input.pointer.any_down()) {
             shortcuts(ui, session);
@@ -132,7 +131,7 @@ impl Views {
         let room = ui.available_rect_before_wrap();
         CentralPanel::default()
             .frame(Frame::new().fill(theme::WELL))
-            .show(ui, |ui| match session.tab {
+            .show(ui, |ui| match session.tab() {
                 Tab::Score => self.score.show(ui, session),
                 Tab::Patch => self.patch.show(ui, session, typing),
                 Tab::Parts => self.parts.show(ui, session),
@@ -140,22 +139,19 @@ impl Views {
             });
         files::take_drops(ui, session);
         notices::toasts(ui, session, room);
-        if session.chooser.is_open() {
-            files::show(ui.ctx(), session);
-        }
+        session.show_file_dialog(ui.ctx());
         self.size.show(ui, session);
 
-        let (down, released) =
-            ui.input(|input| (input.pointer.any_down(), input.pointer.any_released()));
-        session.end_frame(down, released);
-        let busy = session.jobs.is_busy() || !session.runtime.is_settled();
-        let lively = busy || session.playback.playing || self.dock.is_moving();
+        let is_down = ui.input(|input| input.pointer.any_down());
+        session.end_frame(is_down, ui.input(|input| input.pointer.any_released()));
+        let busy = session.jobs().is_busy() || !session.runtime().is_settled();
+        let lively = busy || session.playback().playing || self.dock.is_moving();
         ui.ctx()
             .request_repaint_after(if lively { LIVELY } else { IDLE });
         let needs = keys::Needs {
             typing: in_dialog || ui.ctx().text_edit_focused() || score::has_focus(ui),
             piano: self.dock.plays_computer_keys(session),
-            graph: session.tab == Tab::Patch && self.patch.has_selection(),
+            graph: session.tab() == Tab::Patch && self.patch.has_selection(),
         };
         keys::wanted(ui, &needs)
     }
@@ -168,7 +164,7 @@ fn shortcuts(ui: &Ui, session: &mut Session) {
         session.travel(Direction::Forward);
     }
     // The Score view must take in this frame's typing first.
-    if session.tab != Tab::Score && pressed(Modifiers::COMMAND, Key::Enter) {
+    if session.tab() != Tab::Score && pressed(Modifiers::COMMAND, Key::Enter) {
         session.apply();
     }
     if pressed(Modifiers::COMMAND, Key::Z) {

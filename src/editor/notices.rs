@@ -21,15 +21,15 @@ pub struct Notices {
 impl Notices {
     pub fn banners(&mut self, ui: &mut Ui, session: &mut Session) {
         let mut banners = Vec::new();
-        if let Some(problem) = session.runtime.state_problem() {
+        if let Some(problem) = session.runtime().state_problem() {
             let text = format!(
                 "The saved state could not be read whole: {problem}. It stays in the project."
             );
             banners.push((text, theme::YELLOW, false));
         }
-        if let FontStatus::Unavailable(cause) = &session.sound.font {
+        if let FontStatus::Unavailable(cause) = &session.sound().font {
             let name = session
-                .document
+                .document()
                 .soundfont
                 .as_ref()
                 .map(|font| file_name(&font.path));
@@ -40,7 +40,7 @@ impl Notices {
                 true,
             ));
         }
-        if let [first, others @ ..] = session.sound.problems.as_slice() {
+        if let [first, others @ ..] = session.sound().problems.as_slice() {
             let others: String = others
                 .iter()
                 .map(|problem| format!("; {problem}"))
@@ -94,8 +94,8 @@ fn banner(
 }
 
 pub fn toasts(ui: &Ui, session: &mut Session, room: Rect) {
-    let toasts = session.toasts.current(session.now);
-    let jobs: Vec<_> = session.jobs.progress().cloned().collect();
+    let toasts = session.current_toasts();
+    let jobs: Vec<_> = session.jobs().progress().cloned().collect();
     if toasts.is_empty() && jobs.is_empty() {
         return;
     }
@@ -148,7 +148,7 @@ fn message(ui: &mut Ui, session: &mut Session, toast: &Toast) {
         _ => {}
     }
     if widgets::icon_button(ui, Icon::Close, "Dismiss", "Hides this message.").clicked() {
-        session.toasts.dismiss(toast);
+        session.toasts().dismiss(toast);
     }
 }
 

@@ -15,20 +15,20 @@ pub fn knob(
     face: Face,
     width: f32,
 ) {
-    let (spec, scale) = (parameter.spec(), HostScale(&*session.host, parameter));
+    let (spec, scale) = (parameter.spec(), HostScale(session.host(), parameter));
     let knob = Knob::new(spec.name, spec.help, &scale, color).face(face, width);
     let knob = if face == Face::Tall {
         knob.with_wheel()
     } else {
         knob
     };
-    if let Some(value) = knob.show(ui, session.values[parameter]) {
+    if let Some(value) = knob.show(ui, session.value(parameter)) {
         session.turn(parameter, value);
     }
 }
 
 pub fn switch(ui: &mut Ui, session: &mut Session, parameter: Parameter) {
-    let (spec, on) = (parameter.spec(), session.values[parameter] > 0.0);
+    let (spec, on) = (parameter.spec(), session.value(parameter) > 0.0);
     if widgets::toggle(ui, on, theme::ACCENT, [spec.name; 2], spec.help).clicked() {
         session.turn(parameter, f32::from(!on));
     }
@@ -41,7 +41,7 @@ pub fn segments(ui: &mut Ui, session: &mut Session, parameter: Parameter, width:
             ui,
             width,
             names,
-            Some(session.values[parameter] as usize),
+            Some(session.value(parameter) as usize),
             spec.help,
         )
     {
@@ -58,7 +58,7 @@ pub fn select(
     count: usize,
     name: impl Fn(usize) -> String,
 ) {
-    let (spec, current) = (parameter.spec(), session.values[parameter] as usize);
+    let (spec, current) = (parameter.spec(), session.value(parameter) as usize);
     let count = count.min(*spec.range.end() as usize + 1);
     let items = || {
         (0..count)

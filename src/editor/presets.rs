@@ -29,8 +29,9 @@ pub struct Presets {
 impl Presets {
     pub fn show(&mut self, ui: &mut Ui, session: &mut Session) {
         ui.spacing_mut().item_spacing.x = 2.0;
-        let name = session.document.preset_name.clone();
-        let changed = !session.pristine && session.history.next(Direction::Back).is_some();
+        let name = session.document().preset_name.clone();
+        let changed =
+            !session.history().is_pristine() && session.history().next(Direction::Back).is_some();
         let mark = if changed { " *" } else { "" };
         let shown = name
             .as_ref()
@@ -58,7 +59,7 @@ impl Presets {
         );
         let save = widgets::button(ui, "Save", "Saves everything as a preset of your own.");
         if !std::mem::replace(&mut self.listed, true) || button.clicked() || save.clicked() {
-            list_user_presets(session);
+            session.search_for_presets();
         }
         let mut chosen = Select::drop_down(&button, || entries(session));
         if previous.clicked() || next.clicked() {
@@ -74,22 +75,14 @@ impl Presets {
     }
 }
 
-fn list_user_presets(session: &mut Session) {
-    session.in_background(
-        None,
-        || Ok(folders::user_presets()),
-        |session, paths| session.user_presets = paths,
-    );
-}
-
 fn entries(session: &Session) -> Vec<Item<Entry>> {
-    let current = session.document.preset_name.as_deref();
+    let current = session.document().preset_name.as_deref();
     let mut items = vec![
         Item::new(Entry::Empty, "Start afresh", false)
             .help("No score, no font, and every knob at its default."),
         Item::new(Entry::Browse, "Open a preset file…", false),
     ];
-    for path in &session.user_presets {
+    for path in session.user_presets() {
         let name = file_stem(path);
         items.push(
             Item::new(Entry::User(path.clone()), &name, current == Some(&name)).under("Yours"),
@@ -116,7 +109,7 @@ fn neighbour(session: &Session, forward: bool) -> Option<Entry> {
     let mut items = entries(session);
     let own = |name: &str| {
         session
-            .user_presets
+            .user_presets()
             .iter()
             .any(|path| file_stem(path) == name)
     };
@@ -139,7 +132,7 @@ fn load(session: &mut Session, entry: Entry) {
         Entry::Empty => files::load_preset(session, Preset::default()),
         Entry::Factory(mut preset) => {
             // These name no font, and ask nothing of the user's way of working.
-            let (now, new) = (&session.document, &mut preset.document);
+            let (now, new) = (session.document(), &mut preset.document);
             new.soundfont.clone_from(&now.soundfont);
             (new.settings.quality, new.settings.mpe) = (now.settings.quality, now.settings.mpe);
             files::load_preset(session, *preset);
@@ -153,7 +146,7 @@ fn load(session: &mut Session, entry: Entry) {
 fn save_dialog(ui: &Ui, session: &mut Session, name: &mut String) -> bool {
     let stem = safe_file_name(name.trim());
     let same = |path: &&PathBuf| file_stem(path).to_lowercase() == stem.to_lowercase();
-    let taken = session.user_presets.iter().find(same).cloned();
+    let taken = session.user_presets().iter().find(same).cloned();
     let naming = Naming {
         title: "Save as a preset",
         action: if taken.is_some() {
@@ -174,14 +167,11 @@ fn save(session: &mut Session, path: PathBuf) {
         files::make_folder(&folders::presets())?;
         preset.save(&path).map_err(|error| error.to_string())
     };
-    session.in_background(None, work, |session, ()| {
-        session.toasts.add(
-            Tone::Done,
-            format!("Saved {name}."),
-            Some(Offer::ShowFolder(folders::presets())),
-        );
-        session.write(|document| document.preset_name = Some(name));
-        session.pristine = true;
-        list_user_presets(session);
+    session.in_background(work, |session, ()| {
+        let offer = Some(Offer::ShowFolder(folders::presets()));
+        let text = format!("Saved {name}.");
+        session.toasts().add(Tone::Done, text, offer);
+        session.mark_saved_as(name);
+        session.search_for_presets();
     });
 }

@@ -14,7 +14,7 @@ use crate::limits::MAX_VOICES;
 const CONTROL_WIDTH: f32 = 150.0;
 
 pub fn show(ui: &mut Ui, session: &mut Session) {
-    let mut settings = session.document.settings;
+    let mut settings = session.document().settings;
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         Frame::new().inner_margin(14).show(ui, |ui| {
             ui.spacing_mut().item_spacing = egui::vec2(12.0, 12.0);
@@ -27,7 +27,7 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
             });
         });
     });
-    if settings != session.document.settings {
+    if settings != session.document().settings {
         session.edit_sounds("a setting", |document| document.settings = settings);
     }
 }

@@ -97,8 +97,8 @@ impl Size {
             height: window.height().round(),
             zoom: ui.ctx().zoom_factor(),
         };
-        if session.document.window != Some(now) {
-            session.runtime.remember_window(now);
+        if session.document().window != Some(now) {
+            session.runtime().remember_window(now);
         }
     }
 }

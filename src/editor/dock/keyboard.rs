@@ -49,7 +49,8 @@ impl Default for Keyboard {
 
 impl Keyboard {
     pub fn listens(&self, session: &Session) -> bool {
-        self.listens.unwrap_or_else(|| session.host.is_standalone())
+        self.listens
+            .unwrap_or_else(|| session.host().is_standalone())
     }
 
     pub fn release(&mut self, session: &Session) {
@@ -58,13 +59,13 @@ impl Keyboard {
 
     fn lift(&mut self, session: &Session, lifted: impl Fn(&Held) -> bool) {
         for held in self.held.extract_if(.., |held| lifted(held)) {
-            session.runtime.audition(held.part, held.key, None);
+            session.runtime().audition(held.part, held.key, None);
         }
     }
 
     fn press(&mut self, session: &Session, finger: Option<Key>, key: u8, velocity: f32) {
         // Only a channel's keys launch clips.
-        let part = engine_part(&session.part, &session.score.cast)
+        let part = engine_part(session.part(), &session.score().cast)
             .filter(|_| !session.keys_launch_clips());
         let part = part.unwrap_or(Part::channel(0));
         if self
@@ -72,7 +73,7 @@ impl Keyboard {
             .iter()
             .all(|held| held.finger != finger && held.key != key)
         {
-            session.runtime.audition(part, key, Some(velocity));
+            session.runtime().audition(part, key, Some(velocity));
             self.held.push(Held { finger, part, key });
         }
     }
@@ -217,7 +218,7 @@ impl Keyboard {
 
     fn paint(&self, ui: &Ui, session: &Session, places: &[(u8, Rect)], listening: bool) {
         let mut lights = [None; 128];
-        let transpose = session.values[crate::document::Parameter::Transpose] as i8;
+        let transpose = session.value(crate::document::Parameter::Transpose) as i8;
         for note in session
             .sounding_notes()
             .iter()
@@ -229,7 +230,7 @@ impl Keyboard {
                 .and_then(|key| lights.get_mut(usize::from(key)));
             light
                 .into_iter()
-                .for_each(|light| *light = Some(parts::color_of(&session.heard, note.part)));
+                .for_each(|light| *light = Some(parts::color_of(session.heard(), note.part)));
         }
         let held: BTreeSet<u8> = self.held.iter().map(|held| held.key).collect();
         let corners = CornerRadius {

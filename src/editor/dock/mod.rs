@@ -67,7 +67,7 @@ impl Dock {
     fn status(&mut self, ui: &mut Ui, session: &Session, rect: Rect) {
         ui.painter().rect_filled(rect, 6, theme::CARD);
         let inside = rect.shrink2(vec2(9.0, 8.0));
-        let monitor = session.runtime.monitor();
+        let monitor = session.runtime().monitor();
         self.meter.show(
             ui,
             inside.with_max_y(inside.top() + 11.0),
@@ -76,7 +76,7 @@ impl Dock {
         let lower = inside.with_min_y(inside.bottom() - 26.0);
         let (figures, button) = lower.split_left_right_at_x(lower.right() - 54.0);
         let (voices, load) = figures.split_left_right_at_fraction(0.5);
-        let full = monitor.voices() >= session.document.settings.voices;
+        let full = monitor.voices() >= session.document().settings.voices;
         figure(
             ui,
             voices,
@@ -97,7 +97,7 @@ impl Dock {
         let help = "Silences every note and effect.";
         if widgets::button(&mut widgets::row_in(ui, button), "Panic", help).clicked() {
             self.keyboard.release(session);
-            session.runtime.panic();
+            session.runtime().panic();
         }
     }
 }

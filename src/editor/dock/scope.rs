@@ -45,7 +45,7 @@ impl Scope {
     }
 
     pub fn show(&mut self, ui: &Ui, session: &Session, wave: Rect, spectrum: Rect) {
-        let monitor = session.runtime.monitor();
+        let monitor = session.runtime().monitor();
         monitor.read_scope(&mut self.frames);
         let seconds = ui.input(|input| input.unstable_dt).min(0.5);
         for (rect, name, help) in [

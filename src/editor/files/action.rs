@@ -2,19 +2,19 @@
 
 use std::path::PathBuf;
 
-use egui::Context;
+use directories::BaseDirs;
 
-use super::chooser::Request;
 use super::export::Export;
 use super::open::{import_midi, open_patch, open_preset, open_score};
-use super::save::{Target, make_folder, save_text};
+use super::save::{Target, save_text};
 use crate::document::{PRESET_EXTENSION, folders};
-use crate::editor::session::{Session, text_of};
+use crate::editor::session::{Request, Session, text_of};
 use crate::files::safe_file_name;
 
 pub const SCORES: &[&str] = &["hs", "lhs"];
 pub const SONGS: &[&str] = &["mid", "midi", "smf", "kar", "rmi"];
 pub const FONTS: &[&str] = &["sf2", "sf3"];
+pub const PRESETS: &[&str] = &[PRESET_EXTENSION];
 pub const PATCHES: &[&str] = &["patch"];
 
 /// Why a file is being asked for.
@@ -32,49 +32,35 @@ pub enum Errand {
 
 impl Errand {
     pub fn save_score(session: &Session) -> Self {
+        let name = session.document().preset_name.clone();
         Self::SaveScore {
-            name: session
-                .document
-                .preset_name
-                .clone()
-                .unwrap_or("Score".to_owned()),
-            text: text_of(&session.document).to_owned(),
+            name: name.unwrap_or("Score".to_owned()),
+            text: text_of(session.document()).to_owned(),
         }
     }
 
-    pub(super) fn request(&self) -> Request {
-        let home = || {
-            directories::BaseDirs::new()
-                .map(|base| base.home_dir().to_owned())
-                .unwrap_or_default()
+    fn request(&self) -> Request {
+        let (title, kind, extensions) = match self {
+            Self::OpenScore => ("Open a score", "Scores", SCORES),
+            Self::FollowScore => ("Follow a score file", "Scores", SCORES),
+            Self::ImportMidi => ("Import MIDI", "MIDI files", SONGS),
+            Self::OpenFont => ("Open a SoundFont", "SoundFonts", FONTS),
+            Self::OpenPreset => ("Open a preset", "Presets", PRESETS),
+            Self::OpenPatch => ("Open a patch", "Patches", PATCHES),
+            Self::SaveScore { .. } => ("Save the score", "Scores", SCORES),
+            Self::SavePatch { .. } => ("Save the patch", "Patches", PATCHES),
+            Self::Export(export) => ("Export", "Clips", export.extensions()),
         };
-        let patches = || folders::home().join("Patches");
-        let (title, kind, extensions, folder, name): (_, _, &[&str], _, _) = match self {
-            Self::OpenScore => ("Open a score", "Scores", SCORES, home(), None),
-            Self::FollowScore => ("Follow a score file", "Scores", SCORES, home(), None),
-            Self::ImportMidi => ("Import MIDI", "MIDI files", SONGS, home(), None),
-            Self::OpenFont => ("Open a SoundFont", "SoundFonts", FONTS, home(), None),
-            Self::OpenPreset => (
-                "Open a preset",
-                "Presets",
-                &[PRESET_EXTENSION],
-                folders::presets(),
-                None,
-            ),
-            Self::OpenPatch => ("Open a patch", "Patches", PATCHES, patches(), None),
-            Self::SaveScore { name, .. } => {
-                ("Save the score", "Scores", SCORES, home(), Some(name))
-            }
-            Self::SavePatch { name, .. } => {
-                ("Save the patch", "Patches", PATCHES, patches(), Some(name))
-            }
-            Self::Export(export) => (
-                "Export",
-                "Clips",
-                export.extensions(),
-                folders::clips(),
-                Some(&export.name),
-            ),
+        let folder = match self {
+            Self::OpenPreset => folders::presets(),
+            Self::OpenPatch | Self::SavePatch { .. } => folders::home().join("Patches"),
+            Self::Export(_) => folders::clips(),
+            _ => BaseDirs::new().map_or(PathBuf::new(), |base| base.home_dir().to_owned()),
+        };
+        let name = match self {
+            Self::SaveScore { name, .. } | Self::SavePatch { name, .. } => Some(name),
+            Self::Export(export) => Some(&export.name),
+            _ => None,
         };
         let save_as = name.map(|name| format!("{}.{}", safe_file_name(name), extensions[0]));
         Request {
@@ -105,23 +91,6 @@ impl Errand {
 
 /// Opens the file dialog, and runs the errand on the file that the user picks.
 pub fn ask(session: &mut Session, errand: Errand) {
-    let (mut request, disk) = (errand.request(), session.chooser.disk.clone());
-    let last = session.chooser.last_folder(request.kind);
-    let work = move || {
-        // The dialog reports a folder that could not be made, and lets the user go elsewhere.
-        let _ = make_folder(&request.folder);
-        request.folder = last
-            .filter(|folder| folder.is_dir())
-            .unwrap_or(request.folder);
-        Ok(request.open(disk))
-    };
-    session.in_background(None, work, |session, dialog| {
-        session.chooser.present(dialog, errand)
-    });
-}
-
-pub fn show(context: &Context, session: &mut Session) {
-    if let Some((errand, path)) = session.chooser.show(context) {
-        errand.run(session, path);
-    }
+    let request = errand.request();
+    session.ask_for_file(request, Box::new(|session, path| errand.run(session, path)));
 }

@@ -6,8 +6,7 @@ use std::path::Path;
 
 use egui::{Align2, Id, LayerId, Order, Stroke, StrokeKind, Ui};
 
-use super::action::{Errand, FONTS, PATCHES, SCORES, SONGS};
-use crate::document::PRESET_EXTENSION;
+use super::action::{Errand, FONTS, PATCHES, PRESETS, SCORES, SONGS};
 use crate::document::folders::has_extension;
 use crate::editor::session::{Session, Tone};
 use crate::editor::theme;
@@ -23,13 +22,13 @@ pub fn take_drops(ui: &Ui, session: &mut Session) {
     let files = ui.input_mut(|input| std::mem::take(&mut input.raw.dropped_files));
     if files.len() > MAX_DROPPED_FILES {
         let text = format!("At most {MAX_DROPPED_FILES} files can be dropped at once.");
-        session.toasts.add(Tone::Error, text, None);
+        session.notify(Tone::Error, text);
         return;
     }
     for file in files {
         let path = file.path().to_owned();
         let work = move || Ok((errand_for(&path)?, path));
-        session.in_background(None, work, |session, (errand, path)| {
+        session.in_background(work, |session, (errand, path)| {
             errand.run(session, path);
         });
     }
@@ -70,7 +69,7 @@ fn errand_for(path: &Path) -> Result<Errand, String> {
         _ if is_named(FONTS) => Errand::OpenFont,
         _ if is_named(SCORES) => Errand::OpenScore,
         _ if is_named(PATCHES) => Errand::OpenPatch,
-        _ if is_named(&[PRESET_EXTENSION]) => Errand::OpenPreset,
+        _ if is_named(PRESETS) => Errand::OpenPreset,
         _ => return Err(format!("“{}” is not {KINDS}", file_name(path))),
     })
 }

@@ -34,14 +34,14 @@ pub struct Export {
 
 impl Export {
     pub fn new(session: &Session, format: Format) -> Self {
-        let piece = &session.score.piece_name;
-        let name = match &session.document.preset_name {
+        let piece = &session.score().piece_name;
+        let name = match &session.document().preset_name {
             Some(preset) if piece == "main" => preset.clone(),
             Some(preset) => format!("{preset} {piece}"),
             None => piece.clone(),
         };
-        let rate = session.runtime.monitor().rate() as u32;
-        let is_endless = session.score.clip.length.is_none();
+        let rate = session.runtime().monitor().rate() as u32;
+        let is_endless = session.score().clip.length.is_none();
         Self {
             name,
             format,
@@ -66,7 +66,7 @@ impl Export {
     }
 
     fn evaluation(&self, session: &Session, progress: &Progress) -> Evaluation {
-        let meter = session.playback.meter;
+        let meter = session.playback().meter;
         let bar_line = |bar: u32| &meter.bar() * &Time::from(i64::from(bar));
         let mut evaluation = Evaluation {
             preset: session.preset(),
@@ -78,7 +78,7 @@ impl Export {
             cancel: progress.cancel.clone(),
         };
         // What plays and what the roll shows, though the text may be broken.
-        let (document, playing) = (&mut evaluation.preset.document, &session.score.playing);
+        let (document, playing) = (&mut evaluation.preset.document, &session.score().playing);
         (document.score, document.imports) = (playing.text.clone(), playing.imports.clone());
         (document.score_file, document.settings.bpm) = (None, session.bpm());
         evaluation
@@ -87,7 +87,7 @@ impl Export {
     pub fn start(self, session: &mut Session, target: Target) {
         let progress = self.progress();
         let evaluation = self.evaluation(session, &progress);
-        let meter = session.playback.meter;
+        let meter = session.playback().meter;
         let shown = progress.clone();
         let work = move || {
             let path = target.path()?;
@@ -96,11 +96,9 @@ impl Export {
                 outcome => Ok(Some((path, outcome?))),
             }
         };
-        session.in_background(Some(shown), work, |session, written| match written {
+        session.with_progress(Some(shown), work, |session, written| match written {
             Some((path, warnings)) => report_written(session, &path, &warnings),
-            None => session
-                .toasts
-                .add(Tone::Done, "The export was cancelled.".to_owned(), None),
+            None => session.notify(Tone::Done, "The export was cancelled."),
         });
     }
 
@@ -157,7 +155,7 @@ pub fn drag_clip(session: &mut Session) {
     let export = Export::new(session, Format::Midi(None));
     let progress = export.progress();
     let evaluation = export.evaluation(session, &progress);
-    let meter = session.playback.meter;
+    let meter = session.playback().meter;
     let work = move || {
         let midi = export.midi(&evaluation, meter, None)?;
         let is_same = |path: &Path| {
@@ -169,10 +167,10 @@ pub fn drag_clip(session: &mut Session) {
         }
         Ok((path, midi.warnings))
     };
-    session.in_background(Some(progress), work, |session, (path, warnings)| {
+    session.with_progress(Some(progress), work, |session, (path, warnings)| {
         if !warnings.is_empty() {
             report_written(session, &path, &warnings);
         }
-        session.host.drag_out(path);
+        session.host().drag_out(path);
     });
 }

@@ -1,14 +1,12 @@
 //! Everything that the editor opens and saves.
 
 mod action;
-mod chooser;
 mod drops;
 mod export;
 mod open;
 mod save;
 
-pub use action::{Errand, ask, show};
-pub use chooser::Chooser;
+pub use action::{Errand, ask};
 pub use drops::take_drops;
 pub use export::{ENDLESS_BARS, Export, Format, drag_clip};
 pub use open::{add_patch, load_preset, open_preset, put_score, stop_following};

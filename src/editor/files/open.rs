@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use crate::document::{Parameter, Preset};
-use crate::editor::session::{Scope, Session, Tone, find_patch};
+use crate::editor::session::{Scope, Session, Tone};
 use crate::editor::wording::{counted, file_name, file_stem};
 use crate::files::{read_bounded, read_text};
 use crate::limits::{MAX_MIDI_FILE_BYTES, TEMPOS};
@@ -25,7 +25,7 @@ pub fn put_score(preset: &mut Preset, text: String, imports: BTreeMap<String, St
 pub fn open_score(session: &mut Session, path: PathBuf, follow: bool) {
     let (name, followed) = (file_name(&path), follow.then(|| path.clone()));
     let work = move || read_score(&path).map_err(|error| error.to_string());
-    session.in_background(None, work, move |session, source| {
+    session.in_background(work, move |session, source| {
         session.replace(&name, |preset| {
             put_score(preset, source.text, source.imports);
             preset.document.score_file = followed;
@@ -46,14 +46,11 @@ pub fn import_midi(session: &mut Session, path: PathBuf) {
         let song = Song::read(&bytes).map_err(|error| format!("{}: {error}", path.display()))?;
         Ok((midi::import(&song), song.bpm(), song.repairs))
     };
-    session.in_background(None, work, move |session, (text, bpm, repairs)| {
+    session.in_background(work, move |session, (text, bpm, repairs)| {
         if !repairs.is_empty() {
-            let text = format!(
-                "{name} needed {}:\n{}",
-                counted(repairs.len(), "repair"),
-                repairs.join("\n")
-            );
-            session.toasts.add(Tone::Warning, text, None);
+            let count = counted(repairs.len(), "repair");
+            let text = format!("{name} needed {count}:\n{}", repairs.join("\n"));
+            session.notify(Tone::Warning, text);
         }
         session.replace(&name, |preset| {
             put_score(preset, text, BTreeMap::new());
@@ -63,35 +60,24 @@ pub fn import_midi(session: &mut Session, path: PathBuf) {
 }
 
 pub fn open_preset(session: &mut Session, path: PathBuf) {
-    session.in_background(
-        None,
-        move || Preset::open(&path).map_err(|error| error.to_string()),
-        load_preset,
-    );
+    let work = move || Preset::open(&path).map_err(|error| error.to_string());
+    session.in_background(work, load_preset);
 }
 
 pub fn load_preset(session: &mut Session, preset: Preset) {
-    let name = preset
-        .document
-        .preset_name
-        .clone()
-        .unwrap_or("an empty preset".to_owned());
-    session.replace(&name, |current| *current = preset);
-    session.pristine = true;
+    let name = preset.document.preset_name.clone();
+    let name = name.as_deref().unwrap_or("an empty preset");
+    session.load(name, |current| *current = preset);
 }
 
 /// Nothing is overwritten: a name that is taken gets a number.
 pub fn add_patch(session: &mut Session, mut patch: Patch, name: &str) {
     let numbered = (2..).map(|number| format!("{name} {number}"));
-    let free = std::iter::once(name.to_owned())
-        .chain(numbered)
-        .find(|name| find_patch(session, name).is_none());
+    let mut names = std::iter::once(name.to_owned()).chain(numbered);
+    let free = names.find(|name| session.find_patch(name).is_none());
     patch.name = free.unwrap_or_default();
-    let part = session.part.clone();
-    session.edit_sounds(&format!("adding {}", patch.name), |document| {
-        document.patches.insert(patch.name.clone(), patch.to_text());
-        document.parts.entry(part).or_default().patch = Some(patch.name);
-    });
+    let label = format!("adding {}", patch.name);
+    session.put_patch(&label, &patch.name, patch.to_text(), |_| {});
 }
 
 pub fn open_patch(session: &mut Session, path: PathBuf) {
@@ -100,12 +86,8 @@ pub fn open_patch(session: &mut Session, path: PathBuf) {
         let text = read_text(&path).map_err(|error| error.to_string())?;
         Patch::parse(&text).map_err(|error| format!("{}: {error}", path.display()))
     };
-    session.in_background(None, work, move |session, patch| {
-        let name = if patch.name.trim().is_empty() {
-            stem
-        } else {
-            patch.name.clone()
-        };
-        add_patch(session, patch, &name);
+    session.in_background(work, move |session, patch| {
+        let own = Some(patch.name.clone()).filter(|name| !name.trim().is_empty());
+        add_patch(session, patch, &own.unwrap_or(stem));
     });
 }

@@ -54,9 +54,7 @@ pub fn save_text(session: &mut Session, target: Target, text: String) {
         write_atomically(&path, text.as_bytes()).map_err(|error| error.to_string())?;
         Ok(path)
     };
-    session.in_background(None, work, |session, path| {
-        report_written(session, &path, &[])
-    });
+    session.in_background(work, |session, path| report_written(session, &path, &[]));
 }
 
 pub fn report_written(session: &mut Session, path: &Path, warnings: &[String]) {
@@ -73,6 +71,6 @@ pub fn report_written(session: &mut Session, path: &Path, warnings: &[String]) {
         .parent()
         .map(|folder| Offer::ShowFolder(folder.to_owned()));
     session
-        .toasts
+        .toasts()
         .add(tone, format!("Saved {}.{warnings}", file_name(path)), offer);
 }

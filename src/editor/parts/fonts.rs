@@ -7,16 +7,8 @@ use crate::editor::session::Session;
 use crate::editor::theme;
 use crate::editor::widgets::{self, Item};
 use crate::editor::wording::{counted, file_name, file_stem, sentence};
-use crate::runtime::{FontStatus, installed_fonts};
+use crate::runtime::FontStatus;
 use crate::soundfont::Font;
-
-pub fn search(session: &mut Session) {
-    session.in_background(
-        None,
-        || Ok(installed_fonts()),
-        |session, fonts| session.installed_fonts = Some(fonts),
-    );
-}
 
 pub fn show(ui: &mut Ui, session: &mut Session) {
     widgets::caption(ui, "SoundFont");
@@ -28,7 +20,7 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
                 ui.set_width(ui.available_width());
                 current(ui, session);
             });
-            if let Some(cause) = &session.sound.refused_font {
+            if let Some(cause) = &session.sound().refused_font {
                 Frame::new().inner_margin(4).show(ui, |ui| {
                     ui.label(RichText::new(sentence(cause)).color(theme::RED))
                 });
@@ -38,7 +30,7 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
                 widgets::caption(ui, "On this computer");
                 let help = "Searches the usual font folders, and those that you have used, again.";
                 if widgets::from_right(ui, |ui| widgets::button(ui, "Rescan", help)).clicked() {
-                    search(session);
+                    session.search_for_fonts();
                 }
             });
             installed(ui, session);
@@ -46,7 +38,10 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
 }
 
 fn current(ui: &mut Ui, session: &mut Session) {
-    let (sound, reference) = (session.sound.clone(), session.document.soundfont.clone());
+    let (sound, reference) = (
+        session.sound().clone(),
+        session.document().soundfont.clone(),
+    );
     let title =
         |ui: &mut Ui, text: String| ui.add(Label::new(RichText::new(text).size(14.0)).truncate());
     let file = reference
@@ -136,7 +131,7 @@ fn details(ui: &mut Ui, font: &Font, file: &str) {
 }
 
 fn installed(ui: &mut Ui, session: &mut Session) {
-    let Some(fonts) = session.installed_fonts.clone() else {
+    let Some(fonts) = session.installed_fonts().map(<[_]>::to_vec) else {
         widgets::remark(ui, "Searching…");
         return;
     };
@@ -149,7 +144,7 @@ fn installed(ui: &mut Ui, session: &mut Session) {
     ui.spacing_mut().item_spacing.y = 0.0;
     for path in fonts {
         let current = session
-            .document
+            .document()
             .soundfont
             .as_ref()
             .is_some_and(|font| font.path == path);

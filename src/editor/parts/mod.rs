@@ -11,8 +11,7 @@ pub use select::{channel_select, color_of, part_select, title};
 pub use sound::{Sound, sound_select};
 
 use super::session::Session;
-use super::theme;
-use super::widgets;
+use super::{theme, widgets};
 
 #[derive(Default)]
 pub struct PartsView {
@@ -22,7 +21,7 @@ pub struct PartsView {
 impl PartsView {
     pub fn show(&mut self, ui: &mut Ui, session: &mut Session) {
         if !std::mem::replace(&mut self.searched, true) {
-            fonts::search(session);
+            session.search_for_fonts();
         }
         let width = (0.24 * ui.available_width()).clamp(236.0, 340.0);
         Panel::right("font browser")
@@ -48,7 +47,7 @@ impl PartsView {
                         if std::mem::replace(&mut group, heading) != heading {
                             headings(ui, heading);
                         }
-                        let in_score = place < session.score.cast.len();
+                        let in_score = place < session.score().cast.len();
                         strip::show(
                             ui,
                             session,

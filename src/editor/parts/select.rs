@@ -14,13 +14,13 @@ use crate::runtime::ScoreStatus;
 /// since one of them may be soloed.
 pub fn listed(session: &Session) -> Vec<(PartName, &'static str)> {
     let cast: Vec<_> = session
-        .score
+        .score()
         .cast
         .iter()
         .map(|member| PartName::Score(member.instrument.clone()))
         .collect();
     let absent = session
-        .document
+        .document()
         .parts
         .keys()
         .filter(|part| matches!(part, PartName::Score(_)) && !cast.contains(part));
@@ -53,7 +53,7 @@ pub fn color_of(score: &ScoreStatus, part: u16) -> Color32 {
 
 pub fn part_select(ui: &mut Ui, session: &mut Session, name: &str, width: f32) {
     let item = |(part, heading): (PartName, &str)| {
-        Item::new(part.clone(), title(&part), part == session.part).under(heading)
+        Item::new(part.clone(), title(&part), part == *session.part()).under(heading)
     };
     let items = || {
         listed(session)
@@ -63,7 +63,7 @@ pub fn part_select(ui: &mut Ui, session: &mut Session, name: &str, width: f32) {
             .collect()
     };
     let help = "The part that the keyboard below plays, and whose patch the Patch view shows.";
-    if let Some(part) = Select::new(name, help, &title(&session.part))
+    if let Some(part) = Select::new(name, help, &title(session.part()))
         .width(width)
         .show(ui, items)
     {

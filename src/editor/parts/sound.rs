@@ -4,7 +4,7 @@ use egui::Ui;
 
 use super::select::title;
 use crate::document::{FontPreset, Parameter, PartName};
-use crate::editor::session::{Session, find_patch};
+use crate::editor::session::Session;
 use crate::editor::widgets::{Item, Select};
 use crate::music::Instrument;
 use crate::patch::{self, Patch};
@@ -32,7 +32,9 @@ impl Sound {
         let preset_named =
             |index: Option<usize>| Some(Self::Preset(font?.presets().get(index?)?.name.clone()));
         let patch_named = |name: Option<&str>| {
-            find_patch(session, name?).map(|(name, _)| Self::Patch(name.to_owned()))
+            session
+                .find_patch(name?)
+                .map(|(name, _)| Self::Patch(name.to_owned()))
         };
         let automatic = |bank: u16, program: u8| {
             preset_named(font.and_then(|font| font.nearest(bank, program))).unwrap_or_else(|| {
@@ -42,7 +44,7 @@ impl Sound {
                 }
             })
         };
-        let substitute = (session.values[Parameter::Program] as u8).saturating_sub(1);
+        let substitute = (session.value(Parameter::Program) as u8).saturating_sub(1);
         let chosen = patch_named(settings.patch.as_deref())
             .or_else(|| {
                 settings
@@ -54,7 +56,7 @@ impl Sound {
             .or_else(|| {
                 patch_named(
                     session
-                        .document
+                        .document()
                         .patch
                         .as_deref()
                         .filter(|_| !part.is_percussion()),
@@ -125,7 +127,7 @@ fn choices(session: &Session, part: &PartName, sound: &Sound) -> Vec<Item<Choice
     };
     items.extend(
         session
-            .document
+            .document()
             .patches
             .keys()
             .map(|name| patch(name).under("This project")),
@@ -176,7 +178,7 @@ fn choices(session: &Session, part: &PartName, sound: &Sound) -> Vec<Item<Choice
     let bank = patch::bank()
         .patches()
         .iter()
-        .filter(|entry| !session.document.patches.contains_key(&entry.patch.name));
+        .filter(|entry| !session.document().patches.contains_key(&entry.patch.name));
     items.extend(bank.map(|entry| {
         patch(&entry.patch.name)
             .under(entry.family)
@@ -186,7 +188,9 @@ fn choices(session: &Session, part: &PartName, sound: &Sound) -> Vec<Item<Choice
 }
 
 fn takes_source(session: &Session, sound: &Sound) -> bool {
-    let parsed = find_patch(session, sound.name()).and_then(|(_, text)| Patch::parse(text).ok());
+    let parsed = session
+        .find_patch(sound.name())
+        .and_then(|(_, text)| Patch::parse(text).ok());
     parsed.is_some_and(|patch| {
         patch
             .modules

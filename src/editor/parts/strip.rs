@@ -55,12 +55,12 @@ pub fn show(ui: &mut Ui, session: &mut Session, part: &PartName, color: Color32)
     ] = columns(row).map(|(_, place)| place);
     let response = ui.interact(row, id, Sense::CLICK);
     response.widget_info(|| {
-        WidgetInfo::selected(WidgetType::RadioButton, true, session.part == *part, &name)
+        WidgetInfo::selected(WidgetType::RadioButton, true, session.part() == part, &name)
     });
     ui.painter().rect_filled(
         row,
         6,
-        if session.part == *part {
+        if session.part() == part {
             theme::CARD
         } else {
             theme::PANEL
@@ -138,10 +138,10 @@ pub fn show(ui: &mut Ui, session: &mut Session, part: &PartName, color: Color32)
 
 /// The part's name, over a bar that shows its level.
 fn activity(ui: &Ui, session: &Session, part: &PartName, rect: Rect, color: Color32) {
-    let level = engine_part(part, &session.score.cast)
-        .map_or(0.0, |part| session.runtime.monitor().activity(part));
+    let level = engine_part(part, &session.score().cast)
+        .map_or(0.0, |part| session.runtime().monitor().activity(part));
     let inside = rect.shrink2(vec2(10.0, 8.0));
-    let ink = if session.part == *part {
+    let ink = if session.part() == part {
         color
     } else {
         theme::TEXT
@@ -175,7 +175,7 @@ fn sound_controls(ui: &mut Ui, session: &mut Session, part: &PartName) {
     };
     if widgets::icon_button(ui, Icon::Cable, &name, help).clicked() {
         session.choose_part(part.clone());
-        session.tab = Tab::Patch;
+        session.choose_tab(Tab::Patch);
     }
 }
 

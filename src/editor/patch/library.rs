@@ -4,7 +4,7 @@ use egui::Ui;
 
 use crate::document::Document;
 use crate::editor::files::{self, Errand};
-use crate::editor::session::{Session, find_patch};
+use crate::editor::session::Session;
 use crate::editor::widgets::{self, Naming};
 use crate::patch::{Patch, bank};
 
@@ -54,7 +54,7 @@ pub fn menu(
     ) {
         files::ask(session, Errand::OpenPatch);
     }
-    let Some((name, text)) = current.and_then(|name| find_patch(session, name)) else {
+    let Some((name, text)) = current.and_then(|name| session.find_patch(name)) else {
         return;
     };
     let (name, text) = (name.to_owned(), text.to_owned());
@@ -79,7 +79,7 @@ pub fn menu(
     ) {
         *renaming = Some(name.clone());
     }
-    let everywhere = session.document.patch.as_ref() == Some(&name);
+    let everywhere = session.document().patch.as_ref() == Some(&name);
     let text = if everywhere {
         "Stop using it for all parts"
     } else {
@@ -96,7 +96,7 @@ pub fn menu(
     } else {
         "Remove from the project"
     };
-    if session.document.patches.contains_key(&name)
+    if session.document().patches.contains_key(&name)
         && widgets::menu_item(ui, text, "Undo brings yours back.")
     {
         session.edit_sounds(&format!("removing {name}"), |document| {
@@ -118,7 +118,7 @@ pub fn rename_dialog(
 ) -> bool {
     let new = name.trim().to_owned();
     let taken = session
-        .document
+        .document()
         .patches
         .keys()
         .any(|known| known != old && known.eq_ignore_ascii_case(&new));
@@ -128,20 +128,13 @@ pub fn rename_dialog(
         warning: taken.then_some("The project has a patch of this name."),
         allowed: !taken,
     };
-    let part = session.part.clone();
     naming.show(ui, name, || {
-        session.edit_sounds(&format!("renaming {old}"), |document| {
+        let mut renamed = patch.clone();
+        renamed.name.clone_from(&new);
+        let label = format!("renaming {old}");
+        session.put_patch(&label, &new, renamed.to_text(), |document| {
             document.patches.remove(old);
-            document.patches.insert(
-                new.clone(),
-                Patch {
-                    name: new.clone(),
-                    ..patch.clone()
-                }
-                .to_text(),
-            );
             redirect(document, old, Some(&new));
-            document.parts.entry(part).or_default().patch = Some(new);
         });
     })
 }

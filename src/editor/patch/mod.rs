@@ -14,7 +14,7 @@ use egui::{Frame, Key, Label, Modifiers, Panel, RichText, Ui, vec2};
 
 use super::keys::COMMAND;
 use super::parts::{self, Sound};
-use super::session::{Session, find_patch};
+use super::session::Session;
 use super::theme;
 use super::widgets::{self, Icon};
 use crate::patch::Patch;
@@ -55,14 +55,10 @@ impl Open {
     /// A bank patch becomes the project's own with its first change.
     fn save(&mut self, session: &mut Session) {
         if self.saved.as_ref().is_ok_and(|saved| *saved != self.shown) {
-            (self.text, self.saved) = (self.shown.to_text(), Ok(self.shown.clone()));
-            let part = session.part.clone();
-            session.edit_sounds(&format!("a change to {}", self.name), |document| {
-                document
-                    .patches
-                    .insert(self.name.clone(), self.text.clone());
-                document.parts.entry(part).or_default().patch = Some(self.name.clone());
-            });
+            self.text = self.shown.to_text();
+            self.saved = Ok(self.shown.clone());
+            let label = format!("a change to {}", self.name);
+            session.put_patch(&label, &self.name, self.text.clone(), |_| {});
         }
     }
 }
@@ -81,7 +77,7 @@ impl PatchView {
     }
 
     pub fn show(&mut self, ui: &mut Ui, session: &mut Session, typing: bool) {
-        let sound = Sound::of(session, &session.part);
+        let sound = Sound::of(session, session.part());
         self.follow(session, &sound);
         widgets::toolbar(ui, "patch tools", |ui| self.toolbar(ui, session));
         let Some(open) = &mut self.open else {
@@ -101,7 +97,7 @@ impl PatchView {
             }
         }
         self.graph
-            .show(ui, &mut open.shown, session.runtime.monitor().rate());
+            .show(ui, &mut open.shown, session.runtime().monitor().rate());
         if !self.graph.moving {
             open.save(session);
         }
@@ -111,7 +107,9 @@ impl PatchView {
 
     /// Keeps up with the choice of part, with undo and with the host.
     fn follow(&mut self, session: &Session, sound: &Sound) {
-        let found = find_patch(session, sound.name()).filter(|_| matches!(sound, Sound::Patch(_)));
+        let found = session
+            .find_patch(sound.name())
+            .filter(|_| matches!(sound, Sound::Patch(_)));
         let current = self
             .open
             .as_ref()
@@ -128,7 +126,7 @@ impl PatchView {
     fn toolbar(&mut self, ui: &mut Ui, session: &mut Session) {
         parts::part_select(ui, session, "Part", 160.0);
         widgets::remark(ui, "plays");
-        parts::sound_select(ui, session, &session.part.clone(), 190.0);
+        parts::sound_select(ui, session, &session.part().clone(), 190.0);
         let name = self.open.as_ref().map(|open| open.name.as_str());
         widgets::menu(ui, "Patches", "New, open, save and rename.", |ui| {
             library::menu(ui, session, name, &mut self.renaming)

@@ -38,7 +38,7 @@ impl ExportDialog {
     }
 
     fn new(session: &Session, format: Format) -> Self {
-        let length = session.score.clip.length;
+        let length = session.score().clip.length;
         Self {
             export: Export::new(session, format),
             whole: length.is_some(),
@@ -60,13 +60,13 @@ impl ExportDialog {
                 "Export as audio"
             },
             |ui| {
-                let meter = session.playback.meter;
+                let meter = session.playback().meter;
                 let bpm = (session.bpm() * 100.0).round() / 100.0;
                 widgets::remark(
                     ui,
                     format!("At {bpm} BPM, in {}/{}.", meter.beats, meter.unit),
                 );
-                if session.has_draft() || session.score.tried != session.score.playing {
+                if session.has_draft() || session.score().tried != session.score().playing {
                     let text = "This is the score that plays, without your latest changes.";
                     ui.label(RichText::new(text).color(theme::YELLOW));
                 }
@@ -88,7 +88,7 @@ impl ExportDialog {
 
     fn range(&mut self, ui: &mut Ui, session: &Session) {
         widgets::field(ui, "Length", |ui| {
-            let help = match session.score.clip.length {
+            let help = match session.score().clip.length {
                 Some(_) => "The whole piece, or the notes that start in some of its bars.",
                 None => "No end of this piece is in sight, so it may need a range of bars.",
             };
@@ -128,7 +128,7 @@ impl ExportDialog {
         );
         ui.separator();
         widgets::caption(ui, "Channels");
-        let score = session.score.clone();
+        let score = session.score().clone();
         let height = (score.cast.len() as f32 * 32.0 - 8.0).clamp(0.0, 170.0);
         ScrollArea::vertical()
             .content_margin(egui::Margin {

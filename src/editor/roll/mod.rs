@@ -47,12 +47,12 @@ impl Roll {
         self.view.rect = Rect::from_min_max(all.min + vec2(MARGIN, RULER), all.max);
         let response = ui.interact(all, Id::new("roll notes"), Sense::CLICK | Sense::DRAG);
         response.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, "Piano roll"));
-        let clip = session.score.clip.clone();
-        let playheads = session.runtime.monitor().playheads(&session.heard.clip);
+        let clip = session.score().clip.clone();
+        let playheads = session.runtime().monitor().playheads(&session.heard().clip);
         self.fit(session);
         self.steer(ui, &response);
         self.follow(&clip, playheads.first().copied());
-        session.runtime.look_at(self.view.start);
+        session.runtime().look_at(self.view.start);
 
         let (view, painter) = (&self.view, ui.painter_at(all));
         painter.rect_filled(all, 0, theme::WELL);
@@ -103,7 +103,7 @@ impl Roll {
     }
 
     fn fit(&mut self, session: &Session) {
-        let clip = &session.score.clip;
+        let clip = &session.score().clip;
         if Arc::ptr_eq(clip, &self.fitted) {
             return;
         }
@@ -216,7 +216,7 @@ impl Roll {
         .clicked()
         {
             let length = session
-                .score
+                .score()
                 .clip
                 .length
                 .filter(|length| *length > OPENING_BARS * session.bar());
@@ -238,7 +238,7 @@ impl Roll {
         }
         ui.spacing_mut().item_spacing.x = 6.0;
         widgets::from_right(ui, |ui| {
-            ui.add_enabled_ui(session.score.clip.length != Some(0.0), |ui| {
+            ui.add_enabled_ui(session.score().clip.length != Some(0.0), |ui| {
                 if widgets::button(
                     ui,
                     "Export audio",
@@ -278,7 +278,7 @@ impl Roll {
 
 /// As many instruments as there is room for.
 fn legend(ui: &Ui, session: &Session, mut room: Rect) {
-    let cast = &session.score.cast;
+    let cast = &session.score().cast;
     for (place, member) in cast.iter().enumerate() {
         let name = parts::title(&PartName::Score(member.instrument.clone()));
         let text = ui.painter().layout_no_wrap(name, theme::SMALL, theme::DIM);
@@ -310,7 +310,7 @@ fn legend(ui: &Ui, session: &Session, mut room: Rect) {
 
 fn describe(session: &Session, note: &ClipNote) -> String {
     let member = session
-        .score
+        .score()
         .cast
         .iter()
         .find(|member| member.part.index() == usize::from(note.part));

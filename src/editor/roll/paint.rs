@@ -44,7 +44,7 @@ pub fn keys(painter: &Painter, view: &View, margin: Rect) {
 }
 
 pub fn bars(painter: &Painter, view: &View, ruler: Rect, session: &Session) {
-    let (bar, beats) = (session.bar(), session.playback.meter.beats.max(1));
+    let (bar, beats) = (session.bar(), session.playback().meter.beats.max(1));
     let bar_width = f64::from(view.rect.width()) * bar / view.span;
     let every = ((44.0 / bar_width).ceil() as u64)
         .max(1)
@@ -73,7 +73,7 @@ pub fn bars(painter: &Painter, view: &View, ruler: Rect, session: &Session) {
             );
         }
     }
-    if let Some(length) = session.score.clip.length.filter(|length| *length > 0.0) {
+    if let Some(length) = session.score().clip.length.filter(|length| *length > 0.0) {
         painter.rect_filled(
             view.rect.with_min_x(view.x(length)),
             0,
@@ -85,7 +85,7 @@ pub fn bars(painter: &Painter, view: &View, ruler: Rect, session: &Session) {
 pub fn notes(painter: &Painter, shown: &[(Rect, &ClipNote)], session: &Session, playheads: &[f64]) {
     let mut mesh = Mesh::default();
     for (place, note) in shown {
-        let color = parts::color_of(&session.score, note.part);
+        let color = parts::color_of(session.score(), note.part);
         let color = match playheads
             .iter()
             .any(|time| (note.start..note.end).contains(time))

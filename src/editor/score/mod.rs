@@ -54,13 +54,13 @@ pub struct ScoreView {
 
 impl ScoreView {
     pub fn show(&mut self, ui: &mut Ui, session: &mut Session) {
-        let writable = session.document.score_file.is_none();
-        if !Arc::ptr_eq(&self.seen, &session.document)
-            && text_of(&session.document) != self.code.buffer.text()
+        let writable = session.document().score_file.is_none();
+        if !Arc::ptr_eq(&self.seen, session.document())
+            && text_of(session.document()) != self.code.buffer.text()
         {
-            self.code.adopt(text_of(&session.document), writable);
+            self.code.adopt(text_of(session.document()), writable);
         }
-        self.seen = session.document.clone();
+        self.seen = session.document().clone();
         let (revision, rows) = (self.code.buffer.revision, self.code.buffer.lines().len());
         self.code.take_keys(ui, writable);
         self.save_typing(session, revision, rows);
@@ -112,28 +112,26 @@ impl ScoreView {
     /// Each line is a step of its own to undo.
     fn save_typing(&self, session: &mut Session, old_revision: u64, old_rows: usize) {
         if self.code.buffer.revision != old_revision {
-            if self.code.buffer.lines().len() != old_rows {
-                session.history.seal();
-            }
-            session.type_text(self.code.buffer.text());
+            let is_new_step = self.code.buffer.lines().len() != old_rows;
+            session.type_text(self.code.buffer.text(), is_new_step);
         }
     }
 
     fn derive(&mut self, session: &Session) {
         let (buffer, (revision, score, heard)) = (&self.code.buffer, &self.derived.from);
         if *revision != buffer.revision
-            || !Arc::ptr_eq(score, &session.score)
-            || !Arc::ptr_eq(heard, &session.heard)
+            || !Arc::ptr_eq(score, session.score())
+            || !Arc::ptr_eq(heard, session.heard())
         {
             self.derived = Derived {
                 from: (
                     buffer.revision,
-                    session.score.clone(),
-                    session.heard.clone(),
+                    session.score().clone(),
+                    session.heard().clone(),
                 ),
-                problems: problems::gather(&session.score, buffer),
-                since_heard: Shift::between(&session.heard.playing.text, buffer.text()),
-                since_playing: Shift::between(&session.score.playing.text, buffer.text()),
+                problems: problems::gather(session.score(), buffer),
+                since_heard: Shift::between(&session.heard().playing.text, buffer.text()),
+                since_playing: Shift::between(&session.score().playing.text, buffer.text()),
             };
         }
     }
@@ -144,7 +142,7 @@ impl ScoreView {
         notes.dedup_by_key(|note| note.source);
         let light = |note: &crate::sequencer::ClipNote| {
             let span = self.derived.since_heard.carry(range_of(note.source?))?;
-            Some((span, parts::color_of(&session.heard, note.part)))
+            Some((span, parts::color_of(session.heard(), note.part)))
         };
         notes.iter().filter_map(light).collect()
     }
@@ -155,7 +153,7 @@ fn range_of(span: Span) -> Range<usize> {
 }
 
 fn toolbar(ui: &mut Ui, session: &mut Session) {
-    if let Some(path) = &session.document.score_file {
+    if let Some(path) = &session.document().score_file {
         let help = format!(
             "The score follows {}. This keeps its text, to be edited here.",
             path.display()
@@ -225,7 +223,7 @@ fn file_menu(ui: &mut Ui, session: &mut Session) {
 
 /// The one thing most worth knowing about the score now.
 fn standing(session: &Session) -> (Color32, String) {
-    let score = &session.score;
+    let score = session.score();
     let errors = score
         .diagnostics
         .iter()
@@ -236,7 +234,7 @@ fn standing(session: &Session) -> (Color32, String) {
         (theme::RED, format!("The saved text plays: {problem}"))
     } else if session.has_draft() {
         (theme::ACCENT, format!("Edited. {COMMAND}+Enter applies it"))
-    } else if score.tried.text != session.document.score && !session.runtime.is_settled() {
+    } else if score.tried.text != session.document().score && !session.runtime().is_settled() {
         (theme::BLUE, "Working it out…".to_owned())
     } else if errors > 0 {
         let fallback = if score.tried != score.playing && !silent {
@@ -248,7 +246,7 @@ fn standing(session: &Session) -> (Color32, String) {
             theme::RED,
             format!("{}{fallback}", counted(errors, "error")),
         )
-    } else if session.playback.awaits_bar_line {
+    } else if session.playback().awaits_bar_line {
         (theme::YELLOW, "Takes over at the next bar line".to_owned())
     } else if silent {
         (theme::FAINT, "No notes yet".to_owned())
@@ -256,8 +254,8 @@ fn standing(session: &Session) -> (Color32, String) {
         let bars = |length: f64| counted((length / session.bar() - 1e-6).ceil() as usize, "bar");
         let length = score.clip.length.map_or("no end in sight".to_owned(), bars);
         let state = match (
-            &session.document.score_file,
-            session.values[Parameter::Mode] as u8,
+            &session.document().score_file,
+            session.value(Parameter::Mode) as u8,
         ) {
             (_, 1) => ". Hold a key to launch it".to_owned(),
             (_, 2) => ". Silent while Mode is Off".to_owned(),

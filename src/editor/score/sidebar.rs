@@ -61,12 +61,12 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
             });
             ui.separator();
             widgets::caption(ui, "Console");
-            problems::console(ui, &session.score);
+            problems::console(ui, session.score());
         });
 }
 
 fn clip(ui: &mut Ui, session: &mut Session, width: f32) {
-    let score = session.score.clone();
+    let score = session.score().clone();
     let name = |value: usize| match value.checked_sub(1) {
         None => Parameter::Clip.spec().text(0.0),
         Some(place) => score

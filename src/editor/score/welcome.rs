@@ -16,11 +16,10 @@ const FIRST_LINE: &str = "main = line [c 4 qn, e 4 qn, g 4 hn]";
 
 pub fn load(session: &mut Session, example: &Example) {
     let name = titled(example.name);
-    session.replace(&name, |preset| {
+    session.load(&name, |preset| {
         files::put_score(preset, example.text.to_owned(), Default::default());
         preset.document.preset_name = Some(name.clone());
     });
-    session.pristine = true;
 }
 
 /// The first sentence of an example's opening comment, or else its first line.
@@ -103,7 +102,7 @@ pub fn show(ui: &Ui, session: &mut Session, rect: Rect) {
             theme::instrument_color(index),
         ) {
             load(session, example);
-            session.runtime.monitor().set_internal_play(true);
+            session.runtime().monitor().set_internal_play(true);
         }
     }
 }

@@ -6,6 +6,9 @@ use std::sync::Arc;
 use crate::document::{Document, Parameter, Values};
 use crate::limits::{MAX_UNDO_BYTES, MAX_UNDO_STEPS};
 
+/// A pause this long ends a step of typing, or of turning a knob by the wheel.
+const PAUSE_SECONDS: f64 = 0.8;
+
 /// What a step changed. Undoing it leaves the rest alone, so it never fights automation, and
 /// undoing typing never changes what plays.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -60,11 +63,10 @@ impl Step {
 
 /// The score as the editor shows it.
 pub fn text_of(document: &Document) -> &str {
-    let draft = document
-        .draft
-        .as_ref()
-        .filter(|_| document.score_file.is_none());
-    draft.unwrap_or(&document.score)
+    match (&document.draft, &document.score_file) {
+        (Some(draft), None) => draft,
+        _ => &document.score,
+    }
 }
 
 pub fn set_text(document: &mut Document, text: &str) {
@@ -83,10 +85,12 @@ pub struct History {
     forward: VecDeque<Step>,
     /// Whether more of the same change joins the last step, as the rest of a drag does.
     open: bool,
+    changed_at: f64,
+    pristine: bool,
 }
 
 impl History {
-    pub fn record(&mut self, step: Step) {
+    pub fn record(&mut self, step: Step, now: f64) {
         self.forward.clear();
         let same = |last: &Step| last.scope == step.scope && last.label == step.label;
         if !(self.open && self.back.back().is_some_and(same)) {
@@ -94,6 +98,24 @@ impl History {
             self.trim();
         }
         self.open = true;
+        self.changed_at = now;
+        self.pristine = false;
+    }
+
+    /// Whether the last step may yet be joined by more, though no button is down.
+    pub fn runs_on(&self, now: f64) -> bool {
+        let last = self.back.back().map(|step| step.scope);
+        matches!(last, Some(Scope::Typing | Scope::Parameter(_)))
+            && now - self.changed_at <= PAUSE_SECONDS
+    }
+
+    /// Whether everything is as a preset or an example has it, so that replacing it loses nothing.
+    pub fn is_pristine(&self) -> bool {
+        self.pristine
+    }
+
+    pub fn mark_pristine(&mut self) {
+        self.pristine = true;
     }
 
     pub fn seal(&mut self) {
@@ -108,23 +130,19 @@ impl History {
     }
 
     /// Gives the step to restore, and keeps the present as the way to return.
-    pub fn travel(
-        &mut self,
-        direction: Direction,
-        document: Arc<Document>,
-        values: Values,
-    ) -> Option<Step> {
+    pub fn travel(&mut self, direction: Direction, present: Step) -> Option<Step> {
         let (from, to) = match direction {
             Direction::Back => (&mut self.back, &mut self.forward),
             Direction::Forward => (&mut self.forward, &mut self.back),
         };
         let step = from.pop_back()?;
         to.push_back(Step {
-            document,
-            values,
-            ..step.clone()
+            label: step.label.clone(),
+            scope: step.scope,
+            ..present
         });
         self.open = false;
+        self.pristine = false;
         Some(step)
     }
 
@@ -134,10 +152,8 @@ impl History {
         while self.back.len() > MAX_UNDO_STEPS || (bytes > MAX_UNDO_BYTES && self.back.len() > 2) {
             let mut older = self.back.iter().take(self.back.len() / 2);
             let place = older.position(|step| step.scope != Scope::Everything);
-            bytes -= self
-                .back
-                .remove(place.unwrap_or(0))
-                .map_or(0, |step| step.bytes());
+            let removed = self.back.remove(place.unwrap_or(0));
+            bytes -= removed.map_or(0, |step| step.bytes());
         }
     }
 }
@@ -158,9 +174,9 @@ mod tests {
     #[test]
     fn a_replaced_project_outlives_any_number_of_small_steps() {
         let mut history = History::default();
-        history.record(step("load", Scope::Everything));
+        history.record(step("load", Scope::Everything), 0.0);
         for number in 0..3 * MAX_UNDO_STEPS {
-            history.record(step(&number.to_string(), Scope::Sounds));
+            history.record(step(&number.to_string(), Scope::Sounds), 0.0);
         }
         assert_eq!(history.back.len(), MAX_UNDO_STEPS);
         assert_eq!(history.back[0].label, "load");

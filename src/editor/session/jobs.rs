@@ -6,11 +6,6 @@ use std::thread::JoinHandle;
 
 use atomic_float::AtomicF32;
 
-use super::Session;
-
-/// What a job leaves for the window's thread to do.
-pub type Sequel = Box<dyn FnOnce(&mut Session) + Send>;
-
 /// A long job as the user sees it.
 #[derive(Default)]
 pub struct Progress {
@@ -19,36 +14,38 @@ pub struct Progress {
     pub cancel: Arc<AtomicBool>,
 }
 
-struct Job {
-    thread: JoinHandle<Result<Sequel, String>>,
+struct Job<T> {
+    thread: JoinHandle<Result<T, String>>,
     progress: Option<Arc<Progress>>,
 }
 
 /// Dropping it cancels the jobs and waits for them, since the host may then unload their code.
-#[derive(Default)]
-pub struct Jobs {
-    running: Vec<Job>,
+pub struct Jobs<T> {
+    running: Vec<Job<T>>,
     failures: Vec<String>,
 }
 
-impl Jobs {
-    pub fn start(
-        &mut self,
-        progress: Option<Arc<Progress>>,
-        work: impl FnOnce() -> Result<Sequel, String> + Send + 'static,
-    ) {
-        match std::thread::Builder::new()
-            .name("hocket editor".to_owned())
-            .spawn(work)
-        {
-            Ok(thread) => self.running.push(Job { thread, progress }),
-            Err(cause) => self
-                .failures
-                .push(format!("cannot start a thread: {cause}")),
+impl<T: Send + 'static> Jobs<T> {
+    pub fn new() -> Self {
+        Self {
+            running: Vec::new(),
+            failures: Vec::new(),
         }
     }
 
-    pub fn take_finished(&mut self) -> Vec<Result<Sequel, String>> {
+    pub fn start(
+        &mut self,
+        progress: Option<Arc<Progress>>,
+        work: impl FnOnce() -> Result<T, String> + Send + 'static,
+    ) {
+        let builder = std::thread::Builder::new().name("hocket editor".to_owned());
+        match builder.spawn(work) {
+            Ok(thread) => self.running.push(Job { thread, progress }),
+            Err(cause) => (self.failures).push(format!("cannot start a thread: {cause}")),
+        }
+    }
+
+    pub fn take_finished(&mut self) -> Vec<Result<T, String>> {
         let finished = self.running.extract_if(.., |job| job.thread.is_finished());
         let fault = |_| Err("a fault in Hocket stopped that; your project is unchanged".to_owned());
         let outcomes = finished.map(|job| job.thread.join().unwrap_or_else(fault));
@@ -64,10 +61,11 @@ impl Jobs {
     }
 }
 
-impl Drop for Jobs {
+impl<T> Drop for Jobs<T> {
     fn drop(&mut self) {
-        self.progress()
-            .for_each(|progress| progress.cancel.store(true, Ordering::Relaxed));
+        for progress in self.running.iter().filter_map(|job| job.progress.as_ref()) {
+            progress.cancel.store(true, Ordering::Relaxed);
+        }
         for job in self.running.drain(..) {
             // Nobody is left to tell how it went.
             let _ = job.thread.join();

@@ -1,32 +1,31 @@
 //! What every view shares: this frame's picture of the instrument, and the ways to change it.
 
+mod chooser;
 mod history;
+mod host_link;
 mod jobs;
+mod snapshot;
 mod toast;
 
+use std::ops::Deref;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub use chooser::Request;
 pub use history::{Direction, Scope, text_of};
 pub use jobs::Progress;
 pub use toast::{Offer, Toast, Tone};
 
-use super::files::Chooser;
 use super::host::Host;
-use crate::document::{Document, Parameter, PartName, PartSettings, Preset, Values};
-use crate::editor::wording::sentence;
-use crate::patch;
-use crate::runtime::{FontStatus, Playback, Runtime, ScoreStatus, SoundStatus};
-use crate::sequencer::ClipNote;
-use crate::soundfont::Font;
-use history::{History, Step};
-use jobs::{Jobs, Sequel};
+use super::wording::sentence;
+use crate::document::{Document, Parameter, PartName, PartSettings, Preset, folders};
+use crate::runtime::{Runtime, installed_fonts};
+use chooser::Chooser;
+use history::{History, Step, set_text};
+use host_link::HostLink;
+use jobs::Jobs;
+use snapshot::Snapshot;
 use toast::Toasts;
-
-/// A pause this long ends a step of typing, or of turning a knob by the wheel.
-const PAUSE_SECONDS: f64 = 0.8;
-/// Some hosts make an undo step of each mark, so a run of changes shares one.
-const MARK_SECONDS: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Tab {
@@ -36,133 +35,159 @@ pub enum Tab {
     Settings,
 }
 
+/// What a job leaves for the window's thread to do.
+type Sequel = Box<dyn FnOnce(&mut Session) + Send>;
+type FileHandler = Box<dyn FnOnce(&mut Session, PathBuf) + Send>;
+
+/// It reads as its [`Snapshot`], which only its own methods change.
 pub struct Session {
-    pub runtime: Arc<Runtime>,
-    pub host: Arc<dyn Host>,
-    pub document: Arc<Document>,
-    pub values: Values,
-    pub score: Arc<ScoreStatus>,
-    /// The score that is sounding, which lags `score` until the bar line.
-    pub heard: Arc<ScoreStatus>,
-    pub sound: Arc<SoundStatus>,
-    pub playback: Playback,
-    /// In seconds since the window opened.
-    pub now: f64,
-    pub tab: Tab,
-    /// The part that the keyboard plays and the Patch view shows.
-    pub part: PartName,
-    /// Whether everything is as a preset or an example has it, so that replacing it loses nothing.
-    pub pristine: bool,
-    /// `None` until the disk has been searched.
-    pub installed_fonts: Option<Vec<PathBuf>>,
-    pub user_presets: Vec<PathBuf>,
-    pub history: History,
-    pub toasts: Toasts,
+    snapshot: Snapshot,
+    link: HostLink,
+    history: History,
+    toasts: Toasts,
     /// Before `chooser`, which waits as it is dropped for the dialog that a job may hold.
-    pub jobs: Jobs,
-    pub chooser: Chooser,
+    jobs: Jobs<Sequel>,
+    chooser: Chooser<FileHandler>,
+    /// In seconds since the window opened.
+    now: f64,
+    tab: Tab,
+    part: PartName,
     chosen_part: Option<PartName>,
-    gesture: Option<Parameter>,
-    changed_at: f64,
-    marked_at: f64,
-    unmarked: bool,
+    installed_fonts: Option<Vec<PathBuf>>,
+    user_presets: Vec<PathBuf>,
+}
+
+impl Deref for Session {
+    type Target = Snapshot;
+
+    fn deref(&self) -> &Snapshot {
+        &self.snapshot
+    }
 }
 
 impl Session {
     pub fn new(runtime: Arc<Runtime>, host: Arc<dyn Host>) -> Self {
         Self {
-            document: runtime.document(),
-            values: host.values(),
-            score: runtime.score_status(),
-            heard: runtime.score_status(),
-            sound: runtime.sound_status(),
-            playback: runtime.monitor().playback(),
-            runtime,
-            host,
+            snapshot: Snapshot::new(runtime, host.values()),
+            link: HostLink::new(host),
+            history: History::default(),
+            toasts: Toasts::default(),
+            jobs: Jobs::new(),
+            chooser: Chooser::new(),
             now: 0.0,
             tab: Tab::Score,
             part: PartName::Channel(0),
-            pristine: false,
+            chosen_part: None,
             installed_fonts: None,
             user_presets: Vec::new(),
-            history: History::default(),
-            toasts: Toasts::default(),
-            jobs: Jobs::default(),
-            chooser: Chooser::default(),
-            chosen_part: None,
-            gesture: None,
-            changed_at: 0.0,
-            marked_at: f64::NEG_INFINITY,
-            unmarked: false,
         }
     }
 
     pub fn begin_frame(&mut self, now: f64) {
-        let monitor = self.runtime.monitor();
-        monitor.watch();
-        (self.now, self.playback) = (now, monitor.playback());
-        (self.document, self.values) = (self.runtime.document(), self.host.values());
-        let old = std::mem::replace(&mut self.sound, self.runtime.sound_status());
-        self.score = self.runtime.score_status();
+        self.now = now;
+        self.runtime().monitor().watch();
+        let last = self.snapshot.refresh(self.link.host().values());
         // The Parts view shows this in place.
-        if let Some(cause) = self
-            .sound
-            .refused_font
-            .as_ref()
-            .filter(|_| self.tab != Tab::Parts)
-            && old.refused_font.as_ref() != Some(cause)
+        if let Some(cause) = &self.sound().refused_font
+            && self.tab != Tab::Parts
+            && last.sound().refused_font.as_ref() != Some(cause)
         {
-            self.toasts.add(Tone::Error, sentence(cause), None);
-        }
-        let heard = self.heard.clip.generation;
-        if heard != self.playback.generation || heard == self.score.clip.generation {
-            self.heard = self.score.clone();
+            self.notify(Tone::Error, sentence(cause));
         }
         self.part = self.fitting_part();
-        if monitor.take_blown_up() {
+        if self.runtime().monitor().take_blown_up() {
             let text = "A patch ran away, and its note was silenced. Look for too much feedback.";
-            self.toasts.add(Tone::Warning, text.to_owned(), None);
+            self.notify(Tone::Warning, text);
         }
         for outcome in self.jobs.take_finished() {
             match outcome {
                 Ok(sequel) => sequel(self),
-                Err(cause) => self.toasts.add(Tone::Error, sentence(&cause), None),
+                Err(cause) => self.notify(Tone::Error, sentence(&cause)),
             }
         }
     }
 
     pub fn end_frame(&mut self, pointer_down: bool, pointer_released: bool) {
-        if pointer_down {
-            return;
-        }
-        self.end_gesture();
-        let last = self.history.next(Direction::Back).map(|step| step.scope);
-        let runs_on = matches!(last, Some(Scope::Typing | Scope::Parameter(_)));
-        if pointer_released || !runs_on || self.now - self.changed_at > PAUSE_SECONDS {
-            self.history.seal();
-        }
-        if self.now - self.marked_at > MARK_SECONDS {
-            self.mark_modified();
+        if !pointer_down {
+            self.link.rest(self.now);
+            if pointer_released || !self.history.runs_on(self.now) {
+                self.history.seal();
+            }
         }
     }
 
-    /// Leaves nothing half done with the host.
     pub fn close(&mut self) {
-        self.end_gesture();
+        self.link.close();
         self.history.seal();
-        self.mark_modified();
-        self.marked_at = f64::NEG_INFINITY;
     }
 
-    fn mark_modified(&mut self) {
-        if std::mem::take(&mut self.unmarked) {
-            self.marked_at = self.now;
-            self.host.mark_modified();
-        }
+    /// After a panic: leaves the view and the dialog that may have caused it.
+    pub fn recover(&mut self) {
+        self.tab = Tab::Score;
+        self.chooser.dismiss();
     }
 
+    pub fn host(&self) -> &dyn Host {
+        self.link.host()
+    }
+
+    pub fn history(&self) -> &History {
+        &self.history
+    }
+
+    pub fn tab(&self) -> Tab {
+        self.tab
+    }
+
+    pub fn choose_tab(&mut self, tab: Tab) {
+        self.tab = tab;
+    }
+
+    /// The part that the keyboard plays and the Patch view shows.
+    pub fn part(&self) -> &PartName {
+        &self.part
+    }
+
+    pub fn choose_part(&mut self, part: PartName) {
+        self.part = part.clone();
+        self.chosen_part = Some(part);
+    }
+
+    /// The user's choice while it exists; else the first melodic one that the score plays.
+    fn fitting_part(&self) -> PartName {
+        let parts = self.score_parts();
+        let exists = |part: &PartName| matches!(part, PartName::Channel(_)) || parts.contains(part);
+        let chosen = self.chosen_part.clone().filter(exists);
+        let melodic = parts.into_iter().find(|part| !part.is_percussion());
+        chosen.or(melodic).unwrap_or(PartName::Channel(0))
+    }
+
+    pub fn notify(&mut self, tone: Tone, text: impl Into<String>) {
+        self.toasts.add(tone, text.into(), None);
+    }
+
+    pub fn current_toasts(&mut self) -> Vec<Toast> {
+        self.toasts.current(self.now)
+    }
+
+    pub fn toasts(&mut self) -> &mut Toasts {
+        &mut self.toasts
+    }
+}
+
+/// The disk.
+impl Session {
     /// Runs `work` on a thread, then `sequel` here with its result. An error becomes a toast.
     pub fn in_background<T: Send + 'static>(
+        &mut self,
+        work: impl FnOnce() -> Result<T, String> + Send + 'static,
+        sequel: impl FnOnce(&mut Self, T) + Send + 'static,
+    ) {
+        self.with_progress(None, work, sequel);
+    }
+
+    /// The same for a long job, which the user can follow and cancel.
+    pub fn with_progress<T: Send + 'static>(
         &mut self,
         progress: Option<Arc<Progress>>,
         work: impl FnOnce() -> Result<T, String> + Send + 'static,
@@ -174,72 +199,46 @@ impl Session {
         });
     }
 
-    pub fn font(&self) -> Option<&Arc<Font>> {
-        match &self.sound.font {
-            FontStatus::Ready(font) => Some(font),
-            _ => None,
+    pub fn jobs(&self) -> &Jobs<Sequel> {
+        &self.jobs
+    }
+
+    pub fn ask_for_file(&mut self, request: Request, handler: FileHandler) {
+        let kind = request.kind;
+        let work = self.chooser.prepare(request);
+        self.in_background(
+            move || Ok(work()),
+            move |session, dialog| session.chooser.present(dialog, kind, handler),
+        );
+    }
+
+    pub fn is_asking_for_file(&self) -> bool {
+        self.chooser.is_open()
+    }
+
+    pub fn show_file_dialog(&mut self, context: &egui::Context) {
+        if let Some((handler, path)) = self.chooser.show(context) {
+            handler(self, path);
         }
     }
 
-    pub fn preset(&self) -> Preset {
-        Preset {
-            document: (*self.document).clone(),
-            values: self.values,
-        }
+    /// `None` until the disk has been searched.
+    pub fn installed_fonts(&self) -> Option<&[PathBuf]> {
+        self.installed_fonts.as_deref()
     }
 
-    pub fn part_settings(&self, part: &PartName) -> PartSettings {
-        self.document.parts.get(part).cloned().unwrap_or_default()
+    pub fn search_for_fonts(&mut self) {
+        let work = || Ok(Some(installed_fonts()));
+        self.in_background(work, |session, fonts| session.installed_fonts = fonts);
     }
 
-    /// The length of a bar, in whole notes.
-    pub fn bar(&self) -> f64 {
-        f64::from(self.playback.meter.beats.max(1)) / f64::from(self.playback.meter.unit.max(1))
+    pub fn user_presets(&self) -> &[PathBuf] {
+        &self.user_presets
     }
 
-    /// The notes of `heard` that are under a playhead.
-    pub fn sounding_notes(&self) -> Vec<ClipNote> {
-        let clip = &self.heard.clip;
-        let playheads = self.runtime.monitor().playheads(clip);
-        playheads
-            .into_iter()
-            .flat_map(|time| clip.notes_between(time, time))
-            .copied()
-            .collect()
-    }
-
-    /// Whether the Mode parameter is at Keys.
-    pub fn keys_launch_clips(&self) -> bool {
-        self.values[Parameter::Mode] == 1.0
-    }
-
-    pub fn choose_part(&mut self, part: PartName) {
-        self.part = part.clone();
-        self.chosen_part = Some(part);
-    }
-
-    /// The user's choice while it exists; else the first melodic one that the score plays.
-    fn fitting_part(&self) -> PartName {
-        let mut cast = self
-            .score
-            .cast
-            .iter()
-            .map(|member| PartName::Score(member.instrument.clone()));
-        let exists = |part: &PartName| {
-            matches!(part, PartName::Channel(_)) || cast.clone().any(|other| other == *part)
-        };
-        let chosen = self.chosen_part.clone().filter(exists);
-        chosen
-            .or_else(|| cast.find(|part| !part.is_percussion()))
-            .unwrap_or(PartName::Channel(0))
-    }
-
-    pub fn bpm(&self) -> f64 {
-        if self.playback.host_tempo {
-            self.playback.bpm
-        } else {
-            self.document.settings.bpm
-        }
+    pub fn search_for_presets(&mut self) {
+        let work = || Ok(folders::user_presets());
+        self.in_background(work, |session, paths| session.user_presets = paths);
     }
 }
 
@@ -257,28 +256,39 @@ impl Session {
     ) {
         self.edit_sounds(&format!("{label} of {part}"), |document| {
             change(document.parts.entry(part.clone()).or_default());
-            document
-                .parts
-                .retain(|_, settings| *settings != PartSettings::default());
+            (document.parts).retain(|_, settings| *settings != PartSettings::default());
+        });
+    }
+
+    /// Stores a patch in the project, and gives it to the chosen part, after `first`.
+    pub fn put_patch(
+        &mut self,
+        label: &str,
+        name: &str,
+        text: String,
+        first: impl FnOnce(&mut Document),
+    ) {
+        let part = self.part.clone();
+        self.edit_sounds(label, |document| {
+            first(document);
+            document.patches.insert(name.to_owned(), text);
+            document.parts.entry(part).or_default().patch = Some(name.to_owned());
         });
     }
 
     pub fn edit(&mut self, label: &str, scope: Scope, change: impl FnOnce(&mut Document)) {
         let before = self.step(label, scope);
-        self.write(change);
-        if before.document != self.document {
+        if self.write(change) {
             self.record(before);
         }
     }
 
-    pub fn type_text(&mut self, text: &str) {
-        self.edit("typing", Scope::Typing, |document| {
-            history::set_text(document, text)
-        });
-    }
-
-    pub fn has_draft(&self) -> bool {
-        self.document.draft.is_some() && self.document.score_file.is_none()
+    /// `is_new_step` keeps this from joining the typing before it.
+    pub fn type_text(&mut self, text: &str, is_new_step: bool) {
+        if is_new_step {
+            self.history.seal();
+        }
+        self.edit("typing", Scope::Typing, |document| set_text(document, text));
     }
 
     pub fn apply(&mut self) {
@@ -292,82 +302,82 @@ impl Session {
     pub fn replace(&mut self, name: &str, change: impl FnOnce(&mut Preset)) {
         let before = self.step(&format!("loading {name}"), Scope::Everything);
         let is_empty = text_of(&before.document).is_empty() && before.document.patches.is_empty();
-        let had_work = !self.pristine && !is_empty;
-        let mut preset = self.preset();
-        change(&mut preset);
-        self.put(preset);
+        let had_work = !self.history.is_pristine() && !is_empty;
+        self.put(change);
         self.history.seal();
         self.record(before);
         if had_work {
-            self.toasts.add(
-                Tone::Done,
-                format!("Loaded {name} in place of your work."),
-                Some(Offer::Undo),
-            );
+            let text = format!("Loaded {name} in place of your work.");
+            self.toasts.add(Tone::Done, text, Some(Offer::Undo));
         }
+    }
+
+    /// As `replace`, with a preset or an example that can be loaded again.
+    pub fn load(&mut self, name: &str, change: impl FnOnce(&mut Preset)) {
+        self.replace(name, change);
+        self.history.mark_pristine();
+    }
+
+    pub fn mark_saved_as(&mut self, preset_name: String) {
+        self.write(|document| document.preset_name = Some(preset_name));
+        self.history.mark_pristine();
     }
 
     /// The document takes the font once it has opened.
     pub fn choose_font(&mut self, path: PathBuf) {
         self.record(self.step("choosing a font", Scope::Sounds));
-        self.runtime.choose_font(path);
-        self.unmarked = true;
+        self.runtime().choose_font(path);
+        self.link.note_change();
     }
 
     /// Opens a gesture, which lasts until the pointer is released.
     pub fn turn(&mut self, parameter: Parameter, value: f32) {
-        if self.gesture != Some(parameter) {
-            self.end_gesture();
-            self.host.begin_gesture(parameter);
-            self.gesture = Some(parameter);
-        }
-        if parameter.spec().constrain(value) != self.values[parameter] {
+        self.link.touch(Some(parameter));
+        let value = parameter.spec().constrain(value);
+        if value != self.value(parameter) {
             self.record(self.step(parameter.spec().name, Scope::Parameter(parameter)));
-            self.values.set(parameter, value);
-            self.host.set(parameter, self.values[parameter]);
+            self.snapshot.set_value(parameter, value);
+            self.host().set(parameter, value);
         }
     }
 
     pub fn travel(&mut self, direction: Direction) {
-        let Some(step) = self
-            .history
-            .travel(direction, self.document.clone(), self.values)
-        else {
+        let present = self.step("", Scope::Everything);
+        let Some(step) = self.history.travel(direction, present) else {
             return;
         };
-        let mut preset = self.preset();
-        step.restore(&mut preset.document, &mut preset.values);
-        self.put(preset);
-        self.pristine = false;
+        self.put(|preset| step.restore(&mut preset.document, &mut preset.values));
         self.toasts.withdraw_undo();
         if step.scope != Scope::Typing || self.tab != Tab::Score {
-            let verb = if direction == Direction::Back {
-                "Undid"
-            } else {
-                "Redid"
+            let verb = match direction {
+                Direction::Back => "Undid",
+                Direction::Forward => "Redid",
             };
-            self.toasts
-                .add(Tone::Done, format!("{verb} {}.", step.label), None);
+            self.notify(Tone::Done, format!("{verb} {}.", step.label));
         }
     }
 
-    /// A change that is no step of the history.
-    pub fn write(&mut self, change: impl FnOnce(&mut Document)) {
-        self.runtime.edit(change);
-        let before = std::mem::replace(&mut self.document, self.runtime.document());
-        self.unmarked |= before != self.document;
+    /// A change that is no step of the history. True if it changed anything.
+    fn write(&mut self, change: impl FnOnce(&mut Document)) -> bool {
+        let changed = self.snapshot.write(change);
+        if changed {
+            self.link.note_change();
+        }
+        changed
     }
 
-    fn put(&mut self, preset: Preset) {
-        self.end_gesture();
+    fn put(&mut self, change: impl FnOnce(&mut Preset)) {
+        let mut preset = self.preset();
+        change(&mut preset);
+        self.link.touch(None);
         for (parameter, value) in preset.values.iter() {
-            if parameter != Parameter::Panic && value != self.values[parameter] {
-                self.host.begin_gesture(parameter);
-                self.host.set(parameter, value);
-                self.host.end_gesture(parameter);
+            if parameter != Parameter::Panic && value != self.value(parameter) {
+                self.link.touch(Some(parameter));
+                self.host().set(parameter, value);
             }
+            self.snapshot.set_value(parameter, value);
         }
-        self.values = preset.values;
+        self.link.touch(None);
         self.write(|document| *document = preset.document);
     }
 
@@ -375,36 +385,13 @@ impl Session {
         Step {
             label: label.to_owned(),
             scope,
-            document: self.document.clone(),
-            values: self.values,
+            document: self.document().clone(),
+            values: self.values(),
         }
     }
 
     fn record(&mut self, step: Step) {
-        self.history.record(step);
+        self.history.record(step, self.now);
         self.toasts.withdraw_undo();
-        (self.changed_at, self.pristine) = (self.now, false);
     }
-
-    fn end_gesture(&mut self) {
-        if let Some(parameter) = self.gesture.take() {
-            self.host.end_gesture(parameter);
-        }
-    }
-}
-
-/// A patch's proper name and its text. The project's own come before the bank's.
-pub fn find_patch<'a>(session: &'a Session, name: &str) -> Option<(&'a str, &'a str)> {
-    let own = &session.document.patches;
-    let own = own.get_key_value(name).or_else(|| {
-        own.iter()
-            .find(|(known, _)| known.eq_ignore_ascii_case(name))
-    });
-    let in_bank = || {
-        patch::bank()
-            .by_name(name)
-            .map(|entry| (&*entry.patch.name, entry.text))
-    };
-    own.map(|(name, text)| (name.as_str(), text.as_str()))
-        .or_else(in_bank)
 }

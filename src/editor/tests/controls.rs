@@ -113,7 +113,7 @@ fn a_part_takes_a_sound_from_a_search_and_can_be_muted() {
     rig.click("Mute Oboe");
     rig.until("silence", |rig| rig.loudness() < 1e-6);
     assert!(
-        rig.session().playback.position < 2.0,
+        rig.session().playback().position < 2.0,
         "the notes ended by themselves"
     );
 }

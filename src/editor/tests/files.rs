@@ -54,7 +54,7 @@ fn an_endless_piece_exports_chosen_bars_with_the_hosts_tempo_and_meter_and_impor
     rig.settle();
     assert!(
         rig.session()
-            .score
+            .score()
             .clip
             .notes_between(0.0, 9.0)
             .map(|note| note.key)
@@ -130,9 +130,9 @@ fn a_missing_font_is_relinked_and_a_false_one_refused() {
     });
     rig.settle();
     rig.click("Relink…");
-    assert!(rig.session().chooser.is_open());
+    assert!(rig.session().is_asking_for_file());
     rig.press(Modifiers::NONE, Key::Escape);
-    assert!(!rig.session().chooser.is_open());
+    assert!(!rig.session().is_asking_for_file());
 
     Errand::OpenFont.run(rig.session(), fake);
     rig.settle();
@@ -260,7 +260,7 @@ fn a_dragged_clip_is_one_midi_file_that_can_be_dropped_back() {
     assert_eq!(*rig.host.dragged.lock(), [path.clone(), path.clone()]);
     drop_file(&mut rig, path.clone());
     assert!(!rig.document().score.contains("dragged ="));
-    let clip = rig.session().score.clip.clone();
+    let clip = rig.session().score().clip.clone();
     let notes = clip.notes_between(0.0, 9.0).map(|it| (it.start, it.key));
     assert!(notes.eq([(0.0, 60), (0.25, 67)]));
     fs::remove_file(path).unwrap();

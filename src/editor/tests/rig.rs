@@ -105,7 +105,7 @@ impl Instance {
         );
         let block = Block {
             transport: self.transport,
-            values: &self.editor.session.host.values(),
+            values: &self.editor.session.host().values(),
             events: &[],
         };
         self.processor
@@ -186,7 +186,7 @@ impl Rig {
         self.window.run_steps(2);
         self.until("a pause in the work", |rig| {
             rig.runtime.wait_until_settled(PATIENCE);
-            !rig.session().jobs.is_busy()
+            !rig.session().jobs().is_busy()
         });
         self.window.run_steps(2);
     }

@@ -28,7 +28,7 @@ fn the_first_screen_plays_an_example_in_one_click() {
     assert_eq!(rig.document().score, EXAMPLES[0].text);
     rig.until("the example sounding", |rig| rig.loudness() > 1e-3);
     rig.click("Stop");
-    assert!(!rig.session().playback.playing);
+    assert!(!rig.session().playback().playing);
 }
 
 #[test]
@@ -43,13 +43,13 @@ fn a_broken_score_is_explained_while_the_last_good_one_plays_and_can_be_mended()
     );
     rig.press(Modifiers::COMMAND, Key::Enter);
     assert!(rig.shows("1 error. The last good score plays on") && rig.shows("`line`"));
-    assert_eq!(rig.session().score.playing.text, TUNE);
+    assert_eq!(rig.session().score().playing.text, TUNE);
 
     rig.click("Line 2");
     rig.write("line");
     rig.click("Apply");
     assert_eq!(
-        rig.session().score.playing.text,
+        rig.session().score().playing.text,
         format!("{TUNE}bass = line []")
     );
     assert!(rig.shows("main, 2 bars") && !rig.shows("error"));

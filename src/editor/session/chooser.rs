@@ -1,5 +1,6 @@
 //! The file dialog.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -7,7 +8,6 @@ use std::time::Duration;
 use egui::{Align2, Context, Vec2};
 use egui_file_dialog::{DialogState, FileDialog, Filter, NativeFileSystem};
 
-use super::action::Errand;
 use crate::document::folders::has_extension;
 
 /// What a dialog asks for.
@@ -21,8 +21,7 @@ pub struct Request {
 }
 
 impl Request {
-    /// Reads the disk.
-    pub fn open(self, disk: Arc<NativeFileSystem>) -> FileDialog {
+    fn open(self, disk: Arc<NativeFileSystem>) -> FileDialog {
         let extensions = self.extensions;
         let mut dialog = FileDialog::with_file_system(disk)
             .title(self.title)
@@ -45,60 +44,62 @@ impl Request {
     }
 }
 
-pub struct Chooser {
-    open: Option<(Box<FileDialog>, Errand)>,
+/// The dialog, and what is to be done with its file.
+pub struct Chooser<T> {
+    open: Option<(Box<FileDialog>, &'static str, T)>,
     /// The dialog lists folders on threads that it never joins. Each holds a share of this.
-    pub disk: Arc<NativeFileSystem>,
+    disk: Arc<NativeFileSystem>,
     /// Where each kind of file was last picked.
-    folders: Vec<(&'static str, PathBuf)>,
+    folders: BTreeMap<&'static str, PathBuf>,
 }
 
-impl Default for Chooser {
-    fn default() -> Self {
+impl<T> Chooser<T> {
+    pub fn new() -> Self {
         Self {
             open: None,
             disk: Arc::new(NativeFileSystem),
-            folders: Vec::new(),
+            folders: BTreeMap::new(),
         }
     }
-}
 
-impl Chooser {
+    /// The work of making a dialog, which reads the disk.
+    pub fn prepare(&self, mut request: Request) -> impl FnOnce() -> FileDialog + use<T> {
+        let disk = self.disk.clone();
+        let last = self.folders.get(request.kind).cloned();
+        move || {
+            // The dialog reports a folder that could not be made, and lets the user go elsewhere.
+            let _ = std::fs::create_dir_all(&request.folder);
+            request.folder = last.filter(|last| last.is_dir()).unwrap_or(request.folder);
+            request.open(disk)
+        }
+    }
+
     pub fn is_open(&self) -> bool {
         self.open.is_some()
     }
 
-    pub fn present(&mut self, dialog: FileDialog, errand: Errand) {
-        self.open = Some((Box::new(dialog), errand));
+    pub fn present(&mut self, dialog: FileDialog, kind: &'static str, handler: T) {
+        self.open = Some((Box::new(dialog), kind, handler));
     }
 
     pub fn dismiss(&mut self) {
         self.open = None;
     }
 
-    pub fn last_folder(&self, kind: &str) -> Option<PathBuf> {
-        self.folders
-            .iter()
-            .find(|(known, _)| *known == kind)
-            .map(|(_, folder)| folder.clone())
-    }
-
-    /// Gives the errand back, with its file, once the user has picked one.
-    pub fn show(&mut self, context: &Context) -> Option<(Errand, PathBuf)> {
-        let (dialog, _) = self.open.as_mut()?;
+    /// Gives the handler back, with its file, once the user has picked one.
+    pub fn show(&mut self, context: &Context) -> Option<(T, PathBuf)> {
+        let (dialog, ..) = self.open.as_mut()?;
         if *dialog.update(context).state() == DialogState::Open {
             return None;
         }
-        let (mut dialog, errand) = self.open.take()?;
-        let (path, kind) = (dialog.take_picked()?, errand.request().kind);
-        self.folders.retain(|(known, _)| *known != kind);
-        self.folders
-            .extend(path.parent().map(|folder| (kind, folder.to_owned())));
-        Some((errand, path))
+        let (mut dialog, kind, handler) = self.open.take()?;
+        let path = dialog.take_picked()?;
+        (self.folders).extend(path.parent().map(|folder| (kind, folder.to_owned())));
+        Some((handler, path))
     }
 }
 
-impl Drop for Chooser {
+impl<T> Drop for Chooser<T> {
     fn drop(&mut self) {
         self.open = None;
         while Arc::strong_count(&self.disk) > 1 {
