@@ -8,7 +8,7 @@ use super::keys::COMMAND;
 use super::presets::Presets;
 use super::session::{Direction, Session, Tab};
 use super::theme;
-use super::widgets::{self, Icon};
+use super::widgets::{self, Icon, Text};
 use crate::limits::TEMPOS;
 
 const HEIGHT: f32 = 46.0;
@@ -22,10 +22,7 @@ const TABS: [(Tab, &str, &str); 4] = [
 ];
 
 pub fn show(ui: &mut Ui, session: &mut Session, presets: &mut Presets) {
-    let panel = Panel::top("header")
-        .exact_size(HEIGHT)
-        .resizable(false)
-        .frame(theme::bar());
+    let panel = widgets::fixed(Panel::top("header"), HEIGHT, theme::bar());
     panel.show(ui, |ui| {
         ui.horizontal_centered(|ui| {
             logo(ui);
@@ -68,20 +65,16 @@ fn logo(ui: &mut Ui) {
 fn tab_button(ui: &mut Ui, session: &mut Session, tab: Tab, name: &str, help: &str) {
     let width = 24.0 + 6.5 * name.len() as f32;
     let response = ui.allocate_response(vec2(width, ui.available_height()), Sense::click());
-    let (rect, current) = (response.rect, session.tab() == tab);
+    let rect = response.rect;
+    let current = session.tab() == tab;
     response.widget_info(|| WidgetInfo::selected(WidgetType::RadioButton, true, current, name));
     let color = if current || response.hovered() || response.has_focus() {
         theme::TEXT
     } else {
         theme::FAINT
     };
-    ui.painter().text(
-        rect.center(),
-        Align2::CENTER_CENTER,
-        name,
-        egui::FontId::proportional(13.5),
-        color,
-    );
+    let font = egui::FontId::proportional(13.5);
+    Text::new(name, font, color).at(ui.painter(), rect.center(), Align2::CENTER_CENTER);
     if current {
         let line = Rect::from_min_max(
             pos2(rect.left() + 8.0, rect.bottom() - 3.0),
@@ -130,14 +123,7 @@ fn transport(ui: &mut Ui, session: &mut Session) {
     };
     ui.painter()
         .rect_filled(response.rect, theme::RADIUS, theme::WELL);
-    widgets::text_in(
-        ui.painter(),
-        response.rect,
-        Align2::CENTER_CENTER,
-        &text,
-        theme::SMALL_CODE,
-        color,
-    );
+    Text::new(&text, theme::SMALL_CODE, color).centred(ui.painter(), response.rect);
     response.on_hover_text(format!(
         "The bar and the beat, in {}/{}.",
         playback.meter.beats, playback.meter.unit
@@ -159,7 +145,7 @@ fn transport(ui: &mut Ui, session: &mut Session) {
             [74.0, theme::CONTROL_HEIGHT],
             tempo.update_while_editing(false),
         );
-        response.widget_info(|| WidgetInfo::labeled(WidgetType::DragValue, true, "Tempo"));
+        widgets::announce(&response, WidgetType::DragValue, "Tempo");
         if response
             .on_hover_text("The tempo, where no host gives one. Drag, or click to type.")
             .changed()
@@ -179,7 +165,7 @@ fn play_button(ui: &mut Ui, session: &mut Session) {
         (Icon::Play, "Play")
     };
     let response = ui.allocate_response(vec2(38.0, 28.0), Sense::click());
-    response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, ui.is_enabled(), name));
+    widgets::announce(&response, WidgetType::Button, name);
     let (fill, ink) = match (
         running || session.playback().host_playing,
         response.hovered(),

@@ -73,10 +73,7 @@ fn banner(
     relinks: bool,
 ) -> bool {
     let frame = theme::bar().fill(theme::tint(theme::PANEL, color, 0.14));
-    let panel = Panel::top(Id::new(("banner", place)))
-        .exact_size(32.0)
-        .resizable(false)
-        .frame(frame);
+    let panel = widgets::fixed(Panel::top(Id::new(("banner", place))), 32.0, frame);
     let contents = |ui: &mut Ui| {
         let dismissed =
             widgets::icon_button(ui, Icon::Close, "Dismiss", "Hides this notice.").clicked();
@@ -157,10 +154,8 @@ pub fn fault_screen(ui: &mut Ui) -> bool {
     let contents = |ui: &mut Ui| {
         ui.add_space(0.35 * ui.available_height());
         ui.heading("The editor hit a fault");
-        widgets::remark(
-            ui,
-            "The sound plays on, and your project and what you typed are safe.",
-        );
+        let text = "The sound plays on, and your project and what you typed are safe.";
+        widgets::remark(ui, text);
         widgets::primary_button(ui, true, "Reopen the editor", "Starts the views afresh.").clicked()
     };
     CentralPanel::default()

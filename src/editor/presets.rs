@@ -36,27 +36,16 @@ impl Presets {
         let shown = name
             .as_ref()
             .map_or("Presets".to_owned(), |name| format!("{name}{mark}"));
-        let previous = widgets::icon_button(
-            ui,
-            Icon::Left,
-            "Previous preset",
-            "Loads the preset before this one.",
-        );
-        let select = Select::new(
-            "Preset",
-            "A preset holds the score, the sounds and the knobs.",
-            &shown,
-        );
+        let help = "Loads the preset before this one.";
+        let previous = widgets::icon_button(ui, Icon::Left, "Previous preset", help);
+        let help = "A preset holds the score, the sounds and the knobs.";
+        let select = Select::new("Preset", help, &shown);
         let button = select
             .width(ui.available_width() - 84.0)
             .faint(name.is_none())
             .button(ui);
-        let next = widgets::icon_button(
-            ui,
-            Icon::Right,
-            "Next preset",
-            "Loads the preset after this one.",
-        );
+        let help = "Loads the preset after this one.";
+        let next = widgets::icon_button(ui, Icon::Right, "Next preset", help);
         let save = widgets::button(ui, "Save", "Saves everything as a preset of your own.");
         if !std::mem::replace(&mut self.listed, true) || button.clicked() || save.clicked() {
             session.search_for_presets();
@@ -132,9 +121,11 @@ fn load(session: &mut Session, entry: Entry) {
         Entry::Empty => files::load_preset(session, Preset::default()),
         Entry::Factory(mut preset) => {
             // These name no font, and ask nothing of the user's way of working.
-            let (now, new) = (session.document(), &mut preset.document);
+            let now = session.document();
+            let new = &mut preset.document;
             new.soundfont.clone_from(&now.soundfont);
-            (new.settings.quality, new.settings.mpe) = (now.settings.quality, now.settings.mpe);
+            new.settings.quality = now.settings.quality;
+            new.settings.mpe = now.settings.mpe;
             files::load_preset(session, *preset);
         }
         Entry::User(path) => files::open_preset(session, path),
@@ -162,7 +153,8 @@ fn save_dialog(ui: &Ui, session: &mut Session, name: &mut String) -> bool {
 }
 
 fn save(session: &mut Session, path: PathBuf) {
-    let (preset, name) = (session.preset(), file_stem(&path));
+    let preset = session.preset();
+    let name = file_stem(&path);
     let work = move || {
         files::make_folder(&folders::presets())?;
         preset.save(&path).map_err(|error| error.to_string())

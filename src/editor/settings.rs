@@ -6,7 +6,7 @@ use super::keys::COMMAND;
 use super::session::Session;
 use super::size::ZOOMS;
 use super::theme;
-use super::widgets::{self, Curve, Item, Knob, Ruler, Select};
+use super::widgets::{self, Curve, Knob, Ruler, Select};
 use crate::document::{Quality, Settings};
 use crate::dsp::effects::{ChorusSettings, ReverbSettings};
 use crate::limits::MAX_VOICES;
@@ -53,24 +53,13 @@ fn engine(ui: &mut Ui, settings: &mut Settings) {
         &mut settings.bounce_quality,
     );
     widgets::field(ui, "Voices", |ui| {
-        let (current, shown) = (settings.voices, settings.voices.to_string());
-        let counts = (3..)
-            .map(|power| 1 << power)
-            .take_while(|count| *count <= MAX_VOICES);
-        let items = || {
-            counts
-                .map(|count: usize| Item::new(count, count.to_string(), count == current))
-                .collect()
-        };
-        let select = Select::new(
-            "Most voices",
-            "The most voices that sound at once. Past it, one gives way.",
-            &shown,
-        );
-        settings.voices = select
-            .width(CONTROL_WIDTH)
-            .show(ui, items)
-            .unwrap_or(current);
+        let shown = settings.voices.to_string();
+        let powers = (3..).map(|power| 1 << power);
+        let counts = powers.take_while(|count| *count <= MAX_VOICES);
+        let help = "The most voices that sound at once. Past it, one gives way.";
+        let select = Select::new("Most voices", help, &shown).width(CONTROL_WIDTH);
+        let chosen = select.values(ui, counts, settings.voices, |count| count.to_string());
+        settings.voices = chosen.unwrap_or(settings.voices);
     });
     let help = "Gives each note of an MPE controller its own bend, pressure and brightness.";
     switch(ui, "MPE", help, &mut settings.mpe);

@@ -2,11 +2,12 @@
 
 use egui::{
     CursorIcon, Id, Rect, ScrollArea, Sense, Stroke, Ui, UiBuilder, Vec2, ViewportCommand,
-    WidgetInfo, WidgetType, vec2,
+    WidgetType, vec2,
 };
 
 use super::session::Session;
 use super::theme;
+use super::widgets;
 use crate::document::{Document, Window};
 
 const DEFAULT: Vec2 = vec2(1200.0, 780.0);
@@ -67,7 +68,7 @@ impl Size {
         let window = ui.ctx().content_rect();
         let corner = Rect::from_min_max(window.max - Vec2::splat(14.0), window.max);
         let response = ui.interact(corner, Id::new("corner"), Sense::DRAG);
-        response.widget_info(|| WidgetInfo::labeled(WidgetType::ResizeHandle, true, "Resize"));
+        widgets::announce(&response, WidgetType::ResizeHandle, "Resize");
         if let Some(pointer) = response.interact_pointer_pos() {
             if response.drag_started() {
                 self.grip = window.max

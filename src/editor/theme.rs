@@ -39,6 +39,7 @@ pub const RADIUS: u8 = 5;
 pub const CONTROL_HEIGHT: f32 = 24.0;
 pub const TOOLBAR_HEIGHT: f32 = 38.0;
 
+pub const TINY: FontId = FontId::proportional(10.0);
 pub const SMALL: FontId = FontId::proportional(11.0);
 pub const BODY: FontId = FontId::proportional(12.5);
 pub const TITLE: FontId = FontId::proportional(17.0);
@@ -138,7 +139,8 @@ fn paint(style: &mut Style) {
     visuals.window_stroke = Stroke::new(1.0, HOVER);
     visuals.extreme_bg_color = WELL;
     visuals.faint_bg_color = PANEL;
-    (visuals.warn_fg_color, visuals.error_fg_color) = (YELLOW, RED);
+    visuals.warn_fg_color = YELLOW;
+    visuals.error_fg_color = RED;
     visuals.window_corner_radius = CornerRadius::same(10);
     visuals.menu_corner_radius = CornerRadius::same(8);
     visuals.popup_shadow = Shadow {

@@ -3,13 +3,12 @@
 use std::collections::BTreeSet;
 
 use egui::{
-    Align2, Color32, CornerRadius, Event, Id, Key, Pos2, Rect, Sense, Ui, WidgetInfo, WidgetType,
-    pos2, vec2,
+    Align2, Color32, CornerRadius, Event, Id, Key, Rect, Sense, Ui, WidgetType, pos2, vec2,
 };
 
 use crate::editor::keys::PIANO_KEYS;
 use crate::editor::session::Session;
-use crate::editor::widgets::{self, Icon};
+use crate::editor::widgets::{self, Icon, Text};
 use crate::editor::wording::{is_black_key, key_name};
 use crate::editor::{parts, theme};
 use crate::engine::Part;
@@ -90,7 +89,7 @@ impl Keyboard {
 
         let places = self.places(keys);
         let response = ui.interact(keys, Id::new("keyboard"), Sense::CLICK | Sense::DRAG);
-        response.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, "Keyboard"));
+        widgets::announce(&response, WidgetType::Other, "Keyboard");
         let pointer = response
             .interact_pointer_pos()
             .filter(|_| response.is_pointer_button_down_on() || response.clicked());
@@ -127,10 +126,8 @@ impl Keyboard {
         );
         let ui = &mut widgets::row_in(ui, lower);
         ui.spacing_mut().item_spacing.x = 3.0;
-        let (listens, help) = (
-            self.listens(session),
-            "Plays notes from the computer's keys A to L. Z and X shift the octave.",
-        );
+        let listens = self.listens(session);
+        let help = "Plays notes from the computer's keys A to L. Z and X shift the octave.";
         if widgets::toggle(
             ui,
             listens,
@@ -153,8 +150,9 @@ impl Keyboard {
     }
 
     fn follow_computer_keys(&mut self, ui: &Ui, session: &Session, listening: bool) {
-        let (events, modified, focused) =
-            ui.input(|input| (input.events.clone(), input.modifiers.any(), input.focused));
+        let events = ui.input(|input| input.events.clone());
+        let modified = ui.input(|input| input.modifiers.any());
+        let focused = ui.input(|input| input.focused);
         // Under Shift a letter's release never arrives, nor does it in a window without the focus.
         if !listening || modified || !focused {
             return self.lift(session, |held| held.finger.is_some());
@@ -194,7 +192,8 @@ impl Keyboard {
             .root
             .saturating_sub(below)
             .min((75 - whites as u8) / 7 * 12);
-        let (mut places, mut left) = (Vec::new(), rect.left());
+        let mut places = Vec::new();
+        let mut left = rect.left();
         for key in first..128 {
             if left > rect.right() - 1.0 {
                 break;
@@ -239,7 +238,8 @@ impl Keyboard {
             ..CornerRadius::ZERO
         };
         for (key, place) in places {
-            let (black, painter) = (is_black_key(*key), ui.painter());
+            let black = is_black_key(*key);
+            let painter = ui.painter();
             let plain =
                 lights[usize::from(*key)].unwrap_or(if black { theme::WELL } else { IVORY });
             let face = if black {
@@ -247,15 +247,12 @@ impl Keyboard {
             } else {
                 place.with_max_x(place.right() - 1.0)
             };
-            painter.rect_filled(
-                face,
-                corners,
-                if held.contains(key) {
-                    theme::ACCENT
-                } else {
-                    plain
-                },
-            );
+            let fill = if held.contains(key) {
+                theme::ACCENT
+            } else {
+                plain
+            };
+            painter.rect_filled(face, corners, fill);
             let step = key
                 .checked_sub(self.root)
                 .map(usize::from)
@@ -264,17 +261,10 @@ impl Keyboard {
                 .map(|step| PIANO_KEYS[step].name().to_owned())
                 .or((key % 12 == 0).then(|| key_name(*key)));
             if let Some(label) = label {
-                let (at, font): (Pos2, _) = (
-                    face.center_bottom() - vec2(0.0, 2.0),
-                    egui::FontId::proportional(9.0),
-                );
-                painter.text(
-                    at,
-                    Align2::CENTER_BOTTOM,
-                    label,
-                    font,
-                    if black { theme::DIM } else { theme::HOVER },
-                );
+                let at = face.center_bottom() - vec2(0.0, 2.0);
+                let font = egui::FontId::proportional(9.0);
+                let color = if black { theme::DIM } else { theme::HOVER };
+                Text::new(label, font, color).at(painter, at, Align2::CENTER_BOTTOM);
             }
         }
     }

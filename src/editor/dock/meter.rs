@@ -1,8 +1,9 @@
 //! The peak meters.
 
-use egui::{Id, Rect, Sense, Ui, WidgetInfo, WidgetType};
+use egui::{Id, Rect, Sense, Ui, WidgetType};
 
 use crate::editor::theme;
+use crate::editor::widgets;
 
 const FLOOR_DB: f32 = -60.0;
 const FALL_DB_PER_SECOND: f32 = 30.0;
@@ -22,7 +23,8 @@ impl Side {
         self.height = height.max(self.height + seconds * FALL_DB_PER_SECOND / FLOOR_DB);
         self.held_seconds += seconds;
         if self.height >= self.held || self.held_seconds > HOLD_SECONDS {
-            (self.held, self.held_seconds) = (self.height, 0.0);
+            self.held = self.height;
+            self.held_seconds = 0.0;
         }
     }
 }
@@ -76,8 +78,7 @@ impl PeakMeter {
             "silent".to_owned()
         };
         let response = ui.interact(rect, Id::new("meter"), Sense::hover());
-        response
-            .widget_info(|| WidgetInfo::labeled(WidgetType::ProgressIndicator, true, "Peak meter"));
+        widgets::announce(&response, WidgetType::ProgressIndicator, "Peak meter");
         response.on_hover_text(format!(
             "The peaks of the left and right output: {reading}."
         ));

@@ -7,9 +7,10 @@ mod scope;
 use egui::{Align2, Color32, Frame, Id, Panel, Rect, Sense, Ui, pos2, vec2};
 
 use super::session::Session;
-use super::widgets::{self, Face};
+use super::widgets;
 use super::{parameters, theme};
 use crate::document::Parameter;
+use crate::editor::widgets::Text;
 
 const GAP: f32 = 6.0;
 const KNOBS_HEIGHT: f32 = 92.0;
@@ -104,31 +105,21 @@ impl Dock {
 
 fn figure(ui: &Ui, rect: Rect, name: &str, value: &str, alarming: bool, help: &str) {
     let color = if alarming { theme::RED } else { theme::TEXT };
-    ui.painter().text(
-        rect.left_top(),
-        Align2::LEFT_TOP,
-        name,
-        egui::FontId::proportional(10.0),
-        theme::FAINT,
-    );
-    ui.painter().text(
-        rect.left_bottom() + vec2(0.0, 1.0),
-        Align2::LEFT_BOTTOM,
-        value,
-        theme::BODY,
-        color,
-    );
+    Text::new(name, theme::TINY, theme::FAINT).at(ui.painter(), rect.left_top(), Align2::LEFT_TOP);
+    let at = rect.left_bottom() + vec2(0.0, 1.0);
+    Text::new(value, theme::BODY, color).at(ui.painter(), at, Align2::LEFT_BOTTOM);
     let response = ui.interact(rect, Id::new(("figure", name)), Sense::hover());
-    response.widget_info(|| {
-        egui::WidgetInfo::labeled(egui::WidgetType::Label, true, format!("{name} {value}"))
-    });
+    let label = format!("{name} {value}");
+    widgets::announce(&response, egui::WidgetType::Label, &label);
     response.on_hover_text(help);
 }
 
 fn knobs(ui: &mut Ui, session: &mut Session, rect: Rect) {
     const PADDING: f32 = 4.0;
-    let mut parameters = Parameter::ALL[1..16].iter().chain([&Parameter::Gain]);
-    let width = (rect.width() - 3.0 * GAP - 8.0 * PADDING) / 16.0;
+    let mut parameters = Parameter::ALL[1..Parameter::KNOBS]
+        .iter()
+        .chain([&Parameter::Gain]);
+    let width = (rect.width() - 3.0 * GAP - 8.0 * PADDING) / Parameter::KNOBS as f32;
     let mut left = rect.left();
     for (name, color, count) in GROUPS {
         let card = Rect::from_x_y_ranges(
@@ -146,7 +137,7 @@ fn knobs(ui: &mut Ui, session: &mut Session, rect: Rect) {
         );
         row.spacing_mut().item_spacing.x = 0.0;
         for parameter in parameters.by_ref().take(count) {
-            parameters::knob(&mut row, session, *parameter, color, Face::Tall, width);
+            parameters::knob(&mut row, session, *parameter, color, width);
         }
     }
 }

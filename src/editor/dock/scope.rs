@@ -3,12 +3,12 @@
 use std::f32::consts::TAU;
 use std::sync::Arc;
 
-use egui::{Id, Pos2, Rect, Sense, Shape, Stroke, Ui, WidgetInfo, WidgetType, lerp, pos2};
+use egui::{Id, Pos2, Rect, Sense, Shape, Stroke, Ui, WidgetType, lerp, pos2};
 use realfft::{RealFftPlanner, RealToComplex};
 
 use crate::editor::session::Session;
 use crate::editor::theme;
-use crate::editor::widgets::filled_curve;
+use crate::editor::widgets::{self, filled_curve};
 
 const FRAMES: usize = 4096;
 const SCOPE_SECONDS: f32 = 0.02;
@@ -58,7 +58,7 @@ impl Scope {
         ] {
             ui.painter().rect_filled(rect, 6, theme::WELL);
             let response = ui.interact(rect, Id::new(name), Sense::hover());
-            response.widget_info(|| WidgetInfo::labeled(WidgetType::Image, true, name));
+            widgets::announce(&response, WidgetType::Image, name);
             response.on_hover_text(help);
         }
         self.paint_wave(ui, wave.shrink(4.0), monitor.rate(), seconds);
@@ -129,11 +129,9 @@ impl Scope {
 
     fn paint_spectrum(&self, ui: &Ui, rect: Rect) {
         for hz in [100.0, 1000.0, 10_000.0] {
-            ui.painter().vline(
-                lerp(rect.x_range(), share_of(hz)),
-                rect.y_range(),
-                Stroke::new(1.0, theme::CARD),
-            );
+            let stroke = Stroke::new(1.0, theme::CARD);
+            ui.painter()
+                .vline(lerp(rect.x_range(), share_of(hz)), rect.y_range(), stroke);
         }
         let point = |(index, band): (usize, &f32)| {
             rect.lerp_inside(egui::vec2(index as f32 / (BANDS - 1) as f32, 1.0 - band))

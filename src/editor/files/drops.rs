@@ -10,6 +10,7 @@ use super::action::{Errand, FONTS, PATCHES, PRESETS, SCORES, SONGS};
 use crate::document::folders::has_extension;
 use crate::editor::session::{Session, Tone};
 use crate::editor::theme;
+use crate::editor::widgets::Text;
 use crate::editor::wording::file_name;
 use crate::limits::MAX_DROPPED_FILES;
 
@@ -43,13 +44,7 @@ fn invite(ui: &Ui) {
     painter.rect(window, 0, fill, edge, StrokeKind::Inside);
     let text = format!("Drop {KINDS} to open it");
     let font = egui::FontId::proportional(18.0);
-    painter.text(
-        window.center(),
-        Align2::CENTER_CENTER,
-        text,
-        font,
-        theme::TEXT,
-    );
+    Text::new(text, font, theme::TEXT).at(&painter, window.center(), Align2::CENTER_CENTER);
 }
 
 /// A font or a MIDI file is known by its content, whatever its name; text, by its name.

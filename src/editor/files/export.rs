@@ -78,9 +78,12 @@ impl Export {
             cancel: progress.cancel.clone(),
         };
         // What plays and what the roll shows, though the text may be broken.
-        let (document, playing) = (&mut evaluation.preset.document, &session.score().playing);
-        (document.score, document.imports) = (playing.text.clone(), playing.imports.clone());
-        (document.score_file, document.settings.bpm) = (None, session.bpm());
+        let document = &mut evaluation.preset.document;
+        let playing = &session.score().playing;
+        document.score = playing.text.clone();
+        document.imports = playing.imports.clone();
+        document.score_file = None;
+        document.settings.bpm = session.bpm();
         evaluation
     }
 

@@ -16,14 +16,18 @@ use crate::runtime::{preset_for_score, read_score};
 pub fn put_score(preset: &mut Preset, text: String, imports: BTreeMap<String, String>) {
     let suggested = preset_for_score(text).document;
     let document = &mut preset.document;
-    (document.score, document.imports) = (suggested.score, imports);
-    (document.draft, document.score_file, document.preset_name) = (None, None, None);
+    document.score = suggested.score;
+    document.imports = imports;
+    document.draft = None;
+    document.score_file = None;
+    document.preset_name = None;
     document.settings.bpm = suggested.settings.bpm;
     preset.values.set(Parameter::Clip, 0.0);
 }
 
 pub fn open_score(session: &mut Session, path: PathBuf, follow: bool) {
-    let (name, followed) = (file_name(&path), follow.then(|| path.clone()));
+    let name = file_name(&path);
+    let followed = follow.then(|| path.clone());
     let work = move || read_score(&path).map_err(|error| error.to_string());
     session.in_background(work, move |session, source| {
         session.replace(&name, |preset| {
@@ -35,7 +39,8 @@ pub fn open_score(session: &mut Session, path: PathBuf, follow: bool) {
 
 pub fn stop_following(session: &mut Session) {
     session.edit("leaving the file", Scope::Everything, |document| {
-        (document.score_file, document.draft) = (None, None);
+        document.score_file = None;
+        document.draft = None;
     });
 }
 

@@ -38,10 +38,8 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
 }
 
 fn current(ui: &mut Ui, session: &mut Session) {
-    let (sound, reference) = (
-        session.sound().clone(),
-        session.document().soundfont.clone(),
-    );
+    let sound = session.sound().clone();
+    let reference = session.document().soundfont.clone();
     let title =
         |ui: &mut Ui, text: String| ui.add(Label::new(RichText::new(text).size(14.0)).truncate());
     let file = reference
@@ -51,10 +49,8 @@ fn current(ui: &mut Ui, session: &mut Session) {
     match &sound.font {
         FontStatus::None => {
             title(ui, "No font".to_owned());
-            widgets::remark(
-                ui,
-                "Built-in patches play every instrument. Pick a font for sampled sounds.",
-            );
+            let text = "Built-in patches play every instrument. Pick a font for sampled sounds.";
+            widgets::remark(ui, text);
         }
         FontStatus::Opening(path) => {
             title(ui, file_name(path));
@@ -95,10 +91,8 @@ fn current(ui: &mut Ui, session: &mut Session) {
 }
 
 fn details(ui: &mut Ui, font: &Font, file: &str) {
-    widgets::remark(
-        ui,
-        format!("{} in {file}", counted(font.presets().len(), "preset")),
-    );
+    let text = format!("{} in {file}", counted(font.presets().len(), "preset"));
+    widgets::remark(ui, text);
     let progress = font.progress();
     if progress < 1.0 {
         widgets::progress_bar(ui, ui.available_width(), progress);
@@ -136,10 +130,8 @@ fn installed(ui: &mut Ui, session: &mut Session) {
         return;
     };
     if fonts.is_empty() {
-        widgets::remark(
-            ui,
-            "None in the usual folders. Open one, and its folder is searched from then on.",
-        );
+        let text = "None in the usual folders. Open one, and its folder is searched from then on.";
+        widgets::remark(ui, text);
     }
     ui.spacing_mut().item_spacing.y = 0.0;
     for path in fonts {

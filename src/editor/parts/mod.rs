@@ -7,11 +7,12 @@ mod strip;
 
 use egui::{Align2, Frame, Margin, Panel, ScrollArea, Ui, vec2};
 
-pub use select::{channel_select, color_of, part_select, title};
+pub use select::{channel_select, color_of, part_select, place_of, title};
 pub use sound::{Sound, sound_select};
 
 use super::session::Session;
 use super::{theme, widgets};
+use crate::editor::widgets::Text;
 
 #[derive(Default)]
 pub struct PartsView {
@@ -24,10 +25,7 @@ impl PartsView {
             session.search_for_fonts();
         }
         let width = (0.24 * ui.available_width()).clamp(236.0, 340.0);
-        Panel::right("font browser")
-            .exact_size(width)
-            .resizable(false)
-            .frame(theme::side())
+        widgets::fixed(Panel::right("font browser"), width, theme::side())
             .show(ui, |ui| fonts::show(ui, session));
         let margin = Margin {
             left: 10,
@@ -80,13 +78,6 @@ fn headings(ui: &mut Ui, group: &str) {
         } else {
             (place, Align2::CENTER_CENTER)
         };
-        widgets::text_in(
-            ui.painter(),
-            place,
-            align,
-            title,
-            theme::SMALL,
-            theme::FAINT,
-        );
+        Text::new(title, theme::SMALL, theme::FAINT).within(ui.painter(), place, align);
     }
 }

@@ -13,26 +13,14 @@ use crate::runtime::ScoreStatus;
 /// Every part with its heading. Those that have left the score stay while they have settings,
 /// since one of them may be soloed.
 pub fn listed(session: &Session) -> Vec<(PartName, &'static str)> {
-    let cast: Vec<_> = session
-        .score()
-        .cast
-        .iter()
-        .map(|member| PartName::Score(member.instrument.clone()))
-        .collect();
-    let absent = session
-        .document()
-        .parts
-        .keys()
-        .filter(|part| matches!(part, PartName::Score(_)) && !cast.contains(part));
-    let absent: Vec<_> = absent
-        .map(|part| (part.clone(), "Not in this clip"))
-        .collect();
-    let channels = (0..16).map(|channel| (PartName::Channel(channel), "MIDI input"));
-    cast.into_iter()
-        .map(|part| (part, "Score"))
-        .chain(absent)
-        .chain(channels)
-        .collect()
+    let playing = session.score_parts();
+    let is_absent =
+        |part: &&PartName| matches!(part, PartName::Score(_)) && !playing.contains(part);
+    let absent = session.document().parts.keys().filter(is_absent);
+    let mut parts: Vec<_> = playing.iter().map(|it| (it.clone(), "Score")).collect();
+    parts.extend(absent.map(|part| (part.clone(), "Not in this clip")));
+    parts.extend((0..16).map(|channel| (PartName::Channel(channel), "MIDI input")));
+    parts
 }
 
 pub fn title(part: &PartName) -> String {
@@ -42,26 +30,21 @@ pub fn title(part: &PartName) -> String {
     }
 }
 
-/// For a note's part, as the sequencer numbers them.
+/// Where among the score's parts a note's part is, which the sequencer numbers in its own way.
+pub fn place_of(score: &ScoreStatus, part: u16) -> Option<usize> {
+    (score.cast.iter()).position(|member| member.part.index() == usize::from(part))
+}
+
 pub fn color_of(score: &ScoreStatus, part: u16) -> Color32 {
-    let place = score
-        .cast
-        .iter()
-        .position(|member| member.part.index() == usize::from(part));
-    theme::instrument_color(place.unwrap_or(0))
+    theme::instrument_color(place_of(score, part).unwrap_or(0))
 }
 
 pub fn part_select(ui: &mut Ui, session: &mut Session, name: &str, width: f32) {
     let item = |(part, heading): (PartName, &str)| {
         Item::new(part.clone(), title(&part), part == *session.part()).under(heading)
     };
-    let items = || {
-        listed(session)
-            .into_iter()
-            .filter(|(_, heading)| *heading != "Not in this clip")
-            .map(item)
-            .collect()
-    };
+    let is_present = |(_, heading): &(_, &str)| *heading != "Not in this clip";
+    let items = || (listed(session).into_iter().filter(is_present).map(item)).collect();
     let help = "The part that the keyboard below plays, and whose patch the Patch view shows.";
     if let Some(part) = Select::new(name, help, &title(session.part()))
         .width(width)
@@ -73,10 +56,8 @@ pub fn part_select(ui: &mut Ui, session: &mut Session, name: &str, width: f32) {
 
 pub fn channel_select(ui: &mut Ui, session: &mut Session, part: &PartName, width: f32) {
     let help = "Pins it to a channel of the MIDI output and of exported files.";
-    let (name, current) = (
-        format!("MIDI channel of {}", title(part)),
-        session.part_settings(part).midi_channel,
-    );
+    let name = format!("MIDI channel of {}", title(part));
+    let current = session.part_settings(part).midi_channel;
     if let Some(channel) = number_select(ui, [&name, help], width, current, 16) {
         session.edit_part("the MIDI channel", part, |settings| {
             settings.midi_channel = channel
@@ -94,13 +75,7 @@ pub fn number_select(
 ) -> Option<Option<u8>> {
     let write = |number: Option<u8>| number.map_or("Auto".to_owned(), |number| number.to_string());
     let numbers = std::iter::once(None).chain((1..=most).map(Some));
-    let items = || {
-        numbers
-            .map(|number| Item::new(number, write(number), number == current))
-            .collect()
-    };
-    Select::new(name, help, &write(current))
-        .width(width)
-        .faint(current.is_none())
-        .show(ui, items)
+    let shown = write(current);
+    let select = Select::new(name, help, &shown).faint(current.is_none());
+    select.width(width).values(ui, numbers, current, write)
 }

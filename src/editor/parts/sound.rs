@@ -89,14 +89,12 @@ enum Choice {
 }
 
 pub fn sound_select(ui: &mut Ui, session: &mut Session, part: &PartName, width: f32) {
-    let (settings, sound) = (session.part_settings(part), Sound::of(session, part));
+    let settings = session.part_settings(part);
+    let sound = Sound::of(session, part);
     let automatic = settings.patch.is_none() && settings.preset.is_none();
     let name = format!("Sound of {}", title(part));
-    let select = Select::new(
-        &name,
-        "The font preset or the patch that this part plays.",
-        sound.name(),
-    );
+    let help = "The font preset or the patch that this part plays.";
+    let select = Select::new(&name, help, sound.name());
     let Some(choice) = select
         .width(width)
         .faint(automatic)
@@ -105,9 +103,15 @@ pub fn sound_select(ui: &mut Ui, session: &mut Session, part: &PartName, width: 
         return;
     };
     session.edit_part("the sound", part, |settings| match choice {
-        Choice::Automatic => (settings.patch, settings.preset) = (None, None),
         Choice::Patch(name) => settings.patch = Some(name),
-        Choice::Preset(preset) => (settings.patch, settings.preset) = (None, Some(preset)),
+        Choice::Preset(preset) => {
+            settings.patch = None;
+            settings.preset = Some(preset);
+        }
+        Choice::Automatic => {
+            settings.patch = None;
+            settings.preset = None;
+        }
         Choice::Source(preset) => settings.preset = Some(preset),
     });
 }

@@ -1,13 +1,13 @@
 //! One part's row of the mixer.
 
-use egui::{Align2, Color32, Rect, Sense, Ui, WidgetInfo, WidgetType, vec2};
+use egui::{Color32, Rect, Sense, Ui, WidgetInfo, WidgetType, vec2};
 
 use super::select::{channel_select, number_select, title};
 use super::sound::{Sound, sound_select};
 use crate::document::{PartName, PartSettings};
 use crate::editor::session::{Session, Tab};
 use crate::editor::theme;
-use crate::editor::widgets::{self, Curve, Face, Icon, Knob, Ruler, text_in};
+use crate::editor::widgets::{self, Curve, Face, Icon, Knob, Ruler, Text};
 use crate::engine::MAX_OUTPUTS;
 use crate::runtime::engine_part;
 
@@ -16,6 +16,8 @@ const KNOB: f32 = 50.0;
 const NUMBER: f32 = 62.0;
 /// The bottom of a send's travel, where it follows the part's controller.
 const AUTOMATIC: f32 = -0.06;
+
+type Setter = fn(&mut PartSettings, f32);
 
 /// The columns' titles and places.
 pub fn columns(row: Rect) -> [(&'static str, Rect); 9] {
@@ -41,7 +43,8 @@ pub fn show(ui: &mut Ui, session: &mut Session, part: &PartName, color: Color32)
     if !ui.is_rect_visible(row) {
         return;
     }
-    let (settings, name) = (session.part_settings(part), title(part));
+    let settings = session.part_settings(part);
+    let name = title(part);
     let [
         heading,
         sound,
@@ -57,15 +60,12 @@ pub fn show(ui: &mut Ui, session: &mut Session, part: &PartName, color: Color32)
     response.widget_info(|| {
         WidgetInfo::selected(WidgetType::RadioButton, true, session.part() == part, &name)
     });
-    ui.painter().rect_filled(
-        row,
-        6,
-        if session.part() == part {
-            theme::CARD
-        } else {
-            theme::PANEL
-        },
-    );
+    let fill = if session.part() == part {
+        theme::CARD
+    } else {
+        theme::PANEL
+    };
+    ui.painter().rect_filled(row, 6, fill);
     if response
         .on_hover_text("Click to play this part from the keyboard below.")
         .clicked()
@@ -77,54 +77,29 @@ pub fn show(ui: &mut Ui, session: &mut Session, part: &PartName, color: Color32)
     let ui = &mut ui.new_child(egui::UiBuilder::new().id_salt(part).max_rect(row));
     sound_controls(&mut widgets::row_in(ui, sound), session, part);
     mute_and_solo(&mut widgets::row_in(ui, switches), session, part, &settings);
-    let mut knob = |place: Rect,
-                    what: &str,
-                    help: &str,
-                    ruler: Ruler,
-                    value: f32,
-                    set: fn(&mut PartSettings, f32)| {
-        let name = format!("{what} of {name}");
-        let knob = Knob::new(&name, help, &ruler, color).face(Face::Bare, KNOB);
-        if let Some(turned) = knob
-            .show(&mut widgets::row_in(ui, place), value)
-            .filter(|turned| *turned != value)
-        {
-            session.edit_part(what, part, |settings| set(settings, turned));
-        }
-    };
     let decibels = Ruler::new(-60.0..=12.0, 0.0, Curve::Power(0.5), |db| {
         format!("{:+.1} dB", (db * 10.0).round() / 10.0 + 0.0)
     });
-    knob(
-        level,
-        "Level",
-        "The part's level.",
-        decibels,
-        settings.level_db,
-        |part, db| part.level_db = db,
-    );
-    knob(
-        pan,
-        "Pan",
-        "Its place between left and right.",
-        pan_ruler(),
-        settings.pan,
-        |part, pan| part.pan = pan,
-    );
-    let (help, send) = (
-        "What it sends to the reverb. Auto follows controller 91.",
-        settings.reverb.unwrap_or(AUTOMATIC),
-    );
-    knob(reverb, "Reverb", help, send_ruler(), send, |part, send| {
-        part.reverb = (send >= 0.0).then_some(send)
-    });
-    let (help, send) = (
-        "What it sends to the chorus. Auto follows controller 93.",
-        settings.chorus.unwrap_or(AUTOMATIC),
-    );
-    knob(chorus, "Chorus", help, send_ruler(), send, |part, send| {
-        part.chorus = (send >= 0.0).then_some(send)
-    });
+    let sends = [settings.reverb, settings.chorus].map(|send| send.unwrap_or(AUTOMATIC));
+    #[rustfmt::skip]
+    let knobs: [(_, _, _, _, _, Setter); 4] = [
+        (level, "Level", "The part's level.",
+            decibels, settings.level_db, |part, db| part.level_db = db),
+        (pan, "Pan", "Its place between left and right.",
+            pan_ruler(), settings.pan, |part, pan| part.pan = pan),
+        (reverb, "Reverb", "What it sends to the reverb. Auto follows controller 91.",
+            send_ruler(), sends[0], |part, send| part.reverb = (send >= 0.0).then_some(send)),
+        (chorus, "Chorus", "What it sends to the chorus. Auto follows controller 93.",
+            send_ruler(), sends[1], |part, send| part.chorus = (send >= 0.0).then_some(send)),
+    ];
+    for (place, what, help, ruler, value, set) in knobs {
+        let name = format!("{what} of {name}");
+        let knob = Knob::new(&name, help, &ruler, color).face(Face::Bare, KNOB);
+        let turned = knob.show(&mut widgets::row_in(ui, place), value);
+        if let Some(turned) = turned.filter(|turned| *turned != value) {
+            session.edit_part(what, part, |settings| set(settings, turned));
+        }
+    }
     output_select(
         &mut widgets::row_in(ui, output),
         session,
@@ -146,14 +121,8 @@ fn activity(ui: &Ui, session: &Session, part: &PartName, rect: Rect, color: Colo
     } else {
         theme::TEXT
     };
-    text_in(
-        ui.painter(),
-        inside.with_max_y(inside.bottom() - 8.0),
-        Align2::LEFT_CENTER,
-        &title(part),
-        theme::BODY,
-        ink,
-    );
+    Text::new(title(part), theme::BODY, ink)
+        .left(ui.painter(), inside.with_max_y(inside.bottom() - 8.0));
     let bar = inside.with_min_y(inside.bottom() - 4.0);
     let share = (1.0 + level.max(1e-6).log10() / 3.0).clamp(0.0, 1.0);
     ui.painter()
@@ -181,27 +150,13 @@ fn sound_controls(ui: &mut Ui, session: &mut Session, part: &PartName) {
 
 fn mute_and_solo(ui: &mut Ui, session: &mut Session, part: &PartName, settings: &PartSettings) {
     ui.spacing_mut().item_spacing.x = 3.0;
-    let name = title(part);
-    if widgets::toggle(
-        ui,
-        settings.mute,
-        theme::RED,
-        ["M", &format!("Mute {name}")],
-        "Mutes this part.",
-    )
-    .clicked()
-    {
+    let [mute, solo] = ["Mute", "Solo"].map(|verb| format!("{verb} {}", title(part)));
+    let help = "Mutes this part.";
+    if widgets::toggle(ui, settings.mute, theme::RED, ["M", &mute], help).clicked() {
         session.edit_part("Mute", part, |settings| settings.mute = !settings.mute);
     }
-    if widgets::toggle(
-        ui,
-        settings.solo,
-        theme::YELLOW,
-        ["S", &format!("Solo {name}")],
-        "Mutes the parts that are not soloed.",
-    )
-    .clicked()
-    {
+    let help = "Mutes the parts that are not soloed.";
+    if widgets::toggle(ui, settings.solo, theme::YELLOW, ["S", &solo], help).clicked() {
         session.edit_part("Solo", part, |settings| settings.solo = !settings.solo);
     }
 }

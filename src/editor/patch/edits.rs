@@ -23,7 +23,8 @@ pub enum Attachment {
 
 impl Attachment {
     pub fn suits(&self, kind: &Kind) -> bool {
-        let (takes, gives) = (first_jack(kind).is_some(), !kind.outputs.is_empty());
+        let takes = first_jack(kind).is_some();
+        let gives = !kind.outputs.is_empty();
         match self {
             Self::Loose => true,
             Self::FedBy(_) => takes,
@@ -37,6 +38,11 @@ fn first_jack(kind: &Kind) -> Option<usize> {
     kind.inputs
         .iter()
         .position(|port| port.kind != PortKind::Number)
+}
+
+pub fn jack(module: &str, port: usize) -> Jack {
+    let module = module.to_owned();
+    Jack { module, port }
 }
 
 pub fn is_output(module: &Module) -> bool {
@@ -60,27 +66,14 @@ pub fn add(
     let module = patch.add(kind);
     module.position = Some(at.round().into());
     let id = module.id.clone();
-    let jack = |port: usize| Jack {
-        module: id.clone(),
-        port,
-    };
-    let (input, output) = (jack(first_jack(kind).unwrap_or(0)), jack(0));
+    let input = jack(&id, first_jack(kind).unwrap_or(0));
+    let output = jack(&id, 0);
     if let Attachment::After(source) = &attachment {
-        let moved: Vec<_> = patch
-            .cables
-            .extract_if(.., |cable, _| cable.from == *source)
-            .collect();
-        patch
-            .cables
-            .extend(moved.into_iter().map(|(cable, amount)| {
-                (
-                    Cable {
-                        from: output.clone(),
-                        ..cable
-                    },
-                    amount,
-                )
-            }));
+        let fed = patch.cables.extract_if(.., |it, _| it.from == *source);
+        for (mut cable, amount) in fed.collect::<Vec<_>>() {
+            cable.from = output.clone();
+            patch.cables.insert(cable, amount);
+        }
         make_room(patch, &id, &source.module);
     }
     match attachment {
@@ -100,7 +93,8 @@ fn make_room(patch: &mut Patch, id: &str, source: &str) {
             .module(id)
             .map_or(Rect::ZERO, |module| Node::of(patch, module).rect)
     };
-    let (source, push) = (rect_of(source), vec2(rect_of(id).width() + 50.0, 0.0));
+    let source = rect_of(source);
+    let push = vec2(rect_of(id).width() + 50.0, 0.0);
     for module in &mut patch.modules {
         if module.id == id {
             module.position = Some((source.right_top() + vec2(50.0, 0.0)).into());
@@ -115,12 +109,8 @@ fn make_room(patch: &mut Patch, id: &str, source: &str) {
 
 /// Moves the newest module down until it covers no other.
 fn step_aside(patch: &mut Patch) {
-    let mut rects: Vec<Rect> = patch
-        .modules
-        .iter()
-        .map(|module| Node::of(patch, module).rect)
-        .collect();
-    let (Some(mut rect), Some(module)) = (rects.pop(), patch.modules.last_mut()) else {
+    let mut rects = Node::rects(patch);
+    let Some((mut rect, module)) = rects.pop().zip(patch.modules.last_mut()) else {
         return;
     };
     rects.sort_by(|a, b| a.top().total_cmp(&b.top()));
@@ -163,28 +153,14 @@ pub fn duplicate(patch: &mut Patch, ids: &BTreeSet<String>) -> BTreeSet<String> 
         };
         shift(copy, COPY_OFFSET);
     }
-    let copied = |jack: &Jack| {
-        Some(Jack {
-            module: copies.get(&jack.module)?.clone(),
-            port: jack.port,
-        })
-    };
+    let copied = |old: &Jack| Some(jack(copies.get(&old.module)?, old.port));
     let cable_copy = |(cable, amount): (&Cable, &f32)| {
         let from = copied(&cable.from).unwrap_or_else(|| cable.from.clone());
-        Some((
-            Cable {
-                to: copied(&cable.to)?,
-                from,
-            },
-            *amount,
-        ))
+        let to = copied(&cable.to)?;
+        Some((Cable { from, to }, *amount))
     };
-    let cables: Vec<_> = patch
-        .cables
-        .iter()
-        .filter_map(cable_copy)
-        .take(MAX_PATCH_CABLES - patch.cables.len())
-        .collect();
+    let cables = patch.cables.iter().filter_map(cable_copy);
+    let cables: Vec<_> = cables.take(MAX_PATCH_CABLES - patch.cables.len()).collect();
     patch.cables.extend(cables);
     copies.into_values().collect()
 }
@@ -192,15 +168,8 @@ pub fn duplicate(patch: &mut Patch, ids: &BTreeSet<String>) -> BTreeSet<String> 
 /// The output stays, since a patch cannot be heard without it.
 pub fn delete(patch: &mut Patch, ids: &BTreeSet<String>) {
     for id in ids {
-        let outputs = patch
-            .modules
-            .iter()
-            .filter(|module| is_output(module))
-            .count();
-        if patch
-            .module(id)
-            .is_some_and(|module| !is_output(module) || outputs > 1)
-        {
+        let outputs = patch.modules.iter().filter(|it| is_output(it)).count();
+        if (patch.module(id)).is_some_and(|module| !is_output(module) || outputs > 1) {
             patch.remove(id);
         }
     }
@@ -230,15 +199,8 @@ mod tests {
             .iter()
             .find(|kind| kind.name == "ladder")
             .unwrap();
-        add(
-            &mut patch,
-            ladder,
-            Pos2::ZERO,
-            Attachment::After(Jack {
-                module: "osc".into(),
-                port: 0,
-            }),
-        );
+        let after = Attachment::After(jack("osc", 0));
+        add(&mut patch, ladder, Pos2::ZERO, after);
         assert_eq!(
             wiring(&patch),
             ["osc 1 ladder", "n 1 osc", "ladder 0.5 out"]
@@ -266,11 +228,7 @@ mod tests {
     }
 
     fn assert_no_overlap(patch: &Patch) {
-        let rects: Vec<Rect> = patch
-            .modules
-            .iter()
-            .map(|module| Node::of(patch, module).rect)
-            .collect();
+        let rects = Node::rects(patch);
         for (index, rect) in rects.iter().enumerate() {
             assert!(
                 rects[..index].iter().all(|other| !other.intersects(*rect)),

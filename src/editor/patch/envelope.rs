@@ -1,8 +1,8 @@
 //! An envelope's shape, edited by dragging its points.
 
 use egui::{
-    Color32, CursorIcon, Pos2, Rangef, Rect, Response, Sense, Stroke, Ui, Vec2, WidgetInfo,
-    WidgetType, pos2, remap,
+    Color32, CursorIcon, Pos2, Rangef, Rect, Response, Sense, Stroke, Ui, Vec2, WidgetType, pos2,
+    remap,
 };
 
 use super::scales::written;
@@ -67,7 +67,8 @@ impl Axes {
 
     /// Each segment's left and right edge, and the level that it starts from.
     fn spans(&self, start: f32, envelope: &Envelope) -> Vec<(Rangef, f32)> {
-        let (mut x, mut level) = (self.plot.left(), start);
+        let mut x = self.plot.left();
+        let mut level = start;
         let span = |(index, segment): (usize, &Segment)| {
             let left = x + if envelope.sustain == Some(index) {
                 SUSTAIN_WIDTH
@@ -88,7 +89,8 @@ pub fn show(ui: &Ui, rect: Rect, module: &mut Module, color: Color32) {
     let Some((start, envelope)) = module.points() else {
         return;
     };
-    let (id, plot) = (ui.id().with("envelope"), rect.shrink(6.0));
+    let id = ui.id().with("envelope");
+    let plot = rect.shrink(6.0);
     let held = ui
         .data(|data| data.get_temp::<Axes>(id))
         .filter(|axes| axes.plot == plot && ui.input(|input| input.pointer.any_down()));
@@ -113,20 +115,16 @@ pub fn show(ui: &Ui, rect: Rect, module: &mut Module, color: Color32) {
     if editable {
         ground.on_hover_text("Drag a point, or a ring to bend a segment. Double-click adds a point. Right-click one for more.");
     }
-    let (name, painter) = (module.id.clone(), ui.painter_at(rect));
+    let name = module.id.clone();
+    let painter = ui.painter_at(rect);
     let handle = |what: &str, index: usize, at: Pos2| {
         let response = ui.interact(
             Rect::from_center_size(at, Vec2::splat(GRIP)),
             id.with((what, index)),
             Sense::CLICK | Sense::DRAG,
         );
-        response.widget_info(|| {
-            WidgetInfo::labeled(
-                WidgetType::Other,
-                true,
-                format!("{what} {} of {name}", index + 1),
-            )
-        });
+        let label = format!("{what} {} of {name}", index + 1);
+        widgets::announce(&response, WidgetType::Other, &label);
         let ink = if response.hovered() || response.dragged() {
             Color32::WHITE
         } else {
@@ -205,11 +203,8 @@ fn paint(
             )
         }));
         if envelope.sustain == Some(index + 1) {
-            painter.rect_filled(
-                Rect::from_x_y_ranges(span.max..=span.max + SUSTAIN_WIDTH, rect.y_range()),
-                0,
-                theme::PANEL,
-            );
+            let area = Rect::from_x_y_ranges(span.max..=span.max + SUSTAIN_WIDTH, rect.y_range());
+            painter.rect_filled(area, 0, theme::PANEL);
             points.push(pos2(span.max + SUSTAIN_WIDTH, axes.y(segment.level)));
         }
     }
@@ -225,11 +220,8 @@ fn point_menu(point: &Response, envelope: &mut Envelope, index: usize) {
         } else {
             "Sustain here"
         };
-        if widgets::menu_item(
-            ui,
-            text,
-            "At its sustain point the envelope waits for the key's release.",
-        ) {
+        let help = "At its sustain point the envelope waits for the key's release.";
+        if widgets::menu_item(ui, text, help) {
             envelope.sustain = (!sustains).then_some(index + 1);
         }
         if envelope.segments.len() > 1

@@ -63,7 +63,8 @@ impl Graph {
     pub fn show(&mut self, ui: &mut Ui, patch: &mut Patch, rate: f32) {
         let room = ui.available_rect_before_wrap();
         if std::mem::take(&mut self.refit) || self.fitted.is_some_and(|fitted| fitted != room) {
-            (self.wanted_view, self.fitted) = (fitting(layout::bounds(patch), room), Some(room));
+            self.wanted_view = fitting(layout::bounds(patch), room);
+            self.fitted = Some(room);
         }
         self.selection.retain(|id| patch.module(id).is_some());
         let nodes: Vec<Node> = patch
@@ -129,7 +130,8 @@ impl Graph {
 
     /// The snarl draws the band that a drag with Shift pulls out.
     fn select_band(&mut self, ui: &Ui, patch: &Patch, nodes: &[Node], ground: &Response) {
-        let (pointer, shift) = ui.input(|input| (input.pointer.clone(), input.modifiers.shift));
+        let pointer = ui.input(|input| input.pointer.clone());
+        let shift = ui.input(|input| input.modifiers.shift);
         let Some(at) = pointer.latest_pos().map(|at| self.view.inverse() * at) else {
             return;
         };
@@ -155,10 +157,8 @@ impl Graph {
         let Some(kind) = patch.module(id).map(|module| module.kind) else {
             return;
         };
-        let (shift, selected) = (
-            ui.input(|input| input.modifiers.shift),
-            self.selection.contains(id),
-        );
+        let shift = ui.input(|input| input.modifiers.shift);
+        let selected = self.selection.contains(id);
         if body.clicked() && shift && selected {
             self.selection.remove(id);
         } else if body.clicked() || (!selected && (body.drag_started() || body.secondary_clicked()))
@@ -180,17 +180,11 @@ impl Graph {
         body.context_menu(|ui| {
             let help = "Puts a new module between this one and all that it feeds.";
             if kind.outputs.len() == 1 && widgets::menu_item(ui, "Insert a module after…", help) {
-                let source = Jack {
-                    module: id.to_owned(),
-                    port: 0,
-                };
+                let source = edits::jack(id, 0);
                 self.open_menu(ui.min_rect().min, None, Attachment::After(source));
             }
-            if widgets::menu_item(
-                ui,
-                "Duplicate",
-                "Copies the selected modules, with the cables into them.",
-            ) {
+            let help = "Copies the selected modules, with the cables into them.";
+            if widgets::menu_item(ui, "Duplicate", help) {
                 self.selection = edits::duplicate(patch, &self.selection);
             }
             if widgets::menu_item(ui, "Delete", "Takes away the selected modules.") {
@@ -209,7 +203,8 @@ impl Graph {
         let Some(mut menu) = self.menu.take() else {
             return;
         };
-        let (id, mut open) = (Id::new("add module"), true);
+        let id = Id::new("add module");
+        let mut open = true;
         let behavior = match std::mem::take(&mut menu.fresh) {
             true => PopupCloseBehavior::IgnoreClicks,
             false => PopupCloseBehavior::CloseOnClickOutside,
@@ -229,12 +224,7 @@ impl Graph {
                 .place
                 .unwrap_or(self.view.inverse() * room.center() - vec2(80.0, 80.0));
             let is_input = matches!(menu.attachment, Attachment::Feeding(_));
-            let place = place
-                - if is_input {
-                    vec2(170.0, 12.0)
-                } else {
-                    Vec2::ZERO
-                };
+            let place = place - vec2(170.0, 12.0) * f32::from(is_input);
             self.selection = edits::add(patch, kind, place, menu.attachment)
                 .into_iter()
                 .collect();
@@ -281,25 +271,13 @@ fn snarl_of(patch: &Patch, nodes: &[Node]) -> Snarl<usize> {
     for (index, node) in nodes.iter().enumerate() {
         snarl.insert_node(node.rect.min, index);
     }
-    let node = |jack: &Jack| {
-        patch
-            .modules
-            .iter()
-            .position(|module| module.id == jack.module)
-            .map(NodeId)
-    };
+    let node = |jack: &Jack| patch.modules.iter().position(|it| it.id == jack.module);
+    let from_pin = |(node, output)| OutPinId { node, output };
+    let to_pin = |(node, input)| InPinId { node, input };
     for Cable { from, to } in patch.cables.keys() {
-        if let (Some(source), Some(target)) = (node(from), node(to)) {
-            snarl.connect(
-                OutPinId {
-                    node: source,
-                    output: from.port,
-                },
-                InPinId {
-                    node: target,
-                    input: to.port,
-                },
-            );
+        let pin = |jack| Some((NodeId(node(jack)?), jack.port));
+        if let Some((from, to)) = pin(from).zip(pin(to)) {
+            snarl.connect(from_pin(from), to_pin(to));
         }
     }
     snarl
@@ -307,10 +285,7 @@ fn snarl_of(patch: &Patch, nodes: &[Node]) -> Snarl<usize> {
 
 /// Takes over whatever cables the user has plugged in or pulled out.
 fn read_cables(patch: &mut Patch, snarl: &Snarl<usize>) {
-    let jack = |node: NodeId, port: usize| Jack {
-        module: patch.modules[node.0].id.clone(),
-        port,
-    };
+    let jack = |node: NodeId, port: usize| edits::jack(&patch.modules[node.0].id, port);
     let cable = |(from, to): (OutPinId, InPinId)| Cable {
         from: jack(from.node, from.output),
         to: jack(to.node, to.input),

@@ -13,23 +13,14 @@ const GAP: Vec2 = vec2(42.0, 14.0);
 type Column = Vec<(usize, Vec2)>;
 
 pub fn bounds(patch: &Patch) -> Rect {
-    let rects = patch
-        .modules
-        .iter()
-        .map(|module| Node::of(patch, module).rect);
-    rects.fold(Rect::NOTHING, Rect::union)
+    (Node::rects(patch).into_iter()).fold(Rect::NOTHING, Rect::union)
 }
 
 /// Takes the columns of [`Patch::arrange`], and splits tall ones where that lets the whole be larger.
 pub fn tidy(patch: &mut Patch) {
     let measured = patch.clone();
     patch.arrange(|module| Node::of(&measured, module).rect.size().into());
-    let mut rects: Vec<_> = patch
-        .modules
-        .iter()
-        .map(|module| Node::of(patch, module).rect)
-        .enumerate()
-        .collect();
+    let mut rects: Vec<_> = Node::rects(patch).into_iter().enumerate().collect();
     rects.sort_by(|(_, a), (_, b)| {
         a.left()
             .total_cmp(&b.left())

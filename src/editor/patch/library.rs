@@ -40,29 +40,21 @@ pub fn menu(
     current: Option<&str>,
     renaming: &mut Option<String>,
 ) {
-    if widgets::menu_item(
-        ui,
-        "New patch",
-        "Gives this part a plain patch to build on.",
-    ) {
+    let help = "Gives this part a plain patch to build on.";
+    if widgets::menu_item(ui, "New patch", help) {
         start_from(session, BLANK, "My Patch");
     }
-    if widgets::menu_item(
-        ui,
-        "Open a patch…",
-        "Copies a patch file into the project, for this part.",
-    ) {
+    let help = "Copies a patch file into the project, for this part.";
+    if widgets::menu_item(ui, "Open a patch…", help) {
         files::ask(session, Errand::OpenPatch);
     }
     let Some((name, text)) = current.and_then(|name| session.find_patch(name)) else {
         return;
     };
-    let (name, text) = (name.to_owned(), text.to_owned());
-    if widgets::menu_item(
-        ui,
-        "Save the patch as…",
-        "Writes it to a file, for other projects.",
-    ) {
+    let name = name.to_owned();
+    let text = text.to_owned();
+    let help = "Writes it to a file, for other projects.";
+    if widgets::menu_item(ui, "Save the patch as…", help) {
         files::ask(
             session,
             Errand::SavePatch {
@@ -72,11 +64,8 @@ pub fn menu(
         );
     }
     ui.separator();
-    if widgets::menu_item(
-        ui,
-        "Rename…",
-        "A score asks for a patch by its name: CustomInstrument \"name\".",
-    ) {
+    let help = "A score asks for a patch by its name: CustomInstrument \"name\".";
+    if widgets::menu_item(ui, "Rename…", help) {
         *renaming = Some(name.clone());
     }
     let everywhere = session.document().patch.as_ref() == Some(&name);

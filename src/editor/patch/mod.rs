@@ -115,7 +115,8 @@ impl PatchView {
             .as_ref()
             .map(|open| (open.name.as_str(), open.text.as_str()));
         if found.map(|(name, _)| name) != current.map(|(name, _)| name) {
-            (self.graph, self.renaming) = (Graph::default(), None);
+            self.graph = Graph::default();
+            self.renaming = None;
             self.graph.fit();
         }
         if found != current {
@@ -141,39 +142,27 @@ impl PatchView {
         };
         let graph = &mut self.graph;
         widgets::from_right(ui, |ui| {
-            if widgets::icon_button(ui, Icon::Fit, "Fit the patch", "Shows the whole patch.")
-                .clicked()
-            {
+            let help = "Shows the whole patch.";
+            if widgets::icon_button(ui, Icon::Fit, "Fit the patch", help).clicked() {
                 graph.fit();
             }
-            if widgets::button(ui, "Tidy", "Lays the modules out anew, from left to right.")
-                .clicked()
-            {
+            let help = "Lays the modules out anew, from left to right.";
+            if widgets::button(ui, "Tidy", help).clicked() {
                 layout::tidy(patch);
                 graph.fit();
             }
             ui.add_enabled_ui(!graph.selection.is_empty(), |ui| {
-                if widgets::button(ui, "Delete", "Takes away the selected modules (Delete).")
-                    .clicked()
-                {
+                let help = "Takes away the selected modules (Delete).";
+                if widgets::button(ui, "Delete", help).clicked() {
                     edits::delete(patch, &graph.selection);
                 }
-                if widgets::button(
-                    ui,
-                    "Duplicate",
-                    &format!("Copies the selected modules ({COMMAND}+D)."),
-                )
-                .clicked()
-                {
+                let help = format!("Copies the selected modules ({COMMAND}+D).");
+                if widgets::button(ui, "Duplicate", &help).clicked() {
                     graph.selection = edits::duplicate(patch, &graph.selection);
                 }
             });
-            let add = widgets::primary_button(
-                ui,
-                true,
-                "Add module",
-                "Or right-click the canvas, or let go of a cable over it.",
-            );
+            let help = "Or right-click the canvas, or let go of a cable over it.";
+            let add = widgets::primary_button(ui, true, "Add module", help);
             if add.clicked() {
                 graph.open_menu(
                     add.rect.left_bottom() + vec2(0.0, 4.0),
@@ -189,18 +178,14 @@ fn footer(ui: &mut Ui, patch: &Patch) {
     const HINT: &str =
         "Drag between jacks to wire. Right-click a cable to cut it, a module for more.";
     let frame = Frame::new().fill(theme::WELL).inner_margin(vec2(12.0, 0.0));
-    Panel::bottom("patch footer")
-        .exact_size(22.0)
-        .resizable(false)
-        .frame(frame)
-        .show(ui, |ui| {
-            widgets::from_right(ui, |ui| {
-                ui.small(RichText::new(HINT).color(theme::FAINT));
-                let about = RichText::new(&patch.about).small().color(theme::DIM);
-                widgets::row_in(ui, ui.available_rect_before_wrap().shrink2(vec2(0.0, 2.0)))
-                    .add(Label::new(about).truncate());
-            });
+    widgets::fixed(Panel::bottom("patch footer"), 22.0, frame).show(ui, |ui| {
+        widgets::from_right(ui, |ui| {
+            ui.small(RichText::new(HINT).color(theme::FAINT));
+            let about = RichText::new(&patch.about).small().color(theme::DIM);
+            widgets::row_in(ui, ui.available_rect_before_wrap().shrink2(vec2(0.0, 2.0)))
+                .add(Label::new(about).truncate());
         });
+    });
 }
 
 fn without_patch(ui: &mut Ui, session: &mut Session, sound: &Sound) {
@@ -225,13 +210,8 @@ fn without_patch(ui: &mut Ui, session: &mut Session, sound: &Sound) {
                 &format!("Filtered {}", sound.name()),
             );
         }
-        if widgets::button(
-            ui,
-            "Start a new patch",
-            "Gives this part a plain patch to build on.",
-        )
-        .clicked()
-        {
+        let help = "Gives this part a plain patch to build on.";
+        if widgets::button(ui, "Start a new patch", help).clicked() {
             library::start_from(session, library::BLANK, "My Patch");
         }
     });

@@ -5,7 +5,7 @@ use egui::{Align2, Color32, CornerRadius, Rect, Sense, Ui, Vec2, pos2, vec2};
 use super::scales::Amount;
 use super::{envelope, response};
 use crate::editor::theme;
-use crate::editor::widgets::{self, Face, Item, Knob, Select, text_in};
+use crate::editor::widgets::{self, Face, Knob, Select, Text};
 use crate::patch::{Cable, Group, Module, Patch, PortKind};
 
 pub const TITLE_HEIGHT: f32 = 24.0;
@@ -109,6 +109,12 @@ impl Node {
         }
     }
 
+    /// The place of each of a patch's modules.
+    pub fn rects(patch: &Patch) -> Vec<Rect> {
+        let rect = |module| Self::of(patch, module).rect;
+        patch.modules.iter().map(rect).collect()
+    }
+
     fn height_of(&self, wanted: impl Fn(&Row) -> bool) -> f32 {
         let row = self.rows.iter().find(|(row, _)| wanted(row));
         row.map_or(self.rect.top() + 0.5 * TITLE_HEIGHT, |(_, rect)| {
@@ -132,10 +138,8 @@ impl Node {
     }
 
     pub fn paint_title(&self, ui: &Ui, module: &Module) {
-        let (title, color) = (
-            self.rect.with_max_y(self.rect.top() + TITLE_HEIGHT),
-            color_of(module),
-        );
+        let title = self.rect.with_max_y(self.rect.top() + TITLE_HEIGHT);
+        let color = color_of(module);
         let lower = if self.rows.is_empty() { 7 } else { 0 };
         let corners = CornerRadius {
             nw: 7,
@@ -149,15 +153,9 @@ impl Node {
         // The id is what cables are labelled with, so the kind gives way to it.
         if module.id != module.kind.name {
             let half = room.with_min_x(room.center().x);
-            room.max.x = text_in(
-                ui.painter(),
-                half,
-                Align2::RIGHT_CENTER,
-                &module.id,
-                theme::SMALL,
-                theme::TEXT,
-            )
-            .left()
+            room.max.x = Text::new(&module.id, theme::SMALL, theme::TEXT)
+                .right(ui.painter(), half)
+                .left()
                 - 5.0;
         }
         let name = module.kind.title;
@@ -166,20 +164,14 @@ impl Node {
             .strip_suffix(" filter")
             .filter(|_| is_tight)
             .unwrap_or(name);
-        text_in(
-            ui.painter(),
-            room,
-            Align2::LEFT_CENTER,
-            name,
-            theme::BODY,
-            color,
-        );
+        Text::new(name, theme::BODY, color).left(ui.painter(), room);
     }
 
     pub fn show_rows(&self, ui: &mut Ui, patch: &mut Patch, index: usize, rate: f32) {
         let color = color_of(&patch.modules[index]);
         for (row, rect) in &self.rows {
-            let (module, rect) = (&mut patch.modules[index], *rect);
+            let module = &mut patch.modules[index];
+            let rect = *rect;
             let kind = module.kind;
             match row {
                 Row::Outlet(port) => label(
@@ -238,7 +230,7 @@ fn row_ui(ui: &mut Ui, rect: Rect, salt: impl egui::AsId) -> Ui {
 }
 
 fn label(ui: &Ui, rect: Rect, align: Align2, name: &str, help: &str) {
-    let place = text_in(ui.painter(), rect, align, name, theme::SMALL, theme::DIM);
+    let place = Text::new(name, theme::SMALL, theme::DIM).within(ui.painter(), rect, align);
     if !help.is_empty() {
         ui.interact(place, ui.id().with((name, align)), Sense::hover())
             .on_hover_text(help);
@@ -246,13 +238,12 @@ fn label(ui: &Ui, rect: Rect, align: Align2, name: &str, help: &str) {
 }
 
 fn amount(ui: &mut Ui, rect: Rect, patch: &mut Patch, cable: &Cable, named_for_port: bool) {
-    let (Some(from), Some(to)) = (
-        patch.module(&cable.from.module),
-        patch.module(&cable.to.module),
-    ) else {
+    let ends = [&cable.from, &cable.to].map(|jack| patch.module(&jack.module));
+    let [Some(from), Some(to)] = ends else {
         return;
     };
-    let (port, color) = (&to.kind.inputs[cable.to.port], color_of(from));
+    let port = &to.kind.inputs[cable.to.port];
+    let color = color_of(from);
     let source = match from.kind.outputs {
         [_] => from.id.clone(),
         several => several[cable.from.port].name.to_owned(),
@@ -261,7 +252,8 @@ fn amount(ui: &mut Ui, rect: Rect, patch: &mut Patch, cable: &Cable, named_for_p
         "How much of {source} the cable brings to {}. {}",
         port.name, port.doc
     );
-    let (scale, added) = (Amount(port), format!("+ {source}"));
+    let scale = Amount(port);
+    let added = format!("+ {source}");
     let name = if named_for_port { port.name } else { &added };
     let ui = &mut row_ui(
         ui,
@@ -275,19 +267,14 @@ fn amount(ui: &mut Ui, rect: Rect, patch: &mut Patch, cable: &Cable, named_for_p
 }
 
 fn choice(ui: &mut Ui, rect: Rect, module: &mut Module, place: usize) {
-    let (choice, current) = (&module.kind.choices[place], module.choices[place]);
+    let choice = &module.kind.choices[place];
+    let current = module.choices[place];
     let (name, control) = rect.split_left_right_at_x(rect.right() - 88.0);
     label(ui, name, Align2::LEFT_CENTER, choice.name, "");
-    let options = choice.options.iter().enumerate();
-    let items = || {
-        options
-            .map(|(option, name)| Item::new(option, *name, option == current))
-            .collect()
-    };
-    let select = Select::new(choice.name, choice.doc, choice.options[current])
-        .width(control.width())
-        .small();
-    module.choices[place] = select
-        .show(&mut widgets::row_in(ui, control), items)
-        .unwrap_or(current);
+    let select = Select::new(choice.name, choice.doc, choice.options[current]);
+    let select = select.width(control.width()).small();
+    let ui = &mut widgets::row_in(ui, control);
+    let name = |option: usize| choice.options[option].to_owned();
+    let chosen = select.values(ui, 0..choice.options.len(), current, name);
+    module.choices[place] = chosen.unwrap_or(current);
 }

@@ -1,9 +1,9 @@
 //! A filter's frequency response.
 
-use egui::{Color32, Rect, Sense, Stroke, Ui, WidgetInfo, WidgetType, remap_clamp, vec2};
+use egui::{Color32, Rect, Sense, Stroke, Ui, WidgetType, remap_clamp, vec2};
 
 use crate::editor::theme;
-use crate::editor::widgets::filled_curve;
+use crate::editor::widgets::{self, filled_curve};
 use crate::patch::Module;
 
 const LOWEST_HZ: f32 = 20.0;
@@ -13,10 +13,11 @@ pub fn show(ui: &Ui, rect: Rect, module: &Module, rate: f32, color: Color32) {
     ui.painter().rect_filled(rect, 4, theme::WELL);
     let plot = rect.shrink(2.0);
     let depth = |db: f32| remap_clamp(db, -48.0..=24.0, 1.0..=0.0);
+    let stroke = Stroke::new(1.0, theme::CONTROL);
     ui.painter().hline(
         plot.x_range(),
         plot.top() + depth(0.0) * plot.height(),
-        Stroke::new(1.0, theme::CONTROL),
+        stroke,
     );
     let steps = plot.width() as usize / 2;
     let point = |step: usize| {
@@ -35,13 +36,8 @@ pub fn show(ui: &Ui, rect: Rect, module: &Module, rate: f32, color: Color32) {
         color,
     );
     let response = ui.interact(rect, ui.id().with("response"), Sense::hover());
-    response.widget_info(|| {
-        WidgetInfo::labeled(
-            WidgetType::Image,
-            true,
-            format!("Response of {}", module.id),
-        )
-    });
+    let label = format!("Response of {}", module.id);
+    widgets::announce(&response, WidgetType::Image, &label);
     response.on_hover_text(
         "The response from 20 Hz to 20 kHz, as the knobs stand. Cables move it from there.",
     );

@@ -4,17 +4,17 @@ use std::collections::BTreeSet;
 
 use egui::emath::TSTransform;
 use egui::{
-    Color32, Frame, Painter, Pos2, Rect, Response, Sense, Stroke, Style, Ui, Vec2, WidgetInfo,
-    WidgetType, vec2,
+    Color32, Frame, Painter, Pos2, Rect, Response, Sense, Stroke, Style, Ui, Vec2, WidgetType, vec2,
 };
 use egui_snarl::ui::{
     AnyPins, BackgroundPattern, PinWireInfo, SnarlPin, SnarlStyle, SnarlViewer, WireStyle,
 };
 use egui_snarl::{InPin, NodeId, OutPin, Snarl};
 
-use super::edits::Attachment;
+use super::edits::{Attachment, jack};
 use super::node::{Node, color_of};
 use crate::editor::theme;
+use crate::editor::widgets;
 use crate::patch::{Jack, Patch, PortKind};
 
 pub const JACK_SIZE: f32 = 16.0;
@@ -52,14 +52,12 @@ impl SnarlPin for Socket {
     fn draw(self, _: &SnarlStyle, _: &Style, rect: Rect, painter: &Painter) -> PinWireInfo {
         if self.at.is_some() {
             let hovered = rect.width() > JACK_SIZE + 1.0;
-            let (fill, radius) = (
-                if self.plugged || hovered {
-                    self.color
-                } else {
-                    theme::WELL
-                },
-                if hovered { 6.0 } else { 4.0 },
-            );
+            let fill = if self.plugged || hovered {
+                self.color
+            } else {
+                theme::WELL
+            };
+            let radius = if hovered { 6.0 } else { 4.0 };
             painter.circle(rect.center(), radius, fill, Stroke::new(1.5, self.color));
         }
         PinWireInfo {
@@ -71,10 +69,7 @@ impl SnarlPin for Socket {
 
 impl Viewer<'_> {
     fn jack(&self, node: NodeId, port: usize) -> Jack {
-        Jack {
-            module: self.patch.modules[node.0].id.clone(),
-            port,
-        }
+        jack(&self.patch.modules[node.0].id, port)
     }
 
     /// Gives a jack its name for screen readers.
@@ -85,7 +80,7 @@ impl Viewer<'_> {
             ui.id().with(&name),
             Sense::hover(),
         );
-        jack.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, &name));
+        widgets::announce(&jack, WidgetType::Other, &name);
     }
 }
 
@@ -108,10 +103,8 @@ impl SnarlViewer<usize> for Viewer<'_> {
         ui: &mut Ui,
         _: &mut Snarl<usize>,
     ) -> impl SnarlPin + 'static {
-        let (node, port) = (
-            pin.id.node,
-            &self.patch.modules[pin.id.node.0].kind.inputs[pin.id.input],
-        );
+        let node = pin.id.node;
+        let port = &self.patch.modules[pin.id.node.0].kind.inputs[pin.id.input];
         let at =
             (port.kind != PortKind::Number).then(|| self.nodes[node.0].input_jack(pin.id.input));
         at.inspect(|at| self.announce(ui, *at, node, "input", port.name));
@@ -129,7 +122,8 @@ impl SnarlViewer<usize> for Viewer<'_> {
         ui: &mut Ui,
         _: &mut Snarl<usize>,
     ) -> impl SnarlPin + 'static {
-        let (node, module) = (pin.id.node, &self.patch.modules[pin.id.node.0]);
+        let node = pin.id.node;
+        let module = &self.patch.modules[pin.id.node.0];
         let at = self.nodes[node.0].output_jack(pin.id.output);
         self.announce(
             ui,
@@ -172,7 +166,8 @@ impl SnarlViewer<usize> for Viewer<'_> {
         ui: &mut Ui,
         _: &mut Snarl<usize>,
     ) {
-        let (face, module) = (&self.nodes[node.0], &self.patch.modules[node.0]);
+        let face = &self.nodes[node.0];
+        let module = &self.patch.modules[node.0];
         ui.expand_to_include_rect(face.rect);
         let ui = &mut ui.new_child(
             egui::UiBuilder::new()
@@ -184,9 +179,8 @@ impl SnarlViewer<usize> for Viewer<'_> {
             ui.id().with("body"),
             Sense::CLICK | Sense::DRAG,
         );
-        body.widget_info(|| {
-            WidgetInfo::labeled(WidgetType::Other, true, format!("Module {}", module.id))
-        });
+        let label = format!("Module {}", module.id);
+        widgets::announce(&body, WidgetType::Other, &label);
         face.paint_title(ui, module);
         if let [only] = outputs {
             // The title has just covered half of this jack.
@@ -238,10 +232,8 @@ impl SnarlViewer<usize> for Viewer<'_> {
         } else {
             2.0 * GRID
         };
-        let (first, count) = (
-            (area.min.to_vec2() / step).ceil() * step,
-            area.size() / step,
-        );
+        let first = (area.min.to_vec2() / step).ceil() * step;
+        let count = area.size() / step;
         let stroke = Stroke::new(
             1.0 / self.view.scaling,
             theme::tint(theme::WELL, theme::PANEL, 0.8),

@@ -1,11 +1,10 @@
 //! The choices before an export.
 
-use egui::{DragValue, RichText, ScrollArea, TextEdit, Ui, WidgetInfo, WidgetType, vec2};
+use egui::{DragValue, RichText, ScrollArea, TextEdit, Ui, WidgetType, vec2};
 
-use crate::document::PartName;
 use crate::editor::files::{self, ENDLESS_BARS, Errand, Export, Format, Target};
 use crate::editor::session::Session;
-use crate::editor::widgets::{self, Item, Select};
+use crate::editor::widgets::{self, Select};
 use crate::editor::{parts, theme};
 use crate::files::SampleFormat::{F32, S16, S24};
 use crate::limits::MAX_BARS;
@@ -52,38 +51,29 @@ impl ExportDialog {
     /// False once it has closed.
     pub fn show(&mut self, ui: &Ui, session: &mut Session) -> bool {
         let is_midi = matches!(self.export.format, Format::Midi(_));
-        widgets::dialog(
-            ui,
+        let kind = if is_midi { "MIDI" } else { "audio" };
+        widgets::dialog(ui, &format!("Export as {kind}"), |ui| {
+            let meter = session.playback().meter;
+            let bpm = (session.bpm() * 100.0).round() / 100.0;
+            let text = format!("At {bpm} BPM, in {}/{}.", meter.beats, meter.unit);
+            widgets::remark(ui, text);
+            if session.has_draft() || session.score().tried != session.score().playing {
+                let text = "This is the score that plays, without your latest changes.";
+                ui.label(RichText::new(text).color(theme::YELLOW));
+            }
+            widgets::field(ui, "Name", |ui| {
+                let field = TextEdit::singleline(&mut self.export.name).char_limit(100);
+                ui.add(field.desired_width(CONTROL_WIDTH).margin(vec2(8.0, 4.0)))
+                    .on_hover_text("The file's name.");
+            });
+            self.range(ui, session);
             if is_midi {
-                "Export as MIDI"
+                self.midi_choices(ui, session);
             } else {
-                "Export as audio"
-            },
-            |ui| {
-                let meter = session.playback().meter;
-                let bpm = (session.bpm() * 100.0).round() / 100.0;
-                widgets::remark(
-                    ui,
-                    format!("At {bpm} BPM, in {}/{}.", meter.beats, meter.unit),
-                );
-                if session.has_draft() || session.score().tried != session.score().playing {
-                    let text = "This is the score that plays, without your latest changes.";
-                    ui.label(RichText::new(text).color(theme::YELLOW));
-                }
-                widgets::field(ui, "Name", |ui| {
-                    let field = TextEdit::singleline(&mut self.export.name).char_limit(100);
-                    ui.add(field.desired_width(CONTROL_WIDTH).margin(vec2(8.0, 4.0)))
-                        .on_hover_text("The file's name.");
-                });
-                self.range(ui, session);
-                if is_midi {
-                    self.midi_choices(ui, session);
-                } else {
-                    self.audio_choices(ui);
-                }
-                widgets::dialog_buttons(ui, |ui| self.buttons(ui, session));
-            },
-        )
+                self.audio_choices(ui);
+            }
+            widgets::dialog_buttons(ui, |ui| self.buttons(ui, session));
+        })
     }
 
     fn range(&mut self, ui: &mut Ui, session: &Session) {
@@ -92,13 +82,9 @@ impl ExportDialog {
                 Some(_) => "The whole piece, or the notes that start in some of its bars.",
                 None => "No end of this piece is in sight, so it may need a range of bars.",
             };
-            let chosen = widgets::segments(
-                ui,
-                CONTROL_WIDTH,
-                &["Whole piece", "Some bars"],
-                Some((!self.whole).into()),
-                help,
-            );
+            let names = ["Whole piece", "Some bars"];
+            let current = Some(usize::from(!self.whole));
+            let chosen = widgets::segments(ui, CONTROL_WIDTH, &names, current, help);
             self.whole = chosen.map_or(self.whole, |index| index == 0);
         });
         ui.add_enabled_ui(!self.whole, |ui| {
@@ -114,22 +100,15 @@ impl ExportDialog {
     }
 
     fn midi_choices(&mut self, ui: &mut Ui, session: &mut Session) {
-        let formats = std::iter::once(None)
-            .chain(RESOLUTIONS.map(Some))
-            .map(Format::Midi);
+        let resolutions = std::iter::once(None).chain(RESOLUTIONS.map(Some));
+        let formats = resolutions.map(Format::Midi);
+        let format = &mut self.export.format;
         let help = "Ticks to a quarter note. Exact picks a number that holds every tuplet.";
-        choose(
-            ui,
-            "Resolution",
-            help,
-            &mut self.export.format,
-            formats,
-            format_name,
-        );
+        choose(ui, "Resolution", help, format, formats, format_name);
         ui.separator();
         widgets::caption(ui, "Channels");
-        let score = session.score().clone();
-        let height = (score.cast.len() as f32 * 32.0 - 8.0).clamp(0.0, 170.0);
+        let parts = session.score_parts();
+        let height = (parts.len() as f32 * 32.0 - 8.0).clamp(0.0, 170.0);
         ScrollArea::vertical()
             .content_margin(egui::Margin {
                 right: 10,
@@ -138,8 +117,7 @@ impl ExportDialog {
             .max_height(height)
             .min_scrolled_height(height)
             .show(ui, |ui| {
-                for member in &score.cast {
-                    let part = PartName::Score(member.instrument.clone());
+                for part in parts {
                     widgets::field(ui, &parts::title(&part), |ui| {
                         parts::channel_select(ui, session, &part, 90.0)
                     });
@@ -149,23 +127,12 @@ impl ExportDialog {
 
     fn audio_choices(&mut self, ui: &mut Ui) {
         let help = "The kind of file, and the size of its samples.";
-        choose(
-            ui,
-            "Format",
-            help,
-            &mut self.export.format,
-            AUDIO_FORMATS.into_iter(),
-            format_name,
-        );
+        let Export { format, rate, .. } = &mut self.export;
+        let formats = AUDIO_FORMATS.into_iter();
+        choose(ui, "Format", help, format, formats, format_name);
         let name = |rate: u32| format!("{} kHz", f64::from(rate) / 1000.0);
-        choose(
-            ui,
-            "Sample rate",
-            "Samples a second.",
-            &mut self.export.rate,
-            RATES.into_iter(),
-            name,
-        );
+        let help = "Samples a second.";
+        choose(ui, "Sample rate", help, rate, RATES.into_iter(), name);
     }
 
     fn buttons(&self, ui: &mut Ui, session: &mut Session) {
@@ -173,12 +140,8 @@ impl ExportDialog {
             bars: (!self.whole).then_some(self.first_bar..=self.last_bar),
             ..self.export.clone()
         };
-        let quick = widgets::primary_button(
-            ui,
-            true,
-            "Export",
-            "Writes a new file in your Clips folder.",
-        );
+        let help = "Writes a new file in your Clips folder.";
+        let quick = widgets::primary_button(ui, true, "Export", help);
         let elsewhere = widgets::button(ui, "Save as…", "Lets you choose the folder.");
         if quick.clicked() {
             let target = Target::Clip(export.name.clone(), export.extensions()[0]);
@@ -198,7 +161,7 @@ fn bar_number(ui: &mut Ui, name: &str, bar: &mut u32) -> bool {
         .speed(0.1)
         .update_while_editing(false);
     let response = ui.add_sized([103.0, theme::CONTROL_HEIGHT], number);
-    response.widget_info(|| WidgetInfo::labeled(WidgetType::DragValue, ui.is_enabled(), name));
+    widgets::announce(&response, WidgetType::DragValue, name);
     response
         .on_hover_text(format!("{name}. Drag, or click to type."))
         .changed()
@@ -212,17 +175,10 @@ fn choose<T: Copy + PartialEq>(
     all: impl Iterator<Item = T>,
     write: fn(T) -> String,
 ) {
-    let (old, shown) = (*current, write(*current));
-    let items = || {
-        all.map(|value| Item::new(value, write(value), value == old))
-            .collect()
-    };
-    let control = |ui: &mut Ui| {
-        Select::new(name, help, &shown)
-            .width(CONTROL_WIDTH)
-            .show(ui, items)
-    };
-    *current = widgets::field(ui, name, control).unwrap_or(old);
+    let shown = write(*current);
+    let select = Select::new(name, help, &shown).width(CONTROL_WIDTH);
+    let chosen = widgets::field(ui, name, |ui| select.values(ui, all, *current, write));
+    *current = chosen.unwrap_or(*current);
 }
 
 fn format_name(format: Format) -> String {

@@ -6,15 +6,13 @@ mod view;
 
 use std::sync::Arc;
 
-use egui::{
-    Align2, CursorIcon, Id, Rangef, Rect, Response, Sense, Stroke, Ui, WidgetInfo, WidgetType, vec2,
-};
+use egui::{CursorIcon, Id, Rangef, Rect, Response, Sense, Stroke, Ui, WidgetType, vec2};
 
 use super::files::{self, Errand};
 use super::session::Session;
-use super::widgets::{self, Icon, text_in};
+use super::widgets::{self, Icon};
 use super::{parts, theme};
-use crate::document::PartName;
+use crate::editor::widgets::Text;
 use crate::editor::wording::{key_name, spaced};
 use crate::music::{PERCUSSION_NAMES, Span};
 use crate::sequencer::{Clip, ClipNote};
@@ -46,7 +44,7 @@ impl Roll {
         let (_, all) = ui.allocate_space(ui.available_size());
         self.view.rect = Rect::from_min_max(all.min + vec2(MARGIN, RULER), all.max);
         let response = ui.interact(all, Id::new("roll notes"), Sense::CLICK | Sense::DRAG);
-        response.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, "Piano roll"));
+        widgets::announce(&response, WidgetType::Other, "Piano roll");
         let clip = session.score().clip.clone();
         let playheads = session.runtime().monitor().playheads(&session.heard().clip);
         self.fit(session);
@@ -54,7 +52,8 @@ impl Roll {
         self.follow(&clip, playheads.first().copied());
         session.runtime().look_at(self.view.start);
 
-        let (view, painter) = (&self.view, ui.painter_at(all));
+        let view = &self.view;
+        let painter = ui.painter_at(all);
         painter.rect_filled(all, 0, theme::WELL);
         paint::keys(
             &painter,
@@ -67,24 +66,16 @@ impl Roll {
             Rect::from_x_y_ranges(view.rect.x_range(), all.top()..=view.rect.top()),
             session,
         );
-        let (shown, painter) = (view.visible(&clip), painter.with_clip_rect(view.rect));
+        let shown = view.visible(&clip);
+        let painter = painter.with_clip_rect(view.rect);
         paint::notes(&painter, &shown, session, &playheads);
         for time in playheads {
-            painter.vline(
-                view.x(time),
-                view.rect.y_range(),
-                Stroke::new(1.5, theme::TEXT),
-            );
+            let stroke = Stroke::new(1.5, theme::TEXT);
+            painter.vline(view.x(time), view.rect.y_range(), stroke);
         }
         if clip.length == Some(0.0) {
-            text_in(
-                &painter,
-                view.rect,
-                Align2::CENTER_CENTER,
-                "The score's notes appear here.",
-                theme::BODY,
-                theme::FAINT,
-            );
+            Text::new("The score's notes appear here.", theme::BODY, theme::FAINT)
+                .centred(&painter, view.rect);
         }
         let note = View::note_at(
             &shown,
@@ -146,13 +137,9 @@ impl Roll {
         let view = &mut self.view;
         let mut motion = response.drag_delta();
         if let Some(pointer) = response.hover_pos() {
-            let (zoom, scroll, alt) = ui.input(|input| {
-                (
-                    input.zoom_delta(),
-                    input.smooth_scroll_delta(),
-                    input.modifiers.alt,
-                )
-            });
+            let zoom = ui.input(|input| input.zoom_delta());
+            let scroll = ui.input(|input| input.smooth_scroll_delta());
+            let alt = ui.input(|input| input.modifiers.alt);
             if zoom != 1.0 {
                 view.zoom(zoom, pointer.x);
                 self.by_hand[0] = true;
@@ -207,30 +194,26 @@ impl Roll {
                 self.by_hand[0] = true;
             }
         }
-        if widgets::icon_button(
-            ui,
-            Icon::Fit,
-            "Fit the clip",
-            "Shows all of the clip, or the opening of an endless one.",
-        )
-        .clicked()
-        {
+        let help = "Shows all of the clip, or the opening of an endless one.";
+        if widgets::icon_button(ui, Icon::Fit, "Fit the clip", help).clicked() {
             let length = session
                 .score()
                 .clip
                 .length
                 .filter(|length| *length > OPENING_BARS * session.bar());
-            (self.by_hand, self.fitted) = ([length.is_some(), false], Arc::default());
-            (self.view.start, self.view.span) =
-                (0.0, length.unwrap_or(self.view.span).min(*SPANS.end()));
+            self.by_hand = [length.is_some(), false];
+            self.fitted = Arc::default();
+            self.view.start = 0.0;
+            self.view.span = length.unwrap_or(self.view.span).min(*SPANS.end());
         }
         ui.add_space(2.0);
+        let help = "Turns the page with the playhead.";
         if widgets::toggle(
             ui,
             !self.parked,
             theme::ACCENT,
             ["Follow", "Follow the playhead"],
-            "Turns the page with the playhead.",
+            help,
         )
         .clicked()
         {
@@ -239,18 +222,12 @@ impl Roll {
         ui.spacing_mut().item_spacing.x = 6.0;
         widgets::from_right(ui, |ui| {
             ui.add_enabled_ui(session.score().clip.length != Some(0.0), |ui| {
-                if widgets::button(
-                    ui,
-                    "Export audio",
-                    "Renders the clip to a WAV or FLAC file.",
-                )
-                .clicked()
-                {
+                let help = "Renders the clip to a WAV or FLAC file.";
+                if widgets::button(ui, "Export audio", help).clicked() {
                     self.export = Some(ExportDialog::audio(session));
                 }
-                if widgets::button(ui, "Export MIDI", "Writes the clip's notes to a MIDI file.")
-                    .clicked()
-                {
+                let help = "Writes the clip's notes to a MIDI file.";
+                if widgets::button(ui, "Export MIDI", help).clicked() {
                     self.export = Some(ExportDialog::midi(session));
                 }
                 let help = "Drag this onto a track in your DAW. An endless piece gives 16 bars.";
@@ -258,13 +235,8 @@ impl Roll {
                     files::drag_clip(session);
                 }
             });
-            if widgets::button(
-                ui,
-                "Import MIDI",
-                "Turns a MIDI file into a score, in place of this one.",
-            )
-            .clicked()
-            {
+            let help = "Turns a MIDI file into a score, in place of this one.";
+            if widgets::button(ui, "Import MIDI", help).clicked() {
                 files::ask(session, Errand::ImportMidi);
             }
             legend(
@@ -278,20 +250,17 @@ impl Roll {
 
 /// As many instruments as there is room for.
 fn legend(ui: &Ui, session: &Session, mut room: Rect) {
-    let cast = &session.score().cast;
-    for (place, member) in cast.iter().enumerate() {
-        let name = parts::title(&PartName::Score(member.instrument.clone()));
+    let all = session.score_parts();
+    for (place, name) in all.iter().map(parts::title).enumerate() {
         let text = ui.painter().layout_no_wrap(name, theme::SMALL, theme::DIM);
         let width = text.size().x + 12.0;
-        if width + if place + 1 < cast.len() { 34.0 } else { 0.0 } > room.width() {
-            text_in(
-                ui.painter(),
-                room,
-                Align2::LEFT_CENTER,
-                &format!("+{}", cast.len() - place),
+        if width + if place + 1 < all.len() { 34.0 } else { 0.0 } > room.width() {
+            Text::new(
+                format!("+{}", all.len() - place),
                 theme::SMALL,
                 theme::FAINT,
-            );
+            )
+            .left(ui.painter(), room);
             return;
         }
         ui.painter().circle_filled(
@@ -309,21 +278,10 @@ fn legend(ui: &Ui, session: &Session, mut room: Rect) {
 }
 
 fn describe(session: &Session, note: &ClipNote) -> String {
-    let member = session
-        .score()
-        .cast
-        .iter()
-        .find(|member| member.part.index() == usize::from(note.part));
-    let instrument = member.map(|member| parts::title(&PartName::Score(member.instrument.clone())));
-    let drum = note
-        .key
-        .checked_sub(35)
-        .and_then(|index| PERCUSSION_NAMES.get(usize::from(index)))
-        .filter(|_| note.percussion);
+    let place = parts::place_of(session.score(), note.part);
+    let part = place.map_or(String::new(), |at| parts::title(&session.score_parts()[at]));
+    let drum = note.key.checked_sub(35).filter(|_| note.percussion);
+    let drum = drum.and_then(|index| PERCUSSION_NAMES.get(usize::from(index)));
     let pitch = drum.map_or(key_name(note.key), |name| spaced(name));
-    format!(
-        "{pitch}, {}, velocity {}",
-        instrument.unwrap_or_default(),
-        note.velocity
-    )
+    format!("{pitch}, {part}, velocity {}", note.velocity)
 }

@@ -4,6 +4,7 @@ use egui::{Align2, Color32, Mesh, Painter, Rect, Stroke, pos2, vec2};
 
 use super::view::View;
 use crate::editor::session::Session;
+use crate::editor::widgets::Text;
 use crate::editor::wording::{is_black_key, key_name};
 use crate::editor::{parts, theme};
 use crate::sequencer::ClipNote;
@@ -12,18 +13,13 @@ use crate::sequencer::ClipNote;
 const MOST_ROUNDED: usize = 1500;
 
 pub fn keys(painter: &Painter, view: &View, margin: Rect) {
-    let (on_rows, on_margin) = (
-        painter.with_clip_rect(view.rect),
-        painter.with_clip_rect(margin),
-    );
+    let on_rows = painter.with_clip_rect(view.rect);
+    let on_margin = painter.with_clip_rect(margin);
     for key in view.keys.min as u8..(view.keys.max.ceil() as u8).min(128) {
         let row = view.row(key);
         if !is_black_key(key) && view.key_height() >= 3.0 {
-            on_rows.rect_filled(
-                Rect::from_x_y_ranges(view.rect.x_range(), row),
-                0,
-                theme::tint(theme::WELL, theme::PANEL, 0.65),
-            );
+            let area = Rect::from_x_y_ranges(view.rect.x_range(), row);
+            on_rows.rect_filled(area, 0, theme::tint(theme::WELL, theme::PANEL, 0.65));
         }
         if key % 12 == 0 {
             on_rows.hline(view.rect.x_range(), row.max, Stroke::new(1.0, theme::CARD));
@@ -31,12 +27,11 @@ pub fn keys(painter: &Painter, view: &View, margin: Rect) {
             if margin.shrink(5.0).y_range().contains(at.y)
                 && (view.key_height() > 1.0 || key % 24 == 12)
             {
-                on_margin.text(
+                let font = egui::FontId::proportional(9.5);
+                Text::new(key_name(key), font, theme::FAINT).at(
+                    &on_margin,
                     at,
                     Align2::RIGHT_CENTER,
-                    key_name(key),
-                    egui::FontId::proportional(9.5),
-                    theme::FAINT,
                 );
             }
         }
@@ -44,7 +39,8 @@ pub fn keys(painter: &Painter, view: &View, margin: Rect) {
 }
 
 pub fn bars(painter: &Painter, view: &View, ruler: Rect, session: &Session) {
-    let (bar, beats) = (session.bar(), session.playback().meter.beats.max(1));
+    let bar = session.bar();
+    let beats = session.playback().meter.beats.max(1);
     let bar_width = f64::from(view.rect.width()) * bar / view.span;
     let every = ((44.0 / bar_width).ceil() as u64)
         .max(1)
@@ -53,32 +49,22 @@ pub fn bars(painter: &Painter, view: &View, ruler: Rect, session: &Session) {
     let first = (view.start / bar) as u64 / every * every;
     for number in (first..=((view.start + view.span) / bar) as u64).step_by(every as usize) {
         let x = |beat: u16| view.x(bar * (number as f64 + f64::from(beat) / f64::from(beats)));
-        painter.vline(
-            x(0),
-            ruler.top() + 4.0..=view.rect.bottom(),
-            Stroke::new(1.0, theme::CONTROL),
-        );
-        painter.text(
-            pos2(x(0) + 4.0, ruler.center().y),
+        let stroke = Stroke::new(1.0, theme::CONTROL);
+        painter.vline(x(0), ruler.top() + 4.0..=view.rect.bottom(), stroke);
+        let at = pos2(x(0) + 4.0, ruler.center().y);
+        Text::new((number + 1).to_string(), theme::TINY, theme::FAINT).at(
+            &painter,
+            at,
             Align2::LEFT_CENTER,
-            number + 1,
-            egui::FontId::proportional(10.0),
-            theme::FAINT,
         );
         for beat in (1..beats).filter(|_| every == 1 && bar_width / f64::from(beats) > 12.0) {
-            painter.vline(
-                x(beat),
-                view.rect.y_range(),
-                Stroke::new(1.0, theme::tint(theme::WELL, theme::CARD, 0.9)),
-            );
+            let stroke = Stroke::new(1.0, theme::tint(theme::WELL, theme::CARD, 0.9));
+            painter.vline(x(beat), view.rect.y_range(), stroke);
         }
     }
     if let Some(length) = session.score().clip.length.filter(|length| *length > 0.0) {
-        painter.rect_filled(
-            view.rect.with_min_x(view.x(length)),
-            0,
-            Color32::from_black_alpha(110),
-        );
+        let area = view.rect.with_min_x(view.x(length));
+        painter.rect_filled(area, 0, Color32::from_black_alpha(110));
     }
 }
 

@@ -52,10 +52,8 @@ impl View {
     }
 
     pub fn zoom(&mut self, factor: f32, around_x: f32) {
-        let (fixed, span) = (
-            self.time(around_x),
-            (self.span / f64::from(factor)).clamp(*SPANS.start(), *SPANS.end()),
-        );
+        let fixed = self.time(around_x);
+        let span = (self.span / f64::from(factor)).clamp(*SPANS.start(), *SPANS.end());
         self.start = (fixed - (fixed - self.start) * span / self.span).max(0.0);
         self.span = span;
     }
@@ -84,12 +82,13 @@ impl View {
         let mut covered_to = [f32::NEG_INFINITY; 128];
         let mut shown = Vec::new();
         for note in self.notes(clip) {
-            let (place, key) = (self.place(note), usize::from(note.key & 127));
+            let place = self.place(note);
+            let key = usize::from(note.key & 127);
             let is_new =
                 place.left() >= last_start[key] + GRAIN || place.right() > covered_to[key] + GRAIN;
             if is_new && place.intersects(self.rect) {
-                (last_start[key], covered_to[key]) =
-                    (place.left(), covered_to[key].max(place.right()));
+                last_start[key] = place.left();
+                covered_to[key] = covered_to[key].max(place.right());
                 shown.push((place, note));
             }
         }

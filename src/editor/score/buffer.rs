@@ -45,7 +45,8 @@ pub fn column_after(column: usize, letter: char) -> usize {
 }
 
 pub fn lines_of(text: &str) -> Vec<Range<usize>> {
-    let (mut lines, mut start) = (Vec::new(), 0);
+    let mut lines = Vec::new();
+    let mut start = 0;
     for (at, byte) in text.bytes().enumerate() {
         if at >= start && matches!(byte, b'\n' | b'\r') {
             lines.push(start..at);
@@ -121,7 +122,8 @@ impl Buffer {
 
     /// One letter or one word away from the cursor.
     pub fn neighbour(&self, forward: bool, by_word: bool) -> usize {
-        let (row, line) = (self.row_of(self.cursor), self.line_at(self.cursor));
+        let row = self.row_of(self.cursor);
+        let line = self.line_at(self.cursor);
         if forward && self.cursor == line.end {
             self.lines.get(row + 1).map_or(line.end, |next| next.start)
         } else if forward {
@@ -160,7 +162,8 @@ impl Buffer {
 
     /// Rewrites each line that the selection touches.
     pub fn edit_lines(&mut self, edit: impl Fn(&str) -> String) {
-        let (rows, had_selection) = (self.selected_rows(), self.cursor != self.anchor);
+        let rows = self.selected_rows();
+        let had_selection = self.cursor != self.anchor;
         let whole = self.lines[rows.start].start..self.lines[rows.end - 1].end;
         let from_end = whole.end.saturating_sub(self.cursor);
         let lines: Vec<String> = self.lines[rows]

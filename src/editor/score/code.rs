@@ -41,12 +41,14 @@ pub struct Code {
 impl Code {
     pub fn adopt(&mut self, text: &str, reveal: bool) {
         self.buffer.adopt(text);
-        (self.completion, self.reveal) = (None, reveal.then_some(None));
+        self.completion = None;
+        self.reveal = reveal.then_some(None);
     }
 
     pub fn jump_to(&mut self, span: Range<usize>) {
         self.buffer.select(span.end..span.start);
-        (self.completion, self.reveal) = (None, Some(Some(Align::Center)));
+        self.completion = None;
+        self.reveal = Some(Some(Align::Center));
     }
 
     pub fn take_keys(&mut self, ui: &Ui, writable: bool) {
@@ -142,7 +144,8 @@ impl Code {
                 current_text_value: Some(self.buffer.text().to_owned()),
                 ..WidgetInfo::labeled(WidgetType::TextEdit, true, "Score text")
             });
-            let (painter, origin) = (ui.painter_at(view), all.min + vec2(gutter, MARGIN));
+            let painter = ui.painter_at(view);
+            let origin = all.min + vec2(gutter, MARGIN);
             let page = Page {
                 buffer: &self.buffer,
                 painter: painter.clone(),
@@ -180,8 +183,8 @@ impl Code {
     }
 
     fn point(&mut self, ui: &Ui, response: &Response, place: usize) {
-        let (pressed, shift) =
-            ui.input(|input| (input.pointer.primary_pressed(), input.modifiers.shift));
+        let pressed = ui.input(|input| input.pointer.primary_pressed());
+        let shift = ui.input(|input| input.modifiers.shift);
         if response.triple_clicked() {
             self.buffer.select(self.buffer.line_at(place));
         } else if response.double_clicked() {
@@ -197,22 +200,21 @@ impl Code {
     }
 
     fn paint(&self, page: &Page, marks: &Marks, gutter: f32, focused: bool) {
-        let (painter, buffer) = (&page.painter, &self.buffer);
+        let painter = &page.painter;
+        let buffer = &self.buffer;
         let cursor = page.cell_of(buffer.cursor);
         if buffer.cursor != buffer.anchor {
             for rect in page.rects(&buffer.selection()) {
                 painter.rect_filled(rect, 2, theme::tint(theme::WELL, theme::BLUE, 0.3));
             }
         } else if focused {
-            painter.rect_filled(
-                Rect::from_x_y_ranges(painter.clip_rect().x_range(), cursor.y_range()),
-                0,
-                theme::PANEL,
-            );
+            let area = Rect::from_x_y_ranges(painter.clip_rect().x_range(), cursor.y_range());
+            painter.rect_filled(area, 0, theme::PANEL);
         }
         for (span, color) in marks.lights {
             for rect in page.rects(span) {
-                let (rect, edge) = (rect.expand2(vec2(2.0, -1.0)), Stroke::new(1.0, *color));
+                let rect = rect.expand2(vec2(2.0, -1.0));
+                let edge = Stroke::new(1.0, *color);
                 painter.rect(
                     rect,
                     3,
@@ -231,11 +233,8 @@ impl Code {
         };
         placed().for_each(|(span, color)| page.squiggle(span, color));
         if focused {
-            painter.vline(
-                cursor.left(),
-                cursor.y_range(),
-                Stroke::new(2.0, theme::ACCENT),
-            );
+            let stroke = Stroke::new(2.0, theme::ACCENT);
+            painter.vline(cursor.left(), cursor.y_range(), stroke);
         }
         page.gutter(gutter, |row| {
             match placed().find(|(span, _)| buffer.row_of(span.start) == row) {

@@ -5,12 +5,12 @@ use std::ops::Range;
 
 use egui::{
     Align2, Area, Color32, Frame, Id, Key, Label, Modifiers, Order, Rect, RichText, Sense, Ui,
-    WidgetInfo, WidgetType, vec2,
+    WidgetType, vec2,
 };
 
 use super::buffer::{Buffer, is_name_letter};
 use crate::editor::theme;
-use crate::editor::widgets::text_in;
+use crate::editor::widgets::{self, Text};
 use crate::lang::{DocEntry, library_docs};
 
 const MOST: usize = 8;
@@ -210,7 +210,7 @@ impl Completion {
     fn row(&self, ui: &mut Ui, index: usize) -> bool {
         let Candidate { name, entry } = &self.candidates[index];
         let response = ui.allocate_response(vec2(WIDTH, ROW_HEIGHT), Sense::CLICK);
-        response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, true, name));
+        widgets::announce(&response, WidgetType::Button, name);
         let fill = if index == self.chosen || response.hovered() {
             theme::HOVER
         } else {
@@ -218,23 +218,10 @@ impl Completion {
         };
         ui.painter().rect_filled(response.rect, 4, fill);
         let room = response.rect.shrink2(vec2(6.0, 0.0));
-        let taken = text_in(
-            ui.painter(),
-            room,
-            Align2::LEFT_CENTER,
-            name,
-            theme::CODE,
-            theme::TEXT,
-        );
+        let taken = Text::new(name, theme::CODE, theme::TEXT).left(ui.painter(), room);
         let group = entry.map_or("This score", |entry| entry.group);
-        text_in(
-            ui.painter(),
-            room.with_min_x(taken.right() + 8.0),
-            Align2::RIGHT_CENTER,
-            group,
-            theme::SMALL,
-            theme::DIM,
-        );
+        Text::new(group, theme::SMALL, theme::DIM)
+            .right(ui.painter(), room.with_min_x(taken.right() + 8.0));
         response.clicked()
     }
 }

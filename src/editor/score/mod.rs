@@ -61,7 +61,8 @@ impl ScoreView {
             self.code.adopt(text_of(session.document()), writable);
         }
         self.seen = session.document().clone();
-        let (revision, rows) = (self.code.buffer.revision, self.code.buffer.lines().len());
+        let revision = self.code.buffer.revision;
+        let rows = self.code.buffer.lines().len();
         self.code.take_keys(ui, writable);
         self.save_typing(session, revision, rows);
         if ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::Enter)) {
@@ -90,7 +91,8 @@ impl ScoreView {
         if let Some(span) = problem.clone() {
             self.code.jump_to(span);
         }
-        let (room, revision) = (ui.available_rect_before_wrap(), self.code.buffer.revision);
+        let room = ui.available_rect_before_wrap();
+        let revision = self.code.buffer.revision;
         let lights = self.lights(session);
         self.code.show(
             ui,
@@ -118,7 +120,8 @@ impl ScoreView {
     }
 
     fn derive(&mut self, session: &Session) {
-        let (buffer, (revision, score, heard)) = (&self.code.buffer, &self.derived.from);
+        let buffer = &self.code.buffer;
+        let (revision, score, heard) = &self.derived.from;
         if *revision != buffer.revision
             || !Arc::ptr_eq(score, session.score())
             || !Arc::ptr_eq(heard, session.heard())
@@ -178,11 +181,8 @@ fn toolbar(ui: &mut Ui, session: &mut Session) {
                 })
                 .collect()
         };
-        let examples = Select::new(
-            "Examples",
-            "Scores to learn from, the simplest first. Your sounds stay.",
-            "Examples",
-        );
+        let help = "Scores to learn from, the simplest first. Your sounds stay.";
+        let examples = Select::new("Examples", help, "Examples");
         if let Some(example) = examples.show(ui, items) {
             welcome::load(session, example);
         }
@@ -202,18 +202,12 @@ fn toolbar(ui: &mut Ui, session: &mut Session) {
 }
 
 fn file_menu(ui: &mut Ui, session: &mut Session) {
-    if widgets::menu_item(
-        ui,
-        "Open a score…",
-        "Copies a file's text, and the modules that it imports, into the project.",
-    ) {
+    let help = "Copies a file's text, and the modules that it imports, into the project.";
+    if widgets::menu_item(ui, "Open a score…", help) {
         files::ask(session, Errand::OpenScore);
     }
-    if widgets::menu_item(
-        ui,
-        "Follow a file…",
-        "Plays a file that you edit elsewhere, anew each time you save it.",
-    ) {
+    let help = "Plays a file that you edit elsewhere, anew each time you save it.";
+    if widgets::menu_item(ui, "Follow a file…", help) {
         files::ask(session, Errand::FollowScore);
     }
     if widgets::menu_item(ui, "Save the score as…", "Writes the text to a file.") {

@@ -7,6 +7,7 @@ use egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, Vec2, pos2, vec2
 
 use super::buffer::{Buffer, column_after};
 use crate::editor::theme;
+use crate::editor::widgets::Text;
 use crate::lang::{self, TokenClass};
 
 pub const ROW_HEIGHT: f32 = 20.0;
@@ -72,13 +73,15 @@ fn color_of(class: TokenClass, starts_line: bool) -> Color32 {
 
 impl Page<'_> {
     pub fn rows_in_view(&self) -> Range<usize> {
-        let (view, count) = (self.painter.clip_rect(), self.buffer.lines().len());
+        let view = self.painter.clip_rect();
+        let count = self.buffer.lines().len();
         let row = |y: f32| ((y - self.origin.y) / self.cell.y) as usize;
         row(view.top()).min(count - 1)..(row(view.bottom()) + 1).min(count)
     }
 
     pub fn bytes_in_view(&self) -> Range<usize> {
-        let (rows, lines) = (self.rows_in_view(), self.buffer.lines());
+        let rows = self.rows_in_view();
+        let lines = self.buffer.lines();
         lines[rows.start].start..lines[rows.end - 1].end
     }
 
@@ -101,11 +104,10 @@ impl Page<'_> {
 
     /// What a span covers of each row in view, at least a cell wide.
     pub fn rects(&self, span: &Range<usize>) -> Vec<Rect> {
-        let (text, view) = (self.buffer.text(), self.rows_in_view());
-        let (start, end) = (
-            text.floor_char_boundary(span.start),
-            text.floor_char_boundary(span.end),
-        );
+        let text = self.buffer.text();
+        let view = self.rows_in_view();
+        let start = text.floor_char_boundary(span.start);
+        let end = text.floor_char_boundary(span.end);
         let last = self.buffer.row_of(end.saturating_sub(1).max(start));
         let rows = self.buffer.row_of(start).max(view.start)..(last + 1).min(view.end);
         let covered = |line: &Range<usize>| {
@@ -128,7 +130,9 @@ impl Page<'_> {
         for row in self.rows_in_view() {
             let line = self.buffer.lines()[row].clone();
             // A run of plain letters in one colour, and its first column.
-            let (mut run, mut start, mut color) = (String::new(), 0, theme::TEXT);
+            let mut run = String::new();
+            let mut start = 0;
+            let mut color = theme::TEXT;
             let mut column = 0;
             for (offset, letter) in self.buffer.text()[line.clone()].char_indices() {
                 if column > columns[1] {
@@ -142,7 +146,8 @@ impl Page<'_> {
                     // Letters from a fallback font have other widths, so each gets its own cell.
                     if wanted != color || column != start + run.len() || !letter.is_ascii() {
                         self.run(&std::mem::take(&mut run), row, start, color);
-                        (start, color) = (column, wanted);
+                        start = column;
+                        color = wanted;
                     }
                     run.push(letter);
                 }
@@ -155,8 +160,7 @@ impl Page<'_> {
     fn run(&self, text: &str, row: usize, column: usize, color: Color32) {
         if !text.is_empty() {
             let at = self.corner(row, column) + vec2(0.0, 0.5 * self.cell.y);
-            self.painter
-                .text(at, Align2::LEFT_CENTER, text, theme::CODE, color);
+            Text::new(text, theme::CODE, color).at(&self.painter, at, Align2::LEFT_CENTER);
         }
     }
 
@@ -185,12 +189,10 @@ impl Page<'_> {
                 view.left() + width - 14.0,
                 self.corner(row, 0).y + 0.5 * self.cell.y,
             );
-            self.painter.text(
+            Text::new((row + 1).to_string(), theme::SMALL_CODE, color_of_row(row)).at(
+                &self.painter,
                 at,
                 Align2::RIGHT_CENTER,
-                row + 1,
-                theme::SMALL_CODE,
-                color_of_row(row),
             );
         }
     }

@@ -83,26 +83,20 @@ pub fn show(ui: &mut Ui, problems: &[Problem]) -> Option<Range<usize>> {
         .fill(tint)
         .inner_margin(egui::vec2(12.0, 7.0));
     let mut clicked = None;
-    Panel::bottom("problems")
-        .exact_size(height)
-        .resizable(false)
-        .frame(frame)
-        .show(ui, |ui| {
-            ScrollArea::vertical()
-                .auto_shrink(false)
-                .min_scrolled_height(0.0)
-                .show(ui, |ui| {
-                    (
-                        ui.spacing_mut().interact_size.y,
-                        ui.spacing_mut().item_spacing.y,
-                    ) = (16.0, 2.0);
-                    for problem in problems {
-                        if row(ui, problem) {
-                            clicked.clone_from(&problem.span);
-                        }
+    widgets::fixed(Panel::bottom("problems"), height, frame).show(ui, |ui| {
+        ScrollArea::vertical()
+            .auto_shrink(false)
+            .min_scrolled_height(0.0)
+            .show(ui, |ui| {
+                ui.spacing_mut().interact_size.y = 16.0;
+                ui.spacing_mut().item_spacing.y = 2.0;
+                for problem in problems {
+                    if row(ui, problem) {
+                        clicked.clone_from(&problem.span);
                     }
-                });
-        });
+                }
+            });
+    });
     clicked
 }
 

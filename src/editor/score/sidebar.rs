@@ -5,7 +5,7 @@ use egui::{Panel, Ui};
 use super::problems;
 use crate::document::Parameter;
 use crate::editor::session::Session;
-use crate::editor::widgets::{self, Face};
+use crate::editor::widgets;
 use crate::editor::wording::spaced;
 use crate::editor::{parameters, theme};
 use crate::music::PROGRAM_NAMES;
@@ -14,55 +14,51 @@ const WIDTH: f32 = 252.0;
 const CONTROL_WIDTH: f32 = 166.0;
 
 pub fn show(ui: &mut Ui, session: &mut Session) {
-    Panel::right("playback")
-        .exact_size(WIDTH)
-        .resizable(false)
-        .frame(theme::side())
-        .show(ui, |ui| {
-            widgets::caption(ui, "Playback");
-            widgets::field(ui, "Mode", |ui| {
-                parameters::segments(ui, session, Parameter::Mode, CONTROL_WIDTH)
-            });
-            let launches = session.keys_launch_clips();
-            widgets::field(ui, "Launch", |ui| {
-                let name = |value: usize| Parameter::Launch.spec().text(value as f32);
-                let control = |ui: &mut Ui| {
-                    parameters::select(ui, session, Parameter::Launch, CONTROL_WIDTH, 3, name)
-                };
-                ui.add_enabled_ui(launches, control);
-            });
-            widgets::field(ui, "Clip", |ui| {
-                parameters::switch(ui, session, Parameter::Loop);
-                clip(
-                    ui,
-                    session,
-                    CONTROL_WIDTH - ui.min_rect().width() - ui.spacing().item_spacing.x,
-                );
-            });
-            widgets::field(ui, "Program", |ui| {
-                let name = |value: usize| match value.checked_sub(1) {
-                    Some(program) => format!("{value} {}", spaced(PROGRAM_NAMES[program])),
-                    None => Parameter::Program.spec().text(0.0),
-                };
-                parameters::select(
-                    ui,
-                    session,
-                    Parameter::Program,
-                    CONTROL_WIDTH,
-                    PROGRAM_NAMES.len() + 1,
-                    name,
-                );
-            });
-            ui.horizontal(|ui| {
-                let width = 0.5 * (ui.available_width() - ui.spacing().item_spacing.x);
-                for parameter in [Parameter::Seed, Parameter::Transpose] {
-                    parameters::knob(ui, session, parameter, theme::AMBER, Face::Tall, width);
-                }
-            });
-            ui.separator();
-            widgets::caption(ui, "Console");
-            problems::console(ui, session.score());
+    widgets::fixed(Panel::right("playback"), WIDTH, theme::side()).show(ui, |ui| {
+        widgets::caption(ui, "Playback");
+        widgets::field(ui, "Mode", |ui| {
+            parameters::segments(ui, session, Parameter::Mode, CONTROL_WIDTH)
         });
+        let launches = session.keys_launch_clips();
+        widgets::field(ui, "Launch", |ui| {
+            let name = |value: usize| Parameter::Launch.spec().text(value as f32);
+            let control = |ui: &mut Ui| {
+                parameters::select(ui, session, Parameter::Launch, CONTROL_WIDTH, 3, name)
+            };
+            ui.add_enabled_ui(launches, control);
+        });
+        widgets::field(ui, "Clip", |ui| {
+            parameters::switch(ui, session, Parameter::Loop);
+            clip(
+                ui,
+                session,
+                CONTROL_WIDTH - ui.min_rect().width() - ui.spacing().item_spacing.x,
+            );
+        });
+        widgets::field(ui, "Program", |ui| {
+            let name = |value: usize| match value.checked_sub(1) {
+                Some(program) => format!("{value} {}", spaced(PROGRAM_NAMES[program])),
+                None => Parameter::Program.spec().text(0.0),
+            };
+            parameters::select(
+                ui,
+                session,
+                Parameter::Program,
+                CONTROL_WIDTH,
+                PROGRAM_NAMES.len() + 1,
+                name,
+            );
+        });
+        ui.horizontal(|ui| {
+            let width = 0.5 * (ui.available_width() - ui.spacing().item_spacing.x);
+            for parameter in [Parameter::Seed, Parameter::Transpose] {
+                parameters::knob(ui, session, parameter, theme::AMBER, width);
+            }
+        });
+        ui.separator();
+        widgets::caption(ui, "Console");
+        problems::console(ui, session.score());
+    });
 }
 
 fn clip(ui: &mut Ui, session: &mut Session, width: f32) {

@@ -49,10 +49,8 @@ mod tests {
 
     #[test]
     fn a_span_follows_its_words_and_is_lost_with_them() {
-        let (old, new) = (
-            "c 4 qn :+: é 4 qn :+: e 4 qn",
-            "c 4 qn :+: èè 4 qn :+: e 4 qn",
-        );
+        let old = "c 4 qn :+: é 4 qn :+: e 4 qn";
+        let new = "c 4 qn :+: èè 4 qn :+: e 4 qn";
         let shift = Shift::between(old, new);
         assert_eq!(shift.carry(0..6), Some(0..6));
         assert_eq!(&new[shift.carry(23..29).unwrap()], "e 4 qn");

@@ -52,12 +52,11 @@ impl Typist<'_> {
 
     fn navigate(&mut self, key: Key, modifiers: Modifiers) {
         let buffer = &mut *self.buffer;
-        let (extend, selection, line) = (
-            modifiers.shift,
-            buffer.selection(),
-            buffer.line_at(buffer.cursor),
-        );
-        let (first_word, page) = (buffer.first_word(line.clone()), self.rows_in_view as isize);
+        let extend = modifiers.shift;
+        let selection = buffer.selection();
+        let line = buffer.line_at(buffer.cursor);
+        let first_word = buffer.first_word(line.clone());
+        let page = self.rows_in_view as isize;
         let collapses = !extend && !selection.is_empty();
         let key = match key {
             Key::ArrowLeft if modifiers.mac_cmd => Key::Home,
@@ -156,7 +155,8 @@ mod tests {
     }
 
     fn typed(text: &str, writable: bool, events: &[Event]) -> Buffer {
-        let (mut buffer, context) = (Buffer::default(), Context::default());
+        let mut buffer = Buffer::default();
+        let context = Context::default();
         buffer.adopt(text);
         let mut typist = Typist {
             buffer: &mut buffer,
@@ -203,10 +203,8 @@ mod tests {
 
     #[test]
     fn commenting_twice_gives_the_text_back() {
-        let (all, comment) = (
-            key(Key::A, Modifiers::COMMAND),
-            key(Key::K, Modifiers::COMMAND),
-        );
+        let all = key(Key::A, Modifiers::COMMAND);
+        let comment = key(Key::K, Modifiers::COMMAND);
         let text = "a = b\n\n  -- why\n  :+: c";
         assert_eq!(
             typed(text, true, &[all.clone(), comment.clone()]).text(),

@@ -1,11 +1,11 @@
 //! The first screen: what to do with an empty score.
 
-use egui::{Align2, Id, Rect, Sense, Ui, WidgetInfo, WidgetType, vec2};
+use egui::{Id, Rect, Sense, Ui, WidgetType, vec2};
 
 use super::page::ROW_HEIGHT;
 use crate::editor::keys::COMMAND;
 use crate::editor::session::Session;
-use crate::editor::widgets::{Icon, text_in};
+use crate::editor::widgets::{self, Icon, Text};
 use crate::editor::wording::titled;
 use crate::editor::{files, theme};
 use crate::lang::{EXAMPLES, Example};
@@ -47,47 +47,39 @@ pub fn summary(example: &Example) -> String {
 
 /// Drawn over the empty text, which still takes the clicks that fall between the cards.
 pub fn show(ui: &Ui, session: &mut Session, rect: Rect) {
-    let (painter, left) = (ui.painter_at(rect), rect.left() + 43.0);
+    let painter = ui.painter_at(rect);
+    let left = rect.left() + 43.0;
     let line = |top: f32, height: f32| {
         Rect::from_x_y_ranges(left..=rect.right() - 24.0, top..=top + height)
     };
     let first = line(rect.top() + 8.0, ROW_HEIGHT);
-    text_in(
-        &painter,
-        first,
-        Align2::LEFT_CENTER,
+    Text::new(
         FIRST_LINE,
         theme::CODE,
         theme::tint(theme::WELL, theme::FAINT, 0.7),
-    );
+    )
+    .left(&painter, first);
     let roomy = rect.height() > 300.0;
     let title = line(first.bottom() + if roomy { 34.0 } else { 12.0 }, 24.0);
-    text_in(
-        &painter,
-        title,
-        Align2::LEFT_CENTER,
+    Text::new(
         "Write a line of music, or hear an example",
         theme::TITLE,
         theme::TEXT,
-    );
+    )
+    .left(&painter, title);
     let advice = format!(
         "Click above, type a line like that one and press {COMMAND}+Enter. Or just play: the keyboard is live."
     );
-    let advice = text_in(
-        &painter,
-        line(title.bottom(), 22.0),
-        Align2::LEFT_CENTER,
-        &advice,
-        theme::BODY,
-        theme::DIM,
-    );
+    let advice =
+        Text::new(&advice, theme::BODY, theme::DIM).left(&painter, line(title.bottom(), 22.0));
 
     let room = line(
         advice.bottom() + 14.0,
         rect.bottom() - advice.bottom() - 20.0,
     );
     let fit = (room.size() + vec2(GAP, GAP)) / (CARD + vec2(GAP, GAP));
-    let (columns, rows) = ((fit.x as usize).clamp(1, 4), (fit.y as usize).min(3));
+    let columns = (fit.x as usize).clamp(1, 4);
+    let rows = (fit.y as usize).min(3);
     let size = vec2(
         ((room.width() + GAP) / columns as f32 - GAP).min(280.0),
         CARD.y,
@@ -109,23 +101,16 @@ pub fn show(ui: &Ui, session: &mut Session, rect: Rect) {
 
 fn card(ui: &Ui, rect: Rect, example: &Example, color: egui::Color32) -> bool {
     let response = ui.interact(rect, Id::new(("example", example.name)), Sense::click());
-    response.widget_info(|| {
-        WidgetInfo::labeled(
-            WidgetType::Button,
-            true,
-            format!("Hear {}", titled(example.name)),
-        )
-    });
-    let (painter, summary) = (ui.painter(), summary(example));
-    painter.rect_filled(
-        rect,
-        8,
-        if response.hovered() || response.has_focus() {
-            theme::CONTROL
-        } else {
-            theme::CARD
-        },
-    );
+    let label = format!("Hear {}", titled(example.name));
+    widgets::announce(&response, WidgetType::Button, &label);
+    let painter = ui.painter();
+    let summary = summary(example);
+    let fill = if response.hovered() || response.has_focus() {
+        theme::CONTROL
+    } else {
+        theme::CARD
+    };
+    painter.rect_filled(rect, 8, fill);
     let badge = rect.left_center() + vec2(24.0, 0.0);
     painter.circle_filled(badge, 14.0, theme::tint(theme::CARD, color, 0.2));
     Icon::Play.paint(painter, badge, color);
@@ -133,21 +118,7 @@ fn card(ui: &Ui, rect: Rect, example: &Example, color: egui::Color32) -> bool {
         .shrink(9.0)
         .with_min_x(rect.left() + 47.0)
         .split_top_bottom_at_fraction(0.5);
-    text_in(
-        painter,
-        name,
-        Align2::LEFT_CENTER,
-        &titled(example.name),
-        theme::BODY,
-        theme::TEXT,
-    );
-    text_in(
-        painter,
-        rest,
-        Align2::LEFT_CENTER,
-        &summary,
-        theme::SMALL,
-        theme::FAINT,
-    );
+    Text::new(titled(example.name), theme::BODY, theme::TEXT).left(painter, name);
+    Text::new(&summary, theme::SMALL, theme::FAINT).left(painter, rest);
     response.on_hover_text(summary).clicked()
 }

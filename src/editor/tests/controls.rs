@@ -19,7 +19,8 @@ fn value(rig: &Rig, parameter: Parameter) -> f32 {
 
 #[test]
 fn a_drag_is_one_gesture_and_one_step_to_undo() {
-    let (mut rig, knob) = (Rig::new(""), Parameter::Macro(0));
+    let mut rig = Rig::new("");
+    let knob = Parameter::Macro(0);
     let dial = rig.rect("Macro 1").center();
     rig.drag(dial, dial - vec2(0.0, 100.0));
     assert_eq!(
@@ -63,7 +64,8 @@ fn a_knob_takes_a_typed_value_resets_and_follows_automation() {
 fn closing_the_window_ends_a_gesture_and_a_held_note() {
     let mut rig = Rig::new("");
     rig.runtime.edit(|document| {
-        (document.patch, document.settings.reverb_level) = (Some("Init".into()), 0.0)
+        document.patch = Some("Init".into());
+        document.settings.reverb_level = 0.0;
     });
     rig.settle();
     rig.window.key_down(Key::A);
@@ -91,10 +93,8 @@ fn the_mouse_plays_the_keyboard_and_panic_silences_it() {
 
 #[test]
 fn a_part_takes_a_sound_from_a_search_and_can_be_muted() {
-    let (mut rig, oboe) = (
-        Rig::new(DUET),
-        PartName::Score(Instrument::from_name("Oboe")),
-    );
+    let mut rig = Rig::new(DUET);
+    let oboe = PartName::Score(Instrument::from_name("Oboe"));
     rig.runtime
         .edit(|document| document.settings.reverb_level = 0.0);
     rig.click("Parts");

@@ -118,11 +118,10 @@ fn a_saved_preset_comes_back_with_its_knobs() {
 
 #[test]
 fn a_missing_font_is_relinked_and_a_false_one_refused() {
-    let (mut rig, folder) = (Rig::new(""), tempfile::tempdir().unwrap());
-    let (real, fake) = (
-        folder.path().join("Real.SF2"),
-        folder.path().join("fake.sf2"),
-    );
+    let mut rig = Rig::new("");
+    let folder = tempfile::tempdir().unwrap();
+    let real = folder.path().join("Real.SF2");
+    let fake = folder.path().join("fake.sf2");
     fs::write(&real, FontBuilder::sine().to_bytes()).unwrap();
     fs::write(&fake, "not a font").unwrap();
     rig.runtime.edit(|document| {
@@ -157,7 +156,8 @@ fn a_missing_font_is_relinked_and_a_false_one_refused() {
 
 #[test]
 fn a_followed_file_plays_as_it_is_saved_until_the_user_stops_following() {
-    let (mut rig, folder) = (Rig::new(""), tempfile::tempdir().unwrap());
+    let mut rig = Rig::new("");
+    let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("my song.hs");
     fs::write(&path, "main = c 4 wn\r\n").unwrap();
     Errand::FollowScore.run(rig.session(), path.clone());
@@ -182,7 +182,8 @@ fn a_followed_file_plays_as_it_is_saved_until_the_user_stops_following() {
 
 #[test]
 fn a_file_of_the_wrong_kind_is_named_and_changes_nothing() {
-    let (mut rig, folder) = (Rig::new("main = c 4 wn"), tempfile::tempdir().unwrap());
+    let mut rig = Rig::new("main = c 4 wn");
+    let folder = tempfile::tempdir().unwrap();
     let before = rig.document();
     for (errand, name) in [
         (Errand::ImportMidi, "a.mid"),

@@ -13,7 +13,8 @@ fn rig_with_saw() -> Rig {
     let mut rig = Rig::new("");
     rig.runtime.edit(|document| {
         document.patches.insert("Mine".into(), SAW.into());
-        (document.patch, document.settings.reverb_level) = (Some("Mine".into()), 0.0);
+        document.patch = Some("Mine".into());
+        document.settings.reverb_level = 0.0;
     });
     rig.settle();
     rig.click("Patch");
@@ -136,7 +137,8 @@ fn a_factory_patch_is_copied_only_once_it_is_changed() {
 
 #[test]
 fn a_patch_is_renamed_saved_and_opened_without_overwriting_another() {
-    let (mut rig, folder) = (rig_with_saw(), tempfile::tempdir().unwrap());
+    let mut rig = rig_with_saw();
+    let folder = tempfile::tempdir().unwrap();
     rig.click("Patches");
     rig.click("Rename…");
     rig.press(Modifiers::COMMAND, Key::A);

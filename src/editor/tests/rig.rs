@@ -99,10 +99,7 @@ impl Instance {
         if self.opening.is_none() {
             self.opening = Some(self.editor.open(ui.ctx()));
         }
-        let (mut left, mut right) = (
-            [0.0; (RATE * FRAME_SECONDS) as usize],
-            [0.0; (RATE * FRAME_SECONDS) as usize],
-        );
+        let [mut left, mut right] = [[0.0; (RATE * FRAME_SECONDS) as usize]; 2];
         let block = Block {
             transport: self.transport,
             values: &self.editor.session.host().values(),
@@ -125,7 +122,8 @@ impl Rig {
     /// At the least size, where a control is likeliest to be out of reach.
     pub fn new(score: &str) -> Self {
         let (runtime, mut processor) = Runtime::new();
-        let (runtime, host) = (Arc::new(runtime), Arc::new(FakeHost::default()));
+        let runtime = Arc::new(runtime);
+        let host = Arc::new(FakeHost::default());
         runtime.edit(|document| document.score = score.to_owned());
         processor.activate(Activation::for_host(RATE, false));
         let instance = Instance {
@@ -281,6 +279,6 @@ impl Rig {
         self.instance().sound.clear();
         self.window.run_steps(10);
         let sound = &self.instance().sound;
-        (sound.iter().map(|sample| sample * sample).sum::<f32>() / sound.len() as f32).sqrt()
+        crate::testing::measure::rms(sound) as f32
     }
 }

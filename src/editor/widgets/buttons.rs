@@ -1,12 +1,12 @@
 //! Buttons. Each takes its tooltip, so that none is without one.
 
 use egui::{
-    Align2, Button, Color32, Rect, Response, RichText, Sense, Ui, Vec2, WidgetInfo, WidgetType,
-    vec2,
+    Button, Color32, Rect, Response, RichText, Sense, Ui, Vec2, WidgetInfo, WidgetType, vec2,
 };
 
 use super::icons::Icon;
-use super::paint::{text_in, text_width};
+use super::layout::announce;
+use super::paint::{Text, text_width};
 use crate::editor::theme::{self, CONTROL_HEIGHT, RADIUS};
 
 fn explain(response: Response, help: &str) -> Response {
@@ -34,7 +34,7 @@ pub fn primary_button(ui: &mut Ui, enabled: bool, text: &str, help: &str) -> Res
 
 pub fn icon_button(ui: &mut Ui, icon: Icon, name: &str, help: &str) -> Response {
     let response = ui.allocate_response(Vec2::splat(CONTROL_HEIGHT), Sense::click());
-    response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, ui.is_enabled(), name));
+    announce(&response, WidgetType::Button, name);
     let lit = response.hovered() || response.has_focus();
     if lit {
         ui.painter()
@@ -78,14 +78,13 @@ pub fn segments(
     ui.painter().rect_filled(rect, RADIUS, theme::CONTROL);
     let widths: Vec<f32> = names.iter().map(|name| text_width(ui, name)).collect();
     let padding = (width - widths.iter().sum::<f32>()) / names.len() as f32;
-    let (mut left, mut clicked) = (rect.left(), None);
+    let mut left = rect.left();
+    let mut clicked = None;
     for (index, (name, width)) in names.iter().zip(widths).enumerate() {
         let place = Rect::from_x_y_ranges(left..=left + width + padding, rect.y_range());
         left = place.right();
-        let (response, on) = (
-            ui.interact(place, id.with(index), Sense::click()),
-            chosen == Some(index),
-        );
+        let response = ui.interact(place, id.with(index), Sense::click());
+        let on = chosen == Some(index);
         response.widget_info(|| {
             WidgetInfo::selected(WidgetType::RadioButton, ui.is_enabled(), on, name)
         });
@@ -114,14 +113,7 @@ fn paint_switch(ui: &Ui, response: &Response, lit: Option<Color32>, ground: Colo
         None => (ground, theme::DIM),
     };
     ui.painter().rect_filled(response.rect, RADIUS, fill);
-    text_in(
-        ui.painter(),
-        response.rect,
-        Align2::CENTER_CENTER,
-        text,
-        theme::BODY,
-        ink,
-    );
+    Text::new(text, theme::BODY, ink).centred(ui.painter(), response.rect);
 }
 
 pub fn menu_item(ui: &mut Ui, text: &str, help: &str) -> bool {

@@ -9,7 +9,7 @@ use egui::{
 };
 
 use super::layout::row_in;
-use super::paint::text_in;
+use super::paint::Text;
 use super::scale::Scale;
 use crate::editor::theme;
 
@@ -62,7 +62,8 @@ impl<'a> Knob<'a> {
     }
 
     pub fn face(mut self, face: Face, width: f32) -> Self {
-        (self.face, self.width) = (face, width);
+        self.face = face;
+        self.width = width;
         self
     }
 
@@ -180,7 +181,8 @@ impl<'a> Knob<'a> {
     }
 
     fn steps(&self, ui: &Ui, response: &Response) -> f32 {
-        let (wheel, keys) = (self.takes_wheel && response.hovered(), response.has_focus());
+        let wheel = self.takes_wheel && response.hovered();
+        let keys = response.has_focus();
         if keys {
             let filter = EventFilter {
                 vertical_arrows: true,
@@ -240,7 +242,8 @@ impl<'a> Knob<'a> {
         text: Option<&String>,
         lit: bool,
     ) {
-        let (center, radius) = (places.dial.center(), 0.5 * places.dial.width());
+        let center = places.dial.center();
+        let radius = 0.5 * places.dial.width();
         let thickness = (0.17 * radius).max(2.0);
         let direction = |position: f32| Vec2::angled(0.75 * PI + SWEEP * position);
         let arc = |from: f32, to: f32, color: Color32| {
@@ -275,18 +278,12 @@ impl<'a> Knob<'a> {
 
         if let Some((place, align)) = places.name {
             let font = if self.width < NARROW {
-                egui::FontId::proportional(10.0)
+                theme::TINY
             } else {
                 theme::SMALL
             };
-            text_in(
-                painter,
-                place,
-                align,
-                self.name,
-                font,
-                if lit { theme::TEXT } else { theme::DIM },
-            );
+            let color = if lit { theme::TEXT } else { theme::DIM };
+            Text::new(self.name, font, color).within(painter, place, align);
         }
         let color = if lit || value != self.scale.default() {
             theme::TEXT
@@ -294,14 +291,7 @@ impl<'a> Knob<'a> {
             theme::FAINT
         };
         if let Some(text) = text {
-            text_in(
-                painter,
-                places.value.0,
-                places.value.1,
-                text,
-                theme::SMALL,
-                color,
-            );
+            Text::new(text, theme::SMALL, color).within(painter, places.value.0, places.value.1);
         }
     }
 }

@@ -1,18 +1,17 @@
 //! Rows, panels and labels.
 
-use egui::{Align, Color32, Layout, Panel, Rect, Response, RichText, Ui, UiBuilder, vec2};
+use egui::{
+    Align, Color32, Frame, Layout, Panel, Rect, Response, RichText, Ui, UiBuilder, WidgetInfo,
+    WidgetType, vec2,
+};
 
 use crate::editor::theme;
 
 /// A row of controls along the top of what is left of `ui`.
 pub fn toolbar<R>(ui: &mut Ui, id: &'static str, contents: impl FnOnce(&mut Ui) -> R) -> R {
-    let panel = Panel::top(id)
-        .exact_size(theme::TOOLBAR_HEIGHT)
-        .frame(theme::bar());
-    panel
-        .resizable(false)
-        .show(ui, |ui| ui.horizontal_centered(contents).inner)
-        .inner
+    let panel = fixed(Panel::top(id), theme::TOOLBAR_HEIGHT, theme::bar());
+    let shown = panel.show(ui, |ui| ui.horizontal_centered(contents).inner);
+    shown.inner
 }
 
 /// Lays controls out from the right end of a row, so the first is the rightmost.
@@ -23,11 +22,8 @@ pub fn from_right<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
 
 /// A row of controls in a given place, which takes no room in `ui`.
 pub fn row_in(ui: &mut Ui, rect: Rect) -> Ui {
-    ui.new_child(
-        UiBuilder::new()
-            .max_rect(rect)
-            .layout(Layout::left_to_right(Align::Center)),
-    )
+    let layout = Layout::left_to_right(Align::Center);
+    ui.new_child(UiBuilder::new().max_rect(rect).layout(layout))
 }
 
 pub fn caption(ui: &mut Ui, text: &str) {
@@ -60,4 +56,13 @@ pub fn progress_bar(ui: &mut Ui, width: f32, share: f32) {
     ui.painter().rect_filled(rect, 2, theme::HOVER);
     let done = rect.with_max_x(rect.left() + width * share.clamp(0.0, 1.0));
     ui.painter().rect_filled(done, 2, theme::ACCENT);
+}
+
+/// Gives a control its kind and name for screen readers.
+pub fn announce(response: &Response, kind: WidgetType, name: &str) {
+    response.widget_info(|| WidgetInfo::labeled(kind, response.enabled(), name));
+}
+
+pub fn fixed(panel: Panel, size: f32, frame: Frame) -> Panel {
+    panel.exact_size(size).resizable(false).frame(frame)
 }

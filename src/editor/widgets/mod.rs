@@ -13,7 +13,9 @@ pub use buttons::{button, drag_handle, icon_button, menu_item, primary_button, s
 pub use dialog::{Naming, dialog, dialog_buttons};
 pub use icons::Icon;
 pub use knob::{Face, Knob};
-pub use layout::{caption, dot, field, from_right, progress_bar, remark, row_in, toolbar};
-pub use paint::{filled_curve, text_in, text_width};
+pub use layout::{
+    announce, caption, dot, field, fixed, from_right, progress_bar, remark, row_in, toolbar,
+};
+pub use paint::{Text, filled_curve, text_width};
 pub use picker::{Item, Select, list_row, menu, search_list};
 pub use scale::{Curve, HostScale, Ruler, Scale, split_number};

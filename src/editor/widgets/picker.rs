@@ -7,7 +7,7 @@ use egui::{
 
 use super::icons::Icon;
 use super::layout::remark;
-use super::paint::{text_in, text_width};
+use super::paint::{Text, text_width};
 use crate::editor::theme::{self, CONTROL_HEIGHT, RADIUS};
 
 const ROW_HEIGHT: f32 = 22.0;
@@ -114,6 +114,18 @@ impl<'a> Select<'a> {
         Self::drop_down(&self.button(ui), items)
     }
 
+    /// Offers plain values under the names that `write` gives them.
+    pub fn values<T: Copy + PartialEq>(
+        self,
+        ui: &mut Ui,
+        all: impl Iterator<Item = T>,
+        current: T,
+        write: impl Fn(T) -> String,
+    ) -> Option<T> {
+        let item = |value| Item::new(value, write(value), value == current);
+        self.show(ui, || all.map(item).collect())
+    }
+
     pub fn button(self, ui: &mut Ui) -> Response {
         let width = self
             .width
@@ -128,24 +140,15 @@ impl<'a> Select<'a> {
             current_text_value: Some(self.shown.to_owned()),
             ..WidgetInfo::labeled(WidgetType::ComboBox, ui.is_enabled(), self.name)
         });
-        let (rect, painter) = (response.rect, ui.painter());
+        let rect = response.rect;
+        let painter = ui.painter();
         let lit = response.hovered() || response.has_focus();
-        painter.rect_filled(
-            rect,
-            RADIUS,
-            if lit { theme::HOVER } else { theme::CONTROL },
-        );
+        let fill = if lit { theme::HOVER } else { theme::CONTROL };
+        painter.rect_filled(rect, RADIUS, fill);
         let room = rect
             .with_min_x(rect.left() + 9.0)
             .with_max_x(rect.right() - 20.0);
-        text_in(
-            painter,
-            room,
-            Align2::LEFT_CENTER,
-            self.shown,
-            font,
-            self.color,
-        );
+        Text::new(self.shown, font, self.color).left(painter, room);
         Icon::Down.paint(
             painter,
             pos2(rect.right() - 12.0, rect.center().y),
@@ -210,13 +213,12 @@ pub fn search_list<T>(ui: &mut Ui, id: Id, least_width: f32, mut items: Vec<Item
         (items.len() + heading_count(&items)).min(if long { ROWS_IN_VIEW } else { SHORT_LIST });
 
     let pressed = |key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
-    let (up, down, enter) = (
-        pressed(Key::ArrowUp),
-        pressed(Key::ArrowDown),
-        pressed(Key::Enter),
-    );
+    let up = pressed(Key::ArrowUp);
+    let down = pressed(Key::ArrowDown);
+    let enter = pressed(Key::Enter);
     if long && search_field(ui, id, &mut search.query) {
-        (search.highlight, reveal) = (0, true);
+        search.highlight = 0;
+        reveal = true;
     }
     let query = search.query.trim().to_lowercase();
     if !query.is_empty() {
@@ -294,14 +296,11 @@ fn rows_of<T>(items: &[Item<T>], with_headings: bool) -> Vec<Row> {
 fn heading(ui: &mut Ui, text: &str) {
     let (_, rect) = ui.allocate_space(vec2(ui.available_width(), ROW_HEIGHT));
     let room = rect.shrink2(vec2(8.0, 2.0));
-    let font = egui::FontId::proportional(10.0);
-    text_in(
+    let font = theme::TINY;
+    Text::new(text.to_uppercase(), font, theme::FAINT).within(
         ui.painter(),
         room,
         Align2::LEFT_BOTTOM,
-        &text.to_uppercase(),
-        font,
-        theme::FAINT,
     );
 }
 
@@ -311,15 +310,12 @@ pub fn list_row<T>(ui: &mut Ui, item: &Item<T>, highlighted: bool) -> Response {
         .widget_info(|| WidgetInfo::selected(WidgetType::Button, true, item.current, &item.name));
     let painter = ui.painter();
     if response.hovered() || highlighted {
-        painter.rect_filled(
-            response.rect,
-            RADIUS,
-            if response.hovered() {
-                theme::HOVER
-            } else {
-                theme::CONTROL
-            },
-        );
+        let fill = if response.hovered() {
+            theme::HOVER
+        } else {
+            theme::CONTROL
+        };
+        painter.rect_filled(response.rect, RADIUS, fill);
     }
     let room = response.rect.shrink2(vec2(8.0, 0.0));
     let color = if item.current {
@@ -327,24 +323,10 @@ pub fn list_row<T>(ui: &mut Ui, item: &Item<T>, highlighted: bool) -> Response {
     } else {
         theme::TEXT
     };
-    let name = text_in(
-        painter,
-        room,
-        Align2::LEFT_CENTER,
-        &item.name,
-        theme::BODY,
-        color,
-    );
+    let name = Text::new(&item.name, theme::BODY, color).left(painter, room);
     let rest = room.with_min_x(name.right() + 10.0);
     if rest.width() > 20.0 {
-        text_in(
-            painter,
-            rest,
-            Align2::RIGHT_CENTER,
-            &item.detail,
-            theme::SMALL,
-            theme::FAINT,
-        );
+        Text::new(&item.detail, theme::SMALL, theme::FAINT).right(painter, rest);
     }
     if item.help.is_empty() {
         response

@@ -17,7 +17,8 @@ pub trait Scale {
     /// The next value up or down, for the wheel and the arrow keys.
     fn nudge(&self, value: f32, steps: f32) -> f32 {
         let moved = self.value_at((self.position(value) + 0.02 * steps).clamp(0.0, 1.0));
-        let (low, high) = (self.value_at(0.0), self.value_at(1.0));
+        let low = self.value_at(0.0);
+        let high = self.value_at(1.0);
         if self.is_stepped() {
             (value + steps.signum()).clamp(low, high)
         } else {
@@ -110,7 +111,8 @@ impl Ruler {
 
 impl Scale for Ruler {
     fn position(&self, value: f32) -> f32 {
-        let ((low, high), value) = (self.range.clone().into_inner(), self.clamp(value));
+        let (low, high) = self.range.clone().into_inner();
+        let value = self.clamp(value);
         match self.curve {
             Curve::Linear => (value - low) / (high - low),
             Curve::Power(power) => ((value - low) / (high - low)).powf(power.recip()),
