@@ -104,7 +104,7 @@ fn history_button(ui: &mut Ui, session: &mut Session, direction: Direction) {
         .inner
         .clicked()
     {
-        session.travel(direction);
+        session.undo_or_redo(direction);
     }
 }
 

@@ -30,7 +30,7 @@ impl WantedKeys {
     }
 }
 
-pub struct Needs {
+pub struct KeyNeeds {
     pub typing: bool,
     pub piano: bool,
     /// Whether modules are selected, so that Delete must not reach the host and take a track.
@@ -44,7 +44,7 @@ pub const COMMAND: &str = if cfg!(target_os = "macos") {
     "Ctrl"
 };
 
-pub fn wanted(ui: &Ui, needs: &Needs) -> WantedKeys {
+pub fn wanted(ui: &Ui, needs: &KeyNeeds) -> WantedKeys {
     let navigating = ui.memory(|memory| memory.focused().is_some()) || Popup::is_any_open(ui.ctx());
     if needs.typing {
         return WantedKeys::All;

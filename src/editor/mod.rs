@@ -36,7 +36,7 @@ use crate::runtime::Runtime;
 use session::{Direction, Session, Tab};
 
 /// Between frames while something moves, and while nothing does.
-const LIVELY: Duration = Duration::from_millis(33);
+const ACTIVE: Duration = Duration::from_millis(33);
 const IDLE: Duration = Duration::from_millis(120);
 
 /// It outlives its window, so that undo and exports carry on. Closed, it runs no code.
@@ -55,7 +55,7 @@ struct Views {
     score: score::ScoreView,
     patch: patch::PatchView,
     parts: parts::PartsView,
-    size: size::Size,
+    size: size::ResizeGrip,
 }
 
 impl Editor {
@@ -69,7 +69,7 @@ impl Editor {
 
     /// Gives the number to close this opening by.
     pub fn open(&mut self, context: &Context) -> u64 {
-        self.let_go();
+        self.drop_views();
         theme::install(context);
         self.views = Some(Views::default());
         // Both are built when first asked for, which would otherwise hold up a frame.
@@ -82,12 +82,12 @@ impl Editor {
     /// Does nothing if the editor has been opened again since.
     pub fn close(&mut self, opening: u64) {
         if opening == self.openings {
-            self.let_go();
+            self.drop_views();
         }
     }
 
     /// Drops the views, and ends the notes and gestures that the user was holding.
-    fn let_go(&mut self) {
+    fn drop_views(&mut self) {
         if let Some(mut views) = self.views.take() {
             views.dock.release(&self.session);
         }
@@ -107,7 +107,7 @@ impl Editor {
             size::with_room(ui, |ui| views.show(ui, &mut self.session))
         }));
         frame.unwrap_or_else(|_| {
-            self.let_go();
+            self.drop_views();
             ui.ctx().request_repaint();
             WantedKeys::none()
         })
@@ -144,11 +144,11 @@ impl Views {
 
         let is_down = ui.input(|input| input.pointer.any_down());
         session.end_frame(is_down, ui.input(|input| input.pointer.any_released()));
-        let busy = session.jobs().is_busy() || !session.runtime().is_settled();
-        let lively = busy || session.playback().playing || self.dock.is_moving();
+        let busy = session.tasks().is_busy() || !session.runtime().is_settled();
+        let active = busy || session.playback().playing || self.dock.is_moving();
         ui.ctx()
-            .request_repaint_after(if lively { LIVELY } else { IDLE });
-        let needs = keys::Needs {
+            .request_repaint_after(if active { ACTIVE } else { IDLE });
+        let needs = keys::KeyNeeds {
             typing: in_dialog || ui.ctx().text_edit_focused() || score::has_focus(ui),
             piano: self.dock.plays_computer_keys(session),
             graph: session.tab() == Tab::Patch && self.patch.has_selection(),
@@ -161,13 +161,13 @@ fn shortcuts(ui: &Ui, session: &mut Session) {
     let pressed = |modifiers, key| ui.input_mut(|input| input.consume_key(modifiers, key));
     if pressed(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z) || pressed(Modifiers::COMMAND, Key::Y)
     {
-        session.travel(Direction::Forward);
+        session.undo_or_redo(Direction::Forward);
     }
     // The Score view must take in this frame's typing first.
     if session.tab() != Tab::Score && pressed(Modifiers::COMMAND, Key::Enter) {
         session.apply();
     }
     if pressed(Modifiers::COMMAND, Key::Z) {
-        session.travel(Direction::Back);
+        session.undo_or_redo(Direction::Back);
     }
 }

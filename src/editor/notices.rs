@@ -6,8 +6,8 @@ use egui::{
     Align2, Area, CentralPanel, Color32, Frame, Id, Label, OpenUrl, Order, Panel, Rect, Ui, vec2,
 };
 
-use super::files::{self, Errand};
-use super::session::{Direction, Offer, Progress, Session, Toast, Tone};
+use super::files::{self, FileAction};
+use super::session::{Direction, Progress, Session, Toast, ToastAction, ToastKind};
 use super::theme;
 use super::widgets::{self, Icon};
 use super::wording::{file_name, sentence};
@@ -80,7 +80,7 @@ fn banner(
         if relinks
             && widgets::button(ui, "Relink…", "Shows Hocket where the font is now.").clicked()
         {
-            files::ask(session, Errand::OpenFont);
+            files::ask(session, FileAction::OpenFont);
         }
         let mut rest = widgets::row_in(ui, ui.available_rect_before_wrap());
         widgets::dot(&mut rest, color);
@@ -92,20 +92,20 @@ fn banner(
 
 pub fn toasts(ui: &Ui, session: &mut Session, room: Rect) {
     let toasts = session.current_toasts();
-    let jobs: Vec<_> = session.jobs().progress().cloned().collect();
-    if toasts.is_empty() && jobs.is_empty() {
+    let tasks: Vec<_> = session.tasks().progress().cloned().collect();
+    if toasts.is_empty() && tasks.is_empty() {
         return;
     }
     // The area is measured when first shown, so other contents need another one.
     let texts: Vec<&String> = toasts.iter().map(|toast| &toast.text).collect();
-    let area = Area::new(Id::new(("toasts", texts, jobs.len()))).order(Order::Foreground);
+    let area = Area::new(Id::new(("toasts", texts, tasks.len()))).order(Order::Foreground);
     area.pivot(Align2::CENTER_BOTTOM)
         .fixed_pos(room.center_bottom() - vec2(0.0, 12.0))
         .show(ui.ctx(), |ui| {
             ui.set_max_width(640.0);
             let frame = Frame::popup(ui.style()).inner_margin(vec2(12.0, 6.0));
-            for job in &jobs {
-                frame.show(ui, |ui| ui.horizontal(|ui| progress(ui, job)));
+            for task in &tasks {
+                frame.show(ui, |ui| ui.horizontal(|ui| progress(ui, task)));
             }
             for toast in &toasts {
                 frame.show(ui, |ui| ui.horizontal(|ui| message(ui, session, toast)));
@@ -113,19 +113,19 @@ pub fn toasts(ui: &Ui, session: &mut Session, room: Rect) {
         });
 }
 
-fn progress(ui: &mut Ui, job: &Progress) {
-    ui.label(&job.label);
-    widgets::progress_bar(ui, 160.0, job.share.load(Ordering::Relaxed));
+fn progress(ui: &mut Ui, task: &Progress) {
+    ui.label(&task.label);
+    widgets::progress_bar(ui, 160.0, task.share.load(Ordering::Relaxed));
     if widgets::button(ui, "Cancel export", "Stops, and leaves no file behind.").clicked() {
-        job.cancel.store(true, Ordering::Relaxed);
+        task.cancel.store(true, Ordering::Relaxed);
     }
 }
 
 fn message(ui: &mut Ui, session: &mut Session, toast: &Toast) {
-    let color = match toast.tone {
-        Tone::Done => theme::GREEN,
-        Tone::Warning => theme::YELLOW,
-        Tone::Error => theme::RED,
+    let color = match toast.kind {
+        ToastKind::Done => theme::GREEN,
+        ToastKind::Warning => theme::YELLOW,
+        ToastKind::Error => theme::RED,
     };
     widgets::dot(ui, color);
     let mut job =
@@ -134,10 +134,12 @@ fn message(ui: &mut Ui, session: &mut Session, toast: &Toast) {
     let text = ui.painter().layout_job(job);
     ui.label(text);
     match &toast.offer {
-        Some(Offer::Undo) if widgets::button(ui, "Bring it back", "Undoes this.").clicked() => {
-            session.travel(Direction::Back);
+        Some(ToastAction::Undo)
+            if widgets::button(ui, "Bring it back", "Undoes this.").clicked() =>
+        {
+            session.undo_or_redo(Direction::Back);
         }
-        Some(Offer::ShowFolder(folder))
+        Some(ToastAction::ShowFolder(folder))
             if widgets::button(ui, "Show folder", &folder.display().to_string()).clicked() =>
         {
             ui.ctx().open_url(OpenUrl::same_tab(folder.display()));

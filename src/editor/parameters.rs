@@ -4,14 +4,14 @@ use egui::{Color32, Ui};
 
 use super::session::Session;
 use super::theme;
-use super::widgets::{self, Face, HostScale, Knob, Select};
+use super::widgets::{self, HostScale, Knob, KnobStyle, Select};
 use crate::document::{Parameter, Unit};
 
 pub fn knob(ui: &mut Ui, session: &mut Session, parameter: Parameter, color: Color32, width: f32) {
     let spec = parameter.spec();
     let scale = HostScale(session.host(), parameter);
     let knob = Knob::new(spec.name, spec.help, &scale, color);
-    let knob = knob.face(Face::Tall, width).with_wheel();
+    let knob = knob.style(KnobStyle::Tall, width).with_wheel();
     if let Some(value) = knob.show(ui, session.value(parameter)) {
         session.turn(parameter, value);
     }

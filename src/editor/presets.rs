@@ -4,15 +4,15 @@ use std::path::PathBuf;
 
 use egui::Ui;
 
-use super::files::{self, Errand};
-use super::session::{Direction, Offer, Session, Tone};
-use super::widgets::{self, Icon, Item, Naming, Select};
+use super::files::{self, FileAction};
+use super::session::{Direction, Session, ToastAction, ToastKind};
+use super::widgets::{self, Icon, Item, NameDialog, Select};
 use super::wording::{file_stem, titled};
 use crate::document::{PRESET_EXTENSION, Preset, folders};
 use crate::files::safe_file_name;
 use crate::runtime::factory_presets;
 
-enum Entry {
+enum PresetChoice {
     Empty,
     Factory(Box<Preset>),
     User(PathBuf),
@@ -64,17 +64,22 @@ impl Presets {
     }
 }
 
-fn entries(session: &Session) -> Vec<Item<Entry>> {
+fn entries(session: &Session) -> Vec<Item<PresetChoice>> {
     let current = session.document().preset_name.as_deref();
     let mut items = vec![
-        Item::new(Entry::Empty, "Start afresh", false)
+        Item::new(PresetChoice::Empty, "Start afresh", false)
             .help("No score, no font, and every knob at its default."),
-        Item::new(Entry::Browse, "Open a preset file…", false),
+        Item::new(PresetChoice::Browse, "Open a preset file…", false),
     ];
     for path in session.user_presets() {
         let name = file_stem(path);
         items.push(
-            Item::new(Entry::User(path.clone()), &name, current == Some(&name)).under("Yours"),
+            Item::new(
+                PresetChoice::User(path.clone()),
+                &name,
+                current == Some(&name),
+            )
+            .under("Yours"),
         );
     }
     // One of the user's own may have the name of the factory preset that it grew from.
@@ -84,7 +89,7 @@ fn entries(session: &Session) -> Vec<Item<Entry>> {
         preset.document.preset_name = Some(name.clone());
         items.push(
             Item::new(
-                Entry::Factory(Box::new(preset)),
+                PresetChoice::Factory(Box::new(preset)),
                 &name,
                 current == Some(&name),
             )
@@ -94,7 +99,7 @@ fn entries(session: &Session) -> Vec<Item<Entry>> {
     items
 }
 
-fn neighbour(session: &Session, forward: bool) -> Option<Entry> {
+fn neighbour(session: &Session, forward: bool) -> Option<PresetChoice> {
     let mut items = entries(session);
     let own = |name: &str| {
         session
@@ -103,9 +108,9 @@ fn neighbour(session: &Session, forward: bool) -> Option<Entry> {
             .any(|path| file_stem(path) == name)
     };
     items.retain(|item| match item.value {
-        Entry::User(_) => true,
-        Entry::Factory(_) => !own(&item.name),
-        Entry::Empty | Entry::Browse => false,
+        PresetChoice::User(_) => true,
+        PresetChoice::Factory(_) => !own(&item.name),
+        PresetChoice::Empty | PresetChoice::Browse => false,
     });
     let count = items.len();
     let place = match items.iter().position(|item| item.current) {
@@ -116,10 +121,10 @@ fn neighbour(session: &Session, forward: bool) -> Option<Entry> {
     items.into_iter().nth(place).map(|item| item.value)
 }
 
-fn load(session: &mut Session, entry: Entry) {
+fn load(session: &mut Session, entry: PresetChoice) {
     match entry {
-        Entry::Empty => files::load_preset(session, Preset::default()),
-        Entry::Factory(mut preset) => {
+        PresetChoice::Empty => files::load_preset(session, Preset::default()),
+        PresetChoice::Factory(mut preset) => {
             // These name no font, and ask nothing of the user's way of working.
             let now = session.document();
             let new = &mut preset.document;
@@ -128,8 +133,8 @@ fn load(session: &mut Session, entry: Entry) {
             new.settings.mpe = now.settings.mpe;
             files::load_preset(session, *preset);
         }
-        Entry::User(path) => files::open_preset(session, path),
-        Entry::Browse => files::ask(session, Errand::OpenPreset),
+        PresetChoice::User(path) => files::open_preset(session, path),
+        PresetChoice::Browse => files::ask(session, FileAction::OpenPreset),
     }
 }
 
@@ -138,7 +143,7 @@ fn save_dialog(ui: &Ui, session: &mut Session, name: &mut String) -> bool {
     let stem = safe_file_name(name.trim());
     let same = |path: &&PathBuf| file_stem(path).to_lowercase() == stem.to_lowercase();
     let taken = session.user_presets().iter().find(same).cloned();
-    let naming = Naming {
+    let dialog = NameDialog {
         title: "Save as a preset",
         action: if taken.is_some() {
             "Replace preset"
@@ -149,7 +154,7 @@ fn save_dialog(ui: &Ui, session: &mut Session, name: &mut String) -> bool {
         allowed: true,
     };
     let path = taken.unwrap_or(folders::presets().join(format!("{stem}.{PRESET_EXTENSION}")));
-    naming.show(ui, name, || save(session, path))
+    dialog.show(ui, name, || save(session, path))
 }
 
 fn save(session: &mut Session, path: PathBuf) {
@@ -160,9 +165,9 @@ fn save(session: &mut Session, path: PathBuf) {
         preset.save(&path).map_err(|error| error.to_string())
     };
     session.in_background(work, |session, ()| {
-        let offer = Some(Offer::ShowFolder(folders::presets()));
+        let offer = Some(ToastAction::ShowFolder(folders::presets()));
         let text = format!("Saved {name}.");
-        session.toasts().add(Tone::Done, text, offer);
+        session.toasts().add(ToastKind::Done, text, offer);
         session.mark_saved_as(name);
         session.search_for_presets();
     });

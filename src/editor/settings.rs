@@ -6,7 +6,7 @@ use super::keys::COMMAND;
 use super::session::Session;
 use super::size::ZOOMS;
 use super::theme;
-use super::widgets::{self, Curve, Knob, Ruler, Select};
+use super::widgets::{self, Curve, Knob, RangeScale, Select};
 use crate::document::{Quality, Settings};
 use crate::dsp::effects::{ChorusSettings, ReverbSettings};
 use crate::limits::MAX_VOICES;
@@ -99,12 +99,12 @@ fn scale(ui: &mut Ui) {
     }
 }
 
-fn knobs(ui: &mut Ui, color: egui::Color32, knobs: [(&str, &str, Ruler, &mut f32); 3]) {
+fn knobs(ui: &mut Ui, color: egui::Color32, knobs: [(&str, &str, RangeScale, &mut f32); 3]) {
     let width = (ui.available_width() - 12.0) / 3.0;
     ui.horizontal(|ui| {
-        for (name, help, ruler, value) in knobs {
+        for (name, help, scale, value) in knobs {
             let knob =
-                Knob::new(name, help, &ruler, color).face(widgets::Face::Tall, width.floor());
+                Knob::new(name, help, &scale, color).style(widgets::KnobStyle::Tall, width.floor());
             *value = knob.show(ui, *value).unwrap_or(*value);
         }
     });
@@ -112,14 +112,14 @@ fn knobs(ui: &mut Ui, color: egui::Color32, knobs: [(&str, &str, Ruler, &mut f32
 
 fn reverb(ui: &mut Ui, settings: &mut Settings) {
     let usual = Settings::default();
-    let time = Ruler::new(
+    let time = RangeScale::new(
         ReverbSettings::DECAY_SECONDS,
         usual.reverb_seconds,
         Curve::Ratio,
         |s| format!("{s:.2} s"),
     );
-    let damping = Ruler::percent(ReverbSettings::DAMPING, usual.reverb_damping, Curve::Linear);
-    let level = Ruler::percent(ReverbSettings::LEVEL, usual.reverb_level, Curve::Power(2.0));
+    let damping = RangeScale::percent(ReverbSettings::DAMPING, usual.reverb_damping, Curve::Linear);
+    let level = RangeScale::percent(ReverbSettings::LEVEL, usual.reverb_level, Curve::Power(2.0));
     #[rustfmt::skip]
     knobs(ui, theme::BLUE, [
         ("Time", "How long the reverb takes to die away.", time, &mut settings.reverb_seconds),
@@ -130,19 +130,19 @@ fn reverb(ui: &mut Ui, settings: &mut Settings) {
 
 fn chorus(ui: &mut Ui, settings: &mut Settings) {
     let usual = Settings::default();
-    let depth = Ruler::new(
+    let depth = RangeScale::new(
         ChorusSettings::DEPTH_MS,
         usual.chorus_depth_ms,
         Curve::Power(2.0),
         |ms| format!("{ms:.1} ms"),
     );
-    let rate = Ruler::new(
+    let rate = RangeScale::new(
         ChorusSettings::RATE_HZ,
         usual.chorus_rate_hz,
         Curve::Ratio,
         |hz| format!("{hz:.2} Hz"),
     );
-    let level = Ruler::percent(ChorusSettings::LEVEL, usual.chorus_level, Curve::Power(2.0));
+    let level = RangeScale::percent(ChorusSettings::LEVEL, usual.chorus_level, Curve::Power(2.0));
     #[rustfmt::skip]
     knobs(ui, theme::PINK, [
         ("Depth", "How far the chorus sweeps its delays.", depth, &mut settings.chorus_depth_ms),

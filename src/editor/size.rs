@@ -6,8 +6,7 @@ use egui::{
 };
 
 use super::session::Session;
-use super::theme;
-use super::widgets;
+use super::{theme, widgets};
 use crate::document::{Document, Window};
 
 const DEFAULT: Vec2 = vec2(1200.0, 780.0);
@@ -57,12 +56,12 @@ pub fn with_room<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
 }
 
 #[derive(Default)]
-pub struct Size {
+pub struct ResizeGrip {
     /// From the pointer to the window's corner, while that is dragged.
     grip: Vec2,
 }
 
-impl Size {
+impl ResizeGrip {
     /// The corner to drag, since some hosts give a plugin's window no frame to resize.
     pub fn show(&mut self, ui: &Ui, session: &Session) {
         let window = ui.ctx().content_rect();

@@ -22,8 +22,8 @@ const IVORY: Color32 = Color32::from_rgb(0xd3, 0xd7, 0xe1);
 
 /// A note, and the computer key that holds it, or `None` for the mouse.
 #[derive(Clone, Copy, PartialEq)]
-struct Held {
-    finger: Option<Key>,
+struct HeldKey {
+    source: Option<Key>,
     part: Part,
     key: u8,
 }
@@ -33,7 +33,7 @@ pub struct Keyboard {
     root: u8,
     /// The user's choice. Until there is one, keys are taken only where no host could want them.
     listens: Option<bool>,
-    held: Vec<Held>,
+    held: Vec<HeldKey>,
 }
 
 impl Default for Keyboard {
@@ -53,16 +53,16 @@ impl Keyboard {
     }
 
     pub fn release(&mut self, session: &Session) {
-        self.lift(session, |_| true);
+        self.release_if(session, |_| true);
     }
 
-    fn lift(&mut self, session: &Session, lifted: impl Fn(&Held) -> bool) {
-        for held in self.held.extract_if(.., |held| lifted(held)) {
+    fn release_if(&mut self, session: &Session, is_released: impl Fn(&HeldKey) -> bool) {
+        for held in self.held.extract_if(.., |held| is_released(held)) {
             session.runtime().audition(held.part, held.key, None);
         }
     }
 
-    fn press(&mut self, session: &Session, finger: Option<Key>, key: u8, velocity: f32) {
+    fn press(&mut self, session: &Session, source: Option<Key>, key: u8, velocity: f32) {
         // Only a channel's keys launch clips.
         let part = engine_part(session.part(), &session.score().cast)
             .filter(|_| !session.keys_launch_clips());
@@ -70,10 +70,10 @@ impl Keyboard {
         if self
             .held
             .iter()
-            .all(|held| held.finger != finger && held.key != key)
+            .all(|held| held.source != source && held.key != key)
         {
             session.runtime().audition(part, key, Some(velocity));
-            self.held.push(Held { finger, part, key });
+            self.held.push(HeldKey { source, part, key });
         }
     }
 
@@ -99,8 +99,8 @@ impl Keyboard {
                 at,
             ))
         });
-        self.lift(session, |held| {
-            held.finger.is_none() && touched.is_none_or(|((key, _), _)| *key != held.key)
+        self.release_if(session, |held| {
+            held.source.is_none() && touched.is_none_or(|((key, _), _)| *key != held.key)
         });
         if let Some(((key, place), at)) = touched {
             self.press(
@@ -155,11 +155,11 @@ impl Keyboard {
         let focused = ui.input(|input| input.focused);
         // Under Shift a letter's release never arrives, nor does it in a window without the focus.
         if !listening || modified || !focused {
-            return self.lift(session, |held| held.finger.is_some());
+            return self.release_if(session, |held| held.source.is_some());
         }
         for event in events {
             let Event::Key {
-                key: finger,
+                key: source,
                 pressed,
                 repeat,
                 modifiers,
@@ -168,16 +168,16 @@ impl Keyboard {
             else {
                 continue;
             };
-            match PIANO_KEYS.iter().position(|known| *known == finger) {
-                Some(_) if !pressed => self.lift(session, |held| held.finger == Some(finger)),
+            match PIANO_KEYS.iter().position(|known| *known == source) {
+                Some(_) if !pressed => self.release_if(session, |held| held.source == Some(source)),
                 Some(_) if modifiers.any() => {}
                 Some(step @ ..NOTE_KEYS) => self.press(
                     session,
-                    Some(finger),
+                    Some(source),
                     self.root + step as u8,
                     TYPED_VELOCITY,
                 ),
-                Some(_) if !repeat => self.shift(if finger == Key::Z { -1 } else { 1 }),
+                Some(_) if !repeat => self.shift(if source == Key::Z { -1 } else { 1 }),
                 _ => {}
             }
         }

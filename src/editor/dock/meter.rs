@@ -2,8 +2,7 @@
 
 use egui::{Id, Rect, Sense, Ui, WidgetType};
 
-use crate::editor::theme;
-use crate::editor::widgets;
+use crate::editor::{theme, widgets};
 
 const FLOOR_DB: f32 = -60.0;
 const FALL_DB_PER_SECOND: f32 = 30.0;

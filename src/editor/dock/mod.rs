@@ -1,14 +1,13 @@
 //! What is always in view along the bottom: the knobs, the keyboard and the meters.
 
+mod analyzer;
 mod keyboard;
 mod meter;
-mod scope;
 
 use egui::{Align2, Color32, Frame, Id, Panel, Rect, Sense, Ui, pos2, vec2};
 
 use super::session::Session;
-use super::widgets;
-use super::{parameters, theme};
+use super::{parameters, theme, widgets};
 use crate::document::Parameter;
 use crate::editor::widgets::Text;
 
@@ -27,7 +26,7 @@ const GROUPS: [(&str, Color32, usize); 4] = [
 #[derive(Default)]
 pub struct Dock {
     keyboard: keyboard::Keyboard,
-    scope: scope::Scope,
+    analyzer: analyzer::Analyzer,
     meter: meter::PeakMeter,
 }
 
@@ -48,7 +47,7 @@ impl Dock {
             let display = (0.125 * all.width()).round();
             let places = [176.0, 1.25 * display, display].map(&mut from_right);
             self.status(ui, session, places[0]);
-            self.scope.show(ui, session, places[2], places[1]);
+            self.analyzer.show(ui, session, places[2], places[1]);
             self.keyboard.show(ui, session, rest, typing);
         });
     }
@@ -62,7 +61,7 @@ impl Dock {
     }
 
     pub fn is_moving(&self) -> bool {
-        self.meter.is_moving() || self.scope.is_moving()
+        self.meter.is_moving() || self.analyzer.is_moving()
     }
 
     fn status(&mut self, ui: &mut Ui, session: &Session, rect: Rect) {

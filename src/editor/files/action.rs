@@ -8,7 +8,7 @@ use super::export::Export;
 use super::open::{import_midi, open_patch, open_preset, open_score};
 use super::save::{Target, save_text};
 use crate::document::{PRESET_EXTENSION, folders};
-use crate::editor::session::{Request, Session, text_of};
+use crate::editor::session::{DialogOptions, Session, text_of};
 use crate::files::safe_file_name;
 
 pub const SCORES: &[&str] = &["hs", "lhs"];
@@ -18,7 +18,7 @@ pub const PRESETS: &[&str] = &[PRESET_EXTENSION];
 pub const PATCHES: &[&str] = &["patch"];
 
 /// Why a file is being asked for.
-pub enum Errand {
+pub enum FileAction {
     OpenScore,
     FollowScore,
     ImportMidi,
@@ -30,7 +30,7 @@ pub enum Errand {
     Export(Box<Export>),
 }
 
-impl Errand {
+impl FileAction {
     pub fn save_score(session: &Session) -> Self {
         let name = session.document().preset_name.clone();
         Self::SaveScore {
@@ -39,7 +39,7 @@ impl Errand {
         }
     }
 
-    fn request(&self) -> Request {
+    fn options(&self) -> DialogOptions {
         let (title, kind, extensions) = match self {
             Self::OpenScore => ("Open a score", "Scores", SCORES),
             Self::FollowScore => ("Follow a score file", "Scores", SCORES),
@@ -63,7 +63,7 @@ impl Errand {
             _ => None,
         };
         let save_as = name.map(|name| format!("{}.{}", safe_file_name(name), extensions[0]));
-        Request {
+        DialogOptions {
             title,
             kind,
             extensions,
@@ -73,7 +73,7 @@ impl Errand {
     }
 
     pub fn run(self, session: &mut Session, path: PathBuf) {
-        let target = Target::Chosen(path.clone(), self.request().extensions);
+        let target = Target::Chosen(path.clone(), self.options().extensions);
         match self {
             Self::OpenScore => open_score(session, path, false),
             Self::FollowScore => open_score(session, path, true),
@@ -89,8 +89,8 @@ impl Errand {
     }
 }
 
-/// Opens the file dialog, and runs the errand on the file that the user picks.
-pub fn ask(session: &mut Session, errand: Errand) {
-    let request = errand.request();
-    session.ask_for_file(request, Box::new(|session, path| errand.run(session, path)));
+/// Opens the file dialog, and runs the action on the file that the user picks.
+pub fn ask(session: &mut Session, action: FileAction) {
+    let options = action.options();
+    session.ask_for_file(options, Box::new(|session, path| action.run(session, path)));
 }

@@ -6,9 +6,9 @@ use std::path::Path;
 
 use egui::{Align2, Id, LayerId, Order, Stroke, StrokeKind, Ui};
 
-use super::action::{Errand, FONTS, PATCHES, PRESETS, SCORES, SONGS};
+use super::action::{FONTS, FileAction, PATCHES, PRESETS, SCORES, SONGS};
 use crate::document::folders::has_extension;
-use crate::editor::session::{Session, Tone};
+use crate::editor::session::{Session, ToastKind};
 use crate::editor::theme;
 use crate::editor::widgets::Text;
 use crate::editor::wording::file_name;
@@ -23,14 +23,14 @@ pub fn take_drops(ui: &Ui, session: &mut Session) {
     let files = ui.input_mut(|input| std::mem::take(&mut input.raw.dropped_files));
     if files.len() > MAX_DROPPED_FILES {
         let text = format!("At most {MAX_DROPPED_FILES} files can be dropped at once.");
-        session.notify(Tone::Error, text);
+        session.notify(ToastKind::Error, text);
         return;
     }
     for file in files {
         let path = file.path().to_owned();
-        let work = move || Ok((errand_for(&path)?, path));
-        session.in_background(work, |session, (errand, path)| {
-            errand.run(session, path);
+        let work = move || Ok((action_for(&path)?, path));
+        session.in_background(work, |session, (action, path)| {
+            action.run(session, path);
         });
     }
 }
@@ -48,7 +48,7 @@ fn invite(ui: &Ui) {
 }
 
 /// A font or a MIDI file is known by its content, whatever its name; text, by its name.
-fn errand_for(path: &Path) -> Result<Errand, String> {
+fn action_for(path: &Path) -> Result<FileAction, String> {
     let mut start = Vec::new();
     // Opening a pipe would wait for ever.
     if path.is_file() {
@@ -58,13 +58,13 @@ fn errand_for(path: &Path) -> Result<Errand, String> {
     let form = start.strip_prefix(b"RIFF").and_then(|rest| rest.get(4..));
     let is_named = |extensions: &[&str]| path.is_file() && has_extension(path, extensions);
     Ok(match form {
-        Some(b"sfbk") => Errand::OpenFont,
-        Some(b"RMID") => Errand::ImportMidi,
-        _ if start.starts_with(b"MThd") || is_named(SONGS) => Errand::ImportMidi,
-        _ if is_named(FONTS) => Errand::OpenFont,
-        _ if is_named(SCORES) => Errand::OpenScore,
-        _ if is_named(PATCHES) => Errand::OpenPatch,
-        _ if is_named(PRESETS) => Errand::OpenPreset,
+        Some(b"sfbk") => FileAction::OpenFont,
+        Some(b"RMID") => FileAction::ImportMidi,
+        _ if start.starts_with(b"MThd") || is_named(SONGS) => FileAction::ImportMidi,
+        _ if is_named(FONTS) => FileAction::OpenFont,
+        _ if is_named(SCORES) => FileAction::OpenScore,
+        _ if is_named(PATCHES) => FileAction::OpenPatch,
+        _ if is_named(PRESETS) => FileAction::OpenPreset,
         _ => return Err(format!("“{}” is not {KINDS}", file_name(path))),
     })
 }

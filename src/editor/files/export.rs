@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use super::save::{Target, report_written};
-use crate::editor::session::{Progress, Session, Tone};
+use crate::editor::session::{Progress, Session, ToastKind};
 use crate::files::{SampleFormat, read_bounded, write_atomically};
 use crate::limits::RENDER_RATES;
 use crate::music::{Meter, Time};
@@ -101,7 +101,7 @@ impl Export {
         };
         session.with_progress(Some(shown), work, |session, written| match written {
             Some((path, warnings)) => report_written(session, &path, &warnings),
-            None => session.notify(Tone::Done, "The export was cancelled."),
+            None => session.notify(ToastKind::Done, "The export was cancelled."),
         });
     }
 

@@ -6,7 +6,7 @@ mod export;
 mod open;
 mod save;
 
-pub use action::{Errand, ask};
+pub use action::{FileAction, ask};
 pub use drops::take_drops;
 pub use export::{ENDLESS_BARS, Export, Format, drag_clip};
 pub use open::{add_patch, load_preset, open_preset, put_score, stop_following};

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use crate::document::{Parameter, Preset};
-use crate::editor::session::{Scope, Session, Tone};
+use crate::editor::session::{Session, ToastKind, UndoScope};
 use crate::editor::wording::{counted, file_name, file_stem};
 use crate::files::{read_bounded, read_text};
 use crate::limits::{MAX_MIDI_FILE_BYTES, TEMPOS};
@@ -38,7 +38,7 @@ pub fn open_score(session: &mut Session, path: PathBuf, follow: bool) {
 }
 
 pub fn stop_following(session: &mut Session) {
-    session.edit("leaving the file", Scope::Everything, |document| {
+    session.edit("leaving the file", UndoScope::Everything, |document| {
         document.score_file = None;
         document.draft = None;
     });
@@ -55,7 +55,7 @@ pub fn import_midi(session: &mut Session, path: PathBuf) {
         if !repairs.is_empty() {
             let count = counted(repairs.len(), "repair");
             let text = format!("{name} needed {count}:\n{}", repairs.join("\n"));
-            session.notify(Tone::Warning, text);
+            session.notify(ToastKind::Warning, text);
         }
         session.replace(&name, |preset| {
             put_score(preset, text, BTreeMap::new());

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::document::folders;
-use crate::editor::session::{Offer, Session, Tone};
+use crate::editor::session::{Session, ToastAction, ToastKind};
 use crate::editor::wording::file_name;
 use crate::files::{safe_file_name, write_atomically};
 
@@ -58,10 +58,10 @@ pub fn save_text(session: &mut Session, target: Target, text: String) {
 }
 
 pub fn report_written(session: &mut Session, path: &Path, warnings: &[String]) {
-    let tone = if warnings.is_empty() {
-        Tone::Done
+    let kind = if warnings.is_empty() {
+        ToastKind::Done
     } else {
-        Tone::Warning
+        ToastKind::Warning
     };
     let warnings: String = warnings
         .iter()
@@ -69,8 +69,8 @@ pub fn report_written(session: &mut Session, path: &Path, warnings: &[String]) {
         .collect();
     let offer = path
         .parent()
-        .map(|folder| Offer::ShowFolder(folder.to_owned()));
+        .map(|folder| ToastAction::ShowFolder(folder.to_owned()));
     session
         .toasts()
-        .add(tone, format!("Saved {}.{warnings}", file_name(path)), offer);
+        .add(kind, format!("Saved {}.{warnings}", file_name(path)), offer);
 }

@@ -2,7 +2,7 @@
 
 use egui::{Frame, Label, RichText, ScrollArea, Ui};
 
-use crate::editor::files::{self, Errand};
+use crate::editor::files::{self, FileAction};
 use crate::editor::session::Session;
 use crate::editor::theme;
 use crate::editor::widgets::{self, Item};
@@ -80,7 +80,7 @@ fn current(ui: &mut Ui, session: &mut Session) {
             _ => widgets::button(ui, "Open a font…", "Picks an SF2 or SF3 file."),
         };
         if open.clicked() {
-            files::ask(session, Errand::OpenFont);
+            files::ask(session, FileAction::OpenFont);
         }
         if reference.is_some()
             && widgets::button(ui, "Unload", "Goes back to the built-in patches.").clicked()

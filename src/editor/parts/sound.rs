@@ -80,7 +80,7 @@ impl Sound {
     }
 }
 
-enum Choice {
+enum SoundChoice {
     Automatic,
     Patch(String),
     Preset(FontPreset),
@@ -103,23 +103,23 @@ pub fn sound_select(ui: &mut Ui, session: &mut Session, part: &PartName, width: 
         return;
     };
     session.edit_part("the sound", part, |settings| match choice {
-        Choice::Patch(name) => settings.patch = Some(name),
-        Choice::Preset(preset) => {
+        SoundChoice::Patch(name) => settings.patch = Some(name),
+        SoundChoice::Preset(preset) => {
             settings.patch = None;
             settings.preset = Some(preset);
         }
-        Choice::Automatic => {
+        SoundChoice::Automatic => {
             settings.patch = None;
             settings.preset = None;
         }
-        Choice::Source(preset) => settings.preset = Some(preset),
+        SoundChoice::Source(preset) => settings.preset = Some(preset),
     });
 }
 
-fn choices(session: &Session, part: &PartName, sound: &Sound) -> Vec<Item<Choice>> {
+fn choices(session: &Session, part: &PartName, sound: &Sound) -> Vec<Item<SoundChoice>> {
     let settings = session.part_settings(part);
     let automatic = Item::new(
-        Choice::Automatic,
+        SoundChoice::Automatic,
         "Automatic",
         settings.patch.is_none() && settings.preset.is_none(),
     );
@@ -127,7 +127,7 @@ fn choices(session: &Session, part: &PartName, sound: &Sound) -> Vec<Item<Choice
         vec![automatic.help("Follows the score's instrument, or the channel's program changes.")];
     let patch = |name: &str| {
         let current = settings.patch.is_some() && *sound == Sound::Patch(name.to_owned());
-        Item::new(Choice::Patch(name.to_owned()), name, current).detail("patch")
+        Item::new(SoundChoice::Patch(name.to_owned()), name, current).detail("patch")
     };
     items.extend(
         session
@@ -146,7 +146,7 @@ fn choices(session: &Session, part: &PartName, sound: &Sound) -> Vec<Item<Choice
             preset.program,
         )
     });
-    let listed = |choice: fn(FontPreset) -> Choice,
+    let listed = |choice: fn(FontPreset) -> SoundChoice,
                   suffix: &'static str,
                   group: &'static str,
                   current: bool| {
@@ -167,14 +167,14 @@ fn choices(session: &Session, part: &PartName, sound: &Sound) -> Vec<Item<Choice
     };
     if settings.patch.is_some() && takes_source(session, sound) {
         items.extend(listed(
-            Choice::Source,
+            SoundChoice::Source,
             ", through the patch",
             "Into this patch",
             true,
         ));
     }
     items.extend(listed(
-        Choice::Preset,
+        SoundChoice::Preset,
         "",
         "SoundFont",
         settings.patch.is_none(),

@@ -7,7 +7,7 @@ use super::sound::{Sound, sound_select};
 use crate::document::{PartName, PartSettings};
 use crate::editor::session::{Session, Tab};
 use crate::editor::theme;
-use crate::editor::widgets::{self, Curve, Face, Icon, Knob, Ruler, Text};
+use crate::editor::widgets::{self, Curve, Icon, Knob, KnobStyle, RangeScale, Text};
 use crate::engine::MAX_OUTPUTS;
 use crate::runtime::engine_part;
 
@@ -77,7 +77,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, part: &PartName, color: Color32)
     let ui = &mut ui.new_child(egui::UiBuilder::new().id_salt(part).max_rect(row));
     sound_controls(&mut widgets::row_in(ui, sound), session, part);
     mute_and_solo(&mut widgets::row_in(ui, switches), session, part, &settings);
-    let decibels = Ruler::new(-60.0..=12.0, 0.0, Curve::Power(0.5), |db| {
+    let decibels = RangeScale::new(-60.0..=12.0, 0.0, Curve::Power(0.5), |db| {
         format!("{:+.1} dB", (db * 10.0).round() / 10.0 + 0.0)
     });
     let sends = [settings.reverb, settings.chorus].map(|send| send.unwrap_or(AUTOMATIC));
@@ -86,15 +86,15 @@ pub fn show(ui: &mut Ui, session: &mut Session, part: &PartName, color: Color32)
         (level, "Level", "The part's level.",
             decibels, settings.level_db, |part, db| part.level_db = db),
         (pan, "Pan", "Its place between left and right.",
-            pan_ruler(), settings.pan, |part, pan| part.pan = pan),
+            pan_scale(), settings.pan, |part, pan| part.pan = pan),
         (reverb, "Reverb", "What it sends to the reverb. Auto follows controller 91.",
-            send_ruler(), sends[0], |part, send| part.reverb = (send >= 0.0).then_some(send)),
+            send_scale(), sends[0], |part, send| part.reverb = (send >= 0.0).then_some(send)),
         (chorus, "Chorus", "What it sends to the chorus. Auto follows controller 93.",
-            send_ruler(), sends[1], |part, send| part.chorus = (send >= 0.0).then_some(send)),
+            send_scale(), sends[1], |part, send| part.chorus = (send >= 0.0).then_some(send)),
     ];
-    for (place, what, help, ruler, value, set) in knobs {
+    for (place, what, help, scale, value, set) in knobs {
         let name = format!("{what} of {name}");
-        let knob = Knob::new(&name, help, &ruler, color).face(Face::Bare, KNOB);
+        let knob = Knob::new(&name, help, &scale, color).style(KnobStyle::Bare, KNOB);
         let turned = knob.show(&mut widgets::row_in(ui, place), value);
         if let Some(turned) = turned.filter(|turned| *turned != value) {
             session.edit_part(what, part, |settings| set(settings, turned));
@@ -169,7 +169,7 @@ fn output_select(ui: &mut Ui, session: &mut Session, part: &PartName, current: O
     }
 }
 
-fn pan_ruler() -> Ruler {
+fn pan_scale() -> RangeScale {
     let write = |pan: f32| match (pan * 100.0).round() {
         0.0 => "Centre".to_owned(),
         percent => format!(
@@ -178,18 +178,18 @@ fn pan_ruler() -> Ruler {
             if percent < 0.0 { 'L' } else { 'R' }
         ),
     };
-    Ruler {
+    RangeScale {
         read: |number, rest| match rest.chars().next() {
             Some('c') => Some(0.0),
             Some('l') => Some(number.unwrap_or(100.0) / -100.0),
             Some('r') => Some(number.unwrap_or(100.0) / 100.0),
             _ => Some(number? / 100.0),
         },
-        ..Ruler::new(-1.0..=1.0, 0.0, Curve::Linear, write)
+        ..RangeScale::new(-1.0..=1.0, 0.0, Curve::Linear, write)
     }
 }
 
-fn send_ruler() -> Ruler {
+fn send_scale() -> RangeScale {
     let write = |send: f32| {
         if send < 0.0 {
             "Auto".to_owned()
@@ -197,7 +197,7 @@ fn send_ruler() -> Ruler {
             format!("{:.0} %", send * 100.0)
         }
     };
-    Ruler {
+    RangeScale {
         read: |number, rest| {
             if rest.starts_with('a') {
                 Some(AUTOMATIC)
@@ -205,6 +205,6 @@ fn send_ruler() -> Ruler {
                 Some(number? / 100.0)
             }
         },
-        ..Ruler::new(AUTOMATIC..=1.0, AUTOMATIC, Curve::Linear, write)
+        ..RangeScale::new(AUTOMATIC..=1.0, AUTOMATIC, Curve::Linear, write)
     }
 }

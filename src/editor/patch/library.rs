@@ -3,9 +3,9 @@
 use egui::Ui;
 
 use crate::document::Document;
-use crate::editor::files::{self, Errand};
+use crate::editor::files::{self, FileAction};
 use crate::editor::session::Session;
-use crate::editor::widgets::{self, Naming};
+use crate::editor::widgets::{self, NameDialog};
 use crate::patch::{Patch, bank};
 
 pub const BLANK: &str = "Init";
@@ -46,7 +46,7 @@ pub fn menu(
     }
     let help = "Copies a patch file into the project, for this part.";
     if widgets::menu_item(ui, "Open a patch…", help) {
-        files::ask(session, Errand::OpenPatch);
+        files::ask(session, FileAction::OpenPatch);
     }
     let Some((name, text)) = current.and_then(|name| session.find_patch(name)) else {
         return;
@@ -57,7 +57,7 @@ pub fn menu(
     if widgets::menu_item(ui, "Save the patch as…", help) {
         files::ask(
             session,
-            Errand::SavePatch {
+            FileAction::SavePatch {
                 name: name.clone(),
                 text,
             },
@@ -111,13 +111,13 @@ pub fn rename_dialog(
         .patches
         .keys()
         .any(|known| known != old && known.eq_ignore_ascii_case(&new));
-    let naming = Naming {
+    let dialog = NameDialog {
         title: "Rename the patch",
         action: "Rename",
         warning: taken.then_some("The project has a patch of this name."),
         allowed: !taken,
     };
-    naming.show(ui, name, || {
+    dialog.show(ui, name, || {
         let mut renamed = patch.clone();
         renamed.name.clone_from(&new);
         let label = format!("renaming {old}");

@@ -22,7 +22,7 @@ use edits::Attachment;
 use graph::Graph;
 
 /// The patch in view.
-struct Open {
+struct OpenPatch {
     name: String,
     /// What the project or the bank holds, and the same as a patch with every module placed.
     text: String,
@@ -31,7 +31,7 @@ struct Open {
     shown: Patch,
 }
 
-impl Open {
+impl OpenPatch {
     fn new(name: &str, text: &str) -> Self {
         let mut saved = Patch::parse(text).map_err(|error| error.to_string());
         let is_placed = |patch: &Patch| {
@@ -65,7 +65,7 @@ impl Open {
 
 #[derive(Default)]
 pub struct PatchView {
-    open: Option<Open>,
+    open: Option<OpenPatch>,
     graph: Graph,
     /// The name in the Rename dialog, while that is open.
     renaming: Option<String>,
@@ -120,7 +120,7 @@ impl PatchView {
             self.graph.fit();
         }
         if found != current {
-            self.open = found.map(|(name, text)| Open::new(name, text));
+            self.open = found.map(|(name, text)| OpenPatch::new(name, text));
         }
     }
 

@@ -5,7 +5,7 @@ use egui::{Align2, Color32, CornerRadius, Rect, Sense, Ui, Vec2, pos2, vec2};
 use super::scales::Amount;
 use super::{envelope, response};
 use crate::editor::theme;
-use crate::editor::widgets::{self, Face, Knob, Select, Text};
+use crate::editor::widgets::{self, Knob, KnobStyle, Select, Text};
 use crate::patch::{Cable, Group, Module, Patch, PortKind};
 
 pub const TITLE_HEIGHT: f32 = 24.0;
@@ -197,8 +197,8 @@ impl Node {
                     } else {
                         port.doc
                     };
-                    let knob =
-                        Knob::new(port.name, help, port, color).face(Face::Line, rect.width());
+                    let knob = Knob::new(port.name, help, port, color)
+                        .style(KnobStyle::Line, rect.width());
                     let value = &mut module.knobs[*place];
                     *value = knob
                         .show(&mut row_ui(ui, rect, *place), *value)
@@ -261,7 +261,8 @@ fn amount(ui: &mut Ui, rect: Rect, patch: &mut Patch, cable: &Cable, named_for_p
         (cable.to.port, &cable.from.module, cable.from.port),
     );
     if let Some(value) = patch.cables.get_mut(cable) {
-        let knob = Knob::new(name, help.trim_end(), &scale, color).face(Face::Line, rect.width());
+        let knob =
+            Knob::new(name, help.trim_end(), &scale, color).style(KnobStyle::Line, rect.width());
         *value = knob.show(ui, *value).unwrap_or(*value);
     }
 }

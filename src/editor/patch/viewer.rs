@@ -13,8 +13,7 @@ use egui_snarl::{InPin, NodeId, OutPin, Snarl};
 
 use super::edits::{Attachment, jack};
 use super::node::{Node, color_of};
-use crate::editor::theme;
-use crate::editor::widgets;
+use crate::editor::{theme, widgets};
 use crate::patch::{Jack, Patch, PortKind};
 
 pub const JACK_SIZE: f32 = 16.0;

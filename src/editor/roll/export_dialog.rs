@@ -2,7 +2,7 @@
 
 use egui::{DragValue, RichText, ScrollArea, TextEdit, Ui, WidgetType, vec2};
 
-use crate::editor::files::{self, ENDLESS_BARS, Errand, Export, Format, Target};
+use crate::editor::files::{self, ENDLESS_BARS, Export, FileAction, Format, Target};
 use crate::editor::session::Session;
 use crate::editor::widgets::{self, Select};
 use crate::editor::{parts, theme};
@@ -147,7 +147,7 @@ impl ExportDialog {
             let target = Target::Clip(export.name.clone(), export.extensions()[0]);
             export.start(session, target);
         } else if elsewhere.clicked() {
-            files::ask(session, Errand::Export(Box::new(export)));
+            files::ask(session, FileAction::Export(Box::new(export)));
         } else {
             return;
         }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use egui::{CursorIcon, Id, Rangef, Rect, Response, Sense, Stroke, Ui, WidgetType, vec2};
 
-use super::files::{self, Errand};
+use super::files::{self, FileAction};
 use super::session::Session;
 use super::widgets::{self, Icon};
 use super::{parts, theme};
@@ -30,9 +30,9 @@ pub struct Roll {
     /// The clip that the view was last fitted to.
     fitted: Arc<Clip>,
     /// Whether the user has zoomed the times, and whether the keys. Until then they fit the clip.
-    by_hand: [bool; 2],
+    zoomed: [bool; 2],
     /// Whether the view stays put while the playhead leaves it.
-    parked: bool,
+    stays_put: bool,
     export: Option<ExportDialog>,
 }
 
@@ -48,7 +48,7 @@ impl Roll {
         let clip = session.score().clip.clone();
         let playheads = session.runtime().monitor().playheads(&session.heard().clip);
         self.fit(session);
-        self.steer(ui, &response);
+        self.pan_and_zoom(ui, &response);
         self.follow(&clip, playheads.first().copied());
         session.runtime().look_at(self.view.start);
 
@@ -102,8 +102,8 @@ impl Roll {
         let is_speck = clip
             .length
             .is_some_and(|length| 8.0 * length < self.view.span);
-        self.by_hand[0] &= !(is_speck && clip.generation != self.fitted.generation);
-        if !self.by_hand[0] {
+        self.zoomed[0] &= !(is_speck && clip.generation != self.fitted.generation);
+        if !self.zoomed[0] {
             let bars = clip.length.map_or(0.5 * OPENING_BARS, |length| {
                 (length / session.bar() - 1e-6).ceil()
             });
@@ -117,7 +117,7 @@ impl Roll {
                 self.view.start = 0.0;
             }
         }
-        if !self.by_hand[1] {
+        if !self.zoomed[1] {
             let keys = clip
                 .pages
                 .iter()
@@ -133,7 +133,7 @@ impl Roll {
         self.fitted = clip.clone();
     }
 
-    fn steer(&mut self, ui: &Ui, response: &Response) {
+    fn pan_and_zoom(&mut self, ui: &Ui, response: &Response) {
         let view = &mut self.view;
         let mut motion = response.drag_delta();
         if let Some(pointer) = response.hover_pos() {
@@ -142,22 +142,22 @@ impl Roll {
             let alt = ui.input(|input| input.modifiers.alt);
             if zoom != 1.0 {
                 view.zoom(zoom, pointer.x);
-                self.by_hand[0] = true;
+                self.zoomed[0] = true;
             } else if scroll.y != 0.0 && (alt || pointer.x < view.rect.left()) {
                 view.show_keys(
                     view.keys.center(),
                     view.keys.span() * (-scroll.y / 300.0).exp(),
                 );
-                self.by_hand[1] = true;
+                self.zoomed[1] = true;
             } else {
                 motion.x += scroll.x + scroll.y;
             }
         }
         if motion.x != 0.0 {
             view.start = view.time(view.rect.left() - motion.x);
-            self.parked = true;
+            self.stays_put = true;
         }
-        if self.by_hand[1] {
+        if self.zoomed[1] {
             view.show_keys(
                 view.keys.center() + motion.y / view.key_height(),
                 view.keys.span(),
@@ -169,7 +169,9 @@ impl Roll {
     fn follow(&mut self, clip: &Clip, playhead: Option<f64>) {
         let view = &mut self.view;
         match playhead {
-            Some(time) if !self.parked && !(view.start..view.start + view.span).contains(&time) => {
+            Some(time)
+                if !self.stays_put && !(view.start..view.start + view.span).contains(&time) =>
+            {
                 view.start = (time / view.span).floor() * view.span;
             }
             _ => {}
@@ -191,7 +193,7 @@ impl Roll {
             );
             if widgets::icon_button(ui, icon, name, &help).clicked() {
                 self.view.zoom(factor, self.view.rect.left());
-                self.by_hand[0] = true;
+                self.zoomed[0] = true;
             }
         }
         let help = "Shows all of the clip, or the opening of an endless one.";
@@ -201,7 +203,7 @@ impl Roll {
                 .clip
                 .length
                 .filter(|length| *length > OPENING_BARS * session.bar());
-            self.by_hand = [length.is_some(), false];
+            self.zoomed = [length.is_some(), false];
             self.fitted = Arc::default();
             self.view.start = 0.0;
             self.view.span = length.unwrap_or(self.view.span).min(*SPANS.end());
@@ -210,14 +212,14 @@ impl Roll {
         let help = "Turns the page with the playhead.";
         if widgets::toggle(
             ui,
-            !self.parked,
+            !self.stays_put,
             theme::ACCENT,
             ["Follow", "Follow the playhead"],
             help,
         )
         .clicked()
         {
-            self.parked = !self.parked;
+            self.stays_put = !self.stays_put;
         }
         ui.spacing_mut().item_spacing.x = 6.0;
         widgets::from_right(ui, |ui| {
@@ -237,7 +239,7 @@ impl Roll {
             });
             let help = "Turns a MIDI file into a score, in place of this one.";
             if widgets::button(ui, "Import MIDI", help).clicked() {
-                files::ask(session, Errand::ImportMidi);
+                files::ask(session, FileAction::ImportMidi);
             }
             legend(
                 ui,

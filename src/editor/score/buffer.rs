@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::spans::Shift;
+use super::spans::TextDiff;
 
 /// As Haskell's layout rule counts them.
 const TAB_STOP: usize = 8;
 
-pub struct Buffer {
+pub struct TextBuffer {
     text: String,
     /// Without their line ends, of whichever kind. Never empty.
     lines: Vec<Range<usize>>,
@@ -19,7 +19,7 @@ pub struct Buffer {
     pub revision: u64,
 }
 
-impl Default for Buffer {
+impl Default for TextBuffer {
     fn default() -> Self {
         Self {
             text: String::new(),
@@ -57,7 +57,7 @@ pub fn lines_of(text: &str) -> Vec<Range<usize>> {
     lines
 }
 
-impl Buffer {
+impl TextBuffer {
     pub fn text(&self) -> &str {
         &self.text
     }
@@ -187,7 +187,7 @@ impl Buffer {
     /// Takes text that was changed elsewhere. The cursor goes to the change, or to the top of a
     /// text that is mostly new.
     pub fn adopt(&mut self, text: &str) {
-        let changed = Shift::between(&self.text, text).changed();
+        let changed = TextDiff::between(&self.text, text).changed();
         self.replace(0..self.text.len(), text);
         self.move_to(
             if changed.len() > text.len() / 2 {

@@ -7,11 +7,11 @@ use egui::{
     Stroke, Ui, WidgetInfo, WidgetType, vec2,
 };
 
-use super::buffer::Buffer;
+use super::buffer::TextBuffer;
 use super::completion::{self, Completion};
-use super::page::{Page, ROW_HEIGHT, Tokens};
+use super::grid::{ROW_HEIGHT, TextGrid, Tokens};
 use super::problems::{self, Problem};
-use super::typing::Typist;
+use super::typing::KeyInput;
 use crate::editor::keys::EVERY_KEY;
 use crate::editor::theme;
 use crate::lang::TokenClass;
@@ -30,15 +30,15 @@ pub struct Marks<'a> {
 }
 
 #[derive(Default)]
-pub struct Code {
-    pub buffer: Buffer,
+pub struct CodeEditor {
+    pub buffer: TextBuffer,
     tokens: Tokens,
     completion: Option<Completion>,
     /// Whether to scroll to the cursor, and whether to bring it to the middle.
     reveal: Option<Option<Align>>,
 }
 
-impl Code {
+impl CodeEditor {
     pub fn adopt(&mut self, text: &str, reveal: bool) {
         self.buffer.adopt(text);
         self.completion = None;
@@ -59,7 +59,7 @@ impl Code {
         for event in ui.input(|input| input.events.clone()) {
             let before = (self.buffer.revision, self.buffer.cursor);
             if !self.complete(&event, writable) {
-                Typist {
+                KeyInput {
                     buffer: &mut self.buffer,
                     writable,
                     rows_in_view,
@@ -146,7 +146,7 @@ impl Code {
             });
             let painter = ui.painter_at(view);
             let origin = all.min + vec2(gutter, MARGIN);
-            let page = Page {
+            let grid = TextGrid {
                 buffer: &self.buffer,
                 painter: painter.clone(),
                 origin,
@@ -154,30 +154,30 @@ impl Code {
             };
             if let Some(place) = response
                 .interact_pointer_pos()
-                .map(|point| page.place_at(point))
+                .map(|point| grid.place_at(point))
             {
                 self.point(ui, &response, place);
             }
-            let page = Page {
+            let grid = TextGrid {
                 buffer: &self.buffer,
                 painter,
                 origin,
                 cell,
             };
-            self.tokens.update(&self.buffer, page.bytes_in_view());
-            self.paint(&page, marks, gutter, response.has_focus());
+            self.tokens.update(&self.buffer, grid.bytes_in_view());
+            self.paint(&grid, marks, gutter, response.has_focus());
             if let Some(align) = self.reveal.take() {
-                let cursor = page
+                let cursor = grid
                     .cell_of(self.buffer.cursor)
                     .expand2(vec2(gutter + cell.x, MARGIN));
                 ui.scroll_to_rect(cursor, align.filter(|_| !view.contains_rect(cursor)));
                 ui.ctx().request_repaint();
             }
-            self.explain(&page, marks, &response);
+            self.explain(&grid, marks, &response);
             let word = self
                 .completion
                 .as_ref()
-                .map(|list| page.cell_of(list.word_start()));
+                .map(|list| grid.cell_of(list.word_start()));
             self.offer(ui, &response, word.filter(|word| view.intersects(*word)));
         });
     }
@@ -199,12 +199,12 @@ impl Code {
         response.request_focus();
     }
 
-    fn paint(&self, page: &Page, marks: &Marks, gutter: f32, focused: bool) {
-        let painter = &page.painter;
+    fn paint(&self, grid: &TextGrid, marks: &Marks, gutter: f32, focused: bool) {
+        let painter = &grid.painter;
         let buffer = &self.buffer;
-        let cursor = page.cell_of(buffer.cursor);
+        let cursor = grid.cell_of(buffer.cursor);
         if buffer.cursor != buffer.anchor {
-            for rect in page.rects(&buffer.selection()) {
+            for rect in grid.rects(&buffer.selection()) {
                 painter.rect_filled(rect, 2, theme::tint(theme::WELL, theme::BLUE, 0.3));
             }
         } else if focused {
@@ -212,7 +212,7 @@ impl Code {
             painter.rect_filled(area, 0, theme::PANEL);
         }
         for (span, color) in marks.lights {
-            for rect in page.rects(span) {
+            for rect in grid.rects(span) {
                 let rect = rect.expand2(vec2(2.0, -1.0));
                 let edge = Stroke::new(1.0, *color);
                 painter.rect(
@@ -224,19 +224,19 @@ impl Code {
                 );
             }
         }
-        page.letters(&self.tokens);
+        grid.letters(&self.tokens);
         let placed = || {
             marks
                 .problems
                 .iter()
                 .filter_map(|problem| Some((problem.span.as_ref()?, problem.color)))
         };
-        placed().for_each(|(span, color)| page.squiggle(span, color));
+        placed().for_each(|(span, color)| grid.squiggle(span, color));
         if focused {
             let stroke = Stroke::new(2.0, theme::ACCENT);
             painter.vline(cursor.left(), cursor.y_range(), stroke);
         }
-        page.gutter(gutter, |row| {
+        grid.gutter(gutter, |row| {
             match placed().find(|(span, _)| buffer.row_of(span.start) == row) {
                 Some((_, color)) => color,
                 None if focused && row == buffer.row_of(buffer.cursor) => theme::TEXT,
@@ -246,20 +246,20 @@ impl Code {
     }
 
     /// The tooltip: what is wrong under the pointer, or else what the name there means.
-    fn explain(&self, page: &Page, marks: &Marks, response: &Response) {
+    fn explain(&self, grid: &TextGrid, marks: &Marks, response: &Response) {
         let response = response.clone().on_hover_cursor(CursorIcon::Text);
         let Some(point) = response.hover_pos().filter(|_| self.completion.is_none()) else {
             return;
         };
         let under_pointer =
-            |span: &Range<usize>| page.rects(span).iter().any(|rect| rect.contains(point));
+            |span: &Range<usize>| grid.rects(span).iter().any(|rect| rect.contains(point));
         let problem = marks
             .problems
             .iter()
             .find(|problem| problem.span.as_ref().is_some_and(under_pointer));
         let token = self
             .tokens
-            .at(page.place_at(point - vec2(0.5 * page.cell.x, 0.0)));
+            .at(grid.place_at(point - vec2(0.5 * grid.cell.x, 0.0)));
         let token =
             token.filter(|(span, class)| *class != TokenClass::Comment && under_pointer(span));
         if let Some(problem) = problem {

@@ -8,7 +8,7 @@ use egui::{
     WidgetType, vec2,
 };
 
-use super::buffer::{Buffer, is_name_letter};
+use super::buffer::{TextBuffer, is_name_letter};
 use crate::editor::theme;
 use crate::editor::widgets::{self, Text};
 use crate::lang::{DocEntry, library_docs};
@@ -35,7 +35,7 @@ pub struct Completion {
 }
 
 /// The names that begin lines, which in Haskell are the top-level ones.
-fn own_names(buffer: &Buffer) -> BTreeSet<&str> {
+fn own_names(buffer: &TextBuffer) -> BTreeSet<&str> {
     let lines = buffer.lines().iter().filter(|line| {
         !(line.start..=line.end).contains(&buffer.cursor)
             || buffer.text()[(*line).clone()].contains('=')
@@ -66,7 +66,7 @@ fn names_in(entry: &DocEntry) -> impl Iterator<Item = &str> {
 }
 
 /// The library's entry for a name, unless the score gives it another meaning.
-pub fn entry_for(buffer: &Buffer, name: &str) -> Option<&'static DocEntry> {
+pub fn entry_for(buffer: &TextBuffer, name: &str) -> Option<&'static DocEntry> {
     let entry = library_docs()
         .iter()
         .find(|entry| names_in(entry).any(|known| known == name))?;
@@ -89,7 +89,7 @@ pub fn help(ui: &mut Ui, entry: &DocEntry) {
 impl Completion {
     /// For the name that ends at the cursor. Unless `asked`, it keeps out of the way of short
     /// names and finished ones.
-    pub fn at_cursor(buffer: &Buffer, asked: bool) -> Option<Self> {
+    pub fn at_cursor(buffer: &TextBuffer, asked: bool) -> Option<Self> {
         let word = buffer.name_around(buffer.cursor);
         let typed = &buffer.text()[word.start..buffer.cursor];
         if !asked
@@ -140,7 +140,7 @@ impl Completion {
     /// `None` if the key is the text's. Otherwise whether the list stays open.
     pub fn take_key(
         &mut self,
-        buffer: &mut Buffer,
+        buffer: &mut TextBuffer,
         key: Key,
         modifiers: Modifiers,
     ) -> Option<bool> {
@@ -160,7 +160,7 @@ impl Completion {
         Some(true)
     }
 
-    fn accept(&self, buffer: &mut Buffer, index: usize) {
+    fn accept(&self, buffer: &mut TextBuffer, index: usize) {
         buffer.replace(self.word.clone(), &self.candidates[index].name);
     }
 
@@ -169,7 +169,7 @@ impl Completion {
     }
 
     /// Beside `word`, the place of the name's first letter. True if a name was clicked.
-    pub fn show(&self, ui: &Ui, buffer: &mut Buffer, word: Rect) -> bool {
+    pub fn show(&self, ui: &Ui, buffer: &mut TextBuffer, word: Rect) -> bool {
         let height = self.candidates.len() as f32 * ROW_HEIGHT + HELP_HEIGHT;
         let (pivot, at) = match word.bottom() + height < ui.ctx().content_rect().bottom() {
             true => (Align2::LEFT_TOP, word.left_bottom() + vec2(-11.0, 2.0)),

@@ -3,7 +3,7 @@
 mod buffer;
 mod code;
 mod completion;
-mod page;
+mod grid;
 mod problems;
 mod sidebar;
 mod spans;
@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use egui::{Color32, Key, Label, Modifiers, Panel, RichText, Ui};
 
-use super::files::{self, Errand};
+use super::files::{self, FileAction};
 use super::keys::COMMAND;
 use super::roll::Roll;
 use super::session::{Session, text_of};
@@ -26,9 +26,9 @@ use crate::editor::wording::{counted, file_name, titled};
 use crate::lang::{EXAMPLES, Severity};
 use crate::music::Span;
 use crate::runtime::ScoreStatus;
-use code::{Code, Marks};
+use code::{CodeEditor, Marks};
 use problems::Problem;
-use spans::Shift;
+use spans::TextDiff;
 
 pub fn has_focus(ui: &Ui) -> bool {
     ui.memory(|memory| memory.has_focus(code::id()))
@@ -39,13 +39,13 @@ pub fn has_focus(ui: &Ui) -> bool {
 struct Derived {
     from: (u64, Arc<ScoreStatus>, Arc<ScoreStatus>),
     problems: Vec<Problem>,
-    since_heard: Shift,
-    since_playing: Shift,
+    since_heard: TextDiff,
+    since_playing: TextDiff,
 }
 
 #[derive(Default)]
 pub struct ScoreView {
-    code: Code,
+    code: CodeEditor,
     roll: Roll,
     /// The document that the text was last compared with.
     seen: Arc<Document>,
@@ -133,8 +133,8 @@ impl ScoreView {
                     session.heard().clone(),
                 ),
                 problems: problems::gather(session.score(), buffer),
-                since_heard: Shift::between(&session.heard().playing.text, buffer.text()),
-                since_playing: Shift::between(&session.score().playing.text, buffer.text()),
+                since_heard: TextDiff::between(&session.heard().playing.text, buffer.text()),
+                since_playing: TextDiff::between(&session.score().playing.text, buffer.text()),
             };
         }
     }
@@ -186,7 +186,7 @@ fn toolbar(ui: &mut Ui, session: &mut Session) {
         if let Some(example) = examples.show(ui, items) {
             welcome::load(session, example);
         }
-        let (color, text) = standing(session);
+        let (color, text) = status_line(session);
         let ui = &mut widgets::row_in(ui, ui.available_rect_before_wrap());
         ui.add_space(4.0);
         widgets::dot(ui, color);
@@ -204,19 +204,19 @@ fn toolbar(ui: &mut Ui, session: &mut Session) {
 fn file_menu(ui: &mut Ui, session: &mut Session) {
     let help = "Copies a file's text, and the modules that it imports, into the project.";
     if widgets::menu_item(ui, "Open a score…", help) {
-        files::ask(session, Errand::OpenScore);
+        files::ask(session, FileAction::OpenScore);
     }
     let help = "Plays a file that you edit elsewhere, anew each time you save it.";
     if widgets::menu_item(ui, "Follow a file…", help) {
-        files::ask(session, Errand::FollowScore);
+        files::ask(session, FileAction::FollowScore);
     }
     if widgets::menu_item(ui, "Save the score as…", "Writes the text to a file.") {
-        files::ask(session, Errand::save_score(session));
+        files::ask(session, FileAction::save_score(session));
     }
 }
 
 /// The one thing most worth knowing about the score now.
-fn standing(session: &Session) -> (Color32, String) {
+fn status_line(session: &Session) -> (Color32, String) {
     let score = session.score();
     let errors = score
         .diagnostics

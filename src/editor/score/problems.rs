@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use egui::{Color32, CursorIcon, Label, Panel, RichText, ScrollArea, Sense, Ui};
 
-use super::buffer::{Buffer, lines_of};
-use super::spans::Shift;
+use super::buffer::{TextBuffer, lines_of};
+use super::spans::TextDiff;
 use crate::editor::wording::sentence;
 use crate::editor::{theme, widgets};
 use crate::lang::{Diagnostic, Severity};
@@ -21,8 +21,8 @@ pub struct Problem {
     hint: Option<String>,
 }
 
-pub fn gather(status: &ScoreStatus, buffer: &Buffer) -> Vec<Problem> {
-    let shift = Shift::between(&status.tried.text, buffer.text());
+pub fn gather(status: &ScoreStatus, buffer: &TextBuffer) -> Vec<Problem> {
+    let shift = TextDiff::between(&status.tried.text, buffer.text());
     let problem = |diagnostic: &Diagnostic| {
         let span = diagnostic
             .span

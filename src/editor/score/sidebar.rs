@@ -5,9 +5,8 @@ use egui::{Panel, Ui};
 use super::problems;
 use crate::document::Parameter;
 use crate::editor::session::Session;
-use crate::editor::widgets;
 use crate::editor::wording::spaced;
-use crate::editor::{parameters, theme};
+use crate::editor::{parameters, theme, widgets};
 use crate::music::PROGRAM_NAMES;
 
 const WIDTH: f32 = 252.0;

@@ -4,13 +4,13 @@ use std::ops::Range;
 
 /// Two texts, as what they share at the start and at the end.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Shift {
+pub struct TextDiff {
     start: usize,
     old_end: usize,
     new_end: usize,
 }
 
-impl Shift {
+impl TextDiff {
     pub fn between(old: &str, new: &str) -> Self {
         let shared = old
             .bytes()
@@ -51,10 +51,10 @@ mod tests {
     fn a_span_follows_its_words_and_is_lost_with_them() {
         let old = "c 4 qn :+: é 4 qn :+: e 4 qn";
         let new = "c 4 qn :+: èè 4 qn :+: e 4 qn";
-        let shift = Shift::between(old, new);
+        let shift = TextDiff::between(old, new);
         assert_eq!(shift.carry(0..6), Some(0..6));
         assert_eq!(&new[shift.carry(23..29).unwrap()], "e 4 qn");
         assert_eq!(shift.carry(11..18), None);
-        assert_eq!(Shift::between(old, old).carry(23..29), Some(23..29));
+        assert_eq!(TextDiff::between(old, old).carry(23..29), Some(23..29));
     }
 }

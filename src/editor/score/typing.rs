@@ -2,18 +2,18 @@
 
 use egui::{Context, Event, Key, Modifiers};
 
-use super::buffer::Buffer;
+use super::buffer::TextBuffer;
 use crate::limits::MAX_TEXT_FILE_BYTES;
 
 const INDENT: &str = "  ";
 
-pub struct Typist<'a> {
-    pub buffer: &'a mut Buffer,
+pub struct KeyInput<'a> {
+    pub buffer: &'a mut TextBuffer,
     pub writable: bool,
     pub rows_in_view: usize,
 }
 
-impl Typist<'_> {
+impl KeyInput<'_> {
     pub fn take(&mut self, context: &Context, event: &Event) {
         let selection = self.buffer.selection();
         match event {
@@ -122,7 +122,7 @@ fn by_word(modifiers: Modifiers) -> bool {
     modifiers.ctrl || modifiers.alt
 }
 
-fn toggle_comment(buffer: &mut Buffer) {
+fn toggle_comment(buffer: &mut TextBuffer) {
     let mut lines = buffer.lines()[buffer.selected_rows()]
         .iter()
         .map(|line| buffer.text()[line.clone()].trim());
@@ -154,16 +154,16 @@ mod tests {
         }
     }
 
-    fn typed(text: &str, writable: bool, events: &[Event]) -> Buffer {
-        let mut buffer = Buffer::default();
+    fn typed(text: &str, writable: bool, events: &[Event]) -> TextBuffer {
+        let mut buffer = TextBuffer::default();
         let context = Context::default();
         buffer.adopt(text);
-        let mut typist = Typist {
+        let mut input = KeyInput {
             buffer: &mut buffer,
             writable,
             rows_in_view: 3,
         };
-        events.iter().for_each(|event| typist.take(&context, event));
+        events.iter().for_each(|event| input.take(&context, event));
         buffer
     }
 

@@ -2,7 +2,7 @@
 
 use egui::{Id, Rect, Sense, Ui, WidgetType, vec2};
 
-use super::page::ROW_HEIGHT;
+use super::grid::ROW_HEIGHT;
 use crate::editor::keys::COMMAND;
 use crate::editor::session::Session;
 use crate::editor::widgets::{self, Icon, Text};

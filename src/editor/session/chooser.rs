@@ -11,7 +11,7 @@ use egui_file_dialog::{DialogState, FileDialog, Filter, NativeFileSystem};
 use crate::document::folders::has_extension;
 
 /// What a dialog asks for.
-pub struct Request {
+pub struct DialogOptions {
     pub title: &'static str,
     pub kind: &'static str,
     pub extensions: &'static [&'static str],
@@ -20,7 +20,7 @@ pub struct Request {
     pub save_as: Option<String>,
 }
 
-impl Request {
+impl DialogOptions {
     fn open(self, disk: Arc<NativeFileSystem>) -> FileDialog {
         let extensions = self.extensions;
         let mut dialog = FileDialog::with_file_system(disk)
@@ -45,7 +45,7 @@ impl Request {
 }
 
 /// The dialog, and what is to be done with its file.
-pub struct Chooser<T> {
+pub struct FileChooser<T> {
     open: Option<(Box<FileDialog>, &'static str, T)>,
     /// The dialog lists folders on threads that it never joins. Each holds a share of this.
     disk: Arc<NativeFileSystem>,
@@ -53,7 +53,7 @@ pub struct Chooser<T> {
     folders: BTreeMap<&'static str, PathBuf>,
 }
 
-impl<T> Chooser<T> {
+impl<T> FileChooser<T> {
     pub fn new() -> Self {
         Self {
             open: None,
@@ -63,14 +63,14 @@ impl<T> Chooser<T> {
     }
 
     /// The work of making a dialog, which reads the disk.
-    pub fn prepare(&self, mut request: Request) -> impl FnOnce() -> FileDialog + use<T> {
+    pub fn prepare(&self, mut options: DialogOptions) -> impl FnOnce() -> FileDialog + use<T> {
         let disk = self.disk.clone();
-        let last = self.folders.get(request.kind).cloned();
+        let last = self.folders.get(options.kind).cloned();
         move || {
             // The dialog reports a folder that could not be made, and lets the user go elsewhere.
-            let _ = std::fs::create_dir_all(&request.folder);
-            request.folder = last.filter(|last| last.is_dir()).unwrap_or(request.folder);
-            request.open(disk)
+            let _ = std::fs::create_dir_all(&options.folder);
+            options.folder = last.filter(|last| last.is_dir()).unwrap_or(options.folder);
+            options.open(disk)
         }
     }
 
@@ -99,7 +99,7 @@ impl<T> Chooser<T> {
     }
 }
 
-impl<T> Drop for Chooser<T> {
+impl<T> Drop for FileChooser<T> {
     fn drop(&mut self) {
         self.open = None;
         while Arc::strong_count(&self.disk) > 1 {

@@ -12,7 +12,7 @@ const PAUSE_SECONDS: f64 = 0.8;
 /// What a step changed. Undoing it leaves the rest alone, so it never fights automation, and
 /// undoing typing never changes what plays.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Scope {
+pub enum UndoScope {
     Typing,
     Sounds,
     Parameter(Parameter),
@@ -21,29 +21,29 @@ pub enum Scope {
 
 /// How things stood before a change.
 #[derive(Clone)]
-pub struct Step {
+pub struct UndoStep {
     pub label: String,
-    pub scope: Scope,
+    pub scope: UndoScope,
     pub document: Arc<Document>,
     pub values: Values,
 }
 
-impl Step {
+impl UndoStep {
     pub fn restore(&self, document: &mut Document, values: &mut Values) {
         let old = &*self.document;
         match self.scope {
             // The text of a followed file is not the editor's to change.
-            Scope::Typing if document.score_file.is_some() => {}
-            Scope::Typing => set_text(document, text_of(old)),
-            Scope::Sounds => {
+            UndoScope::Typing if document.score_file.is_some() => {}
+            UndoScope::Typing => set_text(document, text_of(old)),
+            UndoScope::Sounds => {
                 document.soundfont.clone_from(&old.soundfont);
                 document.patches.clone_from(&old.patches);
                 document.patch.clone_from(&old.patch);
                 document.parts.clone_from(&old.parts);
                 document.settings = old.settings;
             }
-            Scope::Parameter(parameter) => values.set(parameter, self.values[parameter]),
-            Scope::Everything => {
+            UndoScope::Parameter(parameter) => values.set(parameter, self.values[parameter]),
+            UndoScope::Everything => {
                 *document = Document {
                     window: document.window,
                     ..old.clone()
@@ -81,8 +81,8 @@ pub enum Direction {
 
 #[derive(Default)]
 pub struct History {
-    back: VecDeque<Step>,
-    forward: VecDeque<Step>,
+    back: VecDeque<UndoStep>,
+    forward: VecDeque<UndoStep>,
     /// Whether more of the same change joins the last step, as the rest of a drag does.
     open: bool,
     changed_at: f64,
@@ -90,9 +90,9 @@ pub struct History {
 }
 
 impl History {
-    pub fn record(&mut self, step: Step, now: f64) {
+    pub fn record(&mut self, step: UndoStep, now: f64) {
         self.forward.clear();
-        let same = |last: &Step| last.scope == step.scope && last.label == step.label;
+        let same = |last: &UndoStep| last.scope == step.scope && last.label == step.label;
         if !(self.open && self.back.back().is_some_and(same)) {
             self.back.push_back(step);
             self.trim();
@@ -105,7 +105,7 @@ impl History {
     /// Whether the last step may yet be joined by more, though no button is down.
     pub fn runs_on(&self, now: f64) -> bool {
         let last = self.back.back().map(|step| step.scope);
-        matches!(last, Some(Scope::Typing | Scope::Parameter(_)))
+        matches!(last, Some(UndoScope::Typing | UndoScope::Parameter(_)))
             && now - self.changed_at <= PAUSE_SECONDS
     }
 
@@ -118,11 +118,11 @@ impl History {
         self.pristine = true;
     }
 
-    pub fn seal(&mut self) {
+    pub fn end_step(&mut self) {
         self.open = false;
     }
 
-    pub fn next(&self, direction: Direction) -> Option<&Step> {
+    pub fn next(&self, direction: Direction) -> Option<&UndoStep> {
         match direction {
             Direction::Back => self.back.back(),
             Direction::Forward => self.forward.back(),
@@ -130,13 +130,13 @@ impl History {
     }
 
     /// Gives the step to restore, and keeps the present as the way to return.
-    pub fn travel(&mut self, direction: Direction, present: Step) -> Option<Step> {
+    pub fn undo_or_redo(&mut self, direction: Direction, present: UndoStep) -> Option<UndoStep> {
         let (from, to) = match direction {
             Direction::Back => (&mut self.back, &mut self.forward),
             Direction::Forward => (&mut self.forward, &mut self.back),
         };
         let step = from.pop_back()?;
-        to.push_back(Step {
+        to.push_back(UndoStep {
             label: step.label.clone(),
             scope: step.scope,
             ..present
@@ -148,10 +148,10 @@ impl History {
 
     /// Small steps go first: a replaced project must outlive an afternoon of turning knobs.
     fn trim(&mut self) {
-        let mut bytes: usize = self.back.iter().map(Step::bytes).sum();
+        let mut bytes: usize = self.back.iter().map(UndoStep::bytes).sum();
         while self.back.len() > MAX_UNDO_STEPS || (bytes > MAX_UNDO_BYTES && self.back.len() > 2) {
             let mut older = self.back.iter().take(self.back.len() / 2);
-            let place = older.position(|step| step.scope != Scope::Everything);
+            let place = older.position(|step| step.scope != UndoScope::Everything);
             let removed = self.back.remove(place.unwrap_or(0));
             bytes -= removed.map_or(0, |step| step.bytes());
         }
@@ -162,8 +162,8 @@ impl History {
 mod tests {
     use super::*;
 
-    fn step(label: &str, scope: Scope) -> Step {
-        Step {
+    fn step(label: &str, scope: UndoScope) -> UndoStep {
+        UndoStep {
             label: label.to_owned(),
             scope,
             document: Arc::default(),
@@ -174,9 +174,9 @@ mod tests {
     #[test]
     fn a_replaced_project_outlives_any_number_of_small_steps() {
         let mut history = History::default();
-        history.record(step("load", Scope::Everything), 0.0);
+        history.record(step("load", UndoScope::Everything), 0.0);
         for number in 0..3 * MAX_UNDO_STEPS {
-            history.record(step(&number.to_string(), Scope::Sounds), 0.0);
+            history.record(step(&number.to_string(), UndoScope::Sounds), 0.0);
         }
         assert_eq!(history.back.len(), MAX_UNDO_STEPS);
         assert_eq!(history.back[0].label, "load");
@@ -188,7 +188,7 @@ mod tests {
             score: "main = c 4 qn".to_owned(),
             ..Document::default()
         };
-        step("typing", Scope::Typing).restore(&mut document, &mut Values::default());
+        step("typing", UndoScope::Typing).restore(&mut document, &mut Values::default());
         assert_eq!(
             (document.score.as_str(), text_of(&document)),
             ("main = c 4 qn", "")

@@ -3,28 +3,28 @@
 mod chooser;
 mod history;
 mod host_link;
-mod jobs;
 mod snapshot;
+mod tasks;
 mod toast;
 
 use std::ops::Deref;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub use chooser::Request;
-pub use history::{Direction, Scope, text_of};
-pub use jobs::Progress;
-pub use toast::{Offer, Toast, Tone};
+pub use chooser::DialogOptions;
+pub use history::{Direction, UndoScope, text_of};
+pub use tasks::Progress;
+pub use toast::{Toast, ToastAction, ToastKind};
 
 use super::host::Host;
 use super::wording::sentence;
 use crate::document::{Document, Parameter, PartName, PartSettings, Preset, folders};
 use crate::runtime::{Runtime, installed_fonts};
-use chooser::Chooser;
-use history::{History, Step, set_text};
+use chooser::FileChooser;
+use history::{History, UndoStep, set_text};
 use host_link::HostLink;
-use jobs::Jobs;
 use snapshot::Snapshot;
+use tasks::Tasks;
 use toast::Toasts;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,8 +35,8 @@ pub enum Tab {
     Settings,
 }
 
-/// What a job leaves for the window's thread to do.
-type Sequel = Box<dyn FnOnce(&mut Session) + Send>;
+/// What a task leaves for the window's thread to do.
+type Callback = Box<dyn FnOnce(&mut Session) + Send>;
 type FileHandler = Box<dyn FnOnce(&mut Session, PathBuf) + Send>;
 
 /// It reads as its [`Snapshot`], which only its own methods change.
@@ -45,9 +45,9 @@ pub struct Session {
     link: HostLink,
     history: History,
     toasts: Toasts,
-    /// Before `chooser`, which waits as it is dropped for the dialog that a job may hold.
-    jobs: Jobs<Sequel>,
-    chooser: Chooser<FileHandler>,
+    /// Before `chooser`, which waits as it is dropped for the dialog that a task may hold.
+    tasks: Tasks<Callback>,
+    chooser: FileChooser<FileHandler>,
     /// In seconds since the window opened.
     now: f64,
     tab: Tab,
@@ -72,8 +72,8 @@ impl Session {
             link: HostLink::new(host),
             history: History::default(),
             toasts: Toasts::default(),
-            jobs: Jobs::new(),
-            chooser: Chooser::new(),
+            tasks: Tasks::new(),
+            chooser: FileChooser::new(),
             now: 0.0,
             tab: Tab::Score,
             part: PartName::Channel(0),
@@ -92,17 +92,17 @@ impl Session {
             && self.tab != Tab::Parts
             && last.sound().refused_font.as_ref() != Some(cause)
         {
-            self.notify(Tone::Error, sentence(cause));
+            self.notify(ToastKind::Error, sentence(cause));
         }
         self.part = self.fitting_part();
         if self.runtime().monitor().take_blown_up() {
             let text = "A patch ran away, and its note was silenced. Look for too much feedback.";
-            self.notify(Tone::Warning, text);
+            self.notify(ToastKind::Warning, text);
         }
-        for outcome in self.jobs.take_finished() {
+        for outcome in self.tasks.take_finished() {
             match outcome {
-                Ok(sequel) => sequel(self),
-                Err(cause) => self.notify(Tone::Error, sentence(&cause)),
+                Ok(callback) => callback(self),
+                Err(cause) => self.notify(ToastKind::Error, sentence(&cause)),
             }
         }
     }
@@ -111,14 +111,14 @@ impl Session {
         if !pointer_down {
             self.link.rest(self.now);
             if pointer_released || !self.history.runs_on(self.now) {
-                self.history.seal();
+                self.history.end_step();
             }
         }
     }
 
     pub fn close(&mut self) {
         self.link.close();
-        self.history.seal();
+        self.history.end_step();
     }
 
     /// After a panic: leaves the view and the dialog that may have caused it.
@@ -162,8 +162,8 @@ impl Session {
         chosen.or(melodic).unwrap_or(PartName::Channel(0))
     }
 
-    pub fn notify(&mut self, tone: Tone, text: impl Into<String>) {
-        self.toasts.add(tone, text.into(), None);
+    pub fn notify(&mut self, kind: ToastKind, text: impl Into<String>) {
+        self.toasts.add(kind, text.into(), None);
     }
 
     pub fn current_toasts(&mut self) -> Vec<Toast> {
@@ -177,35 +177,35 @@ impl Session {
 
 /// The disk.
 impl Session {
-    /// Runs `work` on a thread, then `sequel` here with its result. An error becomes a toast.
+    /// Runs `work` on a thread, then `callback` here with its result. An error becomes a toast.
     pub fn in_background<T: Send + 'static>(
         &mut self,
         work: impl FnOnce() -> Result<T, String> + Send + 'static,
-        sequel: impl FnOnce(&mut Self, T) + Send + 'static,
+        callback: impl FnOnce(&mut Self, T) + Send + 'static,
     ) {
-        self.with_progress(None, work, sequel);
+        self.with_progress(None, work, callback);
     }
 
-    /// The same for a long job, which the user can follow and cancel.
+    /// The same for a long task, which the user can follow and cancel.
     pub fn with_progress<T: Send + 'static>(
         &mut self,
         progress: Option<Arc<Progress>>,
         work: impl FnOnce() -> Result<T, String> + Send + 'static,
-        sequel: impl FnOnce(&mut Self, T) + Send + 'static,
+        callback: impl FnOnce(&mut Self, T) + Send + 'static,
     ) {
-        self.jobs.start(progress, move || {
+        self.tasks.start(progress, move || {
             let result = work()?;
-            Ok(Box::new(move |session: &mut Self| sequel(session, result)) as Sequel)
+            Ok(Box::new(move |session: &mut Self| callback(session, result)) as Callback)
         });
     }
 
-    pub fn jobs(&self) -> &Jobs<Sequel> {
-        &self.jobs
+    pub fn tasks(&self) -> &Tasks<Callback> {
+        &self.tasks
     }
 
-    pub fn ask_for_file(&mut self, request: Request, handler: FileHandler) {
-        let kind = request.kind;
-        let work = self.chooser.prepare(request);
+    pub fn ask_for_file(&mut self, options: DialogOptions, handler: FileHandler) {
+        let kind = options.kind;
+        let work = self.chooser.prepare(options);
         self.in_background(
             move || Ok(work()),
             move |session, dialog| session.chooser.present(dialog, kind, handler),
@@ -245,7 +245,7 @@ impl Session {
 /// Changes. Each `label` finishes the phrase "Undo …".
 impl Session {
     pub fn edit_sounds(&mut self, label: &str, change: impl FnOnce(&mut Document)) {
-        self.edit(label, Scope::Sounds, change);
+        self.edit(label, UndoScope::Sounds, change);
     }
 
     pub fn edit_part(
@@ -276,7 +276,7 @@ impl Session {
         });
     }
 
-    pub fn edit(&mut self, label: &str, scope: Scope, change: impl FnOnce(&mut Document)) {
+    pub fn edit(&mut self, label: &str, scope: UndoScope, change: impl FnOnce(&mut Document)) {
         let before = self.step(label, scope);
         if self.write(change) {
             self.record(before);
@@ -286,29 +286,32 @@ impl Session {
     /// `is_new_step` keeps this from joining the typing before it.
     pub fn type_text(&mut self, text: &str, is_new_step: bool) {
         if is_new_step {
-            self.history.seal();
+            self.history.end_step();
         }
-        self.edit("typing", Scope::Typing, |document| set_text(document, text));
+        self.edit("typing", UndoScope::Typing, |document| {
+            set_text(document, text)
+        });
     }
 
     pub fn apply(&mut self) {
         if self.has_draft() {
-            self.history.seal();
+            self.history.end_step();
             self.write(|document| document.score = document.draft.take().unwrap_or_default());
         }
     }
 
     /// For a change that overwrites the user's work: it says so, and offers the way back.
     pub fn replace(&mut self, name: &str, change: impl FnOnce(&mut Preset)) {
-        let before = self.step(&format!("loading {name}"), Scope::Everything);
+        let before = self.step(&format!("loading {name}"), UndoScope::Everything);
         let is_empty = text_of(&before.document).is_empty() && before.document.patches.is_empty();
         let had_work = !self.history.is_pristine() && !is_empty;
         self.put(change);
-        self.history.seal();
+        self.history.end_step();
         self.record(before);
         if had_work {
             let text = format!("Loaded {name} in place of your work.");
-            self.toasts.add(Tone::Done, text, Some(Offer::Undo));
+            self.toasts
+                .add(ToastKind::Done, text, Some(ToastAction::Undo));
         }
     }
 
@@ -325,7 +328,7 @@ impl Session {
 
     /// The document takes the font once it has opened.
     pub fn choose_font(&mut self, path: PathBuf) {
-        self.record(self.step("choosing a font", Scope::Sounds));
+        self.record(self.step("choosing a font", UndoScope::Sounds));
         self.runtime().choose_font(path);
         self.link.note_change();
     }
@@ -335,25 +338,25 @@ impl Session {
         self.link.touch(Some(parameter));
         let value = parameter.spec().constrain(value);
         if value != self.value(parameter) {
-            self.record(self.step(parameter.spec().name, Scope::Parameter(parameter)));
+            self.record(self.step(parameter.spec().name, UndoScope::Parameter(parameter)));
             self.snapshot.set_value(parameter, value);
             self.host().set(parameter, value);
         }
     }
 
-    pub fn travel(&mut self, direction: Direction) {
-        let present = self.step("", Scope::Everything);
-        let Some(step) = self.history.travel(direction, present) else {
+    pub fn undo_or_redo(&mut self, direction: Direction) {
+        let present = self.step("", UndoScope::Everything);
+        let Some(step) = self.history.undo_or_redo(direction, present) else {
             return;
         };
         self.put(|preset| step.restore(&mut preset.document, &mut preset.values));
         self.toasts.withdraw_undo();
-        if step.scope != Scope::Typing || self.tab != Tab::Score {
+        if step.scope != UndoScope::Typing || self.tab != Tab::Score {
             let verb = match direction {
                 Direction::Back => "Undid",
                 Direction::Forward => "Redid",
             };
-            self.notify(Tone::Done, format!("{verb} {}.", step.label));
+            self.notify(ToastKind::Done, format!("{verb} {}.", step.label));
         }
     }
 
@@ -381,8 +384,8 @@ impl Session {
         self.write(|document| *document = preset.document);
     }
 
-    fn step(&self, label: &str, scope: Scope) -> Step {
-        Step {
+    fn step(&self, label: &str, scope: UndoScope) -> UndoStep {
+        UndoStep {
             label: label.to_owned(),
             scope,
             document: self.document().clone(),
@@ -390,7 +393,7 @@ impl Session {
         }
     }
 
-    fn record(&mut self, step: Step) {
+    fn record(&mut self, step: UndoStep) {
         self.history.record(step, self.now);
         self.toasts.withdraw_undo();
     }

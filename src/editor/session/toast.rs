@@ -6,7 +6,7 @@ const SHOWN_SECONDS: f64 = 7.0;
 const MOST: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Tone {
+pub enum ToastKind {
     Done,
     /// Stays until it is dismissed, as does an error.
     Warning,
@@ -14,16 +14,16 @@ pub enum Tone {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Offer {
+pub enum ToastAction {
     Undo,
     ShowFolder(PathBuf),
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Toast {
-    pub tone: Tone,
+    pub kind: ToastKind,
     pub text: String,
-    pub offer: Option<Offer>,
+    pub offer: Option<ToastAction>,
     since: Option<f64>,
 }
 
@@ -31,12 +31,12 @@ pub struct Toast {
 pub struct Toasts(Vec<Toast>);
 
 impl Toasts {
-    pub fn add(&mut self, tone: Tone, text: String, offer: Option<Offer>) {
+    pub fn add(&mut self, kind: ToastKind, text: String, offer: Option<ToastAction>) {
         self.0
-            .retain(|old| old.tone != Tone::Done && old.text != text);
+            .retain(|old| old.kind != ToastKind::Done && old.text != text);
         self.0.drain(..self.0.len().saturating_sub(MOST - 1));
         self.0.push(Toast {
-            tone,
+            kind,
             text,
             offer,
             since: None,
@@ -45,7 +45,7 @@ impl Toasts {
 
     pub fn current(&mut self, now: f64) -> Vec<Toast> {
         self.0.retain_mut(|toast| {
-            toast.tone != Tone::Done
+            toast.kind != ToastKind::Done
                 || (0.0..SHOWN_SECONDS).contains(&(now - *toast.since.get_or_insert(now)))
         });
         self.0.clone()
@@ -57,6 +57,7 @@ impl Toasts {
 
     /// After another change, Undo would no longer undo what these tell of.
     pub fn withdraw_undo(&mut self) {
-        self.0.retain(|toast| toast.offer != Some(Offer::Undo));
+        self.0
+            .retain(|toast| toast.offer != Some(ToastAction::Undo));
     }
 }

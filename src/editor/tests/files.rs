@@ -6,7 +6,7 @@ use egui::{Key, Modifiers};
 
 use super::rig::Rig;
 use crate::document::{FontReference, Parameter, folders};
-use crate::editor::files::Errand;
+use crate::editor::files::FileAction;
 use crate::midi::{Message, Song};
 use crate::music::Meter;
 use crate::sequencer::Transport;
@@ -50,7 +50,7 @@ fn an_endless_piece_exports_chosen_bars_with_the_hosts_tempo_and_meter_and_impor
         (100.0, meter, &[0, 96][..])
     );
 
-    Errand::ImportMidi.run(rig.session(), path.clone());
+    FileAction::ImportMidi.run(rig.session(), path.clone());
     rig.settle();
     assert!(
         rig.session()
@@ -133,10 +133,10 @@ fn a_missing_font_is_relinked_and_a_false_one_refused() {
     rig.press(Modifiers::NONE, Key::Escape);
     assert!(!rig.session().is_asking_for_file());
 
-    Errand::OpenFont.run(rig.session(), fake);
+    FileAction::OpenFont.run(rig.session(), fake);
     rig.settle();
     assert!(rig.shows("fake.sf2") && rig.shows("Relink…"));
-    Errand::OpenFont.run(rig.session(), real.clone());
+    FileAction::OpenFont.run(rig.session(), real.clone());
     rig.settle();
     assert_eq!(
         rig.document().soundfont.as_ref().map(|font| &font.path),
@@ -160,7 +160,7 @@ fn a_followed_file_plays_as_it_is_saved_until_the_user_stops_following() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("my song.hs");
     fs::write(&path, "main = c 4 wn\r\n").unwrap();
-    Errand::FollowScore.run(rig.session(), path.clone());
+    FileAction::FollowScore.run(rig.session(), path.clone());
     rig.settle();
     rig.click("Score text");
     rig.write("x");
@@ -185,13 +185,13 @@ fn a_file_of_the_wrong_kind_is_named_and_changes_nothing() {
     let mut rig = Rig::new("main = c 4 wn");
     let folder = tempfile::tempdir().unwrap();
     let before = rig.document();
-    for (errand, name) in [
-        (Errand::ImportMidi, "a.mid"),
-        (Errand::OpenPatch, "b.patch"),
-        (Errand::OpenPreset, "c.hocket"),
+    for (action, name) in [
+        (FileAction::ImportMidi, "a.mid"),
+        (FileAction::OpenPatch, "b.patch"),
+        (FileAction::OpenPreset, "c.hocket"),
     ] {
         fs::write(folder.path().join(name), "?").unwrap();
-        errand.run(rig.session(), folder.path().join(name));
+        action.run(rig.session(), folder.path().join(name));
         rig.settle();
         assert!(rig.shows(name), "{name}");
     }

@@ -3,7 +3,7 @@
 use egui::{Key, Modifiers, PointerButton, vec2};
 
 use super::rig::Rig;
-use crate::editor::files::Errand;
+use crate::editor::files::FileAction;
 use crate::patch::Patch;
 
 const SAW: &str = "hocket patch 1\nname \"Mine\"\n\
@@ -145,13 +145,13 @@ fn a_patch_is_renamed_saved_and_opened_without_overwriting_another() {
     rig.pick("Büzz");
     assert_eq!(rig.document().patch.as_deref(), Some("Büzz"));
     let text = rig.document().patches["Büzz"].clone();
-    Errand::SavePatch {
+    FileAction::SavePatch {
         name: "Büzz".into(),
         text,
     }
     .run(rig.session(), folder.path().join("saw"));
     rig.settle();
-    Errand::OpenPatch.run(rig.session(), folder.path().join("saw.patch"));
+    FileAction::OpenPatch.run(rig.session(), folder.path().join("saw.patch"));
     rig.settle();
     assert!(rig.document().patches.keys().eq(["Büzz", "Büzz 2"]));
 }

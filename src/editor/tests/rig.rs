@@ -179,12 +179,12 @@ impl Rig {
         }
     }
 
-    /// Lets the jobs and the workers finish, and the window catch up.
+    /// Lets the tasks and the workers finish, and the window catch up.
     pub fn settle(&mut self) {
         self.window.run_steps(2);
         self.until("a pause in the work", |rig| {
             rig.runtime.wait_until_settled(PATIENCE);
-            !rig.session().jobs().is_busy()
+            !rig.session().tasks().is_busy()
         });
         self.window.run_steps(2);
     }

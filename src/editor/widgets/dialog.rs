@@ -34,7 +34,7 @@ pub fn dialog_buttons<R>(ui: &mut Ui, confirm: impl FnOnce(&mut Ui) -> R) -> R {
 }
 
 /// A dialog that asks for a name.
-pub struct Naming<'a> {
+pub struct NameDialog<'a> {
     pub title: &'a str,
     pub action: &'a str,
     /// About the name as it stands, as is `allowed`.
@@ -42,7 +42,7 @@ pub struct Naming<'a> {
     pub allowed: bool,
 }
 
-impl Naming<'_> {
+impl NameDialog<'_> {
     /// False once it has closed.
     pub fn show(self, ui: &Ui, name: &mut String, confirm: impl FnOnce()) -> bool {
         dialog(ui, self.title, |ui| {

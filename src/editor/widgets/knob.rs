@@ -23,7 +23,7 @@ const NARROW: f32 = 62.0;
 const HOW: &str = "Drag, with Shift for fine. Double-click to reset. Click the value to type one.";
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Face {
+pub enum KnobStyle {
     /// The name, a large dial and the value, one above the other.
     Tall,
     /// A small dial above the value, for tables.
@@ -37,7 +37,7 @@ pub struct Knob<'a> {
     help: &'a str,
     scale: &'a dyn Scale,
     color: Color32,
-    face: Face,
+    style: KnobStyle,
     width: f32,
     takes_wheel: bool,
 }
@@ -55,14 +55,14 @@ impl<'a> Knob<'a> {
             help,
             scale,
             color,
-            face: Face::Tall,
+            style: KnobStyle::Tall,
             width: 64.0,
             takes_wheel: false,
         }
     }
 
-    pub fn face(mut self, face: Face, width: f32) -> Self {
-        self.face = face;
+    pub fn style(mut self, style: KnobStyle, width: f32) -> Self {
+        self.style = style;
         self.width = width;
         self
     }
@@ -75,10 +75,10 @@ impl<'a> Knob<'a> {
 
     /// Gives the new value. A knob that is merely held gives its own, since hosts record touch.
     pub fn show(self, ui: &mut Ui, value: f32) -> Option<f32> {
-        let height = match self.face {
-            Face::Tall => 66.0,
-            Face::Bare => 40.0,
-            Face::Line => 20.0,
+        let height = match self.style {
+            KnobStyle::Tall => 66.0,
+            KnobStyle::Bare => 40.0,
+            KnobStyle::Line => 20.0,
         };
         let response = ui.allocate_response(vec2(self.width, height), Sense::click_and_drag());
         let places = self.places(response.rect);
@@ -122,8 +122,8 @@ impl<'a> Knob<'a> {
     fn places(&self, rect: Rect) -> Places {
         let below = (rect.with_min_y(rect.bottom() - LINE), Align2::CENTER_CENTER);
         let dial = |center: Pos2, size: f32| Rect::from_center_size(center, Vec2::splat(size));
-        match self.face {
-            Face::Tall => Places {
+        match self.style {
+            KnobStyle::Tall => Places {
                 dial: dial(rect.center() + vec2(0.0, 2.0), 36.0),
                 // The longest name borrows from its neighbours' margins.
                 name: Some((
@@ -132,12 +132,12 @@ impl<'a> Knob<'a> {
                 )),
                 value: below,
             },
-            Face::Bare => Places {
+            KnobStyle::Bare => Places {
                 dial: dial(pos2(rect.center().x, rect.top() + 14.0), 26.0),
                 name: None,
                 value: below,
             },
-            Face::Line => {
+            KnobStyle::Line => {
                 let (name, value) = rect.split_left_right_at_x(rect.right() - 54.0);
                 Places {
                     dial: dial(pos2(rect.left() + 9.0, rect.center().y), 18.0),

@@ -10,12 +10,12 @@ mod picker;
 mod scale;
 
 pub use buttons::{button, drag_handle, icon_button, menu_item, primary_button, segments, toggle};
-pub use dialog::{Naming, dialog, dialog_buttons};
+pub use dialog::{NameDialog, dialog, dialog_buttons};
 pub use icons::Icon;
-pub use knob::{Face, Knob};
+pub use knob::{Knob, KnobStyle};
 pub use layout::{
     announce, caption, dot, field, fixed, from_right, progress_bar, remark, row_in, toolbar,
 };
 pub use paint::{Text, filled_curve, text_width};
 pub use picker::{Item, Select, list_row, menu, search_list};
-pub use scale::{Curve, HostScale, Ruler, Scale, split_number};
+pub use scale::{Curve, HostScale, RangeScale, Scale, split_number};

@@ -70,7 +70,7 @@ pub enum Curve {
 }
 
 /// A scale for a value of the document.
-pub struct Ruler {
+pub struct RangeScale {
     pub range: RangeInclusive<f32>,
     pub default: f32,
     pub curve: Curve,
@@ -79,7 +79,7 @@ pub struct Ruler {
     pub read: fn(Option<f32>, &str) -> Option<f32>,
 }
 
-impl Ruler {
+impl RangeScale {
     pub fn new(
         range: RangeInclusive<f32>,
         default: f32,
@@ -109,7 +109,7 @@ impl Ruler {
     }
 }
 
-impl Scale for Ruler {
+impl Scale for RangeScale {
     fn position(&self, value: f32) -> f32 {
         let (low, high) = self.range.clone().into_inner();
         let value = self.clamp(value);
@@ -170,17 +170,17 @@ mod tests {
             Curve::Power(3.0),
             Curve::Ratio,
         ] {
-            let ruler = Ruler::percent(0.2..=30.0, 1.0, curve);
+            let scale = RangeScale::percent(0.2..=30.0, 1.0, curve);
             for position in [0.0, 0.3, 0.75, 1.0] {
-                assert!((ruler.position(ruler.value_at(position)) - position).abs() < 1e-4);
+                assert!((scale.position(scale.value_at(position)) - position).abs() < 1e-4);
             }
         }
     }
 
     #[test]
     fn typed_values_are_read_loosely_and_kept_in_range() {
-        let ruler = Ruler::percent(0.0..=1.0, 0.0, Curve::Linear);
-        let read = ["12,5 %", " 50", "900", "loud"].map(|text| ruler.parse(text));
+        let scale = RangeScale::percent(0.0..=1.0, 0.0, Curve::Linear);
+        let read = ["12,5 %", " 50", "900", "loud"].map(|text| scale.parse(text));
         assert_eq!(read, [Some(0.125), Some(0.5), Some(1.0), None]);
     }
 }

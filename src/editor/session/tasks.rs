@@ -6,7 +6,7 @@ use std::thread::JoinHandle;
 
 use atomic_float::AtomicF32;
 
-/// A long job as the user sees it.
+/// A long task as the user sees it.
 #[derive(Default)]
 pub struct Progress {
     pub label: String,
@@ -14,18 +14,18 @@ pub struct Progress {
     pub cancel: Arc<AtomicBool>,
 }
 
-struct Job<T> {
+struct Task<T> {
     thread: JoinHandle<Result<T, String>>,
     progress: Option<Arc<Progress>>,
 }
 
-/// Dropping it cancels the jobs and waits for them, since the host may then unload their code.
-pub struct Jobs<T> {
-    running: Vec<Job<T>>,
+/// Dropping it cancels the tasks and waits for them, since the host may then unload their code.
+pub struct Tasks<T> {
+    running: Vec<Task<T>>,
     failures: Vec<String>,
 }
 
-impl<T: Send + 'static> Jobs<T> {
+impl<T: Send + 'static> Tasks<T> {
     pub fn new() -> Self {
         Self {
             running: Vec::new(),
@@ -40,15 +40,17 @@ impl<T: Send + 'static> Jobs<T> {
     ) {
         let builder = std::thread::Builder::new().name("hocket editor".to_owned());
         match builder.spawn(work) {
-            Ok(thread) => self.running.push(Job { thread, progress }),
+            Ok(thread) => self.running.push(Task { thread, progress }),
             Err(cause) => (self.failures).push(format!("cannot start a thread: {cause}")),
         }
     }
 
     pub fn take_finished(&mut self) -> Vec<Result<T, String>> {
-        let finished = self.running.extract_if(.., |job| job.thread.is_finished());
+        let finished = self
+            .running
+            .extract_if(.., |task| task.thread.is_finished());
         let fault = |_| Err("a fault in Hocket stopped that; your project is unchanged".to_owned());
-        let outcomes = finished.map(|job| job.thread.join().unwrap_or_else(fault));
+        let outcomes = finished.map(|task| task.thread.join().unwrap_or_else(fault));
         outcomes.chain(self.failures.drain(..).map(Err)).collect()
     }
 
@@ -57,18 +59,24 @@ impl<T: Send + 'static> Jobs<T> {
     }
 
     pub fn progress(&self) -> impl Iterator<Item = &Arc<Progress>> {
-        self.running.iter().filter_map(|job| job.progress.as_ref())
+        self.running
+            .iter()
+            .filter_map(|task| task.progress.as_ref())
     }
 }
 
-impl<T> Drop for Jobs<T> {
+impl<T> Drop for Tasks<T> {
     fn drop(&mut self) {
-        for progress in self.running.iter().filter_map(|job| job.progress.as_ref()) {
+        for progress in self
+            .running
+            .iter()
+            .filter_map(|task| task.progress.as_ref())
+        {
             progress.cancel.store(true, Ordering::Relaxed);
         }
-        for job in self.running.drain(..) {
+        for task in self.running.drain(..) {
             // Nobody is left to tell how it went.
-            let _ = job.thread.join();
+            let _ = task.thread.join();
         }
     }
 }

@@ -19,7 +19,7 @@ const FLOOR_DB: f32 = -90.0;
 /// In heights of the display.
 const FALL_PER_SECOND: f32 = 1.2;
 
-pub struct Scope {
+pub struct Analyzer {
     frames: Vec<f32>,
     fft: Arc<dyn RealToComplex<f32>>,
     /// From 0 at the floor to 1 at full scale.
@@ -28,7 +28,7 @@ pub struct Scope {
     reach: f32,
 }
 
-impl Default for Scope {
+impl Default for Analyzer {
     fn default() -> Self {
         Self {
             frames: vec![0.0; FRAMES],
@@ -39,7 +39,7 @@ impl Default for Scope {
     }
 }
 
-impl Scope {
+impl Analyzer {
     pub fn is_moving(&self) -> bool {
         self.bands.iter().any(|band| *band > 0.0)
     }
@@ -179,9 +179,9 @@ mod tests {
 
     #[test]
     fn a_sine_shows_at_its_frequency_and_level() {
-        let mut scope = Scope {
+        let mut scope = Analyzer {
             frames: sine(0.0),
-            ..Scope::default()
+            ..Analyzer::default()
         };
         scope.analyse(48_000.0, 0.0);
         let highest = (0..BANDS).max_by(|a, b| scope.bands[*a].total_cmp(&scope.bands[*b]));

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, Vec2, pos2, vec2};
 
-use super::buffer::{Buffer, column_after};
+use super::buffer::{TextBuffer, column_after};
 use crate::editor::theme;
 use crate::editor::widgets::Text;
 use crate::lang::{self, TokenClass};
@@ -14,8 +14,8 @@ pub const ROW_HEIGHT: f32 = 20.0;
 /// A longer text is coloured a screen at a time, which misses only comments that open above it.
 const LEXED_WHOLE_BYTES: usize = 200_000;
 
-pub struct Page<'a> {
-    pub buffer: &'a Buffer,
+pub struct TextGrid<'a> {
+    pub buffer: &'a TextBuffer,
     pub painter: Painter,
     /// The top left of the first letter, which may be scrolled far out of view.
     pub origin: Pos2,
@@ -30,7 +30,7 @@ pub struct Tokens {
 }
 
 impl Tokens {
-    pub fn update(&mut self, buffer: &Buffer, in_view: Range<usize>) {
+    pub fn update(&mut self, buffer: &TextBuffer, in_view: Range<usize>) {
         let text = buffer.text();
         let in_view = in_view.start
             ..text.floor_char_boundary(in_view.end.min(in_view.start + LEXED_WHOLE_BYTES));
@@ -71,7 +71,7 @@ fn color_of(class: TokenClass, starts_line: bool) -> Color32 {
     }
 }
 
-impl Page<'_> {
+impl TextGrid<'_> {
     pub fn rows_in_view(&self) -> Range<usize> {
         let view = self.painter.clip_rect();
         let count = self.buffer.lines().len();
