@@ -123,7 +123,14 @@ fn settings_and_the_scale_reach_the_document() {
     let mut rig = Rig::new("");
     rig.click("Settings");
     rig.click("Standard");
-    rig.click("On");
+    let switches: Vec<_> = rig
+        .window
+        .query_all_by_label("On")
+        .map(|on| on.rect())
+        .collect();
+    for on in switches {
+        rig.click_at(on.center(), PointerButton::Primary);
+    }
     rig.click("Most voices");
     rig.click("64");
     let settings = rig.document().settings;
@@ -131,6 +138,7 @@ fn settings_and_the_scale_reach_the_document() {
         (settings.bounce_quality, settings.mpe, settings.voices),
         (Quality::Standard, true, 64)
     );
+    assert!(settings.separate_outputs);
     rig.click("150%");
     assert_eq!(rig.document().window.map(|window| window.zoom), Some(1.5));
 }

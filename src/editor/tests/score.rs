@@ -146,10 +146,11 @@ fn the_host_keeps_the_keys_until_the_text_is_clicked() {
         .is_daw
         .store(true, std::sync::atomic::Ordering::Relaxed);
     rig.settle();
-    rig.press(Modifiers::NONE, Key::Tab);
+    assert!(!rig.instance().wanted.takes(Some(Key::Tab), Modifiers::NONE));
     assert_eq!(rig.instance().wanted, WantedKeys::none());
     put_cursor_at_the_end(&mut rig);
     assert_eq!(rig.instance().wanted, WantedKeys::All);
+    assert!(!WantedKeys::All.takes(Some(Key::S), Modifiers::COMMAND));
     rig.press(Modifiers::NONE, Key::Escape);
     assert_eq!(rig.instance().wanted, WantedKeys::none());
     rig.click("Computer keys");
