@@ -141,19 +141,8 @@ impl Snapshot {
         self.document.draft.is_some() && self.document.score_file.is_none()
     }
 
-    /// A patch's proper name and its text. The project's own come before the bank's.
+    /// A patch's proper name and its text.
     pub fn find_patch(&self, name: &str) -> Option<(&str, &str)> {
-        let own = &self.document.patches;
-        let own = own.get_key_value(name).or_else(|| {
-            own.iter()
-                .find(|(known, _)| known.eq_ignore_ascii_case(name))
-        });
-        let in_bank = || {
-            patch::bank()
-                .by_name(name)
-                .map(|entry| (&*entry.patch.name, entry.text))
-        };
-        own.map(|(name, text)| (name.as_str(), text.as_str()))
-            .or_else(in_bank)
+        patch::find(&self.document.patches, name).map(|found| (found.name(), found.text()))
     }
 }
