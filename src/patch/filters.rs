@@ -15,7 +15,7 @@ use crate::dsp::simd::{Kernel, LANES, Simd, Vector};
 pub type Integrators = [f32; 4];
 
 /// Each takes the integrators' gain, and four more coefficients.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Topology {
     /// One over Q, then how much of the input, the band-pass and the low-pass is heard. At a gain
     /// of zero it keeps the state that it would have if wide open.

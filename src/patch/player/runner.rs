@@ -1,4 +1,4 @@
-//! Takes voices through a block eight at a time, so that their filters share vectors.
+//! Takes several voices through a block together, so that their filters share vectors.
 //!
 //! Which voices meet in a vector changes no bit of any of them.
 
@@ -11,6 +11,9 @@ use crate::patch::context::{Block, Scratch};
 use crate::patch::filters::{FilterBatch, Topology};
 use crate::patch::program::MAX_SIGNALS;
 use crate::patch::signal::Buffer;
+
+/// Room for a vector of each topology to fill up.
+const SLOTS: usize = 2 * LANES;
 
 /// One thread's buffers.
 pub struct Runner {
@@ -28,7 +31,7 @@ impl Runner {
     pub fn new() -> Self {
         Self {
             buffers: Reserve::new(MAX_SIGNALS * size_of::<Buffer>() / size_of::<Lanes>()),
-            scratch: (0..LANES).map(|_| Scratch::default()).collect(),
+            scratch: (0..SLOTS).map(|_| Scratch::default()).collect(),
         }
     }
 
@@ -43,7 +46,7 @@ impl Runner {
         let vectors = self.buffers.vectors();
         let buffers = &mut vectors[..MAX_SIGNALS * size_of::<Buffer>() / size_of::<Lanes>()];
         let shares = bytemuck::cast_slice_mut(buffers).chunks_exact_mut(most_signals);
-        let mut slots = ArrayVec::<_, LANES>::new();
+        let mut slots = ArrayVec::<_, SLOTS>::new();
         for (buffers, scratch) in shares.zip(&mut self.scratch) {
             let space = Workspace { buffers, scratch };
             slots.push(Slot {
@@ -52,27 +55,32 @@ impl Runner {
             });
         }
         loop {
+            let mut counts = [0; 2];
+            for (_, topology) in slots.iter().flat_map(|slot| &slot.waiting) {
+                counts[*topology as usize] += 1;
+            }
+            // Taking on no more voices than fill a vector keeps their buffers in the cache.
             for slot in &mut slots {
                 while slot.waiting.is_none()
+                    && counts.iter().all(|&count| count < LANES)
                     && let Some(mut voice) = voices.next()
                 {
-                    slot.waiting = voice.resume(&mut slot.space).map(|filter| (voice, filter));
+                    if let Some(topology) = voice.resume(&mut slot.space) {
+                        counts[topology as usize] += 1;
+                        slot.waiting = Some((voice, topology));
+                    }
                 }
             }
-            // Ladders cost the most, so they wait until nothing else can be done.
-            let waiting = slots
-                .iter()
-                .filter_map(|slot| Some(slot.waiting.as_ref()?.1));
-            let Some(topology) = waiting.min() else {
-                return;
+            // Ladders cost the most, so they wait longest for company.
+            let topology = match counts {
+                [0, 0] => return,
+                [two_poles, ladders] if two_poles == 0 || ladders >= LANES => Topology::Ladder,
+                _ => Topology::TwoPole,
             };
             let mut lanes = ArrayVec::<_, LANES>::new();
-            for slot in &mut slots {
-                if let Some((voice, filter)) = &mut slot.waiting
-                    && *filter == topology
-                {
-                    lanes.push(voice.filter(&mut slot.space));
-                }
+            for slot in chosen(&mut slots, topology) {
+                let voice = slot.waiting.as_mut();
+                lanes.extend(voice.map(|(voice, _)| voice.filter(&mut slot.space)));
             }
             block.instructions.run(FilterBatch {
                 topology,
@@ -80,10 +88,8 @@ impl Runner {
                 frames: 0..block.frames,
             });
             drop(lanes);
-            for slot in &mut slots {
-                if let Some((voice, filter)) = &mut slot.waiting
-                    && *filter == topology
-                {
+            for slot in chosen(&mut slots, topology) {
+                if let Some((voice, filter)) = &mut slot.waiting {
                     match voice.resume(&mut slot.space) {
                         Some(next) => *filter = next,
                         None => slot.waiting = None,
@@ -92,4 +98,13 @@ impl Runner {
             }
         }
     }
+}
+
+/// The first vector's worth of those that wait at a topology.
+fn chosen<'s, 'a, 'b>(
+    slots: &'s mut [Slot<'a, 'b>],
+    topology: Topology,
+) -> impl Iterator<Item = &'s mut Slot<'a, 'b>> {
+    let waits = move |slot: &&mut Slot| slot.waiting.as_ref().is_some_and(|it| it.1 == topology);
+    slots.iter_mut().filter(waits).take(LANES)
 }
