@@ -165,3 +165,16 @@ fn a_stiff_strings_partials_are_stretched_and_follow_a_bend() {
         }
     }
 }
+
+#[test]
+fn between_a_strings_partials_all_is_75_db_below_the_strike() {
+    for decay in [0.2, 2.0, 30.0] {
+        let modules = format!("it: string decay = {decay}, tone = 300, detune = 0, body = 0");
+        let bins = spectrum(&signal(&modules, 60, 48_000.0, 0.12)[960..], 48_000.0);
+        let distance = |at: f32| (at - (at / hertz(60)).round() * hertz(60)).abs();
+        let between = bins.iter().filter(|bin| distance(bin.0) > 80.0);
+        // The strike's amplitude is one.
+        let strays = db(between.fold(0.0, |most, bin| bin.1.max(most)));
+        assert!(strays < -75.0, "{decay}: {strays}");
+    }
+}

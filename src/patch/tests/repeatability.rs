@@ -140,6 +140,22 @@ fn a_note_is_the_same_in_any_lane_at_any_time_beside_any_others() {
 }
 
 #[test]
+fn a_note_is_the_same_among_more_filters_than_fit_a_vector() {
+    let programs = ["Square Lead", "Trumpet", "Ladder Bass", "Polysynth"].map(built_in);
+    for heard in [0, 17, 38, 39] {
+        let (mut alone, _) = Session::playing(&programs[heard % 4], 57, RATE);
+        let mut crowded = Session::new(RATE);
+        for index in 0..40 {
+            let mut note = note(if index == heard { 57 } else { index as u8 }, 100);
+            note.controls.left = f32::from(index == heard);
+            crowded.player.start(&programs[index % 4], note).unwrap();
+        }
+        assert!(peak(crowded.frames(1000)) > 0.01);
+        assert!(crowded.left == alone.frames(1000), "{heard}");
+    }
+}
+
+#[test]
 fn after_silence_a_player_is_as_new() {
     let programs = ["Grand Piano", "Rain", "Plucked String", "Violin"].map(built_in);
     let mut used = Session::new(RATE);
