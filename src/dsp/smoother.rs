@@ -37,6 +37,11 @@ impl Smoother {
     }
 
     #[inline]
+    pub fn rests_at_zero(&self) -> bool {
+        self.target.to_bits() | self.steps_left as u32 == 0
+    }
+
+    #[inline]
     pub fn steps_left(&self) -> usize {
         self.steps_left as usize
     }

@@ -2,6 +2,10 @@
 
 use crate::limits::MAX_VOICES;
 
+/// The most frames mixed at a time. The longer a voice runs, the less often its state and its
+/// sample have to be fetched.
+pub const SPAN_FRAMES: usize = 2048;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Config {
     pub rate: f32,
@@ -30,11 +34,6 @@ impl Config {
             threads: self.threads.max(1),
             ..self
         }
-    }
-
-    /// Frames mixed at a time: few, to stay in the cache, or many, to be worth sharing out.
-    pub(super) fn span(&self) -> usize {
-        if self.threads > 1 { 2048 } else { 512 }
     }
 
     /// A patch voice takes far more memory than a sampled one, so fewer can fade at once.

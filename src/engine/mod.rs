@@ -48,6 +48,8 @@ use crate::parameters::Parameter;
 
 /// Earlier setups that can be in use at once.
 const OLD_SETUPS: usize = 31;
+/// Between events, voices are counted and metered no more often than this.
+const COLLECT_FRAMES: u64 = 256;
 /// A drum whose samples come later than this after a short hit is better left out.
 const LATEST_DRUM_SECONDS: f32 = 0.1;
 
@@ -56,6 +58,7 @@ pub struct Engine {
     config: Config,
     /// Frames rendered since the last reset.
     now: u64,
+    collected_at: u64,
     tempo: Tempo,
     knobs: Knobs,
     keyboard: Keyboard,
@@ -74,6 +77,7 @@ impl Engine {
         let mut engine = Self {
             config,
             now: 0,
+            collected_at: 0,
             tempo: Tempo::new(config.rate),
             knobs: Knobs::new(config.rate),
             keyboard: Keyboard::new(config.rate, 2 * config.slots()),
@@ -174,6 +178,7 @@ impl Engine {
         self.knobs.snap();
         self.tempo = Tempo::new(self.config.rate);
         self.now = 0;
+        self.collected_at = 0;
     }
 
     fn drop_all_sound(&mut self) {
@@ -225,12 +230,13 @@ impl Engine {
         }
         let mut done = 0;
         while done < frames {
-            let end = self.play(&mut events, done..frames.min(done + self.config.span()));
+            let end = self.play(&mut events, done..frames.min(done + config::SPAN_FRAMES));
             self.mixer.mix(outputs, done..end);
             done = end;
         }
         events.iter().for_each(|event| self.act(event.action));
         self.with_context(Allocator::follow_notes);
+        self.collect_after(COLLECT_FRAMES);
         self.release_old_setups();
     }
 
@@ -283,7 +289,6 @@ impl Engine {
         self.sources.render(frames, &globals, self.mixer.buses());
         self.mixer.buses().advance(frames);
         self.now += frames as u64;
-        self.with_context(Allocator::collect);
     }
 
     fn with_context(&mut self, work: impl FnOnce(&mut Allocator, &mut Context)) {
@@ -298,7 +303,16 @@ impl Engine {
         work(&mut self.allocator, &mut context);
     }
 
+    /// Forgets the voices that have ended, unless that was done fewer frames ago than this.
+    fn collect_after(&mut self, frames: u64) {
+        if self.now >= self.collected_at + frames {
+            self.collected_at = self.now;
+            self.with_context(Allocator::collect);
+        }
+    }
+
     fn act(&mut self, action: Action) {
+        self.collect_after(1);
         match action {
             Action::Knob(knob, value) if !value.is_nan() => self.turn_knob(knob, value),
             Action::Panic => self.mixer.master().silence_effects(),
@@ -350,6 +364,7 @@ impl Engine {
 
     /// Tries again the notes whose samples were missing, and drops those whose time has gone.
     fn start_waiting_notes(&mut self) {
+        self.collect_after(1);
         for index in 0..self.keyboard.notes().bound() {
             let (notes, channels) = self.keyboard.split();
             let Some(note) = notes.get(index).filter(|note| note.is_waiting()) else {

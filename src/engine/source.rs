@@ -38,6 +38,7 @@ pub struct Controls<'a> {
 }
 
 impl<'a> Controls<'a> {
+    #[inline]
     pub fn new(note: &'a Note, channels: &'a Channels, strip: &'a Strip, now: u64) -> Self {
         let index = note.part().index();
         Self {
@@ -50,6 +51,7 @@ impl<'a> Controls<'a> {
     }
 
     /// The gains onto the part's bus of a voice with this gain, pan and sends of its own.
+    #[inline]
     pub fn place(&self, gain: f32, pan: f32, sends: [f32; 2]) -> Gains {
         let own = self.note.expressions();
         let gain = gain * self.master_gain * own.gain;

@@ -1,5 +1,7 @@
 //! How a region is played: its tuning, level, filter, envelopes and LFOs, in physical units.
 
+use bytemuck::{Pod, Zeroable};
+
 use crate::dsp::units::exp2;
 
 /// A cutoff counts its cents from key 0, which has this frequency.
@@ -10,7 +12,8 @@ pub const OPEN_CUTOFF_CENTS: f32 = 13_500.0;
 pub const ENVELOPE_RANGE_DB: f32 = 96.0;
 
 /// Values may lie beyond what can be played. The sampler limits them once modulation is added.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
 pub struct Articulation {
     pub tuning_cents: f32,
     /// For each key between the root and the note.
@@ -36,7 +39,8 @@ pub struct Articulation {
 }
 
 /// Decay and release are the times to fall all the way from the top.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
 pub struct EnvelopeSettings {
     pub delay_seconds: f32,
     pub attack_seconds: f32,
@@ -51,7 +55,8 @@ pub struct EnvelopeSettings {
 }
 
 /// A triangle that starts from zero, rising.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
 pub struct LfoSettings {
     pub delay_seconds: f32,
     pub hertz: f32,

@@ -146,6 +146,7 @@ impl Font {
     }
 
     /// `id` must have come from this font.
+    #[inline]
     pub fn region(&self, id: RegionId) -> &Region {
         &self.contents.regions[id.region]
     }
@@ -156,12 +157,12 @@ impl Font {
         for &(target, by) in &self.contents.layers[id.layer].shifts {
             articulation.shift(target, by);
         }
-        let fixed = self.routes(id).filter(|route| route.is_fixed());
-        fixed.for_each(|route| route.apply(&mut articulation, inputs));
+        self.apply_routes(id, true, &mut articulation, inputs);
         articulation
     }
 
     /// Adds the rest: what controllers and a channel's sound offsets do.
+    #[inline]
     pub fn modulate(
         &self,
         id: RegionId,
@@ -169,8 +170,7 @@ impl Font {
         offsets: &[(u8, i16)],
         articulation: &mut Articulation,
     ) {
-        let live = self.routes(id).filter(|route| !route.is_fixed());
-        live.for_each(|route| route.apply(articulation, inputs));
+        self.apply_routes(id, false, articulation, inputs);
         for &(number, steps) in offsets {
             if let Some(&Some((target, scale))) =
                 self.contents.offset_targets.get(usize::from(number))
@@ -180,11 +180,15 @@ impl Font {
         }
     }
 
-    fn routes(&self, id: RegionId) -> impl Iterator<Item = &Route> {
-        let layer = &self.contents.layers[id.layer];
-        self.region(id).routes.iter().chain(layer.routes.iter())
+    #[inline]
+    fn apply_routes(&self, id: RegionId, fixed: bool, to: &mut Articulation, inputs: &Inputs) {
+        self.region(id).routes.apply(fixed, to, inputs);
+        self.contents.layers[id.layer]
+            .routes
+            .apply(fixed, to, inputs);
     }
 
+    #[inline]
     pub fn samples(&self) -> &SampleStore {
         &self.samples
     }

@@ -52,6 +52,7 @@ impl Pcm {
     }
 
     /// A bound on all that follows `frame`, with full scale at one.
+    #[inline]
     pub fn peak_from(&self, frame: usize) -> f32 {
         let peak = self
             .peaks

@@ -60,12 +60,11 @@ pub struct Term {
 
 #[derive(Clone, Debug)]
 pub struct Route {
-    pub term: Term,
-    pub target: Target,
-    /// The target's units for each of the term's.
-    pub scale: f64,
-    /// Only the term's whole units count.
-    pub stepped: bool,
+    term: Term,
+    target: Target,
+    scale: f64,
+    stepped: bool,
+    is_fixed: bool,
 }
 
 /// Routes of which most are shared with other regions.
@@ -91,7 +90,7 @@ pub fn convex(x: f32) -> f32 {
 }
 
 impl Factor {
-    #[inline]
+    #[inline(always)]
     fn value(&self, inputs: &Inputs) -> f32 {
         self.shape(match &self.control {
             Control::Constant => return 1.0,
@@ -112,7 +111,7 @@ impl Factor {
     }
 
     /// `position` is on the scale of a 7-bit value.
-    #[inline]
+    #[inline(always)]
     fn shape(&self, position: f32) -> f32 {
         if self.bipolar {
             let x = (position - 64.0) / 64.0;
@@ -155,36 +154,52 @@ fn position_of_sum(terms: &[Term], inputs: &Inputs) -> f32 {
 }
 
 impl Term {
-    #[inline]
+    #[inline(always)]
     fn value(&self, inputs: &Inputs) -> f32 {
-        let value = self.amount * self.factors[0].value(inputs) * self.factors[1].value(inputs);
+        let mut value = self.amount * self.factors[0].value(inputs);
+        // Most controls rest at zero.
+        if value != 0.0 {
+            value *= self.factors[1].value(inputs);
+        }
         if self.absolute { value.abs() } else { value }
     }
 }
 
 impl Route {
-    /// Whether its value is settled when the note starts.
-    pub fn is_fixed(&self) -> bool {
-        let mut controls = self.term.factors.iter().map(|factor| &factor.control);
-        controls.all(|it| matches!(it, Control::Constant | Control::Key | Control::Velocity))
+    /// `scale` is the target's units for each of the term's. If `stepped`, only whole ones count.
+    pub fn new(term: Term, target: Target, scale: f64, stepped: bool) -> Self {
+        let mut controls = term.factors.iter().map(|factor| &factor.control);
+        let is_fixed =
+            controls.all(|it| matches!(it, Control::Constant | Control::Key | Control::Velocity));
+        Self {
+            term,
+            target,
+            scale,
+            stepped,
+            is_fixed,
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn apply(&self, articulation: &mut Articulation, inputs: &Inputs) {
         let value = self.term.value(inputs);
-        let value = if self.stepped {
-            value as i32 as f32
-        } else {
-            value
-        };
-        articulation.shift(self.target, (f64::from(value) * self.scale) as f32);
+        if value != 0.0 {
+            let value = if self.stepped { value.trunc() } else { value };
+            articulation.shift(self.target, (f64::from(value) * self.scale) as f32);
+        }
     }
 }
 
 impl Routes {
-    pub fn iter(&self) -> impl Iterator<Item = &Route> {
-        let shared = self.shared.iter().zip(0..u128::BITS);
-        let kept = shared.filter(|(_, index)| self.overridden >> index & 1 == 0);
-        kept.map(|(route, _)| route).chain(&self.own)
+    /// Applies those that are settled when the note starts, or else the others.
+    pub(super) fn apply(&self, fixed: bool, articulation: &mut Articulation, inputs: &Inputs) {
+        for (routes, mut skipped) in [(&*self.shared, self.overridden), (&*self.own, 0)] {
+            for route in routes {
+                if route.is_fixed == fixed && skipped & 1 == 0 {
+                    route.apply(articulation, inputs);
+                }
+                skipped >>= 1;
+            }
+        }
     }
 }

@@ -49,7 +49,8 @@ impl Modulator {
 
     /// Whether the two differ in amount at most. Chains are each their own.
     pub fn replaces(&self, other: &Self) -> bool {
-        let is_chain = matches!(self.route.term.factors[0].control, Control::Sum(_));
+        let source = ModulatorSource::from(self.record[0]).controller_palette;
+        let is_chain = source == ControllerPalette::General(GeneralPalette::Link);
         !is_chain
             && [0, 1, 3]
                 .into_iter()
@@ -68,12 +69,7 @@ fn parse(records: &[Record]) -> (Vec<Modulator>, usize) {
             && let Some((target, scale)) = generator::target(destination)
         {
             let stepped = generator::is_address(destination);
-            let route = Route {
-                term,
-                target,
-                scale,
-                stepped,
-            };
+            let route = Route::new(term, target, scale, stepped);
             let modulator = Modulator { record, route };
             modulators.retain(|earlier| !modulator.replaces(earlier));
             modulators.push(modulator);

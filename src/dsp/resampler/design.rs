@@ -70,29 +70,32 @@ impl Sinc {
 
     fn row(&self, fraction: f64) -> Vec<f64> {
         let half = self.taps as f64 / 2.0;
-        let tap = |index: usize| {
-            let time = index as f64 + 1.0 - half - fraction;
+        let times = (0..self.taps).map(|index| index as f64 + 1.0 - half - fraction);
+        let squares = times
+            .clone()
+            .map(|time| self.beta * self.beta * (1.0 - (time / half).powi(2)));
+        let mut row = bessels_of_roots(&squares.collect::<Vec<_>>());
+        for (tap, time) in row.iter_mut().zip(times) {
             let angle = 2.0 * PI * self.cutoff * time;
-            let sinc = if angle == 0.0 {
+            *tap *= if angle == 0.0 {
                 1.0
             } else {
                 libm::sin(angle) / angle
             };
-            sinc * bessel_of_root(self.beta * self.beta * (1.0 - (time / half).powi(2)))
-        };
-        let row: Vec<f64> = (0..self.taps).map(tap).collect();
+        }
         let scale = row.iter().sum::<f64>().recip();
         row.into_iter().map(|tap| tap * scale).collect()
     }
 }
 
-/// The modified Bessel function I0 of the square root of `square`, by its series.
-fn bessel_of_root(square: f64) -> f64 {
-    let mut sum = 1.0;
-    let mut term = 1.0;
-    for order in 1..=20 {
-        term *= square * (0.25 / f64::from(order * order));
-        sum += term;
+/// The modified Bessel function I0 of the square root of each, by its series.
+fn bessels_of_roots(squares: &[f64]) -> Vec<f64> {
+    let mut sums = vec![1.0; squares.len()];
+    for order in (1..=20).rev() {
+        let scale = 0.25 / f64::from(order * order);
+        for (sum, square) in sums.iter_mut().zip(squares) {
+            *sum = 1.0 + *sum * square * scale;
+        }
     }
-    sum
+    sums
 }

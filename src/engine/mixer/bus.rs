@@ -2,6 +2,7 @@
 
 use crate::dsp::buses::Buses;
 use crate::dsp::smoother::Smoother;
+use crate::engine::config::SPAN_FRAMES;
 use crate::engine::part::Part;
 
 /// Left and right, what voices send to the reverb and the chorus by themselves, and their sum
@@ -13,7 +14,6 @@ pub type Gains = [f32; BUS_CHANNELS];
 
 pub struct PartBuses {
     frames: Vec<f32>,
-    span: usize,
     /// Frames of the span that are done.
     position: usize,
     /// A bit for each channel that has been added to. The others are zero, and stay untouched.
@@ -21,10 +21,9 @@ pub struct PartBuses {
 }
 
 impl PartBuses {
-    pub fn new(span: usize) -> Self {
+    pub fn new() -> Self {
         Self {
-            frames: vec![0.0; Part::COUNT * BUS_CHANNELS * span],
-            span,
+            frames: vec![0.0; Part::COUNT * BUS_CHANNELS * SPAN_FRAMES],
             position: 0,
             written: [0; Part::COUNT],
         }
@@ -42,7 +41,8 @@ impl PartBuses {
     #[inline(always)]
     pub(super) fn channels(&mut self, part: usize) -> Option<[&mut [f32]; BUS_CHANNELS]> {
         let written = Some(self.written[part]).filter(|&it| it != 0)?;
-        let mut rows = self.frames[part * BUS_CHANNELS * self.span..].chunks_exact_mut(self.span);
+        let mut rows =
+            self.frames[part * BUS_CHANNELS * SPAN_FRAMES..].chunks_exact_mut(SPAN_FRAMES);
         Some(std::array::from_fn(|channel| {
             let frames = self.position * usize::from(written >> channel & 1);
             &mut rows.next().unwrap_or_default()[..frames]
@@ -60,7 +60,7 @@ impl Buses for PartBuses {
     #[inline(always)]
     fn add(&mut self, bus: usize, channel: usize, offset: usize, frames: &[f32]) {
         self.written[bus] |= 1 << channel;
-        let start = (bus * BUS_CHANNELS + channel) * self.span + self.position + offset;
+        let start = (bus * BUS_CHANNELS + channel) * SPAN_FRAMES + self.position + offset;
         add(&mut self.frames[start..], frames);
     }
 }
@@ -78,10 +78,13 @@ pub fn add_faded(into: &mut [f32], from: &[f32], fader: &Smoother) {
     let pairs = into.iter_mut().zip(from);
     if fader.steps_left() == 0 {
         let gain = fader.value();
-        pairs.for_each(|(sum, &frame)| *sum += turned(frame, gain));
+        for (sum, &frame) in pairs {
+            *sum += turned(frame, gain);
+        }
     } else {
-        let pairs = pairs.enumerate();
-        pairs.for_each(|(index, (sum, &frame))| *sum += turned(frame, fader.value_after(index)));
+        for (index, (sum, &frame)) in pairs.enumerate() {
+            *sum += turned(frame, fader.value_after(index));
+        }
     }
 }
 

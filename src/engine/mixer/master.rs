@@ -4,6 +4,7 @@ use super::bus::{add_faded, turned};
 use crate::dsp::effects::{Chorus, Limiter, Reverb};
 use crate::dsp::smoother::Smoother;
 use crate::dsp::units::db_to_gain;
+use crate::engine::config::SPAN_FRAMES;
 use crate::engine::knobs::KNOB_SECONDS;
 use crate::engine::setup::{MAX_OUTPUTS, Setup};
 
@@ -32,16 +33,16 @@ pub struct Master {
 }
 
 impl Master {
-    pub(super) fn new(rate: f32, span: usize, effects: bool) -> Self {
+    pub(super) fn new(rate: f32, effects: bool) -> Self {
         let effects = effects.then(|| Effects {
             reverb: Reverb::new(rate),
             chorus: Chorus::new(rate),
             limiters: (0..MAX_OUTPUTS).map(|_| Limiter::new(rate)).collect(),
-            returns: [vec![0.0; span], vec![0.0; span]],
+            returns: [vec![0.0; SPAN_FRAMES], vec![0.0; SPAN_FRAMES]],
             return_fader: Smoother::at(1.0),
         });
         Self {
-            sends: [vec![0.0; span], vec![0.0; span]],
+            sends: [vec![0.0; SPAN_FRAMES], vec![0.0; SPAN_FRAMES]],
             kept_sends: None,
             effects,
             gain: Smoother::at(1.0),
@@ -52,7 +53,7 @@ impl Master {
     /// Takes the master out to run elsewhere, while Gain and the effects stay as they are. What is
     /// left lets the mix through and keeps the sends, which allocates.
     pub fn detach(&mut self) -> Self {
-        let mut bypass = Self::new(self.rate, self.sends[0].len(), false);
+        let mut bypass = Self::new(self.rate, false);
         bypass.kept_sends = Some(Default::default());
         std::mem::replace(self, bypass)
     }
@@ -67,11 +68,12 @@ impl Master {
 
     /// Processes a mix of any length that a bypass let through, with the sends that it kept.
     pub fn process_detached(&mut self, [left, right]: &mut [Vec<f32>; 2], sends: &[Vec<f32>; 2]) {
-        let span = self.sends[0].len();
-        let spans = left.chunks_mut(span).zip(right.chunks_mut(span));
+        let spans = left
+            .chunks_mut(SPAN_FRAMES)
+            .zip(right.chunks_mut(SPAN_FRAMES));
         for (index, (left, right)) in spans.enumerate() {
             for (send, kept) in self.sends.iter_mut().zip(sends) {
-                send[..left.len()].copy_from_slice(&kept[index * span..][..left.len()]);
+                send[..left.len()].copy_from_slice(&kept[index * SPAN_FRAMES..][..left.len()]);
             }
             self.process(&mut [[left, right]]);
         }

@@ -15,6 +15,7 @@ pub use strip::{Strip, pan_gains};
 use super::config::Config;
 use super::part::Part;
 use super::setup::{MAX_OUTPUTS, PartSetup, Setup};
+use crate::dsp::simd::{InstructionSet, Kernel, Simd};
 
 pub struct Mixer {
     buses: PartBuses,
@@ -29,9 +30,9 @@ pub struct Mixer {
 impl Mixer {
     pub fn new(config: &Config) -> Self {
         Self {
-            buses: PartBuses::new(config.span()),
+            buses: PartBuses::new(),
             strips: vec![Strip::default(); Part::COUNT],
-            master: Master::new(config.rate, config.span(), config.effects),
+            master: Master::new(config.rate, config.effects),
             has_effects: config.effects,
             fade_frames: (FADE_SECONDS * config.rate) as u32,
             frames_to_rest: 0,
@@ -85,15 +86,7 @@ impl Mixer {
         });
         let mut outputs: ArrayVec<Stereo, MAX_OUTPUTS> = pairs.collect();
         if !self.buses.is_empty() {
-            for (part, strip) in self.strips.iter().enumerate() {
-                if let Some(bus) = self.buses.channels(part) {
-                    let is_present = outputs
-                        .get(strip.output())
-                        .is_some_and(|[left, _]| !left.is_empty());
-                    let [left, right] = &mut outputs[if is_present { strip.output() } else { 0 }];
-                    strip.mix(bus, [left, right], self.master.sends());
-                }
-            }
+            InstructionSet::fastest().run(MixStrips(self, &mut outputs));
         }
         self.buses.rewind();
         self.advance_strips(frames.len());
@@ -106,6 +99,23 @@ impl Mixer {
             self.strips
                 .iter_mut()
                 .for_each(|strip| strip.advance(frames));
+        }
+    }
+}
+
+struct MixStrips<'a, 'b>(&'a mut Mixer, &'a mut [Stereo<'b>]);
+
+impl Kernel for MixStrips<'_, '_> {
+    #[inline(always)]
+    fn run<S: Simd>(self, _: S) {
+        let Self(mixer, outputs) = self;
+        for (part, strip) in mixer.strips.iter().enumerate() {
+            if let Some(bus) = mixer.buses.channels(part) {
+                let own = outputs.get(strip.output());
+                let is_present = own.is_some_and(|[left, _]| !left.is_empty());
+                let [left, right] = &mut outputs[if is_present { strip.output() } else { 0 }];
+                strip.mix(bus, [left, right], mixer.master.sends());
+            }
         }
     }
 }

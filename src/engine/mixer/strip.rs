@@ -20,8 +20,17 @@ pub struct Strip {
 }
 
 /// The left and right gains at constant power, for a pan from -1 to 1.
+#[inline]
 pub fn pan_gains(pan: f32) -> [f32; 2] {
-    [1.0 - pan, 1.0 + pan].map(|side| (FRAC_PI_4 * side).sin())
+    // The sine's series, which is exact enough over a quarter turn and needs no call.
+    [1.0 - pan, 1.0 + pan].map(|side| {
+        let angle = FRAC_PI_4 * side;
+        let terms = [1.0 / 110.0, 1.0 / 72.0, 1.0 / 42.0, 1.0 / 20.0, 1.0 / 6.0];
+        angle
+            * terms
+                .iter()
+                .fold(1.0, |sum, term| 1.0 - angle * angle * term * sum)
+    })
 }
 
 impl Strip {
@@ -58,6 +67,7 @@ impl Strip {
     ///
     /// Pan moves each voice towards one side at its own power, so that a stereo pair can reach that
     /// side whole. Nothing done to the summed bus could.
+    #[inline]
     pub fn place(
         &self,
         gain: f32,

@@ -1,7 +1,11 @@
-//! A sampled voice's envelopes and LFOs, stepped once a chunk.
+//! A sampled voice's envelopes and LFOs. They take a step for each chunk.
 
+use crate::dsp::simd::LANES;
 use crate::dsp::units::db_to_gain;
 use crate::font::{ENVELOPE_RANGE_DB, EnvelopeSettings, LfoSettings, convex};
+
+/// A value for each of the next steps.
+pub type Steps = [f32; LANES];
 
 /// An envelope's settings in steps, and in changes of level for each step.
 #[derive(Clone, Copy, Default)]
@@ -14,7 +18,7 @@ struct Rates {
     release: f32,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
 enum Stage {
     #[default]
     Delay,
@@ -25,16 +29,47 @@ enum Stage {
     Release,
 }
 
+/// The volume envelope, or else the modulation envelope.
 #[derive(Clone, Copy, Default)]
-pub struct Envelope {
+pub struct Envelope<const IS_VOLUME: bool> {
     rates: Rates,
     stage: Stage,
     /// 0 to 1, moving in straight lines. What it means depends on the envelope and its stage.
     level: f32,
     waited: f32,
+    /// The note was let go before the first step. However short it is, it gets that one.
+    owes_release: bool,
 }
 
-impl Envelope {
+/// Some steps of an envelope.
+pub struct EnvelopeSteps {
+    pub values: Steps,
+    /// How many of the first are in the delay.
+    pub delayed: usize,
+    /// And how many come before the top.
+    pub rising: usize,
+    /// From this one on, it can only fall.
+    pub dying_from: usize,
+}
+
+impl EnvelopeSteps {
+    /// Of a volume envelope.
+    #[inline(always)]
+    pub fn amplitudes(&self) -> Steps {
+        let mut values = self.values;
+        for (index, value) in (0..).zip(&mut values) {
+            let amplitude = db_to_gain(ENVELOPE_RANGE_DB * (*value - 1.0));
+            *value = if (index < self.rising as u32) | (*value == 0.0) {
+                *value
+            } else {
+                amplitude
+            };
+        }
+        values
+    }
+}
+
+impl<const IS_VOLUME: bool> Envelope<IS_VOLUME> {
     pub fn configure(&mut self, settings: &EnvelopeSettings, delay_steps: f32, step_seconds: f32) {
         self.rates = Rates {
             delay_steps,
@@ -46,69 +81,91 @@ impl Envelope {
         };
     }
 
-    /// Returns whether the level may have moved.
+    /// Takes up to eight steps.
     #[inline(always)]
-    pub fn step(&mut self) -> bool {
-        let rates = &self.rates;
-        match self.stage {
-            Stage::Decay if self.level == rates.sustain => return false,
-            Stage::Decay => self.level = (self.level - rates.decay).max(rates.sustain),
-            Stage::Release => self.level = (self.level - rates.release).max(0.0),
-            _ => self.advance(1.0),
+    pub fn run(&mut self, count: usize) -> EnvelopeSteps {
+        let mut steps = EnvelopeSteps {
+            values: [self.level; _],
+            delayed: 0,
+            rising: 0,
+            dying_from: 0,
+        };
+        if self.stage < Stage::Decay || self.owes_release {
+            self.run_opening(count, &mut steps);
+            return steps;
         }
-        true
+        let (slope, floor) = self.fall();
+        steps.dying_from = if floor == 0.0 { 0 } else { count };
+        if self.level != floor {
+            for value in steps.values.iter_mut().take(count) {
+                self.level = if self.level - slope > floor {
+                    self.level - slope
+                } else {
+                    floor
+                };
+                *value = self.level;
+            }
+        }
+        steps
+    }
+
+    #[inline(never)]
+    fn run_opening(&mut self, count: usize, steps: &mut EnvelopeSteps) {
+        for value in &mut steps.values[..count] {
+            self.advance(1.0);
+            *value = if IS_VOLUME {
+                self.level
+            } else {
+                self.modulation()
+            };
+            steps.delayed += usize::from(self.stage == Stage::Delay);
+            steps.rising += usize::from(self.stage <= Stage::Attack);
+            steps.dying_from += usize::from(self.stage < Stage::Decay || self.fall().1 > 0.0);
+            if std::mem::take(&mut self.owes_release) {
+                self.release(1.0);
+            }
+        }
+    }
+
+    /// The slope and the floor, after the hold.
+    #[inline(always)]
+    fn fall(&self) -> (f32, f32) {
+        match self.stage {
+            Stage::Release => (self.rates.release, 0.0),
+            _ => (self.rates.decay, self.rates.sustain),
+        }
     }
 
     /// Time left over from one stage goes to the next, so none is rounded to a whole step.
     fn advance(&mut self, mut steps: f32) {
         let rates = &self.rates;
-        loop {
-            match self.stage {
-                Stage::Decay => {
-                    return self.level = (self.level - steps * rates.decay).max(rates.sustain);
+        while self.stage < Stage::Decay {
+            if self.stage == Stage::Attack {
+                self.level += steps * rates.rise;
+                if self.level < 1.0 {
+                    return;
                 }
-                Stage::Release => {
-                    return self.level = (self.level - steps * rates.release).max(0.0);
-                }
-                Stage::Attack => {
-                    self.level += steps * rates.rise;
-                    if self.level < 1.0 {
-                        return;
-                    }
-                    steps = (self.level - 1.0) / rates.rise;
-                    self.level = 1.0;
-                    self.stage = Stage::Hold;
-                }
-                Stage::Delay | Stage::Hold => {
-                    let (length, next) = match self.stage {
-                        Stage::Delay => (rates.delay_steps, Stage::Attack),
-                        _ => (rates.hold_steps, Stage::Decay),
-                    };
-                    let left = (length - self.waited).max(0.0);
-                    if steps <= left {
-                        return self.waited += steps;
-                    }
-                    steps -= left;
-                    self.waited = 0.0;
-                    self.stage = next;
-                }
+                steps = (self.level - 1.0) / rates.rise;
+                self.level = 1.0;
+                self.stage = Stage::Hold;
             }
+            let (length, next) = match self.stage {
+                Stage::Delay => (rates.delay_steps, Stage::Attack),
+                _ => (rates.hold_steps, Stage::Decay),
+            };
+            let left = (length - self.waited).max(0.0);
+            if steps <= left {
+                return self.waited += steps;
+            }
+            steps -= left;
+            self.waited = 0.0;
+            self.stage = next;
         }
+        let (slope, floor) = self.fall();
+        self.level = (self.level - steps * slope).max(floor);
     }
 
-    /// As a volume envelope.
-    #[inline(always)]
-    pub fn amplitude(&self) -> f32 {
-        if self.stage <= Stage::Attack || self.level == 0.0 {
-            self.level
-        } else {
-            db_to_gain(ENVELOPE_RANGE_DB * (self.level - 1.0))
-        }
-    }
-
-    /// As a modulation envelope.
-    #[inline(always)]
-    pub fn modulation(&self) -> f32 {
+    fn modulation(&self) -> f32 {
         if self.stage == Stage::Attack {
             convex(self.level)
         } else {
@@ -116,34 +173,18 @@ impl Envelope {
         }
     }
 
-    pub fn release_amplitude(&mut self, steps_ago: f32) {
-        if self.stage == Stage::Attack {
+    pub fn release(&mut self, steps_ago: f32) {
+        if !IS_VOLUME {
+            self.level = self.modulation();
+        } else if self.stage == Stage::Attack {
             self.level = (1.0 + 20.0 * self.level.max(1e-9).log10() / ENVELOPE_RANGE_DB).max(0.0);
         }
         self.stage = Stage::Release;
         self.advance(steps_ago);
     }
 
-    pub fn release_modulation(&mut self, steps_ago: f32) {
-        self.level = self.modulation();
-        self.stage = Stage::Release;
-        self.advance(steps_ago);
-    }
-
-    #[inline(always)]
-    pub fn is_delayed(&self) -> bool {
-        self.stage == Stage::Delay
-    }
-
-    /// Whether it has yet to reach its top.
-    pub fn is_rising(&self) -> bool {
-        self.stage <= Stage::Attack
-    }
-
-    /// Whether it can only fall from here.
-    #[inline(always)]
-    pub fn is_dying(&self) -> bool {
-        self.stage == Stage::Release || (self.stage == Stage::Decay && self.rates.sustain == 0.0)
+    pub fn release_after_a_step(&mut self) {
+        self.owes_release = true;
     }
 }
 
@@ -161,18 +202,26 @@ impl Lfo {
         self.turn = (settings.hertz * step_seconds * (1u64 << 32) as f32) as u32;
     }
 
-    /// `steps` is the voice's age, this step included.
+    /// `age` is the steps that the voice has taken so far.
     #[inline(always)]
-    pub fn step(&mut self, steps: u32) {
-        if steps > self.delay_steps {
-            self.phase = self.phase.wrapping_add(self.turn);
-        }
+    fn phase_after(&self, age: u32, steps: u32) -> u32 {
+        let turns = steps.saturating_sub(self.delay_steps.saturating_sub(age));
+        self.phase.wrapping_add(self.turn.wrapping_mul(turns))
     }
 
     #[inline(always)]
-    pub fn value(self) -> f32 {
+    pub fn advance(&mut self, age: u32, steps: usize) {
+        self.phase = self.phase_after(age, steps as u32);
+    }
+
+    /// Adds its next values to `sums`.
+    #[inline(always)]
+    pub fn add_to(&self, sums: &mut Steps, age: u32, depth: f32) {
         const QUARTER: u32 = 1 << 30;
-        let from_top = (self.phase.wrapping_sub(QUARTER) as i32).unsigned_abs();
-        QUARTER.wrapping_sub(from_top) as i32 as f32 / QUARTER as f32
+        for (steps, sum) in (1..).zip(sums) {
+            let from_top =
+                (self.phase_after(age, steps).wrapping_sub(QUARTER) as i32).unsigned_abs();
+            *sum += depth * (QUARTER.wrapping_sub(from_top) as i32 as f32 / QUARTER as f32);
+        }
     }
 }

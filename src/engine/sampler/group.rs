@@ -1,8 +1,6 @@
 //! Voices that are filtered side by side and summed together. They may be of any parts.
 
-use arrayvec::ArrayVec;
-
-use super::voice::{Environment, Voice};
+use super::voice::{CHUNKS_AT_ONCE, Environment, Voice};
 use crate::dsp::buses::Buses;
 use crate::dsp::chunk::{CHUNK_FRAMES, Chunk, GROUPS};
 use crate::dsp::lowpass::{FILTERS, FilterBank, FilterStep};
@@ -12,9 +10,7 @@ use crate::dsp::smoother::Smoother;
 use crate::engine::mixer::BUS_CHANNELS;
 
 pub const GROUP_VOICES: usize = FILTERS;
-/// A voice makes this many chunks in a row, while its state is at hand.
-const CHUNKS_AT_ONCE: usize = 8;
-/// Before them lies what it had left over.
+/// What a voice had left over, then its new chunks.
 const ROW_CHUNKS: usize = 1 + CHUNKS_AT_ONCE;
 
 /// Keeps nothing between renders, so one serves every group of a thread.
@@ -61,7 +57,7 @@ impl VoiceGroup {
     pub fn insert(&mut self, serial: u64, voice: Voice) -> Option<usize> {
         let lane = self.voices.iter().position(Option::is_none)?;
         self.is_for_filtered = if self.count == 0 {
-            voice.needs_filter()
+            voice.is_likely_filtered()
         } else {
             self.is_for_filtered
         };
@@ -108,13 +104,6 @@ pub struct Render<'a, B> {
     pub buses: &'a mut B,
 }
 
-/// A voice that has something to add to its bus.
-struct Heard<'a> {
-    bus: usize,
-    frames: &'a [f32],
-    gains: &'a [Smoother; BUS_CHANNELS],
-}
-
 impl<B: Buses> Kernel for Render<'_, B> {
     #[inline(always)]
     fn run<S: Simd>(mut self, simd: S) {
@@ -147,7 +136,7 @@ impl<B: Buses> Render<'_, B> {
         for (lane, voice) in self.group.voices.iter_mut().enumerate() {
             let Some((_, voice)) = voice else { continue };
             let first = lane * ROW_CHUNKS;
-            let row = &mut chunks[first..][..ROW_CHUNKS];
+            let row = &mut chunks.as_chunks_mut().0[lane];
             starts[lane] = voice.render(
                 simd,
                 frames,
@@ -155,7 +144,7 @@ impl<B: Buses> Render<'_, B> {
                 resampler,
                 self.environment,
                 #[inline(always)]
-                |place, chunk| filter_steps[place - 1].set(lane, first + place, chunk),
+                |place, chunk| filter_steps[place].set(lane, first + 1 + place, chunk),
             );
         }
         for step in &mut filter_steps[..frames.div_ceil(CHUNK_FRAMES)] {
@@ -174,31 +163,41 @@ impl<B: Buses> Render<'_, B> {
         frames: usize,
     ) {
         let Workspace { chunks, sum, .. } = self.workspace;
-        let rows: &[[f32; ROW_CHUNKS * CHUNK_FRAMES]] =
-            bytemuck::cast_slice(&chunks[..]).as_chunks().0;
-        let mut unmixed = ArrayVec::<Heard, GROUP_VOICES>::new();
+        let rows = bytemuck::cast_slice(&chunks[..]).as_chunks().0;
+        let mut inputs = [Input::SILENT; GROUP_VOICES];
+        // A bit for each lane that is heard on each channel.
+        let mut unmixed = [0u32; BUS_CHANNELS];
         for (lane, voice) in self.group.voices() {
-            if let Some(start) = starts[lane] {
-                unmixed.push(Heard {
-                    bus: voice.bus(),
-                    frames: &rows[lane][start..],
-                    gains: voice.gains(),
-                });
+            let Some(start) = starts[lane] else { continue };
+            let row: &[f32; ROW_CHUNKS * CHUNK_FRAMES] = &rows[lane];
+            inputs[lane] = Input {
+                bus: voice.bus(),
+                frames: &row[start..],
+                gains: voice.bus_gains(),
+            };
+            for (lanes, gain) in unmixed.iter_mut().zip(voice.bus_gains()) {
+                *lanes |= u32::from(!gain.rests_at_zero()) << lane;
             }
         }
-        while let Some(bus) = unmixed.first().map(|it| it.bus) {
-            for channel in 0..BUS_CHANNELS {
-                let mut inputs = ArrayVec::<(&[f32], Smoother), GROUP_VOICES>::new();
-                for voice in &unmixed {
-                    let gain = voice.gains[channel];
-                    if voice.bus == bus && (gain.target() > 0.0 || gain.steps_left() > 0) {
-                        inputs.push((voice.frames, gain));
-                    }
-                }
-                if !inputs.is_empty() {
+        let mut heard = unmixed.iter().fold(0, |all, lanes| all | lanes);
+        while let Some(first) = each_lane(heard).next() {
+            let bus = inputs[first].bus;
+            let on_bus = each_lane(heard).fold(0, |all, lane| {
+                all | u32::from(inputs[lane].bus == bus) << lane
+            });
+            heard &= !on_bus;
+            for (channel, lanes) in unmixed.iter().enumerate() {
+                if lanes & on_bus != 0 {
                     for (index, sum) in sum[..frames.div_ceil(CHUNK_FRAMES)].iter_mut().enumerate()
                     {
-                        sum_chunk(simd, &inputs, index * CHUNK_FRAMES, sum);
+                        sum_chunk(
+                            simd,
+                            &inputs,
+                            lanes & on_bus,
+                            channel,
+                            index * CHUNK_FRAMES,
+                            sum,
+                        );
                     }
                     self.buses.add(
                         bus,
@@ -208,17 +207,48 @@ impl<B: Buses> Render<'_, B> {
                     );
                 }
             }
-            unmixed.retain(|voice| voice.bus != bus);
         }
     }
 }
 
-/// The sum stays in registers until every input is in it.
+#[derive(Clone, Copy)]
+struct Input<'a> {
+    bus: usize,
+    frames: &'a [f32],
+    gains: &'a [Smoother; BUS_CHANNELS],
+}
+
+impl Input<'_> {
+    const SILENT: Self = Self {
+        bus: 0,
+        frames: &[],
+        gains: &[Smoother::at(0.0); _],
+    };
+}
+
 #[inline(always)]
-fn sum_chunk<S: Simd>(simd: S, inputs: &[(&[f32], Smoother)], first: usize, out: &mut Chunk) {
+fn each_lane(mut bits: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (bits != 0).then(|| bits.trailing_zeros() as usize % GROUP_VOICES);
+        bits &= bits.wrapping_sub(1);
+        lane
+    })
+}
+
+/// The sum stays in registers until every lane is in it.
+#[inline(always)]
+fn sum_chunk<S: Simd>(
+    simd: S,
+    inputs: &[Input; GROUP_VOICES],
+    lanes: u32,
+    channel: usize,
+    first: usize,
+    out: &mut Chunk,
+) {
     let mut sums = [simd.splat(0.0); GROUPS];
-    for (frames, gain) in inputs {
-        let frames: &[[f32; LANES]] = frames[first..][..CHUNK_FRAMES].as_chunks().0;
+    for lane in each_lane(lanes) {
+        let frames: &[[f32; LANES]] = inputs[lane].frames[first..][..CHUNK_FRAMES].as_chunks().0;
+        let gain = &inputs[lane].gains[channel];
         if gain.steps_left() <= first {
             let gain = simd.splat(gain.target());
             for (sum, frames) in sums.iter_mut().zip(frames) {

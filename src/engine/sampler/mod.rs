@@ -170,7 +170,7 @@ impl Source for Sampler {
         if self.count() >= self.slots {
             self.cut_most_faded()?;
         }
-        let group = self.group_for(voice.needs_filter())?;
+        let group = self.group_for(voice.is_likely_filtered())?;
         self.serial += 1;
         let lane = self.groups[group].insert(self.serial, voice)?;
         Some(VoiceHandle {

@@ -1,11 +1,12 @@
 //! A voice's speed, gain and cutoff from chunk to chunk, as its envelopes, LFOs and the knobs move them.
 
-use super::envelope::{Envelope, Lfo};
+use super::envelope::{Envelope, Lfo, Steps};
 use super::voicing::Voicing;
 use crate::dsp::chunk::CHUNK_FRAMES;
 use crate::dsp::lowpass::Tuning;
-use crate::dsp::resampler::{MAX_SPEED, Speed};
+use crate::dsp::resampler::FULL_SCALE;
 use crate::dsp::shaping::Shaping;
+use crate::dsp::simd::LANES;
 use crate::dsp::units::{cents_to_ratio, db_to_gain};
 use crate::engine::mixer::FADE_SECONDS;
 use crate::font::{ENVELOPE_RANGE_DB, OPEN_CUTOFF_CENTS, ZERO_CENTS_HZ};
@@ -41,12 +42,45 @@ impl Clock {
 /// How far the two LFOs and the modulation envelope move one value. None if they leave it alone.
 type Depths = Option<[f32; 3]>;
 
+/// What one chunk ends on.
+pub struct Step {
+    /// For what the resampler gives.
+    pub gain: f32,
+    /// Frames of the sample for each frame of output.
+    pub speed: f32,
+    pub cutoff_cents: f32,
+    /// A voice on its way up counts for what it will be.
+    pub loudness: f32,
+    pub is_last: bool,
+}
+
+/// The next eight steps, unless something changes. Side by side they cost little more than one.
+#[derive(Default)]
+struct Forecast {
+    gains: Steps,
+    speeds: Steps,
+    cutoffs_cents: Steps,
+    loudnesses: Steps,
+    /// The steps in which the voice sounds: after its delay, and up to the one in which it dies.
+    first: usize,
+    last: usize,
+    taken: usize,
+    length: usize,
+}
+
+/// The amplitudes below which a dying voice is over, and is not worth computing.
+pub struct Floors {
+    pub ending: f32,
+    pub quiet: f32,
+}
+
 #[derive(Default)]
 pub struct Modulation {
+    forecast: Forecast,
+    /// This, the envelopes and the LFOs are as they were at the start of the forecast.
     steps: u32,
-    volume: Envelope,
-    amplitude: f32,
-    envelope: Envelope,
+    volume: Envelope<true>,
+    envelope: Envelope<false>,
     lfos: [Lfo; 2],
     speed: f32,
     pitch_cents: Depths,
@@ -70,7 +104,8 @@ impl Modulation {
         lead_in_frames: u32,
         clock: &Clock,
     ) {
-        let own = voicing.articulation();
+        self.drop_forecast();
+        let own = &voicing.articulation();
         let step_seconds = clock.step_seconds;
         let delay_steps = |seconds: f32| {
             (seconds * clock.rate - lead_in_frames as f32).max(0.0) / CHUNK_FRAMES as f32
@@ -92,7 +127,7 @@ impl Modulation {
 
         let depths = |depths: [f32; 3]| (depths != [0.0; 3]).then_some(depths);
         let [first, second] = &own.lfos;
-        self.speed = voicing.sample_rate() / clock.rate;
+        self.speed = voicing.speed(clock.rate);
         self.pitch_cents = depths([
             first.to_pitch_cents,
             second.to_pitch_cents,
@@ -123,88 +158,142 @@ impl Modulation {
     }
 
     #[inline(always)]
-    pub fn step(&mut self) {
-        self.steps = self.steps.saturating_add(1);
-        self.envelope.step();
-        self.lfos[0].step(self.steps);
-        self.lfos[1].step(self.steps);
-        if self.volume.step() {
-            self.amplitude = self.volume.amplitude();
+    fn drop_forecast(&mut self) {
+        let steps = std::mem::take(&mut self.forecast.taken);
+        self.forecast.length = 0;
+        self.volume.run(steps);
+        self.envelope.run(steps);
+        for lfo in &mut self.lfos {
+            lfo.advance(self.steps, steps);
         }
+        self.steps = self.steps.saturating_add(steps as u32);
+    }
+
+    /// If so, `look_ahead` must come before the next step.
+    #[inline(always)]
+    pub fn needs_forecast(&self) -> bool {
+        self.forecast.taken == self.forecast.length
+    }
+
+    /// None during the delay.
+    #[inline(always)]
+    pub fn step(&mut self) -> Option<Step> {
+        let forecast = &mut self.forecast;
+        let index = Some(forecast.taken).filter(|&it| it < forecast.length)? % LANES;
+        forecast.taken += 1;
+        (index >= forecast.first).then_some(Step {
+            gain: forecast.gains[index],
+            speed: forecast.speeds[index],
+            cutoff_cents: forecast.cutoffs_cents[index],
+            loudness: forecast.loudnesses[index],
+            is_last: index == forecast.last,
+        })
+    }
+
+    #[inline(always)]
+    pub fn look_ahead(&mut self, floors: Floors) {
+        self.drop_forecast();
+        let envelope = { self.envelope }.run(LANES).values;
+        let volume = { self.volume }.run(LANES);
+        let amplitudes = volume.amplitudes();
+        let mut next = Forecast {
+            gains: amplitudes,
+            speeds: [self.speed; _],
+            first: volume.delayed,
+            last: LANES,
+            length: LANES,
+            ..Forecast::default()
+        };
+        if let Some(depths) = self.pitch_cents {
+            for (speed, cents) in next.speeds.iter_mut().zip(&self.sums(depths, &envelope)) {
+                *speed *= cents_to_ratio(*cents);
+            }
+        }
+        if let Some(depths) = self.tremolo_db {
+            for (gain, db) in next.gains.iter_mut().zip(&self.sums(depths, &envelope)) {
+                *gain *= db_to_gain(db.min(self.tremolo_ceiling_db));
+            }
+        }
+        if let Some(depths) = self.sweep_cents {
+            next.cutoffs_cents = self.sums(depths, &envelope);
+        }
+        for (index, &amplitude) in amplitudes.iter().enumerate() {
+            next.cutoffs_cents[index] = self.cutoff_cents(next.cutoffs_cents[index], amplitude);
+            let is_rising = (index as u32) < volume.rising as u32;
+            next.loudnesses[index] = self.resonance_gain * if is_rising { 1.0 } else { amplitude };
+            // A gain 200 dB down is none, which keeps denormals out of the mix.
+            let floor = if (index as u32) < volume.dying_from as u32 {
+                0.0
+            } else {
+                floors.quiet
+            };
+            let gain = next.gains[index];
+            let is_heard = (gain >= floor) & (gain > 1e-10);
+            next.gains[index] = if is_heard {
+                gain * (self.resonance_gain / FULL_SCALE)
+            } else {
+                0.0
+            };
+        }
+        if amplitudes[LANES - 1] < floors.ending
+            && let Some(last) =
+                (volume.dying_from..LANES).find(|&it| amplitudes[it] < floors.ending)
+        {
+            next.gains[last] = 0.0;
+            next.last = last;
+        }
+        self.forecast = next;
+    }
+
+    #[inline(always)]
+    fn sums(&self, depths: [f32; 3], envelope: &Steps) -> Steps {
+        let mut sums = *envelope;
+        for sum in &mut sums {
+            *sum *= depths[2];
+        }
+        for (lfo, &depth) in self.lfos.iter().zip(&depths) {
+            if depth != 0.0 {
+                lfo.add_to(&mut sums, self.steps, depth);
+            }
+        }
+        sums
+    }
+
+    #[inline(always)]
+    fn cutoff_cents(&self, sweep_cents: f32, amplitude: f32) -> f32 {
+        let own = (self.cutoff_cents + sweep_cents).clamp(LOWEST_CUTOFF_CENTS, OPEN_CUTOFF_CENTS);
+        let played = self.played_cents[0] + self.played_cents[1] * amplitude;
+        (own + played).clamp(LOWEST_CUTOFF_CENTS, OPEN_CUTOFF_CENTS)
     }
 
     pub fn release(&mut self, steps_ago: f32) {
-        self.volume.release_amplitude(steps_ago);
-        self.envelope.release_modulation(steps_ago);
+        self.drop_forecast();
+        if self.steps == 0 {
+            self.volume.release_after_a_step();
+            self.envelope.release_after_a_step();
+        } else {
+            self.volume.release(steps_ago);
+            self.envelope.release(steps_ago);
+        }
     }
 
     #[inline(always)]
-    pub fn steps(&self) -> u32 {
-        self.steps
+    pub fn needs_filter(&self, cutoff_cents: f32) -> bool {
+        self.resonates || cutoff_cents < OPEN_CUTOFF_CENTS
     }
 
-    #[inline(always)]
-    pub fn volume(&self) -> &Envelope {
-        &self.volume
-    }
-
-    #[inline(always)]
-    pub fn amplitude(&self) -> f32 {
-        self.amplitude
-    }
-
-    #[inline(always)]
     pub fn resonance_gain(&self) -> f32 {
         self.resonance_gain
     }
 
-    #[inline(always)]
-    fn sum(&self, [first, second, envelope]: [f32; 3]) -> f32 {
-        let lfos = first * self.lfos[0].value() + second * self.lfos[1].value();
-        if envelope == 0.0 {
-            lfos
-        } else {
-            lfos + envelope * self.envelope.modulation()
-        }
+    pub fn is_likely_filtered(&self) -> bool {
+        self.sweep_cents.is_some() || self.needs_filter(self.cutoff_cents(0.0, 1.0))
     }
 
     #[inline(always)]
-    pub fn speed(&self) -> Speed {
-        const ONE: f32 = (1u64 << 32) as f32;
-        let speed = match self.pitch_cents {
-            Some(depths) => self.speed * cents_to_ratio(self.sum(depths)),
-            None => self.speed,
-        };
-        ((speed * ONE) as i64 as Speed).min(2 * MAX_SPEED)
-    }
-
-    /// Of the volume envelope and the tremolo.
-    #[inline(always)]
-    pub fn gain(&self) -> f32 {
-        match self.tremolo_db {
-            Some(depths) => {
-                self.amplitude * db_to_gain(self.sum(depths).min(self.tremolo_ceiling_db))
-            }
-            None => self.amplitude,
-        }
-    }
-
-    #[inline(always)]
-    fn cutoff_cents(&self) -> f32 {
-        let within = |cents: f32| cents.clamp(LOWEST_CUTOFF_CENTS, OPEN_CUTOFF_CENTS);
-        let own = self.cutoff_cents + self.sweep_cents.map_or(0.0, |depths| self.sum(depths));
-        within(within(own) + self.played_cents[0] + self.played_cents[1] * self.amplitude)
-    }
-
-    #[inline(always)]
-    pub fn needs_filter(&self) -> bool {
-        self.resonates || self.cutoff_cents() < OPEN_CUTOFF_CENTS
-    }
-
-    #[inline(always)]
-    pub fn filter_tuning(&self, clock: &Clock) -> Tuning {
+    pub fn filter_tuning(&self, cutoff_cents: f32, clock: &Clock) -> Tuning {
         Tuning {
-            cutoff_octaves: clock.zero_cents_octaves + self.cutoff_cents() * (1.0 / 1200.0),
+            cutoff_octaves: clock.zero_cents_octaves + cutoff_cents * (1.0 / 1200.0),
             damping: self.damping,
         }
     }

@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
+use bytemuck::bytes_of;
+
 use crate::dsp::units::{cents_to_ratio, db_to_gain, exp2};
 use crate::engine::mixer::{Gains, pan_gains};
 use crate::engine::source::Controls;
-use crate::font::{Articulation, EnvelopeSettings, Font, Inputs, Pcm, Region, RegionId};
+use crate::font::{Articulation, EnvelopeSettings, Font, Inputs, Pcm, Region, RegionId, SampleId};
 use crate::midi::cc;
 
 /// Brings a full General MIDI song close to full scale.
-const FONT_GAIN: f32 = 0.5;
+pub const FONT_GAIN: f32 = 0.5;
 /// What a channel's first volume of 100 leaves.
 const DEFAULT_VOLUME_GAIN: f32 = (100.0 / 127.0) * (100.0 / 127.0);
 /// The vibrato that fonts give the mod wheel, which a channel's modulation range replaces.
@@ -20,6 +22,7 @@ const SHORTEST_SECONDS: f32 = 1.0 / 1024.0;
 const SHORTEST_RELEASE_SECONDS: f32 = 1.0 / 64.0;
 const LONGEST_WAIT_SECONDS: f32 = 17.959_393;
 const LONGEST_SLOPE_SECONDS: f32 = 101.593_67;
+const LEAST_GAIN_DB: f32 = -144.0;
 const DEEPEST_CENTS: f32 = 12_000.0;
 
 #[derive(Clone, Copy)]
@@ -33,12 +36,14 @@ pub struct RegionSound<'a> {
 pub struct Voicing {
     font: Arc<Font>,
     id: RegionId,
+    sample: SampleId,
     feeds_patch: bool,
+    greatest_gain: f32,
     /// With what was settled when the note started.
     fixed: Articulation,
+    /// With the rest too, and not yet limited.
     current: Articulation,
-    /// Frames of the sample in a second, before envelopes and LFOs.
-    sample_rate: f32,
+    key: f32,
     brightness_cents: f32,
 }
 
@@ -58,62 +63,72 @@ fn inputs<'a>(region: &Region, controls: &Controls, controllers: &'a [u8; 128]) 
 }
 
 impl Voicing {
-    /// It is ready after the first `update`.
     pub fn new(sound: RegionSound, controls: &Controls) -> Self {
-        let inputs = inputs(
-            sound.font.region(sound.id),
-            controls,
-            controls.channel.controllers(),
-        );
+        let region = sound.font.region(sound.id);
+        let inputs = inputs(region, controls, controls.channel.controllers());
         let fixed = sound.font.articulation(sound.id, &inputs);
-        Self {
+        let mut voicing = Self {
             font: sound.font.clone(),
             id: sound.id,
+            sample: region.sample,
             feeds_patch: sound.patch_input.is_some(),
+            greatest_gain: FONT_GAIN * db_to_gain(fixed.gain_db.min(0.0)),
             fixed,
             current: fixed,
-            sample_rate: 0.0,
+            key: inputs.key,
             brightness_cents: 0.0,
-        }
+        };
+        voicing.update(controls);
+        voicing
     }
 
-    /// Returns the voice's gains onto its bus.
-    pub fn update(&mut self, controls: &Controls) -> Gains {
+    /// Returns whether more has changed than the gains onto the bus.
+    pub fn update(&mut self, controls: &Controls) -> bool {
         let Controls { note, channel, .. } = controls;
-        let region = self.font.region(self.id);
-        let mut controllers = *channel.controllers();
+        let mut inputs = inputs(self.region(), controls, channel.controllers());
+        let mut brightness_cents = 100.0 * note.expressions().brightness_semitones;
+        let mut neutral;
         if self.feeds_patch {
-            for (number, neutral) in [(cc::VOLUME, 127), (cc::EXPRESSION, 127), (cc::PAN, 64)] {
-                controllers[usize::from(number)] = neutral;
+            neutral = *channel.controllers();
+            for (number, value) in [(cc::VOLUME, 127), (cc::EXPRESSION, 127), (cc::PAN, 64)] {
+                neutral[usize::from(number)] = value;
             }
-        } else {
-            self.brightness_cents = 100.0 * note.expressions().brightness_semitones;
+            inputs.controllers = &neutral;
+            brightness_cents = 0.0;
         }
-        let inputs = inputs(region, controls, &controllers);
-        let current = &mut self.current;
-        *current = self.fixed;
+        let mut next = self.fixed;
         self.font.modulate(
             self.id,
             &inputs,
             channel.parameters().sound_offsets(),
-            current,
+            &mut next,
         );
-        limit(current, inputs.key);
         let extra_range_cents = channel.parameters().modulation_range_cents() - MOD_WHEEL_CENTS;
-        current.lfos[1].to_pitch_cents +=
+        next.lfos[1].to_pitch_cents +=
             extra_range_cents * f32::from(channel.get(cc::MOD_WHEEL)) / 128.0;
+        next.tuning_cents += 100.0 * (controls.pitch - f32::from(note.identity().key));
 
-        let cents = current.cents_per_key * (inputs.key - f32::from(region.root_key))
-            + current.tuning_cents
-            + 100.0 * (controls.pitch - f32::from(note.identity().key));
-        self.sample_rate =
-            region.sample_rate as f32 * cents_to_ratio(cents.clamp(-48_000.0, 48_000.0));
-        let gain = FONT_GAIN * db_to_gain(current.gain_db);
+        self.current.pan = next.pan;
+        self.current.sends = next.sends;
+        // Tremolo has a ceiling, which depends on the gain.
+        if next.lfos.iter().all(|lfo| lfo.to_gain_db == 0.0) {
+            self.current.gain_db = next.gain_db;
+        }
+        let has_changed =
+            bytes_of(&self.current) != bytes_of(&next) || self.brightness_cents != brightness_cents;
+        self.current = next;
+        self.brightness_cents = brightness_cents;
+        has_changed
+    }
+
+    pub fn bus_gains(&self, controls: &Controls) -> Gains {
+        let Articulation { pan, sends, .. } = self.current;
+        let gain = FONT_GAIN * db_to_gain(self.current.gain_db.clamp(LEAST_GAIN_DB, 0.0));
         if !self.feeds_patch {
-            return controls.place(gain, current.pan, current.sends);
+            return controls.place(gain, pan, sends);
         }
         // At the level that the preset has by itself, folded to mono.
-        let [left, right] = pan_gains(current.pan.clamp(-1.0, 1.0));
+        let [left, right] = pan_gains(pan.clamp(-1.0, 1.0));
         [
             gain * DEFAULT_VOLUME_GAIN * 0.5 * (left + right),
             0.0,
@@ -123,8 +138,11 @@ impl Voicing {
         ]
     }
 
-    pub fn articulation(&self) -> &Articulation {
-        &self.current
+    /// Within what can be played.
+    pub fn articulation(&self) -> Articulation {
+        let mut articulation = self.current;
+        limit(&mut articulation, self.key);
+        articulation
     }
 
     pub fn font(&self) -> &Arc<Font> {
@@ -136,31 +154,38 @@ impl Voicing {
         self.font.region(self.id)
     }
 
+    #[inline]
     pub fn pcm(&self) -> Option<&Pcm> {
-        self.font.samples().get(self.region().sample)
+        self.font.samples().get(self.sample)
     }
 
+    #[inline]
     pub fn feeds_patch(&self) -> bool {
         self.feeds_patch
     }
 
-    pub fn sample_rate(&self) -> f32 {
-        self.sample_rate
+    /// Frames of the sample for each frame of output, before envelopes and LFOs.
+    pub fn speed(&self, rate: f32) -> f32 {
+        let region = self.region();
+        let keys = self.key - f32::from(region.root_key);
+        let cents = self.current.cents_per_key * keys + self.current.tuning_cents;
+        region.sample_rate as f32 / rate * cents_to_ratio(cents.clamp(-48_000.0, 48_000.0))
     }
 
     pub fn brightness_cents(&self) -> f32 {
         self.brightness_cents
     }
 
-    /// The most that controllers could make of the voice, against a full-scale sample.
+    /// The most that controllers could make of the voice.
+    #[inline]
     pub fn greatest_gain(&self) -> f32 {
-        db_to_gain(self.fixed.gain_db.min(0.0))
+        self.greatest_gain
     }
 }
 
 fn limit(articulation: &mut Articulation, key: f32) {
     let limit_depth = |cents: &mut f32| *cents = cents.clamp(-DEEPEST_CENTS, DEEPEST_CENTS);
-    articulation.gain_db = articulation.gain_db.clamp(-144.0, 0.0);
+    articulation.gain_db = articulation.gain_db.clamp(LEAST_GAIN_DB, 0.0);
     articulation.resonance_db = articulation.resonance_db.max(0.0);
     limit_envelope(
         &mut articulation.volume_envelope,
