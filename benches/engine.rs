@@ -34,7 +34,8 @@ fn main() {
     let fonts: Vec<_> = paths.map(|path| open(Path::new(&path))).collect();
     drop((first, second, fonts));
 
-    let (plain, filtered) = (noise(TestZone::looping(0)), noise(swept_filter()));
+    let plain = noise(TestZone::looping(0));
+    let filtered = noise(swept_filter());
     println!("\nnanoseconds for each frame of each voice, dry, tenth percentile of blocks");
     for (name, font) in [("plain", &plain), ("filtered", &filtered)] {
         println!(
@@ -102,7 +103,8 @@ fn engine(font: Option<Arc<Font>>, voices: usize, effects: bool) -> Engine {
 
 /// Keys cover two octaves, from 46 to 69.
 fn note(id: usize, frame: u32) -> Event {
-    let (key, id) = (46 + (id * 7 % 24) as u8, Some(id as u64));
+    let key = 46 + (id * 7 % 24) as u8;
+    let id = Some(id as u64);
     let action = Action::NoteOn {
         part: Part::channel(0),
         key,
@@ -176,7 +178,8 @@ fn report(name: &str, run: impl Fn() -> Vec<f64>) {
 }
 
 fn open(path: &Path) -> Arc<Font> {
-    let (start, before_mb) = (Instant::now(), resident_mb());
+    let start = Instant::now();
+    let before_mb = resident_mb();
     let so_far = || {
         format!(
             "{:.0} ms, {:.1} MB",

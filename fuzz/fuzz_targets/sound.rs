@@ -11,7 +11,8 @@ pub fn play_notes(setup: Setup) {
         threads: 1,
     };
     let mut engine = Engine::new(config, setup.into());
-    let (channel, velocity) = (0, 100);
+    let channel = 0;
+    let velocity = 100;
     let on = [0, 60, 127].map(|key| {
         (
             0,

@@ -13,7 +13,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     font.repairs();
     let mut setup = Setup::default();
     if let Some(preset) = font.presets().last() {
-        let (bank, program) = (preset.bank, preset.program);
+        let bank = preset.bank;
+        let program = preset.program;
         setup.parts[0].sound = Sound::Preset { bank, program };
     }
     setup.font = Some(font);

@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::simd::{LANES, Simd};
+use super::simd::{LANES, Vector};
 
 /// A voice's control values are worked out once in this many frames, and ramped between.
 pub const CHUNK_FRAMES: usize = 64;
@@ -16,14 +16,14 @@ pub struct Chunk(pub [[f32; LANES]; GROUPS]);
 impl Chunk {
     /// By a gain that moves in a straight line, to end on `to`.
     #[inline(always)]
-    pub fn scale<S: Simd>(&mut self, simd: S, [from, to]: [f32; 2]) {
+    pub fn scale<V: Vector>(&mut self, [from, to]: [f32; 2]) {
         let slope = (to - from) / CHUNK_FRAMES as f32;
-        let first_steps = simd.load(&[1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0]);
-        let mut gain = simd.add(simd.splat(from), simd.mul(first_steps, simd.splat(slope)));
-        let stride = simd.splat(slope * LANES as f32);
+        let first_steps = V::load([1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0]);
+        let mut gain = V::splat(from) + first_steps * V::splat(slope);
+        let stride = V::splat(slope * LANES as f32);
         for frames in &mut self.0 {
-            *frames = simd.store(simd.mul(simd.load(frames), gain));
-            gain = simd.add(gain, stride);
+            *frames = (V::load(*frames) * gain).store();
+            gain = gain + stride;
         }
     }
 }

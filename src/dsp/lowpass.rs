@@ -6,7 +6,7 @@
 use std::f32::consts::PI;
 
 use super::chunk::{Chunk, GROUPS};
-use super::simd::{LANES, Simd};
+use super::simd::{LANES, Vector};
 use super::units::exp2;
 
 /// Each frame waits on the one before, so two vectors of voices keep the processor busy.
@@ -99,7 +99,7 @@ pub struct FilterBank(States);
 impl FilterBank {
     /// Works in place, and leaves the step empty. Idle filters scribble on the last of `chunks`.
     #[inline(always)]
-    pub fn run<S: Simd>(&mut self, simd: S, step: &mut FilterStep, chunks: &mut [Chunk]) {
+    pub fn run<V: Vector>(&mut self, step: &mut FilterStep, chunks: &mut [Chunk]) {
         let active = std::mem::take(&mut step.active);
         if active == 0 {
             return;
@@ -141,7 +141,7 @@ impl FilterBank {
             };
             (0..5).for_each(|term| self.0[term][filter] = state[term]);
         }
-        self.recur(simd, &mut after, &step.chunks, chunks);
+        self.recur::<V>(&mut after, &step.chunks, chunks);
         for (own, after) in self.0.iter_mut().zip(&after) {
             for filter in 0..FILTERS {
                 own[filter] = if is_active(filter) {
@@ -154,33 +154,29 @@ impl FilterBank {
         for filter in (0..FILTERS).filter(|&filter| is_active(filter)) {
             // The recursion leaves the sum of two states, where the output is their mean.
             let [from, to] = step.gains[filter];
-            chunks[step.chunks[filter]].scale(simd, [0.5 * from, 0.5 * to]);
+            chunks[step.chunks[filter]].scale::<V>([0.5 * from, 0.5 * to]);
         }
     }
 
     /// Glides to the coefficients in `after`, and leaves the states there.
     #[inline(always)]
-    fn recur<S: Simd>(
+    fn recur<V: Vector>(
         &self,
-        simd: S,
         after: &mut States,
         places: &[usize; FILTERS],
         chunks: &mut [Chunk],
     ) {
         assert!(places.iter().all(|&place| place < chunks.len()));
-        let zero = simd.splat(0.0);
+        let zero = V::splat(0.0);
         let mut states = [[zero; 5]; VECTORS];
         let mut slopes = [[zero; 3]; VECTORS];
         for (vector, state) in states.iter_mut().enumerate() {
             for (state, own) in state.iter_mut().zip(&self.0) {
-                *state = simd.load(&own.as_chunks().0[vector]);
+                *state = V::load(own.as_chunks().0[vector]);
             }
             for term in 0..3 {
-                let distance = simd.sub(
-                    simd.load(&after[2 + term].as_chunks().0[vector]),
-                    state[2 + term],
-                );
-                slopes[vector][term] = simd.mul(distance, simd.splat(1.0 / GROUPS as f32));
+                let distance = V::load(after[2 + term].as_chunks().0[vector]) - state[2 + term];
+                slopes[vector][term] = distance * V::splat(1.0 / GROUPS as f32);
             }
         }
         for group in 0..GROUPS {
@@ -189,36 +185,34 @@ impl FilterBank {
                 for (lane, row) in frames.iter_mut().enumerate() {
                     // SAFETY: checked above.
                     let chunk = unsafe { chunks.get_unchecked(places[vector * LANES + lane]) };
-                    *row = simd.load(&chunk.0[group]);
+                    *row = V::load(chunk.0[group]);
                 }
-                *frames = simd.transpose(*frames);
-                frames[0] = simd.add(frames[0], simd.splat(DENORMAL_GUARD));
+                *frames = V::transpose(*frames);
+                frames[0] = frames[0] + V::splat(DENORMAL_GUARD);
                 for term in 0..3 {
-                    states[vector][2 + term] =
-                        simd.add(states[vector][2 + term], slopes[vector][term]);
+                    states[vector][2 + term] = states[vector][2 + term] + slopes[vector][term];
                 }
             }
             for frame in 0..LANES {
                 for (frames, state) in frames.iter_mut().zip(&mut states) {
                     let [band, low, keep, cross, drive] = *state;
-                    let error = simd.sub(frames[frame], low);
-                    state[0] = simd.add(simd.mul(keep, band), simd.mul(cross, error));
-                    state[1] =
-                        simd.add(simd.add(low, simd.mul(cross, band)), simd.mul(drive, error));
-                    frames[frame] = simd.add(low, state[1]);
+                    let error = frames[frame] - low;
+                    state[0] = keep * band + cross * error;
+                    state[1] = low + cross * band + drive * error;
+                    frames[frame] = low + state[1];
                 }
             }
             for (vector, frames) in frames.into_iter().enumerate() {
-                for (lane, row) in simd.transpose(frames).into_iter().enumerate() {
+                for (lane, row) in V::transpose(frames).into_iter().enumerate() {
                     // SAFETY: checked above.
                     let chunk = unsafe { chunks.get_unchecked_mut(places[vector * LANES + lane]) };
-                    chunk.0[group] = simd.store(row);
+                    chunk.0[group] = row.store();
                 }
             }
         }
         for (vector, state) in states.iter().enumerate() {
             for term in 0..2 {
-                after[term].as_chunks_mut().0[vector] = simd.store(state[term]);
+                after[term].as_chunks_mut().0[vector] = state[term].store();
             }
         }
     }
@@ -230,14 +224,14 @@ mod tests {
 
     use super::*;
     use crate::dsp::resampler::FULL_SCALE;
-    use crate::dsp::simd::{InstructionSet, Kernel};
+    use crate::dsp::simd::{InstructionSet, Kernel, Simd};
     use crate::testing::measure;
 
     struct Run<'a>(Tuning, &'a mut [Chunk]);
 
     impl Kernel for Run<'_> {
         #[inline(always)]
-        fn run<S: Simd>(self, simd: S) {
+        fn run<S: Simd>(self, _: S) {
             let mut filters = FilterBank::default();
             let mut step = FilterStep::default();
             for chunk in 0..self.1.len() - 1 {
@@ -255,7 +249,7 @@ mod tests {
                         gains: [1.0; 2],
                     },
                 );
-                filters.run(simd, &mut step, self.1);
+                filters.run::<S::Floats>(&mut step, self.1);
             }
         }
     }

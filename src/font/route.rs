@@ -1,6 +1,6 @@
 //! Modulation routes: how the note and its controllers move an articulation.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::articulation::{Articulation, Target};
 use crate::midi::cc;
@@ -65,6 +65,8 @@ pub struct Route {
     scale: f64,
     stepped: bool,
     is_fixed: bool,
+    /// For the usual route, which follows one controller: its number, and its factor by its value.
+    table: Option<(u8, &'static [f32; 128])>,
 }
 
 /// Routes of which most are shared with other regions.
@@ -89,6 +91,15 @@ pub fn convex(x: f32) -> f32 {
     1.0 - concave(1.0 - x)
 }
 
+/// The pan control reaches the right speaker alone, as it does the left.
+fn position(controller: u8, value: u8) -> f32 {
+    if controller == cc::PAN && value == 127 {
+        128.0
+    } else {
+        value.into()
+    }
+}
+
 impl Factor {
     #[inline(always)]
     fn value(&self, inputs: &Inputs) -> f32 {
@@ -101,13 +112,25 @@ impl Factor {
             Control::Bend => 64.0 + 64.0 * inputs.bend,
             // An amount of 12,700 cents is in tune only if 127 counts as all of it.
             Control::BendRange => inputs.bend_range_semitones * (128.0 / 127.0),
-            Control::Controller(number) => match inputs.controllers[usize::from(number & 127)] {
-                // So that the pan control reaches the right speaker alone, as it does the left.
-                127 if *number == cc::PAN => 128.0,
-                value => value.into(),
-            },
+            Control::Controller(number) => {
+                position(*number, inputs.controllers[usize::from(number & 127)])
+            }
             Control::Sum(terms) => 128.0 * position_of_sum(terms, inputs),
         })
+    }
+
+    /// Factors of one shape share a table.
+    fn table(&self) -> Option<(u8, &'static [f32; 128])> {
+        static TABLES: [OnceLock<[f32; 128]>; 32] = [const { OnceLock::new() }; _];
+        let Control::Controller(number) = self.control else {
+            return None;
+        };
+        let flags = [self.bipolar, self.reversed, number == cc::PAN];
+        let index = flags.iter().fold(self.curve as usize, |index, &it| {
+            2 * index + usize::from(it)
+        });
+        let fill = || std::array::from_fn(|value| self.shape(position(number, value as u8)));
+        Some((number, TABLES[index].get_or_init(fill)))
     }
 
     /// `position` is on the scale of a 7-bit value.
@@ -171,7 +194,18 @@ impl Route {
         let mut controls = term.factors.iter().map(|factor| &factor.control);
         let is_fixed =
             controls.all(|it| matches!(it, Control::Constant | Control::Key | Control::Velocity));
+        let table = match &term.factors {
+            [
+                factor,
+                Factor {
+                    control: Control::Constant,
+                    ..
+                },
+            ] if !term.absolute => factor.table(),
+            _ => None,
+        };
         Self {
+            table,
             term,
             target,
             scale,
@@ -182,7 +216,13 @@ impl Route {
 
     #[inline(always)]
     pub fn apply(&self, articulation: &mut Articulation, inputs: &Inputs) {
-        let value = self.term.value(inputs);
+        let value = match self.table {
+            Some((number, table)) => {
+                self.term.amount
+                    * table[usize::from(inputs.controllers[usize::from(number & 127)] & 127)]
+            }
+            None => self.term.value(inputs),
+        };
         if value != 0.0 {
             let value = if self.stepped { value.trunc() } else { value };
             articulation.shift(self.target, (f64::from(value) * self.scale) as f32);

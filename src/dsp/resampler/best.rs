@@ -3,7 +3,7 @@
 use super::cursor::{Speed, Sweep};
 use super::design::{Design, Sinc, UNITY};
 use crate::dsp::chunk::Chunk;
-use crate::dsp::simd::{LANES, Simd};
+use crate::dsp::simd::{LANES, Vector};
 
 pub const DESIGN: Design = Design {
     taps: 48,
@@ -55,27 +55,19 @@ impl Filter {
     }
 
     #[inline(always)]
-    pub fn play<S: Simd>(
-        &self,
-        simd: S,
-        window: &[f32],
-        fraction: u32,
-        sweep: Sweep,
-        out: &mut Chunk,
-    ) {
+    pub fn play<V: Vector>(&self, window: &[f32], fraction: u32, sweep: Sweep, out: &mut Chunk) {
         // A constant length lets the compiler unroll the commonest filter.
         match self.taps / LANES {
             UNSTRETCHED_BLOCKS => {
-                self.convolve(simd, window, fraction, sweep, UNSTRETCHED_BLOCKS, out)
+                self.convolve::<V>(window, fraction, sweep, UNSTRETCHED_BLOCKS, out)
             }
-            row_length => self.convolve(simd, window, fraction, sweep, row_length, out),
+            row_length => self.convolve::<V>(window, fraction, sweep, row_length, out),
         }
     }
 
     #[inline(always)]
-    fn convolve<S: Simd>(
+    fn convolve<V: Vector>(
         &self,
-        simd: S,
         window: &[f32],
         fraction: u32,
         sweep: Sweep,
@@ -84,27 +76,27 @@ impl Filter {
     ) {
         let mut position = u64::from(fraction);
         for (group, out) in out.0.iter_mut().enumerate() {
-            let mut sums = [simd.splat(0.0); LANES];
+            let mut sums = [V::splat(0.0); LANES];
             for sum in &mut sums {
                 let phase = (position & 0xffff_ffff) << self.phase_bits;
-                let between = simd.splat((phase as u32 >> 8) as f32 / (1 << 24) as f32);
+                let between = V::splat((phase as u32 >> 8) as f32 / (1 << 24) as f32);
                 let frames = window[(position >> 32) as usize..][..row_length * LANES]
                     .as_chunks()
                     .0;
                 let row = &self.blocks[(phase >> 32) as usize * row_length..][..row_length];
                 for (frames, Block([constant, linear, square])) in frames.iter().zip(row) {
-                    let slope = simd.add(simd.load(linear), simd.mul(simd.load(square), between));
-                    let taps = simd.add(simd.load(constant), simd.mul(slope, between));
-                    *sum = simd.add(*sum, simd.mul(taps, simd.load(frames)));
+                    let slope = V::load(*linear) + V::load(*square) * between;
+                    let taps = V::load(*constant) + slope * between;
+                    *sum = *sum + taps * V::load(*frames);
                 }
                 position += sweep.speed(group);
             }
-            let columns = simd.transpose(sums);
+            let columns = V::transpose(sums);
             let mut total = columns[0];
             for &column in &columns[1..] {
-                total = simd.add(total, column);
+                total = total + column;
             }
-            *out = simd.store(total);
+            *out = total.store();
         }
     }
 }

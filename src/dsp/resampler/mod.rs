@@ -148,7 +148,7 @@ impl Resampler {
                         *wide += f32::from(low) * LOW_WEIGHT;
                     }
                 }
-                filter.play(simd, widened, cursor.fraction(), sweep, out);
+                filter.play::<S::Floats>(widened, cursor.fraction(), sweep, out);
             }
         }
     }

@@ -5,7 +5,7 @@
 use super::cursor::{Speed, Sweep};
 use super::design::{Design, Sinc, UNITY};
 use crate::dsp::chunk::Chunk;
-use crate::dsp::simd::{LANES, Simd};
+use crate::dsp::simd::{LANES, Simd, Vector};
 
 pub const DESIGN: Design = Design {
     taps: BLOCK_TAPS,
@@ -135,7 +135,7 @@ impl Filter {
                 }
                 position += (speed >> 16) as usize;
             }
-            *out = simd.store(simd.totals(sums));
+            *out = simd.totals(sums).store();
             start += speed * LANES as u64;
         }
     }

@@ -125,41 +125,6 @@ pub trait Simd: Copy {
     fn accumulate(self, total: Self::Sums, more: Self::Sums, shift: u32) -> Self::Sums;
     /// Each lane of the result is the total of one vector.
     fn totals(self, sums: [Self::Sums; LANES]) -> Self::Floats;
-
-    #[inline(always)]
-    fn splat(self, value: f32) -> Self::Floats {
-        Vector::splat(value)
-    }
-
-    #[inline(always)]
-    fn load(self, values: &[f32; LANES]) -> Self::Floats {
-        Vector::load(*values)
-    }
-
-    #[inline(always)]
-    fn store(self, vector: Self::Floats) -> [f32; LANES] {
-        vector.store()
-    }
-
-    #[inline(always)]
-    fn add(self, a: Self::Floats, b: Self::Floats) -> Self::Floats {
-        a + b
-    }
-
-    #[inline(always)]
-    fn sub(self, a: Self::Floats, b: Self::Floats) -> Self::Floats {
-        a - b
-    }
-
-    #[inline(always)]
-    fn mul(self, a: Self::Floats, b: Self::Floats) -> Self::Floats {
-        a * b
-    }
-
-    #[inline(always)]
-    fn transpose(self, rows: [Self::Floats; LANES]) -> [Self::Floats; LANES] {
-        Vector::transpose(rows)
-    }
 }
 
 /// Gives a vector type its operators, with vectors and with numbers.

@@ -5,7 +5,7 @@ use crate::dsp::buses::Buses;
 use crate::dsp::chunk::{CHUNK_FRAMES, Chunk, GROUPS};
 use crate::dsp::lowpass::{FILTERS, FilterBank, FilterStep};
 use crate::dsp::resampler::Resampler;
-use crate::dsp::simd::{Kernel, LANES, Simd};
+use crate::dsp::simd::{Kernel, LANES, Simd, Vector};
 use crate::dsp::smoother::Smoother;
 use crate::engine::mixer::BUS_CHANNELS;
 
@@ -110,7 +110,7 @@ impl<B: Buses> Kernel for Render<'_, B> {
         for offset in (0..self.frames).step_by(CHUNKS_AT_ONCE * CHUNK_FRAMES) {
             let frames = (self.frames - offset).min(CHUNKS_AT_ONCE * CHUNK_FRAMES);
             let starts = self.play(simd, frames);
-            self.mix(simd, &starts, offset, frames);
+            self.mix::<S::Floats>(&starts, offset, frames);
             for lane in 0..GROUP_VOICES {
                 if let Some((_, voice)) = &mut self.group.voices[lane]
                     && !voice.advance(frames, &self.workspace.chunks[lane * ROW_CHUNKS..])
@@ -148,16 +148,15 @@ impl<B: Buses> Render<'_, B> {
             );
         }
         for step in &mut filter_steps[..frames.div_ceil(CHUNK_FRAMES)] {
-            self.group.filters.run(simd, step, &mut chunks[..]);
+            self.group.filters.run::<S::Floats>(step, &mut chunks[..]);
         }
         starts
     }
 
     /// Adds to each channel of each bus the sum of its voices, in the order of their lanes.
     #[inline(always)]
-    fn mix<S: Simd>(
+    fn mix<V: Vector>(
         &mut self,
-        simd: S,
         starts: &[Option<usize>; GROUP_VOICES],
         offset: usize,
         frames: usize,
@@ -190,14 +189,7 @@ impl<B: Buses> Render<'_, B> {
                 if lanes & on_bus != 0 {
                     for (index, sum) in sum[..frames.div_ceil(CHUNK_FRAMES)].iter_mut().enumerate()
                     {
-                        sum_chunk(
-                            simd,
-                            &inputs,
-                            lanes & on_bus,
-                            channel,
-                            index * CHUNK_FRAMES,
-                            sum,
-                        );
+                        sum_chunk::<V>(&inputs, lanes & on_bus, channel, index * CHUNK_FRAMES, sum);
                     }
                     self.buses.add(
                         bus,
@@ -237,22 +229,21 @@ fn each_lane(mut bits: u32) -> impl Iterator<Item = usize> {
 
 /// The sum stays in registers until every lane is in it.
 #[inline(always)]
-fn sum_chunk<S: Simd>(
-    simd: S,
+fn sum_chunk<V: Vector>(
     inputs: &[Input; GROUP_VOICES],
     lanes: u32,
     channel: usize,
     first: usize,
     out: &mut Chunk,
 ) {
-    let mut sums = [simd.splat(0.0); GROUPS];
+    let mut sums = [V::splat(0.0); GROUPS];
     for lane in each_lane(lanes) {
         let frames: &[[f32; LANES]] = inputs[lane].frames[first..][..CHUNK_FRAMES].as_chunks().0;
         let gain = &inputs[lane].gains[channel];
         if gain.steps_left() <= first {
-            let gain = simd.splat(gain.target());
+            let gain = V::splat(gain.target());
             for (sum, frames) in sums.iter_mut().zip(frames) {
-                *sum = simd.add(*sum, simd.mul(simd.load(frames), gain));
+                *sum = *sum + V::load(*frames) * gain;
             }
         } else {
             let mut gains = Chunk::default();
@@ -260,11 +251,11 @@ fn sum_chunk<S: Simd>(
                 *it = gain.value_after(first + index);
             }
             for ((sum, frames), gains) in sums.iter_mut().zip(frames).zip(&gains.0) {
-                *sum = simd.add(*sum, simd.mul(simd.load(frames), simd.load(gains)));
+                *sum = *sum + V::load(*frames) * V::load(*gains);
             }
         }
     }
     for (out, sum) in out.0.iter_mut().zip(sums) {
-        *out = simd.store(sum);
+        *out = sum.store();
     }
 }

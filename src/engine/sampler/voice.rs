@@ -252,7 +252,7 @@ impl Voice {
                         },
                     );
                 } else {
-                    chunk.scale(simd, gains);
+                    chunk.scale::<S::Floats>(gains);
                 }
             }
             self.cursor.advance(sweep);

@@ -111,7 +111,8 @@ fn render_in_blocks(engine: &mut Engine, seconds: f64, events: &[Event], sizes: 
     let mut events = events.to_vec();
     events.sort_by_key(|event| event.frame);
     let frames = (seconds * RATE) as usize;
-    let [mut left, mut right] = [vec![f32::NAN; frames], vec![f32::NAN; frames]];
+    let mut left = vec![f32::NAN; frames];
+    let mut right = left.clone();
     let mut done = 0;
     let mut sizes = sizes.iter().cycle();
     while done < frames {
