@@ -7,7 +7,7 @@ use baseview::{HandlerError, WindowContext};
 use keyboard_types::{Code, Key, KeyState, KeyboardEvent, Modifiers, NamedKey};
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 use windows_sys::Win32::Foundation::HWND;
-use windows_sys::Win32::UI::EguiInput::KeyboardAndMouse::{
+use windows_sys::Win32::UI::Input::KeyboardAndMouse::{
     GetKeyboardState, MAPVK_VK_TO_VSC, MAPVK_VSC_TO_VK, MapVirtualKeyW, ToUnicode, VK_F1, VK_INSERT,
 };
 use windows_sys::Win32::UI::WindowsAndMessaging::{GetParent, PostMessageW, WM_KEYDOWN, WM_KEYUP};
