@@ -46,7 +46,12 @@ impl Standby {
 
     /// Takes the piece that has just stopped playing, and drops all that `next` outdates.
     pub fn retire(&mut self, old: Option<Prepared>, next: &Request) {
-        if let Some(old) = old {
+        if old
+            .as_ref()
+            .is_some_and(|it| it.request.loads != next.loads)
+        {
+            self.recent.clear();
+        } else if let Some(old) = old {
             self.recent.retain(|choice| *choice != old.request.choice);
             self.recent.insert(0, old.request.choice);
             self.recent.truncate(RECENT);
