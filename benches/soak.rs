@@ -66,7 +66,7 @@ impl chaos::Chaos {
         host.audio = vec![Vec::new()];
         host.sent = Vec::new();
         host.clock.playing = true;
-        // The workers free what the audio thread has let go of once a second.
+        // The workers free what the audio thread has let go of only now and then.
         std::thread::sleep(std::time::Duration::from_millis(1500));
     }
 }

@@ -17,10 +17,8 @@ fn starts(parameter: Parameter, bars: &[f32], offline: bool) -> Vec<(usize, u8)>
     runtime.edit(|document| document.score = SCORE.to_owned());
     runtime.wait_for_standby(Duration::from_secs(60));
     processor.activate(Activation::for_host(8000.0, offline));
-    // From here on a live processor has only what was ready beforehand.
-    if !offline {
-        runtime.shared.quit();
-    }
+    // This holds the worker up, so a live processor has only what was ready beforehand.
+    let _sounds = (!offline).then(|| runtime.shared.sounds.lock());
     let mut starts = Vec::new();
     for frame in (0..bars.len() * BAR).step_by(500) {
         let mut values = Values::default();

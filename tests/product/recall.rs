@@ -50,7 +50,7 @@ fn a_moved_font_is_found_by_its_content_in_a_folder_used_before() {
     std::fs::write(&old, &bytes).unwrap();
     let state = Host::with(json!({"soundfont": {"path": old}})).save();
 
-    let new = folder.path().join("moved/renamed.sf2");
+    let new = folder.path().join("moved").join("renamed.sf2");
     let impostor = folder.path().join("other");
     std::fs::create_dir(folder.path().join("moved")).unwrap();
     std::fs::create_dir(&impostor).unwrap();

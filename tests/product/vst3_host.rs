@@ -212,7 +212,9 @@ impl Plugin {
         let mut made = std::ptr::null_mut();
         unsafe {
             let factory = ComPtr::from_raw(hocket::internals::plugin_factory()).unwrap();
-            let class = hocket::internals::VST3_CLASS_ID.as_ptr();
+            let mut info: PClassInfo = std::mem::zeroed();
+            factory.getClassInfo(0, &mut info);
+            let class = info.cid.as_ptr();
             factory.createInstance(class.cast(), IComponent::IID.as_ptr().cast(), &mut made);
             let component = ComPtr::<IComponent>::from_raw(made.cast()).unwrap();
             component.initialize(pointer(&application));

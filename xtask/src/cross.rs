@@ -13,7 +13,7 @@ const PACKAGES: &str = "rustc-web cargo-web rust-web-src gcc-mingw-w64-x86-64 wi
 const WINDOWS: &str = "x86_64-pc-windows-gnu";
 const SCORE: &str = "presets/scores/groove.hs";
 /// The modules that make sound.
-const ENGINE: [&str; 5] = ["dsp::", "engine::", "patch::", "sampler::", "soundfont::"];
+const ENGINE: [&str; 4] = ["dsp::", "engine::", "patch::", "font::"];
 
 /// Rust's standard library needs this of Windows, and Wine 8 lacks it.
 const RANDOM_BYTES: &str = "\

@@ -133,11 +133,11 @@ impl EditorWindow {
 
     pub fn set_visible(&self, visible: bool) -> Result<(), WindowError> {
         self.shared.visible.store(visible, Ordering::Relaxed);
-        Ok(match self.native() {
-            Some(native) if visible => native.show()?,
-            Some(native) => native.hide()?,
-            None => {}
-        })
+        match self.native() {
+            Some(native) if visible => Ok(native.show()?),
+            Some(native) => Ok(native.hide()?),
+            None => Ok(()),
+        }
     }
 
     /// To a size that the host has chosen or granted.
