@@ -138,8 +138,8 @@ impl Bounce {
                 take.play_pipelined(&mut writer)?;
             }
         }
-        let cast = &runtime.score_status().cast;
-        let problems = runtime.shared.sounds.lock().problems(cast);
+        let parts = &runtime.score_status().parts;
+        let problems = runtime.shared.sounds.lock().problems(parts);
         report
             .notices
             .extend(problems.iter().map(|problem| format!("warning: {problem}")));

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::sounds::CastMember;
+use super::sounds::ScorePart;
 use crate::lang::{Diagnostic, NoteStream, Piece, Severity};
 use crate::limits::{MAX_NOTES_PER_PAGE, MAX_SEQUENCED_NOTES};
 use crate::music::{Instrument, Note, Time};
@@ -15,7 +15,7 @@ const OPENING_PAGES: u64 = 1024;
 const OPENING_NOTES: usize = 200_000;
 
 /// Gives an instrument its part and channel, and has its sound made ready.
-pub type Casting<'a> = dyn FnMut(&Instrument, &[CastMember]) -> Result<CastMember, String> + 'a;
+pub type AssignPart<'a> = dyn FnMut(&Instrument, &[ScorePart]) -> Result<ScorePart, String> + 'a;
 
 /// A stream that has reached the start of a page.
 struct Cursor {
@@ -27,7 +27,7 @@ struct Cursor {
 pub struct Pager {
     piece: Piece,
     pub clip: Clip,
-    pub cast: Vec<CastMember>,
+    pub parts: Vec<ScorePart>,
     cursors: Vec<Cursor>,
     opening_pages: u64,
     opening_notes: usize,
@@ -39,7 +39,7 @@ impl Pager {
         Self {
             piece,
             clip: Clip::default(),
-            cast: Vec::new(),
+            parts: Vec::new(),
             cursors: Vec::new(),
             opening_pages: 0,
             opening_notes: 0,
@@ -56,7 +56,7 @@ impl Pager {
         &mut self,
         pages: u64,
         notes: usize,
-        casting: &mut Casting,
+        assign: &mut AssignPart,
     ) -> Result<bool, Diagnostic> {
         let number = self.opening_pages;
         let ended = self.clip.silent_from.is_some_and(|first| number >= first);
@@ -67,7 +67,7 @@ impl Pager {
             return Ok(false);
         }
         if self.clip.page(number).is_none() {
-            self.make_page(number, casting)?;
+            self.make_page(number, assign)?;
         }
         self.opening_pages += 1;
         self.opening_notes += self.clip.page(number).map_or(0, <[_]>::len);
@@ -75,8 +75,8 @@ impl Pager {
     }
 
     /// On failure the clip is silent from this page on.
-    pub fn make_page(&mut self, number: u64, casting: &mut Casting) -> Result<(), Diagnostic> {
-        let result = self.evaluate_page(number, casting);
+    pub fn make_page(&mut self, number: u64, assign: &mut AssignPart) -> Result<(), Diagnostic> {
+        let result = self.evaluate_page(number, assign);
         if result.is_err() {
             self.clip.silent_from = Some(number);
         }
@@ -94,7 +94,7 @@ impl Pager {
         self.cursors.retain(is_useful);
     }
 
-    fn evaluate_page(&mut self, number: u64, casting: &mut Casting) -> Result<(), Diagnostic> {
+    fn evaluate_page(&mut self, number: u64, assign: &mut AssignPart) -> Result<(), Diagnostic> {
         let start = Time::from(number as i64);
         let open = self.cursors.iter().position(|cursor| cursor.page == number);
         let mut cursor = match open.map(|index| self.cursors.swap_remove(index)) {
@@ -116,7 +116,7 @@ impl Pager {
         let end = number as f64 + 1.0;
         let mut page = std::mem::take(&mut cursor.held);
         for note in notes.iter().filter(|note| note.velocity > 0) {
-            let note = self.prepare(note, end, casting).map_err(error)?;
+            let note = self.prepare(note, end, assign).map_err(error)?;
             self.latest_start = self.latest_start.max(note.start);
             page.push(note);
         }
@@ -140,16 +140,16 @@ impl Pager {
         &mut self,
         note: &Note,
         page_end: f64,
-        casting: &mut Casting,
+        assign: &mut AssignPart,
     ) -> Result<ClipNote, String> {
         let known = self
-            .cast
+            .parts
             .iter()
-            .position(|member| member.instrument == note.instrument);
+            .position(|assigned| assigned.instrument == note.instrument);
         if known.is_none() {
-            self.cast.push(casting(&note.instrument, &self.cast)?);
+            self.parts.push(assign(&note.instrument, &self.parts)?);
         }
-        let member = &self.cast[known.unwrap_or(self.cast.len() - 1)];
+        let assigned = &self.parts[known.unwrap_or(self.parts.len() - 1)];
         let end = note
             .duration
             .finite()
@@ -158,8 +158,8 @@ impl Pager {
         Ok(ClipNote {
             start: note.onset.to_f64().clamp(0.0, page_end.next_down()),
             end: end.unwrap_or(f64::INFINITY),
-            part: member.part.index() as u16,
-            channel: member.channel,
+            part: assigned.part.index() as u16,
+            channel: assigned.channel,
             percussion: note.instrument == Instrument::Percussion,
             key: note.key,
             velocity: note.velocity,

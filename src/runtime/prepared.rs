@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::evaluate::{Selection, TRIAL_PAGES};
-use super::pager::{Casting, Pager};
+use super::pager::{AssignPart, Pager};
 use super::shared::{Purpose, Shared};
 use crate::lang::{Diagnostic, Score, Settings, Source};
 use crate::music::Instrument;
@@ -42,7 +42,7 @@ impl Prepared {
         other: Option<&Self>,
         generation: u64,
         shared: &Shared,
-        casting: &mut Casting,
+        assign: &mut AssignPart,
     ) -> Option<Result<Self, Vec<Diagnostic>>> {
         let settings = Settings {
             seed: request.choice.seed.into(),
@@ -62,7 +62,7 @@ impl Prepared {
             pager.clip.generation = generation;
             pager.clip.choice = request.choice;
             while pager
-                .extend_opening(pages, TRIAL_NOTES, casting)
+                .extend_opening(pages, TRIAL_NOTES, assign)
                 .map_err(|error| vec![error])?
             {}
             Ok(Self {
@@ -84,7 +84,7 @@ impl Prepared {
         &mut self,
         needs: &[Need],
         extend_opening: bool,
-        casting: &mut Casting,
+        assign: &mut AssignPart,
     ) -> Result<bool, Diagnostic> {
         let pager = &mut self.pager;
         let start = Instant::now();
@@ -94,9 +94,8 @@ impl Prepared {
                 .iter()
                 .find_map(|(at, ahead, repeat)| pager.clip.first_missing(*at, *ahead, *repeat));
             match missing {
-                Some(number) => pager.make_page(number, casting)?,
-                None if extend_opening
-                    && pager.extend_opening(u64::MAX, usize::MAX, casting)? => {}
+                Some(number) => pager.make_page(number, assign)?,
+                None if extend_opening && pager.extend_opening(u64::MAX, usize::MAX, assign)? => {}
                 None => break,
             }
             made = true;

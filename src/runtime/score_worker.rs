@@ -9,7 +9,7 @@ use super::pager;
 use super::prepared::{self, Need, Prepared, Request};
 use super::score_file::Follower;
 use super::shared::{Purpose, Shared};
-use super::sounds::CastMember;
+use super::sounds::ScorePart;
 use super::standby::Standby;
 use super::status::ScoreStatus;
 use super::worker::{Step, WorkerTask};
@@ -110,9 +110,9 @@ impl ScoreWorker {
             return Some(Ok(ready));
         }
         let generation = self.next_generation();
-        let mut casting = casting(&self.shared, &request.pins);
+        let mut assign = assigner(&self.shared, &request.pins);
         let other = self.playing.as_ref();
-        Prepared::try_out(request, other, generation, &self.shared, &mut casting)
+        Prepared::try_out(request, other, generation, &self.shared, &mut assign)
     }
 
     /// The last good score, made anew if it is not what plays or if it must follow other changes.
@@ -155,7 +155,7 @@ impl ScoreWorker {
             .map(|it| it.pager.name().to_owned())
             .unwrap_or_default();
         self.status.clips.clear();
-        self.status.cast.clear();
+        self.status.parts.clear();
         self.clips_unlisted = true;
         self.playing = playing;
     }
@@ -187,7 +187,7 @@ impl ScoreWorker {
             .chain(view)
             .collect();
         let pins = playing.request.pins.clone();
-        let made = playing.make_pages(&needs, live, &mut casting(&self.shared, &pins));
+        let made = playing.make_pages(&needs, live, &mut assigner(&self.shared, &pins));
         made.unwrap_or_else(|error| {
             if playing.request.source == self.status.tried {
                 self.status.diagnostics = vec![error];
@@ -239,11 +239,11 @@ impl ScoreWorker {
             if playing.request.source == status.tried && status.diagnostics.len() < CONSOLE_LINES {
                 status.diagnostics.extend(notices);
             }
-            status.cast.clone_from(&playing.pager.cast);
+            status.parts.clone_from(&playing.pager.parts);
         }
         let status = Arc::new(self.status.clone());
         let old = std::mem::replace(&mut *self.shared.score_status.lock(), status);
-        if old.cast != self.status.cast {
+        if old.parts != self.status.parts {
             // The sound worker reports on instruments that have no sound.
             self.shared.sound_worker.wake();
         }
@@ -304,9 +304,9 @@ impl WorkerTask for ScoreWorker {
     }
 }
 
-fn casting<'a>(
+fn assigner<'a>(
     shared: &'a Shared,
     pins: &'a BTreeMap<Instrument, u8>,
-) -> impl FnMut(&Instrument, &[CastMember]) -> Result<CastMember, String> + 'a {
-    move |instrument, cast| shared.sounds.lock().cast(instrument, cast, pins)
+) -> impl FnMut(&Instrument, &[ScorePart]) -> Result<ScorePart, String> + 'a {
+    move |instrument, parts| shared.sounds.lock().assign(instrument, parts, pins)
 }

@@ -131,8 +131,8 @@ impl WorkerTask for SoundWorker {
         if self.seen.replace(revision) != Some(revision) {
             self.follow_document();
         }
-        let cast = self.shared.score_status.lock().cast.clone();
-        self.status.problems = self.shared.sounds.lock().problems(&cast);
+        let parts = self.shared.score_status.lock().parts.clone();
+        self.status.problems = self.shared.sounds.lock().problems(&parts);
         self.publish(self.status.clone());
         let live = self.shared.purpose == Purpose::Live;
         if live && self.font().is_some_and(|font| font.load_next()) {

@@ -15,20 +15,20 @@ use crate::soundfont::Font;
 
 /// An instrument of the score, and where its notes go.
 #[derive(Clone, Debug, PartialEq)]
-pub struct CastMember {
+pub struct ScorePart {
     pub instrument: Instrument,
     pub part: Part,
     /// Its channel on the MIDI output, from 0.
     pub channel: u8,
 }
 
-/// `None` for a custom instrument that is not in the cast.
-pub fn engine_part(name: &PartName, cast: &[CastMember]) -> Option<Part> {
+/// `None` for a custom instrument that the score does not play.
+pub fn engine_part(name: &PartName, parts: &[ScorePart]) -> Option<Part> {
     match name {
         PartName::Channel(channel) => Some(Part::channel(*channel)),
         PartName::Score(Instrument::Program(program)) => Some(Part::program(*program)),
         PartName::Score(Instrument::Percussion) => Some(Part::PERCUSSION),
-        PartName::Score(custom) => cast
+        PartName::Score(custom) => parts
             .iter()
             .find(|m| m.instrument == *custom)
             .map(|m| m.part),
@@ -65,8 +65,8 @@ pub struct Sounds {
     document: Arc<Document>,
     font: Option<Arc<Font>>,
     patches: BTreeMap<String, OwnPatch>,
-    /// The instruments of this score and of earlier ones, the most recently cast last.
-    known: Vec<CastMember>,
+    /// The instruments of this score and of earlier ones, the most recently assigned last.
+    known: Vec<ScorePart>,
 }
 
 impl Sounds {
@@ -110,49 +110,51 @@ impl Sounds {
         self.send();
     }
 
-    /// Adds an instrument to a score's cast. Channels go out in order of first note.
-    pub fn cast(
+    /// Gives an instrument a part beside those that its score has so far. Channels go out in order of first note.
+    pub fn assign(
         &mut self,
         instrument: &Instrument,
-        cast: &[CastMember],
+        parts: &[ScorePart],
         pins: &BTreeMap<Instrument, u8>,
-    ) -> Result<CastMember, String> {
-        let member = self.next_member(instrument, cast, pins)?;
-        let is_new = !self.known.contains(&member);
-        self.known.retain(|known| known.part != member.part);
-        self.known.push(member.clone());
+    ) -> Result<ScorePart, String> {
+        let assigned = self.next_part(instrument, parts, pins)?;
+        let is_new = !self.known.contains(&assigned);
+        self.known.retain(|known| known.part != assigned.part);
+        self.known.push(assigned.clone());
         if is_new {
             self.send();
         }
-        Ok(member)
+        Ok(assigned)
     }
 
-    /// As [`cast`](Self::cast), for a clip that may play later. What plays now keeps its parts and outputs.
-    pub fn cast_in_advance(
+    /// As [`assign`](Self::assign), for a clip that may play later. What plays now keeps its parts and outputs.
+    pub fn assign_in_advance(
         &mut self,
         instrument: &Instrument,
-        cast: &[CastMember],
+        parts: &[ScorePart],
         pins: &BTreeMap<Instrument, u8>,
-    ) -> Result<CastMember, String> {
-        let member = self.next_member(instrument, cast, pins)?;
-        match self.known.iter().find(|known| known.part == member.part) {
-            None => self.cast(instrument, cast, pins),
-            Some(known) if known.instrument == *instrument => Ok(member),
+    ) -> Result<ScorePart, String> {
+        let assigned = self.next_part(instrument, parts, pins)?;
+        match self.known.iter().find(|known| known.part == assigned.part) {
+            None => self.assign(instrument, parts, pins),
+            Some(known) if known.instrument == *instrument => Ok(assigned),
             Some(_) => Err("every part is in use".to_owned()),
         }
     }
 
-    fn next_member(
+    fn next_part(
         &self,
         instrument: &Instrument,
-        cast: &[CastMember],
+        parts: &[ScorePart],
         pins: &BTreeMap<Instrument, u8>,
-    ) -> Result<CastMember, String> {
+    ) -> Result<ScorePart, String> {
         let users = |channel: &u8| {
-            let unpinned = cast
+            let unpinned = parts
                 .iter()
-                .filter(|member| !pins.contains_key(&member.instrument));
-            let channels = unpinned.map(|member| &member.channel).chain(pins.values());
+                .filter(|assigned| !pins.contains_key(&assigned.instrument));
+            let channels = unpinned
+                .map(|assigned| &assigned.channel)
+                .chain(pins.values());
             channels.filter(|used| *used == channel).count()
         };
         let least_used = (0..16)
@@ -160,11 +162,11 @@ impl Sounds {
             .min_by_key(users);
         let unpinned = least_used.filter(|_| *instrument != Instrument::Percussion);
         let part = engine_part(&PartName::Score(instrument.clone()), &self.known)
-            .or_else(|| self.free_custom_part(cast))
+            .or_else(|| self.free_custom_part(parts))
             .ok_or(format!(
                 "a score can play at most {CUSTOM_PARTS} custom instruments"
             ))?;
-        Ok(CastMember {
+        Ok(ScorePart {
             instrument: instrument.clone(),
             part,
             channel: pins
@@ -175,16 +177,16 @@ impl Sounds {
         })
     }
 
-    /// One never used, or else the one that was cast longest ago.
-    fn free_custom_part(&self, cast: &[CastMember]) -> Option<Part> {
-        let parts = (0..CUSTOM_PARTS).map(Part::custom);
-        parts
-            .filter(|part| cast.iter().all(|member| member.part != *part))
+    /// One never used, or else the one that was assigned longest ago.
+    fn free_custom_part(&self, parts: &[ScorePart]) -> Option<Part> {
+        let custom = (0..CUSTOM_PARTS).map(Part::custom);
+        custom
+            .filter(|part| parts.iter().all(|assigned| assigned.part != *part))
             .min_by_key(|part| self.known.iter().position(|known| known.part == *part))
     }
 
-    /// Patches that do not compile, and names in the document or in `cast` that stand for no sound.
-    pub fn problems(&self, cast: &[CastMember]) -> Vec<String> {
+    /// Patches that do not compile, and names in the document or in `parts` that stand for no sound.
+    pub fn problems(&self, parts: &[ScorePart]) -> Vec<String> {
         let invalid = self.patches.iter().filter_map(|(name, patch)| {
             Some(format!("patch \"{name}\": {}", patch.error.as_ref()?))
         });
@@ -198,10 +200,10 @@ impl Sounds {
             .flatten()
             .filter(|name| self.program(name).is_none() && !self.patches.contains_key(*name));
         let unknown = unknown.map(|name| format!("there is no patch named \"{name}\""));
-        let unnamed = cast.iter().filter_map(|member| {
-            let name = PartName::Score(member.instrument.clone());
+        let unnamed = parts.iter().filter_map(|assigned| {
+            let name = PartName::Score(assigned.instrument.clone());
             let settings = self.document.parts.get(&name).cloned().unwrap_or_default();
-            let is_custom = matches!(member.instrument, Instrument::Custom(_));
+            let is_custom = matches!(assigned.instrument, Instrument::Custom(_));
             (is_custom && matches!(self.sound(&name, &settings), Sound::Auto)).then(|| {
                 format!("no patch or font preset is named \"{name}\", so a piano plays it")
             })
@@ -231,7 +233,11 @@ impl Sounds {
         let standard = (0..128)
             .map(Instrument::Program)
             .chain([Instrument::Percussion]);
-        let instruments = standard.chain(self.known.iter().map(|member| member.instrument.clone()));
+        let instruments = standard.chain(
+            self.known
+                .iter()
+                .map(|assigned| assigned.instrument.clone()),
+        );
         let names = channels.clone().chain(instruments.map(PartName::Score));
         let solo = self.document.parts.values().any(|part| part.solo);
         for (name, part) in
@@ -242,7 +248,7 @@ impl Sounds {
         self.setup = Arc::new(setup);
         let in_use = (0..16)
             .map(Part::channel)
-            .chain(self.known.iter().map(|member| member.part));
+            .chain(self.known.iter().map(|assigned| assigned.part));
         in_use.for_each(|part| self.preload(part));
         self.outbox.send(self.setup.clone());
     }
@@ -252,11 +258,11 @@ impl Sounds {
         let channel = match name {
             PartName::Channel(channel) => Some(*channel),
             PartName::Score(instrument) => {
-                let member = self
+                let assigned = self
                     .known
                     .iter()
-                    .find(|member| member.instrument == *instrument);
-                member.map(|member| member.channel)
+                    .find(|assigned| assigned.instrument == *instrument);
+                assigned.map(|assigned| assigned.channel)
             }
         };
         let output = settings

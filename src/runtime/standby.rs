@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::prepared::{self, Need, Prepared, Request};
 use super::shared::Shared;
-use super::sounds::CastMember;
+use super::sounds::ScorePart;
 use crate::limits::{MAX_STANDBY_CLIPS, STANDBY_SECONDS};
 use crate::music::Instrument;
 use crate::sequencer::{Choice, Clip};
@@ -35,11 +35,11 @@ impl Standby {
     pub fn take(&mut self, request: &Request, shared: &Shared) -> Option<Prepared> {
         let place = self.ready.iter().position(|(it, _)| it.request == *request);
         let (piece, _) = self.ready.swap_remove(place?);
-        let cast = &piece.pager.cast;
+        let parts = &piece.pager.parts;
         let mut sounds = shared.sounds.lock();
-        let as_before = cast.iter().enumerate().all(|(index, member)| {
-            let now = sounds.cast(&member.instrument, &cast[..index], &request.pins);
-            now.as_ref() == Ok(member)
+        let as_before = parts.iter().enumerate().all(|(index, assigned)| {
+            let now = sounds.assign(&assigned.instrument, &parts[..index], &request.pins);
+            now.as_ref() == Ok(assigned)
         });
         as_before.then_some(piece)
     }
@@ -76,14 +76,14 @@ impl Standby {
         self.ready
             .retain(|(it, _)| wanted.contains(&it.request.choice));
         self.failed.retain(|it| wanted.contains(&it.choice));
-        let mut casting = |instrument: &Instrument, cast: &[CastMember]| {
+        let mut assign = |instrument: &Instrument, parts: &[ScorePart]| {
             let mut sounds = shared.sounds.lock();
-            sounds.cast_in_advance(instrument, cast, &playing.request.pins)
+            sounds.assign_in_advance(instrument, parts, &playing.request.pins)
         };
 
         let needs: Vec<Need> = prepared::needs(shared, LOOKAHEAD).collect();
         for (place, (piece, clip)) in self.ready.iter_mut().enumerate() {
-            match piece.make_pages(&needs, false, &mut casting) {
+            match piece.make_pages(&needs, false, &mut assign) {
                 Ok(false) => continue,
                 Ok(true) => *clip = Arc::new(piece.clip().clone()),
                 Err(_) => self.failed.push(self.ready.swap_remove(place).0.request),
@@ -99,7 +99,7 @@ impl Standby {
         };
         let request = with_choice(&playing.request, choice);
         let start = Instant::now();
-        match Prepared::try_out(&request, Some(playing), generation, shared, &mut casting) {
+        match Prepared::try_out(&request, Some(playing), generation, shared, &mut assign) {
             Some(Ok(piece)) => self.add(piece),
             Some(Err(_)) => self.failed.push(request),
             None => {}

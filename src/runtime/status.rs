@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::sounds::CastMember;
+use super::sounds::ScorePart;
 use crate::lang::{Diagnostic, Source};
 use crate::sequencer::Clip;
 use crate::soundfont::Font;
@@ -21,7 +21,7 @@ pub struct ScoreStatus {
     /// The names that the Clip parameter counts, from 1.
     pub clips: Vec<String>,
     /// The instruments met so far, in order of first note.
-    pub cast: Vec<CastMember>,
+    pub parts: Vec<ScorePart>,
     pub console: Vec<String>,
     /// Why the file that the score follows cannot be read.
     pub file_problem: Option<String>,

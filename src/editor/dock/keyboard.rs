@@ -64,7 +64,7 @@ impl Keyboard {
 
     fn press(&mut self, session: &Session, source: Option<Key>, key: u8, velocity: f32) {
         // Only a channel's keys launch clips.
-        let part = engine_part(session.part(), &session.score().cast)
+        let part = engine_part(session.part(), &session.score().parts)
             .filter(|_| !session.keys_launch_clips());
         let part = part.unwrap_or(Part::channel(0));
         if self

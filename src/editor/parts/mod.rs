@@ -45,7 +45,7 @@ impl PartsView {
                         if std::mem::replace(&mut group, heading) != heading {
                             headings(ui, heading);
                         }
-                        let in_score = place < session.score().cast.len();
+                        let in_score = place < session.score().parts.len();
                         strip::show(
                             ui,
                             session,

@@ -32,7 +32,7 @@ pub fn title(part: &PartName) -> String {
 
 /// Where among the score's parts a note's part is, which the sequencer numbers in its own way.
 pub fn place_of(score: &ScoreStatus, part: u16) -> Option<usize> {
-    (score.cast.iter()).position(|member| member.part.index() == usize::from(part))
+    (score.parts.iter()).position(|assigned| assigned.part.index() == usize::from(part))
 }
 
 pub fn color_of(score: &ScoreStatus, part: u16) -> Color32 {

@@ -113,7 +113,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, part: &PartName, color: Color32)
 
 /// The part's name, over a bar that shows its level.
 fn activity(ui: &Ui, session: &Session, part: &PartName, rect: Rect, color: Color32) {
-    let level = engine_part(part, &session.score().cast)
+    let level = engine_part(part, &session.score().parts)
         .map_or(0.0, |part| session.runtime().monitor().activity(part));
     let inside = rect.shrink2(vec2(10.0, 8.0));
     let ink = if session.part() == part {

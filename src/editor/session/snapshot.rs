@@ -125,7 +125,7 @@ impl Snapshot {
 
     /// The parts that the score plays, by their first notes.
     pub fn score_parts(&self) -> Vec<PartName> {
-        let instruments = self.score.cast.iter().map(|it| it.instrument.clone());
+        let instruments = self.score.parts.iter().map(|it| it.instrument.clone());
         instruments.map(PartName::Score).collect()
     }
 
