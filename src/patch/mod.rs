@@ -25,11 +25,11 @@ mod timing;
 mod validate;
 
 pub use bank::{Found, bank, find};
-pub use controls::{CONTROLLER_SETS, Globals, MAX_BLOCK, NoteOn, VoiceControls};
+pub use controls::{Globals, MAX_BLOCK, NoteOn, VoiceControls};
 pub use envelope::{Envelope, Segment};
 pub use error::PatchError;
 pub use graph::{Cable, Jack, Module, Patch};
-pub use kind::{Choice, Group, Kind, Outlet};
+pub use kind::{Group, Kind};
 pub use modules::registry;
 pub use player::{Player, VoiceId};
 pub use port::{Port, PortKind, Unit};

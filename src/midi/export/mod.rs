@@ -12,7 +12,7 @@ mod voicing;
 use std::collections::BTreeMap;
 
 use crate::limits::{MAX_EXPORT_INSTRUMENTS, MAX_SONG_SECONDS};
-use crate::music::{Instrument, Length, Performance, Time};
+use crate::music::{Length, Performance, Time};
 use notes::{Part, Sounding, TickNote, count_of_notes};
 use options::validate;
 pub use options::{ExportError, ExportOptions};

@@ -3,7 +3,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::midi::Song;
-use crate::music::Instrument::{Percussion, Program};
+use crate::music::Instrument::{self, Percussion, Program};
 use crate::music::{Meter, Note};
 use crate::testing::seeded;
 

@@ -7,7 +7,7 @@ pub(super) use crate::patch::context::{Context, Dsp, Flow, state};
 pub(super) use crate::patch::kind::{Choice, Group, Kind, Outlet, Role, Settings};
 pub(super) use crate::patch::port::{Port, Unit};
 use crate::patch::signal::glide;
-pub(super) use crate::patch::signal::{BLOCK_FRAMES, Buffer, Input, any_moves, vectors};
+pub(super) use crate::patch::signal::{Buffer, Input, any_moves, vectors};
 
 pub const MIDDLE_C_HERTZ: f32 = 261.625_55;
 

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::*;
+use crate::patch::kind::{Choice, Outlet};
 use crate::testing::measure;
 
 const DOCS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs");
