@@ -115,9 +115,9 @@ impl FilterBank {
                 spare
             };
         }
-        for filter in 0..FILTERS {
+        for (filter, cutoff) in step.cutoffs_octaves.into_iter().enumerate() {
             [after[2][filter], after[3][filter], after[4][filter]] =
-                coefficients(step.cutoffs_octaves[filter], step.dampings[filter]);
+                coefficients(cutoff, step.dampings[filter]);
         }
         while step.starting != 0 {
             let filter = step.starting.trailing_zeros() as usize;

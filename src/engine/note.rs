@@ -285,6 +285,7 @@ impl Notes {
             .iter_mut()
             .flatten()
             .filter(move |note| test(note));
+        #[allow(clippy::manual_inspect, reason = "`inspect` cannot change the note")]
         chosen.map(|note| {
             note.has_changed = true;
             self.some_have_changed = true;

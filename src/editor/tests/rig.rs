@@ -279,6 +279,6 @@ impl Rig {
         self.instance().sound.clear();
         self.window.run_steps(10);
         let sound = &self.instance().sound;
-        crate::testing::measure::rms(sound) as f32
+        crate::testing::measure::rms(sound)
     }
 }
