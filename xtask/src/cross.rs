@@ -14,6 +14,15 @@ const WINDOWS: &str = "x86_64-pc-windows-gnu";
 const SCORE: &str = "presets/scores/groove.hs";
 /// The modules that make sound.
 const ENGINE: [&str; 4] = ["dsp::", "engine::", "patch::", "font::"];
+/// Those of their tests that take minutes each when the arithmetic is emulated.
+const SLOW: [&str; 6] = [
+    "tests::bank::",
+    "tests::repeatability::",
+    "tests::sameness::",
+    "every_knob_acts",
+    "from_c2_to_c7",
+    "turning_any_knob_of_the_bank",
+];
 
 /// Rust's standard library needs this of Windows, and Wine 8 lacks it.
 const RANDOM_BYTES: &str = "\
@@ -127,6 +136,7 @@ fn arm(workspace: &Workspace) -> Result<()> {
         cargo(workspace, "test", "aarch64-unknown-linux-gnu")
             .args(["--lib", "--no-default-features", "--"])
             .args(ENGINE)
+            .args(SLOW.iter().flat_map(|name| ["--skip", name]))
             .env(
                 "CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER",
                 "aarch64-linux-gnu-gcc",
