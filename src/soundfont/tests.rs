@@ -360,6 +360,8 @@ fn a_font_plays_on_after_its_file_is_touched_and_removed() {
         .unwrap();
     fs::remove_file(&path).unwrap();
     assert_eq!(frames(&font).len(), 4800);
+    // Under Wine, a removed file keeps its name until it is closed.
+    drop(font);
     assert!(
         Font::open(&path)
             .unwrap_err()

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail, ensure};
 use crate::workspace::{PACKAGE, Workspace, output_of};
 
 const PACKAGES: &str = "rustc-web cargo-web rust-web-src gcc-mingw-w64-x86-64 wine wine64 \
-                        gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user";
+                        xvfb xauth gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user";
 const WINDOWS: &str = "x86_64-pc-windows-gnu";
 const SCORE: &str = "presets/scores/groove.hs";
 /// The modules that make sound.
@@ -91,12 +91,14 @@ fn windows(workspace: &Workspace) -> Result<()> {
     ];
     succeed(gcc.current_dir(&wine).args(arguments))?;
     let environment = [
-        ("CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER", "wine".into()),
         ("WINEDEBUG", "-all".into()),
         ("WINEPREFIX", wine.join("prefix")),
         ("WINEPATH", wine.clone()),
     ];
     let mut tests = cargo(workspace, "test", WINDOWS);
+    // The VST3 makes a hidden window for its messages, which needs a display.
+    let runner = "xvfb-run --auto-servernum wine";
+    tests.env("CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER", runner);
     succeed(
         tests
             .args(["--tests", "--no-fail-fast"])
