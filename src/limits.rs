@@ -132,6 +132,8 @@ pub const MAX_RENDER_HOURS: f64 = 24.0;
 pub const MAX_TAIL_SECONDS: f64 = 20.0;
 /// The sample rates that a render can have.
 pub const RENDER_RATES: std::ops::RangeInclusive<u32> = 22_050..=192_000;
+/// The sample rates at which a host can run the plugin.
+pub const HOST_RATES: std::ops::RangeInclusive<f32> = 1000.0..=1_000_000.0;
 /// The tempos that are followed, in quarter notes a minute.
 pub const TEMPOS: std::ops::RangeInclusive<f64> = 1.0..=2000.0;
 

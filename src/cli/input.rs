@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::arguments::{self, ScoreOptions, SoundOptions};
 use super::report::{Failure, say};
-use crate::document::folders::has_extension;
+use crate::files::has_extension;
 use crate::document::{FontReference, PRESET_EXTENSION, Parameter, Preset, Quality};
 use crate::files;
 use crate::limits::{MAX_MIDI_FILE_BYTES, TEMPOS};

@@ -31,14 +31,9 @@ pub fn clips() -> PathBuf {
 pub fn user_presets() -> Vec<PathBuf> {
     let entries = std::fs::read_dir(presets()).into_iter().flatten().flatten();
     let mut paths: Vec<PathBuf> = entries.map(|entry| entry.path()).collect();
-    paths.retain(|path| has_extension(path, &[PRESET_EXTENSION]));
+    paths.retain(|path| crate::files::has_extension(path, &[PRESET_EXTENSION]));
     paths.sort_by_key(|path| path.to_string_lossy().to_lowercase());
     paths
 }
 
 /// In any letter case.
-pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    let matches =
-        |found: &std::ffi::OsStr| extensions.iter().any(|e| found.eq_ignore_ascii_case(e));
-    path.extension().is_some_and(matches)
-}

@@ -1,6 +1,6 @@
 //! What is fixed for the life of an engine.
 
-use crate::limits::MAX_VOICES;
+use crate::limits::{HOST_RATES, MAX_VOICES};
 
 /// The most frames mixed at a time. The longer a voice runs, the less often its state and its
 /// sample have to be fetched.
@@ -26,7 +26,7 @@ impl Config {
     pub(super) fn constrained(self) -> Self {
         Self {
             rate: if self.rate > 0.0 {
-                self.rate.clamp(1000.0, 1_000_000.0)
+                self.rate.clamp(*HOST_RATES.start(), *HOST_RATES.end())
             } else {
                 48_000.0
             },

@@ -54,10 +54,6 @@ pub(super) enum Cause {
     FloatFlac,
     #[error("an audio file cannot have a sample rate of {0} Hz")]
     Rate(u32),
-    #[error(
-        "a WAV file cannot exceed 4 GB, which is {minutes} minutes in this format; choose a .flac file"
-    )]
-    WavFull { minutes: u64 },
     #[error("the encoder failed: {0}")]
     Encoder(String),
 }

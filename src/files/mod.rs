@@ -9,7 +9,7 @@ mod write;
 
 pub use audio::{AudioWriter, SampleFormat};
 pub use error::FileError;
-pub use name::safe_file_name;
+pub use name::{has_extension, safe_file_name};
 pub use read::{read_bounded, read_text};
 pub use text::{TextError, decode_text};
 pub use write::write_atomically;

@@ -37,6 +37,12 @@ fn is_windows_device(name: &str) -> bool {
     }
 }
 
+/// In any letter case.
+pub fn has_extension(path: &std::path::Path, extensions: &[&str]) -> bool {
+    let found = path.extension().unwrap_or_default();
+    extensions.iter().any(|it| found.eq_ignore_ascii_case(it))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -28,7 +28,7 @@ impl Audio {
 
     /// Allocates: not for the audio thread. False if the rate cannot be played at.
     pub fn activate(&mut self, rate: f32) -> bool {
-        let usable = (1000.0..=1_000_000.0).contains(&rate);
+        let usable = crate::limits::HOST_RATES.contains(&rate);
         if usable {
             self.processor.activate(Activation::for_host(rate, false));
         }

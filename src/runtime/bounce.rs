@@ -117,8 +117,7 @@ impl Bounce {
             threads: self.threads,
         });
         let mut writer = AudioWriter::create(path, self.rate, self.format)?;
-        writer.check_room((seconds * rate) as u64)?;
-        let mut take = Take {
+                let mut take = Take {
             feed,
             processor,
             runtime: &runtime,

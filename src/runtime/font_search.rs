@@ -9,7 +9,8 @@ use walkdir::WalkDir;
 
 use super::threads::wait_until;
 use crate::document::FontReference;
-use crate::document::folders::{self, has_extension};
+use crate::document::folders;
+use crate::files::has_extension;
 use crate::{files, soundfont};
 
 const REMEMBERED_FOLDERS: usize = 32;

@@ -7,7 +7,7 @@ use std::path::Path;
 use egui::{Align2, Id, LayerId, Order, Stroke, StrokeKind, Ui};
 
 use super::action::{FONTS, FileAction, PATCHES, PRESETS, SCORES, SONGS};
-use crate::document::folders::has_extension;
+use crate::files::has_extension;
 use crate::editor::session::{Session, ToastKind};
 use crate::editor::theme;
 use crate::editor::widgets::Text;

@@ -24,7 +24,7 @@ impl Target {
     /// As `path`, but a file in the way is taken if it `serves`.
     pub fn path_or(self, serves: impl Fn(&Path) -> bool) -> Result<PathBuf, String> {
         let (folder, stem, extension) = match self {
-            Self::Chosen(path, extensions) if folders::has_extension(&path, extensions) => {
+            Self::Chosen(path, extensions) if crate::files::has_extension(&path, extensions) => {
                 return Ok(path);
             }
             Self::Chosen(path, extensions) => {

@@ -8,7 +8,7 @@ use std::time::Duration;
 use egui::{Align2, Context, Vec2};
 use egui_file_dialog::{DialogState, FileDialog, Filter, NativeFileSystem};
 
-use crate::document::folders::has_extension;
+use crate::files::has_extension;
 
 /// What a dialog asks for.
 pub struct DialogOptions {

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{Seek, Write};
 
 use flacenc::bitsink::ByteSink;
-use flacenc::component::{BitRepr, StreamInfo};
+use flacenc::component::{BitRepr, Frame, FrameHeader, FrameOffset, StreamInfo};
 use flacenc::config;
 use flacenc::error::{Verified, Verify};
 use flacenc::source::{Context, Fill, FrameBuf};
@@ -17,9 +17,8 @@ use crate::files::error::Cause;
 const BLOCK_FRAMES: usize = 4096;
 /// The signature, then the head of the last and only metadata block: 34 bytes of stream info.
 const PREAMBLE: &[u8] = b"fLaC\x80\0\0\x22";
-/// `flacenc` refuses higher rates, though the format has them.
-const MAX_ENCODER_RATE: u32 = 96_000;
-/// A block's header cannot state this rate, so it refers to the stream info, where the true one goes.
+/// A rate that no block's header can state. `flacenc` refuses those above 96 kHz, so it is given
+/// this one, and the true one is put in afterwards.
 const UNSTATED_RATE: u32 = 95_999;
 
 pub struct Flac {
@@ -41,11 +40,6 @@ impl Flac {
             return Err(Cause::FloatFlac);
         }
         let bits = usize::from(format.bits());
-        let encoder_rate = if rate > MAX_ENCODER_RATE {
-            UNSTATED_RATE
-        } else {
-            rate
-        };
         // Fitting predictors would save about 8% of the size, at three times the cost.
         let mut config = config::Encoder::default();
         config.subframe_coding.use_lpc = false;
@@ -53,7 +47,7 @@ impl Flac {
             rate,
             dither: Dither::new(format.bits()),
             config: config.into_verified().map_err(|(_, error)| failed(error))?,
-            info: StreamInfo::new(encoder_rate as usize, 2, bits).map_err(failed)?,
+            info: StreamInfo::new(UNSTATED_RATE as usize, 2, bits).map_err(failed)?,
             input: (
                 FrameBuf::with_size(2, BLOCK_FRAMES).map_err(failed)?,
                 Context::new(bits, 2),
@@ -99,11 +93,26 @@ impl Flac {
         let block =
             flacenc::encode_fixed_size_frame(&self.config, &self.input.0, self.blocks, &self.info)
                 .map_err(failed)?;
+        let block = self.stating_rate(block)?;
         self.blocks += 1;
         self.info.update_frame_info(&block);
         self.sink.clear();
         block.write(&mut self.sink).map_err(failed)?;
         Ok(file.write_all(self.sink.as_slice())?)
+    }
+
+    /// The streamable subset wants the rate in every block. An odd one above 65 kHz cannot be there.
+    fn stating_rate(&self, block: Frame) -> Result<Frame, Cause> {
+        let Ok(header) = FrameHeader::new(
+            block.block_size(),
+            block.header().channel_assignment().clone(),
+            self.info.bits_per_sample(),
+            self.rate as usize,
+            FrameOffset::Frame(self.blocks as u32),
+        ) else {
+            return Ok(block);
+        };
+        Frame::new(header, block.into_parts().1.into_iter()).map_err(failed)
     }
 
     fn write_header(&mut self, mut file: &File) -> Result<(), Cause> {

@@ -10,6 +10,7 @@ mod wav;
 use std::path::{Path, PathBuf};
 
 use super::error::{Cause, FileError};
+use super::name::has_extension;
 use super::write::Draft;
 use flac::Flac;
 pub use format::SampleFormat;
@@ -43,9 +44,9 @@ impl AudioWriter {
                 return Err(Cause::Rate(rate));
             }
             let draft = Draft::beside(path)?;
-            let encoder = if has_extension(path, "wav") || has_extension(path, "wave") {
+            let encoder = if has_extension(path, &["wav", "wave"]) {
                 Encoder::Wav(Wav::start(draft.file(), rate, format)?)
-            } else if has_extension(path, "flac") {
+            } else if has_extension(path, &["flac"]) {
                 Encoder::Flac(Box::new(Flac::start(draft.file(), rate, format)?))
             } else {
                 return Err(Cause::AudioExtension);
@@ -57,16 +58,6 @@ impl AudioWriter {
             })
         };
         create().map_err(|cause| FileError::writing(path, cause))
-    }
-
-    /// Fails now if `frames` more will not fit, so that a long render is refused before it starts.
-    pub fn check_room(&self, frames: u64) -> Result<(), FileError> {
-        match &self.encoder {
-            Encoder::Wav(wav) => wav
-                .check_room(frames)
-                .map_err(|cause| FileError::writing(&self.path, cause)),
-            Encoder::Flac(_) => Ok(()),
-        }
     }
 
     /// Appends two channels of equal length. How audio is split between calls changes nothing.
@@ -93,9 +84,4 @@ impl AudioWriter {
         .and_then(|()| draft.commit())
         .map_err(|cause| FileError::writing(&path, cause))
     }
-}
-
-fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension()
-        .is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }

@@ -68,6 +68,8 @@ fn flac_decodes_to_the_same_samples_as_wav() {
         (S24, 192_000, 4097),
         (S24, 22_050, 4096),
         (S16, 48_000, 0),
+(S16, 95_999, 5000),
+(S16, 100_000, 4099),
     ] {
         let flac = written("a.Flac", rate, format, frames, 700);
         let wav = written("a.wav", rate, format, frames, 64);
@@ -122,12 +124,6 @@ fn an_unfinished_or_refused_file_harms_nothing() {
     fs::write(&path, b"precious").unwrap();
     let mut writer = AudioWriter::create(&path, 48_000, F32).unwrap();
     writer.write(&[0.1; 50_000], &[0.1; 50_000]).unwrap();
-    assert!(writer.check_room(186 * 60 * 48_000).is_ok());
-    let full = writer
-        .check_room(187 * 60 * 48_000)
-        .unwrap_err()
-        .to_string();
-    assert!(full.contains("4 GB, which is 186 minutes"), "{full}");
     drop(writer);
 
     for (name, rate, cause) in [
@@ -142,4 +138,43 @@ fn an_unfinished_or_refused_file_harms_nothing() {
     }
     assert_eq!(fs::read(&path).unwrap(), b"precious");
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+}
+
+#[test]
+fn headers_are_the_plain_ones() {
+    let pcm = written("a.wav", 48_000, S24, 10, 10);
+    assert_eq!(pcm.len(), 44 + 60);
+    assert_eq!(&pcm[12..24], b"fmt \x10\0\0\0\x01\0\x02\0");
+    let float = written("a.wav", 48_000, F32, 10, 10);
+    assert_eq!(&float[12..22], b"fmt \x12\0\0\0\x03\0");
+    assert_eq!(&float[36..58], b"\0\0fact\x04\0\0\0\x0a\0\0\0data\x50\0\0\0");
+}
+
+#[test]
+fn a_wav_that_outgrows_riff_becomes_rf64() {
+    let frames = 50_000;
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.wav");
+    let mut writer = AudioWriter::create(&path, 48_000, S24).unwrap();
+    if let Encoder::Wav(wav) = &mut writer.encoder {
+        wav.set_small_bytes(1000);
+    }
+    writer.write(&tone(frames, 0.01), &tone(frames, 0.07)).unwrap();
+    writer.finish().unwrap();
+    let large = fs::read(path).unwrap();
+    let small = written("a.wav", 48_000, S24, frames, frames);
+    assert_eq!(&large[..20], b"RF64\xff\xff\xff\xffWAVEds64\x1c\0\0\0");
+    let lengths = [large.len() - 8, 6 * frames, frames].map(|it| (it as u64).to_le_bytes());
+    assert_eq!(&large[20..44], lengths.as_flattened());
+    assert_eq!(large[48..76], small[12..40]);
+    assert_eq!(large[76..80], [0xff; 4]);
+    assert!(large[80..] == small[44..]);
+}
+
+#[test]
+fn each_flac_block_states_its_rate() {
+    for (rate, code) in [(44_100, 9), (176_400, 2), (192_000, 3), (100_000, 12), (150_010, 14)] {
+        let flac = written("a.flac", rate, S24, 100, 100);
+        assert_eq!((flac[42], flac[44] & 15), (0xff, code));
+    }
 }
