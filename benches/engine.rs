@@ -94,7 +94,7 @@ fn engine(font: Option<Arc<Font>>, voices: usize, effects: bool) -> Engine {
     Engine::new(
         config,
         Arc::new(Setup {
-            font,
+            fonts: font.into_iter().collect(),
             voices,
             ..Setup::default()
         }),
@@ -152,7 +152,7 @@ fn worst_blocks(font: &Arc<Font>) -> Vec<f64> {
             };
             events.push(Event {
                 frame: 0,
-                action: Action::Midi(swell),
+                action: Action::Midi(0, swell),
             });
             events.extend((0..32).map(|id| note(index * 2 + id, 0)));
         }

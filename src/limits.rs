@@ -97,6 +97,12 @@ pub const MAX_NOTE_MEMORY_BYTES: usize = 128 << 20;
 
 /// The largest MIDI file.
 pub const MAX_MIDI_FILE_BYTES: u64 = 64 << 20;
+/// The largest RMID file, with its sounds, if its name ends in `.rmi`.
+pub const MAX_RMID_FILE_BYTES: u64 = 1 << 30;
+/// The most MIDI ports in a file, each with sixteen channels. Further ones share them.
+pub const MAX_MIDI_PORTS: usize = 16;
+/// The most tables of the MIDI Tuning Standard that are kept. Another replaces the oldest.
+pub const MAX_TUNING_PROGRAMS: usize = 256;
 /// The most events in a MIDI file that is read. A note is two.
 pub const MAX_SONG_EVENTS: usize = 4_000_000;
 /// The longest MIDI file that is read or exported: a day.

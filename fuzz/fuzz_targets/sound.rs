@@ -3,11 +3,16 @@
 use hocket::internals::engine::{Action, Config, Engine, Event, Setup};
 use hocket::internals::midi::Message;
 
+#[allow(dead_code, reason = "each target uses one of the two")]
 pub fn play_notes(setup: Setup) {
+    play_notes_after(Vec::new(), setup);
+}
+
+pub fn play_notes_after(messages: Vec<Message>, setup: Setup) {
     let config = Config {
         rate: 48_000.0,
         voices: 8,
-        effects: false,
+        effects: !messages.is_empty(),
         threads: 1,
     };
     let mut engine = Engine::new(config, setup.into());
@@ -33,9 +38,10 @@ pub fn play_notes(setup: Setup) {
     );
     let event = |(frame, message)| Event {
         frame,
-        action: Action::Midi(message),
+        action: Action::Midi(0, message),
     };
-    let events: Vec<Event> = on.into_iter().chain([off]).map(event).collect();
+    let first = messages.into_iter().map(|message| (0, message));
+    let events: Vec<Event> = first.chain(on).chain([off]).map(event).collect();
     let (mut left, mut right) = ([0.0; 512], [0.0; 512]);
     engine.render(&events, &mut [[&mut left, &mut right]]);
     assert!(left.iter().chain(&right).all(|sample| sample.is_finite()));

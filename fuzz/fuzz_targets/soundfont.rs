@@ -17,6 +17,6 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         let program = preset.program;
         setup.parts[0].sound = Sound::Preset { bank, program };
     }
-    setup.font = Some(font);
+    setup.fonts = font.into();
     sound::play_notes(setup);
 });

@@ -1,18 +1,13 @@
 //! One channel: its controllers, its choice of sound and its portamento.
 
-use super::parameters::{CENTRE, Parameters, Rpn};
-use crate::midi::{Standard, cc};
+use super::parameters::{CENTRE, Entry, Parameters, Rpn};
+use super::part::PartSettings;
+use crate::dsp::sound_edits::SoundEdits;
+use crate::midi::{DRUM_SETUPS, PartSetting, Selection, Standard, cc};
 
 const NO_PARAMETER: u8 = 127;
-const GM2_DRUM_BANK: u8 = 120;
-const GM2_MELODIC_BANK: u8 = 121;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Selection {
-    pub drums: bool,
-    pub bank: u16,
-    pub program: u8,
-}
+/// For a channel that plays drums only because of its bank.
+const SECOND_DRUM_SETUP: u8 = 1;
 
 pub struct Channel {
     controllers: [u8; 128],
@@ -21,8 +16,9 @@ pub struct Channel {
     parameters: Parameters,
     selection: Selection,
     first_selection: Selection,
-    /// Whether it plays drums unless a bank says otherwise.
-    is_drum_part: bool,
+    /// With one, it plays drums unless a bank says otherwise.
+    drum_setup: Option<u8>,
+    part: PartSettings,
     mono: bool,
     /// Where the next note glides from, whether or not portamento is on.
     portamento_from: Option<u8>,
@@ -43,7 +39,8 @@ impl Channel {
             parameters: Parameters::new(),
             selection,
             first_selection: selection,
-            is_drum_part: selection.drums,
+            drum_setup: selection.drums.then_some(0),
+            part: PartSettings::default(),
             mono: false,
             portamento_from: None,
             last_key: None,
@@ -74,8 +71,7 @@ impl Channel {
         self.parameters.clear_offsets();
     }
 
-    /// Returns the registered parameter that this changed, if any.
-    pub(super) fn control(&mut self, number: u8, value: u8) -> Option<Rpn> {
+    pub(super) fn control(&mut self, number: u8, value: u8) -> Option<Entry> {
         self.controllers[usize::from(number & 127)] = value;
         match number {
             cc::PORTAMENTO_FROM => self.portamento_from = Some(value),
@@ -86,7 +82,11 @@ impl Channel {
                 self.parameters.select(number, value);
             }
             cc::DATA | cc::DATA_FINE | cc::INCREMENT | cc::DECREMENT => {
-                return self.parameters.enter(number, &self.controllers);
+                let entry = self.parameters.enter(number, &self.controllers);
+                if let Some(Entry::SoundControl(number, value)) = entry {
+                    self.controllers[usize::from(number)] = value;
+                }
+                return entry;
             }
             _ => {}
         }
@@ -101,25 +101,51 @@ impl Channel {
         self.pressure = pressure.min(127);
     }
 
-    pub(super) fn set_drum_part(&mut self, drums: bool) {
-        self.is_drum_part = drums;
-        self.selection.drums = drums;
+    pub(super) fn set_drum_part(&mut self, setup: Option<u8>) {
+        self.drum_setup = setup;
+        self.selection.drums = setup.is_some();
+    }
+
+    pub(super) fn drum_setup(&self) -> usize {
+        (self.drum_setup.unwrap_or(SECOND_DRUM_SETUP) % DRUM_SETUPS).into()
+    }
+
+    pub(super) fn set(&mut self, setting: PartSetting) {
+        match setting {
+            PartSetting::KeyShift(semitones) => self.part.key_shift = semitones,
+            PartSetting::DetuneHertz(hertz) => self.part.detune_hertz = hertz,
+            PartSetting::FineTuning(value) => self.parameters.set(Rpn::FineTuning, value),
+            PartSetting::BendSemitones(semitones) => self.parameters.set_bend_semitones(semitones),
+            PartSetting::ModulationCents(cents) => {
+                self.parameters
+                    .set(Rpn::ModulationRange, (f32::from(cents) * 1.28) as u16);
+            }
+            PartSetting::LowestKey(key) => self.part.keys[0] = key,
+            PartSetting::HighestKey(key) => self.part.keys[1] = key,
+            PartSetting::VelocityDepth(depth) => self.part.velocity_depth = depth,
+            PartSetting::VelocityOffset(offset) => self.part.velocity_offset = offset,
+        }
+    }
+
+    pub(super) fn tune_scale(&mut self, note: u8, cents: f32) {
+        self.part.scale_cents[usize::from(note % 12)] = cents;
+    }
+
+    pub fn part(&self) -> &PartSettings {
+        &self.part
+    }
+
+    pub fn sound_edits(&self) -> SoundEdits {
+        let first = usize::from(SoundEdits::FIRST_CONTROLLER);
+        SoundEdits(std::array::from_fn(|index| {
+            self.controllers[first + index] as i8 - 64
+        }))
     }
 
     /// The bank controllers count only now.
     pub(super) fn change_program(&mut self, program: u8, standard: Standard) {
-        let fine = self.get(cc::BANK_FINE);
-        let (drums, bank) = match (standard, self.get(cc::BANK)) {
-            (_, GM2_DRUM_BANK) | (Standard::Xg, 126 | 127) => (true, 0),
-            (_, GM2_MELODIC_BANK) => (false, fine),
-            (Standard::Xg, 0) => (self.is_drum_part, fine),
-            (_, coarse) => (self.is_drum_part, coarse),
-        };
-        self.selection = Selection {
-            drums,
-            bank: bank.into(),
-            program: program.min(127),
-        };
+        let banks = [cc::BANK, cc::BANK_FINE].map(|number| self.get(number));
+        self.selection = Selection::of(program, banks, self.drum_setup.is_some(), standard);
     }
 
     /// How many semitones from its key a new note starts. The last may not have arrived yet.
@@ -134,9 +160,10 @@ impl Channel {
             .map_or(0.0, |from| from - f32::from(key))
     }
 
-    /// General MIDI leaves the curve open. This one gives a fifth of a second at the middle.
-    pub fn portamento_seconds(&self) -> f32 {
-        0.005 * ((f32::from(self.get(cc::PORTAMENTO_TIME)) / 12.0).exp2() - 1.0)
+    /// The controller sets a speed. At its middle, an octave takes a fifth of a second.
+    pub fn portamento_seconds(&self, semitones: f32) -> f32 {
+        let octave = 0.005 * ((f32::from(self.get(cc::PORTAMENTO_TIME)) / 12.0).exp2() - 1.0);
+        octave * semitones.abs() / 12.0
     }
 
     pub fn controllers(&self) -> &[u8; 128] {
@@ -158,7 +185,12 @@ impl Channel {
 
     /// From -1 to 1.
     pub fn bend(&self) -> f32 {
-        f32::from(self.bend) / f32::from(CENTRE) - 1.0
+        let bend = f32::from(self.bend) / f32::from(CENTRE) - 1.0;
+        if self.parameters.is_bend_reversed() {
+            -bend
+        } else {
+            bend
+        }
     }
 
     /// 0 to 127.

@@ -46,12 +46,12 @@ impl Zones {
         (0..2).any(manages) || self.zone_of(channel).is_some()
     }
 
-    pub fn manager_of(&self, member: usize) -> Option<u8> {
+    pub(super) fn manager_of(&self, member: usize) -> Option<u8> {
         self.zone_of(member).map(|zone| MANAGERS[zone])
     }
 
     /// None for a channel that is no member.
-    pub fn bend_semitones(&self, member: usize) -> Option<f32> {
+    pub(super) fn bend_semitones(&self, member: usize) -> Option<f32> {
         self.zone_of(member).map(|zone| self.bend_semitones[zone])
     }
 

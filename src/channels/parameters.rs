@@ -2,7 +2,8 @@
 
 use arrayvec::ArrayVec;
 
-use crate::midi::cc;
+use super::drums;
+use crate::midi::{DrumSetting, TuningProgram, cc};
 
 /// The middle of a 14-bit value.
 pub const CENTRE: u16 = 8192;
@@ -16,14 +17,36 @@ pub enum Rpn {
     BendRange = 0,
     FineTuning = 1,
     CoarseTuning = 2,
+    TuningProgram = 3,
+    TuningBank = 4,
     ModulationRange = 5,
     MpeMembers = 6,
+}
+
+/// What a data entry has reached.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Entry {
+    Registered(Rpn),
+    /// GS and XG give each sound controller an NRPN too: its number, and its value.
+    SoundControl(u8, u8),
+    Drum {
+        key: u8,
+        setting: DrumSetting,
+        value: u8,
+    },
+    Unknown {
+        is_registered: bool,
+        number: [u8; 2],
+    },
 }
 
 pub struct Parameters {
     /// 14 bits for each `Rpn`.
     registered: [u16; 7],
     offsets: ArrayVec<(u8, i16), OFFSETS>,
+    is_bend_reversed: bool,
+    /// A new bank counts only with the next program.
+    tuning_program: TuningProgram,
     entering_nrpn: bool,
     /// Hundreds and thousands chosen so far of the next offset's number.
     offset_base: u16,
@@ -35,6 +58,8 @@ impl Parameters {
         Self {
             registered: [2 << 7, CENTRE, CENTRE, 0, 0, 64, 0],
             offsets: ArrayVec::new(),
+            is_bend_reversed: false,
+            tuning_program: TuningProgram::default(),
             entering_nrpn: false,
             offset_base: 0,
             chosen_offset: None,
@@ -59,34 +84,85 @@ impl Parameters {
         }
     }
 
-    /// Follows a data controller, which has just been set. Returns the RPN that changed, if any.
-    pub(super) fn enter(&mut self, number: u8, controllers: &[u8; 128]) -> Option<Rpn> {
+    /// Follows a data controller, which has just been set.
+    pub(super) fn enter(&mut self, number: u8, controllers: &[u8; 128]) -> Option<Entry> {
         let get = |number: u8| controllers[usize::from(number)];
-        let data = u16::from(get(cc::DATA)) << 7 | u16::from(get(cc::DATA_FINE));
-        if self.entering_nrpn {
-            let offset = self.chosen_offset.filter(|&it| usize::from(it) < OFFSETS)? as u8;
-            if get(cc::NRPN) == OFFSET_PAGE && matches!(number, cc::DATA | cc::DATA_FINE) {
-                self.offsets.retain(|(other, _)| *other != offset);
-                self.offsets.push((offset, data as i16 - CENTRE as i16));
+        let [coarse, fine] = [cc::DATA, cc::DATA_FINE].map(|it| u16::from(get(it)));
+        let chosen = match self.entering_nrpn {
+            true => [get(cc::NRPN), get(cc::NRPN_FINE)],
+            false => [get(cc::RPN), get(cc::RPN_FINE)],
+        };
+        let unknown = Entry::Unknown {
+            is_registered: !self.entering_nrpn,
+            number: chosen,
+        };
+        let (rpn, step) = match (self.entering_nrpn, chosen) {
+            (_, [127, 127]) => return None,
+            // These send the fine part first, and so it must outlast the coarse.
+            (true, [OFFSET_PAGE, _]) => {
+                let offset = self.chosen_offset.filter(|&it| usize::from(it) < OFFSETS)? as u8;
+                if matches!(number, cc::DATA | cc::DATA_FINE) {
+                    self.offsets.retain(|(other, _)| *other != offset);
+                    self.offsets
+                        .push((offset, (coarse << 7 | fine) as i16 - CENTRE as i16));
+                }
+                return None;
             }
-            return None;
+            (true, _) => {
+                return (number == cc::DATA)
+                    .then(|| nrpn(chosen, get(cc::DATA)).unwrap_or(unknown));
+            }
+            (_, [0, 0]) => (Rpn::BendRange, 1),
+            (_, [0, 1]) => (Rpn::FineTuning, 1),
+            (_, [0, 2]) => (Rpn::CoarseTuning, 128),
+            (_, [0, 3]) => (Rpn::TuningProgram, 128),
+            (_, [0, 4]) => (Rpn::TuningBank, 128),
+            (_, [0, 5]) => (Rpn::ModulationRange, 1),
+            (_, [0, 6]) => (Rpn::MpeMembers, 128),
+            _ => return (number == cc::DATA).then_some(unknown),
+        };
+        let stored = self.get(rpn);
+        self.set(
+            rpn,
+            match number {
+                cc::DATA => coarse << 7,
+                cc::DATA_FINE => stored & !127 | fine,
+                // A range's cents carry into its semitones at a hundred.
+                cc::INCREMENT if rpn == Rpn::BendRange && stored & 127 >= 99 => (stored | 127) + 1,
+                cc::DECREMENT if rpn == Rpn::BendRange && stored & 127 == 0 => {
+                    stored.saturating_sub(128 - 99)
+                }
+                cc::INCREMENT => stored + step,
+                _ => stored.saturating_sub(step),
+            },
+        );
+        Some(Entry::Registered(rpn))
+    }
+
+    /// 14 bits.
+    pub(super) fn set(&mut self, rpn: Rpn, value: u16) {
+        self.registered[rpn as usize] = value.min(0x3fff);
+        match rpn {
+            Rpn::BendRange => self.is_bend_reversed = false,
+            Rpn::TuningProgram => {
+                let [bank, number] = [Rpn::TuningBank, rpn].map(|it| (self.get(it) >> 7) as u8);
+                self.tuning_program = TuningProgram { bank, number };
+            }
+            _ => {}
         }
-        let (rpn, step) = match (get(cc::RPN), get(cc::RPN_FINE)) {
-            (0, 0) => (Rpn::BendRange, 1),
-            (0, 1) => (Rpn::FineTuning, 1),
-            (0, 2) => (Rpn::CoarseTuning, 128),
-            (0, 5) => (Rpn::ModulationRange, 1),
-            (0, 6) => (Rpn::MpeMembers, 128),
-            _ => return None,
-        };
-        let stored = &mut self.registered[rpn as usize];
-        *stored = match number {
-            cc::DATA => data,
-            cc::DATA_FINE => *stored & !127 | data & 127,
-            cc::INCREMENT => (*stored + step).min(0x3fff),
-            _ => stored.saturating_sub(step),
-        };
-        Some(rpn)
+    }
+
+    pub(super) fn set_bend_semitones(&mut self, semitones: i8) {
+        self.set(Rpn::BendRange, u16::from(semitones.unsigned_abs()) << 7);
+        self.is_bend_reversed = semitones < 0;
+    }
+
+    pub(super) fn is_bend_reversed(&self) -> bool {
+        self.is_bend_reversed
+    }
+
+    pub(super) fn tuning_program(&self) -> TuningProgram {
+        self.tuning_program
     }
 
     fn get(&self, rpn: Rpn) -> u16 {
@@ -115,4 +191,26 @@ impl Parameters {
     pub(super) fn mpe_members(&self) -> u8 {
         (self.get(Rpn::MpeMembers) >> 7) as u8
     }
+}
+
+/// Those of GS and XG.
+fn nrpn([page, number]: [u8; 2], value: u8) -> Option<Entry> {
+    let controller = match (page, number) {
+        (1, 0x08) => cc::VIBRATO_RATE,
+        (1, 0x09) => cc::VIBRATO_DEPTH,
+        (1, 0x0a) => cc::VIBRATO_DELAY,
+        (1, 0x20) => cc::BRIGHTNESS,
+        (1, 0x21) => cc::RESONANCE,
+        (1, 0x63) => cc::ATTACK,
+        (1, 0x64) => cc::DECAY,
+        (1, 0x66) => cc::RELEASE,
+        (_, key) => {
+            return drums::setting_of_page(page).map(|setting| Entry::Drum {
+                key,
+                setting,
+                value,
+            });
+        }
+    };
+    Some(Entry::SoundControl(controller, value))
 }

@@ -50,8 +50,8 @@ pub enum Command {
         #[command(flatten)]
         score: ScoreOptions,
     },
-    /// List a SoundFont's presets, and each repair made to it
-    Info { font: PathBuf },
+    /// Describe a font or a MIDI file: what it holds, what was repaired and what is ignored
+    Info { file: PathBuf },
     /// List the example scores, or print one
     Examples { name: Option<String> },
     /// Play through the sound card, reloading a score whenever it is saved

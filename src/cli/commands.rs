@@ -147,42 +147,6 @@ pub fn check(path: &Path, options: &ScoreOptions) -> Result<(), Failure> {
     Ok(())
 }
 
-pub fn info(path: &Path) -> Result<(), Failure> {
-    let font = Font::open(path)?;
-    let mut out = BufWriter::new(stdout().lock());
-    writeln!(
-        out,
-        "{}: {} presets\n\nbank program name",
-        font.name(),
-        font.presets().len()
-    )?;
-    let mut presets: Vec<_> = font.presets().iter().collect();
-    presets.sort_by_key(|preset| (preset.bank, preset.program));
-    for preset in presets {
-        writeln!(
-            out,
-            "{:>4} {:>7} {}",
-            preset.bank, preset.program, preset.name
-        )?;
-    }
-    // Damage inside a sample shows only when it is read.
-    while font.load_next() {}
-    let repairs = font.repairs();
-    writeln!(
-        out,
-        "\n{}",
-        if repairs.is_empty() {
-            "No repairs were needed."
-        } else {
-            "Repairs:"
-        }
-    )?;
-    repairs
-        .iter()
-        .try_for_each(|repair| writeln!(out, "- {repair}"))?;
-    Ok(out.flush()?)
-}
-
 pub fn examples(name: Option<&str>) -> Result<(), Failure> {
     let text = match name {
         Some(name) => {

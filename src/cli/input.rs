@@ -4,9 +4,9 @@ use std::path::Path;
 
 use super::arguments::{self, ScoreOptions, SoundOptions};
 use super::report::{Failure, say};
-use crate::files::has_extension;
 use crate::document::{FontReference, PRESET_EXTENSION, Parameter, Preset, Quality};
 use crate::files;
+use crate::files::has_extension;
 use crate::limits::{MAX_MIDI_FILE_BYTES, TEMPOS};
 use crate::midi::{self, Song};
 use crate::music::Time;
@@ -85,12 +85,7 @@ fn open_notes(path: &Path) -> Result<(Preset, Option<Song>), Failure> {
     if let Some(example) = path.to_str().and_then(example).filter(|_| !path.is_file()) {
         return Ok((example, None));
     }
-    let is_score = has_extension(path, &["hs", "lhs"]);
-    let is_song = || {
-        files::read_bounded(path, MAX_MIDI_FILE_BYTES)
-            .is_ok_and(|bytes| midi::looks_like_midi(&bytes))
-    };
-    if has_extension(path, &MIDI_EXTENSIONS) || (!is_score && is_song()) {
+    if is_song(path) {
         return Ok((Preset::default(), Some(read_song(path)?)));
     }
     let source = runtime::read_score(path)?;
@@ -107,10 +102,24 @@ pub fn example(name: &str) -> Option<Preset> {
         .find(|preset| preset.document.preset_name.as_deref().map(plain) == Some(plain(name)))
 }
 
+/// By its name, or else by its content.
+pub fn is_song(path: &Path) -> bool {
+    let looks_like_one = || {
+        files::read_bounded(path, MAX_MIDI_FILE_BYTES)
+            .is_ok_and(|bytes| midi::looks_like_midi(&bytes))
+    };
+    has_extension(path, &MIDI_EXTENSIONS)
+        || (!has_extension(path, &["hs", "lhs", "sf2", "sf3"]) && looks_like_one())
+}
+
+pub fn read_song_quietly(path: &Path) -> Result<Song, Failure> {
+    let bytes = files::read_bounded(path, midi::most_bytes(path))?;
+    Ok(Song::read(&bytes).map_err(|error| format!("{}: {error}", path.display()))?)
+}
+
 /// Each repair is given as a warning.
 pub fn read_song(path: &Path) -> Result<Song, Failure> {
-    let bytes = files::read_bounded(path, MAX_MIDI_FILE_BYTES)?;
-    let song = Song::read(&bytes).map_err(|error| format!("{}: {error}", path.display()))?;
+    let song = read_song_quietly(path)?;
     for repair in &song.repairs {
         say(format!("warning: {}: {repair}", path.display()));
     }

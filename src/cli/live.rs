@@ -12,7 +12,9 @@ use super::arguments::{Gui, Play, ScoreOptions};
 use super::input::{self, Input};
 use super::report::{Failure, say};
 use crate::document::{Parameter, Preset, Values};
-use crate::runtime::{Activation, Block, FontStatus, Processor, Runtime, ScoreStatus, SongPlayer};
+use crate::runtime::{
+    Activation, Block, FontStatus, Processor, Report, Runtime, ScoreStatus, SongPlayer, song_font,
+};
 use crate::sequencer::Transport;
 
 const BLOCK_FRAMES: usize = 1024;
@@ -63,6 +65,11 @@ pub fn play(arguments: &Play) -> Result<(), Failure> {
     runtime.restore(&document.to_state(), &values);
     if let FontStatus::Unavailable(cause) = &runtime.sound_status().font {
         return Err(cause.clone().into());
+    }
+    if let Some(song) = &song {
+        let mut report = Report::default();
+        runtime.set_song_font(song_font(song, &mut report));
+        say(report);
     }
     if let Some(range) = &evaluation.range {
         processor.stop_at(range.end.to_f64());

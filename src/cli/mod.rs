@@ -2,6 +2,7 @@
 
 mod arguments;
 mod commands;
+mod info;
 mod input;
 mod interrupt;
 #[cfg(feature = "standalone")]
@@ -28,7 +29,7 @@ pub fn run() -> ExitCode {
         } => commands::export(&input, &output, ppq, &score),
         Command::Import { song, output } => commands::import(&song, output.as_deref()),
         Command::Check { input, score } => commands::check(&input, &score),
-        Command::Info { font } => commands::info(&font),
+        Command::Info { file } => info::info(&file),
         Command::Examples { name } => commands::examples(name.as_deref()),
         Command::Completions { shell } => commands::completions(shell),
         #[cfg(feature = "standalone")]

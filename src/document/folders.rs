@@ -1,6 +1,6 @@
 //! Where the user's own files live.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use directories::BaseDirs;
 
@@ -35,5 +35,3 @@ pub fn user_presets() -> Vec<PathBuf> {
     paths.sort_by_key(|path| path.to_string_lossy().to_lowercase());
     paths
 }
-
-/// In any letter case.

@@ -8,4 +8,5 @@ pub mod resampler;
 pub mod shaping;
 pub mod simd;
 pub mod smoother;
+pub mod sound_edits;
 pub mod units;

@@ -8,7 +8,7 @@ use super::sampler::RegionSound;
 use super::setup::NoteSound;
 use super::source::{Controls, Source};
 use super::sources::{AnyVoice, Sources};
-use crate::channels::Channels;
+use crate::channels::{Channels, Ending};
 
 /// A patch's loudness is measured, so a voice this young may not have shown it yet.
 const YOUNG_SECONDS: f32 = 0.05;
@@ -28,6 +28,7 @@ struct Allocation {
     part: Part,
     choke_group: Option<ChokeGroup>,
     is_released: bool,
+    is_caught: bool,
     is_fading: bool,
     /// How loud it is taken to be at least, and until which frame.
     promise: (f32, u64),
@@ -78,7 +79,7 @@ impl Allocation {
     fn worth(&self, loudness: f32, now: u64) -> f32 {
         match self.promise {
             _ if self.is_fading => f32::INFINITY,
-            _ if self.is_released => 0.5 * loudness,
+            _ if self.is_released && !self.is_caught => 0.5 * loudness,
             (least, until) if now < until => loudness.max(least),
             _ => loudness,
         }
@@ -142,7 +143,7 @@ impl Allocator {
             patch_input = sound.preset.map(|_| context.sources.bus_into(voice));
         }
         if let Some((font, preset)) = sound.preset {
-            for id in font.regions(preset, press.identity.key, press.whole_velocity()) {
+            for id in font.regions(preset, press.settings.key, press.whole_velocity()) {
                 let region = font.region(id);
                 if font
                     .samples()
@@ -179,7 +180,7 @@ impl Allocator {
             played.press().velocity / 127.0,
             played.start() + self.young_frames,
         );
-        let is_released = played.hold() == Hold::Released;
+        let is_released = played.is_released();
         let part = played.part();
         if choke_group.is_some() {
             for index in 0..self.allocations.len() {
@@ -203,6 +204,7 @@ impl Allocator {
             part,
             choke_group,
             is_released,
+            is_caught: false,
             is_fading: false,
             promise,
         };
@@ -255,12 +257,22 @@ impl Allocator {
                 continue;
             };
             let is_choked = note.is_choked();
-            let is_released = note.hold() == Hold::Released;
+            let is_released = note.is_released();
+            let is_caught = note.hold() == Hold::Caught;
+            let is_one_shot = note.press().settings.ending == Ending::OneShot;
             context.with_controls(allocation.note, |sources, controls| {
                 sources.change(allocation.voice, controls);
                 Some(())
             });
-            if is_released && !std::mem::replace(&mut allocation.is_released, true) {
+            if is_released && !allocation.is_released {
+                allocation.is_released = true;
+                if !(is_one_shot && context.sources.ends_by_itself(allocation.voice)) {
+                    context.sources.release(allocation.voice);
+                }
+            }
+            if is_caught && !std::mem::replace(&mut allocation.is_caught, true) {
+                context.sources.catch(allocation.voice);
+            } else if !is_caught && std::mem::take(&mut allocation.is_caught) {
                 context.sources.release(allocation.voice);
             }
             self.worths[index] =

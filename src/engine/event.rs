@@ -16,10 +16,11 @@ pub struct Event {
 }
 
 /// An action with an `id` reaches that note of the part alone. Without one, it reaches every note
-/// on the key.
+/// on the key, except that a note-off ends only the oldest of those that came without one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Action {
-    Midi(Message),
+    /// With its port.
+    Midi(u8, Message),
     NoteOn {
         part: Part,
         key: u8,
@@ -34,6 +35,8 @@ pub enum Action {
         key: u8,
         id: Option<NoteId>,
     },
+    /// A note-off for every note on the key.
+    KeyOff { part: Part, key: u8 },
     /// Ends a note within milliseconds, whatever its release and the pedals.
     Choke {
         part: Part,

@@ -4,26 +4,35 @@ use arrayvec::ArrayVec;
 
 use super::event::{Action, Expression};
 use super::note::{GLIDE_GRID_FRAMES, Hold, Identity, KeyPress, Note, NoteIndex, Notes};
+use super::overlaps::Overlaps;
 use super::part::Part;
-use crate::channels::{Change, ChannelChange, Channels};
-use crate::midi::{Message, cc};
+use crate::channels::{Change, ChannelChange, Channels, KeySettings};
+use crate::midi::{CHANNELS, Message, cc};
 
 /// Keys remembered in mono parts, to return to as later ones are lifted.
 const MONO_KEYS: usize = 128;
 /// The soft pedal lightens the touch, which suits any sound: 5 dB quieter, and on a softer layer.
 const SOFT_PEDAL_VELOCITY: f32 = 0.75;
 
+/// Many songs give their drums no length, as the synthesizers they were made on needed none.
+const SHORTEST_HIT_SECONDS: f32 = 0.06;
+
 /// What an action leaves for the engine to do.
 pub enum Request {
     Start(NoteIndex),
     /// The part has chosen another sound.
     Prefetch(Part),
+    /// MIDI has changed the reverb or the chorus.
+    Effects,
 }
 
 pub struct Keyboard {
     channels: Channels,
     notes: Notes,
     mono_keys: ArrayVec<KeyPress, MONO_KEYS>,
+    overlaps: Overlaps,
+    /// When the next drum whose key is already up has been heard.
+    next_hit_end: Option<u64>,
     /// Gives each MIDI note a seed of its own.
     midi_notes: u32,
     /// No note glides after this frame.
@@ -31,7 +40,7 @@ pub struct Keyboard {
     rate: f32,
 }
 
-/// The key that an action presses. MIDI's have no seed yet.
+/// The key that an action presses, before its channel has had a say. MIDI's have no seed yet.
 pub fn key_press(action: Action) -> Option<KeyPress> {
     match action {
         Action::NoteOn {
@@ -50,16 +59,21 @@ pub fn key_press(action: Action) -> Option<KeyPress> {
             },
             params,
             seed,
+            settings: KeySettings::plain(key.min(127)),
         }),
-        Action::Midi(Message::NoteOn {
-            channel,
-            key,
-            velocity,
-        }) => Some(KeyPress {
-            identity: identity(Part::channel(channel), key, None),
+        Action::Midi(
+            port,
+            Message::NoteOn {
+                channel,
+                key,
+                velocity,
+            },
+        ) => Some(KeyPress {
+            identity: identity(Part::on_port(port, channel), key, None),
             velocity: velocity.min(127).into(),
             params: Default::default(),
             seed: 0,
+            settings: KeySettings::plain(key.min(127)),
         }),
         _ => None,
     }
@@ -83,6 +97,8 @@ impl Keyboard {
             channels: Channels::new(Part::all().map(Part::first_selection)),
             notes: Notes::new(notes),
             mono_keys: ArrayVec::new(),
+            overlaps: Overlaps::new(),
+            next_hit_end: None,
             midi_notes: 0,
             glide_end: 0,
             rate,
@@ -109,21 +125,30 @@ impl Keyboard {
     pub fn drop_notes(&mut self) {
         self.notes.clear();
         self.mono_keys.clear();
+        self.next_hit_end = None;
         self.glide_end = 0;
     }
 
     pub fn reset(&mut self) {
         self.drop_notes();
         self.channels.reset();
+        self.overlaps.clear();
         self.midi_notes = 0;
     }
 
     /// The part that plays the keys of this one.
     pub fn player_of(&self, origin: Part) -> Part {
-        self.channels
-            .zones()
-            .manager_of(origin.index())
-            .map_or(origin, Part::channel)
+        let manager = self.channels.manager_of(origin.index());
+        manager.and_then(Part::from_index).unwrap_or(origin)
+    }
+
+    /// Releases the drums that have now been heard. If more wait, gives the frames until the next.
+    pub fn end_hits(&mut self, now: u64) -> Option<usize> {
+        if self.next_hit_end? <= now {
+            self.next_hit_end = None;
+            self.lift_keys(|note| note.hold() == Hold::Hit, now);
+        }
+        self.next_hit_end.map(|frame| (frame - now) as usize)
     }
 
     /// Moves the notes that glide. If there are any, gives the frames until their next move.
@@ -137,18 +162,26 @@ impl Keyboard {
 
     pub fn act(&mut self, action: Action, now: u64) -> Option<Request> {
         if let Some(mut press) = key_press(action) {
-            if let Action::Midi(_) = action {
+            if let Action::Midi(..) = action {
                 self.midi_notes = self.midi_notes.wrapping_add(1);
                 press.seed = self.midi_notes.wrapping_mul(0x9e37_79b9);
             }
             return self.key_down(press, now);
         }
         match action {
-            Action::NoteOff { part, key, id } => return self.key_up(identity(part, key, id), now),
-            Action::Midi(Message::NoteOff { channel, key, .. }) => {
-                return self.key_up(identity(Part::channel(channel), key, None), now);
+            Action::NoteOff { part, key, id } => {
+                return self.note_off(identity(part, key, id), now);
+            }
+            Action::Midi(port, Message::NoteOff { channel, key, .. }) => {
+                return self.note_off(identity(Part::on_port(port, channel), key, None), now);
+            }
+            Action::KeyOff { part, key } => {
+                self.overlaps.lift_all(part, [key].into_iter());
+                return self.key_up(identity(part, key, None), now);
             }
             Action::Choke { part, key, id } => {
+                self.overlaps
+                    .lift_all(part, id.is_none().then_some(key).into_iter());
                 let choked = identity(part, key, id);
                 self.mono_keys.retain(|held| !choked.names(held.identity));
                 self.notes.changing(named(choked)).for_each(Note::choke);
@@ -163,19 +196,22 @@ impl Keyboard {
                 let notes = self.notes.changing(named(identity(part, key, id)));
                 notes.for_each(|note| note.express(kind, value));
             }
-            Action::Midi(Message::KeyPressure {
-                channel,
-                key,
-                pressure,
-            }) => {
-                let notes = self
-                    .notes
-                    .changing(named(identity(Part::channel(channel), key, None)));
+            Action::Midi(
+                port,
+                Message::KeyPressure {
+                    channel,
+                    key,
+                    pressure,
+                },
+            ) => {
+                let notes =
+                    self.notes
+                        .changing(named(identity(Part::on_port(port, channel), key, None)));
                 notes.for_each(|note| note.set_key_pressure(pressure));
             }
-            Action::Midi(message) => {
-                let change = self.channels.receive(message)?;
-                return self.follow(change);
+            Action::Midi(port, message) => {
+                let change = self.channels.receive(port, message)?;
+                return self.follow(port, change, now);
             }
             Action::Program(part, program) => {
                 self.channels.change_program(part.index(), program);
@@ -184,6 +220,7 @@ impl Keyboard {
             Action::Panic => {
                 self.notes.changing(|_| true).for_each(Note::choke);
                 self.mono_keys.clear();
+                self.overlaps.clear();
                 self.channels.lift_pedals();
             }
             Action::NoteOn { .. } | Action::Knob(..) => {}
@@ -191,24 +228,47 @@ impl Keyboard {
         None
     }
 
-    fn follow(&mut self, change: Change) -> Option<Request> {
+    fn follow(&mut self, port: u8, change: Change, now: u64) -> Option<Request> {
+        let part = |channel: u8| Part::on_port(port, channel);
+        let is_on_port = |other: Part| other.port() == part(0).port();
         match change {
-            Change::Selection(channel) => return Some(Request::Prefetch(Part::channel(channel))),
+            Change::Selection(channel) => return Some(Request::Prefetch(part(channel))),
             Change::Master => self.notes.mark_changed(|_| true),
+            Change::KeyTuning => self.retune(is_on_port),
+            Change::Effects => return Some(Request::Effects),
             Change::Reset => {
                 // The score's notes are no business of a song's reset.
                 self.notes
-                    .changing(|note| note.part().is_channel())
+                    .changing(|note| is_on_port(note.part()))
                     .for_each(Note::choke);
                 self.notes.mark_changed(|_| true);
-                self.mono_keys.clear();
+                self.mono_keys
+                    .retain(|held| !is_on_port(held.identity.origin));
+                (0..CHANNELS).for_each(|channel| self.overlaps.lift_all(part(channel), 0..128));
+                return Some(Request::Effects);
             }
-            Change::Channel(channel, change) => self.follow_channel(Part::channel(channel), change),
+            Change::Channel(channel, change) => self.follow_channel(part(channel), change, now),
+            Change::UnknownParameter { .. } => {}
         }
         None
     }
 
-    fn follow_channel(&mut self, part: Part, change: ChannelChange) {
+    fn retune(&mut self, test: impl Fn(Part) -> bool) {
+        for note in self
+            .notes
+            .changing(|note| test(note.part()) && !note.is_drum_hit())
+        {
+            note.retune(
+                self.channels
+                    .tuned_pitch(note.part().index(), note.press().settings.shifted_key),
+            );
+        }
+    }
+
+    fn follow_channel(&mut self, part: Part, change: ChannelChange, now: u64) {
+        if change == ChannelChange::KeyTuning {
+            self.retune(|other| other == part);
+        }
         let channel = self.channels.get(part.index());
         let follow_pedals = |note: &mut Note| {
             note.follow_pedals(channel.is_on(cc::SUSTAIN), channel.is_on(cc::SOSTENUTO))
@@ -217,6 +277,7 @@ impl Keyboard {
         for note in self.notes.changing(|note| note.part() == part) {
             match change {
                 ChannelChange::SostenutoPressed => note.catch_by_sostenuto(),
+                ChannelChange::Repedalled => note.catch_by_sustain(),
                 ChannelChange::Pedals => follow_pedals(note),
                 ChannelChange::ControllersReset => {
                     note.set_key_pressure(0);
@@ -227,10 +288,11 @@ impl Keyboard {
         }
         if let ChannelChange::AllSoundOff | ChannelChange::AllNotesOff = change {
             self.mono_keys.retain(|held| held.identity.origin != part);
+            self.overlaps.lift_all(part, 0..128);
             if change == ChannelChange::AllSoundOff {
                 self.notes.changing(involved).for_each(Note::choke);
             } else {
-                self.lift_keys(involved);
+                self.lift_keys(involved, now);
             }
         }
         if self.player_of(part) != part {
@@ -248,11 +310,17 @@ impl Keyboard {
             id: None,
             ..press.identity
         };
-        if self
+        press.identity.id = press
+            .identity
+            .id
+            .or_else(|| self.overlaps.press(origin, same_key.key));
+        let player = self.player_of(origin).index();
+        press.settings = self
             .channels
-            .get(self.player_of(origin).index())
-            .is_on(cc::SOFT)
-        {
+            .key_settings(player, same_key.key, press.seed)?;
+        let channel = self.channels.get(player);
+        press.velocity = channel.part().velocity(press.velocity);
+        if channel.is_on(cc::SOFT) {
             press.velocity *= SOFT_PEDAL_VELOCITY;
         }
         if self.channels.is_mono(origin.index()) {
@@ -263,11 +331,14 @@ impl Keyboard {
             self.mono_keys.push(press);
             return self.play_alone(press, now);
         }
-        if press.identity.id.is_none() {
-            // No later note-off could tell the two apart.
-            self.lift_keys(|note| note.identity() == same_key);
-        }
         self.play(press, 0.0, now)
+    }
+
+    fn note_off(&mut self, mut lifted: Identity, now: u64) -> Option<Request> {
+        lifted.id = lifted
+            .id
+            .or_else(|| self.overlaps.lift(lifted.origin, lifted.key));
+        self.key_up(lifted, now)
     }
 
     fn key_up(&mut self, lifted: Identity, now: u64) -> Option<Request> {
@@ -284,16 +355,20 @@ impl Keyboard {
         {
             return self.play_alone(earlier, now);
         }
-        self.lift_keys(named(lifted));
+        self.lift_keys(named(lifted), now);
         None
     }
 
-    fn lift_keys(&mut self, test: impl Fn(&Note) -> bool) {
-        for note in self
-            .notes
-            .changing(|note| note.hold() == Hold::Key && test(note))
-        {
-            note.lift_key(self.channels.get(note.part().index()).is_on(cc::SUSTAIN));
+    fn lift_keys(&mut self, test: impl Fn(&Note) -> bool, now: u64) {
+        let is_down = |note: &Note| matches!(note.hold(), Hold::Key | Hold::Hit);
+        for note in self.notes.changing(|note| is_down(note) && test(note)) {
+            let heard = note.start() + (SHORTEST_HIT_SECONDS * self.rate) as u64;
+            if note.is_drum_hit() && now < heard {
+                note.lift_key_early();
+                self.next_hit_end = Some(self.next_hit_end.map_or(heard, |it| it.min(heard)));
+            } else {
+                note.lift_key(self.channels.get(note.part().index()).is_on(cc::SUSTAIN));
+            }
         }
     }
 
@@ -343,13 +418,17 @@ fn start_glide(
 ) {
     let channel = channels.get_mut(note.part().index());
     let semitones = channel.start_portamento(note.identity().key, unfinished_semitones);
-    note.glide_from(semitones, (channel.portamento_seconds() * rate) as u32, now);
+    note.glide_from(
+        semitones,
+        (channel.portamento_seconds(semitones) * rate) as u32,
+        now,
+    );
 }
 
 /// Under MPE, a member channel's bend, pressure and brightness belong to its note.
 fn follow_member(note: &mut Note, channels: &Channels) {
     let origin = note.identity().origin.index();
-    if let Some(bend_semitones) = channels.zones().bend_semitones(origin) {
+    if let Some(bend_semitones) = channels.member_bend_semitones(origin) {
         let member = channels.get(origin);
         note.express(Expression::Tuning, member.bend() * bend_semitones);
         note.express(Expression::Pressure, member.pressure() / 127.0);

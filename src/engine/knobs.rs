@@ -55,10 +55,10 @@ impl Knobs {
             cutoff_semitones: self.value(Parameter::Cutoff),
             resonance_db: self.value(Parameter::Resonance),
             filter_env_semitones: self.value(Parameter::FilterEnv),
-            attack: TimeShift(self.value(Parameter::Attack)),
-            decay: TimeShift(self.value(Parameter::Decay)),
+            attack: TimeShift::of_knob(self.value(Parameter::Attack)),
+            decay: TimeShift::of_knob(self.value(Parameter::Decay)),
             sustain_db: self.value(Parameter::Sustain),
-            release: TimeShift(self.value(Parameter::Release)),
+            release: TimeShift::of_knob(self.value(Parameter::Release)),
         }
     }
 

@@ -1,5 +1,7 @@
 //! Sees that a note's samples are in memory: offline by loading them, in real time by asking.
 
+use std::sync::Arc;
+
 use super::event::{Action, Event};
 use super::keyboard::{Keyboard, key_press};
 use super::note::KeyPress;
@@ -14,7 +16,7 @@ pub struct Loader {
 }
 
 fn missing_samples(font: &Font, preset: usize, press: KeyPress) -> impl Iterator<Item = SampleId> {
-    let regions = font.regions(preset, press.identity.key, press.whole_velocity());
+    let regions = font.regions(preset, press.settings.key, press.whole_velocity());
     let samples = regions.map(|id| font.region(id).sample);
     samples.filter(|&id| font.samples().get(id).is_none())
 }
@@ -66,20 +68,22 @@ impl Loader {
 /// If the first event lacks samples, decodes them side by side with those of the notes after it.
 /// A wrong guess costs only time, since each note still sees to its own.
 pub fn load_ahead(events: &[Event], setup: &Setup, keyboard: &Keyboard, threads: usize) {
-    let Some(font) = &setup.font else { return };
     let missing = |event: &Event| {
-        let samples = key_press(event.action).and_then(|press| {
-            let part = keyboard.player_of(press.identity.origin);
-            let (font, preset) =
-                setup.preset(part, keyboard.channels().get(part.index()).selection())?;
-            Some(missing_samples(font, preset, press))
-        });
-        samples.into_iter().flatten()
+        let press = key_press(event.action)?;
+        let part = keyboard.player_of(press.identity.origin);
+        let (font, preset) =
+            setup.preset(part, keyboard.channels().get(part.index()).selection())?;
+        Some((font, missing_samples(font, preset, press)))
     };
-    if events.iter().take(1).flat_map(missing).next().is_some() {
+    if let Some((font, mut samples)) = events.first().and_then(missing)
+        && samples.next().is_some()
+    {
         let foreseeable = events.iter().take_while(|it| !chooses_sound(it.action));
+        let own = foreseeable
+            .filter_map(missing)
+            .filter(|(other, _)| Arc::ptr_eq(font, other));
         font.samples()
-            .load_all(foreseeable.flat_map(missing), threads);
+            .load_all(own.flat_map(|(_, samples)| samples), threads);
     }
 }
 
@@ -87,6 +91,9 @@ fn chooses_sound(action: Action) -> bool {
     matches!(
         action,
         Action::Program(..)
-            | Action::Midi(Message::Program { .. } | Message::Reset(_) | Message::DrumPart { .. })
+            | Action::Midi(
+                _,
+                Message::Program { .. } | Message::Reset(_) | Message::DrumPart { .. }
+            )
     )
 }

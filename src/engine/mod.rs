@@ -14,6 +14,7 @@ mod knobs;
 mod loader;
 mod mixer;
 mod note;
+mod overlaps;
 mod part;
 mod sampler;
 mod setup;
@@ -34,9 +35,9 @@ pub use event::{Action, Event, Expression};
 use keyboard::{Keyboard, Request};
 use knobs::Knobs;
 use loader::Loader;
-pub use mixer::Master;
+pub use mixer::{KeptSends, Master};
 use mixer::{Mixer, Stereo};
-use note::{Hold, NoteIndex};
+use note::NoteIndex;
 pub use part::{CUSTOM_PARTS, Part};
 pub use setup::{MAX_OUTPUTS, PartSetup, Setup, Sound};
 use source::Globals;
@@ -44,6 +45,7 @@ use sources::Sources;
 use tempo::Tempo;
 
 use crate::dsp::resampler::Quality;
+use crate::midi::Message;
 use crate::parameters::Parameter;
 
 /// Earlier setups that can be in use at once.
@@ -128,7 +130,7 @@ impl Engine {
         for index in (0..self.old_setups.len()).rev() {
             let old = &self.old_setups[index];
             let newer = || self.old_setups[index + 1..].iter().chain([&self.setup]);
-            let keeps_font = old.font.as_ref().is_some_and(|font| {
+            let keeps_font = old.fonts.iter().any(|font| {
                 !newer().any(|it| it.has_font(font)) && self.sources.sampler().uses(font)
             });
             let keeps_patch = old.patches().any(|patch| {
@@ -174,6 +176,7 @@ impl Engine {
     pub fn reset(&mut self) {
         self.drop_all_sound();
         self.keyboard.reset();
+        self.mixer.master().edit_effects(Default::default());
         self.mixer.clear();
         self.knobs.snap();
         self.tempo = Tempo::new(self.config.rate);
@@ -251,7 +254,9 @@ impl Engine {
                 if done > span.start
                     && matches!(
                         event.action,
-                        Action::Knob(Parameter::Gain, _) | Action::Panic
+                        Action::Knob(Parameter::Gain, _)
+                            | Action::Panic
+                            | Action::Midi(_, Message::Effect(_) | Message::Reset(_))
                     )
                 {
                     return done;
@@ -269,6 +274,7 @@ impl Engine {
                 events.first().map(|event| event.frame as usize - done),
                 self.knobs.step(self.now),
                 self.keyboard.glide(self.now),
+                self.keyboard.end_hits(self.now),
                 self.sources.longest_render(),
             ];
             let frames = limits.into_iter().flatten().fold(end - done, usize::min);
@@ -326,6 +332,10 @@ impl Engine {
                     self.loader.prefetch(font, preset);
                 }
             }
+            Some(Request::Effects) => self
+                .mixer
+                .master()
+                .edit_effects(self.keyboard.channels().effects()),
             None => {}
         }
     }
@@ -353,7 +363,7 @@ impl Engine {
             .channels()
             .get(note.part().index())
             .selection();
-        let sound = setup.sound_of(note.part(), selection, note.identity().key);
+        let sound = setup.sound_of(note.part(), selection, note.press().settings.key);
         if sound
             .preset
             .is_none_or(|(font, preset)| self.loader.gather(font, preset, *note.press()))
@@ -373,7 +383,7 @@ impl Engine {
             let is_drum = channels.get(note.part().index()).selection().drums;
             let is_recent =
                 ((self.now - note.start()) as f32) < LATEST_DRUM_SECONDS * self.config.rate;
-            if !note.is_choked() && (note.hold() != Hold::Released || (is_drum && is_recent)) {
+            if !note.is_choked() && (!note.is_released() || (is_drum && is_recent)) {
                 self.start(index);
             } else {
                 notes.stop_waiting(index, false);

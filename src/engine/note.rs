@@ -5,12 +5,13 @@ use std::collections::BinaryHeap;
 
 use super::event::{Expression, NoteId};
 use super::part::Part;
+use crate::channels::{Ending, KeySettings};
 use crate::dsp::smoother::Smoother;
+use crate::dsp::sound_edits::BRIGHTNESS_SPAN_SEMITONES;
 use crate::music::NOTE_PARAMS;
 
 /// Portamento moves once in this many frames, whatever the host's blocks.
 pub const GLIDE_GRID_FRAMES: u64 = 64;
-const BRIGHTNESS_SPAN_SEMITONES: f32 = 72.0;
 
 /// How events name a note.
 #[derive(Clone, Copy, PartialEq)]
@@ -39,6 +40,7 @@ pub struct KeyPress {
     pub velocity: f32,
     pub params: [f32; NOTE_PARAMS],
     pub seed: u32,
+    pub settings: KeySettings,
 }
 
 impl KeyPress {
@@ -63,15 +65,19 @@ pub struct Expressions {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Hold {
     Key,
+    /// A drum's key is up, but it has yet to be heard.
+    Hit,
     Pedal,
+    /// It was released, and the pedal has come down again while it dies away.
+    Caught,
     Released,
 }
 
 pub struct Note {
     press: KeyPress,
     part: Part,
-    /// In semitones, as keys are numbered.
-    pitch: f32,
+    /// From the pitch of its key.
+    tuning_semitones: f32,
     expressions: Expressions,
     /// Semitones from the pitch, by the frames since `glide_start`.
     glide: Smoother,
@@ -94,7 +100,7 @@ impl Note {
         Self {
             press,
             part,
-            pitch: press.identity.key.into(),
+            tuning_semitones: 0.0,
             expressions: Expressions {
                 gain: 1.0,
                 ..Expressions::default()
@@ -136,6 +142,11 @@ impl Note {
         self.hold
     }
 
+    /// Even if the pedal has since caught it.
+    pub fn is_released(&self) -> bool {
+        matches!(self.hold, Hold::Released | Hold::Caught)
+    }
+
     pub fn is_choked(&self) -> bool {
         self.is_choked
     }
@@ -150,7 +161,9 @@ impl Note {
 
     /// With portamento as it will be at the next line of its grid.
     pub fn pitch(&self, now: u64) -> f32 {
-        self.pitch + self.glide_semitones((now + 1).next_multiple_of(GLIDE_GRID_FRAMES))
+        self.press.settings.pitch
+            + self.tuning_semitones
+            + self.glide_semitones((now + 1).next_multiple_of(GLIDE_GRID_FRAMES))
     }
 
     pub fn glide_semitones(&self, frame: u64) -> f32 {
@@ -172,7 +185,6 @@ impl Note {
     pub fn tie(&mut self, press: KeyPress) -> bool {
         let ties = self.can_tie && self.hold == Hold::Key;
         if ties {
-            self.pitch += f32::from(press.identity.key) - f32::from(self.identity().key);
             self.press = press;
         }
         ties
@@ -182,9 +194,7 @@ impl Note {
         let own = &mut self.expressions;
         match kind {
             _ if value.is_nan() => {}
-            Expression::Tuning => {
-                self.pitch = f32::from(self.press.identity.key) + value.clamp(-128.0, 128.0)
-            }
+            Expression::Tuning => self.tuning_semitones = value.clamp(-128.0, 128.0),
             Expression::Pressure => {
                 own.pressure = 127.0 * value.clamp(0.0, 1.0);
                 own.key_pressure = own.pressure;
@@ -201,10 +211,26 @@ impl Note {
         self.expressions.key_pressure = pressure.min(127).into();
     }
 
+    pub fn retune(&mut self, pitch: f32) {
+        self.press.settings.pitch = pitch;
+    }
+
+    pub fn is_drum_hit(&self) -> bool {
+        self.press.settings.ending != Ending::Release
+    }
+
     pub fn lift_key(&mut self, sustain: bool) {
-        if self.hold == Hold::Key {
-            self.hold = Hold::Pedal;
-            self.follow_pedals(sustain, true);
+        self.hold = Hold::Pedal;
+        self.follow_pedals(sustain, true);
+    }
+
+    pub fn lift_key_early(&mut self) {
+        self.hold = Hold::Hit;
+    }
+
+    pub fn catch_by_sustain(&mut self) {
+        if self.hold == Hold::Released {
+            self.hold = Hold::Caught;
         }
     }
 
@@ -214,7 +240,9 @@ impl Note {
 
     pub fn follow_pedals(&mut self, sustain: bool, sostenuto: bool) {
         self.caught_by_sostenuto &= sostenuto;
-        if self.hold == Hold::Pedal && !sustain && !self.caught_by_sostenuto {
+        let is_free =
+            self.hold == Hold::Caught || (self.hold == Hold::Pedal && !self.caught_by_sostenuto);
+        if is_free && !sustain {
             self.hold = Hold::Released;
         }
     }

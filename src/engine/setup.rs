@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::part::Part;
-use crate::channels::Selection;
 use crate::dsp::effects::{ChorusSettings, ReverbSettings};
-use crate::font::{DRUM_BANK, Font};
+use crate::font::{DRUM_BANK, Font, FontStack};
 use crate::limits::DEFAULT_VOICES;
+use crate::midi::Selection;
 use crate::patch::{self, Program};
 
 /// Stereo outputs.
@@ -53,8 +53,8 @@ pub struct PartSetup {
 
 #[derive(Clone)]
 pub struct Setup {
-    pub font: Option<Arc<Font>>,
-    /// One for each `Part`, by its index.
+    pub fonts: FontStack,
+    /// One for each `Part`, by its index. The channels of every port follow those of the first.
     pub parts: Vec<PartSetup>,
     pub reverb: ReverbSettings,
     pub chorus: ChorusSettings,
@@ -66,7 +66,7 @@ pub struct Setup {
 impl Default for Setup {
     fn default() -> Self {
         Self {
-            font: None,
+            fonts: FontStack::default(),
             parts: vec![PartSetup::default(); Part::COUNT],
             reverb: ReverbSettings::default(),
             chorus: ChorusSettings::default(),
@@ -94,12 +94,12 @@ impl Setup {
 
     fn sound(&self, part: Part) -> &Sound {
         self.parts
-            .get(part.index())
+            .get(part.on_first_port().index())
             .map_or(&Sound::Auto, |it| &it.sound)
     }
 
     pub(super) fn has_font(&self, font: &Arc<Font>) -> bool {
-        self.font.as_ref().is_some_and(|own| Arc::ptr_eq(own, font))
+        self.fonts.iter().any(|own| Arc::ptr_eq(own, font))
     }
 
     pub(super) fn patches(&self) -> impl Iterator<Item = &Arc<Program>> {
@@ -133,9 +133,18 @@ impl Setup {
     /// The font's preset that the part would sound, itself or through its patch.
     pub(super) fn preset(&self, part: Part, selection: Selection) -> Option<(&Arc<Font>, usize)> {
         let is_sampled = self.sound(part).patch().is_none_or(|it| it.has_source());
-        let font = self.font.as_ref().filter(|_| is_sampled)?;
         let (bank, program) = self.bank_and_program(part, selection);
-        Some((font, font.nearest(bank, program)?))
+        match is_sampled {
+            false => None,
+            true if self.is_exact(part, selection) => self.fonts.find(bank, program),
+            true => self.fonts.nearest(bank, program),
+        }
+    }
+
+    fn is_exact(&self, part: Part, selection: Selection) -> bool {
+        selection.is_exact
+            && !selection.drums
+            && matches!(self.sound(part), Sound::Auto | Sound::Patch(_))
     }
 
     pub(super) fn sound_of(&self, part: Part, selection: Selection, key: u8) -> NoteSound<'_> {
@@ -144,7 +153,7 @@ impl Setup {
             patch: self.sound(part).patch(),
             choke_group: None,
         };
-        if sound.preset.is_none() && sound.patch.is_none() {
+        if sound.preset.is_none() && sound.patch.is_none() && !self.is_exact(part, selection) {
             let built_in = patch::bank();
             match self.bank_and_program(part, selection) {
                 (DRUM_BANK, _) => {

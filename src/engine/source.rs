@@ -4,6 +4,7 @@ use super::mixer::{Gains, Strip};
 use super::note::Note;
 use crate::channels::{Channel, Channels};
 use crate::dsp::buses::Buses;
+use crate::dsp::sound_edits::SoundEdits;
 use crate::midi::cc;
 pub use crate::patch::Globals;
 
@@ -17,6 +18,10 @@ pub trait Source {
     /// Before the voice's first frame, a change holds from that frame.
     fn change(&mut self, voice: Self::Voice, controls: &Controls);
     fn release(&mut self, voice: Self::Voice);
+    /// Takes back a release, as a piano's pedal does, if the voice is one that fades while held.
+    fn catch(&mut self, voice: Self::Voice);
+    /// Whether it is sure to end with no release.
+    fn ends_by_itself(&self, voice: Self::Voice) -> bool;
     /// Ends the voice within milliseconds, with no click.
     fn fade_out(&mut self, voice: Self::Voice);
     /// Roughly its peak amplitude on its bus. None once it has ended.
@@ -45,17 +50,32 @@ impl<'a> Controls<'a> {
             note,
             channel: channels.get(index),
             pitch: note.pitch(now) + channels.tuning_cents(index) / 100.0,
-            master_gain: channels.master_gain(),
+            master_gain: channels.master_gain(index),
             strip,
         }
+    }
+
+    /// The channel's, and those of a single drum.
+    #[inline]
+    pub fn sound_edits(&self) -> SoundEdits {
+        self.channel
+            .sound_edits()
+            .plus(self.note.press().settings.edits)
     }
 
     /// The gains onto the part's bus of a voice with this gain, pan and sends of its own.
     #[inline]
     pub fn place(&self, gain: f32, pan: f32, sends: [f32; 2]) -> Gains {
         let own = self.note.expressions();
-        let gain = gain * self.master_gain * own.gain;
+        let key = &self.note.press().settings;
+        let gain = gain * self.master_gain * own.gain * key.gain;
+        let pans = [pan, key.pan.unwrap_or(0.0), own.pan];
         let balance = self.channel.position(cc::BALANCE);
-        self.strip.place(gain, [pan, own.pan], balance, sends)
+        self.strip.place(
+            gain,
+            pans,
+            balance,
+            [0, 1].map(|it| sends[it] * key.sends[it]),
+        )
     }
 }

@@ -80,6 +80,14 @@ impl Sources {
         call_source!(self, voice.release());
     }
 
+    pub fn catch(&mut self, voice: AnyVoice) {
+        call_source!(self, voice.catch());
+    }
+
+    pub fn ends_by_itself(&self, voice: AnyVoice) -> bool {
+        call_source!(self, voice.ends_by_itself())
+    }
+
     pub fn fade_out(&mut self, voice: AnyVoice) {
         call_source!(self, voice.fade_out());
     }

@@ -46,12 +46,22 @@ impl Synth {
         let gain = SQRT_2 * (1.27 * share(cc::VOLUME) * share(cc::EXPRESSION)).powi(2);
         let sends = [cc::REVERB, cc::CHORUS].map(|number| FULL_SEND * share(number));
         let [left, right, sends @ ..] = controls.place(gain, channel.position(cc::PAN), sends);
+        // Most drums take no notice of their pitch, so one that is retuned is played faster.
+        let key = &note.press().settings;
+        let retuned = f32::from(note.is_drum_hit()) * (key.pitch - f32::from(key.key));
         VoiceControls {
-            pitch: controls.pitch + channel.bend() * channel.parameters().bend_range_semitones(),
+            speed: if retuned == 0.0 {
+                1.0
+            } else {
+                (retuned / 12.0).exp2()
+            },
+            pitch: controls.pitch - retuned
+                + channel.bend() * channel.parameters().bend_range_semitones(),
             pressure: note.expressions().key_pressure.max(channel.pressure()) / 127.0,
             mod_wheel: share(cc::MOD_WHEEL),
             bend: channel.bend(),
             brightness_semitones: note.expressions().brightness_semitones,
+            edits: controls.sound_edits(),
             left,
             right,
             sends,
@@ -67,7 +77,7 @@ impl Source for Synth {
     fn start(&mut self, program: &Arc<Program>, controls: &Controls) -> Option<VoiceId> {
         let press = controls.note.press();
         let note = NoteOn {
-            key: press.identity.key,
+            key: press.settings.key,
             velocity: press.velocity / 127.0,
             params: press.params,
             seed: press.seed,
@@ -83,6 +93,15 @@ impl Source for Synth {
 
     fn release(&mut self, voice: VoiceId) {
         self.player.release(voice);
+    }
+
+    fn catch(&mut self, voice: VoiceId) {
+        self.player.catch(voice);
+    }
+
+    /// A patch that is a one-shot takes no notice of a release anyway.
+    fn ends_by_itself(&self, _: VoiceId) -> bool {
+        false
     }
 
     fn fade_out(&mut self, voice: VoiceId) {

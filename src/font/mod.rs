@@ -8,6 +8,7 @@ mod pcm;
 mod region;
 mod repairs;
 mod route;
+mod stack;
 mod store;
 
 use std::fmt;
@@ -20,6 +21,7 @@ pub use pcm::{Pcm, SampleId};
 pub use region::{Conditions, Layer, LoopMode, Preset, Region};
 pub use repairs::Repairs;
 pub use route::{Control, Curve, Factor, Inputs, Route, Routes, Term, convex};
+pub use stack::FontStack;
 use store::Requests;
 pub use store::{SampleReader, SampleStore};
 
@@ -39,6 +41,21 @@ pub struct Contents {
     pub regions: Vec<Region>,
     /// By the number of a channel's sound offset: what it moves, and how far for each step.
     pub offset_targets: Vec<Option<(Target, f64)>>,
+    /// It holds only what one song needs, so its presets stand in for no others.
+    pub is_partial: bool,
+}
+
+impl Contents {
+    /// Makes it a song's own bank, with its melodic presets this many banks higher.
+    pub fn embed(&mut self, bank_offset: u16) {
+        for preset in self.presets.iter_mut().filter(|it| it.bank < DRUM_BANK) {
+            preset.bank = Some(preset.bank + bank_offset)
+                .filter(|&it| it < DRUM_BANK)
+                .unwrap_or(0);
+        }
+        self.presets.sort_by_key(|it| (it.bank, it.program));
+        self.is_partial = true;
+    }
 }
 
 /// A region as one layer reaches it.
@@ -97,25 +114,6 @@ impl Font {
         self.presets()
             .iter()
             .position(|preset| letters(&preset.name).eq(letters(name)))
-    }
-
-    /// The preset asked for or the nearest thing to it. None only for drums, if there is no kit.
-    pub fn nearest(&self, bank: u16, program: u8) -> Option<usize> {
-        let first = |test: &dyn Fn(&Preset) -> bool| self.presets().iter().position(test);
-        let exact = self.find(bank, program);
-        if bank == DRUM_BANK {
-            // Kits come in families of eight. XG and GM2 fonts may keep them in banks of their own.
-            return exact
-                .or_else(|| self.find(bank, program & !7))
-                .or_else(|| first(&|it| it.bank == DRUM_BANK))
-                .or_else(|| self.find(120, program))
-                .or_else(|| self.find(120, 0));
-        }
-        exact
-            .or_else(|| self.find(0, program))
-            .or_else(|| first(&|it| it.bank < DRUM_BANK && it.program == program))
-            .or_else(|| first(&|it| it.bank == 0 && it.program / 8 == program / 8))
-            .or(Some(0))
     }
 
     /// What a note starts.
@@ -178,6 +176,12 @@ impl Font {
                 articulation.shift(target, (f64::from(steps) * scale) as f32);
             }
         }
+    }
+
+    /// Whether the region has a route from this controller.
+    pub fn listens_to(&self, id: RegionId, controller: u8) -> bool {
+        self.region(id).routes.listens_to(controller)
+            || self.contents.layers[id.layer].routes.listens_to(controller)
     }
 
     #[inline]

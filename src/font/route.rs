@@ -231,6 +231,17 @@ impl Route {
 }
 
 impl Routes {
+    pub(super) fn listens_to(&self, controller: u8) -> bool {
+        let mut factors = self
+            .shared
+            .iter()
+            .chain(&self.own)
+            .flat_map(|route| &route.term.factors);
+        factors.any(
+            |factor| matches!(factor.control, Control::Controller(number) if number == controller),
+        )
+    }
+
     /// Applies those that are settled when the note starts, or else the others.
     pub(super) fn apply(&self, fixed: bool, articulation: &mut Articulation, inputs: &Inputs) {
         for (routes, mut skipped) in [(&*self.shared, self.overridden), (&*self.own, 0)] {

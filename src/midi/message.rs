@@ -1,5 +1,7 @@
 //! The MIDI messages that change what is heard.
 
+use super::settings::{DrumAddress, DrumSetting, EffectSetting, PartSetting, TuningProgram};
+
 pub const CHANNELS: u8 = 16;
 /// General MIDI's drum channel, which musicians call 10.
 pub const DRUM_CHANNEL: u8 = 9;
@@ -11,6 +13,17 @@ pub enum Standard {
     Gm2,
     Gs,
     Xg,
+}
+
+impl Standard {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Gm => "General MIDI",
+            Self::Gm2 => "General MIDI 2",
+            Self::Gs => "Roland GS",
+            Self::Xg => "Yamaha XG",
+        }
+    }
 }
 
 /// One message. Channels are 0 to 15 and other bytes 0 to 127.
@@ -51,10 +64,38 @@ pub enum Message {
         value: u16,
     },
     Reset(Standard),
-    /// Turns a channel into a drum part, or back into a melodic one.
+    /// Turns a channel into a drum part that has this drum setup, or back into a melodic one.
     DrumPart {
         channel: u8,
-        drums: bool,
+        setup: Option<u8>,
+    },
+    Part {
+        channel: u8,
+        setting: PartSetting,
+    },
+    /// Edits one drum.
+    Drum {
+        address: DrumAddress,
+        key: u8,
+        setting: DrumSetting,
+        value: u8,
+    },
+    DrumSetupReset(u8),
+    Effect(EffectSetting),
+    /// Retunes one of the twelve notes from C, in every octave.
+    ScaleTuning {
+        channel: u8,
+        note: u8,
+        cents: f32,
+        /// Whether notes that are sounding move too.
+        at_once: bool,
+    },
+    KeyTuning {
+        program: TuningProgram,
+        key: u8,
+        /// In semitones, as keys are numbered.
+        pitch: f32,
+        at_once: bool,
     },
     /// 14 bits; 16383 is full volume.
     MasterVolume(u16),

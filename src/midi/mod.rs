@@ -7,6 +7,8 @@ mod message;
 mod notes;
 mod parse;
 mod read;
+mod selection;
+mod settings;
 mod song;
 mod sysex;
 mod tempo;
@@ -14,5 +16,10 @@ mod tempo;
 pub use export::{Export, ExportError, ExportOptions, export};
 pub use import::import;
 pub use message::{CHANNELS, DRUM_CHANNEL, Message, Standard};
-pub use read::looks_like_midi;
-pub use song::{Song, SongEvent};
+pub use read::{looks_like_midi, most_bytes};
+pub use selection::Selection;
+pub use settings::{
+    DRUM_SETUPS, DrumAddress, DrumSetting, EffectEdits, EffectSetting, PartSetting, TuningProgram,
+};
+pub use song::{EmbeddedBank, Song, SongEvent};
+pub use sysex::{MAX_SYSEX_BYTES, parse_sysex};

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::message::ends_all_notes;
-use super::{DRUM_CHANNEL, Message, Song, Standard};
+use super::{CHANNELS, DRUM_CHANNEL, Message, Selection, Song, Standard, cc};
 use crate::music::{Instrument, Length, Note, Performance};
 
 /// A note in ticks, as its file has it.
@@ -26,28 +26,48 @@ impl SongNote {
     }
 }
 
-#[derive(Clone, Copy)]
-struct Channel {
-    program: u8,
-    bank: u8,
-    drums: bool,
+/// As much of sixteen channels as says what each plays.
+#[derive(Clone)]
+struct Port {
+    standard: Standard,
+    banks: [[u8; 2]; 16],
+    drum_parts: [bool; 16],
+    selections: [Selection; 16],
 }
 
-impl Channel {
-    fn all_reset() -> [Self; 16] {
-        std::array::from_fn(|channel| Self {
-            program: 0,
-            bank: 0,
-            drums: channel == usize::from(DRUM_CHANNEL),
-        })
+impl Port {
+    fn new(standard: Standard) -> Self {
+        let drum_parts = std::array::from_fn(|channel| channel == usize::from(DRUM_CHANNEL));
+        Self {
+            standard,
+            banks: Default::default(),
+            drum_parts,
+            selections: drum_parts.map(|drums| Selection {
+                drums,
+                ..Selection::default()
+            }),
+        }
     }
 
-    /// GM2 and XG choose between drums and melody by bank, at the next program change.
-    fn change_program(&mut self, program: u8, standard: Standard) {
-        self.program = program;
-        match (standard, self.bank) {
-            (Standard::Gm2, 120) | (Standard::Xg, 126 | 127) => self.drums = true,
-            (Standard::Gm2, 121) => self.drums = false,
+    fn follow(&mut self, message: Message) {
+        match message {
+            Message::Control {
+                channel,
+                number: number @ (cc::BANK | cc::BANK_FINE),
+                value,
+            } => {
+                self.banks[usize::from(channel)][usize::from(number == cc::BANK_FINE)] = value;
+            }
+            Message::Program { channel, program } => {
+                let at = usize::from(channel);
+                self.selections[at] =
+                    Selection::of(program, self.banks[at], self.drum_parts[at], self.standard);
+            }
+            Message::DrumPart { channel, setup } => {
+                self.drum_parts[usize::from(channel)] = setup.is_some();
+                self.selections[usize::from(channel)].drums = setup.is_some();
+            }
+            Message::Reset(standard) => *self = Self::new(standard),
             _ => {}
         }
     }
@@ -81,55 +101,47 @@ impl Song {
     /// A note of no length, or a drum that is never released, still sounds, so it lasts one tick.
     pub(super) fn notes(&self) -> Vec<SongNote> {
         let mut notes: Vec<SongNote> = Vec::new();
-        let mut held = vec![[const { VecDeque::<usize>::new() }; 128]; 16];
-        let mut channels = Channel::all_reset();
-        let mut standard = Standard::Gs;
+        let places = usize::from(self.ports()) * usize::from(CHANNELS);
+        let mut held = vec![[const { VecDeque::<usize>::new() }; 128]; places];
+        let mut ports = vec![Port::new(Standard::Gs); self.ports().into()];
         for event in &self.events {
-            let mut release = |index: usize| notes[index].end = notes[index].end.max(event.tick);
+            let mut release = |index: usize| {
+                let note = &mut notes[index];
+                if note.program.is_some() || !event.is_supplied {
+                    note.end = note.end.max(event.tick);
+                }
+            };
             match event.message {
                 Message::NoteOn {
                     channel,
                     key,
                     velocity,
                 } => {
-                    let Channel { program, drums, .. } = channels[usize::from(channel)];
-                    held[usize::from(channel)][usize::from(key)].push_back(notes.len());
-                    let program = (!drums).then_some(program);
+                    held[event.place_of(channel)][usize::from(key)].push_back(notes.len());
+                    let Selection { drums, program, .. } =
+                        ports[usize::from(event.port)].selections[usize::from(channel)];
                     notes.push(SongNote {
                         start: event.tick,
                         end: event.tick + 1,
                         track: event.track,
-                        program,
+                        program: (!drums).then_some(program),
                         key,
                         velocity,
                     });
                 }
                 Message::NoteOff { channel, key, .. } => {
-                    if let Some(index) = held[usize::from(channel)][usize::from(key)].pop_front() {
+                    if let Some(index) = held[event.place_of(channel)][usize::from(key)].pop_front()
+                    {
                         release(index);
                     }
                 }
                 Message::Control {
                     channel, number, ..
                 } if ends_all_notes(number) => {
-                    held[usize::from(channel)]
-                        .iter_mut()
-                        .flat_map(|key| key.drain(..))
-                        .for_each(release);
+                    let keys = held[event.place_of(channel)].iter_mut();
+                    keys.flat_map(|key| key.drain(..)).for_each(release);
                 }
-                Message::Control {
-                    channel,
-                    number: 0,
-                    value,
-                } => channels[usize::from(channel)].bank = value,
-                Message::Program { channel, program } => {
-                    channels[usize::from(channel)].change_program(program, standard)
-                }
-                Message::DrumPart { channel, drums } => {
-                    channels[usize::from(channel)].drums = drums
-                }
-                Message::Reset(to) => (channels, standard) = (Channel::all_reset(), to),
-                _ => {}
+                message => ports[usize::from(event.port)].follow(message),
             }
         }
         // A drum channel that was made melodic can leave a melodic note unreleased.

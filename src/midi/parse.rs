@@ -1,10 +1,9 @@
 //! Messages from their bytes.
 
 use super::message::{DEFAULT_RELEASE_VELOCITY, Message, fourteen_bits};
-use super::sysex;
 
 impl Message {
-    /// Reads one message that starts with its status byte. Bytes after its end are ignored.
+    /// Reads one channel message that starts with its status byte. Bytes after its end are ignored.
     /// `None` if it is malformed or changes nothing that is heard. Never allocates.
     pub fn parse(bytes: &[u8]) -> Option<Self> {
         let (&status, data) = bytes.split_first()?;
@@ -50,15 +49,8 @@ impl Message {
                 channel,
                 value: fourteen_bits(byte(1)?, byte(0)?),
             },
-            _ if status == sysex::START => return Self::parse_sysex(bytes),
             _ => return None,
         })
-    }
-
-    /// Reads a System Exclusive message, with or without its F0 and F7: some hosts strip them.
-    /// Never allocates.
-    pub fn parse_sysex(bytes: &[u8]) -> Option<Self> {
-        sysex::parse(bytes)
     }
 }
 

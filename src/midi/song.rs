@@ -1,5 +1,7 @@
 //! A MIDI file once it has been read.
 
+use std::collections::BTreeMap;
+
 use super::Message;
 use super::tempo::TempoMap;
 use crate::music::{Meter, Time};
@@ -8,9 +10,21 @@ use crate::music::{Meter, Time};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SongEvent {
     pub seconds: f64,
+    /// From 0, with no gaps.
+    pub port: u8,
     pub message: Message,
     pub(super) tick: u64,
     pub(super) track: u16,
+    /// The reader has added it.
+    pub(super) is_supplied: bool,
+}
+
+/// The sounds that an RMID file brings with it.
+#[derive(Clone, Debug)]
+pub struct EmbeddedBank {
+    pub bytes: std::sync::Arc<[u8]>,
+    /// Is added to the bank of each melodic preset.
+    pub offset: u16,
 }
 
 /// The tracks of a MIDI file, merged.
@@ -22,6 +36,9 @@ pub struct Song {
     pub seconds: f64,
     /// What was wrong with the file and what was done about it, one line for each kind of flaw.
     pub repairs: Vec<String>,
+    /// How many SysEx messages of each kind mean nothing here, in whole or in part.
+    pub ignored: BTreeMap<&'static str, usize>,
+    pub bank: Option<EmbeddedBank>,
     pub(super) ticks: u64,
     pub(super) tempo_map: TempoMap,
     /// Time signatures by tick, in order.
@@ -30,7 +47,22 @@ pub struct Song {
     pub(super) track_names: Vec<String>,
 }
 
+impl SongEvent {
+    /// A number for its channel that tells the ports apart.
+    pub(super) fn place_of(&self, channel: u8) -> usize {
+        usize::from(self.port) * usize::from(super::CHANNELS) + usize::from(channel)
+    }
+}
+
 impl Song {
+    pub fn ports(&self) -> u8 {
+        self.events
+            .iter()
+            .map(|event| event.port + 1)
+            .max()
+            .unwrap_or(1)
+    }
+
     /// The tempo at the first note, in quarter notes a minute.
     pub fn bpm(&self) -> f64 {
         self.tempo_map.bpm_at(self.first_note_tick())

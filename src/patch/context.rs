@@ -14,6 +14,7 @@ use super::signal::{Buffer, Derived, Input, Signals, evaluate};
 use super::timing::{Timing, Transport};
 use crate::dsp::shaping::Shaping;
 use crate::dsp::simd::{InstructionSet, Kernel, Lanes, Simd, Vector};
+use crate::dsp::sound_edits::VibratoEdits;
 
 pub const MAX_CHOICES: usize = 2;
 
@@ -87,6 +88,13 @@ pub struct Block<'a> {
 pub struct NoteState {
     pub on: NoteOn,
     pub is_released: bool,
+    /// The pedal has come down since the release.
+    pub is_caught: bool,
+    /// Its sound fades though its envelopes hold, so the pedal can catch them anywhere.
+    pub is_struck: bool,
+    /// What MIDI's sound controllers add to the plugin's knobs, and do to the vibrato.
+    pub shaping: Shaping,
+    pub vibrato: Option<VibratoEdits>,
     /// Whether it was already sounding when it got its present wiring.
     pub is_rewired: bool,
     /// Whether it, its program's knobs or the globals have changed since the last block.
@@ -136,6 +144,8 @@ pub struct Context<'a> {
     pub signals: Signals<'a>,
     /// For each module of the patch.
     pub envelopes: &'a [Envelope],
+    /// For each too: how far an LFO at level 1 moves a pitch. Empty if none does.
+    pub vibrato_cents: &'a [f32],
     /// The SoundFont's sound for this voice.
     pub source: &'a Buffer,
     /// The module's delay line, if it has one.
@@ -167,14 +177,26 @@ impl<'a> Context<'a> {
         self.op.cabled >> port & 1 != 0
     }
 
-    /// The plugin's knobs, if this module follows them.
+    /// The plugin's knobs, with the note's sound edits.
+    #[inline(always)]
+    pub fn knobs(&self) -> Shaping {
+        self.block.globals.shaping.plus(&self.note.shaping)
+    }
+
+    /// Those, if this module follows them.
     #[inline(always)]
     pub fn shaping(&self) -> Shaping {
         if self.op.follows_knobs {
-            self.block.globals.shaping
+            self.knobs()
         } else {
             Shaping::default()
         }
+    }
+
+    /// The length of a frame for modules that have a pitch, which a retuned drum runs faster.
+    #[inline(always)]
+    pub fn tuned_frame_seconds(&self) -> f32 {
+        self.block.timing.frame_seconds * self.note.on.controls.speed
     }
 
     /// A random number of this note and this module.

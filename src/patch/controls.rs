@@ -1,6 +1,7 @@
 //! What the engine tells the player.
 
 use crate::dsp::shaping::Shaping;
+use crate::dsp::sound_edits::SoundEdits;
 use crate::parameters::MACROS;
 
 /// The most frames that a voice's SoundFont source can be given at a time.
@@ -25,12 +26,15 @@ pub struct NoteOn {
 pub struct VoiceControls {
     /// A MIDI key number, with bend and tuning added.
     pub pitch: f32,
+    /// Multiplies every frequency, even those that ignore the pitch.
+    pub speed: f32,
     pub pressure: f32,
     pub mod_wheel: f32,
     /// From -1 to 1, for patches that read the wheel itself.
     pub bend: f32,
     /// Added to the Cutoff knob for this note.
     pub brightness_semitones: f32,
+    pub edits: SoundEdits,
     pub left: f32,
     pub right: f32,
     /// Gains from the mean of the patch's two sides, before `left` and `right`.
@@ -43,10 +47,12 @@ impl Default for VoiceControls {
     fn default() -> Self {
         Self {
             pitch: 60.0,
+            speed: 1.0,
             pressure: 0.0,
             mod_wheel: 0.0,
             bend: 0.0,
             brightness_semitones: 0.0,
+            edits: SoundEdits::default(),
             left: 1.0,
             right: 1.0,
             sends: [0.0; SENDS],

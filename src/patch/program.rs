@@ -18,6 +18,10 @@ pub struct Program {
     pub(super) knobs: Vec<f32>,
     /// For each module of the patch.
     pub(super) envelopes: Vec<Envelope>,
+    /// For each too: how far an LFO at level 1 moves a pitch. Empty if none does.
+    pub(super) vibrato_cents: Vec<f32>,
+    /// A bit for each controller that it reads.
+    pub(super) controllers: u128,
 }
 
 impl Program {
@@ -116,5 +120,7 @@ pub struct Ending {
     pub dies: bool,
     /// Every path obeys an envelope that follows the plugin's knobs.
     pub shaped: bool,
+    /// Every path starts at something struck.
+    pub is_struck: bool,
     pub has_source: bool,
 }

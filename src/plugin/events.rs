@@ -5,21 +5,29 @@ use nice_plug::prelude::{NoteEvent, SysExMessage};
 
 use crate::engine::{Action, Event, Expression, Part};
 use crate::limits::{MAX_BLOCK_EVENTS, MAX_SEQUENCED_NOTES};
-use crate::midi::Message;
+use crate::midi::{MAX_SYSEX_BYTES, Message, parse_sysex};
 use crate::music::NOTE_PARAMS;
 use crate::sequencer::Cue;
 
 pub type HostEvent = NoteEvent<SysEx>;
 
-/// A system message that the engine understands.
+/// The bytes of a System Exclusive message.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct SysEx(Message);
+pub struct SysEx {
+    bytes: [u8; MAX_SYSEX_BYTES],
+    length: usize,
+}
 
 impl SysExMessage for SysEx {
     type Buffer = [u8; 0];
 
     fn from_buffer(buffer: &[u8]) -> Option<Self> {
-        Message::parse_sysex(buffer).map(Self)
+        let mut bytes = [0; MAX_SYSEX_BYTES];
+        bytes.get_mut(..buffer.len())?.copy_from_slice(buffer);
+        Some(Self {
+            bytes,
+            length: buffer.len(),
+        })
     }
 
     /// None is ever sent.
@@ -99,10 +107,10 @@ impl HostEvents {
                 key: Key::Wildcard, ..
             } => {}
             NoteEvent::NoteOn { channel, key, .. } | NoteEvent::NoteOff { channel, key, .. } => {
-                self.for_keys(frame, channel, key, |part, key| Action::NoteOff {
-                    part,
-                    key,
-                    id,
+                let means_all = id.is_none() && (channel.is_wildcard() || key.is_wildcard());
+                self.for_keys(frame, channel, key, |part, key| match means_all {
+                    true => Action::KeyOff { part, key },
+                    false => Action::NoteOff { part, key, id },
                 });
             }
             NoteEvent::Choke { channel, key, .. } => {
@@ -151,7 +159,12 @@ impl HostEvents {
                     express(Expression::Brightness, brightness),
                 );
             }
-            NoteEvent::MidiSysEx { message, .. } => self.push(frame, Action::Midi(message.0)),
+            NoteEvent::MidiSysEx { ref message, .. } => {
+                // There is nobody to tell of one that is not understood.
+                let _ = parse_sysex(&message.bytes[..message.length], |message| {
+                    self.push(frame, Action::Midi(0, message))
+                });
+            }
             NoteEvent::MidiCC { .. }
             | NoteEvent::MidiPitchBend { .. }
             | NoteEvent::MidiChannelPressure { .. }
@@ -159,7 +172,7 @@ impl HostEvents {
                 if let Some(MidiResult::Basic(bytes)) = event.as_midi()
                     && let Some(message) = Message::parse(&bytes)
                 {
-                    self.push(frame, Action::Midi(message));
+                    self.push(frame, Action::Midi(0, message));
                 }
             }
             _ => {}
@@ -190,7 +203,10 @@ impl HostEvents {
     }
 
     fn push(&mut self, frame: u32, action: Action) {
-        let ends = matches!(action, Action::NoteOff { .. } | Action::Choke { .. });
+        let ends = matches!(
+            action,
+            Action::NoteOff { .. } | Action::KeyOff { .. } | Action::Choke { .. }
+        );
         if self.incoming.len()
             < if ends {
                 MAX_BLOCK_EVENTS

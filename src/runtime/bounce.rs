@@ -7,11 +7,12 @@ use std::time::Duration;
 use thiserror::Error;
 
 use super::shared::Purpose;
+use super::song_player::song_font;
 use super::{
     Activation, Block, Evaluation, FontStatus, Processor, Report, Runtime, ScoreError, SongPlayer,
 };
 use crate::document::{Parameter, Preset, Values};
-use crate::engine::Master;
+use crate::engine::{KeptSends, Master};
 use crate::files::{AudioWriter, FileError, SampleFormat};
 use crate::limits::{MAX_RENDER_HOURS, MAX_RENDER_THREADS, MAX_TAIL_SECONDS, RENDER_RATES, TEMPOS};
 use crate::midi::Song;
@@ -105,11 +106,16 @@ impl Bounce {
             ..
         } = self.evaluation.clone();
         let rate = f64::from(self.rate);
+        let song_font = match &self.material {
+            Material::Song(song) => song_font(song, report),
+            Material::Score => None,
+        };
         let (feed, seconds, bpm) = plan(&self.evaluation, self.material, self.rate, report)?;
         if matches!(feed, Feed::Song(_)) {
             preset.document.score.clear();
         }
         let (runtime, mut processor) = prepare(&mut preset, entry)?;
+        runtime.set_song_font(song_font);
         processor.activate(Activation {
             rate: self.rate as f32,
             offline: true,
@@ -117,7 +123,7 @@ impl Bounce {
             threads: self.threads,
         });
         let mut writer = AudioWriter::create(path, self.rate, self.format)?;
-                let mut take = Take {
+        let mut take = Take {
             feed,
             processor,
             runtime: &runtime,
@@ -132,7 +138,7 @@ impl Bounce {
         while take.has_more() {
             let [left, right] = take.next_block()?;
             writer.write(&left, &right)?;
-            // The first block has set the master up, and nothing changes it after that.
+            // The first block has set the master up, and after that only MIDI changes it.
             if self.threads > 1 && take.tail == 0 {
                 take.play_pipelined(&mut writer)?;
             }
@@ -220,7 +226,7 @@ impl Take<'_> {
         let mut dry = self.next_dry_block()?;
         let mut wet = None;
         while dry.is_some() || wet.is_some() {
-            let add_effects = |[mut mix, sends]: [Stereo; 2]| {
+            let add_effects = |(mut mix, sends): (Stereo, KeptSends)| {
                 master.process_detached(&mut mix, &sends);
                 mix
             };
@@ -241,12 +247,12 @@ impl Take<'_> {
     }
 
     /// The mix and the sends, until the tail.
-    fn next_dry_block(&mut self) -> Result<Option<[Stereo; 2]>, BounceError> {
+    fn next_dry_block(&mut self) -> Result<Option<(Stereo, KeptSends)>, BounceError> {
         if self.tail > 0 {
             return Ok(None);
         }
         let mix = self.next_block()?;
-        Ok(self.processor.master().map(|it| [mix, it.take_sends()]))
+        Ok(self.processor.master().map(|it| (mix, it.take_sends())))
     }
 }
 

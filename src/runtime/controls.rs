@@ -104,7 +104,9 @@ impl Controls {
         self.push(frame, action);
         match (action, self.program) {
             (Action::Panic, _) => self.panicked = true,
-            (Action::Midi(Message::Reset(_)), Some(program)) => self.send_program(frame, program),
+            (Action::Midi(_, Message::Reset(_)), Some(program)) => {
+                self.send_program(frame, program)
+            }
             _ => {}
         }
     }
@@ -153,24 +155,30 @@ fn key_event(action: &Action) -> Option<KeyEvent> {
             key,
             velocity,
         },
-        Action::Midi(Message::NoteOn {
-            channel,
-            key,
-            velocity,
-        }) => KeyEvent::Down {
+        Action::Midi(
+            _,
+            Message::NoteOn {
+                channel,
+                key,
+                velocity,
+            },
+        ) => KeyEvent::Down {
             channel,
             key,
             velocity: f32::from(velocity) / 127.0,
         },
-        Action::NoteOff { part, key, .. } | Action::Choke { part, key, .. } => {
-            up(channel_of(part)?, Some(key))
-        }
-        Action::Midi(Message::NoteOff { channel, key, .. }) => up(channel, Some(key)),
-        Action::Midi(Message::Control {
-            channel,
-            number: cc::ALL_SOUND_OFF | cc::ALL_NOTES_OFF,
-            ..
-        }) => up(channel, None),
+        Action::NoteOff { part, key, .. }
+        | Action::KeyOff { part, key }
+        | Action::Choke { part, key, .. } => up(channel_of(part)?, Some(key)),
+        Action::Midi(_, Message::NoteOff { channel, key, .. }) => up(channel, Some(key)),
+        Action::Midi(
+            _,
+            Message::Control {
+                channel,
+                number: cc::ALL_SOUND_OFF | cc::ALL_NOTES_OFF,
+                ..
+            },
+        ) => up(channel, None),
         _ => return None,
     })
 }

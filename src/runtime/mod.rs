@@ -40,7 +40,7 @@ pub use font_search::installed_fonts;
 pub use monitor::{Monitor, Playback};
 pub use processor::{Activation, Block, Processor};
 pub use score_file::read_score;
-pub use song_player::SongPlayer;
+pub use song_player::{SongPlayer, song_font};
 pub use sounds::engine_part;
 pub use status::{FontStatus, ScoreStatus, SoundStatus};
 pub use threads::wait_until;
@@ -224,6 +224,11 @@ impl Runtime {
             // The host has stopped processing. An ending may be among what was lost.
             self.shared.actions_lost.store(true, Ordering::Relaxed);
         }
+    }
+
+    /// Lays the sounds that a song brings over the document's.
+    pub fn set_song_font(&self, font: Option<Arc<crate::font::Font>>) {
+        self.shared.sounds.lock().set_song_font(font);
     }
 }
 

@@ -64,6 +64,8 @@ pub struct Sounds {
     preloads: bool,
     document: Arc<Document>,
     font: Option<Arc<Font>>,
+    /// Lies on top while its song plays.
+    song_font: Option<Arc<Font>>,
     patches: BTreeMap<String, OwnPatch>,
     /// The instruments of this score and of earlier ones, the most recently assigned last.
     known: Vec<ScorePart>,
@@ -79,6 +81,7 @@ impl Sounds {
             preloads,
             document: Arc::default(),
             font: None,
+            song_font: None,
             patches: BTreeMap::new(),
             known: Vec::new(),
         }
@@ -110,6 +113,13 @@ impl Sounds {
         self.send();
     }
 
+    pub fn set_song_font(&mut self, font: Option<Arc<Font>>) {
+        if font.is_some() || self.song_font.is_some() {
+            self.song_font = font;
+            self.send();
+        }
+    }
+
     /// Gives an instrument a part beside those that its score has so far. Channels go out in order of first note.
     pub fn assign(
         &mut self,
@@ -118,13 +128,17 @@ impl Sounds {
         pins: &BTreeMap<Instrument, u8>,
     ) -> Result<ScorePart, String> {
         let assigned = self.next_part(instrument, parts, pins)?;
+        Ok(self.remember(assigned))
+    }
+
+    fn remember(&mut self, assigned: ScorePart) -> ScorePart {
         let is_new = !self.known.contains(&assigned);
         self.known.retain(|known| known.part != assigned.part);
         self.known.push(assigned.clone());
         if is_new {
             self.send();
         }
-        Ok(assigned)
+        assigned
     }
 
     /// As [`assign`](Self::assign), for a clip that may play later. What plays now keeps its parts and outputs.
@@ -136,7 +150,7 @@ impl Sounds {
     ) -> Result<ScorePart, String> {
         let assigned = self.next_part(instrument, parts, pins)?;
         match self.known.iter().find(|known| known.part == assigned.part) {
-            None => self.assign(instrument, parts, pins),
+            None => Ok(self.remember(assigned)),
             Some(known) if known.instrument == *instrument => Ok(assigned),
             Some(_) => Err("every part is in use".to_owned()),
         }
@@ -214,7 +228,7 @@ impl Sounds {
     fn send(&mut self) {
         let settings = &self.document.settings;
         let mut setup = Setup {
-            font: self.font.clone(),
+            fonts: self.font.iter().chain(&self.song_font).cloned().collect(),
             mpe: settings.mpe,
             voices: settings.voices.clamp(1, MAX_VOICES),
             reverb: ReverbSettings {

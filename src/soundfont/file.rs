@@ -3,6 +3,7 @@
 use std::fs::{self, File, Metadata};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
+use std::sync::Arc;
 use std::time::SystemTime;
 
 use parking_lot::Mutex;
@@ -29,8 +30,7 @@ impl Stamp {
 enum Store {
     /// Held open, so that a font that is removed, moved or replaced plays on.
     File(Mutex<File>, Mutex<Stamp>),
-    #[cfg(any(test, feature = "internals"))]
-    Memory(Vec<u8>),
+    Memory(Arc<[u8]>),
 }
 
 pub struct FontFile {
@@ -58,9 +58,9 @@ impl FontFile {
         )
     }
 
-    #[cfg(any(test, feature = "internals"))]
-    pub fn in_memory(bytes: &[u8]) -> Result<Self, Fault> {
-        Self::new(Store::Memory(bytes.to_vec()), bytes.len() as u64)
+    pub fn in_memory(bytes: Arc<[u8]>) -> Result<Self, Fault> {
+        let length = bytes.len() as u64;
+        Self::new(Store::Memory(bytes), length)
     }
 
     fn new(store: Store, bytes: u64) -> Result<Self, Fault> {
@@ -105,7 +105,6 @@ impl FontFile {
                 file.seek(SeekFrom::Start(at))?;
                 file.read_exact(buffer)
             }
-            #[cfg(any(test, feature = "internals"))]
             Store::Memory(bytes) => bytes.get(at as usize..).unwrap_or(&[]).read_exact(buffer),
         }
     }
@@ -114,7 +113,6 @@ impl FontFile {
     pub fn stamp(&self) -> Option<Stamp> {
         match &self.store {
             Store::File(_, stamp) => Some(*stamp.lock()),
-            #[cfg(any(test, feature = "internals"))]
             Store::Memory(_) => None,
         }
     }
@@ -136,7 +134,6 @@ impl FontFile {
                 }
                 now == *known
             }
-            #[cfg(any(test, feature = "internals"))]
             Store::Memory(_) => true,
         }
     }

@@ -31,8 +31,16 @@ impl Font {
     #[cfg(any(test, feature = "internals"))]
     pub fn from_bytes(bytes: &[u8]) -> Result<Arc<Self>, FontError> {
         let path = PathBuf::from("memory");
+        FontFile::in_memory(bytes.into())
+            .and_then(|file| Ok(read(file, &path, None)?.0))
+            .map_err(|fault| FontError { path, fault })
+    }
+
+    /// The bank inside an RMID file.
+    pub fn embedded(bytes: Arc<[u8]>, bank_offset: u16) -> Result<Arc<Self>, FontError> {
+        let path = PathBuf::from("the song's own sound bank");
         FontFile::in_memory(bytes)
-            .and_then(|file| Ok(read(file, &path)?.0))
+            .and_then(|file| Ok(read(file, &path, Some(bank_offset))?.0))
             .map_err(|fault| FontError { path, fault })
     }
 }
@@ -55,7 +63,7 @@ fn open_shared(path: &Path) -> Result<Arc<Font>, Fault> {
     if let Some(font) = same {
         return Ok(font);
     }
-    let (font, samples) = read(file, path)?;
+    let (font, samples) = read(file, path, None)?;
     open.push(OpenFont {
         canonical_path,
         font: Arc::downgrade(&font),
@@ -64,9 +72,16 @@ fn open_shared(path: &Path) -> Result<Arc<Font>, Fault> {
     Ok(font)
 }
 
-fn read(file: FontFile, path: &Path) -> Result<(Arc<Font>, Weak<Samples>), Fault> {
+fn read(
+    file: FontFile,
+    path: &Path,
+    bank_offset: Option<u16>,
+) -> Result<(Arc<Font>, Weak<Samples>), Fault> {
     let mut repairs = Repairs::default();
     let (mut contents, headers) = contents::read(&file, &mut repairs)?;
+    if let Some(offset) = bank_offset {
+        contents.embed(offset);
+    }
     if contents.name.is_empty() {
         contents.name = path
             .file_stem()

@@ -131,12 +131,18 @@ fn missing_presets_fall_back_to_the_nearest() {
         ((128, 40), (128, 0)),
     ] {
         assert_eq!(
-            font.nearest(asked.0, asked.1),
+            crate::font::FontStack::from(font.clone())
+                .nearest(asked.0, asked.1)
+                .map(|it| it.1),
             font.find(given.0, given.1),
             "{asked:?}"
         );
     }
-    assert_eq!(FontBuilder::sine().build().nearest(DRUM_BANK, 0), None);
+    assert!(
+        crate::font::FontStack::from(FontBuilder::sine().build())
+            .nearest(DRUM_BANK, 0)
+            .is_none()
+    );
 }
 
 #[test]
@@ -374,7 +380,9 @@ fn a_font_plays_on_after_its_file_is_touched_and_removed() {
 fn the_fingerprint_never_changes() {
     let bytes: Vec<u8> = (0..200_000u32).map(|index| (index % 251) as u8).collect();
     assert_eq!(
-        file::FontFile::in_memory(&bytes).unwrap().fingerprint,
+        file::FontFile::in_memory(bytes.clone().into())
+            .unwrap()
+            .fingerprint,
         13_463_526_703_336_707_035
     );
 }

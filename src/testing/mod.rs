@@ -5,6 +5,8 @@ mod allocator;
 #[cfg(test)]
 mod harness;
 pub mod measure;
+#[cfg(test)]
+pub mod midi;
 
 #[cfg(test)]
 pub use harness::{assert_page_is_current, seeded, wet};

@@ -46,6 +46,9 @@ pub struct Chorus {
     turn: (f64, f64),
     depth_frames: Smoother,
     level: Smoother,
+    feedback: Smoother,
+    /// What the left tap last read.
+    echo: f32,
     /// Frames until the line holds only zeros.
     frames_left: usize,
 }
@@ -61,6 +64,8 @@ impl Chorus {
             turn: (0.0, 1.0),
             depth_frames: Smoother::default(),
             level: Smoother::default(),
+            feedback: Smoother::default(),
+            echo: 0.0,
             frames_left: 0,
         };
         chorus.set(ChorusSettings::default());
@@ -77,6 +82,12 @@ impl Chorus {
         self.depth_frames
             .set_target(depth_seconds * self.rate, frames);
         self.level.set_target(level, frames);
+    }
+
+    /// With enough of it, the chorus is a flanger.
+    pub fn set_feedback(&mut self, gain: f32) {
+        let frames = (SETTING_SECONDS * self.rate) as u32;
+        self.feedback.set_target(within(gain, -0.9..=0.9), frames);
     }
 
     pub fn clear(&mut self) {
@@ -114,9 +125,18 @@ impl Chorus {
         self.sweep = (0.0, 1.0);
         self.depth_frames.snap();
         self.level.snap();
+        self.feedback.snap();
+        self.echo = 0.0;
     }
 
     fn step(&mut self, input: f32) -> [f32; 2] {
+        let fed_back = self.feedback.step() * self.echo;
+        // At -120 dBFS the echoes stop.
+        let input = if fed_back.abs() > 1e-6 {
+            input + fed_back
+        } else {
+            input
+        };
         self.frames_left = if input == 0.0 {
             self.frames_left - 1
         } else {
@@ -133,10 +153,11 @@ impl Chorus {
         );
         let swing = 0.5 * self.depth_frames.step();
         let level = self.level.step();
-        let tap = |base: f32, sweep: f64| {
-            level * self.read(base * self.rate + swing * (1.0 + sweep as f32))
-        };
-        [tap(BASE_SECONDS[0], sin), tap(BASE_SECONDS[1], cos)]
+        let tap =
+            |base: f32, sweep: f64| self.read(base * self.rate + swing * (1.0 + sweep as f32));
+        let taps = [tap(BASE_SECONDS[0], sin), tap(BASE_SECONDS[1], cos)];
+        self.echo = taps[0];
+        taps.map(|tap| level * tap)
     }
 
     /// Cubic interpolation; a linear one would dull the treble in time with the sweep.

@@ -74,6 +74,10 @@ impl Cursor {
         self.looping = false;
     }
 
+    pub fn is_looping(&self) -> bool {
+        self.looping
+    }
+
     #[inline]
     pub fn advance(&mut self, sweep: Sweep) {
         self.position += sweep.distance();

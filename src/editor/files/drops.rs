@@ -7,11 +7,11 @@ use std::path::Path;
 use egui::{Align2, Id, LayerId, Order, Stroke, StrokeKind, Ui};
 
 use super::action::{FONTS, FileAction, PATCHES, PRESETS, SCORES, SONGS};
-use crate::files::has_extension;
 use crate::editor::session::{Session, ToastKind};
 use crate::editor::theme;
 use crate::editor::widgets::Text;
 use crate::editor::wording::file_name;
+use crate::files::has_extension;
 use crate::limits::MAX_DROPPED_FILES;
 
 const KINDS: &str = "a SoundFont, a score, a MIDI file, a patch or a preset";

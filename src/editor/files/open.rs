@@ -7,7 +7,7 @@ use crate::document::{Parameter, Preset};
 use crate::editor::session::{Session, ToastKind, UndoScope};
 use crate::editor::wording::{counted, file_name, file_stem};
 use crate::files::{read_bounded, read_text};
-use crate::limits::{MAX_MIDI_FILE_BYTES, TEMPOS};
+use crate::limits::TEMPOS;
 use crate::midi::{self, Song};
 use crate::patch::Patch;
 use crate::runtime::{preset_for_score, read_score};
@@ -47,7 +47,8 @@ pub fn stop_following(session: &mut Session) {
 pub fn import_midi(session: &mut Session, path: PathBuf) {
     let name = file_name(&path);
     let work = move || {
-        let bytes = read_bounded(&path, MAX_MIDI_FILE_BYTES).map_err(|error| error.to_string())?;
+        let bytes = read_bounded(&path, crate::midi::most_bytes(&path))
+            .map_err(|error| error.to_string())?;
         let song = Song::read(&bytes).map_err(|error| format!("{}: {error}", path.display()))?;
         Ok((midi::import(&song), song.bpm(), song.repairs))
     };

@@ -29,6 +29,7 @@ impl Sound {
             _ => None,
         };
         let font = session.font();
+        let fonts: crate::font::FontStack = font.cloned().into_iter().collect();
         let preset_named =
             |index: Option<usize>| Some(Self::Preset(font?.presets().get(index?)?.name.clone()));
         let patch_named = |name: Option<&str>| {
@@ -37,12 +38,12 @@ impl Sound {
                 .map(|(name, _)| Self::Patch(name.to_owned()))
         };
         let automatic = |bank: u16, program: u8| {
-            preset_named(font.and_then(|font| font.nearest(bank, program))).unwrap_or_else(|| {
-                match bank {
+            preset_named(fonts.nearest(bank, program).map(|(_, preset)| preset)).unwrap_or_else(
+                || match bank {
                     DRUM_BANK => Self::Kit,
                     _ => Self::Patch(patch::bank().program(program).patch.name.clone()),
-                }
-            })
+                },
+            )
         };
         let substitute = (session.value(Parameter::Program) as u8).saturating_sub(1);
         let chosen = patch_named(settings.patch.as_deref())

@@ -9,7 +9,7 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 use bus::PartBuses;
 pub use bus::{BUS_CHANNELS, Gains, add};
-pub use master::{FADE_SECONDS, Master, Stereo};
+pub use master::{FADE_SECONDS, KeptSends, Master, Stereo};
 pub use strip::{Strip, pan_gains};
 
 use super::config::Config;
@@ -44,11 +44,14 @@ impl Mixer {
         let mut frames = [0; Part::COUNT];
         playing.for_each(|part| frames[part.index()] = self.fade_frames);
         let plain = PartSetup::default();
-        for (index, strip) in self.strips.iter_mut().enumerate() {
+        for (part, strip) in Part::all().zip(&mut self.strips) {
             strip.configure(
-                setup.parts.get(index).unwrap_or(&plain),
+                setup
+                    .parts
+                    .get(part.on_first_port().index())
+                    .unwrap_or(&plain),
                 self.has_effects,
-                frames[index],
+                frames[part.index()],
             );
         }
         self.frames_to_rest = self.fade_frames as usize;

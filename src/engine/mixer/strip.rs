@@ -63,7 +63,8 @@ impl Strip {
         self.output
     }
 
-    /// Shares a voice out over the bus. The part's pan comes between the voice's and its note's.
+    /// Shares a voice out over the bus. The part's pan comes after the voice's and its key's, and
+    /// before its note's.
     ///
     /// Pan moves each voice towards one side at its own power, so that a stereo pair can reach that
     /// side whole. Nothing done to the summed bus could.
@@ -71,12 +72,16 @@ impl Strip {
     pub fn place(
         &self,
         gain: f32,
-        [pan, note_pan]: [f32; 2],
+        [pan, key_pan, note_pan]: [f32; 3],
         balance: f32,
         sends: [f32; 2],
     ) -> Gains {
         let turn = |pan: f32, by: f32| pan + by * (1.0 - pan * by.signum());
-        let [left, right] = pan_gains(turn(turn(pan.clamp(-1.0, 1.0), self.pan), note_pan));
+        let [left, right] = pan_gains(
+            [key_pan, self.pan, note_pan]
+                .into_iter()
+                .fold(pan.clamp(-1.0, 1.0), turn),
+        );
         let own_send = |index: usize| {
             f32::from(self.has_effects && !self.is_fixed[index]) * sends[index].clamp(0.0, 1.0)
         };

@@ -183,6 +183,19 @@ impl<const IS_VOLUME: bool> Envelope<IS_VOLUME> {
         self.advance(steps_ago);
     }
 
+    /// Goes back to the decay, unless the release is already below the sustain.
+    pub fn catch(&mut self) -> bool {
+        let is_caught = self.stage == Stage::Release && self.level > self.rates.sustain;
+        if is_caught {
+            self.stage = Stage::Decay;
+        }
+        is_caught
+    }
+
+    pub fn dies_while_held(&self) -> bool {
+        self.rates.sustain == 0.0
+    }
+
     pub fn release_after_a_step(&mut self) {
         self.owes_release = true;
     }

@@ -192,6 +192,18 @@ impl Source for Sampler {
         }
     }
 
+    fn catch(&mut self, handle: VoiceHandle) {
+        if let Some((voice, _)) = self.voice(handle) {
+            voice.catch();
+        }
+    }
+
+    fn ends_by_itself(&self, handle: VoiceHandle) -> bool {
+        let group = self.groups.get(handle.group as usize);
+        let voice = group.and_then(|it| it.get(handle.lane as usize, handle.serial));
+        voice.is_none_or(Voice::ends_by_itself)
+    }
+
     fn fade_out(&mut self, handle: VoiceHandle) {
         match self.voice(handle) {
             Some((voice, environment)) if voice.has_sounded() => voice.fade_out(&environment.clock),

@@ -106,6 +106,7 @@ impl Modulation {
     ) {
         self.drop_forecast();
         let own = &voicing.articulation();
+        let knobs = &knobs.plus(&voicing.edits().shaping());
         let step_seconds = clock.step_seconds;
         let delay_steps = |seconds: f32| {
             (seconds * clock.rate - lead_in_frames as f32).max(0.0) / CHUNK_FRAMES as f32
@@ -151,7 +152,7 @@ impl Modulation {
             voicing.brightness_cents() + 100.0 * knobs.cutoff_semitones,
             100.0 * knobs.filter_env_semitones,
         ];
-        let resonance_db = (own.resonance_db + knobs.resonance_db).min(96.0);
+        let resonance_db = (own.resonance_db + knobs.resonance_db).clamp(0.0, 96.0);
         self.resonates = resonance_db > 0.0;
         self.damping = db_to_gain(BUTTERWORTH_DB - resonance_db);
         self.resonance_gain = db_to_gain(-resonance_db / 2.0);
@@ -275,6 +276,17 @@ impl Modulation {
             self.volume.release(steps_ago);
             self.envelope.release(steps_ago);
         }
+    }
+
+    pub fn catch(&mut self) {
+        self.drop_forecast();
+        if self.volume.catch() {
+            self.envelope.catch();
+        }
+    }
+
+    pub fn dies_while_held(&self) -> bool {
+        self.volume.dies_while_held()
     }
 
     #[inline(always)]

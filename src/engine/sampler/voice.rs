@@ -116,6 +116,14 @@ impl Voice {
         }
     }
 
+    pub fn catch(&mut self) {
+        self.modulation.catch();
+    }
+
+    pub fn ends_by_itself(&self) -> bool {
+        !self.cursor.is_looping() || self.modulation.dies_while_held()
+    }
+
     pub fn fade_out(&mut self, clock: &Clock) {
         self.fade.get_or_insert(clock.fade_steps);
     }

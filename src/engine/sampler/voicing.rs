@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use bytemuck::bytes_of;
 
+use crate::dsp::sound_edits::{SoundEdits, VibratoEdits};
 use crate::dsp::units::{cents_to_ratio, db_to_gain, exp2};
 use crate::engine::mixer::{Gains, pan_gains};
 use crate::engine::source::Controls;
@@ -45,13 +46,14 @@ pub struct Voicing {
     current: Articulation,
     key: f32,
     brightness_cents: f32,
+    edits: SoundEdits,
 }
 
 fn inputs<'a>(region: &Region, controls: &Controls, controllers: &'a [u8; 128]) -> Inputs<'a> {
     let Controls { note, channel, .. } = controls;
     Inputs {
         controllers,
-        key: region.fixed_key.unwrap_or(note.identity().key).into(),
+        key: region.fixed_key.unwrap_or(note.press().settings.key).into(),
         velocity: region
             .fixed_velocity
             .map_or(note.press().velocity, f32::from),
@@ -66,7 +68,11 @@ impl Voicing {
     pub fn new(sound: RegionSound, controls: &Controls) -> Self {
         let region = sound.font.region(sound.id);
         let inputs = inputs(region, controls, controls.channel.controllers());
-        let fixed = sound.font.articulation(sound.id, &inputs);
+        let mut fixed = sound.font.articulation(sound.id, &inputs);
+        // The halves of a stereo sample stay apart, and move together.
+        if controls.note.press().settings.pan.is_some() && fixed.pan.abs() < 0.99 {
+            fixed.pan = 0.0;
+        }
         let mut voicing = Self {
             font: sound.font.clone(),
             id: sound.id,
@@ -77,6 +83,7 @@ impl Voicing {
             current: fixed,
             key: inputs.key,
             brightness_cents: 0.0,
+            edits: SoundEdits::default(),
         };
         voicing.update(controls);
         voicing
@@ -103,10 +110,16 @@ impl Voicing {
             channel.parameters().sound_offsets(),
             &mut next,
         );
+        let edits = controls
+            .sound_edits()
+            .without(|number| self.font.listens_to(self.id, number));
+        if let Some(vibrato) = edits.vibrato() {
+            edit_vibrato(&mut next, &self.fixed, &vibrato);
+        }
         let extra_range_cents = channel.parameters().modulation_range_cents() - MOD_WHEEL_CENTS;
         next.lfos[1].to_pitch_cents +=
             extra_range_cents * f32::from(channel.get(cc::MOD_WHEEL)) / 128.0;
-        next.tuning_cents += 100.0 * (controls.pitch - f32::from(note.identity().key));
+        next.tuning_cents += 100.0 * (controls.pitch - f32::from(note.press().settings.key));
 
         self.current.pan = next.pan;
         self.current.sends = next.sends;
@@ -114,8 +127,10 @@ impl Voicing {
         if next.lfos.iter().all(|lfo| lfo.to_gain_db == 0.0) {
             self.current.gain_db = next.gain_db;
         }
-        let has_changed =
-            bytes_of(&self.current) != bytes_of(&next) || self.brightness_cents != brightness_cents;
+        let has_changed = bytes_of(&self.current) != bytes_of(&next)
+            || self.brightness_cents != brightness_cents
+            || self.edits != edits;
+        self.edits = edits;
         self.current = next;
         self.brightness_cents = brightness_cents;
         has_changed
@@ -172,6 +187,10 @@ impl Voicing {
         region.sample_rate as f32 / rate * cents_to_ratio(cents.clamp(-48_000.0, 48_000.0))
     }
 
+    pub fn edits(&self) -> SoundEdits {
+        self.edits
+    }
+
     pub fn brightness_cents(&self) -> f32 {
         self.brightness_cents
     }
@@ -180,6 +199,22 @@ impl Voicing {
     #[inline]
     pub fn greatest_gain(&self) -> f32 {
         self.greatest_gain
+    }
+}
+
+/// `own` has the depths that the sound has without the wheel, which the edits leave alone.
+fn edit_vibrato(next: &mut Articulation, own: &Articulation, edits: &VibratoEdits) {
+    // The second LFO is meant for vibrato, but some fonts use the first.
+    let deepest = usize::from(own.lfos[1].to_pitch_cents.abs() >= own.lfos[0].to_pitch_cents.abs());
+    for (index, (lfo, own)) in next.lfos.iter_mut().zip(&own.lfos).enumerate() {
+        if index == 1 || own.to_pitch_cents != 0.0 {
+            lfo.hertz *= edits.rate;
+            lfo.delay_seconds = edits.delay.apply(lfo.delay_seconds);
+            lfo.to_pitch_cents += own.to_pitch_cents * (edits.share - 1.0);
+        }
+        if index == deepest {
+            lfo.to_pitch_cents += edits.added_cents.copysign(own.to_pitch_cents);
+        }
     }
 }
 

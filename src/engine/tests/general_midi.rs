@@ -4,7 +4,7 @@ use super::*;
 use crate::midi::Standard;
 
 fn system(seconds: f64, message: Message) -> Event {
-    at(seconds, Action::Midi(message))
+    at(seconds, Action::Midi(0, message))
 }
 
 /// The pitch of A4 on the first channel after some events.
@@ -116,7 +116,7 @@ fn banks_are_chosen_as_each_standard_does() {
         0.0,
         Message::DrumPart {
             channel: 0,
-            drums: true,
+            setup: Some(0),
         },
     );
     for (events, semitones) in [

@@ -208,7 +208,7 @@ fn in_real_time_a_note_waits_for_its_samples_and_offline_it_loads_them() {
     let mut engine = Engine::new(
         DRY,
         Arc::new(Setup {
-            font: Some(font.clone()),
+            fonts: font.clone().into(),
             ..Setup::default()
         }),
     );
@@ -227,7 +227,7 @@ fn in_real_time_a_note_waits_for_its_samples_and_offline_it_loads_them() {
     let mut engine = Engine::new(
         DRY,
         Arc::new(Setup {
-            font: Some(unloaded()),
+            fonts: unloaded().into(),
             ..Setup::default()
         }),
     );
@@ -235,7 +235,7 @@ fn in_real_time_a_note_waits_for_its_samples_and_offline_it_loads_them() {
     assert!(render(&mut engine, 0.1, &[on(0.0, A4)]) == expected);
 
     let preloaded = Setup {
-        font: Some(unloaded()),
+        fonts: unloaded().into(),
         ..Setup::default()
     };
     preloaded.preload(FIRST);
@@ -293,7 +293,7 @@ fn several_threads_load_ahead_only_what_will_be_played() {
     }
     let font = Font::from_bytes(&builder.to_bytes()).unwrap();
     let setup = Arc::new(Setup {
-        font: Some(font.clone()),
+        fonts: font.clone().into(),
         ..Setup::default()
     });
     let loaded = || {

@@ -5,6 +5,7 @@ mod generators;
 mod hosting;
 mod patches;
 mod sameness;
+mod songs;
 
 use std::sync::Arc;
 
@@ -35,11 +36,19 @@ fn at(seconds: f64, action: Action) -> Event {
     }
 }
 
+/// A channel message, or a SysEx message that sets one thing.
 fn midi(seconds: f64, bytes: &[u8]) -> Event {
-    at(
-        seconds,
-        Action::Midi(Message::parse(bytes).expect("a valid message")),
-    )
+    let message = Message::parse(bytes).map(|message| at(seconds, Action::Midi(0, message)));
+    message.unwrap_or_else(|| sysex(seconds, bytes)[0])
+}
+
+fn sysex(seconds: f64, bytes: &[u8]) -> Vec<Event> {
+    let mut events = Vec::new();
+    crate::midi::parse_sysex(bytes, |message| {
+        events.push(at(seconds, Action::Midi(0, message)))
+    })
+    .unwrap();
+    events
 }
 
 fn on(seconds: f64, key: u8) -> Event {
@@ -86,7 +95,7 @@ fn zone(generators: &[(Generator, i16)]) -> TestZone {
 
 fn setup(font: &FontBuilder) -> Setup {
     Setup {
-        font: Some(font.build()),
+        fonts: font.build().into(),
         ..Setup::default()
     }
 }

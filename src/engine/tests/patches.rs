@@ -3,7 +3,7 @@
 use super::*;
 use crate::patch::{Patch, Program};
 
-fn program(modules: &str) -> Arc<Program> {
+pub fn program(modules: &str) -> Arc<Program> {
     let patch = Patch::parse(&format!("hocket patch 1\nname \"Test\"\n{modules}")).unwrap();
     Arc::new(Program::compile(&patch).unwrap())
 }
@@ -23,7 +23,7 @@ pub fn through() -> Arc<Program> {
     )
 }
 
-fn with_patch(mut setup: Setup, program: Arc<Program>) -> Setup {
+pub fn with_patch(mut setup: Setup, program: Arc<Program>) -> Setup {
     setup.parts[0].sound = Sound::Patch(program);
     setup
 }

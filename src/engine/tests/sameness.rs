@@ -64,10 +64,10 @@ fn action() -> impl Strategy<Value = Action> {
         Expression::Brightness,
     ]);
     prop_oneof![
-        30 => (channel(), key(), 1..128u8).prop_map(|(channel, key, velocity)| Action::Midi(Message::NoteOn { channel, key, velocity })),
-        15 => (channel(), key()).prop_map(|(channel, key)| Action::Midi(Message::NoteOff { channel, key, velocity: 0 })),
-        20 => (channel(), number, 0..128u8).prop_map(|(channel, number, value)| Action::Midi(Message::Control { channel, number, value })),
-        5 => (channel(), 0..16_384u16).prop_map(|(channel, value)| Action::Midi(Message::Bend { channel, value })),
+        30 => (channel(), key(), 1..128u8).prop_map(|(channel, key, velocity)| Action::Midi(0, Message::NoteOn { channel, key, velocity })),
+        15 => (channel(), key()).prop_map(|(channel, key)| Action::Midi(0, Message::NoteOff { channel, key, velocity: 0 })),
+        20 => (channel(), number, 0..128u8).prop_map(|(channel, number, value)| Action::Midi(0, Message::Control { channel, number, value })),
+        5 => (channel(), 0..16_384u16).prop_map(|(channel, value)| Action::Midi(0, Message::Bend { channel, value })),
         8 => (knob, value()).prop_map(|(knob, value)| Action::Knob(knob, value)),
         8 => (channel(), key(), kind, value()).prop_map(|(channel, key, kind, value)| Action::Expression { part: Part::channel(channel), key, id: None, kind, value }),
         1 => Just(Action::Panic),

@@ -68,8 +68,8 @@ fn flac_decodes_to_the_same_samples_as_wav() {
         (S24, 192_000, 4097),
         (S24, 22_050, 4096),
         (S16, 48_000, 0),
-(S16, 95_999, 5000),
-(S16, 100_000, 4099),
+        (S16, 95_999, 5000),
+        (S16, 100_000, 4099),
     ] {
         let flac = written("a.Flac", rate, format, frames, 700);
         let wav = written("a.wav", rate, format, frames, 64);
@@ -147,7 +147,10 @@ fn headers_are_the_plain_ones() {
     assert_eq!(&pcm[12..24], b"fmt \x10\0\0\0\x01\0\x02\0");
     let float = written("a.wav", 48_000, F32, 10, 10);
     assert_eq!(&float[12..22], b"fmt \x12\0\0\0\x03\0");
-    assert_eq!(&float[36..58], b"\0\0fact\x04\0\0\0\x0a\0\0\0data\x50\0\0\0");
+    assert_eq!(
+        &float[36..58],
+        b"\0\0fact\x04\0\0\0\x0a\0\0\0data\x50\0\0\0"
+    );
 }
 
 #[test]
@@ -159,7 +162,9 @@ fn a_wav_that_outgrows_riff_becomes_rf64() {
     if let Encoder::Wav(wav) = &mut writer.encoder {
         wav.set_small_bytes(1000);
     }
-    writer.write(&tone(frames, 0.01), &tone(frames, 0.07)).unwrap();
+    writer
+        .write(&tone(frames, 0.01), &tone(frames, 0.07))
+        .unwrap();
     writer.finish().unwrap();
     let large = fs::read(path).unwrap();
     let small = written("a.wav", 48_000, S24, frames, frames);
@@ -173,7 +178,13 @@ fn a_wav_that_outgrows_riff_becomes_rf64() {
 
 #[test]
 fn each_flac_block_states_its_rate() {
-    for (rate, code) in [(44_100, 9), (176_400, 2), (192_000, 3), (100_000, 12), (150_010, 14)] {
+    for (rate, code) in [
+        (44_100, 9),
+        (176_400, 2),
+        (192_000, 3),
+        (100_000, 12),
+        (150_010, 14),
+    ] {
         let flac = written("a.flac", rate, S24, 100, 100);
         assert_eq!((flac[42], flac[44] & 15), (0xff, code));
     }

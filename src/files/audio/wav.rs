@@ -56,8 +56,16 @@ impl Wav {
 
     /// All that comes before the samples.
     fn header(&self) -> Vec<u8> {
-        let chunk = |id: &[u8], body: &[u8]| [id, &(body.len() as u32).to_le_bytes(), body].concat();
-        let short = |length: u64| if self.is_large { u32::MAX } else { length as u32 }.to_le_bytes();
+        let chunk =
+            |id: &[u8], body: &[u8]| [id, &(body.len() as u32).to_le_bytes(), body].concat();
+        let short = |length: u64| {
+            if self.is_large {
+                u32::MAX
+            } else {
+                length as u32
+            }
+            .to_le_bytes()
+        };
         let is_float = self.format == SampleFormat::F32;
         let format = [
             &if is_float { FLOAT } else { PCM }.to_le_bytes()[..],
@@ -84,7 +92,7 @@ impl Wav {
     }
 
     pub fn write(&mut self, mut file: &File, left: &[f32], right: &[f32]) -> Result<(), Cause> {
-                for (left, right) in left.chunks(CHUNK_FRAMES).zip(right.chunks(CHUNK_FRAMES)) {
+        for (left, right) in left.chunks(CHUNK_FRAMES).zip(right.chunks(CHUNK_FRAMES)) {
             let buffer = &mut self.buffer;
             let dither = &mut self.dither;
             match self.format {

@@ -2,6 +2,7 @@
 
 use super::error::ReadError;
 use super::repairs::{Flaw, Repairs};
+use super::rmid::is_rmid;
 use crate::midi::tempo::Division;
 
 const HEADER_ID: &[u8] = b"MThd";
@@ -25,11 +26,6 @@ pub struct Header {
 }
 
 pub fn open<'a>(bytes: &'a [u8], repairs: &mut Repairs) -> Result<(Header, Chunks<'a>), ReadError> {
-    let bytes = if is_rmid(bytes) {
-        unwrap_rmid(bytes, repairs)
-    } else {
-        bytes
-    };
     let start = header_position(bytes).ok_or_else(|| identify(bytes))?;
     if start > 0 {
         repairs.add(Flaw::LeadingBytes(start));
@@ -110,37 +106,6 @@ fn division(field: u16, repairs: &mut Repairs) -> Result<Division, ReadError> {
     })
 }
 
-fn is_rmid(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"RIFF") && bytes.get(8..12) == Some(b"RMID")
-}
-
-/// The `data` chunk of a RIFF file, or the whole file if its chunks lead nowhere.
-fn unwrap_rmid<'a>(bytes: &'a [u8], repairs: &mut Repairs) -> &'a [u8] {
-    let mut song = None;
-    let mut rest = &bytes[12..];
-    while let Some((&[ref id @ .., a, b, c, d], body)) = rest.split_first_chunk::<CHUNK_HEAD>() {
-        let length = (u32::from_le_bytes([a, b, c, d]) as usize).min(body.len());
-        let (inside, after) = body.split_at(length);
-        match id {
-            // A length that ends in mid-track is wrong, and the tracks know their own.
-            b"data" if song.is_none() => {
-                song = Some(if inside.ends_with(END_OF_TRACK) {
-                    inside
-                } else {
-                    body
-                })
-            }
-            b"RIFF" => repairs.add(Flaw::EmbeddedBank),
-            _ => {}
-        }
-        rest = after
-            .strip_prefix(&[0])
-            .filter(|_| length % 2 == 1)
-            .unwrap_or(after);
-    }
-    song.unwrap_or(bytes)
-}
-
 fn find(bytes: &[u8], pattern: &[u8]) -> Option<usize> {
     bytes
         .windows(pattern.len())
@@ -166,6 +131,13 @@ pub struct TrackChunk<'a> {
     /// The bytes that the track may take; it can end sooner.
     pub body: &'a [u8],
     pub claimed_bytes: usize,
+}
+
+impl TrackChunk<'_> {
+    /// Whether it has the length that it claims, and its end.
+    pub fn is_whole(&self) -> bool {
+        self.body.len() == self.claimed_bytes && self.body.ends_with(END_OF_TRACK)
+    }
 }
 
 /// The part of the file that is still to be read.

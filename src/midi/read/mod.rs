@@ -2,29 +2,41 @@
 
 mod container;
 mod error;
+mod note_offs;
+mod ports;
 mod repairs;
+mod rmid;
 #[cfg(test)]
 pub(super) mod tests;
 mod track;
 
 pub use container::looks_like_midi;
 
-use super::message::{DEFAULT_RELEASE_VELOCITY, ends_all_notes};
+use super::Song;
 use super::tempo::TempoMap;
-use super::{DRUM_CHANNEL, Message, Song, SongEvent};
-use crate::limits::{MAX_MIDI_FILE_BYTES, MAX_SONG_EVENTS, MAX_SONG_SECONDS};
+use crate::limits::{MAX_MIDI_FILE_BYTES, MAX_RMID_FILE_BYTES, MAX_SONG_SECONDS};
 use container::{Chunks, Header};
 use error::ReadError;
-use repairs::{Flaw, Repairs};
+use repairs::Flaw;
 use track::Contents;
+
+/// The limit for a file of this name.
+pub fn most_bytes(path: &std::path::Path) -> u64 {
+    if crate::files::has_extension(path, &["rmi"]) {
+        MAX_RMID_FILE_BYTES
+    } else {
+        MAX_MIDI_FILE_BYTES
+    }
+}
 
 impl Song {
     /// Reads a Standard MIDI File of any format, bare or wrapped, mending what can be mended.
     pub fn read(bytes: &[u8]) -> Result<Self, ReadError> {
+        let mut contents = Contents::default();
+        let (bytes, bank) = rmid::unwrap(bytes, &mut contents.repairs);
         if bytes.len() as u64 > MAX_MIDI_FILE_BYTES {
             return Err(ReadError::TooLarge);
         }
-        let mut contents = Contents::default();
         let (header, chunks) = container::open(bytes, &mut contents.repairs)?;
         let ticks = read_tracks(&header, chunks, &mut contents)?;
         let Contents {
@@ -33,7 +45,7 @@ impl Song {
             mut meters,
             track_names,
             mut repairs,
-            ..
+            ignored,
         } = contents;
 
         let tempo_map = TempoMap::new(header.division, tempos);
@@ -45,7 +57,9 @@ impl Song {
         }
         meters.sort_by_key(|(tick, _)| *tick);
         events.sort_by_key(|event| event.tick);
-        release_hanging_notes(&mut events, ticks, &mut repairs)?;
+        ports::renumber(&mut events, &mut repairs);
+        ports::share_system_messages(&mut events);
+        note_offs::supply(&mut events, ticks, &mut repairs)?;
         for event in &mut events {
             event.seconds = tempo_map.seconds(event.tick);
         }
@@ -53,6 +67,8 @@ impl Song {
             events,
             seconds,
             repairs: repairs.into_lines(),
+            ignored,
+            bank,
             ticks,
             tempo_map,
             meters,
@@ -71,6 +87,11 @@ fn read_tracks(
     let mut end = 0;
     let mut cut_off = None;
     while let Some(chunk) = chunks.next_track(&mut contents.repairs) {
+        if count >= header.tracks.max(1) && !chunk.is_whole() {
+            // What a careless save left behind can start as a track does.
+            contents.repairs.add(Flaw::StrayBytes);
+            break;
+        }
         // Format 2 holds patterns that follow one another.
         let start = if header.format == 2 { end } else { 0 };
         let read = track::read(&chunk, count, start, contents)?;
@@ -103,56 +124,4 @@ fn read_tracks(
         contents.repairs.add(Flaw::SeveralTracksInFormat0);
     }
     Ok(end)
-}
-
-/// Drum notes are left alone: many files never release them, and they die away unaided.
-fn release_hanging_notes(
-    events: &mut Vec<SongEvent>,
-    end: u64,
-    repairs: &mut Repairs,
-) -> Result<(), ReadError> {
-    let mut held = [[0usize; 128]; 16];
-    for event in events.iter() {
-        match event.message {
-            Message::NoteOn { channel, key, .. } => {
-                held[usize::from(channel)][usize::from(key)] += 1
-            }
-            Message::NoteOff { channel, key, .. } => {
-                let count = &mut held[usize::from(channel)][usize::from(key)];
-                *count = count.saturating_sub(1);
-            }
-            Message::Control {
-                channel, number, ..
-            } if ends_all_notes(number) => {
-                held[usize::from(channel)].fill(0);
-            }
-            _ => {}
-        }
-    }
-    // A note counts as two events, released or not, so that the limit bounds the notes too.
-    if events.len() + held.as_flattened().iter().sum::<usize>() > MAX_SONG_EVENTS {
-        return Err(ReadError::TooManyEvents);
-    }
-    let melodic = (0..)
-        .zip(held)
-        .filter(|(channel, _)| *channel != DRUM_CHANNEL);
-    for (channel, keys) in melodic {
-        for (key, count) in (0..).zip(keys) {
-            let message = Message::NoteOff {
-                channel,
-                key,
-                velocity: DEFAULT_RELEASE_VELOCITY,
-            };
-            for _ in 0..count {
-                repairs.add(Flaw::HangingNote);
-                events.push(SongEvent {
-                    seconds: 0.0,
-                    message,
-                    tick: end,
-                    track: 0,
-                });
-            }
-        }
-    }
-    Ok(())
 }

@@ -2,10 +2,12 @@
 
 use std::fmt;
 
+use crate::limits::MAX_MIDI_PORTS;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flaw {
     LeadingBytes(usize),
-    EmbeddedBank,
+    BankOffset,
     HeaderLength,
     UnknownFormat(u16),
     FrameRate(u8),
@@ -30,6 +32,8 @@ pub enum Flaw {
     BadMeter,
     SharedPorts,
     HangingNote,
+    LostNoteOff,
+    EarlyNoteOff,
 }
 
 impl fmt::Display for Flaw {
@@ -53,7 +57,10 @@ impl fmt::Display for Flaw {
                     "the header's track count is {announced}; played the {found} found"
                 );
             }
-            Self::EmbeddedBank => "ignored the sound bank embedded in the file",
+            Self::SharedPorts => {
+                return write!(out, "only {MAX_MIDI_PORTS} MIDI ports have channels of their own; the rest share them");
+            }
+            Self::BankOffset => "ignored an impossible bank offset",
             Self::HeaderLength => "corrected the header's length",
             Self::StrayBytes => "skipped bytes that belong to no track",
             Self::SecondSong => "ignored a second MIDI file joined to the first",
@@ -75,7 +82,8 @@ impl fmt::Display for Flaw {
             Self::BadMeta => "ignored a meta event of the wrong length",
             Self::BadTempo => "ignored a tempo that is zero or incomplete",
             Self::BadMeter => "ignored an impossible time signature",
-            Self::SharedPorts => "merged several MIDI ports into one set of 16 channels",
+            Self::LostNoteOff => "ended a note that has no note-off where its key is played again",
+            Self::EarlyNoteOff => "moved a note-off that came just before its own note-on",
             Self::HangingNote => "released a note that was still held at the end",
         })
     }

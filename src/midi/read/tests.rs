@@ -1,6 +1,8 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::limits::MAX_SONG_EVENTS;
+use crate::midi::{Message, SongEvent};
 use crate::music::{Meter, Time};
 use crate::testing::seeded;
 
@@ -319,5 +321,71 @@ proptest! {
             let performance = song.performance();
             prop_assert!(performance.notes.iter().all(|note| note.onset < performance.length));
         }
+    }
+}
+
+fn lengths(events: &[u8]) -> Vec<u64> {
+    song_of(events)
+        .notes()
+        .iter()
+        .map(|note| note.end - note.start)
+        .collect()
+}
+
+#[test]
+fn a_lost_or_spare_note_off_moves_no_other_note() {
+    let note = b"\x10\x90\x3c\x40\x08\x80\x3c\0";
+    assert_eq!(
+        lengths(&[&b"\0\x90\x3c\x40"[..], note, note].concat()),
+        [16, 8, 8]
+    );
+    assert_eq!(
+        lengths(&[&note[..], b"\x01\x80\x3c\0", note].concat()),
+        [8, 8]
+    );
+    assert_eq!(
+        lengths(&[&b"\0\x80\x3c\0\0\x90\x3c\x40"[..], note].concat()),
+        [1, 8]
+    );
+    assert_eq!(lengths(b"\0\x99\x24\x40\x10\x24\x40\x08\x24\0"), [1, 8]);
+}
+
+#[test]
+fn ports_are_numbered_from_zero_and_share_a_lone_reset() {
+    let reset = b"\0\xf0\x05\x7e\x7f\x09\x03\xf7";
+    let tracks = [
+        track(&[reset, END]),
+        track(&[b"\0\xff\x21\x01\x07", LOW, END]),
+        track(&[b"\0\xff\x21\x01\x02", LOW, END]),
+    ];
+    let song = Song::read(&[header(1, 3, 48), tracks.concat()].concat()).unwrap();
+    let ports: Vec<_> = song.events.iter().map(|event| event.port).collect();
+    assert_eq!((ports, song.repairs.len()), (vec![0, 1, 1, 0, 1, 0], 0));
+}
+
+#[test]
+fn debris_that_starts_like_a_track_is_left_out() {
+    let song = Song::read(&[single(&[LOW, END]), claiming(5000, &[HIGH])].concat()).unwrap();
+    assert_eq!((song.events.len(), song.repairs.len()), (2, 1));
+}
+
+#[test]
+fn an_embedded_bank_comes_with_its_offset() {
+    let bank = riff(b"RIFF", b"sfbk");
+    for (info, offset) in [
+        (vec![], 1),
+        (riff(b"DBNK", &[5, 0]), 5),
+        (riff(b"DBNK", &[0, 1]), 0),
+    ] {
+        let list = riff(b"LIST", &[b"INFO", &info[..]].concat());
+        let body = [
+            &b"RMID"[..],
+            &riff(b"data", &single(&[LOW, END])),
+            &list,
+            &bank,
+        ]
+        .concat();
+        let found = Song::read(&riff(b"RIFF", &body)).unwrap().bank.unwrap();
+        assert_eq!((&found.bytes[..], found.offset), (&bank[..], offset));
     }
 }

@@ -1,10 +1,12 @@
 //! Reads the events of one track. A bad event costs that event, never the rest of the track.
 
+use std::collections::BTreeMap;
+
 use super::container::{END_OF_TRACK, TRACK_ID, TrackChunk};
 use super::error::ReadError;
 use super::repairs::{Flaw, Repairs};
 use crate::limits::MAX_SONG_EVENTS;
-use crate::midi::{Message, SongEvent, sysex};
+use crate::midi::{MAX_SYSEX_BYTES, Message, SongEvent, parse_sysex, sysex};
 use crate::music::Meter;
 
 const META: u8 = 0xff;
@@ -12,8 +14,6 @@ const META: u8 = 0xff;
 const MAX_NUMBER: u64 = (1 << 28) - 1;
 /// Longer names are cut, so that a file cannot fill memory with them.
 const MAX_NAME_BYTES: usize = 256;
-/// No SysEx message that Hocket acts on is this long, so no more of one is gathered.
-const MAX_SYSEX_BYTES: usize = 64;
 
 /// What the tracks have said so far, in the order of the file.
 #[derive(Default)]
@@ -23,8 +23,7 @@ pub struct Contents {
     pub tempos: Vec<(u64, u32)>,
     pub meters: Vec<(u64, Meter)>,
     pub track_names: Vec<String>,
-    /// The port on which each channel's first note was played.
-    pub ports: [Option<u8>; 16],
+    pub ignored: BTreeMap<&'static str, usize>,
     pub repairs: Repairs,
 }
 
@@ -34,7 +33,9 @@ impl Contents {
     }
 
     pub fn has_notes(&self) -> bool {
-        self.ports.iter().any(Option::is_some)
+        self.events
+            .iter()
+            .any(|event| matches!(event.message, Message::NoteOn { .. }))
     }
 }
 
@@ -94,8 +95,8 @@ struct Reader<'a> {
     running_status: Option<u8>,
     /// Whether the last event was of a kind that cancels running status, by the standard's letter.
     interrupted: bool,
-    /// The packets so far of a SysEx message that was sent in several.
-    open_sysex: Option<Vec<u8>>,
+    /// The packets so far of a SysEx message that was sent in several, and the tick of the last.
+    open_sysex: Option<(Vec<u8>, u64)>,
     closed: bool,
     contents: &'a mut Contents,
 }
@@ -138,6 +139,7 @@ impl<'a> Reader<'a> {
     }
 
     fn channel_message(&mut self, status: u8) -> Option<()> {
+        self.abandon_sysex();
         self.running_status = Some(status);
         let data = self.rest.split_off(..data_bytes(status))?;
         if !data.is_ascii() {
@@ -150,7 +152,7 @@ impl<'a> Reader<'a> {
             data[0].min(127)
         };
         let second = data.get(1).map_or(0, |&byte| byte.min(127));
-        self.emit(Message::parse(&[status, first, second]));
+        self.emit(Message::parse(&[status, first, second]), self.tick);
         Some(())
     }
 
@@ -160,31 +162,43 @@ impl<'a> Reader<'a> {
         };
         if status == sysex::START {
             self.abandon_sysex();
-            self.open_sysex = Some(Vec::new());
+            self.open_sysex = Some(Default::default());
         }
         match self.open_sysex.take() {
-            Some(mut packets) => {
-                packets.extend_from_slice(data);
-                if packets.ends_with(&[sysex::END]) {
-                    self.emit(Message::parse_sysex(&packets));
-                } else if let Some(message) = Message::parse_sysex(&packets) {
-                    // It is complete but for its F7, which may never come.
-                    self.emit(Some(message));
+            Some((mut packets, _)) => {
+                let room = (2 * MAX_SYSEX_BYTES).saturating_sub(packets.len());
+                packets.extend(data.iter().take(room));
+                if data.ends_with(&[sysex::END]) {
+                    self.emit_sysex(&packets, self.tick);
                 } else {
-                    self.open_sysex =
-                        Some(packets).filter(|packets| packets.len() < MAX_SYSEX_BYTES);
+                    self.open_sysex = Some((packets, self.tick));
                 }
             }
             // Outside a SysEx message, F7 escapes any bytes at all.
-            None => self.emit(Message::parse(data)),
+            None if data.starts_with(&[sysex::START]) => {
+                self.emit_sysex(data, self.tick);
+            }
+            None => self.emit(Message::parse(data), self.tick),
         }
         Some(())
     }
 
+    /// A message that is complete but for its F7 is obeyed.
     fn abandon_sysex(&mut self) {
-        if self.open_sysex.take().is_some() {
+        if let Some((packets, tick)) = self.open_sysex.take()
+            && !self.emit_sysex(&packets, tick)
+        {
             self.repair(Flaw::BadSysEx);
         }
+    }
+
+    /// Whether all of it was understood.
+    fn emit_sysex(&mut self, bytes: &[u8], tick: u64) -> bool {
+        let parsed = parse_sysex(bytes, |message| self.emit(Some(message), tick));
+        if let Err(kind) = parsed {
+            *self.contents.ignored.entry(kind).or_default() += 1;
+        }
+        parsed.is_ok()
     }
 
     fn meta(&mut self) -> Option<()> {
@@ -247,19 +261,17 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn emit(&mut self, message: Option<Message>) {
-        let Some(message) = message else { return };
-        if let Message::NoteOn { channel, .. } = message
-            && *self.contents.ports[usize::from(channel)].get_or_insert(self.port) != self.port
-        {
-            self.repair(Flaw::SharedPorts);
-        }
-        self.contents.events.push(SongEvent {
-            seconds: 0.0,
-            message,
-            tick: self.tick,
-            track: self.track,
-        });
+    fn emit(&mut self, message: Option<Message>, tick: u64) {
+        self.contents
+            .events
+            .extend(message.map(|message| SongEvent {
+                seconds: 0.0,
+                port: self.port,
+                message,
+                tick,
+                track: self.track,
+                is_supplied: false,
+            }));
     }
 
     /// Reads a length and that many bytes: `Some(None)` if the length cannot be true.

@@ -8,6 +8,7 @@ mod wiring;
 use std::sync::Arc;
 
 use self::wiring::Wiring;
+use super::modules::{controller, lfo};
 use super::program::{Code, Knob, MAX_SIGNALS};
 use super::{Patch, PatchError, Program, validate};
 use crate::limits::MAX_PATCH_DELAY_SECONDS;
@@ -35,9 +36,32 @@ impl Program {
         Ok(Self {
             knobs: code.knobs.iter().map(value).collect(),
             envelopes: envelopes.collect(),
+            vibrato_cents: vibrato_cents(patch),
+            controllers: patch
+                .modules
+                .iter()
+                .filter(|it| *it.kind == controller::KIND)
+                .fold(0, |bits, it| bits | 1 << (it.knobs[0] as u32 % 128)),
             code,
         })
     }
+}
+
+fn vibrato_cents(patch: &Patch) -> Vec<f32> {
+    let mut depths = Vec::new();
+    let find = |id: &str| patch.modules.iter().enumerate().find(|(_, it)| it.id == id);
+    for (cable, octaves) in &patch.cables {
+        if let (Some((index, from)), Some((_, to))) =
+            (find(&cable.from.module), find(&cable.to.module))
+            && *from.kind == lfo::KIND
+            && to.kind.inputs[cable.to.port].name == "pitch"
+            && *octaves != 0.0
+        {
+            depths.resize(patch.modules.len(), 0.0_f32);
+            depths[index] = depths[index].max(1200.0 * octaves.abs());
+        }
+    }
+    depths
 }
 
 fn generate(wiring: &Wiring) -> Result<Code, PatchError> {

@@ -181,6 +181,16 @@ impl<'a> Wiring<'a> {
         let ending = Ending {
             dies: heard.iter().copied().any(dies) && self.on_every_path(&roles, dies),
             shaped: self.on_every_path(&roles, shapes),
+            is_struck: self.on_every_path(&roles, |index| {
+                matches!(
+                    roles[index],
+                    Role::Struck
+                        | Role::Envelope {
+                            sustains: false,
+                            ends_at_zero: true
+                        }
+                )
+            }),
             has_source: used.iter().any(|&index| matches!(roles[index], Role::Font)),
         };
         let is_envelope = |index: usize| matches!(roles[index], Role::Envelope { .. });

@@ -8,6 +8,7 @@ use crate::dsp::shaping::Shaping;
 use crate::dsp::smoother::Smoother;
 use crate::dsp::units;
 use crate::patch::Segment;
+use crate::patch::context::NoteState;
 use crate::patch::timing::Timing;
 
 pub const GATE: Port = Port {
@@ -69,6 +70,8 @@ state! {
         /// Takes up the jump when a segment is edited, and fades.
         offset: Smoother,
         level: f32,
+        /// Above zero while the pedal has caught the release: the level at which it did.
+        caught_level: f32,
         is_open: u32,
         is_finished: u32,
         started: Started,
@@ -108,6 +111,7 @@ impl Contour {
                 // A one-shot plays even if its key is up before the first frame.
                 let is_held =
                     !S::HEARS_KEY || !cx.note.is_released || (is_new && shape.sustain().is_none());
+                let is_held = is_held || self.is_caught(&shape, cx.note);
                 let is_open = is_held && values.first() != Some(&0.0);
                 self.plan::<V>(&shape, is_open, &cx.block.timing);
             }
@@ -134,6 +138,23 @@ impl Contour {
             }
         }
         Flow::Moving
+    }
+
+    #[inline(always)]
+    fn is_caught(&mut self, shape: &impl Shape, note: &NoteState) -> bool {
+        let Some(sustain) = shape.sustain().filter(|_| note.is_caught) else {
+            self.caught_level = 0.0;
+            return false;
+        };
+        let floor = if note.is_struck {
+            1e-4
+        } else {
+            shape.segment(sustain - 1).level
+        };
+        if self.caught_level == 0.0 && self.level > floor {
+            self.caught_level = self.level;
+        }
+        self.caught_level > 0.0
     }
 
     #[inline(always)]
@@ -215,6 +236,7 @@ impl Contour {
     fn plan<V: Vector>(&mut self, shape: &impl Shape, is_open: bool, timing: &Timing) {
         let was_open = std::mem::replace(&mut self.is_open, is_open.into()) != 0;
         let next = match shape.sustain() {
+            Some(sustain) if is_open && !was_open && self.caught_level > 0.0 => Some(sustain - 1),
             _ if is_open && !was_open => Some(0),
             Some(sustain) if was_open && !is_open => Some(sustain),
             Some(sustain) if is_open && self.index as usize > sustain => Some(sustain),
@@ -235,6 +257,9 @@ impl Contour {
             // The floor keeps the frame count within what an `f32` can count.
             step = (timing.frame_seconds / segment.seconds.max(timing.frame_seconds)).max(6.1e-8);
             is_finished = false;
+        }
+        if self.caught_level > 0.0 {
+            segment.level = segment.level.min(self.caught_level);
         }
         self.is_finished = is_finished.into();
         if next.is_none()

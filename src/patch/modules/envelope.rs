@@ -103,12 +103,8 @@ impl Shape for Segments<'_> {
         let is_decay = index + 1 == self.sustain.unwrap_or(self.count());
         // The output lengthens the attack of a patch that only one-shots shape, and damps it.
         if self.sustain.is_none() {
-            attack = TimeShift(attack.0.min(0.0));
-            release = TimeShift(if self.released {
-                release.0.max(0.0)
-            } else {
-                0.0
-            });
+            attack = attack.only_shorter();
+            release = if self.released { release.only_longer() } else { TimeShift::default() };
         }
         if index == 0 && level > self.start {
             seconds = attack.apply(seconds);

@@ -45,7 +45,7 @@ pub fn tune<V: Vector>(inputs: [Input; 3], cx: &mut Context) {
     let cutoff = cutoff::<V>(
         inputs,
         &cx.frames,
-        cx.block.timing.frame_seconds,
+        cx.tuned_frame_seconds(),
         &mut cx.spare[0],
     );
     cx.coefficients.gain.compute(

@@ -126,7 +126,7 @@ state! { struct ToneKnobs(Follower); }
 impl Dsp for ToneKnobs {
     #[inline(always)]
     fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
-        let shaping = &cx.block.globals.shaping;
+        let shaping = cx.knobs();
         let target = match cx.op.outlet {
             0 => (shaping.cutoff_semitones + cx.note.on.controls.brightness_semitones) / 12.0,
             1 => shaping.resonance_db,
@@ -162,7 +162,7 @@ impl Dsp for ToneFilter {
             &cx.frames,
             #[inline(always)]
             |knobs: [V; 2]| {
-                let trim = db_to_gain(knobs[1] * -0.5);
+                let trim = db_to_gain(knobs[1].max(V::zero()) * -0.5);
                 let wet = wetness(knobs);
                 [trim * trim * SQRT_2, V::one() - wet, V::zero(), trim * wet]
             },
@@ -174,5 +174,5 @@ impl Dsp for ToneFilter {
 /// The tone filter comes in over the knobs' first steps, and so is absent at their defaults.
 #[inline(always)]
 fn wetness<V: Vector>([octaves, boost_db]: [V; 2]) -> V {
-    (boost_db - octaves.min(V::zero()) * 4.0).clamp(0.0, 1.0)
+    (boost_db.max(V::zero()) - octaves.min(V::zero()) * 4.0).clamp(0.0, 1.0)
 }

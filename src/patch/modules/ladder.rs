@@ -54,7 +54,7 @@ impl Dsp for Ladder {
             // Without a push, an oscillation would take seconds to grow out of nothing.
             self.stages[0] = (resonance.sample(cx.frames.start) - 1.0).clamp(0.0, 0.1) * 4.0;
         }
-        let frame_seconds = cx.block.timing.frame_seconds;
+        let frame_seconds = cx.tuned_frame_seconds();
         let [cutoff] = cutoff::<V>(
             [hertz, sweep, shift],
             &cx.frames,
@@ -75,7 +75,7 @@ impl Dsp for Ladder {
                 let resonance = resonance.clamp(0.0, MAX_RESONANCE);
                 let headroom = (V::one() - resonance).max(V::zero());
                 let boost = V::one() - db_to_gain(V::zero() - boost_db);
-                let feedback = headroom.mul_add(boost, resonance) * 4.0;
+                let feedback = headroom.mul_add(boost, resonance).max(V::zero()) * 4.0;
                 let scale_in = drive.max(V::splat(0.05)) * SENSITIVITY;
                 let scale_out = (feedback * MAKE_UP + 1.0) / scale_in;
                 [feedback, scale_in, excess(resonance) * 1e-3, scale_out]

@@ -78,19 +78,22 @@ impl Dsp for Lfo {
         let [rate, shift, fade, level] = cx.inputs();
         let [shape, lock] = cx.op.choices;
         let frame_seconds = cx.block.timing.frame_seconds;
+        let cents = cx.op.module.and_then(|module| cx.vibrato_cents.get(module)).filter(|&&it| it > 0.0);
+        let edits = cx.note.vibrato.filter(|_| cents.is_some()).unwrap_or_default();
+        let added_level = cents.map_or(0.0, |cents| edits.added_cents / cents);
         let mut cycles = Counter {
             total: &mut self.cycles,
             input: rate,
-            step: |rate: f32| (rate * frame_seconds).clamp(-0.5, 0.5),
+            step: |rate: f32| (rate * edits.rate * frame_seconds).clamp(-0.5, 0.5),
         };
         let is_fading = self.faded_in < WHOLE;
         let mut faded_in = Counter {
             total: &mut self.faded_in,
             input: fade,
-            step: |fade: f32| frame_seconds / fade.max(frame_seconds),
+            step: |fade: f32| frame_seconds / edits.delay.apply(fade).max(frame_seconds),
         };
         // Vibrato usually waits for the wheel. Resting meanwhile lets the oscillators' tuning rest.
-        if level.is_zero() {
+        if level.is_zero() && added_level == 0.0 {
             cycles.count(&cx.frames, out, |_, _, _| None);
             if is_fading {
                 faded_in.count(&cx.frames, out, |_, _, _| None);
@@ -140,7 +143,7 @@ impl Dsp for Lfo {
                     .select(V::one(), V::splat(-1.0)),
                 _ => out.load(frame),
             };
-            out.store(frame, wave * level.at::<V>(frame));
+            out.store(frame, wave * (level.at::<V>(frame) * edits.share + added_level));
         }
         if is_fading {
             faded_in.count(&cx.frames, out, |_, wave, [_, faded_in]| {

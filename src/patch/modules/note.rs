@@ -14,7 +14,17 @@ pub static KIND: Kind = Kind {
     ..Kind::of::<Note>("note", "Note", Group::Inputs)
 };
 
-state! { struct Note(Follower); }
+/// Of the vibrato that MIDI's depth controller gives a patch that has none.
+const VIBRATO_HERTZ: f32 = 5.5;
+
+state! {
+    struct Note {
+        follower: Follower,
+        /// A whole turn is 2^32.
+        vibrato_phase: u32,
+        vibrato_frames: u32,
+    }
+}
 
 impl Dsp for Note {
     #[inline(always)]
@@ -22,12 +32,37 @@ impl Dsp for Note {
         let on = &cx.note.on;
         let octaves = |key: f32| (key - 60.0) / 12.0;
         match cx.op.outlet {
-            0 => Flow::Steady(octaves(on.controls.pitch)),
+            0 => self.with_vibrato::<V>(octaves(on.controls.pitch), cx, out),
             1 => Flow::Steady(octaves(on.key.into())),
             2 => Flow::Steady(on.velocity),
-            3 => self.0.follow(on.controls.pressure, cx, out),
-            4 => self.0.follow(on.controls.mod_wheel, cx, out),
-            _ => self.0.follow(on.controls.bend, cx, out),
+            3 => self.follower.follow(on.controls.pressure, cx, out),
+            4 => self.follower.follow(on.controls.mod_wheel, cx, out),
+            _ => self.follower.follow(on.controls.bend, cx, out),
         }
+    }
+}
+
+impl Note {
+    #[inline(always)]
+    fn with_vibrato<V: Vector>(&mut self, pitch: f32, cx: &Context, out: &mut Buffer) -> Flow {
+        const TURN: f32 = (1u64 << 32) as f32;
+        let edits = cx.note.vibrato.filter(|it| it.added_cents > 0.0 && cx.vibrato_cents.is_empty());
+        let Some(edits) = edits else {
+            return Flow::Steady(pitch);
+        };
+        let timing = &cx.block.timing;
+        let step = (VIBRATO_HERTZ * edits.rate * timing.frame_seconds * TURN) as u32;
+        let delay_frames = (edits.delay.added_seconds * timing.rate) as u32;
+        for phase in &mut out[cx.frames.clone()] {
+            self.vibrato_frames = self.vibrato_frames.saturating_add(1);
+            if self.vibrato_frames > delay_frames {
+                self.vibrato_phase = self.vibrato_phase.wrapping_add(step);
+            }
+            *phase = self.vibrato_phase as f32 / TURN;
+        }
+        for frame in vectors(&cx.frames) {
+            out.store(frame, sin_turns(out.load::<V>(frame)) * (edits.added_cents / 1200.0) + pitch);
+        }
+        Flow::Moving
     }
 }

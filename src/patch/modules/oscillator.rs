@@ -176,7 +176,7 @@ impl Oscillator {
         };
         let syncs = cx.is_cabled(4);
         let frames = &cx.frames;
-        let frame_seconds = cx.block.timing.frame_seconds;
+        let frame_seconds = cx.tuned_frame_seconds();
         let steps = steps::<V>(
             [pitch, frequency, ratio],
             frames,

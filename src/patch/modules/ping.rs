@@ -50,15 +50,10 @@ impl Dsp for Ping {
             return Flow::Steady(0.0);
         }
         let [pitch, frequency, ratio, shift, decay, level] = cx.inputs();
-        let frame_seconds = cx.block.timing.frame_seconds;
+        let frame_seconds = cx.tuned_frame_seconds();
         let shaping = cx.shaping();
-        let stretch = 1.0 + shaping.decay.0.min(0.0);
-        let release = if cx.note.is_released {
-            shaping.release.0
-        } else {
-            0.0
-        };
-        let added = shaping.decay.0.max(0.0) + release.max(0.0);
+        let stretch = shaping.decay.scale;
+        let added = shaping.decay.added_seconds + f32::from(cx.note.is_released) * shaping.release.added_seconds;
         // Once it is too small to change a bit, the onset is left out.
         let is_building = self.onset.exponent() > -30.0;
         if is_building {

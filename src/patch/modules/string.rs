@@ -139,7 +139,7 @@ state! {
 impl Dsp for Strings {
     #[inline(always)]
     fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
-        let frame_seconds = cx.block.timing.frame_seconds;
+        let frame_seconds = cx.tuned_frame_seconds();
         let shaping = cx.shaping();
         let mut frame = cx.frames.start;
         if self.started.is_new() {

@@ -117,14 +117,15 @@ impl TailRule {
         let mut rule = Self {
             grace_seconds: 0.0,
             fade_seconds: release.apply(0.03),
-            damps: code.ending.dies && !code.ending.shaped && release.0 < 0.0,
+            damps: code.ending.dies && !code.ending.shaped && release.apply(1.0) < 1.0,
         };
         if rule.damps {
             // From no damping at all at zero, to the shortest at -1.
-            rule.fade_seconds = (release.apply(1.0) / -release.0).min(30.0);
+            rule.fade_seconds = (release.apply(1.0) / (1.0 - release.scale)).min(30.0);
         } else if code.ending.dies {
             // This is for what should die away and does not, such as a loop without loss.
-            rule.grace_seconds = 4.0 + (8.0 * code.delay_seconds()).min(20.0) + release.0.max(0.0);
+            rule.grace_seconds =
+                4.0 + (8.0 * code.delay_seconds()).min(20.0) + release.added_seconds;
             rule.fade_seconds = 4.0;
         }
         rule
@@ -136,6 +137,7 @@ pub struct Finish<'a> {
     pub block: &'a Block<'a>,
     pub code: &'a Code,
     pub is_released: bool,
+    pub release: TimeShift,
     pub held_until: usize,
     /// One, if both are the same.
     pub sides: &'a [Input<'a>],
@@ -168,7 +170,7 @@ impl Lifetime {
         let mut fade_from = block.frames;
         let mut fade_slope = 0.0;
         if is_released {
-            let rule = TailRule::new(code, block.globals.shaping.release);
+            let rule = TailRule::new(code, finish.release);
             let free_from = if rule.damps { 0 } else { held_until };
             if free_from > 0 {
                 self.overdue = 0;

@@ -166,6 +166,11 @@ impl Player {
         self.change(id, |voice, _| voice.release());
     }
 
+    /// Takes back a release, as a piano's pedal does.
+    pub fn catch(&mut self, id: VoiceId) {
+        self.change(id, |voice, _| voice.catch());
+    }
+
     /// Ends a note within a few milliseconds, with no click.
     pub fn fade_out(&mut self, id: VoiceId) {
         self.change(id, |voice, timing| {

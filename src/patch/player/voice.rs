@@ -76,9 +76,13 @@ fn line_of(op: &Op, timing: &Timing) -> Range<usize> {
 
 impl Voice {
     pub fn new(program: &Arc<Program>, on: NoteOn) -> Self {
-        Self {
+        let mut voice = Self {
             program: Arc::clone(program),
             note: NoteState {
+                is_caught: false,
+                is_struck: program.code.ending.is_struck,
+                shaping: Default::default(),
+                vibrato: None,
                 on,
                 is_released: false,
                 is_rewired: false,
@@ -87,7 +91,20 @@ impl Voice {
             lifetime: Lifetime::new(on.velocity),
             gains: Gains::new(&on.controls),
             is_settled: false,
-        }
+        };
+        voice.follow_edits();
+        voice
+    }
+
+    fn follow_edits(&mut self) {
+        let edits = self
+            .note
+            .on
+            .controls
+            .edits
+            .without(|number| self.program.controllers >> number & 1 == 1);
+        self.note.shaping = edits.shaping();
+        self.note.vibrato = edits.vibrato();
     }
 
     pub fn vectors_needed(&self, timing: &Timing) -> usize {
@@ -123,6 +140,12 @@ impl Voice {
 
     pub fn release(&mut self) {
         self.note.is_released = true;
+        self.note.is_caught = false;
+        self.mark_changed();
+    }
+
+    pub fn catch(&mut self) {
+        self.note.is_caught = true;
         self.mark_changed();
     }
 
@@ -133,6 +156,7 @@ impl Voice {
     pub fn set_controls(&mut self, controls: &VoiceControls, timing: &Timing) {
         let bus = self.note.on.controls.bus;
         self.note.on.controls = VoiceControls { bus, ..*controls };
+        self.follow_edits();
         let frames = if self.lifetime.has_started() {
             timing.glide_frames
         } else {
@@ -337,6 +361,7 @@ impl<'a> VoiceRun<'a> {
             wires: &self.code.wires[op.wires.clone()],
             signals,
             envelopes: &self.program.envelopes,
+            vibrato_cents: &self.program.vibrato_cents,
             source: &self.memory.audio.source,
             line: &mut self.memory.lines[line_of(op, &self.block.timing)],
             coefficients: &mut space.scratch.coefficients,
@@ -353,6 +378,12 @@ impl<'a> VoiceRun<'a> {
             block: self.block,
             code: self.code,
             is_released: self.note.is_released,
+            release: self
+                .block
+                .globals
+                .shaping
+                .release
+                .plus(self.note.shaping.release),
             held_until: self.held_until,
             sides: &sides[..self.code.sides()],
             outs: &mut self.memory.audio.sides,

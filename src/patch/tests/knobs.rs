@@ -73,13 +73,13 @@ fn every_knob_acts_on_every_kind_of_patch() {
             "{name}: Filter Env"
         );
         // A short attack lets even a slow patch reach its decay.
-        let quick = with(|s| s.attack = TimeShift(-1.0));
+        let quick = with(|s| s.attack = TimeShift::of_knob(-1.0));
         let low = Shaping {
             sustain_db: -30.0,
             ..quick
         };
         assert!(
-            differs(plain, with(|s| s.attack = TimeShift(1.0))),
+            differs(plain, with(|s| s.attack = TimeShift::of_knob(1.0))),
             "{name}: Attack"
         );
         assert!(differs(quick, low), "{name}: Sustain");
@@ -87,7 +87,7 @@ fn every_knob_acts_on_every_kind_of_patch() {
             differs(
                 low,
                 Shaping {
-                    decay: TimeShift(-0.9),
+                    decay: TimeShift::of_knob(-0.9),
                     ..low
                 }
             ),
@@ -120,7 +120,7 @@ fn release_gives_an_organ_a_tail_and_damps_a_cymbal() {
         let sound = take(
             &mut session,
             &organ,
-            with(|s| s.release = TimeShift(8.0)),
+            with(|s| s.release = TimeShift::of_knob(8.0)),
             2.0,
         );
         assert_near(
@@ -135,7 +135,7 @@ fn release_gives_an_organ_a_tail_and_damps_a_cymbal() {
             rms(&take(
                 &mut session,
                 &built_in(name),
-                with(|s| s.release = TimeShift(shift)),
+                with(|s| s.release = TimeShift::of_knob(shift)),
                 0.2,
             )[4000..])
         };
@@ -145,7 +145,7 @@ fn release_gives_an_organ_a_tail_and_damps_a_cymbal() {
         rms(&take(
             &mut session,
             &built_in("Acoustic Snare"),
-            with(|s| s.release = TimeShift(shift)),
+            with(|s| s.release = TimeShift::of_knob(shift)),
             1.0,
         )[20_000..])
     };

@@ -31,7 +31,7 @@ fn perform(session: &mut Session, programs: &[Arc<Program>]) -> Vec<bool> {
     );
     session.frames(301);
     session.globals.shaping.cutoff_semitones = -20.0;
-    session.globals.shaping.release = TimeShift(-0.9);
+    session.globals.shaping.release = TimeShift::of_knob(-0.9);
     session.player.release(ids[1]);
     session.frames(211);
     session

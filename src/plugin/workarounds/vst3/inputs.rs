@@ -19,6 +19,10 @@ use crate::plugin::events::HostEvent;
 pub const MAX_INPUTS: usize = 4 * MAX_BLOCK_EVENTS;
 
 #[derive(Clone, Copy)]
+#[allow(
+    clippy::large_enum_variant,
+    reason = "a box would allocate on the audio thread"
+)]
 pub enum BlockInput {
     /// Its place, and its value from 0 to 1.
     Parameter(usize, f32),
@@ -36,8 +40,9 @@ struct StartedNote {
 
 pub struct BlockInputs {
     ids: ParameterIds,
-    /// Each with its frame, and its place in the host's order.
-    list: Vec<(u32, usize, BlockInput)>,
+    list: Vec<BlockInput>,
+    /// For each its frame, whether it is an event, and its place in the list.
+    order: Vec<(u32, bool, usize)>,
     /// The latest first.
     started: VecDeque<StartedNote>,
     last_frame: u32,
@@ -48,6 +53,7 @@ impl BlockInputs {
         Self {
             ids,
             list: Vec::with_capacity(MAX_INPUTS),
+            order: Vec::with_capacity(MAX_INPUTS),
             started: VecDeque::with_capacity(MAX_EXPRESSIVE_NOTES),
             last_frame: 0,
         }
@@ -60,6 +66,7 @@ impl BlockInputs {
     /// The pointers in `data` must be null or valid.
     pub unsafe fn read(&mut self, data: &ProcessData) -> impl Iterator<Item = (u32, BlockInput)> {
         self.list.clear();
+        self.order.clear();
         self.last_frame = data.numSamples.max(1) as u32 - 1;
         // SAFETY: the caller vouches for the lists, and zeros are a valid event.
         unsafe {
@@ -79,10 +86,10 @@ impl BlockInputs {
                 }
             }
         }
-        self.list.sort_unstable_by_key(|(frame, place, input)| {
-            (*frame, matches!(input, BlockInput::Event(_)), *place)
-        });
-        self.list.iter().map(|&(frame, _, input)| (frame, input))
+        self.order.sort_unstable();
+        self.order
+            .iter()
+            .map(|&(frame, _, place)| (frame, self.list[place]))
     }
 
     fn frame(&self, offset: i32) -> u32 {
@@ -92,7 +99,12 @@ impl BlockInputs {
     /// Takes it while fewer than so many shares are full, so that a flood of one kind loses none of the next.
     fn push(&mut self, frame: u32, input: BlockInput, shares: usize) {
         if self.list.len() < shares * MAX_BLOCK_EVENTS {
-            self.list.push((frame, self.list.len(), input));
+            self.order.push((
+                frame,
+                matches!(input, BlockInput::Event(_)),
+                self.list.len(),
+            ));
+            self.list.push(input);
         }
     }
 
