@@ -206,7 +206,7 @@ fn flawed_framing_is_mended() {
         &["header's length"],
     );
     let with_bank = [b"RMID", &riff(b"data", &clean)[..], &riff(b"RIFF", b"DLS ")].concat();
-    assert_plays(&riff(b"RIFF", &with_bank), &["sound bank"]);
+    assert_plays(&riff(b"RIFF", &with_bank), &[]);
 }
 
 #[test]
