@@ -22,6 +22,7 @@ mod editor;
 mod engine;
 mod files;
 mod font;
+mod import;
 mod lang;
 mod limits;
 mod midi;
@@ -54,7 +55,7 @@ pub mod internals {
         ($($module:ident),*) => { $(pub mod $module { pub use crate::$module::*; })* };
     }
     open!(
-        document, dsp, engine, files, lang, limits, midi, music, patch, runtime, sequencer,
+        document, dsp, engine, files, import, lang, limits, midi, music, patch, runtime, sequencer,
         soundfont, testing
     );
 

@@ -118,6 +118,19 @@ pub const MAX_TEXT_FILE_BYTES: u64 = 64 << 20;
 pub const MAX_DOCUMENT_BYTES: usize = 64 << 20;
 /// The most notes of a score that sound at once, or start within one block. Others are dropped.
 pub const MAX_SEQUENCED_NOTES: usize = 4096;
+/// The most curves around one note.
+pub const MAX_NESTED_CURVES: usize = 64;
+/// The most corners of curves and steps of controllers that are worked out at once: in a whole
+/// note of a playing score, or in a whole export.
+pub const MAX_CURVE_POINTS: usize = 4_000_000;
+/// The most of those that are played in one block. Others wait for the next.
+pub const MAX_BLOCK_CURVE_POINTS: usize = 32_768;
+/// The most controllers, of all parts together, that a playing score sets at once.
+pub const MAX_SCORE_CONTROLLERS: usize = 2048;
+/// The most steps in one cycle of a `mini` pattern.
+pub const MAX_PATTERN_STEPS: usize = 65_536;
+/// How deep the brackets and operators of a `mini` pattern can nest.
+pub const MAX_PATTERN_NESTING: usize = 100;
 /// The most notes that a playing score may have within one whole note.
 pub const MAX_NOTES_PER_PAGE: usize = 65_536;
 /// The most keys that can hold clips at once, in Keys mode.

@@ -4,18 +4,49 @@ use super::parameters::{CENTRE, Entry, Parameters, Rpn};
 use super::part::PartSettings;
 use crate::dsp::sound_edits::SoundEdits;
 use crate::midi::{DRUM_SETUPS, PartSetting, Selection, Standard, cc};
+use crate::music::Controller;
 
 const NO_PARAMETER: u8 = 127;
 /// For a channel that plays drums only because of its bank.
 const SECOND_DRUM_SETUP: u8 = 1;
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum ChannelChange {
+    Controls,
+    KeyTuning,
+    Pedals,
+    /// The sustain pedal has gone down, where it catches notes that are dying away.
+    Repedalled,
+    SostenutoPressed,
+    ControllersReset,
+    AllNotesOff,
+    AllSoundOff,
+}
+
+impl ChannelChange {
+    /// `is_pressed` if the controller has just passed from off to on.
+    pub(super) fn of(controller: u8, is_pressed: bool) -> Self {
+        match controller {
+            cc::SOSTENUTO if is_pressed => Self::SostenutoPressed,
+            cc::SUSTAIN | cc::SOSTENUTO => Self::Pedals,
+            cc::ALL_SOUND_OFF => Self::AllSoundOff,
+            cc::RESET_CONTROLLERS => Self::ControllersReset,
+            cc::ALL_NOTES_OFF.. => Self::AllNotesOff,
+            _ => Self::Controls,
+        }
+    }
+}
+
 pub struct Channel {
     controllers: [u8; 128],
     bend: u16,
+    /// What a score adds to the bend.
+    wheel_semitones: f32,
     pressure: u8,
     parameters: Parameters,
     selection: Selection,
     first_selection: Selection,
+    has_own_kit: bool,
     /// With one, it plays drums unless a bank says otherwise.
     drum_setup: Option<u8>,
     part: PartSettings,
@@ -28,17 +59,14 @@ pub struct Channel {
 impl Channel {
     pub(super) fn new(selection: Selection) -> Self {
         let mut channel = Self {
-            controllers: std::array::from_fn(|number| match number as u8 {
-                cc::VOLUME => 100,
-                cc::REVERB => 40,
-                cc::BALANCE | cc::PAN | cc::FIRST_SOUND_CONTROL..=cc::LAST_SOUND_CONTROL => 64,
-                _ => 0,
-            }),
+            controllers: std::array::from_fn(|number| cc::first_value(number as u8)),
+            wheel_semitones: 0.0,
             bend: CENTRE,
             pressure: 0,
             parameters: Parameters::new(),
             selection,
             first_selection: selection,
+            has_own_kit: false,
             drum_setup: selection.drums.then_some(0),
             part: PartSettings::default(),
             mono: false,
@@ -50,7 +78,44 @@ impl Channel {
     }
 
     pub(super) fn reset(&mut self) {
-        *self = Self::new(self.first_selection);
+        *self = Self {
+            has_own_kit: self.has_own_kit,
+            ..Self::new(self.first_selection)
+        };
+    }
+
+    /// What it plays from now on, and after a reset.
+    pub fn start_with(&mut self, selection: Selection) {
+        self.first_selection = selection;
+        self.has_own_kit = selection.drums;
+        self.selection = selection;
+    }
+
+    /// As a score does: it reaches no parameters and no modes.
+    pub fn set_controller(&mut self, controller: Controller, value: Option<f32>) -> ChannelChange {
+        match controller {
+            Controller::Wheel => self.wheel_semitones = value.unwrap_or(0.0),
+            Controller::Pressure => self.set_pressure(value.unwrap_or(0.0) as u8),
+            Controller::Number(
+                cc::DATA | cc::DATA_FINE | cc::INCREMENT..=cc::RPN | cc::ALL_SOUND_OFF..,
+            ) => {}
+            Controller::Number(number) => {
+                let value = value.map_or(cc::first_value(number), |it| (it as u8).min(127));
+                let is_pressed = value >= 64 && !self.is_on(number);
+                self.control(number, value);
+                return ChannelChange::of(number, is_pressed);
+            }
+        }
+        ChannelChange::Controls
+    }
+
+    /// Whether it plays drums only because it was started with them.
+    pub(super) fn has_own_kit(&self) -> bool {
+        self.has_own_kit
+    }
+
+    pub(super) fn wheel_semitones(&self) -> f32 {
+        self.wheel_semitones
     }
 
     /// Leaves the mix, the sound and the tuning as they are.
@@ -206,7 +271,7 @@ impl Channel {
         self.selection
     }
 
-    pub(super) fn is_mono(&self) -> bool {
+    pub fn is_mono(&self) -> bool {
         (self.mono || self.is_on(cc::LEGATO)) && !self.selection.drums
     }
 }

@@ -55,7 +55,13 @@ impl Channels {
     /// None if the key is not to sound. `seed` decides what is left to chance.
     pub fn key_settings(&self, index: usize, key: u8, seed: u32) -> Option<KeySettings> {
         let Some(port) = self.port_of(index) else {
-            return Some(KeySettings::plain(key));
+            // A score's plain percussion keeps to its written lengths.
+            let channel = self.get(index);
+            let is_hit = channel.selection().drums && channel.has_own_kit();
+            return Some(KeySettings {
+                ending: if is_hit { Ending::Hit } else { Ending::Release },
+                ..KeySettings::plain(key)
+            });
         };
         let channel = self.get(index);
         if !channel.part().admits(key) {

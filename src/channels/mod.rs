@@ -14,7 +14,7 @@ mod port;
 mod survey;
 mod tunings;
 
-pub use channel::Channel;
+pub use channel::{Channel, ChannelChange};
 pub use key::{Ending, KeySettings};
 use parameters::{Entry, Rpn};
 use port::Port;
@@ -48,19 +48,6 @@ pub enum Change {
         is_registered: bool,
         number: [u8; 2],
     },
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum ChannelChange {
-    Controls,
-    KeyTuning,
-    Pedals,
-    /// The sustain pedal has gone down, where it catches notes that are dying away.
-    Repedalled,
-    SostenutoPressed,
-    ControllersReset,
-    AllNotesOff,
-    AllSoundOff,
 }
 
 /// Those of MIDI's ports, then any more that the caller's parts need, which only program changes
@@ -139,7 +126,7 @@ impl Channels {
         let master = self
             .system_of(index)
             .tuning_cents(channel.selection().drums);
-        master + channel.parameters().tuning_cents()
+        master + channel.parameters().tuning_cents() + 100.0 * channel.wheel_semitones()
     }
 
     pub fn is_mono(&self, index: usize) -> bool {
@@ -325,21 +312,14 @@ impl Channels {
                     number,
                 };
             }
-            _ => match number {
-                cc::SOSTENUTO if is_pressed => ChannelChange::SostenutoPressed,
-                cc::SUSTAIN
-                    if is_pressed
-                        && self.ports[port].has_repedalling()
-                        && !channel.selection().drums =>
-                {
-                    ChannelChange::Repedalled
-                }
-                cc::SUSTAIN | cc::SOSTENUTO => ChannelChange::Pedals,
-                cc::ALL_SOUND_OFF => ChannelChange::AllSoundOff,
-                cc::RESET_CONTROLLERS => ChannelChange::ControllersReset,
-                cc::ALL_NOTES_OFF.. => ChannelChange::AllNotesOff,
-                _ => ChannelChange::Controls,
-            },
+            _ if number == cc::SUSTAIN
+                && is_pressed
+                && self.ports[port].has_repedalling()
+                && !channel.selection().drums =>
+            {
+                ChannelChange::Repedalled
+            }
+            _ => ChannelChange::of(number, is_pressed),
         };
         Change::Channel(own, change)
     }

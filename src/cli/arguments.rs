@@ -76,6 +76,9 @@ pub struct ScoreOptions {
     /// Take the notes that start in the first N whole notes, uncut
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=i64::from(MAX_BARS)))]
     pub bars: Option<u32>,
+    /// MIDI that arrives while the score plays, as from a host
+    #[arg(long = "input", value_name = "SONG.mid")]
+    pub played: Option<PathBuf>,
 }
 
 #[derive(Args, Default)]

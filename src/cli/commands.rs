@@ -68,7 +68,9 @@ pub fn events(path: &Path, options: &ScoreOptions) -> Result<(), Failure> {
         writeln!(
             out,
             "{},{duration},{instrument},{},{}",
-            note.onset, note.key, note.velocity
+            note.onset,
+            f32::from(note.key) + note.detune,
+            note.velocity
         )?;
     }
     Ok(out.flush()?)
@@ -108,7 +110,7 @@ pub fn export(
 }
 
 pub fn import(path: &Path, output: Option<&Path>) -> Result<(), Failure> {
-    let score = midi::import(&input::read_song(path)?);
+    let score = crate::import::import(&input::read_song(path)?);
     match output {
         Some(output) => {
             refuse_to_overwrite(path, output)?;

@@ -39,6 +39,7 @@ impl Input {
             ("--entry", options.entry.is_some()),
             ("--bpm", options.bpm.is_some()),
             ("--seed", options.seed.is_some()),
+            ("--input", options.played.is_some()),
         ];
         if let Some((flag, _)) = for_scores
             .iter()
@@ -74,6 +75,12 @@ impl Input {
                 range: options
                     .bars
                     .map(|bars| Time::ZERO..Time::from(i64::from(bars))),
+                input: options
+                    .played
+                    .as_deref()
+                    .map(read_song)
+                    .transpose()?
+                    .map(Into::into),
                 ..Evaluation::default()
             },
             song,

@@ -28,7 +28,7 @@ pub fn gui(arguments: &Gui) -> Result<(), Failure> {
             let input = Input::open(path, &ScoreOptions::default(), &arguments.sound)?;
             preset = input.evaluation.preset;
             if let Some(song) = &input.song {
-                preset.document.score = crate::midi::import(song);
+                preset.document.score = crate::crate::import::import(song);
                 preset.document.settings.bpm = song.bpm();
             }
         }
@@ -59,6 +59,9 @@ pub fn play(arguments: &Play) -> Result<(), Failure> {
         document,
         mut values,
     } = evaluation.preset;
+    if evaluation.input.is_some() {
+        return Err("--input is for render, events and export".into());
+    }
     values.set(Parameter::Mode, 0.0);
     values.set(Parameter::Loop, f32::from(!arguments.once));
     let (runtime, mut processor) = Runtime::playing_entry(evaluation.entry);

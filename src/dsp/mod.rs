@@ -4,6 +4,7 @@ pub mod buses;
 pub mod chunk;
 pub mod effects;
 pub mod lowpass;
+pub mod ramp;
 pub mod resampler;
 pub mod shaping;
 pub mod simd;

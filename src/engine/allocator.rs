@@ -128,6 +128,9 @@ impl Allocator {
         let Some(&press) = context.notes.get(note).map(Note::press) else {
             return;
         };
+        if sound.patch.is_none() {
+            context.notes.mark_sampled(note);
+        }
         let mut patch_input = None;
         if let Some(program) = sound.patch {
             let group = sound.choke_group.map(ChokeGroup::Kit);

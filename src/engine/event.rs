@@ -2,7 +2,7 @@
 
 use super::part::Part;
 use crate::midi::Message;
-use crate::music::NOTE_PARAMS;
+use crate::music::{Controller, Curve, NOTE_PARAMS};
 use crate::parameters::Parameter;
 
 /// Tells apart notes that share a key.
@@ -50,6 +50,16 @@ pub enum Action {
         kind: Expression,
         value: f32,
     },
+    /// Moves one note in a straight line, on top of its expressions.
+    Ramp {
+        part: Part,
+        id: NoteId,
+        curve: Curve,
+        ends: [f32; 2],
+        frames: u32,
+    },
+    /// For a part of the score. `None` is the default.
+    Control(Part, Controller, Option<f32>),
     /// A program change that can reach the score's parts too.
     Program(Part, u8),
     /// Glides to the value, or jumps to it before the first frame.

@@ -7,7 +7,9 @@ use super::note::{GLIDE_GRID_FRAMES, Hold, Identity, KeyPress, Note, NoteIndex, 
 use super::overlaps::Overlaps;
 use super::part::Part;
 use crate::channels::{Change, ChannelChange, Channels, KeySettings};
-use crate::midi::{CHANNELS, Message, cc};
+use crate::dsp::ramp::Ramp;
+use crate::midi::{CHANNELS, Message, Selection, cc};
+use crate::music::Curve;
 
 /// Keys remembered in mono parts, to return to as later ones are lifted.
 const MONO_KEYS: usize = 128;
@@ -16,6 +18,9 @@ const SOFT_PEDAL_VELOCITY: f32 = 0.75;
 
 /// Many songs give their drums no length, as the synthesizers they were made on needed none.
 const SHORTEST_HIT_SECONDS: f32 = 0.06;
+
+/// Voices are told of a ramp once in this many frames, and glide in between.
+const RAMP_GRID_FRAMES: u64 = 256;
 
 /// What an action leaves for the engine to do.
 pub enum Request {
@@ -37,6 +42,8 @@ pub struct Keyboard {
     midi_notes: u32,
     /// No note glides after this frame.
     glide_end: u64,
+    /// Nor does any have a ramp that its voices must be told of.
+    ramp_end: i64,
     rate: f32,
 }
 
@@ -101,6 +108,7 @@ impl Keyboard {
             next_hit_end: None,
             midi_notes: 0,
             glide_end: 0,
+            ramp_end: 0,
             rate,
         }
     }
@@ -122,11 +130,17 @@ impl Keyboard {
         self.channels.set_mpe(on);
     }
 
+    /// For a part of the score that has been given another sound.
+    pub fn select(&mut self, part: Part, selection: Selection) {
+        self.channels.get_mut(part.index()).start_with(selection);
+    }
+
     pub fn drop_notes(&mut self) {
         self.notes.clear();
         self.mono_keys.clear();
         self.next_hit_end = None;
         self.glide_end = 0;
+        self.ramp_end = 0;
     }
 
     pub fn reset(&mut self) {
@@ -158,6 +172,17 @@ impl Keyboard {
             self.notes.mark_changed(|note| now < note.glide_end());
         }
         Some((GLIDE_GRID_FRAMES - into_grid) as usize)
+    }
+
+    /// As `glide`, for ramps.
+    pub fn follow_ramps(&mut self, now: u64) -> Option<usize> {
+        let last_told = now as i64 - RAMP_GRID_FRAMES as i64;
+        let into_grid = (self.ramp_end > last_told.max(0)).then_some(now % RAMP_GRID_FRAMES)?;
+        if into_grid == 0 {
+            self.notes
+                .mark_changed(|note| note.stepped_ramps_end() > last_told);
+        }
+        Some((RAMP_GRID_FRAMES - into_grid) as usize)
     }
 
     pub fn act(&mut self, action: Action, now: u64) -> Option<Request> {
@@ -212,6 +237,38 @@ impl Keyboard {
             Action::Midi(port, message) => {
                 let change = self.channels.receive(port, message)?;
                 return self.follow(port, change, now);
+            }
+            Action::Ramp {
+                part,
+                id,
+                curve,
+                ends,
+                frames,
+            } => {
+                let (least, most) = match curve {
+                    Curve::Gain => (-200.0, 24.0),
+                    _ => (-256.0, 256.0),
+                };
+                let [from, to] = ends.map(|value| value.max(least).min(most));
+                for note in self.notes.changing(named(identity(part, 0, Some(id)))) {
+                    note.set_ramp(
+                        curve,
+                        Ramp {
+                            from,
+                            to,
+                            start: now as i64,
+                            frames,
+                        },
+                    );
+                    self.ramp_end = self.ramp_end.max(note.stepped_ramps_end());
+                }
+            }
+            Action::Control(part, controller, value) => {
+                let change = self
+                    .channels
+                    .get_mut(part.index())
+                    .set_controller(controller, value);
+                self.follow_channel(part, change, now);
             }
             Action::Program(part, program) => {
                 self.channels.change_program(part.index(), program);

@@ -117,6 +117,9 @@ impl Engine {
         self.allocator.set_limit(voices);
         self.sources.sampler().set_limit(voices);
         self.keyboard.set_mpe(self.setup.mpe);
+        for part in (0..CUSTOM_PARTS).map(Part::custom) {
+            self.keyboard.select(part, self.setup.first_selection(part));
+        }
         self.keyboard.split().0.mark_changed(|_| true);
         self.mixer
             .configure(&self.setup, self.allocator.playing_parts());
@@ -274,6 +277,7 @@ impl Engine {
                 events.first().map(|event| event.frame as usize - done),
                 self.knobs.step(self.now),
                 self.keyboard.glide(self.now),
+                self.keyboard.follow_ramps(self.now),
                 self.keyboard.end_hits(self.now),
                 self.sources.longest_render(),
             ];

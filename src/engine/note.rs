@@ -6,9 +6,10 @@ use std::collections::BinaryHeap;
 use super::event::{Expression, NoteId};
 use super::part::Part;
 use crate::channels::{Ending, KeySettings};
+use crate::dsp::ramp::Ramp;
 use crate::dsp::smoother::Smoother;
 use crate::dsp::sound_edits::BRIGHTNESS_SPAN_SEMITONES;
-use crate::music::NOTE_PARAMS;
+use crate::music::{Curve, NOTE_PARAMS};
 
 /// Portamento moves once in this many frames, whatever the host's blocks.
 pub const GLIDE_GRID_FRAMES: u64 = 64;
@@ -79,6 +80,8 @@ pub struct Note {
     /// From the pitch of its key.
     tuning_semitones: f32,
     expressions: Expressions,
+    /// By `Curve`.
+    ramps: [Ramp; 4],
     /// Semitones from the pitch, by the frames since `glide_start`.
     glide: Smoother,
     glide_start: u64,
@@ -90,6 +93,8 @@ pub struct Note {
     is_waiting: bool,
     /// Its sound can move to another key without starting again.
     can_tie: bool,
+    /// It has no patch.
+    is_sampled: bool,
     /// Its voices have yet to hear of something.
     has_changed: bool,
     voices: u32,
@@ -105,6 +110,7 @@ impl Note {
                 gain: 1.0,
                 ..Expressions::default()
             },
+            ramps: Default::default(),
             glide: Smoother::default(),
             glide_start: now,
             start: now,
@@ -113,6 +119,7 @@ impl Note {
             is_choked: false,
             is_waiting: true,
             can_tie: false,
+            is_sampled: false,
             has_changed: false,
             voices: 0,
         }
@@ -132,6 +139,25 @@ impl Note {
 
     pub fn expressions(&self) -> &Expressions {
         &self.expressions
+    }
+
+    pub fn ramp(&self, curve: Curve) -> &Ramp {
+        &self.ramps[curve as usize]
+    }
+
+    pub fn set_ramp(&mut self, curve: Curve, ramp: Ramp) {
+        self.ramps[curve as usize] = ramp;
+    }
+
+    /// Until when its voices must be told of its ramps. They all follow a bend by themselves, and
+    /// samples follow the cutoff.
+    pub fn stepped_ramps_end(&self) -> i64 {
+        let stepped = &self.ramps[1..if self.is_sampled { 3 } else { 4 }];
+        stepped
+            .iter()
+            .filter(|it| it.from != it.to)
+            .map(Ramp::end)
+            .fold(i64::MIN, i64::max)
     }
 
     pub fn start(&self) -> u64 {
@@ -342,6 +368,10 @@ impl Notes {
             note.is_waiting = false;
             note.can_tie = can_tie;
         });
+    }
+
+    pub fn mark_sampled(&mut self, index: NoteIndex) {
+        self.update(index, |note| note.is_sampled = true);
     }
 
     pub fn forbid_tie(&mut self, index: NoteIndex) {

@@ -6,8 +6,8 @@ use crate::midi::{self, DRUM_CHANNEL, Selection};
 const PORT_CHANNELS: usize = midi::CHANNELS as usize;
 pub(super) const CHANNELS: usize = MAX_MIDI_PORTS * PORT_CHANNELS;
 const PROGRAMS: usize = 128;
-/// How many `CustomInstrument` names one score can use.
-pub const CUSTOM_PARTS: usize = 64;
+/// How many `CustomInstrument` names, and instruments with a bank, kit or channel, one score can use.
+pub const CUSTOM_PARTS: usize = 127;
 
 /// A MIDI channel, or an instrument of the score. Numbers out of range wrap round.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -39,6 +39,8 @@ impl Sound {
 #[derive(Clone, Default)]
 pub struct PartSetup {
     pub sound: Sound,
+    /// For a custom part: the bank and program that `Sound::Auto` plays.
+    pub selection: Option<Selection>,
     pub level_db: f32,
     /// From -1 on the left to 1 on the right.
     pub pan: f32,
@@ -87,9 +89,16 @@ pub(super) struct NoteSound<'a> {
 impl Setup {
     /// Blocks until the sound that the part starts with is in memory.
     pub fn preload(&self, part: Part) {
-        if let Some((font, preset)) = self.preset(part, part.first_selection()) {
+        if let Some((font, preset)) = self.preset(part, self.first_selection(part)) {
             font.load_preset(preset);
         }
+    }
+
+    pub(super) fn first_selection(&self, part: Part) -> Selection {
+        self.parts
+            .get(part.index())
+            .and_then(|it| it.selection)
+            .unwrap_or(part.first_selection())
     }
 
     fn sound(&self, part: Part) -> &Sound {

@@ -5,7 +5,9 @@ use super::note::Note;
 use crate::channels::{Channel, Channels};
 use crate::dsp::buses::Buses;
 use crate::dsp::sound_edits::SoundEdits;
+use crate::dsp::units::db_to_gain;
 use crate::midi::cc;
+use crate::music::Curve;
 pub use crate::patch::Globals;
 
 /// Makes sound. Calls for a voice that has ended do nothing.
@@ -36,8 +38,10 @@ pub trait Source {
 pub struct Controls<'a> {
     pub note: &'a Note,
     pub channel: &'a Channel,
-    /// In semitones, with portamento and tuning but not the channel's bend.
+    /// In semitones, with portamento and tuning, but not the channel's bend or the note's ramp.
     pub pitch: f32,
+    /// The engine's frame.
+    pub now: i64,
     master_gain: f32,
     strip: &'a Strip,
 }
@@ -50,8 +54,17 @@ impl<'a> Controls<'a> {
             note,
             channel: channels.get(index),
             pitch: note.pitch(now) + channels.tuning_cents(index) / 100.0,
+            now: now as i64,
             master_gain: channels.master_gain(index),
             strip,
+        }
+    }
+
+    #[inline]
+    pub fn curve(&self, curve: Curve) -> f32 {
+        match self.note.ramp(curve) {
+            ramp if ramp.is_zero() => 0.0,
+            ramp => ramp.value_at(self.now),
         }
     }
 
@@ -68,8 +81,19 @@ impl<'a> Controls<'a> {
     pub fn place(&self, gain: f32, pan: f32, sends: [f32; 2]) -> Gains {
         let own = self.note.expressions();
         let key = &self.note.press().settings;
-        let gain = gain * self.master_gain * own.gain * key.gain;
-        let pans = [pan, key.pan.unwrap_or(0.0), own.pan];
+        let gain = gain
+            * self.master_gain
+            * own.gain
+            * key.gain
+            * match self.curve(Curve::Gain) {
+                0.0 => 1.0,
+                db => db_to_gain(db),
+            };
+        let pans = [
+            pan,
+            key.pan.unwrap_or(0.0),
+            (own.pan + self.curve(Curve::Pan)).clamp(-1.0, 1.0),
+        ];
         let balance = self.channel.position(cc::BALANCE);
         self.strip.place(
             gain,

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use super::part::Part;
 use super::source::{Controls, Globals, Source};
 use crate::dsp::buses::Buses;
+use crate::dsp::ramp::Ramp;
 use crate::midi::cc;
+use crate::music::Curve;
 use crate::patch::{self, NoteOn, Player, Program, VoiceControls, VoiceId};
 
 /// The sends at full CC 91 and 93. Presets add sends of their own to the default modulators'
@@ -46,6 +48,7 @@ impl Synth {
         let gain = SQRT_2 * (1.27 * share(cc::VOLUME) * share(cc::EXPRESSION)).powi(2);
         let sends = [cc::REVERB, cc::CHORUS].map(|number| FULL_SEND * share(number));
         let [left, right, sends @ ..] = controls.place(gain, channel.position(cc::PAN), sends);
+        let bend = *note.ramp(Curve::Bend);
         // Most drums take no notice of their pitch, so one that is retuned is played faster.
         let key = &note.press().settings;
         let retuned = f32::from(note.is_drum_hit()) * (key.pitch - f32::from(key.key));
@@ -60,7 +63,12 @@ impl Synth {
             pressure: note.expressions().key_pressure.max(channel.pressure()) / 127.0,
             mod_wheel: share(cc::MOD_WHEEL),
             bend: channel.bend(),
-            brightness_semitones: note.expressions().brightness_semitones,
+            brightness_semitones: note.expressions().brightness_semitones
+                + controls.curve(Curve::Cutoff),
+            pitch_ramp: Ramp {
+                start: bend.start - controls.now + self.player.clock() as i64,
+                ..bend
+            },
             edits: controls.sound_edits(),
             left,
             right,

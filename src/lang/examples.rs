@@ -30,4 +30,7 @@ pub const EXAMPLES: &[Example] = examples![
     "groove",
     "wandering-blues",
     "night-drive",
+    "acid-line",
+    "arpeggiator",
+    "between-the-keys",
 ];

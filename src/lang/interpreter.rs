@@ -8,13 +8,14 @@ use super::eval::{Console, EvalError, EvalResult, Machine, Root, Settings};
 use super::known::builtin;
 use super::primitives;
 use super::program::{Code, Definition, Program};
+use crate::music::PlayerInput;
 
 #[derive(Default)]
 pub struct Interpreter {
     program: Rc<Program>,
     settings: Settings,
     console: Rc<RefCell<Console>>,
-    notices: RefCell<Vec<Diagnostic>>,
+    notices: Rc<RefCell<Vec<Diagnostic>>>,
     notices_taken: Cell<usize>,
     /// Each stream has a machine to itself, so one that fails harms no other. A healthy one is
     /// kept here, with all it has worked out, for the next stream.
@@ -27,6 +28,20 @@ impl Interpreter {
             program,
             settings,
             ..Self::default()
+        }
+    }
+
+    pub fn with_input(&self, input: PlayerInput) -> Self {
+        Self {
+            console: self.console.clone(),
+            notices: self.notices.clone(),
+            ..Self::new(
+                self.program.clone(),
+                Settings {
+                    input,
+                    ..self.settings.clone()
+                },
+            )
         }
     }
 

@@ -49,7 +49,8 @@ pub mod con {
         TEMPO = "Tempo", TRANSPOSE = "Transpose", INSTRUMENT = "Instrument", PHRASE = "Phrase",
         KEY_SIGNATURE = "KeySig", VOLUME = "Volume", PARAMS = "Params",
         SET_LOUDNESS = "SetLoudness", SCALE_LOUDNESS = "ScaleLoudness",
-        SCALE_LENGTHS = "ScaleLengths",
+        SCALE_LENGTHS = "ScaleLengths", CURVED = "Curved", RAMP = "Sloped", RISE = "Rising",
+        RETUNE = "Retuned", BANK = "InBank", KIT = "InKit", CHANNEL = "OnChannel", STYLED = "Styled",
     }
 
     /// Tuples follow the named constructors, by size.
@@ -58,12 +59,10 @@ pub mod con {
     }
 
     /// Constructors of public types that scores cannot name.
-    pub const PRIVATE: [&str; 5] = [
-        "Loop",
-        "Timeline",
-        "SetLoudness",
-        "ScaleLoudness",
-        "ScaleLengths",
+    #[rustfmt::skip]
+    pub const PRIVATE: [&str; 14] = [
+        "Loop", "Timeline", "SetLoudness", "ScaleLoudness", "ScaleLengths", "Curved", "Sloped",
+        "Rising", "Retuned", "InBank", "InKit", "OnChannel", "Styled", "Compound",
     ];
 
     pub const PAIR: u32 = tuple(2);
@@ -79,7 +78,9 @@ pub mod builtin {
     numbered! {
         CAST = "primCast", NEXT_ITEMS = "primNextItems", SPELL_OUT = "spellOut",
         FOLD_TO_LIST = "foldToList", FIRST_VALUES = "noteValues", CONVERT_NOTE = "convertNote",
-        INTERPRET_PHRASE = "interpretPhrase", PLAYED_BY = "playedBy",
+        INTERPRET_PHRASE = "interpretPhrase", PLAYED_BY = "playedBy", PLAY_RAMP = "playRamp",
+        AS_MUSIC = "asMusic", AS_PRIMITIVE = "asPrimitive", MODIFY_WITH = "modifyWith",
+        MIDI_WITH_MAP = "midiWithMap",
         FLIP = "flip", NEGATE = "negate", EQUALS = "==", FOLD = "foldr",
         THEN = ">>", BIND = ">>=", FAIL = "failedPattern",
         JOIN_LEFTWARDS = "joinLeftwards", JOIN_RIGHTWARDS = "joinRightwards",

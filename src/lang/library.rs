@@ -7,16 +7,18 @@ use super::syntax::{self, literate};
 use crate::music::{PERCUSSION_NAMES, PROGRAM_NAMES};
 
 /// These share one namespace. A name is public if it has a doc comment.
-const BASE: [&str; 15] = [
+const BASE: [&str; 17] = [
     include_str!("library/pitch.hs"),
     include_str!("library/music.hs"),
     include_str!("library/transform.hs"),
     include_str!("library/phrase.hs"),
+    include_str!("library/expression.hs"),
     include_str!("library/media.hs"),
     include_str!("library/harmony.hs"),
     include_str!("library/generators.hs"),
     include_str!("library/timeline.hs"),
     include_str!("library/io.hs"),
+    include_str!("library/papers.hs"),
     include_str!("library/prelude.hs"),
     include_str!("library/number.hs"),
     include_str!("library/list.hs"),
@@ -34,7 +36,7 @@ pub struct Separate {
 }
 
 #[rustfmt::skip]
-pub const SEPARATE: [Separate; 3] = [
+pub const SEPARATE: [Separate; 4] = [
     Separate {
         text: include_str!("library/map.hs"),
         qualifier: "Map",
@@ -54,6 +56,11 @@ pub const SEPARATE: [Separate; 3] = [
             "Control.Monad.State", "Control.Monad.State.Strict", "Control.Monad.State.Lazy",
             "Control.Monad.Trans.State",
         ],
+    },
+    Separate {
+        text: include_str!("library/cnoidal.hs"),
+        qualifier: "Cnoidal",
+        names: &["Cnoidal"],
     },
 ];
 
@@ -120,8 +127,8 @@ pub fn is_in_prelude(name: &str) -> bool {
 const LEFT_OUT: [(&str, &str); 4] = [
     (
         "runMUI runMUI' defaultMUIParams hsomPerform playA writeMidiA defPlayer fancyPlayer \
-         defPMap defCon",
-        "Hocket has neither HSoM's user interfaces nor its players",
+         defPMap",
+        "Hocket has neither HSoM's user interfaces nor a choice of players",
     ),
     (
         "outFile outFileNorm maxSample renderSF osc oscI oscFixed oscDur oscPartials outA integral \

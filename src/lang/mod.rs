@@ -13,6 +13,8 @@ mod highlight;
 mod interpreter;
 mod known;
 mod library;
+mod listening;
+mod mini;
 mod perform;
 mod piece;
 mod pipeline;
@@ -32,6 +34,8 @@ pub use eval::Settings;
 pub use examples::{EXAMPLES, Example};
 pub use highlight::{TokenClass, highlight};
 pub use library::{docs as library_docs, imported_modules};
+#[cfg(feature = "internals")]
+pub use mini::Pattern;
 pub use piece::{NoteStream, Piece};
 pub use score::Score;
 pub use source::Source;

@@ -5,11 +5,11 @@ use std::rc::Rc;
 use super::diagnostic::{Diagnostic, Severity};
 use super::eval::{Cause, EvalError, EvalResult, Machine};
 use super::interpreter::{Interpreter, music_of};
-use super::perform::{Played, Progress, Walker, to_note};
+use super::perform::{Automator, Played, Progress, Walker, to_note};
 use super::program::Definition;
 use super::value::NOWHERE;
 use crate::limits::{MAX_SCORE_NOTES, MAX_STEPS, STEPS_PER_BAR};
-use crate::music::{Length, Note, Performance, Time};
+use crate::music::{Automation, Length, Listening, Note, Performance, PlayerInput, Time};
 
 #[derive(Clone)]
 pub struct Piece {
@@ -30,12 +30,28 @@ impl Piece {
         self.definition.as_ref().map_or("main", |it| &it.name)
     }
 
+    /// What it could read of the player, whether or not it has yet.
+    pub fn listening(&self) -> Listening {
+        let code = self.definition.as_ref().map(|it| it.code);
+        code.map(|code| super::listening::of(self.interpreter.program(), code))
+            .unwrap_or_default()
+    }
+
+    /// The same piece, worked out again. It prints and warns through the same score.
+    pub fn with_input(&self, input: PlayerInput) -> Self {
+        Self::new(
+            self.interpreter.with_input(input).into(),
+            self.definition.clone(),
+        )
+    }
+
     /// The notes that still sound at `start`, uncut, and all later ones.
     pub fn notes_from(&self, start: &Time) -> Result<NoteStream, Diagnostic> {
         let mut stream = NoteStream {
             piece: self.clone(),
             state: State::Finished(Length::Finite(Time::ZERO)),
             filled_to: Time::ZERO,
+            automation: Automation::default(),
         };
         if let Some(definition) = &self.definition {
             let mut machine = self.interpreter.machine(MAX_STEPS);
@@ -43,7 +59,12 @@ impl Piece {
                 music_of(&mut machine, definition.code).map_err(|error| self.explain(*error))?
             {
                 let walker = Walker::new(music, start.clone().max(Time::ZERO));
-                stream.state = State::Playing(Box::new(Playing { machine, walker }));
+                let automator = Automator::new(start.to_f64());
+                stream.state = State::Playing(Box::new(Playing {
+                    machine,
+                    walker,
+                    automator,
+                }));
             }
         }
         Ok(stream)
@@ -52,20 +73,31 @@ impl Piece {
     /// The whole piece, or `None` if it is endless.
     pub fn perform(&self) -> Result<Option<Performance>, Diagnostic> {
         let mut notes = Vec::new();
-        let Length::Finite(length) = self.play_through(|note| notes.push(note))? else {
+        let mut automation = Automation::default();
+        let Length::Finite(length) =
+            self.play_through(|note| notes.push(note), Some(&mut automation))?
+        else {
             return Ok(None);
         };
         put_in_order(&mut notes);
-        Ok(Some(Performance { notes, length }))
+        Ok(Some(Performance {
+            notes,
+            length,
+            automation,
+        }))
     }
 
     /// What [`perform`](Self::perform) would find, without keeping the notes.
     pub fn length(&self) -> Result<Length, Diagnostic> {
-        self.play_through(drop)
+        self.play_through(drop, None)
     }
 
     /// Plays until the piece ends, proves endless, or passes a limit while it is still moving on.
-    fn play_through(&self, mut keep: impl FnMut(Note)) -> Result<Length, Diagnostic> {
+    fn play_through(
+        &self,
+        mut keep: impl FnMut(Note),
+        automation: Option<&mut Automation>,
+    ) -> Result<Length, Diagnostic> {
         let mut stream = self.notes_from(&Time::ZERO)?;
         let State::Playing(playing) = &mut stream.state else {
             return Ok(Length::Finite(Time::ZERO));
@@ -84,6 +116,9 @@ impl Piece {
                     return Err(too_many_notes(&playing.machine));
                 }
                 Progress::Waiting(time) if !playing.walker.endless => {
+                    if automation.is_none() {
+                        playing.automator.take();
+                    }
                     until = &time + &Time::ONE;
                     steps_when_moving = playing.machine.steps_left();
                 }
@@ -91,7 +126,12 @@ impl Piece {
             }
         };
         let error = match work() {
-            Ok(length) => return Ok(length),
+            Ok(length) => {
+                if let Some(automation) = automation {
+                    *automation = playing.automator.take();
+                }
+                return Ok(length);
+            }
             Err(error) => error,
         };
         let moving = MAX_STEPS - steps_when_moving;
@@ -123,16 +163,46 @@ fn too_many_notes(machine: &Machine) -> Box<EvalError> {
 struct Playing {
     machine: Machine,
     walker: Walker,
+    automator: Automator,
 }
 
 impl Playing {
     fn next(&mut self, interpreter: &Interpreter, until: &Time) -> EvalResult<Progress<Note>> {
         loop {
-            match self.walker.advance(&mut self.machine, until)? {
-                Progress::Waiting(time) => return Ok(Progress::Waiting(time)),
-                Progress::Finished(length) => return Ok(Progress::Finished(length)),
-                Progress::Event(event) => match to_note(&mut self.machine, event)? {
-                    Played::Note(note) => return Ok(Progress::Event(note)),
+            let progress = self.walker.advance(&mut self.machine, until)?;
+            for warning in self.machine.warnings.drain(..) {
+                interpreter.notify(Severity::Warning, warning.diagnostic(interpreter.program()));
+            }
+            match progress {
+                Progress::Waiting(time) => {
+                    self.automator.advance(&mut self.machine, until.to_f64())?;
+                    return Ok(Progress::Waiting(if self.automator.is_idle() {
+                        time
+                    } else {
+                        until.clone()
+                    }));
+                }
+                Progress::Finished(length) => {
+                    self.automator.advance(&mut self.machine, until.to_f64())?;
+                    let is_over =
+                        self.automator.is_idle() || length.finite().is_some_and(|it| it <= until);
+                    return Ok(if is_over {
+                        Progress::Finished(length)
+                    } else {
+                        Progress::Waiting(until.clone())
+                    });
+                }
+                Progress::Event(event) => match to_note(&mut self.machine, &event)? {
+                    Played::Note(mut note) => {
+                        if note.velocity > 0 {
+                            self.automator.add(
+                                &mut self.machine,
+                                &mut note,
+                                &event.marking.style,
+                            )?;
+                        }
+                        return Ok(Progress::Event(note));
+                    }
                     Played::Silent => {}
                     Played::OutOfRange(key) => {
                         let message = "notes outside the MIDI keys 0 to 127 are left out";
@@ -186,6 +256,7 @@ pub struct NoteStream {
     piece: Piece,
     state: State,
     filled_to: Time,
+    automation: Automation,
 }
 
 impl NoteStream {
@@ -194,7 +265,9 @@ impl NoteStream {
     pub fn fill(&mut self, until: &Time, out: &mut Vec<Note>) -> Result<(), Diagnostic> {
         if let State::Playing(playing) = &mut self.state {
             let first = out.len();
-            match playing.fill(&self.piece.interpreter, until, out) {
+            let filled = playing.fill(&self.piece.interpreter, until, out);
+            self.automation.append(playing.automator.take());
+            match filled {
                 Ok(None) => {}
                 Ok(Some(length)) => self.stop(length),
                 Err(error) => self.state = State::Failed(self.piece.explain(*error)),
@@ -206,6 +279,11 @@ impl NoteStream {
             State::Failed(error) => Err(error.clone()),
             _ => Ok(()),
         }
+    }
+
+    /// What has moved during the fills since this was last asked.
+    pub fn take_automation(&mut self) -> Automation {
+        std::mem::take(&mut self.automation)
     }
 
     /// The piece's length, once a fill has reached its end and no note is left.

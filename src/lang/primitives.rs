@@ -3,7 +3,14 @@
 use super::eval::{self, Primitive, PrimitiveTables};
 use super::perform;
 
-pub const TABLES: PrimitiveTables = &[eval::NUMBERS, eval::OTHERS, eval::STRUCTURE, perform::ITEMS];
+pub const TABLES: PrimitiveTables = &[
+    eval::NUMBERS,
+    eval::OTHERS,
+    eval::STRUCTURE,
+    perform::ITEMS,
+    perform::EXPRESSION,
+    perform::PATTERNS,
+];
 
 pub fn find(name: &str) -> Option<u32> {
     (0..).zip(TABLES).find_map(|(table, primitives)| {

@@ -29,6 +29,13 @@ impl Score {
         Self { interpreter }
     }
 
+    /// The same, printing and warning through this one.
+    pub fn with_input(&self, input: crate::music::PlayerInput) -> Self {
+        Self {
+            interpreter: self.interpreter.with_input(input).into(),
+        }
+    }
+
     fn definitions(&self) -> &[Definition] {
         &self.interpreter.program().definitions
     }

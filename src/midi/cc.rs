@@ -40,3 +40,14 @@ pub const RESET_CONTROLLERS: u8 = 121;
 pub const ALL_NOTES_OFF: u8 = 123;
 pub const MONO: u8 = 126;
 pub const POLY: u8 = 127;
+
+/// What a controller is until it is set.
+pub fn first_value(number: u8) -> u8 {
+    match number {
+        VOLUME => 100,
+        EXPRESSION => 127,
+        REVERB => 40,
+        BALANCE | PAN | FIRST_SOUND_CONTROL..=LAST_SOUND_CONTROL => 64,
+        _ => 0,
+    }
+}

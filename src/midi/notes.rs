@@ -8,11 +8,15 @@ use crate::music::{Instrument, Length, Note, Performance};
 
 /// A note in ticks, as its file has it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct SongNote {
+pub struct SongNote {
     pub start: u64,
     /// After `start`.
     pub end: u64,
     pub track: u16,
+    /// From 0, and on through the ports.
+    pub channel: u8,
+    /// For percussion, the kit.
+    pub bank: u8,
     /// `None` for percussion.
     pub program: Option<u8>,
     pub key: u8,
@@ -76,30 +80,32 @@ impl Port {
 impl Song {
     /// The notes, with exact times in whole notes. Pedals, bends and tempo changes are not in them.
     pub fn performance(&self) -> Performance {
-        let note = |note: SongNote| Note {
-            onset: self.time(note.start),
-            duration: Length::Finite(self.time(note.end - note.start)),
-            instrument: note.instrument(),
-            key: note.key,
-            velocity: note.velocity,
-            params: None,
-            source: None,
+        let note = |note: SongNote| {
+            let length = Length::Finite(self.time(note.end - note.start));
+            Note::plain(
+                self.time(note.start),
+                length,
+                note.instrument(),
+                note.key,
+                note.velocity,
+            )
         };
         let notes = self.notes();
         Performance {
             length: self.time(self.length_with(&notes)),
             notes: notes.into_iter().map(note).collect(),
+            automation: Default::default(),
         }
     }
 
     /// In ticks. A note on the song's last tick lengthens it.
-    pub(super) fn length_with(&self, notes: &[SongNote]) -> u64 {
+    pub fn length_with(&self, notes: &[SongNote]) -> u64 {
         notes.iter().map(|note| note.end).fold(self.ticks, u64::max)
     }
 
     /// In order of onset. On one key, the first note-off ends the first note-on.
     /// A note of no length, or a drum that is never released, still sounds, so it lasts one tick.
-    pub(super) fn notes(&self) -> Vec<SongNote> {
+    pub fn notes(&self) -> Vec<SongNote> {
         let mut notes: Vec<SongNote> = Vec::new();
         let places = usize::from(self.ports()) * usize::from(CHANNELS);
         let mut held = vec![[const { VecDeque::<usize>::new() }; 128]; places];
@@ -118,12 +124,18 @@ impl Song {
                     velocity,
                 } => {
                     held[event.place_of(channel)][usize::from(key)].push_back(notes.len());
-                    let Selection { drums, program, .. } =
-                        ports[usize::from(event.port)].selections[usize::from(channel)];
+                    let Selection {
+                        drums,
+                        program,
+                        bank,
+                        ..
+                    } = ports[usize::from(event.port)].selections[usize::from(channel)];
                     notes.push(SongNote {
                         start: event.tick,
                         end: event.tick + 1,
                         track: event.track,
+                        channel: event.place_of(channel) as u8,
+                        bank: if drums { program } else { bank as u8 },
                         program: (!drums).then_some(program),
                         key,
                         velocity,

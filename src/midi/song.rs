@@ -13,10 +13,10 @@ pub struct SongEvent {
     /// From 0, with no gaps.
     pub port: u8,
     pub message: Message,
-    pub(super) tick: u64,
-    pub(super) track: u16,
+    pub tick: u64,
+    pub track: u16,
     /// The reader has added it.
-    pub(super) is_supplied: bool,
+    pub is_supplied: bool,
 }
 
 /// The sounds that an RMID file brings with it.
@@ -39,22 +39,29 @@ pub struct Song {
     /// How many SysEx messages of each kind mean nothing here, in whole or in part.
     pub ignored: BTreeMap<&'static str, usize>,
     pub bank: Option<EmbeddedBank>,
-    pub(super) ticks: u64,
-    pub(super) tempo_map: TempoMap,
+    pub ticks: u64,
+    pub tempo_map: TempoMap,
     /// Time signatures by tick, in order.
-    pub(super) meters: Vec<(u64, Meter)>,
+    pub meters: Vec<(u64, Meter)>,
     /// By track; empty where a track has none.
-    pub(super) track_names: Vec<String>,
+    pub track_names: Vec<String>,
 }
 
 impl SongEvent {
     /// A number for its channel that tells the ports apart.
-    pub(super) fn place_of(&self, channel: u8) -> usize {
+    pub fn place_of(&self, channel: u8) -> usize {
         usize::from(self.port) * usize::from(super::CHANNELS) + usize::from(channel)
     }
 }
 
 impl Song {
+    /// Without what comes at or after this time.
+    pub fn until(mut self, seconds: f64) -> Self {
+        self.events.retain(|event| event.seconds < seconds);
+        self.seconds = self.seconds.min(seconds);
+        self
+    }
+
     pub fn ports(&self) -> u8 {
         self.events
             .iter()
@@ -76,11 +83,11 @@ impl Song {
     }
 
     /// A count of ticks in whole notes.
-    pub(super) fn time(&self, ticks: u64) -> Time {
+    pub fn time(&self, ticks: u64) -> Time {
         self.tempo_map.whole_notes(ticks)
     }
 
-    pub(super) fn first_note_tick(&self) -> u64 {
+    pub fn first_note_tick(&self) -> u64 {
         let is_note = |event: &&SongEvent| matches!(event.message, Message::NoteOn { .. });
         self.events
             .iter()

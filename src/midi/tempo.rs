@@ -98,10 +98,10 @@ impl TempoMap {
         60e6 / f64::from(self.stretch_at(tick).quarter_micros)
     }
 
-    pub fn changes_after(&self, tick: u64) -> bool {
-        let tempo = self.stretch_at(tick).quarter_micros;
+    /// Each tick from which a tempo holds, with that tempo.
+    pub fn changes(&self) -> impl Iterator<Item = (u64, f64)> {
         self.stretches
             .iter()
-            .any(|stretch| stretch.tick > tick && stretch.quarter_micros != tempo)
+            .map(|it| (it.tick, 60e6 / f64::from(it.quarter_micros)))
     }
 }

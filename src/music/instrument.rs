@@ -13,6 +13,15 @@ pub enum Instrument {
     Custom(Arc<str>),
 }
 
+/// Tells apart the parts that share an instrument.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Variant {
+    /// The bank of a melodic instrument, or the program of a drum kit.
+    pub bank: u8,
+    /// From 0, counting on through the ports.
+    pub channel: Option<u8>,
+}
+
 impl Instrument {
     /// The instrument that [`name`](Self::name) would give this name for.
     pub fn from_name(name: &str) -> Self {

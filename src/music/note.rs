@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Instrument, Time};
+use super::automation::{Automation, NoteCurves};
+use super::instrument::{Instrument, Variant};
+use super::rational::Rational as Time;
 
 /// How many of a note's `Params` reach a patch.
 pub const NOTE_PARAMS: usize = 4;
@@ -37,8 +39,12 @@ pub struct Note {
     /// Above zero.
     pub duration: Length,
     pub instrument: Instrument,
-    /// 0 to 127.
+    pub variant: Variant,
+    /// 0 to 127: the nearest to its pitch.
     pub key: u8,
+    /// Semitones from the key to the pitch.
+    pub detune: f32,
+    pub curves: Option<NoteCurves>,
     /// 0 to 127. A note at 0 is listed but silent.
     pub velocity: u8,
     pub params: Option<Arc<[f32]>>,
@@ -46,11 +52,42 @@ pub struct Note {
     pub source: Option<Span>,
 }
 
+impl Note {
+    /// With no more to it than this.
+    pub fn plain(
+        onset: Time,
+        duration: Length,
+        instrument: Instrument,
+        key: u8,
+        velocity: u8,
+    ) -> Self {
+        Self {
+            onset,
+            duration,
+            instrument,
+            variant: Variant::default(),
+            key,
+            detune: 0.0,
+            curves: None,
+            velocity,
+            params: None,
+            source: None,
+        }
+    }
+
+    pub fn end(&self) -> f64 {
+        self.duration
+            .finite()
+            .map_or(f64::INFINITY, |length| (&self.onset + length).to_f64())
+    }
+}
+
 /// Notes in order of onset, and the length of the piece, closing rests included.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Performance {
     pub notes: Vec<Note>,
     pub length: Time,
+    pub automation: Automation,
 }
 
 /// A time signature. Both numbers are above zero.

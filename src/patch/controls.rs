@@ -1,5 +1,6 @@
 //! What the engine tells the player.
 
+use crate::dsp::ramp::Ramp;
 use crate::dsp::shaping::Shaping;
 use crate::dsp::sound_edits::SoundEdits;
 use crate::parameters::MACROS;
@@ -26,6 +27,8 @@ pub struct NoteOn {
 pub struct VoiceControls {
     /// A MIDI key number, with bend and tuning added.
     pub pitch: f32,
+    /// Semitones more, by the player's clock.
+    pub pitch_ramp: Ramp,
     /// Multiplies every frequency, even those that ignore the pitch.
     pub speed: f32,
     pub pressure: f32,
@@ -48,6 +51,7 @@ impl Default for VoiceControls {
         Self {
             pitch: 60.0,
             speed: 1.0,
+            pitch_ramp: Ramp::default(),
             pressure: 0.0,
             mod_wheel: 0.0,
             bend: 0.0,

@@ -4,6 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use super::events::{HostEvent, HostEvents};
+use super::midi_output::MidiOutput;
 use super::params::HocketParams;
 use super::transport::HostClock;
 use crate::runtime::{Activation, Block, Processor};
@@ -13,6 +14,9 @@ pub struct Audio {
     params: Arc<HocketParams>,
     processor: Processor,
     events: HostEvents,
+    output: MidiOutput,
+    /// Of the last slice.
+    frames: usize,
     pub clock: HostClock,
 }
 
@@ -22,6 +26,8 @@ impl Audio {
             params,
             processor,
             events: HostEvents::new(),
+            output: MidiOutput::new(),
+            frames: 0,
             clock: HostClock::default(),
         }
     }
@@ -58,6 +64,7 @@ impl Audio {
             values: &self.params.values(),
             events: self.events.read(next_event),
         };
+        self.frames = outputs.first().map_or(0, |[left, _]| left.len());
         self.processor.set_offline(offline);
         // No panic is known here. Should one come, it costs this instance's sound, not the host.
         let played = catch_unwind(AssertUnwindSafe(|| {
@@ -70,7 +77,9 @@ impl Audio {
     }
 
     /// Sends the last slice's notes to the MIDI output. `send` is false when the host has no room.
-    pub fn send_notes(&mut self, send: impl FnMut(HostEvent) -> bool) {
-        self.events.send(self.processor.cues(), send);
+    pub fn send_notes(&mut self, mut send: impl FnMut(HostEvent) -> bool) {
+        let taken = self.processor.clip().channels;
+        self.output
+            .send(self.processor.cues(), self.frames, taken, &mut send);
     }
 }

@@ -1,13 +1,12 @@
-//! Translates between the framework's note events and the engine's.
+//! Translates the framework's note events into the engine's.
 
-use nice_plug::midi::{Channel, Key, MidiResult, VoiceID};
+use nice_plug::midi::{Channel, Key, MidiResult};
 use nice_plug::prelude::{NoteEvent, SysExMessage};
 
 use crate::engine::{Action, Event, Expression, Part};
-use crate::limits::{MAX_BLOCK_EVENTS, MAX_SEQUENCED_NOTES};
+use crate::limits::MAX_BLOCK_EVENTS;
 use crate::midi::{MAX_SYSEX_BYTES, Message, parse_sysex};
 use crate::music::NOTE_PARAMS;
-use crate::sequencer::Cue;
 
 pub type HostEvent = NoteEvent<SysEx>;
 
@@ -41,8 +40,6 @@ pub struct HostEvents {
     /// The keys played since the last reset, a bit for each, for events that name no key.
     played: [u128; 16],
     notes_started: u32,
-    /// Endings that the host had no room for.
-    unsent: Vec<Cue>,
 }
 
 impl HostEvents {
@@ -51,7 +48,6 @@ impl HostEvents {
             incoming: Vec::with_capacity(MAX_BLOCK_EVENTS),
             played: [0; 16],
             notes_started: 0,
-            unsent: Vec::with_capacity(MAX_SEQUENCED_NOTES),
         }
     }
 
@@ -215,48 +211,6 @@ impl HostEvents {
             }
         {
             self.incoming.push(Event { frame, action });
-        }
-    }
-
-    /// Sends the score's notes to the MIDI output. `send` is false when the host has no room.
-    pub fn send(&mut self, cues: &[Cue], mut send: impl FnMut(HostEvent) -> bool) {
-        let retried = self
-            .unsent
-            .iter()
-            .take_while(|cue| send(outgoing(cue, 0)))
-            .count();
-        self.unsent.drain(..retried);
-        for cue in cues {
-            if !send(outgoing(cue, cue.frame))
-                && !cue.starts
-                && self.unsent.len() < MAX_SEQUENCED_NOTES
-            {
-                self.unsent.push(*cue);
-            }
-        }
-    }
-}
-
-fn outgoing(cue: &Cue, timing: u32) -> HostEvent {
-    let channel = Channel::Number(cue.note.channel);
-    let key = Key::Number(cue.note.key);
-    let voice_id = VoiceID::ID(cue.id as i32 & i32::MAX);
-    if cue.starts {
-        let velocity = f32::from(cue.note.velocity) / 127.0;
-        NoteEvent::NoteOn {
-            timing,
-            voice_id,
-            channel,
-            key,
-            velocity,
-        }
-    } else {
-        NoteEvent::NoteOff {
-            timing,
-            voice_id,
-            channel,
-            key,
-            velocity: 0.0,
         }
     }
 }

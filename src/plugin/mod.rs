@@ -7,6 +7,7 @@ mod events;
 mod export;
 mod instance;
 mod link;
+mod midi_output;
 mod params;
 mod transport;
 mod window;

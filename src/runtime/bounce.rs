@@ -63,7 +63,12 @@ pub enum BounceError {
 
 /// Where the notes come from, and when they are over.
 enum Feed {
-    Score { start: f64, end: f64 },
+    /// With what the player does meanwhile.
+    Score {
+        start: f64,
+        end: f64,
+        input: Option<SongPlayer>,
+    },
     Song(SongPlayer),
 }
 
@@ -189,10 +194,12 @@ impl Take<'_> {
         let mut transport = Transport::rolling(self.done as f64 * bpm / (240.0 * rate), bpm);
         let (frames, events) = match &mut self.feed {
             Feed::Song(player) => player.next_block(BLOCK_FRAMES),
-            Feed::Score { start, end } => {
+            Feed::Score { start, end, input } => {
                 transport.position += *start;
                 self.processor.stop_at(*end);
-                (BLOCK_FRAMES, [].as_slice())
+                input.as_mut().map_or((BLOCK_FRAMES, [].as_slice()), |it| {
+                    it.next_block(BLOCK_FRAMES)
+                })
             }
         };
         let block = Block {
@@ -275,7 +282,8 @@ fn plan(
         }
         Material::Score if !TEMPOS.contains(&bpm) => return Err(BounceError::Tempo(bpm)),
         Material::Score => {
-            let (start, end) = match &evaluation.range {
+            let range = evaluation.range_with_input(&mut Report::default())?;
+            let (start, end) = match &range {
                 Some(range) => {
                     evaluation.check_start(report)?;
                     (range.start.to_f64(), range.end.to_f64())
@@ -286,14 +294,23 @@ fn plan(
                 },
             };
             // With no range, a note that phrasing pushed past the written end plays too.
-            let last = if evaluation.range.is_some() {
-                end
-            } else {
-                f64::INFINITY
-            };
+            let last = if range.is_some() { end } else { f64::INFINITY };
+            let input = evaluation
+                .input
+                .as_ref()
+                .map(|song| Song::clone(song).until((last - start) * 240.0 / bpm));
+            let seconds = input
+                .as_ref()
+                .map_or(0.0, |song| song.seconds)
+                .max((end - start) * 240.0 / bpm);
+            let input = input.map(|song| SongPlayer::new(song, rate.into()));
             (
-                Feed::Score { start, end: last },
-                (end - start) * 240.0 / bpm,
+                Feed::Score {
+                    start,
+                    end: last,
+                    input,
+                },
+                seconds,
                 bpm,
             )
         }
@@ -335,11 +352,17 @@ impl Feed {
     ) -> Result<bool, ScoreError> {
         let end = match self {
             Self::Song(player) => return Ok(player.is_finished()),
+            Self::Score {
+                input: Some(input), ..
+            } if !input.is_finished() => return Ok(false),
             Self::Score { end, .. } => *end,
         };
         let clip = processor.clip();
         // Silence with no end found is where the score failed.
         if clip.length.is_none() && clip.silent_from.is_some_and(|page| (page as f64) < end) {
+            if clip.listening.to_keys && clip.input.held == 0 {
+                return Ok(end.is_infinite() || processor.has_played_out(position, values));
+            }
             runtime.wait_until_settled(Duration::MAX);
             let status = runtime.score_status();
             return Err(ScoreError::new(&status.diagnostics, &status.tried));

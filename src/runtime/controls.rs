@@ -1,10 +1,11 @@
 //! What parameters, incoming notes and the sequencer's cues mean to the engine and the sequencer.
 
 use crate::document::{Parameter, Values};
-use crate::engine::{Action, Event, Part};
+use crate::engine::{Action, Event, Expression, Part};
 use crate::limits::MAX_BLOCK_EVENTS;
 use crate::midi::{CHANNELS, DRUM_CHANNEL, Message, cc};
-use crate::sequencer::{Choice, Cue, KeyEvent, Launch, MAX_CUES, Mode, Settings};
+use crate::music::PlayerInput;
+use crate::sequencer::{Choice, Cue, CueKind, KeyEvent, Launch, MAX_CUES, Mode, Settings};
 
 pub const MAX_EDITOR_ACTIONS: usize = 256;
 
@@ -21,6 +22,33 @@ pub fn choice(values: &Values) -> Choice {
 /// The General MIDI program that the Program parameter asks for, if any.
 pub fn program(values: &Values) -> Option<u8> {
     (values[Parameter::Program] as u8).checked_sub(1)
+}
+
+/// With no keys down.
+pub fn player_input(values: &Values) -> PlayerInput {
+    PlayerInput {
+        macros: std::array::from_fn(|number| values[Parameter::Macro(number as _)]),
+        held: 0,
+    }
+}
+
+/// The keys that are down, a bit for each on each channel.
+#[derive(Clone, Copy, Default)]
+pub struct HeldKeys([u128; CHANNELS as usize]);
+
+impl HeldKeys {
+    pub fn follow(&mut self, event: KeyEvent) {
+        let (KeyEvent::Down { channel, .. } | KeyEvent::Up { channel, .. }) = event;
+        let keys = &mut self.0[usize::from(channel % CHANNELS)];
+        match event {
+            KeyEvent::Down { key, .. } => *keys |= 1 << (key & 127),
+            KeyEvent::Up { key, .. } => *keys &= key.map_or(0, |key| !(1 << (key & 127))),
+        }
+    }
+
+    pub fn all(&self) -> u128 {
+        self.0.iter().fold(0, |all, keys| all | keys)
+    }
 }
 
 pub fn sequencer_settings(values: &Values) -> Settings {
@@ -58,7 +86,7 @@ impl Controls {
             program: None,
             played: Vec::with_capacity(Self::CAPACITY),
             keys: Vec::with_capacity(Self::CAPACITY),
-            merged: Vec::with_capacity(Self::CAPACITY + MAX_CUES),
+            merged: Vec::with_capacity(Self::CAPACITY + 2 * MAX_CUES),
             panicked: false,
         }
     }
@@ -83,7 +111,7 @@ impl Controls {
             }
         }
         if told.is_some_and(|told| told[Parameter::Panic] < values[Parameter::Panic]) {
-            self.play(0, Action::Panic, Mode::Off);
+            self.play(0, Action::Panic, true);
         }
         let program = program(values);
         if std::mem::replace(&mut self.program, program) != program {
@@ -91,14 +119,14 @@ impl Controls {
         }
     }
 
-    /// In Keys mode a key launches the clip instead of sounding. Endings go both ways, so that
-    /// changing the mode under a held key hangs nothing.
-    pub fn play(&mut self, frame: u32, action: Action, mode: Mode) {
+    /// A key does not sound if it launches the clip, or the score reads it. Endings go both ways, so
+    /// that a change under a held key hangs nothing.
+    pub fn play(&mut self, frame: u32, action: Action, keys_sound: bool) {
         let key_event = key_event(&action);
         if let Some(event) = key_event.filter(|_| self.keys.len() < Self::CAPACITY) {
             self.keys.push((frame, event));
         }
-        if mode == Mode::Keys && matches!(key_event, Some(KeyEvent::Down { .. })) {
+        if !keys_sound && matches!(key_event, Some(KeyEvent::Down { .. })) {
             return;
         }
         self.push(frame, action);
@@ -134,14 +162,14 @@ impl Controls {
             self.merged.extend(std::iter::from_fn(|| {
                 played.next_if(|e| e.frame <= cue.frame)
             }));
-            self.merged.extend(cue_event(cue));
+            self.merged.extend(cue_events(cue).into_iter().flatten());
         }
         self.merged.extend(played);
         &self.merged
     }
 }
 
-fn key_event(action: &Action) -> Option<KeyEvent> {
+pub fn key_event(action: &Action) -> Option<KeyEvent> {
     let channel_of = |part: Part| (0..CHANNELS).find(|channel| Part::channel(*channel) == part);
     let up = |channel: u8, key: Option<u8>| KeyEvent::Up { channel, key };
     Some(match *action {
@@ -183,28 +211,60 @@ fn key_event(action: &Action) -> Option<KeyEvent> {
     })
 }
 
-fn cue_event(cue: &Cue) -> Option<Event> {
+fn cue_events(cue: &Cue) -> [Option<Event>; 2] {
     let note = &cue.note;
-    let part = Part::from_index(note.part.into())?;
+    let Some(part) = Part::from_index(note.part.into()) else {
+        return [None; 2];
+    };
     let key = note.key;
-    let id = Some(SCORE_NOTE | cue.id);
-    let action = if cue.starts {
-        // Drawn from the note's place in the clip, so that it sounds the same on every playing.
-        let place = note.start.to_bits().to_le_bytes();
-        let seed = xxhash_rust::xxh3::xxh3_64_with_seed(&place, key.into()) as u32;
-        Action::NoteOn {
+    let id = SCORE_NOTE | cue.id;
+    let action = match cue.kind {
+        CueKind::Start => {
+            // Drawn from the note's place in the clip, so that it sounds the same on every playing.
+            let place = note.start.to_bits().to_le_bytes();
+            let seed = xxhash_rust::xxh3::xxh3_64_with_seed(&place, key.into()) as u32;
+            Action::NoteOn {
+                part,
+                key,
+                velocity: f32::from(note.velocity) / 127.0,
+                id: Some(id),
+                params: note.params,
+                seed,
+            }
+        }
+        CueKind::End => Action::NoteOff {
             part,
             key,
-            velocity: f32::from(note.velocity) / 127.0,
+            id: Some(id),
+        },
+        CueKind::Control(controller, value) => Action::Control(part, controller, value),
+        CueKind::Ramp {
+            curve,
+            ends,
+            frames,
+        } => Action::Ramp {
+            part,
             id,
-            params: note.params,
-            seed,
-        }
-    } else {
-        Action::NoteOff { part, key, id }
+            curve,
+            ends,
+            frames,
+        },
     };
-    Some(Event {
-        frame: cue.frame,
-        action,
+    let tuning = Action::Expression {
+        part,
+        key,
+        id: Some(id),
+        kind: Expression::Tuning,
+        value: note.detune,
+    };
+    let actions = [
+        Some(action),
+        (cue.starts() && note.detune != 0.0).then_some(tuning),
+    ];
+    actions.map(|action| {
+        Some(Event {
+            frame: cue.frame,
+            action: action?,
+        })
     })
 }

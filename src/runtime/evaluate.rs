@@ -8,13 +8,14 @@ use std::sync::atomic::AtomicBool;
 use thiserror::Error;
 
 use super::controls;
+use super::excerpt::{KeyChange, excerpt, excerpt_with_keys};
+use super::listen;
 use super::pager::error;
 use super::threads::panic_message;
 use crate::document::{Document, Parameter, Preset};
 use crate::lang::{self, Diagnostic, Piece, Score, Settings, Source};
-use crate::limits::MAX_SCORE_NOTES;
-use crate::midi::{self, Export, ExportOptions};
-use crate::music::{Instrument, Length, Meter, Note, Performance, Time};
+use crate::midi::{self, Export, ExportOptions, Song};
+use crate::music::{Instrument, Length, Meter, Performance, PlayerInput, Time};
 use crate::sequencer::Choice;
 
 /// A new score must get through this many pages before it replaces the one playing.
@@ -104,6 +105,8 @@ pub struct Evaluation {
     pub entry: Option<String>,
     /// In whole notes. Takes the notes that start in it, uncut. An endless piece needs one.
     pub range: Option<Range<Time>>,
+    /// MIDI that arrives while the score plays, as from a host.
+    pub input: Option<Arc<Song>>,
     pub cancel: Arc<AtomicBool>,
 }
 
@@ -111,9 +114,19 @@ impl Evaluation {
     /// The notes as they would play, Transpose and Program applied. Times count from the range's
     /// start, and endless notes are cut at its end.
     pub fn performance(&self, report: &mut Report) -> Result<Performance, ScoreError> {
-        let whole = self.with_piece(report, |piece| match &self.range {
-            Some(range) => excerpt(piece, range).map(Some),
-            None => piece.perform(),
+        let range = self.range_with_input(report)?;
+        let whole = self.with_piece(report, |piece| match &range {
+            _ if !piece.listening().to_keys => match &range {
+                Some(range) => excerpt(piece, range).map(Some),
+                None => piece.perform(),
+            },
+            Some(range) => {
+                excerpt_with_keys(piece, range, self.knobs(), &self.key_changes()).map(Some)
+            }
+            None => piece
+                .with_input(self.knobs())
+                .perform()
+                .or(Ok(Some(Performance::default()))),
         })?;
         let mut performance = whole.ok_or_else(|| self.endless())?;
         let transpose = self.preset.values[Parameter::Transpose] as i8;
@@ -127,12 +140,54 @@ impl Evaluation {
             }
             note.key < 128
         });
+        for change in &mut performance.automation.controls {
+            if let (Instrument::Program(0), Some(program)) = (&change.instrument, program) {
+                change.instrument = Instrument::Program(program);
+            }
+        }
         Ok(performance)
+    }
+
+    fn knobs(&self) -> PlayerInput {
+        controls::player_input(&self.preset.values)
+    }
+
+    fn key_changes(&self) -> Vec<KeyChange> {
+        let bpm = self.preset.document.settings.bpm;
+        self.input
+            .as_ref()
+            .map_or_else(Vec::new, |song| KeyChange::all(song, bpm))
+    }
+
+    /// Unless told otherwise, a piece that reads the keys plays to the bar in which the input ends.
+    pub(super) fn range_with_input(
+        &self,
+        report: &mut Report,
+    ) -> Result<Option<Range<Time>>, ScoreError> {
+        match &self.input {
+            Some(song)
+                if self.range.is_none()
+                    && self.with_piece(report, |piece| Ok(piece.listening().to_keys))? =>
+            {
+                let bars = (song.seconds * self.preset.document.settings.bpm / 240.0 - 1e-6).ceil();
+                Ok(Some(Time::ZERO..Time::from(bars as i64)))
+            }
+            _ => Ok(self.range.clone()),
+        }
     }
 
     /// Runs the whole piece, as far as it can be run, without keeping its notes.
     pub fn length(&self, report: &mut Report) -> Result<Length, ScoreError> {
-        self.with_piece(report, Piece::length)
+        self.with_piece(report, |piece| {
+            let length = piece.length()?;
+            match piece.listening().to_keys {
+                true => piece
+                    .with_input(self.knobs())
+                    .length()
+                    .or(Ok(Length::Finite(Time::ZERO))),
+                false => Ok(length),
+            }
+        })
     }
 
     /// Runs the first bar only.
@@ -183,10 +238,12 @@ impl Evaluation {
         let run = || {
             let settings = Settings {
                 seed: choice.seed.into(),
+                input: self.knobs(),
                 cancel: self.cancel.clone(),
             };
-            let score = Score::compile(&source, settings)?;
-            let result = selection.piece(&score).and_then(|piece| work(&piece));
+            let score = Score::compile(&source, settings.clone())?;
+            let result = listen::choose(&score, &settings, |score| selection.piece(score))
+                .and_then(|(piece, _)| work(&piece));
             report.console.extend(score.take_console());
             report.notices.extend(
                 score
@@ -206,35 +263,4 @@ impl Evaluation {
         let outcome = outcome.unwrap_or_else(|message| Err(vec![error(message)]));
         outcome.map_err(|diagnostics| ScoreError::new(&diagnostics, &source))
     }
-}
-
-fn excerpt(piece: &Piece, range: &Range<Time>) -> Result<Performance, Diagnostic> {
-    let mut stream = piece.notes_from(&range.start)?;
-    let mut notes: Vec<Note> = Vec::new();
-    let mut reached: Time = range.start.clone();
-    // A bar at a time, since each call has a budget of its own.
-    while reached < range.end && stream.length().is_none() {
-        reached = (&reached + &Time::ONE).min(range.end.clone());
-        stream.fill(&reached, &mut notes)?;
-        if notes.len() > MAX_SCORE_NOTES {
-            return Err(error(format!(
-                "these bars hold more than {MAX_SCORE_NOTES} notes; take fewer"
-            )));
-        }
-    }
-    notes.retain(|note| note.onset >= range.start);
-    for note in &mut notes {
-        if note.duration == Length::Endless {
-            note.duration = Length::Finite(&range.end - &note.onset);
-        }
-        note.onset = &note.onset - &range.start;
-    }
-    let end = stream.length().unwrap_or(reached).clamp(
-        range.start.clone(),
-        range.end.clone().max(range.start.clone()),
-    );
-    Ok(Performance {
-        notes,
-        length: &end - &range.start,
-    })
 }

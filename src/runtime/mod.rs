@@ -6,9 +6,11 @@
 mod bounce;
 mod controls;
 mod evaluate;
+mod excerpt;
 mod factory;
 mod font_search;
 mod handover;
+mod listen;
 mod monitor;
 mod pager;
 mod prepared;
@@ -139,6 +141,9 @@ impl Runtime {
 
     fn load(&self, document: Document, unreadable: Option<(String, String)>, values: &Values) {
         self.shared.monitor.set_choice(controls::choice(values));
+        self.shared
+            .monitor
+            .set_input(controls::player_input(values));
         self.shared.replace(document, unreadable);
         self.wait_until_settled(LOAD_PATIENCE);
         self.wait_for_standby(STANDBY_PATIENCE);

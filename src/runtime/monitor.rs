@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize};
 use atomic_float::{AtomicF32, AtomicF64};
 
 use crate::engine::{Engine, Part};
-use crate::music::Meter;
+use crate::music::{Meter, PlayerInput};
+use crate::parameters::MACROS;
 use crate::sequencer::{BarGrid, Choice, RUNS, Sequencer, Transport};
 
 /// How many of the latest frames the scope keeps.
@@ -37,6 +38,8 @@ pub struct Playback {
 
 pub struct Monitor {
     choice: AtomicU64,
+    macros: [AtomicF32; MACROS],
+    held: [AtomicU64; 2],
     spots: [Spot; SPOTS],
     running: [AtomicBool; RUNS],
     view: AtomicF64,
@@ -76,6 +79,8 @@ impl Default for Monitor {
         let zeros = |count: usize| (0..count).map(|_| AtomicF32::new(0.0)).collect();
         Self {
             choice: AtomicU64::new(0),
+            macros: Default::default(),
+            held: Default::default(),
             spots: Default::default(),
             running: Default::default(),
             view: AtomicF64::new(0.0),
@@ -204,6 +209,27 @@ impl Monitor {
                 .load(Relaxed)
                 .then_some((spot.elapsed.load(Relaxed), repeat))
         }))
+    }
+
+    /// A torn reading does no harm: the worker is woken once the whole has been written.
+    pub(super) fn input(&self) -> PlayerInput {
+        let [low, high] = self
+            .held
+            .each_ref()
+            .map(|half| u128::from(half.load(Acquire)));
+        PlayerInput {
+            macros: self.macros.each_ref().map(|it| it.load(Acquire)),
+            held: high << 64 | low,
+        }
+    }
+
+    pub(super) fn set_input(&self, input: PlayerInput) {
+        self.macros
+            .iter()
+            .zip(input.macros)
+            .for_each(|(it, value)| it.store(value, Release));
+        self.held[0].store(input.held as u64, Release);
+        self.held[1].store((input.held >> 64) as u64, Release);
     }
 
     pub(super) fn view(&self) -> f64 {

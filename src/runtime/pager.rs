@@ -1,13 +1,17 @@
 //! Works a piece out into the pages that the sequencer plays, where they are needed.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
+
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::sounds::ScorePart;
 use crate::lang::{Diagnostic, NoteStream, Piece, Severity};
 use crate::limits::{MAX_NOTES_PER_PAGE, MAX_SEQUENCED_NOTES};
-use crate::music::{Instrument, Note, Time};
-use crate::sequencer::{Clip, ClipNote};
+use crate::music::{
+    Automation, Controller, Instrument, Note, NoteSegment, PlayerInput, Time, Variant,
+};
+use crate::sequencer::{Clip, ClipControl, ClipNote, Page};
 
 /// The opening of a piece is worked out ahead of need and kept, up to this many pages or notes.
 /// Most pieces fit whole, so jumps and bounces never wait for them.
@@ -15,13 +19,18 @@ const OPENING_PAGES: u64 = 1024;
 const OPENING_NOTES: usize = 200_000;
 
 /// Gives an instrument its part and channel, and has its sound made ready.
-pub type AssignPart<'a> = dyn FnMut(&Instrument, &[ScorePart]) -> Result<ScorePart, String> + 'a;
+pub type AssignPart<'a> =
+    dyn FnMut(&Instrument, Variant, &[ScorePart]) -> Result<ScorePart, String> + 'a;
 
 /// A stream that has reached the start of a page.
 struct Cursor {
     stream: NoteStream,
     page: u64,
     held: Vec<ClipNote>,
+    /// From the stream's ids of notes that have curves, to the clip's.
+    ids: HashMap<u64, u64>,
+    /// The controllers that are not at their defaults.
+    controls: BTreeMap<(u16, Controller), ClipControl>,
 }
 
 pub struct Pager {
@@ -37,14 +46,33 @@ pub struct Pager {
 impl Pager {
     pub fn new(piece: Piece) -> Self {
         Self {
+            clip: Clip {
+                listening: piece.listening(),
+                ..Clip::default()
+            },
             piece,
-            clip: Clip::default(),
             parts: Vec::new(),
             cursors: Vec::new(),
             opening_pages: 0,
             opening_notes: 0,
             latest_start: f64::NEG_INFINITY,
         }
+    }
+
+    /// Forgets every page, to work the piece out with what the player does now.
+    pub fn start_again(&mut self, input: PlayerInput) {
+        self.piece = self.piece.with_input(input);
+        self.clip = Clip {
+            input,
+            length: None,
+            silent_from: None,
+            pages: Vec::new(),
+            ..self.clip
+        };
+        self.cursors.clear();
+        self.opening_pages = 0;
+        self.opening_notes = 0;
+        self.latest_start = f64::NEG_INFINITY;
     }
 
     pub fn name(&self) -> &str {
@@ -70,7 +98,9 @@ impl Pager {
             self.make_page(number, assign)?;
         }
         self.opening_pages += 1;
-        self.opening_notes += self.clip.page(number).map_or(0, <[_]>::len);
+        self.opening_notes += self.clip.page(number).map_or(0, |page| {
+            page.notes.len() + page.segments.len() + page.controls.len()
+        });
         Ok(true)
     }
 
@@ -103,6 +133,8 @@ impl Pager {
                 stream: self.piece.notes_from(&start)?,
                 page: number,
                 held: Vec::new(),
+                ids: HashMap::new(),
+                controls: BTreeMap::new(),
             },
         };
         let mut notes = Vec::new();
@@ -114,16 +146,20 @@ impl Pager {
             )));
         }
         let end = number as f64 + 1.0;
+        let mut twins = HashMap::new();
         let mut page = std::mem::take(&mut cursor.held);
         for note in notes.iter().filter(|note| note.velocity > 0) {
-            let note = self.prepare(note, end, assign).map_err(error)?;
+            let mut note = self.prepare(note, end, assign).map_err(error)?;
+            rename(&mut note, &mut cursor.ids, &mut twins);
             self.latest_start = self.latest_start.max(note.start);
             page.push(note);
         }
         let held = page.iter().filter(|note| note.end > end);
         cursor.held = held.take(MAX_SEQUENCED_NOTES).copied().collect();
+        let automation = cursor.stream.take_automation();
+        let page = self.with_automation(page, automation, &mut cursor);
         let place = self.clip.pages.partition_point(|page| page.0 < number);
-        self.clip.pages.insert(place, (number, Arc::from(page)));
+        self.clip.pages.insert(place, (number, Arc::new(page)));
         if let Some(length) = cursor.stream.length() {
             // Phrasing can push a note past the written end, where a repeat would lose it.
             let length = length.to_f64().max(self.latest_start + 1e-6);
@@ -136,6 +172,61 @@ impl Pager {
         Ok(())
     }
 
+    fn with_automation(
+        &self,
+        notes: Vec<ClipNote>,
+        automation: Automation,
+        cursor: &mut Cursor,
+    ) -> Page {
+        let renamed = |it: &NoteSegment| {
+            Some(NoteSegment {
+                note: *cursor.ids.get(&it.note)?,
+                ..*it
+            })
+        };
+        let mut segments: Vec<_> = automation.segments.iter().filter_map(renamed).collect();
+        segments.sort_by_key(|it| (it.note, it.curve));
+        let held: BTreeSet<u64> = cursor
+            .held
+            .iter()
+            .filter_map(|note| Some(note.curves?.id))
+            .collect();
+        cursor.ids.retain(|_, id| held.contains(id));
+
+        let start = cursor.page as f64;
+        let left = cursor.controls.values().map(|it| ClipControl {
+            time: f64::NEG_INFINITY,
+            ..*it
+        });
+        let mut controls: Vec<_> = left.collect();
+        for change in automation.controls {
+            let Some(part) = self
+                .parts
+                .iter()
+                .find(|it| it.plays(&change.instrument, change.variant))
+            else {
+                continue;
+            };
+            let control = ClipControl {
+                time: change.time.clamp(start, (start + 1.0).next_down()),
+                part: part.part.index() as u16,
+                channel: part.channel,
+                controller: change.controller,
+                value: change.value,
+            };
+            controls.push(control);
+            cursor
+                .controls
+                .insert((control.part, control.controller), control);
+        }
+        cursor.controls.retain(|_, control| control.value.is_some());
+        Page {
+            notes,
+            segments,
+            controls,
+        }
+    }
+
     fn prepare(
         &mut self,
         note: &Note,
@@ -145,19 +236,19 @@ impl Pager {
         let known = self
             .parts
             .iter()
-            .position(|assigned| assigned.instrument == note.instrument);
+            .position(|assigned| assigned.plays(&note.instrument, note.variant));
         if known.is_none() {
-            self.parts.push(assign(&note.instrument, &self.parts)?);
+            self.parts
+                .push(assign(&note.instrument, note.variant, &self.parts)?);
         }
         let assigned = &self.parts[known.unwrap_or(self.parts.len() - 1)];
-        let end = note
-            .duration
-            .finite()
-            .map(|duration| (&note.onset + duration).to_f64());
+        self.clip.channels |= 1 << (assigned.channel & 15);
         let params = note.params.as_deref().unwrap_or_default();
         Ok(ClipNote {
             start: note.onset.to_f64().clamp(0.0, page_end.next_down()),
-            end: end.unwrap_or(f64::INFINITY),
+            end: note.end(),
+            detune: note.detune,
+            curves: note.curves,
             part: assigned.part.index() as u16,
             channel: assigned.channel,
             percussion: note.instrument == Instrument::Percussion,
@@ -166,6 +257,24 @@ impl Pager {
             params: std::array::from_fn(|index| params.get(index).copied().unwrap_or(0.0)),
             source: note.source,
         })
+    }
+}
+
+/// Gives a note with curves an id that depends on the note alone, so that it finds them on the
+/// pages of any stream. `twins` counts the notes that look the same.
+fn rename(note: &mut ClipNote, ids: &mut HashMap<u64, u64>, twins: &mut HashMap<u64, u64>) {
+    if let Some(curves) = &mut note.curves {
+        let looks = [
+            note.start.to_bits(),
+            note.end.to_bits(),
+            note.part.into(),
+            note.key.into(),
+        ];
+        let hash = xxh3_64(looks.map(u64::to_le_bytes).as_flattened());
+        let count = twins.entry(hash).or_default();
+        *count += 1;
+        ids.insert(curves.id, hash.wrapping_add(*count));
+        curves.id = hash.wrapping_add(*count);
     }
 }
 

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::evaluate::{Selection, TRIAL_PAGES};
+use super::listen;
 use super::pager::{AssignPart, Pager};
 use super::shared::{Purpose, Shared};
 use crate::lang::{Diagnostic, Score, Settings, Source};
-use crate::music::Instrument;
+use crate::music::{Instrument, PlayerInput};
 use crate::sequencer::{BarGrid, Choice, Clip};
 
 const TRIAL_NOTES: usize = 20_000;
@@ -46,6 +47,7 @@ impl Prepared {
     ) -> Option<Result<Self, Vec<Diagnostic>>> {
         let settings = Settings {
             seed: request.choice.seed.into(),
+            input: shared.monitor.input(),
             cancel: shared.begin_trial(),
         };
         let selection = Selection::new(request.entry.as_deref(), request.choice);
@@ -54,11 +56,14 @@ impl Prepared {
             Purpose::Bounce => 1,
         };
         let compiled = match other.filter(|other| other.request.source == request.source) {
-            Some(other) => Ok(other.score.with_settings(settings)),
-            None => Score::compile(&request.source, settings),
+            Some(other) => Ok(other.score.with_settings(settings.clone())),
+            None => Score::compile(&request.source, settings.clone()),
         };
         let outcome = compiled.and_then(|score| {
-            let mut pager = Pager::new(selection.piece(&score).map_err(|error| vec![error])?);
+            let chosen = listen::choose(&score, &settings, |score| selection.piece(score));
+            let (piece, input) = chosen.map_err(|error| vec![error])?;
+            let mut pager = Pager::new(piece);
+            pager.clip.input = input;
             pager.clip.generation = generation;
             pager.clip.choice = request.choice;
             while pager
@@ -78,6 +83,16 @@ impl Prepared {
         &self.pager.clip
     }
 
+    /// True if the piece has to be worked out again.
+    pub fn listen(&mut self, input: PlayerInput) -> bool {
+        let heard = self.clip().listening.heard(input);
+        let has_changed = heard != self.clip().input;
+        if has_changed {
+            self.pager.start_again(heard);
+        }
+        has_changed
+    }
+
     /// Makes pages for one slice of time: those of the earlier needs first, then, if asked to, more
     /// of the opening. True if it made any.
     pub fn make_pages(
@@ -94,7 +109,11 @@ impl Prepared {
                 .iter()
                 .find_map(|(at, ahead, repeat)| pager.clip.first_missing(*at, *ahead, *repeat));
             match missing {
-                Some(number) => pager.make_page(number, assign)?,
+                Some(number) => match pager.make_page(number, assign) {
+                    // With no key down there may be nothing to play, which is no mistake.
+                    Err(_) if pager.clip.listening.to_keys && pager.clip.input.held == 0 => {}
+                    made => made?,
+                },
                 None if extend_opening && pager.extend_opening(u64::MAX, usize::MAX, assign)? => {}
                 None => break,
             }

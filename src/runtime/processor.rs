@@ -4,14 +4,17 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use super::controls::{self, Controls};
+use super::controls::{self, Controls, HeldKeys};
 use super::handover::Inbox;
 use super::monitor::Demand;
 use super::shared::Shared;
 use super::threads::wait_until;
 use crate::document::Values;
 use crate::engine::{Action, Config, Engine, Event, Master, Setup};
-use crate::sequencer::{Choice, Clip, Cue, Mode, RUNS, Sequencer, Settings, Transport};
+use crate::music::PlayerInput;
+use crate::sequencer::{
+    Choice, Clip, Cue, KeyEvent, MAX_CUES, Mode, RUNS, Sequencer, Settings, Transport,
+};
 
 /// How long an offline block waits for its notes and sounds before it goes on without them.
 const OFFLINE_PATIENCE: Duration = Duration::from_secs(120);
@@ -54,7 +57,12 @@ pub struct Processor {
     actions: rtrb::Consumer<Action>,
     /// Kept across activations, since notes sent to the MIDI output still need their endings.
     sequencer: Sequencer,
+    /// The last block's, which the sequencer may have made in several parts.
+    cues: Vec<Cue>,
     controls: Controls,
+    held: HeldKeys,
+    /// As the score worker was last told.
+    input: PlayerInput,
     engine: Option<Engine>,
     activation: Activation,
     loads: u64,
@@ -79,7 +87,10 @@ impl Processor {
             setups,
             actions,
             sequencer: Sequencer::new(silence),
+            cues: Vec::with_capacity(MAX_CUES),
             controls: Controls::new(),
+            held: HeldKeys::default(),
+            input: PlayerInput::default(),
             engine: None,
             activation: Activation::for_host(48_000.0, false),
             loads: 0,
@@ -124,6 +135,7 @@ impl Processor {
             engine.reset();
         }
         self.sequencer.reset();
+        self.held = HeldKeys::default();
         self.controls.forget();
     }
 
@@ -132,14 +144,19 @@ impl Processor {
         self.last_position = Some(position);
     }
 
-    pub(super) fn clip(&self) -> &Clip {
+    pub fn clip(&self) -> &Clip {
         self.sequencer.newest_clip()
     }
 
     /// Whether the timeline has no note left to start or end, once it has reached `position`.
     pub fn has_played_out(&self, position: f64, values: &Values) -> bool {
         let looping = controls::sequencer_settings(values).looping;
-        let ends = [self.clip().length.filter(|_| !looping), self.last_position];
+        // A piece that listens may yet have more to play.
+        let may_go_on = looping || (self.clip().listening.at_all() && self.last_position.is_some());
+        let ends = [
+            self.clip().length.filter(|_| !may_go_on),
+            self.last_position,
+        ];
         ends.iter().flatten().any(|end| position >= *end) && !self.sequencer.has_sounding_notes()
     }
 
@@ -154,25 +171,29 @@ impl Processor {
 
     /// The score's notes in the last block, for the MIDI output.
     pub fn cues(&self) -> &[Cue] {
-        self.sequencer.cues()
+        &self.cues
     }
 
     /// Overwrites `outputs`.
     pub fn process(&mut self, block: &Block, outputs: &mut [[&mut [f32]; 2]]) {
         let started = self.shared.monitor.is_watched().then(Instant::now);
         let frames = outputs.first().map_or(0, |[left, _]| left.len()) as u32;
-        let rate = f64::from(self.activation.rate);
         let transport = self.choose_transport(block.transport, frames);
         let settings = Settings {
             last_position: self.last_position,
             ..controls::sequencer_settings(block.values)
         };
-        self.ask_for_notes(&transport, &settings, frames);
-        self.gather_events(block, settings.mode, frames);
+        self.ask_for_notes(&transport, &settings, frames, None);
+        let reads_keys =
+            self.clip().listening.to_keys && settings.mode == Mode::Timeline && transport.playing;
+        self.gather_events(block, settings.mode != Mode::Keys && !reads_keys, frames);
+        self.sequence(
+            &transport,
+            &settings,
+            controls::player_input(block.values),
+            frames,
+        );
 
-        let keys = &self.controls.keys;
-        self.sequencer
-            .process(&transport, &settings, keys, rate, frames);
         let monitor = &self.shared.monitor;
         monitor.set_playback(block.transport.as_ref(), &transport, &self.sequencer);
         let Some(engine) = &mut self.engine else {
@@ -185,7 +206,7 @@ impl Processor {
                 .wants_best_quality(self.activation.offline),
         );
         engine.set_tempo(transport.bpm, transport.position * 4.0, transport.playing);
-        engine.render(self.controls.merge(self.sequencer.cues()), outputs);
+        engine.render(self.controls.merge(&self.cues), outputs);
         if engine.wants_samples() {
             self.shared.sound_worker.wake();
         }
@@ -194,6 +215,74 @@ impl Processor {
         }
         if let (Some(started), Some(main)) = (started, outputs.first()) {
             monitor.measure(engine, main, started.elapsed().as_secs_f32());
+        }
+    }
+
+    /// In a bounce, a piece that reads the keys is worked out again at each frame where they change.
+    fn sequence(
+        &mut self,
+        transport: &Transport,
+        settings: &Settings,
+        knobs: PlayerInput,
+        frames: u32,
+    ) {
+        let rate = f64::from(self.activation.rate);
+        let splits = self.activation.offline && self.clip().listening.to_keys;
+        let mut keys = std::mem::take(&mut self.controls.keys);
+        self.cues.clear();
+        let mut later: &mut [(u32, KeyEvent)] = &mut keys;
+        let mut start = 0;
+        loop {
+            let count = if splits {
+                later.partition_point(|key| key.0 <= start)
+            } else {
+                later.len()
+            };
+            let (due, rest) = later.split_at_mut(count);
+            for (frame, event) in due.iter_mut() {
+                self.held.follow(*event);
+                *frame -= start;
+            }
+            let end = rest.first().map_or(frames, |key| key.0);
+            let position =
+                transport.position + f64::from(start) * transport.whole_notes_per_frame(rate);
+            let transport = Transport {
+                position,
+                ..*transport
+            };
+            self.tell_input(PlayerInput {
+                held: self.held.all(),
+                ..knobs
+            });
+            if self.activation.offline && self.clip().listening.at_all() {
+                self.ask_for_notes(&transport, settings, end - start, Some(self.input));
+            }
+            self.sequencer
+                .process(&transport, settings, due, rate, end - start);
+            let cues = self
+                .sequencer
+                .cues()
+                .iter()
+                .take(MAX_CUES - self.cues.len());
+            self.cues.extend(cues.map(|cue| Cue {
+                frame: start + cue.frame,
+                ..*cue
+            }));
+            if rest.is_empty() {
+                break;
+            }
+            later = rest;
+            start = end;
+        }
+        self.controls.keys = keys;
+    }
+
+    fn tell_input(&mut self, input: PlayerInput) {
+        let before = std::mem::replace(&mut self.input, input);
+        self.shared.monitor.set_input(input);
+        let listening = self.clip().listening;
+        if listening.heard(before) != listening.heard(input) {
+            self.shared.score_worker.wake();
         }
     }
 
@@ -220,8 +309,15 @@ impl Processor {
         internal
     }
 
-    /// Tells the score worker where playback is, and takes what the workers have ready.
-    fn ask_for_notes(&mut self, transport: &Transport, settings: &Settings, frames: u32) {
+    /// Tells the score worker where playback is, and takes what the workers have ready. A bounce
+    /// waits for them, and for a clip that has heard the `input`.
+    fn ask_for_notes(
+        &mut self,
+        transport: &Transport,
+        settings: &Settings,
+        frames: u32,
+        input: Option<PlayerInput>,
+    ) {
         let demand = self.demand(transport, settings);
         let pages = demand.0.map(|spot| spot.map(|(elapsed, _)| elapsed as i64));
         self.shared.monitor.set_demand(&demand);
@@ -249,7 +345,8 @@ impl Processor {
             let mut spots = demand.0.iter().flatten();
             let covered =
                 spots.all(|(at, repeat)| clip.first_missing(*at, ahead, *repeat).is_none());
-            let ready = answered && is_chosen && covered;
+            let has_heard = input.is_none_or(|input| clip.input == clip.listening.heard(input));
+            let ready = answered && is_chosen && covered && has_heard;
             if !ready {
                 self.shared.score_worker.wake();
             }
@@ -288,29 +385,31 @@ impl Processor {
         }
     }
 
-    fn gather_events(&mut self, block: &Block, mode: Mode, frames: u32) {
+    fn gather_events(&mut self, block: &Block, keys_sound: bool, frames: u32) {
         let loads = self.shared.loads();
         // A project opened in silence starts with its knobs in place, not gliding there.
         if std::mem::replace(&mut self.loads, loads) != loads && self.is_silent() {
             self.engine.iter_mut().for_each(Engine::reset);
             self.controls.forget();
+            self.sequencer.forget_controllers();
         }
         self.controls.begin_block(block.values);
         for _ in 0..self.actions.slots() {
             if let Ok(action) = self.actions.pop() {
-                self.controls.play(0, action, mode);
+                self.controls.play(0, action, keys_sound);
             }
         }
         if self.shared.actions_lost.swap(false, Ordering::Relaxed) {
-            self.controls.play(0, Action::Panic, mode);
+            self.controls.play(0, Action::Panic, keys_sound);
         }
         let mut frame = 0;
         for event in block.events {
             frame = event.frame.max(frame).min(frames.saturating_sub(1));
-            self.controls.play(frame, event.action, mode);
+            self.controls.play(frame, event.action, keys_sound);
         }
         if self.controls.panicked {
             self.sequencer.silence();
+            self.held = HeldKeys::default();
         }
     }
 }

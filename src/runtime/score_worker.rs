@@ -14,14 +14,16 @@ use super::standby::Standby;
 use super::status::ScoreStatus;
 use super::worker::{Step, WorkerTask};
 use crate::document::{Document, GoodScore};
-use crate::lang::{Diagnostic, Source};
-use crate::music::Instrument;
+use crate::lang::{Diagnostic, Severity, Source};
+use crate::music::{Instrument, Variant};
 use crate::sequencer::{Choice, Clip};
 
 /// How far ahead of playback pages are made, in whole notes.
 const LOOKAHEAD: f64 = 32.0;
 /// How much is made for the editor's view, past the opening.
 const VIEW: f64 = 128.0;
+/// Both, for a piece that listens, since the next key makes its pages useless.
+const LISTENING_LOOKAHEAD: f64 = 4.0;
 const CONSOLE_LINES: usize = 500;
 
 pub struct ScoreWorker {
@@ -181,13 +183,27 @@ impl ScoreWorker {
         let Some(playing) = &mut self.playing else {
             return false;
         };
-        let view = live.then(|| (self.shared.monitor.view(), VIEW, None));
-        let needs: Vec<Need> = prepared::needs(&self.shared, 1.0)
-            .chain(prepared::needs(&self.shared, LOOKAHEAD))
+        let listens = playing.clip().listening.at_all();
+        let has_heard = playing.listen(self.shared.monitor.input());
+        if has_heard && playing.request.source == self.status.tried {
+            self.status
+                .diagnostics
+                .retain(|it| it.severity != Severity::Error);
+        }
+        let [soon, ahead, view] = match listens {
+            // What is due now goes out by itself, so that a key is answered as soon as can be.
+            true if has_heard => [0.125; 3],
+            true => [1.0, LISTENING_LOOKAHEAD, LISTENING_LOOKAHEAD],
+            false => [1.0, LOOKAHEAD, VIEW],
+        };
+        let view = (live && !has_heard).then(|| (self.shared.monitor.view(), view, None));
+        let needs: Vec<Need> = prepared::needs(&self.shared, soon)
+            .chain(prepared::needs(&self.shared, ahead))
             .chain(view)
             .collect();
         let pins = playing.request.pins.clone();
-        let made = playing.make_pages(&needs, live, &mut assigner(&self.shared, &pins));
+        let made = playing.make_pages(&needs, live && !listens, &mut assigner(&self.shared, &pins));
+        let made = made.map(|made| made || has_heard);
         made.unwrap_or_else(|error| {
             if playing.request.source == self.status.tried {
                 self.status.diagnostics = vec![error];
@@ -307,6 +323,11 @@ impl WorkerTask for ScoreWorker {
 fn assigner<'a>(
     shared: &'a Shared,
     pins: &'a BTreeMap<Instrument, u8>,
-) -> impl FnMut(&Instrument, &[ScorePart]) -> Result<ScorePart, String> + 'a {
-    move |instrument, parts| shared.sounds.lock().assign(instrument, parts, pins)
+) -> impl FnMut(&Instrument, Variant, &[ScorePart]) -> Result<ScorePart, String> + 'a {
+    move |instrument, variant, parts| {
+        shared
+            .sounds
+            .lock()
+            .assign(instrument, variant, parts, pins)
+    }
 }

@@ -8,8 +8,8 @@ use crate::document::{Document, PartName, PartSettings};
 use crate::dsp::effects::{ChorusSettings, ReverbSettings};
 use crate::engine::{CUSTOM_PARTS, MAX_OUTPUTS, Part, PartSetup, Setup, Sound};
 use crate::limits::MAX_VOICES;
-use crate::midi::DRUM_CHANNEL;
-use crate::music::Instrument;
+use crate::midi::{CHANNELS, DRUM_CHANNEL, Selection};
+use crate::music::{Instrument, Variant};
 use crate::patch::{self, Found, Patch, Program};
 use crate::soundfont::Font;
 
@@ -17,21 +17,49 @@ use crate::soundfont::Font;
 #[derive(Clone, Debug, PartialEq)]
 pub struct ScorePart {
     pub instrument: Instrument,
+    pub variant: Variant,
     pub part: Part,
     /// Its channel on the MIDI output, from 0.
     pub channel: u8,
 }
 
-/// `None` for a custom instrument that the score does not play.
+impl ScorePart {
+    pub fn plays(&self, instrument: &Instrument, variant: Variant) -> bool {
+        self.variant == variant && self.instrument == *instrument
+    }
+
+    fn selection(&self) -> Option<Selection> {
+        let Variant { bank, .. } = self.variant;
+        match self.instrument {
+            Instrument::Program(program) => Some(Selection {
+                bank: bank.into(),
+                program,
+                ..Selection::default()
+            }),
+            Instrument::Percussion => Some(Selection {
+                drums: true,
+                program: bank,
+                ..Selection::default()
+            }),
+            Instrument::Custom(_) => None,
+        }
+    }
+}
+
+/// The first that the score has of that name. `None` for a custom instrument that it does not play.
 pub fn engine_part(name: &PartName, parts: &[ScorePart]) -> Option<Part> {
+    let played = parts
+        .iter()
+        .find(|it| matches!(name, PartName::Score(instrument) if it.instrument == *instrument));
+    played.map(|it| it.part).or_else(|| fixed_part(name))
+}
+
+fn fixed_part(name: &PartName) -> Option<Part> {
     match name {
         PartName::Channel(channel) => Some(Part::channel(*channel)),
         PartName::Score(Instrument::Program(program)) => Some(Part::program(*program)),
         PartName::Score(Instrument::Percussion) => Some(Part::PERCUSSION),
-        PartName::Score(custom) => parts
-            .iter()
-            .find(|m| m.instrument == *custom)
-            .map(|m| m.part),
+        PartName::Score(Instrument::Custom(_)) => None,
     }
 }
 
@@ -124,10 +152,11 @@ impl Sounds {
     pub fn assign(
         &mut self,
         instrument: &Instrument,
+        variant: Variant,
         parts: &[ScorePart],
         pins: &BTreeMap<Instrument, u8>,
     ) -> Result<ScorePart, String> {
-        let assigned = self.next_part(instrument, parts, pins)?;
+        let assigned = self.next_part(instrument, variant, parts, pins)?;
         Ok(self.remember(assigned))
     }
 
@@ -145,13 +174,14 @@ impl Sounds {
     pub fn assign_in_advance(
         &mut self,
         instrument: &Instrument,
+        variant: Variant,
         parts: &[ScorePart],
         pins: &BTreeMap<Instrument, u8>,
     ) -> Result<ScorePart, String> {
-        let assigned = self.next_part(instrument, parts, pins)?;
+        let assigned = self.next_part(instrument, variant, parts, pins)?;
         match self.known.iter().find(|known| known.part == assigned.part) {
             None => Ok(self.remember(assigned)),
-            Some(known) if known.instrument == *instrument => Ok(assigned),
+            Some(known) if known.plays(instrument, variant) => Ok(assigned),
             Some(_) => Err("every part is in use".to_owned()),
         }
     }
@@ -159,6 +189,7 @@ impl Sounds {
     fn next_part(
         &self,
         instrument: &Instrument,
+        variant: Variant,
         parts: &[ScorePart],
         pins: &BTreeMap<Instrument, u8>,
     ) -> Result<ScorePart, String> {
@@ -175,17 +206,22 @@ impl Sounds {
             .filter(|channel| *channel != DRUM_CHANNEL)
             .min_by_key(users);
         let unpinned = least_used.filter(|_| *instrument != Instrument::Percussion);
-        let part = engine_part(&PartName::Score(instrument.clone()), &self.known)
+        let known = self.known.iter().find(|it| it.plays(instrument, variant));
+        let part = fixed_part(&PartName::Score(instrument.clone()))
+            .filter(|_| variant == Variant::default())
+            .or(known.map(|it| it.part))
             .or_else(|| self.free_custom_part(parts))
             .ok_or(format!(
-                "a score can play at most {CUSTOM_PARTS} custom instruments"
+                "a score can play at most {CUSTOM_PARTS} custom instruments, and instruments with a bank, kit or channel"
             ))?;
         Ok(ScorePart {
             instrument: instrument.clone(),
+            variant,
             part,
             channel: pins
                 .get(instrument)
                 .copied()
+                .or(variant.channel.map(|channel| channel % CHANNELS))
                 .or(unpinned)
                 .unwrap_or(DRUM_CHANNEL),
         })
@@ -247,17 +283,23 @@ impl Sounds {
         let standard = (0..128)
             .map(Instrument::Program)
             .chain([Instrument::Percussion]);
-        let instruments = standard.chain(
-            self.known
-                .iter()
-                .map(|assigned| assigned.instrument.clone()),
-        );
-        let names = channels.clone().chain(instruments.map(PartName::Score));
         let solo = self.document.parts.values().any(|part| part.solo);
-        for (name, part) in
-            names.filter_map(|name| engine_part(&name, &self.known).map(|part| (name, part)))
-        {
-            setup.parts[part.index()] = self.part_setup(&name, solo);
+        for name in channels.chain(standard.map(PartName::Score)) {
+            let channel = if let PartName::Channel(channel) = name {
+                channel
+            } else {
+                0
+            };
+            if let Some(part) = fixed_part(&name) {
+                setup.parts[part.index()] = self.part_setup(&name, channel, solo);
+            }
+        }
+        for known in &self.known {
+            let name = PartName::Score(known.instrument.clone());
+            setup.parts[known.part.index()] = PartSetup {
+                selection: known.selection(),
+                ..self.part_setup(&name, known.channel, solo)
+            };
         }
         self.setup = Arc::new(setup);
         let in_use = (0..16)
@@ -267,18 +309,8 @@ impl Sounds {
         self.outbox.send(self.setup.clone());
     }
 
-    fn part_setup(&self, name: &PartName, solo: bool) -> PartSetup {
+    fn part_setup(&self, name: &PartName, channel: u8, solo: bool) -> PartSetup {
         let settings = self.document.parts.get(name).cloned().unwrap_or_default();
-        let channel = match name {
-            PartName::Channel(channel) => Some(*channel),
-            PartName::Score(instrument) => {
-                let assigned = self
-                    .known
-                    .iter()
-                    .find(|assigned| assigned.instrument == *instrument);
-                assigned.map(|assigned| assigned.channel)
-            }
-        };
         let output = settings
             .output
             .map(|output| output.clamp(1, MAX_OUTPUTS as u8) - 1);
@@ -296,7 +328,8 @@ impl Sounds {
             reverb: settings.reverb.map(|send| within(send, 0.0, 1.0)),
             chorus: settings.chorus.map(|send| within(send, 0.0, 1.0)),
             muted: settings.mute || (solo && !settings.solo),
-            output: output.or(channel).unwrap_or(0),
+            output: output.unwrap_or(channel),
+            selection: None,
         }
     }
 

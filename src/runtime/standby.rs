@@ -7,7 +7,7 @@ use super::prepared::{self, Need, Prepared, Request};
 use super::shared::Shared;
 use super::sounds::ScorePart;
 use crate::limits::{MAX_STANDBY_CLIPS, STANDBY_SECONDS};
-use crate::music::Instrument;
+use crate::music::{Instrument, Variant};
 use crate::sequencer::{Choice, Clip};
 
 /// How far ahead of playback their pages are made, in whole notes.
@@ -38,7 +38,12 @@ impl Standby {
         let parts = &piece.pager.parts;
         let mut sounds = shared.sounds.lock();
         let as_before = parts.iter().enumerate().all(|(index, assigned)| {
-            let now = sounds.assign(&assigned.instrument, &parts[..index], &request.pins);
+            let now = sounds.assign(
+                &assigned.instrument,
+                assigned.variant,
+                &parts[..index],
+                &request.pins,
+            );
             now.as_ref() == Ok(assigned)
         });
         as_before.then_some(piece)
@@ -76,16 +81,17 @@ impl Standby {
         self.ready
             .retain(|(it, _)| wanted.contains(&it.request.choice));
         self.failed.retain(|it| wanted.contains(&it.choice));
-        let mut assign = |instrument: &Instrument, parts: &[ScorePart]| {
+        let mut assign = |instrument: &Instrument, variant: Variant, parts: &[ScorePart]| {
             let mut sounds = shared.sounds.lock();
-            sounds.assign_in_advance(instrument, parts, &playing.request.pins)
+            sounds.assign_in_advance(instrument, variant, parts, &playing.request.pins)
         };
 
         let needs: Vec<Need> = prepared::needs(shared, LOOKAHEAD).collect();
         for (place, (piece, clip)) in self.ready.iter_mut().enumerate() {
+            let has_changed = piece.listen(shared.monitor.input());
             match piece.make_pages(&needs, false, &mut assign) {
-                Ok(false) => continue,
-                Ok(true) => *clip = Arc::new(piece.clip().clone()),
+                Ok(false) if !has_changed => continue,
+                Ok(_) => *clip = Arc::new(piece.clip().clone()),
                 Err(_) => self.failed.push(self.ready.swap_remove(place).0.request),
             }
             return true;

@@ -44,3 +44,16 @@ pub struct SoundStatus {
     pub refused_font: Option<String>,
     pub problems: Vec<String>,
 }
+
+impl ScoreStatus {
+    /// Each once, though it may have a part for each of several banks or channels.
+    pub fn instruments(&self) -> impl Iterator<Item = &crate::music::Instrument> {
+        let parts = self.parts.iter().enumerate();
+        let firsts = parts.filter(|(index, part)| {
+            self.parts[..*index]
+                .iter()
+                .all(|it| it.instrument != part.instrument)
+        });
+        firsts.map(|(_, part)| &part.instrument)
+    }
+}

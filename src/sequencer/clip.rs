@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::music::{NOTE_PARAMS, Span};
+use crate::music::{
+    Controller, Curve, Listening, NOTE_PARAMS, NoteCurves, NoteSegment, PlayerInput, Span,
+};
 
 /// A block takes up where the last one ended, which is a little before the host's position.
 const LOOK_BACK: f64 = 1.0 / 8.0;
@@ -27,13 +29,53 @@ pub struct ClipNote {
     pub channel: u8,
     pub percussion: bool,
     pub key: u8,
+    /// Semitones from the key to the pitch.
+    pub detune: f32,
+    /// Its id is the same whenever the piece is worked out.
+    pub curves: Option<NoteCurves>,
     pub velocity: u8,
     pub params: [f32; NOTE_PARAMS],
     pub source: Option<Span>,
 }
 
-/// The notes that sound during one whole note, in order of start. Those held over come first.
-pub type Page = Arc<[ClipNote]>;
+/// A controller of a part taking a value, or with `None` its default.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ClipControl {
+    pub time: f64,
+    pub part: u16,
+    pub channel: u8,
+    pub controller: Controller,
+    pub value: Option<f32>,
+}
+
+/// One whole note of a piece.
+#[derive(Debug, Default)]
+pub struct Page {
+    /// Those that sound in it, in order of start. Those held over come first.
+    pub notes: Vec<ClipNote>,
+    /// In order of note, curve and time.
+    pub segments: Vec<NoteSegment>,
+    /// In order of time. First come the values that earlier pages have left.
+    pub controls: Vec<ClipControl>,
+}
+
+static EMPTY_PAGE: Page = Page {
+    notes: Vec::new(),
+    segments: Vec::new(),
+    controls: Vec::new(),
+};
+
+impl Page {
+    pub fn segments_of(&self, note: u64, curve: Curve) -> &[NoteSegment] {
+        let start = self
+            .segments
+            .partition_point(|it| (it.note, it.curve) < (note, curve));
+        let end = self
+            .segments
+            .partition_point(|it| (it.note, it.curve) <= (note, curve));
+        &self.segments[start..end]
+    }
+}
 
 /// As much of a piece as has been worked out so far.
 #[derive(Clone, Debug, Default)]
@@ -49,7 +91,12 @@ pub struct Clip {
     /// No note starts on this page or later: the piece ended, or failed, before it.
     pub silent_from: Option<u64>,
     /// By rising page number, with gaps.
-    pub pages: Vec<(u64, Page)>,
+    pub pages: Vec<(u64, Arc<Page>)>,
+    pub listening: Listening,
+    /// What it has heard of the player.
+    pub input: PlayerInput,
+    /// A bit for each channel of the MIDI output that a part has.
+    pub channels: u16,
 }
 
 impl Clip {
@@ -62,9 +109,9 @@ impl Clip {
     }
 
     /// `None` if the page has not been worked out yet.
-    pub fn page(&self, number: u64) -> Option<&[ClipNote]> {
+    pub fn page(&self, number: u64) -> Option<&Page> {
         if self.silent_from.is_some_and(|first| number >= first) {
-            return Some(&[]);
+            return Some(&EMPTY_PAGE);
         }
         let found = self.pages.binary_search_by_key(&number, |page| page.0);
         Some(&self.pages.get(found.ok()?)?.1)
@@ -77,9 +124,9 @@ impl Clip {
         pages
             .take_while(move |page| page.0 as f64 <= to)
             .enumerate()
-            .flat_map(|(index, (number, notes))| {
+            .flat_map(|(index, (number, page))| {
                 let is_new = move |note: &&ClipNote| index == 0 || note.start >= *number as f64;
-                notes.iter().filter(is_new)
+                page.notes.iter().filter(is_new)
             })
             .filter(move |note| note.end > from && note.start <= to)
     }

@@ -3,6 +3,8 @@
 //! Everything but [`Sequencer::new`] is safe on the audio thread.
 
 mod clip;
+mod controllers;
+mod cues;
 mod notes;
 mod playhead;
 mod run;
@@ -12,9 +14,10 @@ mod tests;
 
 use std::sync::Arc;
 
-pub use clip::{BarGrid, Choice, Clip, ClipNote};
-pub use notes::{Cue, MAX_CUES};
+pub use clip::{BarGrid, Choice, Clip, ClipControl, ClipNote, Page};
+pub use cues::{Cue, CueKind, MAX_CUES};
 pub use playhead::Transport;
+pub use run::LATEST_HIT;
 pub use settings::{Launch, Mode, Settings};
 
 use crate::limits::MAX_LAUNCHED_KEYS;
@@ -46,6 +49,10 @@ pub struct Sequencer {
     free_origin: f64,
     notes: SoundingNotes,
     mode: Mode,
+    /// Whole notes to a frame, in the last block.
+    per_frame: f64,
+    /// Everything was cut between two blocks.
+    was_silenced: bool,
 }
 
 impl Sequencer {
@@ -59,6 +66,8 @@ impl Sequencer {
             free_origin: 0.0,
             notes: SoundingNotes::new(),
             mode: Mode::default(),
+            per_frame: 0.0,
+            was_silenced: false,
         }
     }
 
@@ -68,6 +77,15 @@ impl Sequencer {
         self.next_clip = None;
         for clip in clips {
             if clip.generation == self.clip.generation {
+                for run in self
+                    .runs
+                    .iter_mut()
+                    .flatten()
+                    .filter(|_| clip.input != self.clip.input)
+                {
+                    run.joining = true;
+                    run.is_outdated = true;
+                }
                 self.clip = clip.clone();
             } else if clip.choice == choice {
                 self.next_clip = Some(clip.clone());
@@ -100,20 +118,27 @@ impl Sequencer {
     /// Ends every note with the next block and forgets held keys. The timeline plays on.
     pub fn silence(&mut self) {
         self.notes.cut_all();
+        self.was_silenced = true;
         self.runs[TIMELINE + 1..].fill(None);
+    }
+
+    /// For when the engine has been reset, and has to be told the controllers again.
+    pub fn forget_controllers(&mut self) {
+        self.notes.controllers.forget();
     }
 
     /// As [`silence`](Self::silence), and the next block counts as a jump.
     pub fn reset(&mut self) {
         self.silence();
+        self.forget_controllers();
         self.runs[TIMELINE] = None;
         self.playhead = Playhead::default();
         self.takeover = None;
     }
 
-    /// The notes that start and end in the last block: in order of frame, ends before starts.
+    /// What happens in the last block, in order of frame.
     pub fn cues(&self) -> &[Cue] {
-        self.notes.cues()
+        self.notes.cues.as_slice()
     }
 
     /// Works out the next block's [`cues`](Self::cues). `keys` are in order of frame.
@@ -127,16 +152,20 @@ impl Sequencer {
     ) {
         self.notes.begin_block();
         if std::mem::replace(&mut self.mode, settings.mode) != settings.mode {
-            self.notes.cut_all();
+            self.silence();
             self.runs.fill(None);
         }
         if frames == 0 {
             for (_, event) in keys {
                 if let KeyEvent::Up { channel, key } = *event {
                     self.lift_keys(channel, key, self.playhead.clock());
+                    self.was_silenced |= self.runs.iter().all(Option::is_none);
                 }
             }
             return;
+        }
+        if std::mem::take(&mut self.was_silenced) {
+            self.notes.lift_pedals(0);
         }
         self.playhead.begin_block(transport, rate, frames);
         let mut frame = 0;
@@ -144,7 +173,10 @@ impl Sequencer {
         while frame < frames {
             let stretch = self.playhead.advance(frame);
             frame = stretch.end_frame;
-            self.follow_timeline(&stretch, settings);
+            if std::mem::replace(&mut self.per_frame, stretch.per_frame) != stretch.per_frame {
+                self.notes.replan_ramps(stretch.opening());
+            }
+            self.follow_timeline(&stretch);
             self.schedule_takeover(&stretch, transport, settings);
             self.start_timeline(&stretch, settings);
             while let Some((at, event)) = keys.next_if(|key| key.0 < frame || frame == frames) {
@@ -153,23 +185,29 @@ impl Sequencer {
                 self.handle_key(*event, clock, &stretch, transport, settings);
             }
             self.play(stretch.closing(), &stretch, transport, settings);
+            self.stop_at_last_position(&stretch, settings);
             self.notes.end_those_due(&stretch);
         }
-        self.notes.finish_block();
+        self.notes.cues.sort();
     }
 
     /// Ends the timeline's run wherever the host's motion breaks.
-    fn follow_timeline(&mut self, stretch: &Stretch, settings: &Settings) {
+    fn follow_timeline(&mut self, stretch: &Stretch) {
         let loaded = self.next_clip.as_ref().is_some_and(|clip| clip.loaded);
         let opened = loaded && self.clip.length == Some(0.0);
         let moving = stretch.timeline_origin.is_some() && !stretch.jumped;
         if (opened || !moving) && self.runs[TIMELINE].take().is_some() {
             self.notes.cut_run(TIMELINE, f64::NEG_INFINITY);
+            self.notes.lift_pedals(stretch.first_frame);
         }
+    }
+
+    fn stop_at_last_position(&mut self, stretch: &Stretch, settings: &Settings) {
         if let (Some(origin), Some(last)) = (stretch.timeline_origin, settings.last_position)
             && origin + last < stretch.closing()
         {
             self.notes.cut_endless(origin + last);
+            self.notes.lift_pedals(stretch.frame_of(origin + last));
         }
     }
 
@@ -214,6 +252,7 @@ impl Sequencer {
             };
             self.notes.cut_endless(takeover + 0.5 * stretch.per_frame);
             self.clip = clip;
+            self.notes.replan_ramps(takeover);
             self.takeover = None;
         }
         self.play_runs(until, stretch, transport, settings);
@@ -237,6 +276,7 @@ impl Sequencer {
             };
             run.play(until, &context, &mut self.notes);
         }
+        self.notes.start_ramps(&self.clip, stretch, until);
     }
 
     fn handle_key(
@@ -248,7 +288,12 @@ impl Sequencer {
         settings: &Settings,
     ) {
         match event {
-            KeyEvent::Up { channel, key } => self.lift_keys(channel, key, clock),
+            KeyEvent::Up { channel, key } => {
+                self.lift_keys(channel, key, clock);
+                if self.runs.iter().all(Option::is_none) {
+                    self.notes.lift_pedals(stretch.frame_of(clock));
+                }
+            }
             KeyEvent::Down { .. } if settings.mode != Mode::Keys => {}
             KeyEvent::Down {
                 channel,

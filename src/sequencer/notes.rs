@@ -1,29 +1,21 @@
 //! The book of sounding notes. Every start passes through it, so every start gets its end.
 
-use super::ClipNote;
+use super::clip::{Clip, ClipNote};
+use super::controllers::Controllers;
+use super::cues::{Cue, CueKind, Cues};
 use super::playhead::Stretch;
 use crate::limits::MAX_SEQUENCED_NOTES;
-
-/// The most cues that one block can hold: an end for each sounding note, and a start and an end
-/// for as many again.
-pub const MAX_CUES: usize = 3 * MAX_SEQUENCED_NOTES;
-
-/// A note starting or ending at a frame of the current block.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Cue {
-    pub frame: u32,
-    pub starts: bool,
-    /// The same for a note's start and end.
-    pub id: u64,
-    /// With its key and velocity as played.
-    pub note: ClipNote,
-}
+use crate::music::Curve;
 
 #[derive(Debug)]
 struct Sounding {
     start: Cue,
     run: usize,
+    /// The clock's reading at the top of the clip, in the pass that it belongs to.
+    top: f64,
     end_clock: f64,
+    /// For each `Curve`: when it next has to be looked at.
+    next_ramps: [f64; 4],
     /// A note never ends on the frame where it starts, since ends sort first.
     earliest_end_frame: u32,
 }
@@ -31,7 +23,8 @@ struct Sounding {
 #[derive(Debug)]
 pub(super) struct SoundingNotes {
     sounding: Vec<Sounding>,
-    cues: Vec<Cue>,
+    pub cues: Cues,
+    pub controllers: Controllers,
     next_id: u64,
     started_in_block: usize,
 }
@@ -40,7 +33,8 @@ impl SoundingNotes {
     pub fn new() -> Self {
         Self {
             sounding: Vec::with_capacity(MAX_SEQUENCED_NOTES),
-            cues: Vec::with_capacity(MAX_CUES),
+            cues: Cues::new(),
+            controllers: Controllers::new(),
             next_id: 0,
             started_in_block: 0,
         }
@@ -55,13 +49,13 @@ impl SoundingNotes {
     }
 
     /// Past the limit the note is dropped.
-    pub fn start(&mut self, note: ClipNote, run: usize, frame: u32, end_clock: f64) {
+    pub fn start(&mut self, note: ClipNote, run: usize, frame: u32, top: f64) {
         if self.sounding.len().max(self.started_in_block) >= MAX_SEQUENCED_NOTES {
             return;
         }
         let start = Cue {
             frame,
-            starts: true,
+            kind: CueKind::Start,
             id: self.next_id,
             note,
         };
@@ -71,7 +65,9 @@ impl SoundingNotes {
         self.sounding.push(Sounding {
             start,
             run,
-            end_clock,
+            top,
+            end_clock: top + note.end,
+            next_ramps: [top + note.start; 4],
             earliest_end_frame: frame + 1,
         });
     }
@@ -129,7 +125,7 @@ impl SoundingNotes {
                     frame: stretch
                         .frame_of(note.end_clock)
                         .max(note.earliest_end_frame),
-                    starts: false,
+                    kind: CueKind::End,
                     ..note.start
                 });
             }
@@ -137,12 +133,104 @@ impl SoundingNotes {
         });
     }
 
-    pub fn finish_block(&mut self) {
-        self.cues
-            .sort_unstable_by_key(|cue| (cue.frame, cue.starts, cue.id));
+    pub fn lift_pedals(&mut self, frame: u32) {
+        self.controllers.lift_pedals(frame, &mut self.cues);
     }
 
-    pub fn cues(&self) -> &[Cue] {
-        &self.cues
+    /// For a clip that has been worked out again. Each note of the run goes on as the one that
+    /// `find` gives for it, or else ends at `clock`.
+    pub fn follow_clip(
+        &mut self,
+        run: usize,
+        top: f64,
+        clock: f64,
+        find: impl Fn(&ClipNote) -> Option<ClipNote>,
+    ) {
+        for note in self
+            .sounding
+            .iter_mut()
+            .filter(|it| it.run == run && it.end_clock > clock)
+        {
+            let found = find(&note.start.note);
+            note.end_clock = found.map_or(clock, |it| top + it.end);
+            note.start.note.curves = found.and_then(|it| it.curves);
+            note.top = top;
+        }
+        self.replan_ramps(clock);
+    }
+
+    /// For a new tempo or a new clip.
+    pub fn replan_ramps(&mut self, clock: f64) {
+        self.sounding
+            .iter_mut()
+            .for_each(|note| note.next_ramps = [clock; 4]);
+    }
+
+    pub fn start_ramps(&mut self, clip: &Clip, stretch: &Stretch, until: f64) {
+        for note in &mut self.sounding {
+            let Some(curves) = note.start.note.curves else {
+                continue;
+            };
+            for curve in Curve::ALL {
+                while note.next_ramps[curve as usize] < until.min(note.end_clock) {
+                    note.start_ramp(clip, curves.id, curve, stretch, &mut self.cues);
+                }
+            }
+        }
+    }
+}
+
+impl Sounding {
+    fn start_ramp(
+        &mut self,
+        clip: &Clip,
+        id: u64,
+        curve: Curve,
+        stretch: &Stretch,
+        cues: &mut Cues,
+    ) {
+        let next = &mut self.next_ramps[curve as usize];
+        let frame = stretch
+            .frame_of(*next)
+            .max(self.earliest_end_frame.saturating_sub(1));
+        let now = stretch.clock_at(frame) - self.top;
+        // All that starts before this time rounds to this frame, or to an earlier one.
+        let edge = stretch.edge_before(stretch.clock_at(frame + 1)) - self.top;
+        let Some(page) = clip.page(edge as u64) else {
+            *next = stretch.clock_at(stretch.end_frame);
+            return;
+        };
+        let segments = page.segments_of(id, curve);
+        let following = segments.partition_point(|it| it.segment.start < edge);
+        let later = segments
+            .get(following)
+            .map_or(edge.floor() + 1.0, |it| it.segment.start);
+        *next = (self.top + later).max(stretch.clock_at(frame + 1));
+        let Some(segment) = following
+            .checked_sub(1)
+            .map(|index| segments[index].segment)
+        else {
+            return;
+        };
+        if !cues.has_room_for_point() {
+            *next = stretch.clock_at(stretch.end_frame);
+            return;
+        }
+        // From its own start it has the same values, however the clock has been rounded.
+        let start = if now - segment.start < stretch.per_frame {
+            segment.start
+        } else {
+            now
+        };
+        let kind = CueKind::Ramp {
+            curve,
+            ends: [segment.value_at(start) as f32, segment.to as f32],
+            frames: stretch.frames_in(segment.end - start),
+        };
+        cues.push(Cue {
+            frame,
+            kind,
+            ..self.start
+        });
     }
 }

@@ -85,6 +85,10 @@ impl Stretch {
         self.edge_before(self.clock_at(self.end_frame))
     }
 
+    pub fn frames_in(&self, whole_notes: f64) -> u32 {
+        frames_until(whole_notes, self.per_frame)
+    }
+
     /// The nearest frame that lies within the stretch.
     pub fn frame_of(&self, clock: f64) -> u32 {
         let offset = frames_until(clock - self.clock, self.per_frame);

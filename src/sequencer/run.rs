@@ -2,10 +2,10 @@
 
 use super::notes::SoundingNotes;
 use super::playhead::{SLIP, Stretch};
-use super::{BarGrid, Clip, ClipNote, Settings};
+use super::{BarGrid, Clip, ClipNote, Page, Settings};
 
 /// A drum hit joined later than this, in whole notes, would be heard as a wrong beat.
-const LATEST_HIT: f64 = 1.0 / 32.0;
+pub const LATEST_HIT: f64 = 1.0 / 32.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Run {
@@ -17,6 +17,8 @@ pub(super) struct Run {
     pub stop: f64,
     /// Set when notes already under way have yet to be sounded.
     pub joining: bool,
+    /// Set when its sounding notes are those of what the clip was before it heard the player.
+    pub is_outdated: bool,
     /// The channel and key that launched it.
     pub held_key: Option<(u8, u8)>,
     pub velocity: f32,
@@ -38,6 +40,7 @@ impl Run {
             done_until,
             stop: f64::INFINITY,
             joining: true,
+            is_outdated: false,
             held_key: None,
             velocity: 1.0,
         }
@@ -57,10 +60,11 @@ impl Run {
             self.start_notes(until, context, notes)
         });
         self.joining = played.is_none();
+        self.is_outdated &= self.joining;
         self.done_until = until;
     }
 
-    fn join(&self, context: &RunContext, notes: &mut SoundingNotes) -> Option<()> {
+    fn join(&mut self, context: &RunContext, notes: &mut SoundingNotes) -> Option<()> {
         let elapsed = self.done_until - self.origin;
         if !self.joining || elapsed <= 0.0 {
             return Some(());
@@ -68,7 +72,21 @@ impl Run {
         let top = context.clip.pass_at(elapsed, context.repeat).start;
         let now = elapsed - top;
         let newest = notes.next_id();
-        for note in context.clip.page(now as u64)? {
+        let page = context.clip.page(now as u64)?;
+        let frame = context.stretch.frame_of(self.done_until);
+        if std::mem::take(&mut self.is_outdated) {
+            notes.follow_clip(context.slot, self.origin + top, self.done_until, |old| {
+                let under_way = page
+                    .notes
+                    .iter()
+                    .filter(|it| it.start < now && it.end > now && it.part == old.part);
+                under_way
+                    .filter_map(|it| self.as_played(it, context))
+                    .find(|it| (it.key, it.detune) == (old.key, old.detune))
+            });
+        }
+        chase(context.clip, page, now, frame, notes);
+        for note in &page.notes {
             let stale = note.percussion && now - note.start > LATEST_HIT;
             if note.start >= now || note.end <= now + SLIP || stale {
                 continue;
@@ -76,8 +94,7 @@ impl Run {
             if let Some(note) = self.as_played(note, context)
                 && !notes.holds(&note, context.slot, self.done_until + SLIP, newest)
             {
-                let frame = context.stretch.frame_of(self.done_until);
-                notes.start(note, context.slot, frame, self.origin + top + note.end);
+                notes.start(note, context.slot, frame, self.origin + top);
             }
         }
         Some(())
@@ -99,13 +116,24 @@ impl Run {
             for number in first as u64..last.ceil() as u64 {
                 let page = context.clip.page(number)?;
                 let earliest = first.max(number as f64);
+                let frame_of = |time: f64| context.stretch.frame_of(top + time);
+                if earliest == number as f64 {
+                    chase(context.clip, page, earliest, frame_of(earliest), notes);
+                }
+                let controls =
+                    &page.controls[page.controls.partition_point(|it| it.time < earliest)..];
+                for control in controls.iter().take_while(|it| it.time < last) {
+                    notes
+                        .controllers
+                        .set(control, frame_of(control.time), &mut notes.cues);
+                }
                 let due = page
+                    .notes
                     .iter()
-                    .skip(page.partition_point(|note| note.start < earliest));
+                    .skip(page.notes.partition_point(|note| note.start < earliest));
                 for note in due.take_while(|note| note.start < last) {
                     if let Some(note) = self.as_played(note, context) {
-                        let frame = context.stretch.frame_of(top + note.start);
-                        notes.start(note, context.slot, frame, top + note.end);
+                        notes.start(note, context.slot, frame_of(note.start), top);
                     }
                 }
             }
@@ -129,5 +157,14 @@ impl Run {
             velocity,
             ..*note
         })
+    }
+}
+
+/// Past the clip's end only the pedals are put right, so that its last notes ring out as they were.
+fn chase(clip: &Clip, page: &Page, time: f64, frame: u32, notes: &mut SoundingNotes) {
+    if clip.length.is_some_and(|length| time >= length) {
+        notes.lift_pedals(frame);
+    } else {
+        notes.controllers.chase(page, time, frame, &mut notes.cues);
     }
 }

@@ -21,7 +21,13 @@ fn clip(generation: u64, length: f64, notes: &[(f64, f64, u8)]) -> Clip {
             velocity: 100,
             ..ClipNote::default()
         };
-        (number, sounding.map(note).collect())
+        (
+            number,
+            Arc::new(Page {
+                notes: sounding.map(note).collect(),
+                ..Page::default()
+            }),
+        )
     };
     Clip {
         generation,
@@ -96,7 +102,7 @@ impl Rig {
     }
 
     fn cues(&self, starts: bool) -> Vec<(u64, u8)> {
-        let wanted = self.heard.iter().filter(|(_, cue)| cue.starts == starts);
+        let wanted = self.heard.iter().filter(|(_, cue)| cue.starts() == starts);
         wanted.map(|(frame, cue)| (*frame, cue.note.key)).collect()
     }
 
@@ -170,7 +176,11 @@ fn starting_inside_a_note_sounds_it_unless_it_is_a_drum_hit() {
         percussion: note.key == 36,
         ..*note
     };
-    piece.pages[2].1 = piece.pages[2].1.iter().map(drums).collect();
+    let notes = piece.pages[2].1.notes.iter().map(drums).collect();
+    piece.pages[2].1 = Arc::new(Page {
+        notes,
+        ..Page::default()
+    });
     let mut rig = Rig::new(piece);
     rig.transport.position = 2.5;
     rig.run_to(2881, 64);
@@ -367,7 +377,7 @@ proptest! {
         rig.block(1);
         let mut open = std::collections::BTreeMap::new();
         for (frame, cue) in &rig.heard {
-            if cue.starts {
+            if cue.starts() {
                 prop_assert_eq!(open.insert(cue.id, *frame), None);
             } else {
                 prop_assert!(open.remove(&cue.id).is_some_and(|start| start < *frame));

@@ -69,6 +69,7 @@ impl Export {
         let meter = session.playback().meter;
         let bar_line = |bar: u32| &meter.bar() * &Time::from(i64::from(bar));
         let mut evaluation = Evaluation {
+            input: None,
             preset: session.preset(),
             entry: None,
             range: self

@@ -8,7 +8,7 @@ use crate::editor::session::{Session, ToastKind, UndoScope};
 use crate::editor::wording::{counted, file_name, file_stem};
 use crate::files::{read_bounded, read_text};
 use crate::limits::TEMPOS;
-use crate::midi::{self, Song};
+use crate::midi::Song;
 use crate::patch::Patch;
 use crate::runtime::{preset_for_score, read_score};
 
@@ -50,7 +50,7 @@ pub fn import_midi(session: &mut Session, path: PathBuf) {
         let bytes = read_bounded(&path, crate::midi::most_bytes(&path))
             .map_err(|error| error.to_string())?;
         let song = Song::read(&bytes).map_err(|error| format!("{}: {error}", path.display()))?;
-        Ok((midi::import(&song), song.bpm(), song.repairs))
+        Ok((crate::import::import(&song), song.bpm(), song.repairs))
     };
     session.in_background(work, move |session, (text, bpm, repairs)| {
         if !repairs.is_empty() {

@@ -32,7 +32,13 @@ pub fn title(part: &PartName) -> String {
 
 /// Where among the score's parts a note's part is, which the sequencer numbers in its own way.
 pub fn place_of(score: &ScoreStatus, part: u16) -> Option<usize> {
-    (score.parts.iter()).position(|assigned| assigned.part.index() == usize::from(part))
+    let assigned = score
+        .parts
+        .iter()
+        .find(|it| it.part.index() == usize::from(part))?;
+    score
+        .instruments()
+        .position(|it| *it == assigned.instrument)
 }
 
 pub fn color_of(score: &ScoreStatus, part: u16) -> Color32 {

@@ -1,5 +1,6 @@
 //! The piano roll, with import and export.
 
+mod curves;
 mod export_dialog;
 mod paint;
 mod view;
@@ -69,6 +70,8 @@ impl Roll {
         let shown = view.visible(&clip);
         let painter = painter.with_clip_rect(view.rect);
         paint::notes(&painter, &shown, session, &playheads);
+        curves::of_notes(&painter, view, &clip, &shown);
+        curves::of_parts(&painter, view, &clip, session);
         for time in playheads {
             let stroke = Stroke::new(1.5, theme::TEXT);
             painter.vline(view.x(time), view.rect.y_range(), stroke);
@@ -121,7 +124,7 @@ impl Roll {
             let keys = clip
                 .pages
                 .iter()
-                .flat_map(|(_, notes)| notes.iter())
+                .flat_map(|(_, notes)| notes.notes.iter())
                 .map(|note| f32::from(note.key));
             let keys = keys
                 .map(Rangef::point)
@@ -285,5 +288,10 @@ fn describe(session: &Session, note: &ClipNote) -> String {
     let drum = note.key.checked_sub(35).filter(|_| note.percussion);
     let drum = drum.and_then(|index| PERCUSSION_NAMES.get(usize::from(index)));
     let pitch = drum.map_or(key_name(note.key), |name| spaced(name));
+    let pitch = if note.detune == 0.0 {
+        pitch
+    } else {
+        format!("{pitch} {:+.0} cents", 100.0 * note.detune)
+    };
     format!("{pitch}, {part}, velocity {}", note.velocity)
 }

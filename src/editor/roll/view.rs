@@ -70,6 +70,7 @@ impl View {
             left..=self.x(note.end).max(left + GRAIN),
             self.row(note.key),
         )
+        .translate(egui::vec2(0.0, -note.detune * self.key_height()))
     }
 
     pub fn notes<'a>(&self, clip: &'a Clip) -> impl Iterator<Item = &'a ClipNote> + use<'a> {
@@ -128,8 +129,16 @@ mod tests {
             key: 60 + (index % 4) as u8,
             ..ClipNote::default()
         };
-        let pages =
-            (0..1000).map(|page| (page, (100 * page..100 * (page + 1)).map(note).collect()));
+        let pages = (0..1000).map(|page| {
+            (
+                page,
+                crate::sequencer::Page {
+                    notes: (100 * page..100 * (page + 1)).map(note).collect(),
+                    ..Default::default()
+                }
+                .into(),
+            )
+        });
         let clip = Clip {
             pages: pages.collect(),
             ..Clip::default()

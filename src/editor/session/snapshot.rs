@@ -125,8 +125,11 @@ impl Snapshot {
 
     /// The parts that the score plays, by their first notes.
     pub fn score_parts(&self) -> Vec<PartName> {
-        let instruments = self.score.parts.iter().map(|it| it.instrument.clone());
-        instruments.map(PartName::Score).collect()
+        self.score
+            .instruments()
+            .cloned()
+            .map(PartName::Score)
+            .collect()
     }
 
     pub fn bpm(&self) -> f64 {

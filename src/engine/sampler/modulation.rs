@@ -4,6 +4,7 @@ use super::envelope::{Envelope, Lfo, Steps};
 use super::voicing::Voicing;
 use crate::dsp::chunk::CHUNK_FRAMES;
 use crate::dsp::lowpass::Tuning;
+use crate::dsp::ramp::Ramp;
 use crate::dsp::resampler::FULL_SCALE;
 use crate::dsp::shaping::Shaping;
 use crate::dsp::simd::LANES;
@@ -90,6 +91,8 @@ pub struct Modulation {
     sweep_cents: Depths,
     /// What the player adds to the cutoff, and more at the top of the volume envelope.
     played_cents: [f32; 2],
+    /// Of the pitch and the cutoff, in semitones, by frames since the first step.
+    ramps: [Ramp; 2],
     resonates: bool,
     damping: f32,
     resonance_gain: f32,
@@ -158,6 +161,20 @@ impl Modulation {
         self.resonance_gain = db_to_gain(-resonance_db / 2.0);
     }
 
+    pub fn set_ramps(&mut self, ramps: [Ramp; 2]) {
+        if self.ramps != ramps {
+            self.drop_forecast();
+            self.ramps = ramps;
+        }
+    }
+
+    /// At the end of each of the next steps.
+    #[inline(always)]
+    fn ramp_values(&self, index: usize) -> Steps {
+        let frame = (i64::from(self.steps) + 1) * CHUNK_FRAMES as i64;
+        self.ramps[index].values(frame, CHUNK_FRAMES as i32)
+    }
+
     #[inline(always)]
     fn drop_forecast(&mut self) {
         let steps = std::mem::take(&mut self.forecast.taken);
@@ -210,6 +227,16 @@ impl Modulation {
                 *speed *= cents_to_ratio(*cents);
             }
         }
+        if !self.ramps[0].is_zero() {
+            for (speed, semitones) in next.speeds.iter_mut().zip(&self.ramp_values(0)) {
+                *speed *= cents_to_ratio(100.0 * semitones);
+            }
+        }
+        let ramped = if self.ramps[1].is_zero() {
+            [0.0; _]
+        } else {
+            self.ramp_values(1)
+        };
         if let Some(depths) = self.tremolo_db {
             for (gain, db) in next.gains.iter_mut().zip(&self.sums(depths, &envelope)) {
                 *gain *= db_to_gain(db.min(self.tremolo_ceiling_db));
@@ -219,7 +246,8 @@ impl Modulation {
             next.cutoffs_cents = self.sums(depths, &envelope);
         }
         for (index, &amplitude) in amplitudes.iter().enumerate() {
-            next.cutoffs_cents[index] = self.cutoff_cents(next.cutoffs_cents[index], amplitude);
+            next.cutoffs_cents[index] =
+                self.cutoff_cents(next.cutoffs_cents[index], amplitude, ramped[index]);
             let is_rising = (index as u32) < volume.rising as u32;
             next.loudnesses[index] = self.resonance_gain * if is_rising { 1.0 } else { amplitude };
             // A gain 200 dB down is none, which keeps denormals out of the mix.
@@ -261,9 +289,9 @@ impl Modulation {
     }
 
     #[inline(always)]
-    fn cutoff_cents(&self, sweep_cents: f32, amplitude: f32) -> f32 {
+    fn cutoff_cents(&self, sweep_cents: f32, amplitude: f32, semitones: f32) -> f32 {
         let own = (self.cutoff_cents + sweep_cents).clamp(LOWEST_CUTOFF_CENTS, OPEN_CUTOFF_CENTS);
-        let played = self.played_cents[0] + self.played_cents[1] * amplitude;
+        let played = self.played_cents[0] + self.played_cents[1] * amplitude + 100.0 * semitones;
         (own + played).clamp(LOWEST_CUTOFF_CENTS, OPEN_CUTOFF_CENTS)
     }
 
@@ -299,7 +327,7 @@ impl Modulation {
     }
 
     pub fn is_likely_filtered(&self) -> bool {
-        self.sweep_cents.is_some() || self.needs_filter(self.cutoff_cents(0.0, 1.0))
+        self.sweep_cents.is_some() || self.needs_filter(self.cutoff_cents(0.0, 1.0, 0.0))
     }
 
     #[inline(always)]

@@ -4,6 +4,7 @@ use super::modulation::{Clock, Floors, Modulation};
 use super::voicing::{FONT_GAIN, RegionSound, Voicing};
 use crate::dsp::chunk::{CHUNK_FRAMES, Chunk};
 use crate::dsp::lowpass::{Onset, Unfiltered};
+use crate::dsp::ramp::Ramp;
 use crate::dsp::resampler::{Cursor, MAX_SPEED, Quality, Resampler, Speed, Sweep};
 use crate::dsp::shaping::Shaping;
 use crate::dsp::simd::Simd;
@@ -11,6 +12,7 @@ use crate::dsp::smoother::Smoother;
 use crate::engine::mixer::BUS_CHANNELS;
 use crate::engine::source::Controls;
 use crate::font::{Font, LoopMode};
+use crate::music::Curve;
 
 /// A voice makes up to this many chunks in a row, while its state is at hand.
 pub const CHUNKS_AT_ONCE: usize = 8;
@@ -50,6 +52,8 @@ pub struct Voice {
     frames_ahead: usize,
     /// From the note to the first step: what whole steps leave over of the delay, so that it is exact.
     lead_in_frames: u32,
+    /// The engine's frame at the first step.
+    first_frame: i64,
     modulation: Modulation,
     voicing: Voicing,
 }
@@ -81,9 +85,11 @@ impl Voice {
             newest_is_heard: false,
             frames_ahead: lead_in_frames as usize,
             lead_in_frames,
+            first_frame: controls.now + i64::from(lead_in_frames),
             voicing,
         };
         voice.follow_knobs(environment);
+        voice.follow_ramps(controls);
         voice.loudness = voice.modulation.resonance_gain();
         Some(voice)
     }
@@ -92,6 +98,7 @@ impl Voice {
         if self.voicing.update(controls) {
             self.follow_knobs(environment);
         }
+        self.follow_ramps(controls);
         let steps = u32::from(self.has_sounded()) * environment.clock.fade_steps;
         for (gain, target) in self
             .bus_gains
@@ -100,6 +107,21 @@ impl Voice {
         {
             gain.set_target(target, steps * CHUNK_FRAMES as u32);
         }
+    }
+
+    fn follow_ramps(&mut self, controls: &Controls) {
+        let own = |curve: Curve| match *controls.note.ramp(curve) {
+            // A patch has the filter for its source.
+            ramp if ramp.is_zero() || (curve == Curve::Cutoff && self.voicing.feeds_patch()) => {
+                Ramp::default()
+            }
+            ramp => Ramp {
+                start: ramp.start - self.first_frame,
+                ..ramp
+            },
+        };
+        self.modulation
+            .set_ramps([Curve::Bend, Curve::Cutoff].map(own));
     }
 
     pub fn follow_knobs(&mut self, Environment { clock, knobs, .. }: &Environment) {

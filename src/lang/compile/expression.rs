@@ -10,7 +10,7 @@ use crate::lang::value::{Exact, Value};
 use crate::music::{Rational, Span};
 
 /// Each character of a string this short keeps its own place, as the hits of a `beat` do.
-const LONGEST_LOCATED_STRING: usize = 512;
+const LONGEST_LOCATED_STRING: usize = 4096;
 
 /// Which literals and names `Compiler::marked` gives a place.
 #[derive(Clone, Copy, PartialEq)]

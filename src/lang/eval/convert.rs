@@ -29,6 +29,12 @@ impl Machine {
             Value::Data { con, .. } if con::is_shorthand(con) && wanted == ty::MUSIC => {
                 Ok(self.call(function(builtin::SPELL_OUT), &[value]))
             }
+            _ if (self.type_of(value), wanted) == (ty::PRIMITIVE, ty::MUSIC) => {
+                Ok(self.call(function(builtin::AS_MUSIC), &[value]))
+            }
+            _ if (self.type_of(value), wanted) == (ty::MUSIC, ty::PRIMITIVE) => {
+                Ok(self.call(function(builtin::AS_PRIMITIVE), &[value]))
+            }
             _ if wanted == ty::LIST && declares("foldr", self.type_of(value)).is_some() => {
                 Ok(self.call(function(builtin::FOLD_TO_LIST), &[value]))
             }

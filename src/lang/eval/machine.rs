@@ -13,6 +13,7 @@ use crate::lang::known::FunctionId;
 use crate::lang::program::{Code, Program};
 use crate::lang::value::{NOWHERE, Site, Value, site_or};
 use crate::limits::{MAX_CALL_DEPTH, MAX_CONSOLE_BYTES, MAX_SCORE_MEMORY_BYTES, MAX_STEPS};
+use crate::music::PlayerInput;
 
 const MAX_CELLS: usize = MAX_SCORE_MEMORY_BYTES / size_of::<Value>();
 /// The least that is allocated between collections. It fits in a processor's cache.
@@ -23,6 +24,8 @@ const IDLE_CELLS: usize = 1 << 18;
 const SLICE_STEPS: i64 = 1 << 12;
 /// What the performer keeps beside each root, in cells.
 const ROOT_WEIGHT: usize = 8;
+
+const MAX_PENDING_WARNINGS: usize = 64;
 
 /// What Rust code asks the machine to do next.
 #[derive(Clone, Copy)]
@@ -106,6 +109,8 @@ impl Primitive {
 pub struct Settings {
     /// The score's `seed`.
     pub seed: i64,
+    /// What `macro` and `held` give.
+    pub input: PlayerInput,
     /// Once set, from any thread, evaluation stops with an error.
     pub cancel: Arc<AtomicBool>,
 }
@@ -128,6 +133,9 @@ pub struct Machine {
     /// The most that a phrase has been seen to lengthen a note by, which bounds how far notes
     /// can ring past the end of a loop.
     pub longest_hold: f64,
+    /// For whoever drives the machine to take.
+    pub warnings: Vec<EvalError>,
+    serial: u64,
     pub(super) primitives: PrimitiveTables,
     pub(super) stack: Vec<Value>,
     pub(super) frames: Vec<Frame>,
@@ -169,6 +177,18 @@ impl Machine {
 
     pub fn root(&self, value: Value) -> Root {
         Root::new(&self.roots, value)
+    }
+
+    /// A number that it has not given before.
+    pub fn next_serial(&mut self) -> u64 {
+        self.serial += 1;
+        self.serial
+    }
+
+    pub fn warn(&mut self, text: &str) {
+        if self.warnings.len() < MAX_PENDING_WARNINGS {
+            self.warnings.push(*self.error_from_text(text));
+        }
     }
 
     pub fn set_budget(&mut self, steps: i64) {

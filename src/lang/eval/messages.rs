@@ -20,7 +20,7 @@ impl Machine {
     }
 
     /// A mistake whose second line, if it has one, is the hint.
-    pub(super) fn error_from_text(&self, text: &str) -> Box<EvalError> {
+    pub fn error_from_text(&self, text: &str) -> Box<EvalError> {
         match text.split_once('\n') {
             Some((message, hint)) => self.error(message).hint(hint),
             None => self.error(text),

@@ -184,6 +184,14 @@ impl Machine {
                 self.charge(1)?;
                 self.convert(open.get(), ty::FUNCTION)
             }
+            // The Haskell School of Expression writes `Tempo 2 m`.
+            control if self.type_of(control) == ty::CONTROL => {
+                self.arguments.insert(0, control);
+                Ok(Step::Apply(Value::function(
+                    self.program
+                        .builtin(crate::lang::known::builtin::MODIFY_WITH),
+                )))
+            }
             other => Err(self.not_a_function(other)),
         }
     }

@@ -6,7 +6,7 @@ data IO a = IO ((a -> StdGen -> Effects) -> StdGen -> Effects)
 type FilePath = String
 
 data Effects = Finished | Halted String | Printed String Effects
-  | Played (Music Note1) Effects | Saved (Music Note1) Effects
+  | Played (Music Note1) Effects | Saved (Music Note1) Effects | Looped Int (Music Note1) Effects
 
 instance Functor IO where
   fmap change (IO action) = IO (\next -> action (next . change))
@@ -42,8 +42,13 @@ playedBy x
     opening (Printed text later) = primPrint text (opening later)
     opening (Played m later) = ("", [m :+: following True later])
     opening (Saved m later) = ("", [m :+: following False later])
+    opening effects@(Looped _ _ _) = ("", [together (looped [] effects)])
     opening (Halted reason) = (reason, [])
     opening Finished = ("plays no music", [])
+    -- Each player keeps the last piece that it is given.
+    looped known (Looped player m later) = looped (filter ((/= player) . fst) known ++ [(player, m)]) later
+    looped known (Printed text later) = primPrint text (looped known later)
+    looped known _ = map snd known
     following plays (Printed text later) = primPrint text (following plays later)
     following True (Played m later) = m :+: following True later
     following plays (Played _ later) = following plays later
@@ -88,22 +93,6 @@ playC _ m = play m
 -- | Writes nothing, but makes this the piece that plays if `main` has played none before.
 writeMidi :: FilePath -> Music a -> IO ()
 writeMidi _ m = effect (Saved m)
-
--- | A performance, ready for `exportMidiFile`.
-toMidi :: Performance -> Midi
-toMidi events = from 0 events
-  where
-    from _ [] = rest 0
-    from now (MEvent time name key len volume params : later) = offset ((time - now) / 2)
-      (instrument name (note (len / 2) (key, [Volume volume, Params params])) :=: from time later)
-
--- | As `toMidi`. The table of channels is ignored.
-toMidiUPM :: [(InstrumentName, Int)] -> Performance -> Midi
-toMidiUPM _ events = toMidi events
-
--- | An empty table of channels.
-defUpm :: [(InstrumentName, Int)]
-defUpm = []
 
 -- | As `writeMidi`, for the result of `toMidi`.
 exportMidiFile, exportFile :: FilePath -> Midi -> IO ()

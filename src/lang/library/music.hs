@@ -19,12 +19,14 @@ spellOut (Timeline _ from) = spellItems 0 (from 0)
 spellOut m = m
 
 -- | A note with its length and value, or a rest.
-data Primitive a = Note Dur a | Rest Dur
+data Primitive a = Note Dur a | Rest Dur | Compound (Music a)
 
 -- | What `Modify` does to a piece.
 data Control = Tempo Rational | Transpose AbsPitch | Instrument InstrumentName
   | Phrase [PhraseAttribute] | KeySig PitchClass Mode | Custom String
   | SetLoudness Rational | ScaleLoudness Rational | ScaleLengths Rational
+  | Curved Int Dur Curve | Sloped | Rising Double | Retuned [Double]
+  | InBank Int | InKit Int | OnChannel Int | Styled Style
 
 -- | Plays one piece after the other.
 (:+:) :: Music a -> Music a -> Music a
@@ -76,7 +78,7 @@ offset len m = rest len :+: m
 tempo :: Dur -> Music a -> Music a
 tempo rate m = Modify (Tempo rate) m
 
--- | Moves a piece by semitones, and leaves its drums alone. Given a list of lists, it swaps rows
+-- | Moves a piece by semitones, and leaves alone the drums of any `instrument` inside it. Given a list of lists, it swaps rows
 -- and columns, as in Data.List.
 transpose :: AbsPitch -> Music a -> Music a
 transpose x
@@ -134,7 +136,8 @@ instance ToMusic1 a where
 
 toNote1 :: a -> Note1
 toNote1 x
-  | isNumeric x || primIsOpen x = (pitch x, [])
+  | primIsOpen x = (pitch x, [])
+  | isNumeric x = (if x == round x then pitch (round x) else x, [])
   | not (isPair x) = unplayable
   | isPitch x = (x, [])
   | (p, extra) <- x, isList extra = (fst (toNote1 p), extra)
@@ -149,7 +152,7 @@ convertNote :: a -> Note1
 convertNote x = head (noteValues (toMusic1 (note 1 x)))
 
 isMusic :: a -> Bool
-isMusic x = primSameType qnr x
+isMusic x = primSameType qnr x || primSameType (Rest 0) x
 
 instance Eq (Music a) where
   x == y = sameStructure (spellOut x) (spellOut y)
@@ -175,15 +178,16 @@ type DurT = Rational
 -- | Performed notes, by onset.
 type Performance = [MEvent]
 
--- | The notes of a piece, with all its controls applied.
+-- | The notes of a piece, with all its controls applied. A `Context` may come first.
 perform, perform1 :: Music a -> Performance
+perform context | primSameType defCon context = performIn context
 perform m = foldSounds event [] (itemsFrom 0 (toMusic1 m))
   where
     event start len style (p, attributes) later =
       MEvent (2 * start) (last (AcousticGrandPiano : name)) key (2 * len) volume params : later
       where
         (name, loudness, gains) = styleParts style
-        key = absPitch p + transposition style
+        key = soundingKey style (keyOf p)
         written = head ([v | Volume v <- attributes] ++ map round loudness ++ [127])
         volume = foldl (\v gain -> round (v * gain)) written gains
         params = head ([ps | Params ps <- attributes] ++ [[]])

@@ -17,14 +17,18 @@ data StdLoudness = PPP | PP | P | MP | SF | MF | NF | FF | FFF
 data Tempo = Ritardando Rational | Accelerando Rational
 
 -- | `Staccato` and `Legato` multiply how long notes sound. `Slurred` does so for all but the
--- last. The others change nothing.
+-- last. `Marcato` plays a quarter louder and a quarter shorter. `Pedal` holds the sustain pedal.
+-- A `Fermata` doubles the time from the last onset, and a `Breath` ends the last notes early.
+-- The pizzicatos give bowed strings to `PizzicatoStrings`, and cut other notes to a third. The
+-- others change nothing, and say so.
 data Articulation = Staccato Rational | Legato Rational | Slurred Rational | Tenuto | Marcato
   | Pedal | Fermata | FermataDown | Breath | DownBow | UpBow | Harmonic | Pizzicato | LeftPizz
   | BartokPizz | Swell | Wedge | Thumb | Stopped
 
 -- | Trills, mordents and turns decorate every note in 32nds, with neighbours from the scale of a
 -- `keysig` around the phrase, or else a tone above and a semitone below. `Mordent` dips and
--- `InvMordent` rises. The arpeggios spread each chord. The last three change nothing.
+-- `InvMordent` rises. The arpeggios spread each chord. `DiatonicTrans` moves by steps of the
+-- `keysig`, or of C major. The other two change nothing, and say so.
 data Ornament = Trill | Mordent | InvMordent | DoubleMordent | Turn | TrilledTurn | ShortTrill
   | Arpeggio | ArpeggioUp | ArpeggioDown | Instruction String | Head NoteHead | DiatonicTrans Int
 
@@ -35,10 +39,11 @@ data NoteHead = DiamondHead | SquareHead | XHead | TriangleHead | TremoloHead | 
 -- Tells seeking how much longer than written the notes of this piece may sound.
 holdingUpTo :: Rational -> Music a -> Music a
 
--- What the performer plays for a phrase. `key` holds the `KeySig` around it, if there is one.
+-- What the performer plays for a phrase. `around` holds the `KeySig` and the `Instrument` around it, if any.
 interpretPhrase :: [Control] -> [PhraseAttribute] -> Music a -> Music a
-interpretPhrase key attributes m = foldr apply (foldr Modify m key) attributes
+interpretPhrase around attributes m = foldr apply (foldr Modify m key) attributes
   where
+    key = [signature | signature@(KeySig _ _) <- around]
     apply (Dyn (Loudness level)) = Modify (SetLoudness level)
     apply (Dyn (StdLoudness level)) = Modify (SetLoudness (40 + 10 * fromEnum level))
     apply (Dyn (Accent gain)) = Modify (ScaleLoudness gain)
@@ -49,8 +54,59 @@ interpretPhrase key attributes m = foldr apply (foldr Modify m key) attributes
     apply (Art (Staccato x)) = Modify (ScaleLengths x)
     apply (Art (Legato x)) = Modify (ScaleLengths x)
     apply (Art (Slurred x)) = slur x
-    apply (Art _) = id
+    apply (Art Marcato) = Modify (ScaleLoudness (5/4)) . Modify (ScaleLengths (3/4))
+    apply (Art Pedal) = control 64 (note 1 127)
+    apply (Art Breath) = breathe
+    apply (Art kind)
+      | kind `elem` [Fermata, FermataDown] = linger
+      | kind `elem` [Pizzicato, LeftPizz, BartokPizz] = plucked . flip (foldr Modify) [name | name@(Instrument _) <- around]
+      | otherwise = unplayed kind
+    apply (Orn (DiatonicTrans steps)) = diatonic (last (KeySig C Major : key)) steps
     apply (Orn kind) = ornament key kind
+
+primWarn :: String -> a -> a
+
+unplayed :: attribute -> Music a -> Music a
+unplayed attribute = primWarn ("`" ++ takeWhile (/= ' ') (show attribute) ++ "` changes nothing that is heard")
+
+lastOnset :: Items a -> Dur
+lastOnset items = last (0 : foldSounds (\start _ _ _ -> (start :)) [] items)
+
+linger :: Music a -> Music a
+linger m = holdingUpTo 2 (wholePhrase (\_ _ -> stretched) m)
+  where
+    stretched items = from items
+      where
+        final = lastOnset items
+        at t = max t (2 * t - final)
+        from (Sound start len style x later) = Sound start (at (start + len) - start) style x (from later)
+        from (Tick t later) = Tick (at t) (from later)
+        from (End len) = End (at len)
+
+breathe :: Music a -> Music a
+breathe = wholePhrase $ \_ _ items ->
+  let final = lastOnset items
+      end = maximum (final : foldSounds (\start len _ _ -> (start + len :)) [] items)
+      pause = end - min sn ((end - final) / 4)
+  in mapSounds (\start len -> Sound start (min len (pause - start))) items
+
+plucked :: Music a -> Music a
+plucked m = Timeline (knownEndless m) (\t -> mapSounds pluckOne (itemsFrom t m))
+  where
+    pluckOne start len style
+      | toGM (instrumentOf style) `elem` [40, 41, 42, 43, 44, 45, 48, 49, 110] = Sound start len (withInstrument 45 style)
+      | otherwise = Sound start (len / 3) style
+
+-- A note outside the scale keeps its distance from the one below it.
+diatonic :: Control -> Int -> Music a -> Music a
+diatonic (KeySig tonic mode) steps m = Timeline (knownEndless m) (\t -> mapSounds moveOne (itemsFrom t m))
+  where
+    degrees = modeSteps mode
+    moveOne start len style x = Sound start len style (if isDrum style then x else rekey (moved style) x)
+    moved style key = key + 12 * octaves + degrees !! to - degrees !! from
+      where
+        from = length (takeWhile (<= mod (round (key + transposition style) - pcToInt tonic) 12) degrees) - 1
+        (octaves, to) = divMod (from + steps) (length degrees)
 
 -- For attributes that need the whole phrase. `reshape` gets the first onset and the length.
 wholePhrase :: (Dur -> Dur -> Items a -> Items a) -> Music a -> Music a
@@ -71,11 +127,12 @@ slacken :: Rational -> Music a -> Music a
 slacken amount = holdingUpTo 2 . wholePhrase stretched
   where
     stretched _ 0 items = items
-    stretched first total items = foldr ($) (End ((1 + amount) * total)) (map snd (ordered moved))
+    stretched first total items = foldr ($) (End total') (map snd (ordered moved))
       where
         moved = foldSounds (\start len style x -> (move (start - first) len style x :)) [] items
         rate = amount / total
-        move t len style x = (start, Sound start (len * (1 + rate * (2 * t + len))) style x)
+        total' = (1 + amount) * total
+        move t len style x = (start, Sound start (len * (1 + rate * (2 * t + len))) (movedStyle (rate * t * t) total' style) x)
           where start = first + t * (1 + rate * t)
     -- Past this much acceleration, time turns back.
     ordered = if amount < -1/2 then sortOn fst else id
@@ -84,7 +141,7 @@ slur :: Rational -> Music a -> Music a
 slur hold = holdingUpTo hold . wholePhrase held
   where
     held _ _ items = mapSounds (\start len -> Sound start (if start < final then hold * len else len)) items
-      where final = last (foldSounds (\start _ _ _ -> (start :)) [] items)
+      where final = lastOnset items
 
 ornament :: [Control] -> Ornament -> Music a -> Music a
 ornament key kind m = case kind of
@@ -98,7 +155,7 @@ ornament key kind m = case kind of
     Arpeggio -> spread keyOf m
     ArpeggioUp -> spread keyOf m
     ArpeggioDown -> spread (negate . keyOf) m
-    _ -> m
+    _ -> unplayed kind m
   where
     opening steps = figure (const steps) (const 0)
     trillEnd steps = length steps `mod` 2
@@ -124,9 +181,7 @@ spread rank m = Timeline (knownEndless m) (\t -> chordwise (itemsFrom (max 0 (t 
   where
     chordwise items@(Sound start _ _ _ _) = Tick start (interleave staggered (chordwise later))
       where
-        (notes, later) = atOnset items
-        atOnset (Sound t len style x more) | t == start = first ((len, style, x) :) (atOnset more)
-        atOnset more = ([], more)
+        (notes, later) = atOnset start items
         step = min sfn (minimum [len | (len, _, _) <- notes] / (2 * length notes))
         ranked = sortOn (\(_, style, x) -> rank (raise (transposition style) x)) notes
         place lag (len, style, x) = Sound (start + lag) (len - lag) style x

@@ -23,6 +23,27 @@ withGain :: Rational -> Style -> Style
 
 transposition :: Style -> Int
 
+-- With the transposition and the tuning.
+soundingKey :: Style -> AbsPitch -> AbsPitch
+
+withInstrument :: Int -> Style -> Style
+
+isEuterpean :: Style -> Bool
+
+-- For a note that is put later by a length: its curves go with it, and stop at the second time.
+movedStyle :: Dur -> Dur -> Style -> Style
+
+instrumentOf :: Style -> InstrumentName
+instrumentOf style = case styleParts style of (name, _, _) -> last (AcousticGrandPiano : name)
+
+isDrum :: Style -> Bool
+isDrum style = instrumentOf style == Percussion
+
+-- The length, style and value of the first notes, which start at this time, and what follows them.
+atOnset :: Dur -> Items a -> ([(Dur, Style, a)], Items a)
+atOnset start (Sound t len style x more) | t == start = first ((len, style, x) :) (atOnset start more)
+atOnset _ more = ([], more)
+
 -- The instrument and the loudness, if they are set, and the gains from the innermost out.
 styleParts :: Style -> ([InstrumentName], [Rational], [Rational])
 
@@ -78,7 +99,8 @@ cutItems _ end = end
 placed :: Dur -> Dur -> Dur -> Music a -> Items a -> Items a
 placed t start len m after = shifted (cutItems len (itemsFrom (max 0 (min len (t - start))) m))
   where
-    shifted (Sound onset held style x later) = Sound (start + onset) held style x (shifted later)
+    shifted (Sound onset lasting style x later) =
+      Sound (start + onset) lasting (movedStyle start (start + len) style) x (shifted later)
     shifted (Tick onset later) = Tick (start + onset) (shifted later)
     shifted _ = after
 
@@ -145,7 +167,9 @@ spellItems now (Sound _ len style x later) =
   where
     (name, loudness, gains) = styleParts style
     dynamics = reverse (map Loudness loudness ++ map Accent gains)
-    controls = [Transpose (transposition style) | transposition style /= 0]
-      ++ [Phrase (map Dyn dynamics) | not (null dynamics)] ++ map Instrument name
+    controls
+      | isEuterpean style = [Transpose (transposition style) | transposition style /= 0]
+          ++ [Phrase (map Dyn dynamics) | not (null dynamics)] ++ map Instrument name
+      | otherwise = [Styled (movedStyle (-now) len style)]
 spellItems now (Tick _ later) = spellItems now later
 spellItems _ _ = rest 0

@@ -36,6 +36,7 @@ cut len (Prim (Note old x)) = if old > 0 then note (min old len) x else rest 0
 cut len (Prim (Rest old)) = rest (max 0 (min old len))
 cut len (x :=: y) = cut len x :=: cut len y
 cut len (Modify control@(Tempo rate) m) = Modify control (cut (len * rate) m)
+cut len (Modify Sloped m) = rampBetween 0 len m
 cut len (Modify control m) = Modify control (cut len m)
 
 -- The rounds that fit whole share one body, which is known to end once it has been measured.
@@ -63,6 +64,8 @@ remove len (Prim (Note old x)) = if old > len then note (old - len) x else rest 
 remove len (Prim (Rest old)) = rest (max 0 (old - len))
 remove len (x :=: y) = remove len x :=: remove len y
 remove len (Modify control@(Tempo rate) m) = Modify control (remove (len * rate) m)
+remove len (Modify Sloped m) = rampBetween len endless m
+remove len (Modify (Curved target skipped curve) m) = Modify (Curved target (skipped + len) curve) (remove len m)
 remove len (Modify control m) = Modify control (remove len m)
 
 -- Also gives the length before anything was removed.
@@ -76,6 +79,7 @@ removeZeros :: Music a -> Music a
 removeZeros m = case m of
     x :+: y -> joinWith (:+:) (removeZeros x) (removeZeros y)
     x :=: y -> joinWith (:=:) (removeZeros x) (removeZeros y)
+    Modify Sloped _ -> m
     Modify control x -> Modify control (removeZeros x)
     _ -> m
   where
@@ -94,6 +98,8 @@ retro m = backwards m
     backwards loop@(Loop _ _) = retro loop
     backwards (x :+: y) = backwards y :+: backwards x
     backwards x@(_ :=: _) = fst (measured x)
+    backwards (Modify (Curved target skipped curve) x) =
+      Modify (Curved target 0 (curveBackwards skipped (dur x) curve)) (backwards x)
     backwards (Modify control x) = Modify control (backwards x)
     backwards x = x
     -- Gives the length too, so that nested chords are measured only once.
@@ -179,6 +185,8 @@ scaleDurations rate (x :+: y) = scaleDurations rate x :+: scaleDurations rate y
 scaleDurations rate (Prim (Note len x)) = note (len / rate) x
 scaleDurations rate (Prim (Rest len)) = rest (len / rate)
 scaleDurations rate (x :=: y) = scaleDurations rate x :=: scaleDurations rate y
+scaleDurations rate (Modify (Curved target skipped curve) m) =
+  Modify (Curved target (skipped / rate) (tempo rate curve)) (scaleDurations rate m)
 scaleDurations rate (Modify control m) = Modify control (scaleDurations rate m)
 
 -- | Gives a whole piece to one instrument, whatever it had before.
@@ -236,6 +244,7 @@ cutL bounds m = from 0 1 bounds m
     inside t unit ends (Prim (Rest len)) = rest (fitted t unit ends len)
     inside t unit ends (x :=: y) = inside t unit ends x :=: inside t unit ends y
     inside t unit ends (Modify control@(Tempo rate) x) = Modify control (inside t (unit / rate) ends x)
+    inside t unit ends (Modify Sloped x) = rampBetween 0 (fitted t unit ends (extent x)) x
     inside t unit ends (Modify control x) = Modify control (inside t unit ends x)
     -- Also gives the time and the bounds after it, so that nesting to the left costs nothing.
     measured t unit ends (x :+: y) = case measured t unit ends x of

@@ -34,17 +34,38 @@ pub const ITEMS: &[Primitive] = &[
         Ok(Marking { style, site }.into_value(m))
     }),
     Primitive::value("untransposed", "v", |m| {
-        match marking(m, 0)?.style.semitones {
-            0 => Ok(m.local(0)),
-            _ => restyle(m, 0, |style| style.semitones = 0),
+        let style = marking(m, 0)?.style;
+        if style.semitones == 0.0 && style.tuning.is_none() {
+            return Ok(m.local(0));
         }
+        restyle(m, 0, |style| {
+            style.semitones = 0.0;
+            style.drum_semitones = 0.0;
+            style.tuning = None;
+        })
+    }),
+    Primitive::value("withDetune", "fv", |m| {
+        let semitones = m.float(m.local(0));
+        restyle(m, 1, |style| style.detune += semitones)
+    }),
+    Primitive::value("isEuterpean", "v", |m| {
+        Ok(Value::bool(marking(m, 0)?.style.is_euterpean()))
+    }),
+    Primitive::value("soundingKey", "vn", |m| {
+        Ok(number(marking(m, 0)?.style.pitch(m.float(m.local(1)))))
+    }),
+    Primitive::value("withInstrument", "nv", |m| {
+        let program = m.int(m.local(0))? as u8 & 127;
+        restyle(m, 1, |style| {
+            style.instrument = Some(Instrument::Program(program))
+        })
     }),
     Primitive::value("withGain", "fv", |m| {
         let gain = m.rational(m.local(0))?;
         restyle(m, 1, |style| style.gains.push(gain))
     }),
     Primitive::value("transposition", "v", |m| {
-        Ok(Value::int(marking(m, 0)?.style.transposition()))
+        Ok(number(marking(m, 0)?.style.transposition()))
     }),
     Primitive::value("styleParts", "v", style_parts),
     Primitive::value("markedNote", "vll", |m| {
@@ -66,6 +87,15 @@ pub const ITEMS: &[Primitive] = &[
     }),
 ];
 
+/// Whole if it can be.
+pub fn number(value: f64) -> Value {
+    if value.fract() == 0.0 {
+        Value::int(value as i64)
+    } else {
+        Value::Float(value)
+    }
+}
+
 fn semitones(machine: &mut Machine) -> EvalResult<Value> {
     let class = machine.root(machine.local(0));
     let con = machine.nested(|machine| machine.constructor_of(&class, ty::PITCH_CLASS))?;
@@ -75,7 +105,7 @@ fn semitones(machine: &mut Machine) -> EvalResult<Value> {
 
 fn marking(machine: &mut Machine, slot: Slot) -> EvalResult<Marking> {
     let marking = Marking::of(machine, machine.local(slot))?;
-    machine.charge(4 + marking.style.gains.len() as i64)?;
+    machine.charge(4 + (marking.style.gains.len() + marking.style.curves.len()) as i64)?;
     Ok(marking)
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::style::{Marking, fraction, whole};
+use super::style::{Marking, fraction, real};
 use super::walker::NoteEvent;
 use crate::lang::eval::{EvalResult, Machine, Root};
 use crate::lang::known::{builtin, con, ty};
@@ -17,11 +17,12 @@ pub const SEMITONES: [i8; 35] = [
     6, 6, 6, 7, 7, 7, 8, 8, 9, 9, 9, 10, 10, 11, 11, 12, 13,
 ];
 
+const LONGEST_WORD_BYTES: u32 = 32;
 const FULL_VELOCITY: i64 = 127;
 
 #[derive(Default)]
 struct Reading {
-    key: i64,
+    key: f64,
     /// Where the pitch was written, if it was one of a row.
     site: Site,
     volume: Option<Rational>,
@@ -33,15 +34,15 @@ pub enum Played {
     Note(Note),
     /// It has no length, or starts before the piece does.
     Silent,
-    OutOfRange(i64),
+    OutOfRange(f64),
 }
 
-pub fn to_note(machine: &mut Machine, event: NoteEvent) -> EvalResult<Played> {
+pub fn to_note(machine: &mut Machine, event: &NoteEvent) -> EvalResult<Played> {
     let has_length = event.duration.finite().is_none_or(Rational::is_positive);
     if !has_length || !event.onset.is_positive() && !event.onset.is_zero() {
         return Ok(Played::Silent);
     }
-    let Marking { style, site } = event.marking;
+    let Marking { ref style, site } = event.marking;
     machine.blame(site);
     let reading = match read(machine, &event.value)? {
         Some(reading) => reading,
@@ -52,10 +53,11 @@ pub fn to_note(machine: &mut Machine, event: NoteEvent) -> EvalResult<Played> {
             })?
         }
     };
-    let key = reading.key.saturating_add(style.transposition());
-    let Some(key) = u8::try_from(key).ok().filter(|key| *key < 128) else {
-        return Ok(Played::OutOfRange(key));
-    };
+    let pitch = style.pitch(reading.key);
+    let key = (pitch - 0.5).ceil();
+    if !(0.0..128.0).contains(&key) {
+        return Ok(Played::OutOfRange(pitch));
+    }
     let mut velocity = match reading.volume.as_ref().or(style.loudness.as_ref()) {
         Some(volume) if volume.to_i64().is_some() => volume.clone(),
         Some(volume) => volume.round_ties_even(),
@@ -67,23 +69,44 @@ pub fn to_note(machine: &mut Machine, event: NoteEvent) -> EvalResult<Played> {
         machine.charge(8)?;
     }
     Ok(Played::Note(Note {
-        onset: event.onset,
-        duration: event.duration,
+        onset: event.onset.clone(),
+        duration: event.duration.clone(),
         instrument: style.instrument.clone().unwrap_or_default(),
-        key,
+        variant: style.variant(),
+        key: key as u8,
+        // A tuning's rounding must not take a whole key off its pitch.
+        detune: (((pitch - key) * 1e6).round() / 1e6) as f32 + 0.0,
+        curves: None,
         velocity: velocity.to_f64().clamp(0.0, FULL_VELOCITY as f64) as u8,
         params: reading.params,
-        source: source(&machine.program, site, reading.site),
+        source: source(&machine.program, [site, reading.site, style.last_site]),
     }))
 }
 
 /// The pitch's place tells one note from the next, where the note's own call may make many.
-fn source(program: &Program, note: Site, pitch: Site) -> Option<Span> {
+fn source(program: &Program, [note, pitch, last]: [Site; 3]) -> Option<Span> {
     let span = |site: Site| {
         let place = program.places[site as usize];
         (site != NOWHERE && place.module == 0).then_some(place.span)
     };
-    span(pitch).or(span(note))
+    let first = span(pitch).or(span(note))?;
+    let word =
+        span(last).filter(|last| (first.end..first.end + LONGEST_WORD_BYTES).contains(&last.end));
+    Some(Span {
+        end: word.unwrap_or(first).end,
+        ..first
+    })
+}
+
+/// The number that a note of a curve holds.
+pub fn to_number(machine: &mut Machine, event: &NoteEvent) -> EvalResult<f64> {
+    machine.blame(event.marking.site);
+    match read(machine, &event.value)? {
+        Some(reading) if reading.key.is_finite() => {
+            Ok(reading.key + event.marking.style.transposition())
+        }
+        _ => Err(machine.unexpected("a finite number as this curve's value", event.value.get())),
+    }
 }
 
 /// `None` if the value is of no type that can be played.
@@ -125,10 +148,10 @@ fn read(machine: &mut Machine, value: &Root) -> EvalResult<Option<Reading>> {
 }
 
 /// The key, and where it was written.
-fn read_pitch(machine: &mut Machine, value: &Root) -> EvalResult<Option<(i64, Site)>> {
+fn read_pitch(machine: &mut Machine, value: &Root) -> EvalResult<Option<(f64, Site)>> {
     let forced = machine.force(value)?;
     if forced.is_number() || forced.is_open() {
-        return Ok(Some((whole(machine, value)?, forced.site())));
+        return Ok(Some((real(machine, value)?, forced.site())));
     }
     if forced.con() != Some(con::PAIR) {
         return Ok(None);
@@ -147,7 +170,10 @@ fn read_pitch(machine: &mut Machine, value: &Root) -> EvalResult<Option<(i64, Si
     let hint = "the octave comes before the duration, as in `c 4 qn`";
     let octave = machine.int(octave).map_err(|error| error.hint(hint))?;
     let key_of_c = octave.saturating_add(1).saturating_mul(12);
-    Ok(Some((key_of_c.saturating_add(semitone), class.site())))
+    Ok(Some((
+        key_of_c.saturating_add(semitone) as f64,
+        class.site(),
+    )))
 }
 
 fn read_params(machine: &mut Machine, list: &Root) -> EvalResult<Arc<[f32]>> {

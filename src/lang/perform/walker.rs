@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
+use super::placement::{End, unknown_end};
 use super::style::{Context, Marking, Style, fraction};
 use crate::lang::eval::{EvalResult, Machine, Root};
 use crate::lang::known::{builtin, con, ty};
@@ -33,8 +34,8 @@ pub enum Progress<T = NoteEvent> {
 
 enum TaskKind {
     Music(Root),
-    /// The rest of a timeline's items, and when the timeline began.
-    Items(Root, Time),
+    /// The rest of a timeline's items, when the timeline began, and when it ends.
+    Items(Root, Time, End),
 }
 
 /// An index into `Walker::links`. `None` is the end of the piece.
@@ -45,6 +46,8 @@ enum Link {
     /// This music follows, in its context.
     Then(Root, Rc<Context>, Next),
     Again(Repeat),
+    /// Notes the time, for a controller that lasts until then.
+    Mark(End, Next),
     /// So many voices are still playing, and the latest of the others ended at this time.
     Join(usize, Time, Next),
     Free,
@@ -194,7 +197,12 @@ impl Walker {
                     self.schedule(time.clone(), TaskKind::Music(second), context.clone(), next);
                 }
                 con::MODIFY if machine.constructor_of(first, ty::CONTROL)? == con::PHRASE => {
-                    let key = context.key.as_ref().map(Root::get);
+                    let key: Vec<_> = context
+                        .key
+                        .iter()
+                        .chain(&context.instrument)
+                        .map(Root::get)
+                        .collect();
                     let key = machine.heap.list(key.into_iter(), NOWHERE);
                     let attributes = machine.heap.fields(first.get())[0];
                     let arguments = [key, attributes, second.get()];
@@ -204,8 +212,17 @@ impl Walker {
                             .get(),
                     );
                 }
+                con::MODIFY if first.get().con() == Some(con::RAMP) => {
+                    music.set(
+                        machine
+                            .call_builtin(builtin::PLAY_RAMP, &[second.get()])?
+                            .get(),
+                    );
+                }
                 con::MODIFY => {
-                    Rc::make_mut(&mut context).modify(machine, first)?;
+                    if let Some(end) = Rc::make_mut(&mut context).modify(machine, first, &time)? {
+                        next = self.link(Link::Mark(end, next));
+                    }
                     music.set(second.get());
                 }
                 con::LOOP => {
@@ -224,7 +241,12 @@ impl Walker {
                     let from = self.timeline_start(&time, &context);
                     let from = machine.exact(from, Exact::Ratio);
                     let items = machine.apply_now(second.get(), &[from])?;
-                    self.schedule(time.clone(), TaskKind::Items(items, time), context, next);
+                    self.schedule(
+                        time.clone(),
+                        TaskKind::Items(items, time, unknown_end()),
+                        context,
+                        next,
+                    );
                     return Ok(None);
                 }
             }
@@ -277,7 +299,7 @@ impl Walker {
     }
 
     fn take_item(&mut self, machine: &mut Machine, task: Task) -> EvalResult<Option<NoteEvent>> {
-        let TaskKind::Items(items, began) = &task.work else {
+        let TaskKind::Items(items, began, end) = &task.work else {
             return Ok(None);
         };
         machine.charge(3 * NODE_STEPS)?;
@@ -295,6 +317,10 @@ impl Walker {
                 if let Some(duration) = self.sounding(&time, length, &task.context) {
                     let marking = machine.force(&machine.field(items, 2))?;
                     let Marking { style, site } = Marking::of(machine, marking)?;
+                    let style = match style.curves.is_empty() {
+                        true => style,
+                        false => style.moved(machine, task.context.time_map(began), Some(end))?,
+                    };
                     let style = Style::nested(&style, &task.context.style);
                     event = Some(NoteEvent {
                         onset: time.clone(),
@@ -306,7 +332,10 @@ impl Walker {
                 items.set(machine.heap.fields(items.get())[4]);
             }
             Some(con::TICK) => items.set(machine.heap.fields(items.get())[1]),
-            _ => return self.finish(machine, time, task.next).map(|()| None),
+            _ => {
+                end.set(time.to_f64());
+                return self.finish(machine, time, task.next).map(|()| None);
+            }
         }
         let time = time.max(task.time);
         self.tasks.push(Task { time, ..task });
@@ -336,6 +365,10 @@ impl Walker {
                 Link::Then(music, context, next) => {
                     self.schedule(time, TaskKind::Music(music), context, next);
                     return Ok(());
+                }
+                Link::Mark(end, after) => {
+                    end.set(time.to_f64());
+                    next = after;
                 }
                 Link::Join(_, end, after) => {
                     time = time.max(end);

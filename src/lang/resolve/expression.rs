@@ -33,6 +33,21 @@ impl<'a> Resolver<'a> {
         };
         let kind = self.deeper(1, span, |this| match form {
             Form::Plain(plain) => this.plain(plain),
+            Form::Apply(
+                Fragment::Expr(ast::Expr {
+                    kind: Written::Variable(name),
+                    ..
+                }),
+                arguments,
+            ) if arguments.len() == 2
+                && this
+                    .global(name)
+                    .is_some_and(|it| it.in_base && it.name.text == "toMidi") =>
+            {
+                // The paper's `toMidi` takes a patch map too.
+                let arguments = arguments.into_iter().map(|it| this.fragment(it)).collect();
+                Some(this.apply_builtin(builtin::MIDI_WITH_MAP, arguments, span))
+            }
             Form::Apply(head, arguments) => {
                 let parts = [head].into_iter().chain(arguments);
                 Some(ExprKind::Apply(parts.map(|it| this.fragment(it)).collect()))

@@ -5,7 +5,7 @@ use super::resolver::Resolver;
 use super::symbols::ConstructorSymbol;
 use super::tree::{LocalId, Pattern, PatternKind};
 use crate::lang::diagnostic::Diagnostic;
-use crate::lang::known::con;
+use crate::lang::known::{ConId, con};
 use crate::lang::syntax::ast::{Expr, ExprKind, Fixity, Name, Record};
 use crate::lang::syntax::lexer::split_qualifier;
 use crate::limits::MAX_FIELDS;
@@ -119,6 +119,16 @@ impl<'a> Resolver<'a> {
         let ExprKind::Constructor(name) = head.kind else {
             return self.not_a_pattern(span);
         };
+        if let [argument, music] = *fields
+            && let Some(control) = self.older_control(name)
+        {
+            let control = PatternKind::Constructor(control, vec![(0, self.pattern_in(argument))]);
+            let fields = vec![
+                (0, Pattern::at(head.span, control)),
+                (1, self.pattern_in(music)),
+            ];
+            return Some(PatternKind::Constructor(con::MODIFY, fields));
+        }
         let constructor = self.constructor(name, head.span);
         let given = fields.len();
         if let Some(ConstructorSymbol { name, arity, .. }) = constructor
@@ -131,6 +141,16 @@ impl<'a> Resolver<'a> {
         let fields = fields.iter().map(|&field| self.pattern_in(field));
         let fields = fields.enumerate().collect();
         Some(PatternKind::Constructor(constructor?.con, fields))
+    }
+
+    /// The Haskell School of Expression has these as constructors of `Music`.
+    fn older_control(&self, name: &str) -> Option<ConId> {
+        match self.global(name).filter(|global| global.in_base)?.name.text {
+            "Tempo" => Some(con::TEMPO),
+            "capitalTrans" => Some(con::TRANSPOSE),
+            "capitalInstr" => Some(con::INSTRUMENT),
+            _ => None,
+        }
     }
 
     fn record_pattern(&mut self, record: &'a Record<'a>, span: Span) -> Option<PatternKind<'a>> {

@@ -40,6 +40,7 @@ fn every_listing_in_the_manual_plays() {
         (include_str!("../../../README.md"), 1),
         (include_str!("../../../docs/tutorial.md"), 4),
         (include_str!("../../../docs/language.md"), 4),
+        (include_str!("../../../docs/expression.md"), 4),
     ] {
         let page = page.replace("\r\n", "\n");
         let listings: Vec<_> = page

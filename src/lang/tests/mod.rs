@@ -2,6 +2,7 @@
 
 mod documents;
 mod errors;
+mod expression;
 mod haskell;
 mod laws;
 mod library;

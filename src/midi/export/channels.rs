@@ -1,6 +1,5 @@
 //! Gives each instrument a channel, sharing one between instruments only when they run out.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
@@ -63,18 +62,9 @@ impl Busy {
 }
 
 /// The channel of each part.
-pub fn assign(
-    parts: &[Part],
-    pinned: &BTreeMap<Instrument, u8>,
-    warnings: &mut Vec<String>,
-) -> Result<Vec<u8>, ExportError> {
+pub fn assign(parts: &[Part], warnings: &mut Vec<String>) -> Result<Vec<u8>, ExportError> {
     let is_drums = |part: &Part| *part.instrument == Instrument::Percussion;
-    let fixed = |part: &Part| {
-        pinned
-            .get(part.instrument)
-            .copied()
-            .or(is_drums(part).then_some(DRUM_CHANNEL))
-    };
+    let fixed = |part: &Part| part.pin.or(is_drums(part).then_some(DRUM_CHANNEL));
     let fixed: Vec<Option<u8>> = parts.iter().map(fixed).collect();
     let busy: Vec<Busy> = parts.iter().map(|part| Busy::of(&part.notes)).collect();
     for (index, part) in parts.iter().enumerate() {
@@ -82,13 +72,16 @@ pub fn assign(
             continue;
         };
         let instrument = part.instrument;
-        let number = channel + 1;
-        if is_drums(part) != (channel == DRUM_CHANNEL) {
+        let number = u16::from(channel) + 1;
+        // A score that names a channel gets the bank that makes it right.
+        if part.variant.channel != part.pin && is_drums(part) != (channel == DRUM_CHANNEL) {
             warnings.push(format!("{instrument} is pinned to channel {number}, but General MIDI plays drums on channel 10 and only there"));
         }
-        if let Some(other) = (0..index)
-            .find(|&other| fixed[other] == fixed[index] && busy[other].clashes(&busy[index], 0))
-        {
+        if let Some(other) = (0..index).find(|&other| {
+            fixed[other] == fixed[index]
+                && (part.variant.channel.is_none() || parts[other].variant.channel.is_none())
+                && busy[other].clashes(&busy[index], 0)
+        }) {
             warnings.push(format!(
                 "{} and {instrument} sound together on channel {number}",
                 parts[other].instrument
@@ -112,7 +105,7 @@ struct Search {
     /// For each part, those it cannot share with.
     rivals: Vec<Vec<usize>>,
     /// For each part and channel, how many of its rivals are there.
-    blockers: Vec<[i16; 16]>,
+    blockers: Vec<[i16; 256]>,
     channels: Vec<Option<u8>>,
 }
 
@@ -127,7 +120,7 @@ impl Search {
         }
         let mut search = Self {
             rivals,
-            blockers: vec![[0; 16]; busy.len()],
+            blockers: vec![[0; 256]; busy.len()],
             channels: vec![None; busy.len()],
         };
         for (part, channel) in fixed.iter().enumerate() {

@@ -1,6 +1,7 @@
 //! Writes a performance as a Standard MIDI File.
 
 mod channels;
+mod messages;
 mod notes;
 mod options;
 mod resolution;
@@ -41,11 +42,12 @@ pub fn export(performance: &Performance, options: &ExportOptions) -> Result<Expo
         || Resolution::fitting(notes(), &performance.length),
         Resolution,
     );
-    let parts = parts(notes(), resolution, &mut warnings)?;
-    let channels = channels::assign(&parts, &options.pinned, &mut warnings)?;
-    let placed = voicing::place(&parts, &channels, &options.pinned, &mut warnings);
+    let parts = parts(notes(), resolution, options, &mut warnings)?;
+    let channels = channels::assign(&parts, &mut warnings)?;
+    let placed = voicing::place(&parts, &channels, &mut warnings);
     let length = resolution.ticks(&performance.length).0;
-    let bytes = tracks::write(&parts, &placed, length, resolution, options, &mut warnings);
+    let messages = messages::of_parts(performance, &parts, &placed, resolution, &mut warnings);
+    let bytes = tracks::write(&parts, messages, length, resolution, options, &mut warnings);
     Ok(Export { bytes, warnings })
 }
 
@@ -53,13 +55,14 @@ fn sounding_notes(performance: &Performance) -> impl Iterator<Item = Sounding<'_
     performance
         .notes
         .iter()
-        .filter(|note| note.velocity > 0)
-        .filter_map(|note| {
+        .enumerate()
+        .filter(|(_, note)| note.velocity > 0)
+        .filter_map(|(index, note)| {
             let end = match &note.duration {
                 Length::Finite(duration) => &note.onset + duration,
                 Length::Endless => performance.length.clone(),
             };
-            (end > note.onset).then_some(Sounding { note, end })
+            (end > note.onset).then_some(Sounding { note, index, end })
         })
 }
 
@@ -67,19 +70,33 @@ fn sounding_notes(performance: &Performance) -> impl Iterator<Item = Sounding<'_
 fn parts<'a>(
     notes: impl Iterator<Item = Sounding<'a>>,
     resolution: Resolution,
+    options: &ExportOptions,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Part<'a>>, ExportError> {
     let mut parts = Vec::new();
     let mut indices = BTreeMap::new();
     let mut rounded = 0;
-    for Sounding { note, end } in notes {
-        let index = *indices.entry(&note.instrument).or_insert_with(|| {
-            parts.push(Part {
-                instrument: &note.instrument,
-                notes: Vec::new(),
+    for Sounding {
+        note,
+        end,
+        index: place,
+    } in notes
+    {
+        let index = *indices
+            .entry((&note.instrument, note.variant))
+            .or_insert_with(|| {
+                parts.push(Part {
+                    instrument: &note.instrument,
+                    variant: note.variant,
+                    pin: options
+                        .pinned
+                        .get(&note.instrument)
+                        .copied()
+                        .or(note.variant.channel),
+                    notes: Vec::new(),
+                });
+                parts.len() - 1
             });
-            parts.len() - 1
-        });
         if index == MAX_EXPORT_INSTRUMENTS {
             return Err(ExportError::TooManyInstruments);
         }
@@ -91,6 +108,8 @@ fn parts<'a>(
             end: end.max(start + 1),
             key: note.key,
             velocity: note.velocity,
+            shape: note.curves.map_or(0, |it| it.group | 1) ^ u64::from(note.detune.to_bits()) << 1,
+            index: place,
         });
     }
     if rounded > 0 {

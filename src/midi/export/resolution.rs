@@ -24,7 +24,7 @@ impl Resolution {
         let mut counts = BTreeMap::new();
         // The length comes first: a clip that is a tick off does not loop.
         counts.insert(least_ppq(length), usize::MAX);
-        for Sounding { note, end } in notes {
+        for Sounding { note, end, .. } in notes {
             for time in [&note.onset, &end] {
                 let count = counts.entry(least_ppq(time)).or_insert(0);
                 *count = count.saturating_add(1);
@@ -54,6 +54,10 @@ impl Resolution {
         } else {
             max / ppq * ppq
         } as u16)
+    }
+
+    pub fn ticks_per_whole(self) -> f64 {
+        4.0 * f64::from(self.0)
     }
 
     /// The nearest tick, and whether it is exact. Halves go to the even one, as in Haskell.

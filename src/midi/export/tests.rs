@@ -10,15 +10,7 @@ use crate::testing::seeded;
 /// Start and duration are counted in `unit`ths of a whole note.
 fn note(instrument: Instrument, key: u8, start: i64, duration: i64, unit: i64) -> Note {
     let duration = Length::Finite(Time::new(duration, unit));
-    Note {
-        onset: Time::new(start, unit),
-        duration,
-        instrument,
-        key,
-        velocity: 100,
-        params: None,
-        source: None,
-    }
+    Note::plain(Time::new(start, unit), duration, instrument, key, 100)
 }
 
 fn piece(notes: impl IntoIterator<Item = Note>) -> Performance {
@@ -38,6 +30,7 @@ fn piece(notes: impl IntoIterator<Item = Note>) -> Performance {
     Performance {
         length: ends.max().unwrap_or_default(),
         notes,
+        automation: Default::default(),
     }
 }
 

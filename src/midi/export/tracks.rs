@@ -1,25 +1,22 @@
-//! Lays placed notes out as tracks, and encodes the file.
+//! Lays messages out as tracks, and encodes the file.
 
 use midly::{Format, Header, MetaMessage, MidiMessage, Timing, TrackEvent, TrackEventKind};
 
+use super::messages::Timed;
 use super::notes::Part;
 use super::options::ExportOptions;
 use super::resolution::Resolution;
-use super::voicing::Placed;
-use crate::midi::message::DEFAULT_RELEASE_VELOCITY;
-use crate::music::{Instrument, Meter};
+use crate::midi::Message;
+use crate::music::Meter;
 
 /// At Euterpea's resolution the file also takes Euterpea's form: format 0 for one instrument.
 const EUTERPEA_PPQ: u16 = 96;
 /// The longest delay that one event can state.
 const MAX_DELTA: u64 = (1 << 28) - 1;
 
-/// A channel message at its tick.
-type Timed = (u64, u8, MidiMessage);
-
 pub fn write(
     parts: &[Part],
-    placed: &[Placed],
+    messages: Vec<Vec<Timed>>,
     length: u64,
     resolution: Resolution,
     options: &ExportOptions,
@@ -36,13 +33,18 @@ pub fn write(
     if !single {
         tracks.push(track(&options.name, &conducting, Vec::new(), length));
     }
-    for (part, messages) in parts.iter().zip(messages(parts, placed)) {
-        tracks.push(track(
-            part.instrument.name(),
-            if single { &conducting } else { &[] },
-            messages,
-            length,
-        ));
+    let has_ports = messages.iter().flatten().any(|(_, port, _)| *port > 0);
+    for (part, messages) in parts.iter().zip(messages) {
+        let port = messages
+            .first()
+            .filter(|_| has_ports)
+            .map(|(_, port, _)| MetaMessage::MidiPort((*port).into()));
+        let opening: Vec<_> = conducting
+            .into_iter()
+            .filter(|_| single)
+            .chain(port)
+            .collect();
+        tracks.push(track(part.instrument.name(), &opening, messages, length));
     }
     let format = if single {
         Format::SingleTrack
@@ -71,60 +73,65 @@ fn time_signature(meter: Meter, warnings: &mut Vec<String>) -> MetaMessage<'stat
     MetaMessage::TimeSignature(beats, unit.ilog2() as u8, (96 / unit).max(1) as u8, 8)
 }
 
-/// Each part's messages, in order.
-fn messages(parts: &[Part], placed: &[Placed]) -> Vec<Vec<Timed>> {
-    let mut tracks = vec![Vec::new(); parts.len()];
-    let mut owners = [None; 16];
-    for &Placed {
-        note,
-        part,
-        channel,
-    } in placed
-    {
-        let previous = owners[usize::from(channel)].replace(part);
-        if previous != Some(part) {
-            let program = match parts[part].instrument {
-                Instrument::Program(program) => *program,
-                Instrument::Percussion | Instrument::Custom(_) => 0,
-            };
-            let tick = if previous.is_none() { 0 } else { note.start };
-            tracks[part].push((
-                tick,
-                channel,
-                MidiMessage::ProgramChange {
-                    program: program.into(),
-                },
-            ));
-        }
-        let key = note.key.into();
-        tracks[part].extend([
-            (
-                note.start,
-                channel,
-                MidiMessage::NoteOn {
-                    key,
-                    vel: note.velocity.into(),
-                },
-            ),
-            (
-                note.end,
-                channel,
-                MidiMessage::NoteOff {
-                    key,
-                    vel: DEFAULT_RELEASE_VELOCITY.into(),
-                },
-            ),
-        ]);
-    }
-    let rank = |message: &MidiMessage| match message {
-        MidiMessage::NoteOff { .. } => 0,
-        MidiMessage::ProgramChange { .. } => 1,
-        _ => 2,
+fn encoded(message: Message) -> Option<TrackEventKind<'static>> {
+    let (channel, message) = match message {
+        Message::NoteOn {
+            channel,
+            key,
+            velocity,
+        } => (
+            channel,
+            MidiMessage::NoteOn {
+                key: key.into(),
+                vel: velocity.into(),
+            },
+        ),
+        Message::NoteOff {
+            channel,
+            key,
+            velocity,
+        } => (
+            channel,
+            MidiMessage::NoteOff {
+                key: key.into(),
+                vel: velocity.into(),
+            },
+        ),
+        Message::Control {
+            channel,
+            number,
+            value,
+        } => (
+            channel,
+            MidiMessage::Controller {
+                controller: number.into(),
+                value: value.into(),
+            },
+        ),
+        Message::Program { channel, program } => (
+            channel,
+            MidiMessage::ProgramChange {
+                program: program.into(),
+            },
+        ),
+        Message::ChannelPressure { channel, pressure } => (
+            channel,
+            MidiMessage::ChannelAftertouch {
+                vel: pressure.into(),
+            },
+        ),
+        Message::Bend { channel, value } => (
+            channel,
+            MidiMessage::PitchBend {
+                bend: midly::PitchBend(value.into()),
+            },
+        ),
+        _ => return None,
     };
-    for track in &mut tracks {
-        track.sort_by_key(|(tick, _, message)| (*tick, rank(message)));
-    }
-    tracks
+    Some(TrackEventKind::Midi {
+        channel: channel.into(),
+        message,
+    })
 }
 
 /// It ends at `length`, or with its last note if that is later.
@@ -142,15 +149,9 @@ fn track<'a>(
         .into_iter()
         .chain(opening.iter().copied())
         .map(|meta| (0, TrackEventKind::Meta(meta)));
-    let body = messages.into_iter().map(|(tick, channel, message)| {
-        (
-            tick,
-            TrackEventKind::Midi {
-                channel: channel.into(),
-                message,
-            },
-        )
-    });
+    let body = messages
+        .into_iter()
+        .filter_map(|(tick, _, message)| Some((tick, encoded(message)?)));
 
     let mut events = Vec::new();
     let mut now = 0;

@@ -7,7 +7,7 @@ mod ports;
 mod repairs;
 mod rmid;
 #[cfg(test)]
-pub(super) mod tests;
+pub(crate) mod tests;
 mod track;
 
 pub use container::looks_like_midi;

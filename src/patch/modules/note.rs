@@ -32,7 +32,7 @@ impl Dsp for Note {
         let on = &cx.note.on;
         let octaves = |key: f32| (key - 60.0) / 12.0;
         match cx.op.outlet {
-            0 => self.with_vibrato::<V>(octaves(on.controls.pitch), cx, out),
+            0 => self.pitch::<V>(cx, out),
             1 => Flow::Steady(octaves(on.key.into())),
             2 => Flow::Steady(on.velocity),
             3 => self.follower.follow(on.controls.pressure, cx, out),
@@ -44,12 +44,22 @@ impl Dsp for Note {
 
 impl Note {
     #[inline(always)]
-    fn with_vibrato<V: Vector>(&mut self, pitch: f32, cx: &Context, out: &mut Buffer) -> Flow {
-        const TURN: f32 = (1u64 << 32) as f32;
+    fn pitch<V: Vector>(&mut self, cx: &Context, out: &mut Buffer) -> Flow {
+        let controls = &cx.note.on.controls;
+        let ramp = &controls.pitch_ramp;
+        let clock = cx.block.clock as i64;
+        let octaves = |frame: usize| (V::load(ramp.values(clock + frame as i64, 1)) + (controls.pitch - 60.0)) / V::splat(12.0);
         let edits = cx.note.vibrato.filter(|it| it.added_cents > 0.0 && cx.vibrato_cents.is_empty());
         let Some(edits) = edits else {
-            return Flow::Steady(pitch);
+            if !ramp.is_moving_at(clock + cx.frames.start as i64) {
+                return Flow::Steady((ramp.to + (controls.pitch - 60.0)) / 12.0);
+            }
+            for frame in vectors(&cx.frames) {
+                out.store(frame, octaves(frame));
+            }
+            return Flow::Moving;
         };
+        const TURN: f32 = (1u64 << 32) as f32;
         let timing = &cx.block.timing;
         let step = (VIBRATO_HERTZ * edits.rate * timing.frame_seconds * TURN) as u32;
         let delay_frames = (edits.delay.added_seconds * timing.rate) as u32;
@@ -61,7 +71,7 @@ impl Note {
             *phase = self.vibrato_phase as f32 / TURN;
         }
         for frame in vectors(&cx.frames) {
-            out.store(frame, sin_turns(out.load::<V>(frame)) * (edits.added_cents / 1200.0) + pitch);
+            out.store(frame, sin_turns(out.load::<V>(frame)) * (edits.added_cents / 1200.0) + octaves(frame));
         }
         Flow::Moving
     }

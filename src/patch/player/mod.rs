@@ -209,6 +209,11 @@ impl Player {
         self.transport = Transport::default();
     }
 
+    /// Frames rendered since it was last silenced.
+    pub fn clock(&self) -> u64 {
+        self.clock
+    }
+
     pub fn is_active(&self, id: VoiceId) -> bool {
         self.address(id).is_some()
     }

@@ -1,6 +1,7 @@
 //! How notes, lengths and names are written in a score.
 
-use crate::music::{PERCUSSION_NAMES, Time};
+use crate::midi::cc;
+use crate::music::{Controller, PERCUSSION_NAMES, Time};
 
 const PITCH_CLASSES: [&str; 12] = [
     "c", "cs", "d", "ef", "e", "f", "fs", "g", "af", "a", "bf", "b",
@@ -56,6 +57,40 @@ pub fn length(time: &Time) -> String {
     } else {
         format!("({time})")
     }
+}
+
+/// An argument, to six decimals at most.
+pub fn number(value: f64) -> String {
+    let value = (value * 1e6).round() / 1e6;
+    if value < 0.0 {
+        format!("({value})")
+    } else {
+        value.to_string()
+    }
+}
+
+/// What applies a curve to this controller, and a word for the curve's name.
+pub fn controller(controller: Controller) -> (String, String) {
+    let Controller::Number(number) = controller else {
+        let word = if controller == Controller::Wheel {
+            "Wheel"
+        } else {
+            "Pressure"
+        };
+        return (word.to_lowercase(), word.into());
+    };
+    let word = match number {
+        cc::MOD_WHEEL => "Modulation".into(),
+        cc::VOLUME => "Volume".into(),
+        cc::PAN => "Pan".into(),
+        cc::EXPRESSION => "Expression".into(),
+        cc::SUSTAIN => "Pedal".into(),
+        cc::BRIGHTNESS => "Brightness".into(),
+        cc::REVERB => "Reverb".into(),
+        cc::CHORUS => "Chorus".into(),
+        _ => format!("Control{number}"),
+    };
+    (format!("control {number}"), word)
 }
 
 /// The ASCII words of a title in camel case, if it has any letters.

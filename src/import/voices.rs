@@ -5,8 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::bars::Bars;
 use super::spelling;
-use crate::midi::Song;
-use crate::midi::notes::SongNote;
+use crate::midi::{Song, SongNote};
 
 /// A bar that is wider than this continues on the next line.
 const LINE_CHARS: usize = 100;
@@ -40,12 +39,7 @@ impl Voices<'_> {
     /// A note stays in the bar where it starts. Rests are cut at bar lines, and empty bars are one rest.
     fn line(&self, voice: &[Chord], indent: &str, text: &mut String) {
         *text += "line";
-        let mut layout = Layout {
-            text,
-            indent,
-            bar: None,
-            width: 0,
-        };
+        let mut layout = Layout::new(text, indent);
         let mut now = 0;
         for chord in voice {
             let SongNote { start, end, .. } = chord[0];
@@ -128,15 +122,24 @@ fn separate(notes: &[SongNote]) -> Vec<Vec<Chord<'_>>> {
 }
 
 /// Writes a list with each bar on a new line, behind its number.
-struct Layout<'a> {
+pub struct Layout<'a> {
     text: &'a mut String,
     indent: &'a str,
     bar: Option<u64>,
     width: usize,
 }
 
-impl Layout<'_> {
-    fn push(&mut self, bar: u64, item: &str) {
+impl<'a> Layout<'a> {
+    pub fn new(text: &'a mut String, indent: &'a str) -> Self {
+        Self {
+            text,
+            indent,
+            bar: None,
+            width: 0,
+        }
+    }
+
+    pub fn push(&mut self, bar: u64, item: &str) {
         let opening = if self.bar.is_none() { '[' } else { ',' };
         let lead = if self.bar.replace(bar) != Some(bar) {
             format!("\n{}{opening} {{- {bar:>3} -}} ", self.indent)
@@ -152,7 +155,7 @@ impl Layout<'_> {
         self.text.extend([&lead, item]);
     }
 
-    fn close(self) {
+    pub fn close(self) {
         self.text.extend(["\n", self.indent, "]\n"]);
     }
 }

@@ -8,7 +8,7 @@ fn a_melody_is_a_line_with_a_bar_to_each_row() {
     let notes = b"\x30\x90\x3c\x50\x30\x3c\0\0\x3d\x50\0\x41\x50\x48\x3d\0\0\x41\0\x83\x48\x45\x50\x10\x45\0";
     let expected = "\
 -- tempo: 90
--- The notes of a MIDI file in 3/4 time.
+-- A MIDI file in 3/4 time.
 
 import Euterpea
 
@@ -60,11 +60,7 @@ track1_AcousticGrandPiano = instrument AcousticGrandPiano $ chord
   ]
 ";
     assert!(score.ends_with(expected), "{score}");
-    for part in [
-        "  [ track1\n  , rest wn\n  ]",
-        "infixl 8 !",
-        "changes tempo",
-    ] {
+    for part in ["  [ track1\n  , rest wn\n  ]", "infixl 8 !", "song = chord"] {
         assert!(score.contains(part), "{part}");
     }
 }

@@ -1,0 +1,134 @@
+//! What curves cost, and how soon a score that listens answers a key.
+//!
+//! `cargo bench --bench expression -- FONT` measures the curves on that font too.
+
+use std::time::{Duration, Instant};
+
+use hocket::internals::document::{Document, FontReference, Values};
+use hocket::internals::engine::{Action, Event};
+use hocket::internals::midi::Message;
+use hocket::internals::runtime::{Activation, Block, Processor, Runtime};
+use hocket::internals::sequencer::Transport;
+
+const RATE: f64 = 48_000.0;
+
+struct Rig {
+    _runtime: Runtime,
+    processor: Processor,
+    frame: usize,
+}
+
+impl Rig {
+    fn new(score: String, font: Option<&str>) -> Self {
+        let document = Document {
+            score,
+            soundfont: font.map(|path| FontReference::to(path.into())),
+            ..Document::default()
+        };
+        let (runtime, mut processor) = Runtime::new();
+        runtime.restore(&document.to_state(), &Values::default());
+        processor.activate(Activation::for_host(RATE as f32, false));
+        Self {
+            _runtime: runtime,
+            processor,
+            frame: 0,
+        }
+    }
+
+    fn block<const FRAMES: usize>(&mut self, events: &[Event]) {
+        let transport = Some(Transport::rolling(self.frame as f64 / (2.0 * RATE), 120.0));
+        let block = Block {
+            transport,
+            values: &Values::default(),
+            events,
+        };
+        self.processor
+            .process(&block, &mut [[&mut [0.0; FRAMES], &mut [0.0; FRAMES]]]);
+        self.frame += FRAMES;
+    }
+}
+
+/// The quickest of five runs of four seconds, in which 256 notes are held.
+fn held_notes(around: &str, font: Option<&str>) -> Duration {
+    let score = format!(
+        "main = instrument Oboe (chord [{around} (note 2 (48 + mod n 36)) | n <- [0 .. 255]])"
+    );
+    let run = |_| {
+        let mut rig = Rig::new(score.clone(), font);
+        let start = Instant::now();
+        (0..750).for_each(|_| rig.block::<256>(&[]));
+        start.elapsed()
+    };
+    (0..5).map(run).min().unwrap_or_default()
+}
+
+/// From the block that has the key to the frame of the answer, with blocks of 64 frames in real time.
+fn key_to_sound() -> Vec<Duration> {
+    let phrase = |n: usize| {
+        format!(
+            "phrase{n} :: AbsPitch -> Music AbsPitch\nphrase{n} key = line [note sn (key + step) | step <- steps]\n  where steps = [0, {}, 7, 12]\n\n",
+            n % 5
+        )
+    };
+    let names: Vec<String> = (0..50).map(|n| format!("phrase{n}")).collect();
+    let phrases: String = (0..50).map(phrase).collect();
+    let mut rig = Rig::new(
+        format!(
+            "{phrases}main = forever (chord [line (map ($ key) [{}]) | key <- held])",
+            names.join(", ")
+        ),
+        None,
+    );
+    let period = Duration::from_secs_f64(64.0 / RATE);
+    let mut next = Instant::now();
+    let mut play = |message: Option<Message>| {
+        next += period;
+        std::thread::sleep(next.saturating_duration_since(Instant::now()));
+        let event = message.map(|message| Event {
+            frame: 0,
+            action: Action::Midi(0, message),
+        });
+        rig.block::<64>(event.as_slice());
+        rig.processor.cues().iter().any(|cue| cue.starts())
+    };
+    let mut press = |key: u8| {
+        play(Some(Message::NoteOn {
+            channel: 0,
+            key,
+            velocity: 100,
+        }));
+        let blocks = (1..1000).find(|_| play(None)).unwrap_or(1000);
+        play(Some(Message::NoteOff {
+            channel: 0,
+            key,
+            velocity: 0,
+        }));
+        for _ in 0..50 {
+            play(None);
+        }
+        period * blocks
+    };
+    (0..101).map(|n| press(40 + n % 40)).collect()
+}
+
+fn main() {
+    let fonts: Vec<_> = std::env::args()
+        .skip(1)
+        .filter(|it| !it.starts_with("--"))
+        .collect();
+    for font in fonts.iter().map(|it| Some(it.as_str())).chain([None]) {
+        let plain = held_notes("id", font);
+        let bent = held_notes("bend (ramp 2 0 (mod n 5 / 4 - 0.6))", font);
+        let name = font.unwrap_or("the built-in bank");
+        println!(
+            "256 notes on {name}: {plain:.0?}, and {:.2} times that with a bend on each",
+            bent.div_duration_f64(plain)
+        );
+    }
+    let mut waits = key_to_sound();
+    waits.sort();
+    println!(
+        "key to sound, 200 lines: median {:.1?}, worst {:.1?}",
+        waits[50], waits[100]
+    );
+}
