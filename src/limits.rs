@@ -10,6 +10,14 @@ pub const MAX_SCORE_TOKENS: usize = 3_000_000;
 pub const MAX_SCORE_MODULES: usize = 200;
 /// Instructions that a score compiles to.
 pub const MAX_SCORE_OPS: usize = 6_000_000;
+/// The work of checking types, for each word or symbol. Past it, the score runs unchecked.
+pub const TYPE_STEPS_PER_TOKEN: usize = 400;
+/// How deep a type can nest. Past it, the score runs unchecked.
+pub const MAX_TYPE_DEPTH: usize = 2000;
+/// The most copies of definitions that are made for the types they are used at.
+pub const MAX_SPECIALIZATIONS: usize = 256;
+/// How far `hocket check` follows a piece. Past it, the piece counts as endless.
+pub const MAX_CHECKED_NOTES: usize = 150_000;
 /// Brackets, blocks and `do` statements inside one another. Chains of operators do not count.
 pub const MAX_NESTING: usize = 4000;
 /// Fields of a constructor, or `:`s in one pattern.

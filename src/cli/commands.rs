@@ -13,7 +13,7 @@ use super::interrupt;
 use super::report::{Failure, say};
 use crate::files::{self, SampleFormat};
 use crate::midi::{self, ExportOptions, Song};
-use crate::music::{Length, Meter, Performance};
+use crate::music::{Meter, Performance};
 use crate::patch::{Patch, Program};
 use crate::runtime::{self, Bounce, BounceError, Material, Report, ScoreError};
 use crate::soundfont::Font;
@@ -129,10 +129,7 @@ pub fn check(path: &Path, options: &ScoreOptions) -> Result<(), Failure> {
     }
     reporting(|report| match evaluation.range {
         Some(_) => evaluation.performance(report).map(drop),
-        None => evaluation.length(report).and_then(|length| match length {
-            Length::Finite(_) => Ok(()),
-            Length::Endless => evaluation.check_opening(),
-        }),
+        None => evaluation.check(report),
     })?;
     let document = &evaluation.preset.document;
     for (name, text) in &document.patches {

@@ -8,7 +8,7 @@ use super::interpreter::{Interpreter, music_of};
 use super::perform::{Automator, Played, Progress, Walker, to_note};
 use super::program::Definition;
 use super::value::NOWHERE;
-use crate::limits::{MAX_SCORE_NOTES, MAX_STEPS, STEPS_PER_BAR};
+use crate::limits::{MAX_CHECKED_NOTES, MAX_SCORE_NOTES, MAX_STEPS, STEPS_PER_BAR};
 use crate::music::{Automation, Length, Listening, Note, Performance, PlayerInput, Time};
 
 #[derive(Clone)]
@@ -74,8 +74,11 @@ impl Piece {
     pub fn perform(&self) -> Result<Option<Performance>, Diagnostic> {
         let mut notes = Vec::new();
         let mut automation = Automation::default();
-        let Length::Finite(length) =
-            self.play_through(|note| notes.push(note), Some(&mut automation))?
+        let Length::Finite(length) = self.play_through(
+            MAX_SCORE_NOTES,
+            |note| notes.push(note),
+            Some(&mut automation),
+        )?
         else {
             return Ok(None);
         };
@@ -89,12 +92,18 @@ impl Piece {
 
     /// What [`perform`](Self::perform) would find, without keeping the notes.
     pub fn length(&self) -> Result<Length, Diagnostic> {
-        self.play_through(drop, None)
+        self.play_through(MAX_SCORE_NOTES, drop, None)
+    }
+
+    /// The same, giving up soon enough for someone to wait for it.
+    pub fn nearby_end(&self) -> Result<Length, Diagnostic> {
+        self.play_through(MAX_CHECKED_NOTES, drop, None)
     }
 
     /// Plays until the piece ends, proves endless, or passes a limit while it is still moving on.
     fn play_through(
         &self,
+        most_notes: usize,
         mut keep: impl FnMut(Note),
         automation: Option<&mut Automation>,
     ) -> Result<Length, Diagnostic> {
@@ -105,6 +114,8 @@ impl Piece {
         let mut until = Time::ONE;
         let mut notes = 0;
         let mut steps_when_moving = MAX_STEPS;
+        // Fewer notes get as much less work, since some pieces go on and on with none.
+        let last_step = MAX_STEPS - MAX_STEPS / (MAX_SCORE_NOTES / most_notes) as i64;
         let mut work = || loop {
             match playing.next(&self.interpreter, &until)? {
                 Progress::Finished(length) => return Ok::<_, Box<EvalError>>(length),
@@ -115,7 +126,11 @@ impl Piece {
                 Progress::Event(_) if playing.walker.reached < Time::ONE => {
                     return Err(too_many_notes(&playing.machine));
                 }
-                Progress::Waiting(time) if !playing.walker.endless => {
+                Progress::Waiting(time)
+                    if !playing.walker.endless
+                        && notes <= most_notes
+                        && playing.machine.steps_left() >= last_step =>
+                {
                     if automation.is_none() {
                         playing.automator.take();
                     }

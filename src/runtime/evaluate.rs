@@ -197,11 +197,13 @@ impl Evaluation {
         })
     }
 
-    /// Runs as much of an endless piece as playback would before accepting it.
-    pub fn check_opening(&self) -> Result<(), ScoreError> {
+    /// Runs a piece to its end, if that is near. Of any other, it runs at least as much as
+    /// playback would before accepting it.
+    pub fn check(&self, report: &mut Report) -> Result<(), ScoreError> {
         let opening = Time::ZERO..Time::from(TRIAL_PAGES as i64);
-        self.with_piece(&mut Report::default(), |piece| {
-            excerpt(piece, &opening).map(drop)
+        self.with_piece(report, |piece| match piece.nearby_end()? {
+            Length::Finite(_) => Ok(()),
+            Length::Endless => excerpt(piece, &opening).map(drop),
         })
     }
 

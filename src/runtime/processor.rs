@@ -152,7 +152,8 @@ impl Processor {
     pub fn has_played_out(&self, position: f64, values: &Values) -> bool {
         let looping = controls::sequencer_settings(values).looping;
         // A piece that listens may yet have more to play.
-        let may_go_on = looping || (self.clip().listening.at_all() && self.last_position.is_some());
+        let has_range = self.last_position.is_some_and(f64::is_finite);
+        let may_go_on = looping || (self.clip().listening.at_all() && has_range);
         let ends = [
             self.clip().length.filter(|_| !may_go_on),
             self.last_position,

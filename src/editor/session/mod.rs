@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 pub use chooser::DialogOptions;
 pub use history::{Direction, UndoScope, text_of};
-pub use tasks::Progress;
+pub use tasks::{Progress, Tasks};
 pub use toast::{Toast, ToastAction, ToastKind};
 
 use super::host::Host;
@@ -24,7 +24,6 @@ use chooser::FileChooser;
 use history::{History, UndoStep, set_text};
 use host_link::HostLink;
 use snapshot::Snapshot;
-use tasks::Tasks;
 use toast::Toasts;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

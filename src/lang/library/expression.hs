@@ -119,7 +119,7 @@ edo :: Double -> Tuning
 edo count = if count > 0 then Steps [12 / count] else error "an octave needs more than zero steps"
 
 -- | The frequencies of the steps above key 60, as ratios to it. The last is the period.
--- `ratios [9/8, 5/4, 3/2, 7/4, 2]`
+-- `tuning (ratios [9/8, 5/4, 3/2, 7/4, 2]) (note qn 61)`
 ratios :: [Double] -> Tuning
 ratios steps = Steps (map semitonesOf steps)
 

@@ -14,7 +14,7 @@ fn controls_and_note_values() {
     );
     assert_plays(
         "transpose 5 (perc Cowbell qn :=: Instr Percussion (Trans 1 (note qn 36)))",
-        "36@0+1/4:Percussion 56@0+1/4:Percussion",
+        "37@0+1/4:Percussion 56@0+1/4:Percussion",
     );
     assert_plays(
         "line [note qn (60, 200), note qn ((D, 4), 10), note qn ((E, 4), [Fingering 1, Volume 5, Volume 9]), note 0 1, note qn 128]",

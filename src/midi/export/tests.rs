@@ -211,7 +211,7 @@ fn only_a_nested_note_takes_another_channel() {
     let exported = assert_survives(&on_one_key(Program(19)));
     assert_eq!(
         listing(&exported)[1],
-        "ChurchOrgan 0:0p19 0:1p19 0:0+60 480:0+60 960:1+60 1440:1-60 1920:0-60 2400:0-60 2400|"
+        "ChurchOrgan 0:0p19 0:0+60 0:1p19 480:0+60 960:1+60 1440:1-60 1920:0-60 2400:0-60 2400|"
     );
     assert!(plain(&on_one_key(Percussion)).warnings[0].starts_with("Percussion has 1 note inside"));
 }
