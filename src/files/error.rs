@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::TextError;
+use super::{AudioError, TextError};
 
 /// A failure, with the file it happened to.
 #[derive(Debug, thiserror::Error)]
@@ -38,6 +38,8 @@ pub(super) enum Cause {
     Io(#[from] io::Error),
     #[error(transparent)]
     Text(#[from] TextError),
+    #[error(transparent)]
+    Audio(#[from] AudioError),
     #[error("it is a folder")]
     Folder,
     #[error("it is a pipe or a device, not an ordinary file")]

@@ -7,7 +7,10 @@ mod read;
 mod text;
 mod write;
 
-pub use audio::{AudioWriter, SampleFormat};
+pub use audio::{
+    AUDIO_EXTENSIONS, Audio, AudioError, AudioInfo, AudioWriter, SampleFormat, VorbisDecoders,
+    looks_like_audio, open_audio,
+};
 pub use error::FileError;
 pub use name::{has_extension, safe_file_name};
 pub use read::{read_bounded, read_text};

@@ -13,7 +13,6 @@ mod sample;
 mod tables;
 #[cfg(test)]
 mod tests;
-mod vorbis;
 mod zone;
 
 pub use file::fingerprint;

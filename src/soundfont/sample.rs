@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::file::FontFile;
 use super::tables::{NAME_BYTES, text, u16_at, u32_at};
-use super::vorbis::Decoders;
+use crate::files::VorbisDecoders;
 use crate::font::{Pcm, Repairs, SampleId, SampleReader};
 use crate::limits::MAX_SAMPLE_FRAMES;
 
@@ -104,7 +104,7 @@ impl Header {
         }
     }
 
-    fn read(&self, file: &FontFile, decoders: &Decoders) -> Result<Pcm, String> {
+    fn read(&self, file: &FontFile, decoders: &VorbisDecoders) -> Result<Pcm, String> {
         let unreadable = |error| format!("it cannot be read ({error})");
         match self.storage {
             Storage::Absent => Ok(Pcm::default()),
@@ -140,7 +140,7 @@ impl Header {
 pub struct Samples {
     file: FontFile,
     headers: Vec<Header>,
-    decoders: Decoders,
+    decoders: VorbisDecoders,
     /// The file changed under samples that had yet to load.
     some_are_lost: AtomicBool,
 }
@@ -150,7 +150,7 @@ impl Samples {
         Self {
             file,
             headers,
-            decoders: Decoders::default(),
+            decoders: VorbisDecoders::default(),
             some_are_lost: AtomicBool::new(false),
         }
     }

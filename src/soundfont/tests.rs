@@ -285,7 +285,7 @@ fn compressed(stream: &[u8]) -> Arc<Font> {
 
 #[test]
 fn vorbis_samples_are_decoded_and_loop_from_their_own_start() {
-    let font = compressed(include_bytes!("sine.ogg"));
+    let font = compressed(include_bytes!("../files/audio/sine.ogg"));
     let plain = FontBuilder::sine().build();
     assert!(frames(&font).len() >= 4800);
     let errors = frames(&font)
@@ -298,7 +298,7 @@ fn vorbis_samples_are_decoded_and_loop_from_their_own_start() {
 
 #[test]
 fn a_damaged_vorbis_sample_is_silent_and_reported() {
-    let font = compressed(&include_bytes!("sine.ogg")[..900]);
+    let font = compressed(&include_bytes!("../files/audio/sine.ogg")[..900]);
     assert!(frames(&font).is_empty());
     assert!(font.repairs()[0].contains("damaged"));
 }

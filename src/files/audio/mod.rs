@@ -1,10 +1,18 @@
-//! Stereo audio, streamed to a WAV or FLAC file in constant memory.
+//! Audio files: stereo streamed to WAV or FLAC in constant memory, and recordings read back.
 
+mod chunks;
+mod decode;
+#[cfg(test)]
+mod decode_tests;
 mod dither;
 mod flac;
+mod flac_reader;
 mod format;
+mod info;
+mod plain;
 #[cfg(test)]
 mod tests;
+mod vorbis;
 mod wav;
 
 use std::path::{Path, PathBuf};
@@ -12,8 +20,11 @@ use std::path::{Path, PathBuf};
 use super::error::{Cause, FileError};
 use super::name::has_extension;
 use super::write::Draft;
+pub use decode::{AUDIO_EXTENSIONS, Audio, looks_like_audio, open_audio};
 use flac::Flac;
 pub use format::SampleFormat;
+pub use info::{AudioError, AudioInfo};
+pub use vorbis::VorbisDecoders;
 use wav::Wav;
 
 /// The highest rate that both containers can state.

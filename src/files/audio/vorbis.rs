@@ -1,4 +1,4 @@
-//! Decodes an SF3 sample. The decoder allocates whatever a header claims, and running out of memory
+//! Decodes Ogg Vorbis. The decoder allocates whatever a header claims, and running out of memory
 //! cannot be caught, so it is shown only headers that have been checked.
 
 use std::io::Cursor;
@@ -20,28 +20,46 @@ const MOST_SPARE_DECODERS: usize = 8;
 const IDENTIFICATION_BYTES: usize = 30;
 const CHANNELS_AT: usize = 11;
 
-/// Decoders kept between samples. Most samples of a font have the same headers, and reading those
+/// VorbisDecoders kept between samples. Most samples of a font have the same headers, and reading those
 /// takes longer than decoding a second of sound.
 #[derive(Default)]
-pub struct Decoders(Mutex<Vec<VorbisDecoder>>);
+pub struct VorbisDecoders(Mutex<Vec<VorbisDecoder>>);
 
-impl Decoders {
+impl VorbisDecoders {
     /// The first channel. A stream that breaks off keeps what came before.
     pub fn decode(&self, packed: &[u8]) -> Option<Vec<i16>> {
-        // The decoder is not proof against every damaged stream. One that panics is not kept.
-        panic::catch_unwind(AssertUnwindSafe(|| self.decode_stream(packed)))
-            .ok()
-            .flatten()
+        self.decode_channels(packed, 1, quantize)?.pop()
     }
 
-    fn decode_stream(&self, packed: &[u8]) -> Option<Vec<i16>> {
+    /// No more channels than `most`, with each frame converted.
+    pub(super) fn decode_channels<T>(
+        &self,
+        packed: &[u8],
+        most: usize,
+        convert: impl Fn(f32) -> T,
+    ) -> Option<Vec<Vec<T>>> {
+        // The decoder is not proof against every damaged stream. One that panics is not kept.
+        panic::catch_unwind(AssertUnwindSafe(|| {
+            self.decode_stream(packed, most, convert)
+        }))
+        .ok()
+        .flatten()
+    }
+
+    fn decode_stream<T>(
+        &self,
+        packed: &[u8],
+        most: usize,
+        convert: impl Fn(f32) -> T,
+    ) -> Option<Vec<Vec<T>>> {
         let mut reader = PacketReader::new(Cursor::new(packed));
         let mut packets = std::iter::from_fn(|| reader.read_packet().ok().flatten());
         // The packet between holds only comments.
         let identification = packets.next()?.data;
         let setup = packets.nth(1)?.data;
         let mut decoder = self.take(identification.get(..IDENTIFICATION_BYTES)?, &setup)?;
-        let frames = decode_audio(&mut decoder, packets);
+        let channels = most.min(identification[CHANNELS_AT].into());
+        let frames = decode_audio(&mut decoder, packets, channels, convert);
         decoder.reset();
         let mut spare = self.0.lock();
         if spare.len() == MOST_SPARE_DECODERS {
@@ -72,11 +90,13 @@ impl Decoders {
     }
 }
 
-fn decode_audio(
+fn decode_audio<T>(
     decoder: &mut VorbisDecoder,
     packets: impl Iterator<Item = ogg::Packet>,
-) -> Option<Vec<i16>> {
-    let mut frames = Vec::new();
+    count: usize,
+    convert: impl Fn(f32) -> T,
+) -> Option<Vec<Vec<T>>> {
+    let mut out: Vec<Vec<T>> = (0..count).map(|_| Vec::new()).collect();
     for packet in packets {
         // The last page says where in its last block the sample ends.
         let end = packet.last_in_stream().then(|| packet.absgp_page());
@@ -84,17 +104,21 @@ fn decode_audio(
         let Ok(GenericAudioBufferRef::F32(channels)) = decoder.decode(&packet) else {
             break;
         };
-        let before = frames.len();
-        frames.extend(channels.plane(0)?.iter().copied().map(quantize));
-        if frames.len() > MAX_SAMPLE_FRAMES {
-            return None;
+        for (index, frames) in out.iter_mut().enumerate() {
+            let before = frames.len();
+            frames.extend(channels.plane(index)?.iter().copied().map(&convert));
+            if frames.len() > MAX_SAMPLE_FRAMES {
+                return None;
+            }
+            if let Some(end) = end {
+                frames.truncate(usize::try_from(end).unwrap_or(usize::MAX).max(before));
+            }
         }
-        if let Some(end) = end {
-            frames.truncate(usize::try_from(end).unwrap_or(usize::MAX).max(before));
+        if end.is_some() {
             break;
         }
     }
-    (!frames.is_empty()).then_some(frames)
+    (!out.first()?.is_empty()).then_some(out)
 }
 
 /// To the nearest value, in a form that vectorises.
@@ -186,7 +210,7 @@ mod tests {
     const SINE: &[u8] = include_bytes!("sine.ogg");
 
     fn decode(packed: &[u8]) -> Option<Vec<i16>> {
-        Decoders::default().decode(packed)
+        VorbisDecoders::default().decode(packed)
     }
 
     /// The sine with one packet changed, and checksums to match.
@@ -230,7 +254,7 @@ mod tests {
 
     #[test]
     fn a_decoder_used_again_remembers_nothing() {
-        let decoders = Decoders::default();
+        let decoders = VorbisDecoders::default();
         let damaged = altered(5, |audio| audio[1..].fill(0x55));
         let other_rate = altered(0, |header| header[13] ^= 1);
         for stream in [SINE, &damaged, SINE, &other_rate, &damaged] {
