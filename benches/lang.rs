@@ -7,11 +7,14 @@
 use std::fmt::Write;
 use std::time::Instant;
 
-use hocket::internals::lang::{Diagnostic, EXAMPLES, Piece, STACK_BYTES, Score, Settings, Source};
+use hocket::internals::lang::{
+    Diagnostic, EXAMPLES, Piece, STACK_BYTES, Score, Settings, Source, review,
+};
 use hocket::internals::music::{Note, Time};
 
-const SECTIONS: [(&str, fn()); 5] = [
+const SECTIONS: [(&str, fn()); 6] = [
     ("edit", edit_to_first_bar),
+    ("check", checking),
     ("memory", memory),
     ("seek", seeking),
     ("notes", many_notes),
@@ -93,12 +96,42 @@ fn example(name: &str) -> &'static str {
         .text
 }
 
-fn edit_to_first_bar() {
+fn two_hundred_lines() -> String {
     let mut text = String::from(example("night-drive"));
     for number in 0..(200 - text.lines().count()).div_ceil(2) {
         writeln!(text, "part{number} :: Int -> Music Pitch").unwrap();
         writeln!(text, "part{number} n = times n (line [c 4 qn, transpose n (e 4 en), g 4 dqn] :=: retro (c 3 wn))").unwrap();
     }
+    text
+}
+
+/// With parsing and name resolution, so more than checking adds to an edit.
+fn checking() {
+    let bars = |count: usize| {
+        let bar = "  c 4 qn :+: addVolume 80 (e 4 en) :+: note en 67 :+: g 4 hn,\n";
+        (
+            format!("{} notes", 4 * count),
+            format!("main = line [\n{}  rest 0]", bar.repeat(count)),
+        )
+    };
+    for (name, text) in [
+        ("200 lines".into(), two_hundred_lines()),
+        bars(2500),
+        bars(25_000),
+    ] {
+        let source = Source {
+            text,
+            ..Source::default()
+        };
+        let run = || assert_eq!(review(&source).diagnostics, []);
+        run();
+        let (time, ()) = milliseconds(|| (0..10).for_each(|_| run()));
+        println!("reading and checking {name}: {:.2} ms", time / 10.0);
+    }
+}
+
+fn edit_to_first_bar() {
+    let text = two_hundred_lines();
     let first_bar = || assert!(!bar(&try_piece(&text).unwrap(), 0).is_empty());
     let (cold, ()) = milliseconds(first_bar);
     let (warm, ()) = milliseconds(|| (0..100).for_each(|_| first_bar()));

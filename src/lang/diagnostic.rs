@@ -47,6 +47,11 @@ impl Diagnostic {
         Self { span, ..self }
     }
 
+    pub(super) fn into_warning(self) -> Self {
+        let severity = Severity::Warning;
+        Self { severity, ..self }
+    }
+
     pub(super) fn too_deep() -> Self {
         let message = format!("this is nested more than {MAX_NESTING} levels deep");
         Self::error(message).hint("give some of its parts names of their own")
@@ -126,6 +131,15 @@ impl Errors {
             module: self.module.clone(),
             ..error.clone()
         }));
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.list.is_empty()
+    }
+
+    /// For errors that name their modules already.
+    pub fn append<'e>(&mut self, errors: impl Iterator<Item = &'e Diagnostic>) {
+        self.list.extend(errors.cloned());
     }
 
     pub fn add(&mut self, error: Diagnostic, span: Span) {

@@ -25,6 +25,7 @@ pub struct Interpreter {
 impl Interpreter {
     pub fn new(program: Rc<Program>, settings: Settings) -> Self {
         Self {
+            notices: RefCell::new(program.warnings.clone()).into(),
             program,
             settings,
             ..Self::default()

@@ -26,7 +26,7 @@ pub mod ty {
         PURE = "Pure", OPEN = "Open",
         NATIVE = "Native", MUSIC = "Music", PRIMITIVE = "Primitive", CONTROL = "Control",
         PITCH_CLASS = "PitchClass", INSTRUMENT = "InstrumentName",
-        ATTRIBUTE = "NoteAttribute", IO = "IO",
+        ATTRIBUTE = "NoteAttribute", IO = "IO", NEWTYPE = "Newtype",
     }
 
     /// Tuples follow the named types, by size.
@@ -80,7 +80,7 @@ pub mod builtin {
         FOLD_TO_LIST = "foldToList", FIRST_VALUES = "noteValues", CONVERT_NOTE = "convertNote",
         INTERPRET_PHRASE = "interpretPhrase", PLAYED_BY = "playedBy", PLAY_RAMP = "playRamp",
         AS_MUSIC = "asMusic", AS_PRIMITIVE = "asPrimitive", MODIFY_WITH = "modifyWith",
-        MIDI_WITH_MAP = "midiWithMap",
+        MIDI_WITH_MAP = "midiWithMap", UNWRAP = "unwrap",
         FLIP = "flip", NEGATE = "negate", EQUALS = "==", FOLD = "foldr",
         THEN = ">>", BIND = ">>=", FAIL = "failedPattern",
         JOIN_LEFTWARDS = "joinLeftwards", JOIN_RIGHTWARDS = "joinRightwards",

@@ -7,7 +7,7 @@ use super::syntax::{self, literate};
 use crate::music::{PERCUSSION_NAMES, PROGRAM_NAMES};
 
 /// These share one namespace. A name is public if it has a doc comment.
-const BASE: [&str; 17] = [
+const BASE: [&str; 19] = [
     include_str!("library/pitch.hs"),
     include_str!("library/music.hs"),
     include_str!("library/transform.hs"),
@@ -24,6 +24,8 @@ const BASE: [&str; 17] = [
     include_str!("library/list.hs"),
     include_str!("library/text.hs"),
     include_str!("library/monad.hs"),
+    include_str!("library/action.hs"),
+    include_str!("library/derived.hs"),
     include_str!("library/random.hs"),
 ];
 
@@ -36,7 +38,7 @@ pub struct Separate {
 }
 
 #[rustfmt::skip]
-pub const SEPARATE: [Separate; 4] = [
+pub const SEPARATE: [Separate; 10] = [
     Separate {
         text: include_str!("library/map.hs"),
         qualifier: "Map",
@@ -54,8 +56,43 @@ pub const SEPARATE: [Separate; 4] = [
         qualifier: "State",
         names: &[
             "Control.Monad.State", "Control.Monad.State.Strict", "Control.Monad.State.Lazy",
-            "Control.Monad.Trans.State",
+            "Control.Monad.Trans.State", "Control.Monad.Trans.State.Strict",
+            "Control.Monad.Trans.State.Lazy",
         ],
+    },
+    Separate {
+        text: include_str!("library/writer.hs"),
+        qualifier: "Writer",
+        names: &[
+            "Control.Monad.Writer", "Control.Monad.Writer.Strict", "Control.Monad.Writer.Lazy",
+            "Control.Monad.Trans.Writer", "Control.Monad.Trans.Writer.Strict",
+            "Control.Monad.Trans.Writer.Lazy",
+        ],
+    },
+    Separate {
+        text: include_str!("library/reader.hs"),
+        qualifier: "Reader",
+        names: &["Control.Monad.Reader", "Control.Monad.Trans.Reader"],
+    },
+    Separate {
+        text: include_str!("library/array.hs"),
+        qualifier: "Array",
+        names: &["Data.Array", "Data.Array.IArray", "Data.Ix"],
+    },
+    Separate {
+        text: include_str!("library/ioref.hs"),
+        qualifier: "IORef",
+        names: &["Data.IORef"],
+    },
+    Separate {
+        text: include_str!("library/printf.hs"),
+        qualifier: "Printf",
+        names: &["Text.Printf"],
+    },
+    Separate {
+        text: include_str!("library/exception.hs"),
+        qualifier: "Exception",
+        names: &["Control.Exception", "System.Exit", "System.IO.Error"],
     },
     Separate {
         text: include_str!("library/cnoidal.hs"),
@@ -71,8 +108,10 @@ const BASE_MODULES: &[&str] = &[
     "Data.List", "Data.Maybe", "Data.Either", "Data.Char", "Data.Ratio",
     "Data.Function", "Data.Ord", "Data.Tuple", "Data.Bool", "Data.Foldable", "Data.Traversable",
     "Data.Functor", "Data.Monoid", "Data.Semigroup", "Data.Bifunctor", "Data.Fixed", "Data.Int",
-    "Data.Word", "Data.Eq", "Data.String", "Data.Ix", "Data.Bits",
-    "Data.List.Split", "Text.Printf", "Control.Monad", "Control.Applicative", "Control.Arrow",
+    "Data.Word", "Data.Eq", "Data.String", "Data.Bits", "Data.Functor.Identity",
+    "Control.Monad.Identity", "Control.Monad.Trans", "Control.Monad.Trans.Class",
+    "Control.Monad.IO.Class", "Control.Monad.Fail",
+    "Data.List.Split", "Control.Monad", "Control.Applicative", "Control.Arrow",
     "Control.Concurrent", "Control.DeepSeq", "Debug.Trace", "System.Random", "System.IO",
     "System.IO.Unsafe", "System.Environment", "Text.Read", "Text.Show", "Numeric", "GHC.Real", "GHC.Float", "Codec.Midi",
 ];
@@ -110,7 +149,7 @@ pub fn docs() -> &'static [DocEntry] {
 pub fn has_module(name: &str) -> bool {
     BASE_MODULES.contains(&name)
         || name == "Euterpea.Music"
-        || name.starts_with("Euterpea.IO.")
+        || name.starts_with("Euterpea.IO")
         || SEPARATE.iter().any(|it| it.names.contains(&name))
 }
 
@@ -134,7 +173,10 @@ const LEFT_OUT: [(&str, &str); 4] = [
         "outFile outFileNorm maxSample renderSF osc oscI oscFixed oscDur oscPartials outA integral \
          tableSinesN tableSines3N tableLinearN tableExponN tableBesselN envLine envLineSeg \
          envExpon envExponSeg envASR filterLowPass filterHighPass filterBandPass delayLine \
-         noiseWhite pluck upsample",
+         noiseWhite pluck upsample writeWav writeWavNorm delayLine1 delayLineT filterComb \
+         filterLowPassBW filterHighPassBW filterBandPassBW filterBandStop filterBandStopBW \
+         noiseBLI noiseBLH envCSEnvlpx balance milliseconds countTime countUp \
+         countDown pSwitch tableSines tableSines3 tableLinear tableExpon tableBessel",
         "Hocket has no signal functions; build the sound as a patch, and play it with \
          `CustomInstrument`",
     ),
@@ -145,7 +187,8 @@ const LEFT_OUT: [(&str, &str); 4] = [
     ),
     (
         "playMidi playM' defaultOutput defaultInput getAllDevices musicToMsgs' musicToMEvents \
-         forkIO killThread printf reads readIO ioError userError unsafeInputID",
+         forkIO killThread printf reads readIO ioError userError unsafeInputID \
+         musicToMsgs mevsToMessages eventsToMusic",
         "the reference page lists what the library has",
     ),
 ];

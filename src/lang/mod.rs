@@ -1,9 +1,10 @@
 //! The score language: Haskell as Euterpea users write it, from text to a lazy stream of notes.
 //!
-//! The phases are `syntax`, `resolve`, `compile`, `eval` and `perform`. `pipeline` runs the first
-//! three to make a `program`, and `score` and `piece` run the other two on it.
+//! The phases are `syntax`, `resolve`, `check`, `compile`, `eval` and `perform`. `pipeline` runs the
+//! first four to make a `program`, and `score` and `piece` run the other two on it.
 //! Most of what scores can call is written in the language itself, in `library`.
 
+mod check;
 mod compile;
 mod diagnostic;
 mod docs;
@@ -13,13 +14,13 @@ mod highlight;
 mod interpreter;
 mod known;
 mod library;
-mod listening;
 mod mini;
 mod perform;
 mod piece;
 mod pipeline;
 mod primitives;
 mod program;
+mod reach;
 mod resolve;
 mod score;
 mod source;
@@ -28,6 +29,7 @@ mod syntax;
 mod tests;
 mod value;
 
+pub use check::NameType;
 pub use diagnostic::{Diagnostic, Severity};
 pub use docs::DocEntry;
 pub use eval::Settings;
@@ -37,6 +39,7 @@ pub use library::{docs as library_docs, imported_modules};
 #[cfg(feature = "internals")]
 pub use mini::Pattern;
 pub use piece::{NoteStream, Piece};
+pub use pipeline::{Review, review};
 pub use score::Score;
 pub use source::Source;
 

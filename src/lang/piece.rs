@@ -33,7 +33,7 @@ impl Piece {
     /// What it could read of the player, whether or not it has yet.
     pub fn listening(&self) -> Listening {
         let code = self.definition.as_ref().map(|it| it.code);
-        code.map(|code| super::listening::of(self.interpreter.program(), code))
+        code.map(|code| super::reach::listening(self.interpreter.program(), code))
             .unwrap_or_default()
     }
 

@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use super::diagnostic::Diagnostic;
 use super::known::{ClassId, ConId, FunctionId, MethodId, TypeId};
 use super::value::{Exact, Site, Value};
 use crate::music::{Rational, Span};
@@ -150,6 +151,8 @@ pub struct DataType {
     pub constructors: Vec<ConId>,
     /// It has an `Eq` or `Ord` instance of its own, so constructors cannot simply be compared.
     pub own_order: bool,
+    /// It derives instances from its one field, so that each can stand for the other.
+    pub is_transparent: bool,
 }
 
 /// As much of a type as matters at run time.
@@ -168,6 +171,8 @@ pub const DOUBLE_SHAPE: ShapeId = 1;
 pub struct Instance {
     /// `None` covers every type that has no instance of its own.
     pub ty: Option<TypeId>,
+    /// It serves many types, so a method that is given no value of one gets a sample first.
+    pub takes_sample: bool,
     /// One for each parameter of the class.
     pub shapes: Vec<ShapeId>,
     pub methods: Vec<(MethodId, Code)>,
@@ -243,6 +248,10 @@ pub struct Program {
     pub messages: Vec<Arc<str>>,
     pub places: Vec<Place>,
     pub module_names: Vec<String>,
+    /// What checking the types found.
+    pub warnings: Vec<Diagnostic>,
+    /// Names that are not defined. Each is an error for the pieces that can reach it.
+    pub undefined: Vec<Diagnostic>,
     /// By `known::builtin` number.
     pub builtins: Vec<FunctionId>,
     /// The last type to derive `Bounded`: the best guess for a `minBound` that nothing else types.

@@ -9,6 +9,7 @@ use super::known::ty;
 use super::piece::Piece;
 use super::pipeline::compile_score;
 use super::program::{Definition, MusicHint};
+use super::reach;
 use super::source::Source;
 use super::value::Value;
 use crate::limits::{MAX_PROBE_STEPS, MAX_STEPS};
@@ -53,8 +54,25 @@ impl Score {
 
     /// The value named `entry`. Without one: what `main` is or plays, or else the last music.
     pub fn piece(&self, entry: Option<&str>) -> Result<Piece, Diagnostic> {
+        let piece = self.find_piece(entry);
+        let failure = piece.as_ref().err().map(|error| &error.message);
+        for name in &self.interpreter.program().undefined {
+            if failure != Some(&name.message) {
+                self.interpreter.notify(Severity::Warning, name.clone());
+            }
+        }
+        piece
+    }
+
+    fn check_names(&self, definition: &Definition) -> Result<(), Diagnostic> {
+        let undefined = reach::undefined(self.interpreter.program(), definition.code);
+        undefined.cloned().map_or(Ok(()), Err)
+    }
+
+    fn find_piece(&self, entry: Option<&str>) -> Result<Piece, Diagnostic> {
         let name = entry.unwrap_or("main");
         let named = self.definitions().iter().find(|it| it.name == name);
+        named.map_or(Ok(()), |it| self.check_names(it))?;
         let refusal = match named {
             Some(definition) => match self.probe(MAX_STEPS, &mut MAX_STEPS.clone(), |machine| {
                 Ok(music_of(machine, definition.code)?.err())
@@ -110,6 +128,9 @@ impl Score {
         let mut steps_left = MAX_STEPS;
         let mut first_failure = None;
         for definition in self.definitions().iter().rev() {
+            if definition.music_hint != MusicHint::DeclaredOther {
+                self.check_names(definition)?;
+            }
             let likely = definition.music_hint == MusicHint::LooksLikeMusic;
             let steps = if likely {
                 MAX_PROBE_STEPS

@@ -11,6 +11,7 @@ use super::buffer::TextBuffer;
 use super::completion::{self, Completion};
 use super::grid::{ROW_HEIGHT, TextGrid, Tokens};
 use super::problems::{self, Problem};
+use super::review::Reviewed;
 use super::typing::KeyInput;
 use crate::editor::keys::EVERY_KEY;
 use crate::editor::theme;
@@ -27,6 +28,7 @@ pub struct Marks<'a> {
     pub problems: &'a [Problem],
     /// The source of each sounding note.
     pub lights: &'a [(Range<usize>, Color32)],
+    pub reviewed: &'a Reviewed,
 }
 
 #[derive(Default)]
@@ -264,6 +266,11 @@ impl CodeEditor {
             token.filter(|(span, class)| *class != TokenClass::Comment && under_pointer(span));
         if let Some(problem) = problem {
             response.on_hover_ui_at_pointer(|ui| problems::explain(ui, problem));
+        } else if let Some((span, _)) = token
+            && let Some(spelled) = marks.reviewed.type_at(self.buffer.text(), span)
+        {
+            let heading = format!("{} :: {spelled}", &self.buffer.text()[span.clone()]);
+            response.on_hover_ui_at_pointer(|ui| completion::heading(ui, &heading));
         } else if let Some(entry) = token.and_then(|(span, _)| {
             completion::entry_for(&self.buffer, &self.buffer.text()[span.clone()])
         }) {

@@ -73,6 +73,10 @@ pub fn entry_for(buffer: &TextBuffer, name: &str) -> Option<&'static DocEntry> {
     (!own_names(buffer).contains(name)).then_some(entry)
 }
 
+pub fn heading(ui: &mut Ui, text: &str) {
+    ui.add(Label::new(RichText::new(text).monospace().color(theme::BLUE)).wrap());
+}
+
 pub fn help(ui: &mut Ui, entry: &DocEntry) {
     let heading = match entry.name.starts_with(char::is_uppercase) && !entry.name.contains('.') {
         true => entry.signature.clone(),
@@ -82,7 +86,7 @@ pub fn help(ui: &mut Ui, entry: &DocEntry) {
         Some((declared, _)) if heading.len() > LONGEST_SIGNATURE => declared,
         _ => &heading,
     };
-    ui.add(Label::new(RichText::new(heading).monospace().color(theme::BLUE)).wrap());
+    self::heading(ui, heading);
     ui.add(Label::new(entry.doc.replace('`', "")).wrap());
 }
 

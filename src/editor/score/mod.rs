@@ -5,6 +5,7 @@ mod code;
 mod completion;
 mod grid;
 mod problems;
+mod review;
 mod sidebar;
 mod spans;
 mod typing;
@@ -12,6 +13,7 @@ mod welcome;
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::time::Duration;
 
 use egui::{Color32, Key, Label, Modifiers, Panel, RichText, Ui};
 
@@ -28,6 +30,7 @@ use crate::music::Span;
 use crate::runtime::ScoreStatus;
 use code::{CodeEditor, Marks};
 use problems::Problem;
+use review::{Reviewed, Reviewer};
 use spans::TextDiff;
 
 pub fn has_focus(ui: &Ui) -> bool {
@@ -37,7 +40,7 @@ pub fn has_focus(ui: &Ui) -> bool {
 /// What follows from the text and the statuses, kept until one of them changes.
 #[derive(Default)]
 struct Derived {
-    from: (u64, Arc<ScoreStatus>, Arc<ScoreStatus>),
+    from: (u64, Arc<ScoreStatus>, Arc<ScoreStatus>, Arc<Reviewed>),
     problems: Vec<Problem>,
     since_heard: TextDiff,
     since_playing: TextDiff,
@@ -47,6 +50,7 @@ struct Derived {
 pub struct ScoreView {
     code: CodeEditor,
     roll: Roll,
+    reviewer: Reviewer,
     /// The document that the text was last compared with.
     seen: Arc<Document>,
     derived: Derived,
@@ -68,6 +72,9 @@ impl ScoreView {
         if ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::Enter)) {
             self.code.close_completion();
             session.apply();
+        }
+        if self.reviewer.update(session, &self.code.buffer) {
+            ui.ctx().request_repaint_after(Duration::from_millis(20));
         }
         self.derive(session);
 
@@ -99,6 +106,7 @@ impl ScoreView {
             &Marks {
                 problems: &self.derived.problems,
                 lights: &lights,
+                reviewed: &self.reviewer.latest,
             },
         );
         self.save_typing(session, revision, self.code.buffer.lines().len());
@@ -121,18 +129,27 @@ impl ScoreView {
 
     fn derive(&mut self, session: &Session) {
         let buffer = &self.code.buffer;
-        let (revision, score, heard) = &self.derived.from;
+        let (revision, score, heard, reviewed) = &self.derived.from;
+        let latest = &self.reviewer.latest;
         if *revision != buffer.revision
             || !Arc::ptr_eq(score, session.score())
             || !Arc::ptr_eq(heard, session.heard())
+            || !Arc::ptr_eq(reviewed, latest)
         {
+            let tried = session.score();
+            // Running a text finds more than checking it does.
+            let problems = match session.has_draft() {
+                true => problems::gather(&latest.source, &latest.review.diagnostics, buffer),
+                false => problems::gather(&tried.tried, &tried.diagnostics, buffer),
+            };
             self.derived = Derived {
                 from: (
                     buffer.revision,
                     session.score().clone(),
                     session.heard().clone(),
+                    latest.clone(),
                 ),
-                problems: problems::gather(session.score(), buffer),
+                problems,
                 since_heard: TextDiff::between(&session.heard().playing.text, buffer.text()),
                 since_playing: TextDiff::between(&session.score().playing.text, buffer.text()),
             };

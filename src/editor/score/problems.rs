@@ -8,7 +8,7 @@ use super::buffer::{TextBuffer, lines_of};
 use super::spans::TextDiff;
 use crate::editor::wording::sentence;
 use crate::editor::{theme, widgets};
-use crate::lang::{Diagnostic, Severity};
+use crate::lang::{Diagnostic, Severity, Source};
 use crate::runtime::ScoreStatus;
 
 const MOST: usize = 50;
@@ -21,8 +21,8 @@ pub struct Problem {
     hint: Option<String>,
 }
 
-pub fn gather(status: &ScoreStatus, buffer: &TextBuffer) -> Vec<Problem> {
-    let shift = TextDiff::between(&status.tried.text, buffer.text());
+pub fn gather(source: &Source, diagnostics: &[Diagnostic], buffer: &TextBuffer) -> Vec<Problem> {
+    let shift = TextDiff::between(&source.text, buffer.text());
     let problem = |diagnostic: &Diagnostic| {
         let span = diagnostic
             .span
@@ -35,7 +35,7 @@ pub fn gather(status: &ScoreStatus, buffer: &TextBuffer) -> Vec<Problem> {
             .as_ref()
             .zip(diagnostic.span.as_ref())
             .and_then(|(module, span)| {
-                let lines = lines_of(status.tried.imports.get(module)?);
+                let lines = lines_of(source.imports.get(module)?);
                 Some(format!(
                     "{module}, line {}",
                     lines.partition_point(|line| line.start <= span.start)
@@ -55,8 +55,7 @@ pub fn gather(status: &ScoreStatus, buffer: &TextBuffer) -> Vec<Problem> {
             hint: diagnostic.hint.as_deref().map(sentence),
         }
     };
-    let serious = status
-        .diagnostics
+    let serious = diagnostics
         .iter()
         .filter(|diagnostic| diagnostic.severity != Severity::Note);
     serious.take(MOST).map(problem).collect()

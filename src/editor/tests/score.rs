@@ -35,7 +35,7 @@ fn the_first_screen_plays_an_example_in_one_click() {
 fn a_broken_score_is_explained_while_the_last_good_one_plays_and_can_be_mended() {
     let mut rig = Rig::new(TUNE);
     put_cursor_at_the_end(&mut rig);
-    rig.write("bass = lin []");
+    rig.write(" :+: lin []");
     assert_eq!(
         rig.document().score,
         TUNE,
@@ -50,9 +50,22 @@ fn a_broken_score_is_explained_while_the_last_good_one_plays_and_can_be_mended()
     rig.click("Apply");
     assert_eq!(
         rig.session().score().playing.text,
-        format!("{TUNE}bass = line []")
+        format!("{TUNE} :+: line []")
     );
     assert!(rig.shows("main, 2 bars") && !rig.shows("error"));
+}
+
+#[test]
+fn a_mistake_is_shown_before_it_is_applied() {
+    let mut rig = Rig::new(TUNE);
+    put_cursor_at_the_end(&mut rig);
+    rig.write("bass = line [e 2]");
+    let is_shown = (0..2000).any(|_| {
+        std::thread::sleep(std::time::Duration::from_millis(5));
+        rig.settle();
+        rig.shows("needs a length")
+    });
+    assert!(is_shown && rig.session().has_draft());
 }
 
 #[test]

@@ -37,12 +37,6 @@ fn global_named(expr: &Expr) -> Option<GlobalId> {
     }
 }
 
-/// A name or a literal, which costs nothing to build.
-fn is_simple(expr: &Expr) -> bool {
-    use ExprKind::{Character, Name, Number};
-    matches!(expr.kind, Name(_) | Number(..) | Character(_))
-}
-
 /// Whether an operand just puts variables and literals into constructors.
 fn is_plain(program: &Program, code: Code) -> bool {
     match program.ops[code as usize] {
@@ -54,6 +48,12 @@ fn is_plain(program: &Program, code: Code) -> bool {
 }
 
 impl<'a> Compiler<'a> {
+    /// A name or a literal, which costs nothing to build.
+    fn is_simple(&self, expr: &Expr) -> bool {
+        use ExprKind::{Character, Name, Number};
+        matches!(expr.kind, Name(_) | Number(..) | Character(_)) && !self.choices.concerns(expr)
+    }
+
     /// How the definition that `expr` names is spelled.
     pub(super) fn spelling(&self, expr: &Expr) -> Option<&'a str> {
         match expr.kind {
@@ -74,7 +74,8 @@ impl<'a> Compiler<'a> {
 
     /// The top-level function that `expr` names, and the first op of its body once it has one.
     fn function_named(&self, expr: &Expr) -> Option<(FunctionId, Op)> {
-        let id = self.program.function_in(self.global(global_named(expr)?))?;
+        let global = global_named(expr).filter(|_| !self.choices.concerns(expr))?;
+        let id = self.program.function_in(self.global(global))?;
         let body = self.program.function(id).body;
         Some((id, self.program.ops[body as usize]))
     }
@@ -145,7 +146,7 @@ impl<'a> Compiler<'a> {
         let only_constructs = name.is_some()
             && matches!(body, Op::Construct(..))
             && is_plain(self.program, function.body);
-        if !only_constructs && !arguments.iter().all(is_simple) {
+        if !only_constructs && !arguments.iter().all(|it| self.is_simple(it)) {
             return None;
         }
         let operands = self.arguments(head, arguments, span);
@@ -173,7 +174,7 @@ impl<'a> Compiler<'a> {
 
     /// An operand for a value, which the open block evaluates first if it is `needed`.
     fn operand(&mut self, expr: &'a Expr<'a>, needed: bool) -> Code {
-        if !needed || is_simple(expr) {
+        if !needed || self.is_simple(expr) {
             return self.lazy(expr);
         }
         let slot = self.push_subject(expr, true);

@@ -72,6 +72,7 @@ impl<'a> Compiler<'a> {
                 instance.class,
                 Instance {
                     ty,
+                    takes_sample: matches!(ty, None | Some(ty::NEWTYPE)),
                     shapes,
                     methods,
                 },
@@ -79,15 +80,17 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// Takes the library's instance for every type as this type's own.
-    pub(super) fn derive_from_generic(&mut self, class: ClassId, ty: TypeId) {
+    /// Takes the library's instance for `model`, or for every type, as this type's own.
+    pub(super) fn derive(&mut self, class: ClassId, model: Option<TypeId>, ty: TypeId) {
         let compiled = self.program.classes.get(class as usize);
-        if let Some(generic) = compiled.and_then(|class| class.instances.last()) {
+        let mut instances = compiled.into_iter().flat_map(|class| &class.instances);
+        if let Some(original) = instances.rfind(|it| it.ty == model) {
             let instance = Instance {
                 ty: Some(ty),
                 shapes: vec![ANY_SHAPE],
-                ..generic.clone()
+                ..original.clone()
             };
+            self.program.types[ty as usize].is_transparent |= model.is_some();
             self.add_instance(class, instance);
         }
     }

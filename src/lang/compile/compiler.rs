@@ -2,10 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
+use super::bindings::Member;
 use super::frames::{Frames, Location};
+use crate::lang::check::Choices;
 use crate::lang::diagnostic::{Diagnostic, Errors};
 use crate::lang::known::{ConId, FunctionId};
-use crate::lang::program::{Code, Function, Op, Operands, Place, Program, Slot};
+use crate::lang::program::{Code, Function, Op, Operands, Place, Program, ShapeId, Slot};
 use crate::lang::resolve::symbols::Symbols;
 use crate::lang::resolve::tree::{GlobalId, LocalId, Module, Target};
 use crate::lang::value::{NOWHERE, Site, Value};
@@ -34,6 +36,12 @@ pub struct Compiler<'a> {
     /// A call that is one note or figure of a longer row, and so worth lighting up as a whole.
     pub(super) call_in_row: Option<Span>,
     pub(super) constructor_functions: FxHashMap<ConId, Code>,
+    pub(super) choices: &'a Choices,
+    /// What the variables of the definition being compiled stand for, if it is a copy for types.
+    pub(super) type_arguments: Vec<ShapeId>,
+    /// The copies, by definition and types.
+    pub(super) specializations: FxHashMap<(GlobalId, String), Code>,
+    pub(super) undefined_copies: Vec<(Member<'a>, Vec<ShapeId>)>,
     globals: &'a mut [Code],
     locals: Vec<Location>,
     /// The ops of the open blocks, which do not know yet what follows them.
@@ -46,9 +54,14 @@ impl<'a> Compiler<'a> {
         output: &'a mut Compiled,
         symbols: &'a Symbols<'a>,
         module: &'a Module<'a>,
+        choices: &'a Choices,
         errors: &'a mut Errors,
     ) -> Self {
         Self {
+            choices,
+            type_arguments: Vec::new(),
+            specializations: FxHashMap::default(),
+            undefined_copies: Vec::new(),
             program: &mut output.program,
             symbols,
             module,

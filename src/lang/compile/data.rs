@@ -79,7 +79,10 @@ impl Compiler<'_> {
         for &class in &data.deriving {
             match self.symbols.class_name(class) {
                 "Bounded" => self.program.last_bounded = data.id,
-                "Foldable" => self.derive_from_generic(class, data.id),
+                "Foldable" => self.derive(class, None, data.id),
+                _ if matches!(&data.variants[..], [(_, fields)] if fields.len() == 1) => {
+                    self.derive(class, Some(ty::NEWTYPE), data.id)
+                }
                 _ => {}
             }
         }

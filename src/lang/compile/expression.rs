@@ -89,6 +89,9 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn lazy(&mut self, expr: &'a Expr<'a>) -> Code {
+        if let Some(code) = self.chosen(expr) {
+            return code;
+        }
         let span = expr.span;
         match &expr.kind {
             ExprKind::Name(target) => match self.constructor_named(expr) {
@@ -232,7 +235,7 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    fn number(&mut self, number: &Rational, whole: bool) -> Code {
+    pub(super) fn number(&mut self, number: &Rational, whole: bool) -> Code {
         let kind = if whole { Exact::Whole } else { Exact::Decimal };
         if let Some(value) = Value::small(number, kind) {
             return self.value(value);

@@ -3,6 +3,7 @@
 
 mod bindings;
 mod calls;
+mod choices;
 mod classes;
 mod compiler;
 mod data;

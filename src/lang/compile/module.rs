@@ -2,6 +2,7 @@
 
 use super::bindings::{Equations, Member};
 use super::compiler::{Compiled, Compiler, NO_CODE};
+use crate::lang::check::Choices;
 use crate::lang::diagnostic::{Diagnostic, Errors};
 use crate::lang::known::{builtin, ty};
 use crate::lang::primitives;
@@ -16,6 +17,7 @@ pub fn compile(
     symbols: &Symbols,
     modules: &[Module],
     files: &[(&str, &str)],
+    choices: &Choices,
 ) -> Result<Compiled, Vec<Diagnostic>> {
     let [globals, types, constructors] = symbols.counts();
     output.globals.resize(globals, NO_CODE);
@@ -27,10 +29,11 @@ pub fn compile(
     for module in modules {
         let (name, code) = module.file.map_or(("", ""), |file| files[file as usize]);
         errors.set_module(name);
-        let mut compiler = Compiler::new(&mut output, symbols, module, &mut errors);
+        let mut compiler = Compiler::new(&mut output, symbols, module, choices, &mut errors);
         let open_names = ["toEnum", "Bound", "read", "random"];
         compiler.uses_open_names = open_names.iter().any(|word| code.contains(word));
         compiler.top_level();
+        compiler.define_specializations();
     }
     if output.program.size() >= MAX_SCORE_OPS {
         return Err(vec![Diagnostic::too_large()]);

@@ -77,7 +77,11 @@ impl<'a> Compiler<'a> {
                 self.push_pattern(inner, subject);
             }
             PatternKind::Literal(literal) => {
-                let operands = [self.emit(Op::Local(subject)), self.lazy(literal)];
+                let mut operands = [self.emit(Op::Local(subject)), self.lazy(literal)];
+                if self.choices.concerns(literal) {
+                    let slot = self.push_let(operands[1]);
+                    operands[1] = self.emit(Op::Local(slot));
+                }
                 let call = self.call_builtin(builtin::EQUALS, &operands, span);
                 let comparison = self.binary(Some(Binary::Equal), &operands, call);
                 let slot = self.push_evaluate(comparison);

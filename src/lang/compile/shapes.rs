@@ -1,5 +1,4 @@
-//! Annotations. Types are not checked, but they settle open values such as `toEnum 3`, and make
-//! a `Double` floating.
+//! Annotations, which settle open values such as `toEnum 3`, and make a `Double` floating.
 
 use super::compiler::Compiler;
 use crate::lang::known::{TypeId, builtin, ty};
@@ -35,6 +34,15 @@ impl Compiler<'_> {
         let parameter = |at| self.add_shape(TypeShape::Parameter(at));
         let parameters: Vec<_> = (0..=u8::MAX).take(parameters).map(parameter).collect();
         self.expand(declared, &parameters, &mut MAX_SHAPE_PARTS.clone())
+    }
+
+    /// For an inferred type, inside the definition that is being compiled.
+    pub(super) fn chosen_shape(&mut self, chosen: &Type) -> ShapeId {
+        self.expand(
+            chosen,
+            &self.type_arguments.clone(),
+            &mut MAX_SHAPE_PARTS.clone(),
+        )
     }
 
     pub(super) fn add_shape(&mut self, shape: TypeShape) -> ShapeId {
@@ -73,7 +81,10 @@ impl Compiler<'_> {
             }
             TypeHead::Synonym(index) => {
                 let arguments = arguments(self);
-                self.expand(self.symbols.synonym(index), &arguments, parts_left)
+                self.expand(&self.symbols.synonym(index).body, &arguments, parts_left)
+            }
+            TypeHead::Context if let [_, body] = &declared.arguments[..] => {
+                self.expand(body, parameters, parts_left)
             }
             _ => ANY_SHAPE,
         }

@@ -7,6 +7,13 @@ use crate::lang::known::{ConId, MethodId, TypeId, builtin, con, ty};
 use crate::lang::program::{ANY_SHAPE, Code, FieldRole, ShapeId, Slot, TypeShape};
 use crate::lang::value::{Exact, NOWHERE, Site, Value};
 
+fn from_literal(number: Value) -> &'static str {
+    match number.number_type() {
+        Some(ty::INT) => "fromInteger",
+        _ => "fromRational",
+    }
+}
+
 impl Machine {
     /// A step that brings `value` nearer to being a plain value of type `wanted`.
     pub(super) fn convert(&mut self, value: Value, wanted: TypeId) -> EvalResult<Step> {
@@ -15,11 +22,8 @@ impl Machine {
             let id = program.method_named(name)?;
             own_instance(program.instances(id), ty).and(Some(id))
         };
+        let is_transparent = |ty| program.data_type(ty).is_transparent;
         let function = |number| Value::function(program.builtin(number));
-        let from_literal = match value.number_type() {
-            Some(ty::INT) => "fromInteger",
-            _ => "fromRational",
-        };
         match value {
             Value::Open { method, site, .. } => {
                 self.blame(site);
@@ -38,8 +42,15 @@ impl Machine {
             _ if wanted == ty::LIST && declares("foldr", self.type_of(value)).is_some() => {
                 Ok(self.call(function(builtin::FOLD_TO_LIST), &[value]))
             }
-            _ => match declares(from_literal, wanted) {
+            _ => match declares(from_literal(value), wanted) {
                 Some(method) if value.is_number() => self.call_at_type(method, wanted, vec![value]),
+                _ if is_transparent(self.type_of(value)) => {
+                    Ok(self.call(function(builtin::UNWRAP), &[value]))
+                }
+                _ if is_transparent(wanted) => {
+                    let con = program.data_type(wanted).constructors[0];
+                    Ok(Step::Yield(self.heap.data(con, &[value], NOWHERE)))
+                }
                 _ => Err(self.mismatch(wanted, value)),
             },
         }
@@ -65,8 +76,7 @@ impl Machine {
         let program = self.program.clone();
         let instance = find_instance(program.instances(id), wanted)
             .ok_or_else(|| self.no_instance(id, wanted))?;
-        // The library's instances for every type learn which one is meant from a sample of it.
-        if instance.ty.is_none() && !program.method(id).sees_its_type {
+        if instance.takes_sample && !program.method(id).sees_its_type {
             arguments.insert(0, self.sample(wanted));
         }
         let implementation = self.implementation(&program, instance, id)?;
@@ -119,7 +129,12 @@ impl Machine {
         }
     }
 
-    /// Applies an annotation. One that does not fit the value is ignored, as types are unchecked.
+    fn makes_literals(&self, ty: TypeId, like: Value) -> bool {
+        let method = self.program.method_named(from_literal(like));
+        method.is_some_and(|id| own_instance(self.program.instances(id), ty).is_some())
+    }
+
+    /// Applies an annotation. One that does not fit the value is ignored: the score plays on.
     pub(super) fn cast(&mut self, shape: ShapeId, value: Value, code: Code) -> EvalResult<Step> {
         let program = self.program.clone();
         let TypeShape::Named(wanted, inner) = &program.shapes[shape as usize] else {
@@ -131,6 +146,9 @@ impl Machine {
             }
             _ if value.is_number() && *wanted == ty::DOUBLE => Value::Float(self.float(value)),
             _ if value.is_number() && *wanted == ty::RATIO => self.relabel(value, Exact::Ratio),
+            _ if value.is_number() && self.makes_literals(*wanted, value) => {
+                return self.convert(value, *wanted);
+            }
             Value::Data { con, site, .. }
                 if program.constructor(con).ty == *wanted
                     && inner.iter().any(|&shape| shape != ANY_SHAPE) =>

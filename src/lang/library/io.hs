@@ -1,7 +1,13 @@
 -- # Actions
 
--- An action is given what to do with its result, and the state of the global random generator.
-data IO a = IO ((a -> StdGen -> Effects) -> StdGen -> Effects)
+-- An action is given what to do with its result, and the state of the world.
+data IO a = IO ((a -> World -> Effects) -> World -> Effects)
+
+-- The global random generator, the values of the `IORef`s, and the handlers of exceptions.
+data World = World StdGen (Maybe cells) [exception -> World -> Effects]
+
+newWorld :: World
+newWorld = World (mkStdGen seed) Nothing []
 
 type FilePath = String
 
@@ -21,19 +27,27 @@ instance Monad IO where
 instance MonadFail IO where
   fail message = IO (\_ _ -> error message)
 
-runIO :: IO a -> (a -> StdGen -> Effects) -> StdGen -> Effects
+runIO :: IO a -> (a -> World -> Effects) -> World -> Effects
+runIO action | isAction action = runIO (withoutLayers action)
 runIO (IO action) = action
 
+-- What is left of a stack of transformers once each has been run.
+withoutLayers :: Action layers a -> IO a
+withoutLayers (Then before continue) = IO (\next -> runIO before (\x -> runIO (continue x) next))
+withoutLayers (Returned x) = IO (\next -> next x)
+withoutLayers (LiftedIO action) = action
+withoutLayers _ = error "this action needs a state, a reader or a writer that nothing runs"
+
 effect :: (Effects -> Effects) -> IO ()
-effect add = IO (\next generator -> add (next () generator))
+effect add = IO (\next world -> add (next () world))
 
 primPrint :: String -> a -> a
 
 -- The music that a top-level value is or plays, as a list of one, or else why there is none.
 playedBy :: a -> (String, [Music b])
 playedBy x
-  | primSameType (IO id) x || isPure x && primSameType () (unpure x) =
-      opening (runIO x (\_ _ -> Finished) (mkStdGen seed))
+  | primSameType (IO id) x || isAction x || isPure x && primSameType () (unpure x) =
+      opening (runIO x (\_ _ -> Finished) newWorld)
   | isMusic x || primIsOpen x = ("", [x])
   -- Probably meant as music, so matching it as such gives the best message.
   | isFunction x || isList x && any isMusic (take 1 x) = knownEndless x `seq` ("", [x])
@@ -91,8 +105,9 @@ playC :: PlayParams -> Music a -> IO ()
 playC _ m = play m
 
 -- | Writes nothing, but makes this the piece that plays if `main` has played none before.
-writeMidi :: FilePath -> Music a -> IO ()
+writeMidi, writeMidi2 :: FilePath -> Music a -> IO ()
 writeMidi _ m = effect (Saved m)
+writeMidi2 path m = writeMidi path m
 
 -- | As `writeMidi`, for the result of `toMidi`.
 exportMidiFile, exportFile :: FilePath -> Midi -> IO ()
@@ -168,7 +183,7 @@ hFlush _ = effect id
 
 -- | The result of an action, with random numbers drawn from `seed`.
 unsafePerformIO :: IO a -> a
-unsafePerformIO action = result (runIO action (\x _ -> Saved x Finished) (mkStdGen seed))
+unsafePerformIO action = result (runIO action (\x _ -> Saved x Finished) newWorld)
   where
     result (Saved x Finished) = x
     result (Printed text later) = primPrint text (result later)

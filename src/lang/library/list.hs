@@ -25,6 +25,19 @@ instance Foldable Maybe where
 foldToList :: t a -> [a]
 foldToList container = foldrMethod (:) [] container
 
+-- The container with these values in place of its own, in the order in which it is folded.
+shapedLike :: t a -> [b] -> t b
+shapedLike container values
+  | isList container || primIsOpen container = values
+  | otherwise = snd (refill 1 (map snd (sortOn fst (zip (toList numbered) values))) container)
+  where
+    numbered = snd (refill 1 [0 ..] container)
+    refill depth unused x
+      | depth < 0 = (unused, x)
+      | depth == 0 = (tail unused, head unused)
+      | otherwise = second (primRebuild x) (mapAccumL field unused (zip (primFieldDepths x) (primFields x)))
+      where field left (inner, y) = refill (if inner < 0 then inner else depth - 1 + inner) left y
+
 -- | The elements of a container.
 toList :: t a -> [a]
 toList xs = xs ++ []
@@ -145,9 +158,9 @@ scanr1 step xs = if null xs then [] else scanr step (last xs) (init xs)
 
 -- | Maps while carrying a state from the left, or from the right.
 mapAccumL, mapAccumR :: (s -> a -> (s, b)) -> s -> [a] -> (s, [b])
-mapAccumL step state xs = (fst (last steps), map snd (tail steps))
+mapAccumL step state xs = (fst (last steps), shapedLike xs (map snd (tail steps)))
   where steps = scanl (step . fst) (state, undefined) xs
-mapAccumR step state xs = second reverse (mapAccumL step state (reverse xs))
+mapAccumR step state xs = second (shapedLike xs . reverse) (mapAccumL step state (reverse xs))
 
 -- | Grows a list from a state until the function gives `Nothing`.
 unfoldr :: (s -> Maybe (a, s)) -> s -> [a]

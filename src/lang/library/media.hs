@@ -40,8 +40,11 @@ instance Monoid (Music a) where
 -- pieces with it. `adorn mordent (c 5 hn)`
 adorn :: Music (Music a) -> Music a
 adorn x
-  | isFunction x = (>>= x)
+  | isFunction x = adornWith x
   | otherwise = adornEach x (const id)
+
+adornWith :: (a -> Music b) -> Music a -> Music b
+adornWith make m = m >>= make
 
 -- | A whole note for each value. `fromList [60, 64, 67]`
 fromList :: [a] -> Music a

@@ -292,8 +292,11 @@ unless condition action = when (not condition) action
 
 -- | Does each in turn and collects the results.
 sequence, sequenceA :: [m a] -> m [a]
-sequence actions = foldr (liftM2 (:)) (return []) actions
-sequenceA actions = foldr (liftA2 (:)) (pure []) actions
+sequence actions = keepShape liftM actions (foldr (liftM2 (:)) (return []) actions)
+sequenceA actions = keepShape fmap actions (foldr (liftA2 (:)) (pure []) actions)
+
+keepShape :: (([b] -> t b) -> m [b] -> m (t b)) -> t a -> m [b] -> m (t b)
+keepShape over container results = if isList container then results else over (shapedLike container) results
 
 -- | Does each in turn.
 sequence_, sequenceA_ :: [m a] -> m ()
@@ -302,8 +305,8 @@ sequenceA_ actions = foldr (*>) (pure ()) actions
 
 -- | Does something for each element and collects the results.
 mapM, traverse :: (a -> m b) -> [a] -> m [b]
-mapM act xs = sequence (map act xs)
-traverse act xs = sequenceA (map act xs)
+mapM act xs = keepShape liftM xs (sequence (map act xs))
+traverse act xs = keepShape fmap xs (sequenceA (map act xs))
 
 -- | Does something for each element.
 mapM_, traverse_ :: (a -> m b) -> [a] -> m ()
@@ -344,6 +347,14 @@ foldM _ done [] = return done
 -- | The same without the result.
 foldM_ :: (b -> a -> m b) -> b -> [a] -> m ()
 foldM_ step done xs = void (foldM step done xs)
+
+-- | `foldM`, by its other name.
+foldlM :: (b -> a -> m b) -> b -> [a] -> m b
+foldlM step done xs = foldM step done xs
+
+-- | The same from the right.
+foldrM :: (a -> b -> m b) -> b -> [a] -> m b
+foldrM step done xs = foldM (flip step) done (reverse xs)
 
 -- | `filter` for actions.
 filterM :: (a -> m Bool) -> [a] -> m [a]

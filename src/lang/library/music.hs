@@ -65,9 +65,11 @@ times count m = if toInteger count == 0 then rest 0 else m :+: times (count - 1)
 -- | Repeats a piece, or an action, without end.
 forever :: Music a -> Music a
 forever m
-  | isAction m = let again = m >>= \_ -> again in again
-  | otherwise = Loop 0 m
-  where isAction x = not (isMusic x || primIsOpen x || isList x || isFunction x)
+  | isMusic m || primIsOpen m || isList m || isFunction m = Loop 0 m
+  | otherwise = repeatAction m
+
+repeatAction :: m a -> m b
+repeatAction action = let again = action >>= \_ -> again in again
 
 -- | Starts a piece later. `offset hn (c 4 qn)`
 offset :: Dur -> Music a -> Music a
@@ -123,7 +125,7 @@ type Note1 = (Pitch, [NoteAttribute])
 type Music1 = Music Note1
 
 -- | Gives every note a velocity. `addVolume 80 (c 4 qn)`
-addVolume :: Volume -> Music Pitch -> Music (Pitch, Volume)
+addVolume :: Volume -> Music a -> Music (a, Volume)
 addVolume volume m = mMap (\p -> (p, volume)) m
 
 -- | Note values that can be played. An instance makes a type of your own playable.

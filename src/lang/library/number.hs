@@ -52,7 +52,7 @@ instance Fractional a where
   x / y = primDivide x y
 
 -- | Takes the first number from the second, as in `map (subtract 12)`.
-subtract :: a -> a -> a
+subtract :: Num a => a -> a -> a
 subtract x y = y - x
 
 -- | Whole division and its remainder, rounding down. `div (-7) 2 == -4`
@@ -67,7 +67,7 @@ divMod x y = (div x y, mod x y)
 quotRem x y = (quot x y, rem x y)
 
 -- | Whole division of fractions, and its remainder.
-div', mod' :: a -> a -> a
+div', mod' :: Real a => a -> a -> a
 div' x y = floor (x / y)
 mod' x y = x - y * div' x y
 
@@ -82,24 +82,24 @@ gcd x y = if y == 0 then abs x else gcd y (x `rem` y)
 lcm x y = if x == 0 || y == 0 then 0 else abs (x `quot` gcd x y * y)
 
 -- | To a whole number: down, up, towards zero, and to the nearest. `round 2.5 == 2`
-floor, ceiling, truncate, round :: a -> Int
+floor, ceiling, truncate, round :: RealFrac a => a -> Int
 
 -- | The whole part and the rest.
-properFraction :: a -> (Int, a)
+properFraction :: RealFrac a => a -> (Int, a)
 properFraction x = let whole = truncate x in (whole, x - whole)
 
 -- | The number itself. Hocket needs no conversions, but GHC does.
-fromIntegral, fromInteger, toInteger :: Int -> a
+fromIntegral, fromInteger, toInteger :: Num a => Int -> a
 fromIntegral x = toInteger x
 fromInteger x = toInteger x
 
 -- | The number itself, as a fraction.
-fromRational, realToFrac :: a -> b
+fromRational, realToFrac :: (Real a, Fractional b) => a -> b
 fromRational x = primDecimal x
 realToFrac x = primDecimal x
 
 -- | The exact value of any number.
-toRational :: a -> Rational
+toRational :: Real a => a -> Rational
 
 -- | A fraction. `3 % 8 == dqn`
 (%) :: Int -> Int -> Rational
@@ -110,7 +110,7 @@ numerator, denominator :: Rational -> Int
 numerator x = truncate (toRational x * denominator x)
 
 -- | The simplest fraction within a distance of a number. `approxRational pi 0.01 == 22/7`
-approxRational :: a -> a -> Rational
+approxRational :: RealFrac a => a -> a -> Rational
 approxRational x distance = simplest (toRational x - toRational distance) (toRational x + toRational distance)
   where
     simplest low high
@@ -120,7 +120,7 @@ approxRational x distance = simplest (toRational x - toRational distance) (toRat
       | otherwise = floor low + 1 / simplest (1 / (high - floor low)) (1 / (low - floor low))
 
 -- | Raises to a whole power. With `^^` it may be negative.
-(^), (^^) :: a -> Int -> a
+(^), (^^) :: Num a => a -> Int -> a
 x ^ power
   | power < 0 = error "`^` needs a power of zero or more\n`^^` takes negative powers"
   | power == 0 = 1

@@ -6,8 +6,9 @@ type UserPatchMap = [(InstrumentName, Int)]
 type Midi = Music Note1
 
 -- | A performance, ready for `exportMidiFile`. A `UserPatchMap` may follow it.
-toMidi, performToMidi :: Performance -> Midi
+toMidi, toMidi2, performToMidi :: Performance -> Midi
 toMidi events = timed (const id) events
+toMidi2 events = toMidi events
 performToMidi events = toMidi events
 
 timed :: (InstrumentName -> Midi -> Midi) -> Performance -> Midi
@@ -18,7 +19,8 @@ timed place events = from 0 events
       (place name (instrument name (note (len / 2) (key, [Volume volume, Params params]))) :=: from time later)
 
 -- | As `toMidi`, on the channels of a map. Instruments that it lacks take the free ones.
-toMidiUPM :: UserPatchMap -> Performance -> Midi
+toMidiUPM, toMidiUPM2 :: UserPatchMap -> Performance -> Midi
+toMidiUPM2 patches events = toMidiUPM patches events
 toMidiUPM channels events = timed (\name -> maybe id (channel . (+ 1)) (lookup name channels)) events
 
 midiWithMap :: Performance -> UserPatchMap -> Midi
@@ -55,7 +57,7 @@ outputMidiFile path midi = writeMidi path midi
 -- # The Haskell School of Expression
 
 -- | Where a performance starts in seconds, who plays it, the seconds in a whole note, and the
--- transposition. `perform (Context 0 Flute (metro 96 qn) 0) (c 4 qn)`
+-- transposition. `map eDur (perform (Context 0 Flute (metro 60 qn) 0) (c 4 qn)) == [1]`
 data Context = Context { cTime :: PTime, cInst :: InstrumentName, cDur :: DurT, cKey :: AbsPitch }
 
 -- | A piano at 120 beats a minute.
@@ -79,9 +81,13 @@ performIn (Context start name whole key) m =
 
 -- The book has `Note p d`, `Rest d` and `Tempo r m` as constructors of `Music`. These three make
 -- them so, wherever one type meets a consumer of the other.
+-- The type of `Note` in the Haskell School of Expression.
+pitchFirst :: Pitch -> Dur -> Music Pitch
+pitchFirst p len = Prim (Note len p)
+
 asMusic :: Primitive a -> Music a
 asMusic (Compound m) = m
-asMusic written@(Note p len) | isPair p = Prim (primWrittenLike written (Note len p))
+asMusic written@(Note p len) | isPair p = case pitchFirst p len of Prim turned -> Prim (primWrittenLike written turned)
 asMusic p = Prim p
 
 asPrimitive :: Music a -> Primitive a

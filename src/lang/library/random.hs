@@ -72,7 +72,8 @@ randomRs bounds generator = unfoldr (Just . randomR bounds) generator
 
 -- | Draws with the global generator, which starts from `seed`.
 getStdRandom :: (StdGen -> (a, StdGen)) -> IO a
-getStdRandom draw = IO (\continue generator -> uncurry continue (draw generator))
+getStdRandom draw = IO (\continue (World generator cells handlers) ->
+  let (x, after) = draw generator in continue x (World after cells handlers))
 
 -- | The global generator, or a new one split from it.
 getStdGen, newStdGen, initStdGen :: IO StdGen

@@ -92,25 +92,28 @@ removeZeros m = case m of
 
 -- | Plays a piece backwards.
 retro :: Music a -> Music a
-retro m | knownEndless m = error "an endless piece cannot be played backwards\ntake a part of it with `cut`"
-retro m = backwards m
+retro m = backwards 0 m
   where
-    backwards loop@(Loop _ _) = retro loop
-    backwards (x :+: y) = backwards y :+: backwards x
-    backwards x@(_ :=: _) = fst (measured x)
-    backwards (Modify (Curved target skipped curve) x) =
-      Modify (Curved target 0 (curveBackwards skipped (dur x) curve)) (backwards x)
-    backwards (Modify control x) = Modify control (backwards x)
-    backwards x = x
+    noEnd = error "an endless piece cannot be played backwards\ntake a part of it with `cut`"
+    -- A line that goes on for a million pieces, as one of a `cycle` does, counts as endless.
+    backwards depth x | depth > 1000000 || depth == 0 && knownEndless x = noEnd
+    backwards _ (Loop _ _) = noEnd
+    backwards depth (x :+: y) = backwards (depth + 1) y :+: backwards 1 x
+    backwards depth x@(_ :=: _) = fst (measured depth x)
+    backwards depth (Modify (Curved target skipped curve) x) =
+      Modify (Curved target 0 (curveBackwards skipped (dur x) curve)) (backwards (depth + 1) x)
+    backwards depth (Modify control x) = Modify control (backwards (depth + 1) x)
+    backwards _ x = x
     -- Gives the length too, so that nested chords are measured only once.
-    measured loop@(Loop _ _) = retro loop
-    measured (x :+: y) = case (measured x, measured y) of
+    measured depth _ | depth > 1000000 = noEnd
+    measured _ (Loop _ _) = noEnd
+    measured depth (x :+: y) = case (measured 1 x, measured (depth + 1) y) of
       ((x', a), (y', b)) -> (y' :+: x', a + b)
-    measured (x :=: y) = case (measured x, measured y) of
+    measured depth (x :=: y) = case (measured 1 x, measured (depth + 1) y) of
       ((x', a), (y', b))
         | a > b -> (x' :=: offset (a - b) y', a)
         | otherwise -> (offset (b - a) x' :=: y', b)
-    measured x = (backwards x, dur x)
+    measured _ x = (backwards 1 x, dur x)
 
 -- | Turns a piece upside down around its first note.
 invert, invert1 :: Music a -> Music a

@@ -6,9 +6,11 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::resolver::Resolver;
-use super::tree::{Binding, Target, Type, Variable};
+use super::tree::{
+    Binding, Clause, Expr, ExprKind, Guarded, Pattern, PatternKind, Target, Type, Variable,
+};
 use crate::lang::diagnostic::Diagnostic;
-use crate::lang::syntax::ast::{self, Decl, DeclKind, ExprKind, Fixity, Name};
+use crate::lang::syntax::ast::{self, Decl, DeclKind, Fixity, Name};
 
 /// What the other declarations of a group say about its names.
 #[derive(Default)]
@@ -89,7 +91,7 @@ impl<'a> Resolver<'a> {
             }),
             DeclKind::PatternBinding(pattern, clause) => {
                 let span = pattern.span;
-                if let ExprKind::Constructor(name) = pattern.kind {
+                if let ast::ExprKind::Constructor(name) = pattern.kind {
                     let error = Diagnostic::error(format!(
                         "`{name}` cannot be defined, as it starts with a capital letter"
                     ));
@@ -125,14 +127,30 @@ impl<'a> Resolver<'a> {
                 .errors
                 .fail(Diagnostic::error(message).hint(hint), span);
         }
-        Some(Binding {
+        let outer = self.unmatchable.take();
+        let mut binding = Binding {
             variable,
             clauses: self.clauses(clauses),
             parts: parts.map(|(pattern, names, parts)| {
                 let (pattern, sources) = self.lazy_pattern(pattern, &names);
                 (pattern, parts.into_iter().zip(sources).collect())
             }),
-        })
+        };
+        if let Some((message, span)) = std::mem::replace(&mut self.unmatchable, outer) {
+            binding.clauses = vec![Clause {
+                patterns: Vec::new(),
+                locals: Vec::new(),
+                bodies: vec![Guarded {
+                    guards: Vec::new(),
+                    body: Expr::at(span, ExprKind::Fail(message)),
+                }],
+            }];
+            if let Some((pattern, parts)) = &mut binding.parts {
+                let each = |&(_, id): &(_, _)| Pattern::at(span, PatternKind::Variable(id));
+                *pattern = Pattern::at(span, PatternKind::List(parts.iter().map(each).collect()));
+            }
+        }
+        Some(binding)
     }
 
     /// Resolves a `let` or a `where`, and leaves its names visible.

@@ -6,10 +6,9 @@ use super::symbols::GlobalKind;
 use super::tree::{Chain, Clause, Expr, ExprKind, Guarded, Statement, Target};
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::known::{MAX_TUPLE, builtin};
-use crate::lang::library;
 use crate::lang::syntax::ast::{self, ExprKind as Written};
 use crate::lang::syntax::lexer::split_qualifier;
-use crate::lang::syntax::literal;
+use crate::lang::syntax::{UNSUPPORTED, literal};
 use crate::music::Span;
 
 impl<'a> Resolver<'a> {
@@ -71,7 +70,7 @@ impl<'a> Resolver<'a> {
     fn plain(&mut self, expr: &'a ast::Expr<'a>) -> Option<ExprKind<'a>> {
         let span = expr.span;
         Some(match &expr.kind {
-            Written::Variable(name) | Written::Constructor(name) => self.name(name, span)?,
+            Written::Variable(name) | Written::Constructor(name) => self.name(name, span),
             Written::Number(text) => self.number(text, false, span)?,
             Written::Character(character) => ExprKind::Character(*character),
             Written::Text(text) => ExprKind::Text(text),
@@ -115,6 +114,7 @@ impl<'a> Resolver<'a> {
                 Written::Constructor(name) => self.record(name, record, span)?,
                 _ => self.update(record, span)?,
             },
+            Written::Unsupported(feature) => ExprKind::Fail(format!("{UNSUPPORTED} {feature}")),
             _ => {
                 let error = Diagnostic::error("this is a pattern, but a value belongs here")
                     .hint("`_`, `@`, `~` and `!` only go to the left of `=`, `->` or `<-`");
@@ -123,16 +123,11 @@ impl<'a> Resolver<'a> {
         })
     }
 
-    fn name(&mut self, name: &str, span: Span) -> Option<ExprKind<'a>> {
-        if let Some(target) = self.lookup(name) {
-            return Some(ExprKind::Name(target));
+    fn name(&mut self, name: &str, span: Span) -> ExprKind<'a> {
+        match self.lookup(name) {
+            Some(target) => ExprKind::Name(target),
+            None => ExprKind::Fail(self.report_undefined(name, span)),
         }
-        let Some(reason) = library::missing_feature(name) else {
-            self.report_undefined(name, span);
-            return None;
-        };
-        let message = format!("`{name}` is not supported\n{reason}");
-        Some(ExprKind::Fail(message))
     }
 
     fn apply_builtin(
@@ -233,7 +228,7 @@ impl<'a> Resolver<'a> {
         for (position, label) in self.implied_labels(record) {
             let is_selector = |kind| matches!(kind, GlobalKind::Field(_));
             if !self.global(label).is_some_and(|it| is_selector(it.kind)) {
-                fields.push((position, Expr::at(span, self.name(label, span)?)));
+                fields.push((position, Expr::at(span, self.name(label, span))));
             }
         }
         for (label, value) in &record.fields {
@@ -252,6 +247,9 @@ impl<'a> Resolver<'a> {
             return self.errors.fail(error, span);
         };
         let selector = self.scope.value(label.text);
+        if let (None, Some(excuse)) = (selector, self.scope.excuse(label.text)) {
+            return Some(ExprKind::Fail(excuse));
+        }
         let Some(GlobalKind::Field(ty)) = selector.map(|id| self.symbols[id].kind) else {
             let error = Diagnostic::error(format!("`{}` is not a field of a record", label.text));
             return self.errors.fail(error, label.span);

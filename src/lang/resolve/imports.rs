@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::prelude::Prelude;
 use super::resolver::Resolver;
-use super::scope::{ModuleScope, Namespace};
+use super::scope::{ModuleScope, Namespace, missing};
 use super::symbols::Symbols;
 use super::tree::{GlobalId, Module};
 use crate::lang::diagnostic::Diagnostic;
@@ -27,6 +27,10 @@ pub fn resolve<'a>(
         modules: Vec::new(),
     };
     importer.file(0);
+    let errors = &mut importer.resolver.errors;
+    if !errors.is_empty() {
+        errors.append(importer.modules.iter().flat_map(|it| &it.undefined));
+    }
     importer.resolver.errors.finish()?;
     Ok((importer.resolver.symbols, importer.modules))
 }
@@ -47,6 +51,7 @@ impl<'a> Importer<'a> {
         let mut scope = self.prelude.scope();
         scope.name = parsed.name;
         scope.unparsed.extend(&parsed.unparsed);
+        scope.unsupported.extend(parsed.unsupported.iter().cloned());
         let mut failures = Vec::new();
         for import in &parsed.imports {
             let failure = self.import(import, parsed, &mut scope).err();
@@ -60,6 +65,9 @@ impl<'a> Importer<'a> {
         errors.set_muted(!failures.is_empty() || parsed.errors.len() >= MAX_DIAGNOSTICS);
         let (mut module, scope) = self.resolver.module(&parsed.declarations, scope);
         module.file = Some(index as u32);
+        for error in &mut module.undefined {
+            error.module = (index > 0).then(|| name.to_string());
+        }
         self.modules.push(module);
         let exports = self.exported(parsed, scope);
         self.exports.insert(index, Some(exports));
@@ -73,6 +81,14 @@ impl<'a> Importer<'a> {
     ) -> Result<(), Diagnostic> {
         let name = import.module.text;
         let qualifier = import.alias.unwrap_or(name);
+        let listed = import
+            .list
+            .iter()
+            .flatten()
+            .filter_map(|listed| match *listed {
+                Listed::Name(name) if !import.hiding => Some(name),
+                _ => None,
+            });
         let beside = self.files.iter().position(|(known, _)| *known == name);
         let offered = if let Some(index) = beside {
             if !self.exports.contains_key(&index) {
@@ -86,15 +102,24 @@ impl<'a> Importer<'a> {
             namespace
         } else if library::has_module(name) {
             scope.base_aliases.push(qualifier);
+            scope
+                .unsupported
+                .extend(listed.map(|it| (it, format!("Hocket's `{name}` lacks it"))));
             return Ok(());
         } else {
-            let path = name.replace('.', "/");
-            return Err(Diagnostic::error(format!(
-                "the module `{name}` is not supported, and no file `{path}.hs` is beside the score"
-            ))
-            .hint(
-                "the library has Euterpea, the Prelude and the common `Data` and `Control` modules",
-            ));
+            scope
+                .unsupported
+                .extend(listed.map(|it| (it, missing(name))));
+            let may_have_more = |it: &Listed| matches!(it, Listed::Members(_));
+            if import.hiding
+                || import
+                    .list
+                    .as_ref()
+                    .is_none_or(|it| it.iter().any(may_have_more))
+            {
+                scope.missing_module.get_or_insert(name);
+            }
+            return Ok(());
         };
         let lists = |import: &Import, value| Some(self.is_listed(import.list.as_ref()?, value));
         let values = (offered.values.iter()).filter(|&it| lists(import, it) != Some(import.hiding));

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::bindings::Annotations;
 use super::resolver::Resolver;
 use super::scope::ModuleScope;
-use super::symbols::{ConstructorSymbol, GlobalKind};
+use super::symbols::{ConstructorSymbol, GlobalKind, Synonym};
 use super::tree::{Binding, Class, Data, GlobalId, Instance, Module, Target, TypeHead, Variable};
 use crate::lang::diagnostic::Diagnostic;
 use crate::lang::known::{ClassId, MethodId, TypeId, builtin, con, ty};
@@ -18,6 +18,7 @@ use crate::music::Span;
 fn music_arity(written: &ast::Type) -> Option<u16> {
     match written {
         ast::Type::Named("->", sides) => Some(1 + music_arity(sides.last()?)?),
+        ast::Type::Named("=>", sides) => music_arity(sides.last()?),
         ast::Type::Named("Music" | "Music1" | "Rhythm", _) => Some(0),
         _ => None,
     }
@@ -61,6 +62,7 @@ impl<'a> Resolver<'a> {
             }
         }
         module.bindings = group.into_iter().filter_map(|it| self.define(it)).collect();
+        module.undefined = mem::take(&mut self.undefined);
         module.locals = mem::take(&mut self.locals).into_names();
         (module, mem::take(&mut self.scope))
     }
@@ -161,7 +163,7 @@ impl<'a> Resolver<'a> {
                 }
                 DeclKind::Synonym(name, parameters, body) => {
                     let index = self.symbols.synonyms.len() + synonyms.len();
-                    synonyms.push((parameters, body));
+                    synonyms.push((name.text, parameters, body));
                     (*name, TypeHead::Synonym(index))
                 }
                 DeclKind::Class(name, parameters, members) => {
@@ -174,9 +176,13 @@ impl<'a> Resolver<'a> {
             };
             self.scope.own.types.insert(name.text, head);
         }
-        for (parameters, body) in synonyms {
-            let body = self.resolve_type(body, parameters);
-            self.symbols.synonyms.push(Arc::new(body));
+        for (name, parameters, body) in synonyms {
+            let synonym = Synonym {
+                name,
+                parameters: parameters.len(),
+                body: self.resolve_type(body, parameters),
+            };
+            self.symbols.synonyms.push(Arc::new(synonym));
         }
         for (id, data) in data_types {
             module.data_types.push(self.data(id, data));
@@ -256,9 +262,10 @@ impl<'a> Resolver<'a> {
         members: &'a [Decl<'a>],
     ) -> Option<Instance<'a>> {
         let class = self.class_named(name.text);
-        if class.is_none() && !self.scope.unparsed.contains(name.text) {
+        // Nothing can need an instance of a class that is missing.
+        if class.is_none() && self.scope.excuse(name.text).is_none() {
             let error = Diagnostic::error(format!("the class `{}` is not defined", name.text));
-            self.errors.add(error, name.span);
+            self.undefined.push(error.at(name.span));
         }
         Some(Instance {
             class: class?,

@@ -93,6 +93,7 @@ impl Resolver<'static> {
         }
         let (module, scope) = self.module(declarations.leak(), scope);
         debug_assert_eq!(std::mem::take(&mut self.errors).finish(), Ok(()));
+        debug_assert_eq!(module.undefined, []);
         let values = (names.iter())
             .filter_map(|name| Some((docs::public_spelling(name), *scope.own.values.get(name)?)));
         let public = Namespace {

@@ -9,8 +9,8 @@ use crate::lang::diagnostic::{Diagnostic, Errors};
 use crate::lang::known::{MAX_TUPLE, ty};
 use crate::lang::syntax::ast::{self, Fixity, Name};
 use crate::lang::syntax::lexer::split_qualifier;
-use crate::limits::{MAX_NESTING, MAX_SCORE_OPS};
-use crate::music::Span;
+use crate::limits::{MAX_DIAGNOSTICS, MAX_NESTING, MAX_SCORE_OPS};
+use crate::music::{PERCUSSION_NAMES, PROGRAM_NAMES, Span};
 
 /// One level of the text may become several levels of the tree.
 const MAX_DEPTH: usize = 4 * MAX_NESTING;
@@ -21,6 +21,9 @@ pub struct Resolver<'a> {
     pub(super) scope: ModuleScope<'a>,
     pub(super) locals: Locals<'a>,
     pub(super) errors: Errors,
+    pub(super) undefined: Vec<Diagnostic>,
+    /// A missing constructor or field, which keeps the definition around it from running.
+    pub(super) unmatchable: Option<(String, Span)>,
     depth: usize,
     /// How many fields the records' `..` have stood for.
     implied_fields: usize,
@@ -96,11 +99,19 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    pub(super) fn report_undefined(&mut self, name: &str, span: Span) {
-        if !self.scope.unparsed.contains(name) && self.errors.has_room() {
-            let error = Diagnostic::error(format!("`{name}` is not defined"));
-            self.errors.add(error.hint(self.suggestion(name)), span);
+    /// What to say if the name is needed.
+    pub(super) fn report_undefined(&mut self, name: &str, span: Span) -> String {
+        if let Some(excuse) = self.scope.excuse(name) {
+            return excuse;
         }
+        let message = format!("`{name}` is not defined");
+        if !self.errors.has_room() || self.undefined.len() >= MAX_DIAGNOSTICS {
+            return message;
+        }
+        let hint = self.suggestion(name);
+        let said = format!("{message}\n{hint}");
+        (self.undefined).push(Diagnostic::error(message).hint(hint).at(span));
+        said
     }
 
     fn suggestion(&self, name: &str) -> String {
@@ -109,6 +120,13 @@ impl<'a> Resolver<'a> {
         let is_note = |global: &Global| global.music_arity == Some(2);
         if octave.len() == 1 && letters.len() <= 3 && self.global(letters).is_some_and(is_note) {
             return format!("a space goes before the octave: `{letters} {octave}`");
+        }
+        let instruments = PROGRAM_NAMES.iter().chain(&PERCUSSION_NAMES);
+        let is_long_enough = name.len() > 2 && name.starts_with(char::is_uppercase);
+        let longer = instruments.filter(|full| is_long_enough && full.contains(name));
+        let longer: Vec<_> = longer.take(3).map(|full| format!("`{full}`")).collect();
+        if !longer.is_empty() {
+            return format!("did you mean {}?", longer.join(" or "));
         }
         let (qualifier, bare) = split_qualifier(name);
         let locals = self.locals.visible().filter(|_| qualifier.is_none());
@@ -138,7 +156,8 @@ impl<'a> Resolver<'a> {
 
     pub(super) fn constructor(&mut self, name: &str, span: Span) -> Option<ConstructorSymbol<'a>> {
         let Some(id) = self.scope.value(name) else {
-            self.report_undefined(name, span);
+            let message = self.report_undefined(name, span);
+            self.unmatchable.get_or_insert((message, span));
             return None;
         };
         self.symbols.constructor(id).or_else(|| {
@@ -156,6 +175,7 @@ impl<'a> Resolver<'a> {
                 .zip(parameters)
                 .find_map(|(at, &parameter)| (parameter == name).then_some(at))
                 .map_or(TypeHead::Variable(name), TypeHead::Parameter),
+            ast::Type::Named("=>", _) => TypeHead::Context,
             ast::Type::Named("()", _) => TypeHead::Data(ty::tuple(0)),
             ast::Type::Named("[]", _) => TypeHead::Data(ty::LIST),
             ast::Type::Named("->", _) => TypeHead::Data(ty::FUNCTION),

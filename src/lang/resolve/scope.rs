@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::tree::{GlobalId, LocalId, TypeHead};
+use crate::lang::library;
 use crate::lang::syntax::ast::{Fixity, Name};
 use crate::lang::syntax::lexer::split_qualifier;
 
@@ -26,11 +27,30 @@ pub struct ModuleScope<'a> {
     pub base: Option<&'a Namespace<'a>>,
     /// Names whose definitions have syntax errors.
     pub unparsed: FxHashSet<&'a str>,
+    /// Names that cannot run, each with the reason.
+    pub unsupported: FxHashMap<&'a str, String>,
+    /// An imported module that is missing, and may have had any name.
+    pub missing_module: Option<&'a str>,
 }
 
 impl<'a> ModuleScope<'a> {
     pub fn is_base(&self) -> bool {
         self.base.is_none()
+    }
+
+    /// What to say if a name that is not defined is needed, provided that it may be no mistake.
+    pub fn excuse(&self, name: &str) -> Option<String> {
+        let bare = split_qualifier(name).1;
+        if let Some(reason) = self.unsupported.get(bare) {
+            return Some(format!("`{name}` cannot run\n{reason}"));
+        }
+        if let Some(reason) = library::missing_feature(bare) {
+            return Some(format!("`{name}` is not supported\n{reason}"));
+        }
+        match self.missing_module {
+            Some(module) => Some(format!("`{name}` is not defined\n{}", missing(module))),
+            None => self.unparsed.contains(name).then(String::new),
+        }
     }
 
     /// Where to look for a name with this qualifier.
@@ -57,6 +77,11 @@ impl<'a> ModuleScope<'a> {
         self.namespaces(qualifier)
             .find_map(|space| space.types.get(bare).copied())
     }
+}
+
+pub fn missing(module: &str) -> String {
+    let path = module.replace('.', "/");
+    format!("the module `{module}` is not supported, and no file `{path}.hs` is beside the score")
 }
 
 /// A module's local variables, and which of them are visible.

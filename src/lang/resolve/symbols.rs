@@ -37,10 +37,16 @@ pub struct ConstructorSymbol<'a> {
     pub labels: &'a [Name<'a>],
 }
 
+pub struct Synonym<'a> {
+    pub name: &'a str,
+    pub parameters: usize,
+    pub body: Type<'a>,
+}
+
 #[derive(Clone, Default)]
 pub struct Symbols<'a> {
     pub(super) globals: Vec<Global<'a>>,
-    pub(super) synonyms: Vec<Arc<Type<'a>>>,
+    pub(super) synonyms: Vec<Arc<Synonym<'a>>>,
     /// Each name, and whether the base library defines it.
     pub(super) classes: Vec<(&'a str, bool)>,
     pub(super) methods: Vec<(ClassId, &'a str)>,
@@ -59,7 +65,7 @@ impl<'a> Index<GlobalId> for Symbols<'a> {
 }
 
 impl<'a> Symbols<'a> {
-    pub fn synonym(&self, index: usize) -> &Type<'a> {
+    pub fn synonym(&self, index: usize) -> &Synonym<'a> {
         &self.synonyms[index]
     }
 

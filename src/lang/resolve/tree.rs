@@ -5,6 +5,7 @@
 
 use std::rc::Rc;
 
+use crate::lang::diagnostic::Diagnostic;
 use crate::lang::known::{ClassId, ConId, MethodId, TypeId};
 use crate::lang::syntax::ast::{Associativity, Name};
 use crate::music::{Rational, Span};
@@ -14,7 +15,7 @@ pub type GlobalId = u32;
 /// An index into `Module::locals`.
 pub type LocalId = u32;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Target {
     Local(LocalId),
     Global(GlobalId),
@@ -142,6 +143,8 @@ pub enum TypeHead<'a> {
     /// An index into `Symbols::synonyms`.
     Synonym(usize),
     Class(ClassId),
+    /// Its arguments are a context, and the type that it holds for.
+    Context,
     /// Scores may name types that the library lacks.
     Unknown,
 }
@@ -182,4 +185,6 @@ pub struct Module<'a> {
     pub bindings: Vec<Binding<'a>>,
     /// Where each local variable is bound.
     pub locals: Vec<Name<'a>>,
+    /// Names that are surely mistakes. Each is an error for the pieces that can reach it.
+    pub undefined: Vec<Diagnostic>,
 }

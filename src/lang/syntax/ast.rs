@@ -52,6 +52,8 @@ pub enum ExprKind<'a> {
     Strict(Box<Expr<'a>>),
     /// `(function -> pattern)`
     View(Box<Expr<'a>>, Box<Expr<'a>>),
+    /// Notation that cannot run, by its name.
+    Unsupported(&'static str),
 }
 
 impl<'a> ExprKind<'a> {
@@ -109,8 +111,17 @@ pub struct Clause<'a> {
 #[derive(Debug)]
 pub enum Type<'a> {
     Variable(&'a str, Vec<Type<'a>>),
-    /// Lists, tuples and functions go by the names `[]`, `(,)` and `->`.
+    /// Lists, tuples, functions and contexts go by the names `[]`, `(,)`, `->` and `=>`.
     Named(&'a str, Vec<Type<'a>>),
+}
+
+impl Type<'_> {
+    pub fn without_context(self) -> Self {
+        match self {
+            Self::Named("=>", mut sides) if sides.len() == 2 => sides.remove(1).without_context(),
+            plain => plain,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -199,5 +210,7 @@ pub struct Module<'a> {
     pub declarations: Vec<Decl<'a>>,
     /// Names in what could not be parsed. They may well be defined, so their uses draw no error.
     pub unparsed: Vec<&'a str>,
+    /// Those of them whose declarations are sound but cannot run, each with the reason.
+    pub unsupported: Vec<(&'a str, String)>,
     pub errors: Vec<Diagnostic>,
 }

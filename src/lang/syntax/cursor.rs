@@ -19,6 +19,7 @@ pub struct Parser<'a> {
     /// The first token of the block's current item.
     pub item_start: usize,
     pub depth: usize,
+    pub has_negative_literals: bool,
 }
 
 impl<'a> Parser<'a> {

@@ -5,6 +5,7 @@ use super::cursor::{Parsed, Parser};
 use super::lexer::{Kind, Token};
 use crate::lang::diagnostic::Diagnostic;
 
+pub const UNSUPPORTED: &str = "Hocket does not support";
 const INDENT_MORE: &str = "a line that continues a definition needs more indentation than the \
                            line that starts it";
 
@@ -105,7 +106,7 @@ fn misaligned() -> Diagnostic {
 }
 
 fn unsupported(feature: &str) -> Diagnostic {
-    Diagnostic::error(format!("Hocket does not support {feature}"))
+    Diagnostic::error(format!("{UNSUPPORTED} {feature}"))
 }
 
 fn invalid(text: &str) -> Diagnostic {

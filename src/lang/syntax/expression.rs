@@ -99,11 +99,49 @@ impl<'a> Parser<'a> {
             return Ok(head);
         }
         if matches!(head.kind, ExprKind::Variable("proc")) && self.at("->") {
-            return Err(self.refuse("arrow notation (`proc`); build sounds as patches instead"));
+            self.skip_expression();
+            let feature = "arrow notation (`proc`); build sounds as patches instead";
+            return Ok(ExprKind::Unsupported(feature).at(head.span));
         }
         let start = head.span;
         arguments.shrink_to_fit();
         Ok(self.finish(ExprKind::Apply(Box::new(head), arguments), start))
+    }
+
+    /// Passes the rest of this item, or of the brackets that it stands in.
+    fn skip_expression(&mut self) {
+        let mut open = 0_usize;
+        while self.kind() != Kind::End && !(open == 0 && self.at("where")) {
+            if ["(", "[", "{"].iter().any(|it| self.at(it)) {
+                open += 1;
+            } else if [")", "]", "}"].iter().any(|it| self.at(it)) {
+                let Some(fewer) = open.checked_sub(1) else {
+                    return;
+                };
+                open = fewer;
+            }
+            self.take();
+        }
+    }
+
+    /// With `NegativeLiterals`: a minus that touches a number, and not what is before it.
+    fn at_negative_literal(&self) -> bool {
+        let (minus, number) = (self.upcoming().span, self.ahead(1));
+        self.has_negative_literals
+            && self.at("-")
+            && number.kind == Kind::Number
+            && number.span.start == minus.end
+            && self.previous().span.end < minus.start
+    }
+
+    fn negative_literal(&mut self) -> Parsed<Expr<'a>> {
+        let start = self.take().span;
+        let term = Term {
+            operator: None,
+            negated: true,
+            operand: self.atom()?,
+        };
+        Ok(self.finish(ExprKind::Parenthesized(Box::new(joined(vec![term]))), start))
     }
 
     fn atoms(&mut self) -> Parsed<Vec<Expr<'a>>> {
@@ -113,6 +151,9 @@ impl<'a> Parser<'a> {
                 Kind::End => return Ok(atoms),
                 Kind::Keyword if !self.at("_") => return Ok(atoms),
                 Kind::Punctuation if !self.at("(") && !self.at("[") => return Ok(atoms),
+                Kind::Operator if self.at_negative_literal() => {
+                    atoms.push(self.negative_literal()?)
+                }
                 Kind::Operator if !self.at_pattern_prefix() => return Ok(atoms),
                 _ => atoms.push(self.atom()?),
             }
@@ -376,9 +417,11 @@ impl<'a> Parser<'a> {
         } else if items.len() == 1 && self.eat("|") {
             let statements = self.separated(",", Self::statement)?;
             if self.at("|") {
-                return Err(self.refuse("parallel comprehensions; use `zip`"));
+                self.skip_expression();
+                ExprKind::Unsupported("parallel comprehensions; use `zip`")
+            } else {
+                ExprKind::Comprehension(Box::new(items.remove(0)), statements)
             }
-            ExprKind::Comprehension(Box::new(items.remove(0)), statements)
         } else {
             ExprKind::List(items)
         };

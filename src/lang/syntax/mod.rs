@@ -11,4 +11,5 @@ pub mod literate;
 mod module;
 mod types;
 
+pub use errors::UNSUPPORTED;
 pub use module::{imports, parse};

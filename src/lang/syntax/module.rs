@@ -3,6 +3,7 @@
 use super::ast::{Import, Listed, Module, Name};
 use super::cursor::{Parsed, Parser};
 use super::declaration::{NOT_A_DEFINITION, gather};
+use super::errors::UNSUPPORTED;
 use super::lexer::{Kind, Lexer, Token};
 use crate::lang::diagnostic::Diagnostic;
 use crate::limits::{MAX_DIAGNOSTICS, MAX_SCORE_TEXT_BYTES, MAX_SCORE_TOKENS};
@@ -18,7 +19,12 @@ pub fn parse(source: &str) -> Module<'_> {
         )));
         return module;
     };
+    let pragmas = source[..tokens[0].span.start as usize].split("{-#").skip(1);
+    let mut words = (pragmas.filter_map(|it| it.split("#-}").next()))
+        .flat_map(|it| it.split([' ', ',', '\n', '\r']));
     let mut parser = Parser {
+        has_negative_literals: words
+            .any(|word| matches!(word, "NegativeLiterals" | "LexicalNegation")),
         source,
         tokens,
         ..Parser::default()
@@ -40,11 +46,18 @@ pub fn parse(source: &str) -> Module<'_> {
         let result = parser.top_item(&mut module);
         let follows_error = std::mem::replace(&mut failed, result.is_err());
         if let Err(error) = result {
+            let first = parser.tokens[parser.item_start];
+            let known = module.unparsed.len();
+            parser.skip_item(&mut module);
+            if error.message.starts_with(UNSUPPORTED) && parser.text(first) != "main" {
+                let names = module.unparsed[known..].iter();
+                module
+                    .unsupported
+                    .extend(names.map(|&name| (name, error.message.clone())));
             // After an error, a stray expression is most likely the rest of that definition.
-            if !(follows_error && error.message == NOT_A_DEFINITION) {
+            } else if !(follows_error && error.message == NOT_A_DEFINITION) {
                 module.errors.push(*error);
             }
-            parser.skip_item(&mut module);
         }
     }
     module

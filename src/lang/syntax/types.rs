@@ -24,7 +24,7 @@ fn head_name<'a>((Type::Named(name, _) | Type::Variable(name, _)): &Type<'a>) ->
 }
 
 impl<'a> Parser<'a> {
-    /// A type, without its `forall` and its context.
+    /// A type, without its `forall`.
     pub fn signature_type(&mut self) -> Parsed<Type<'a>> {
         self.nested(|parser| {
             parser.skip_forall()?;
@@ -34,7 +34,7 @@ impl<'a> Parser<'a> {
                 left = Type::Named(operator, vec![left, parser.signature_type()?]);
             }
             if parser.eat("=>") {
-                parser.signature_type()
+                Ok(Type::Named("=>", vec![left, parser.signature_type()?]))
             } else if parser.eat("->") {
                 Ok(Type::Named("->", vec![left, parser.signature_type()?]))
             } else {
@@ -111,7 +111,7 @@ impl<'a> Parser<'a> {
     /// `Context => Name arguments`, as a declaration starts.
     pub fn declaration_head(&mut self) -> Parsed<(Name<'a>, Vec<Type<'a>>)> {
         let start = self.upcoming().span;
-        let head = self.signature_type()?;
+        let head = self.signature_type()?.without_context();
         let span = self.since(start);
         match head {
             Type::Named(text, arguments) => Ok((Name { text, span }, arguments)),
@@ -168,7 +168,7 @@ impl<'a> Parser<'a> {
         }
         let names = self.separated(",", |parser| parser.prefix_name(Kind::Constructor))?;
         self.expect("::")?;
-        let declared = self.signature_type()?;
+        let declared = self.signature_type()?.without_context();
         let results = std::iter::successors(Some(&declared), |function| match function {
             Type::Named("->", sides) if sides.len() == 2 => sides.last(),
             _ => None,

@@ -103,17 +103,17 @@ fn unsupported_things_are_named() {
     );
     assert_error(
         "import Data.Vector\nmain = toVector qnr",
-        "Data.Vector",
+        "toVector",
         &["`Data.Vector`", "not supported"],
     );
     assert_error(
-        "tone = proc _ -> do\n  outA -< 1\nmain = qnr",
-        "->",
+        "tone = proc _ -> do\n  outA -< 1\nmain = tone",
+        "proc",
         &["arrow notation"],
     );
     assert_error(
-        "foreign import ccall \"f\" f :: Int\nmain = qnr",
-        "foreign",
+        "foreign import ccall \"f\" f :: Int\nmain = f",
+        "f",
         &["`foreign`"],
     );
     assert_error(

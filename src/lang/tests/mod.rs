@@ -1,5 +1,6 @@
 //! Tests of the language as its users meet it: text in, notes and messages out.
 
+mod checking;
 mod documents;
 mod errors;
 mod expression;

@@ -1,12 +1,43 @@
-//! Finds whether a piece can reach `macro` or `held`, without running it.
+//! What a piece can reach, found without running it.
 
+use super::diagnostic::Diagnostic;
 use super::primitives;
 use super::program::{Code, Op, Program};
 use super::value::Value;
 use crate::music::Listening;
 
-pub fn of(program: &Program, start: Code) -> Listening {
+pub fn listening(program: &Program, start: Code) -> Listening {
     let mut listening = Listening::default();
+    visit(program, start, |op| {
+        if let Op::Primitive(number) = op {
+            listening.to_macros |= primitives::get(number).name == "macro";
+            listening.to_keys |= primitives::get(number).name == "held";
+        }
+    });
+    listening
+}
+
+/// The first name in the text that it can reach, and that is not defined.
+pub fn undefined(program: &Program, start: Code) -> Option<&Diagnostic> {
+    if program.undefined.is_empty() {
+        return None;
+    }
+    let mut failures = Vec::new();
+    visit(program, start, |op| {
+        if let Op::Fail(_, site) = op {
+            failures.push(program.places[site as usize]);
+        }
+    });
+    program.undefined.iter().find(|error| {
+        failures.iter().any(|place| {
+            let module = program.module_names.get(place.module as usize);
+            let span = place.span.start as usize..place.span.end as usize;
+            module.filter(|_| place.module > 0) == error.module.as_ref() && error.span == Some(span)
+        })
+    })
+}
+
+fn visit(program: &Program, start: Code, mut see: impl FnMut(Op)) {
     let mut is_seen = vec![false; program.ops.len()];
     let mut pending = vec![start];
     let body = |id: u32| program.function(id).body;
@@ -59,12 +90,7 @@ pub fn of(program: &Program, start: Code) -> Listening {
                     .map(|&id| body(id))
                     .chain([then]),
             ),
-            Op::Primitive(number) => {
-                listening.to_macros |= primitives::get(number).name == "macro";
-                listening.to_keys |= primitives::get(number).name == "held";
-            }
-            _ => {}
+            _ => see(op),
         }
     }
-    listening
 }

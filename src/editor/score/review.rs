@@ -1,0 +1,68 @@
+//! Checks the text as it is typed, without running it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::buffer::TextBuffer;
+use crate::editor::session::{Session, Tasks};
+use crate::lang::{self, Review, Source};
+
+/// A text, and what was found in it.
+#[derive(Default)]
+pub struct Reviewed {
+    pub source: Source,
+    pub review: Review,
+}
+
+pub struct Reviewer {
+    tasks: Tasks<Reviewed>,
+    /// The revision of the text that was last handed over.
+    asked: Option<u64>,
+    pub latest: Arc<Reviewed>,
+}
+
+impl Default for Reviewer {
+    fn default() -> Self {
+        Self {
+            tasks: Tasks::new(),
+            asked: None,
+            latest: Arc::default(),
+        }
+    }
+}
+
+impl Reviewer {
+    /// Says whether an answer is still to come.
+    pub fn update(&mut self, session: &Session, buffer: &TextBuffer) -> bool {
+        if let Some(reviewed) = self.tasks.take_finished().into_iter().flatten().last() {
+            self.latest = reviewed.into();
+        }
+        if !self.tasks.is_busy() && self.asked.replace(buffer.revision) != Some(buffer.revision) {
+            let source = Source {
+                text: buffer.text().to_owned(),
+                name: session.score().tried.name.clone(),
+                imports: session.document().imports.clone(),
+            };
+            self.tasks.start(None, move || review_on_full_stack(source));
+        }
+        self.tasks.is_busy()
+    }
+}
+
+impl Reviewed {
+    /// The type of the name here, provided that the text is still the one that was checked.
+    pub fn type_at(&self, text: &str, span: &Range<usize>) -> Option<&str> {
+        let name = self.review.names.iter().find(|name| name.span == *span)?;
+        (self.source.text == text).then_some(&name.spelled)
+    }
+}
+
+fn review_on_full_stack(source: Source) -> Result<Reviewed, String> {
+    let thread = std::thread::Builder::new().stack_size(lang::STACK_BYTES);
+    let running = thread.spawn(move || Reviewed {
+        review: lang::review(&source),
+        source,
+    });
+    let finished = running.map_err(|cause| cause.to_string())?.join();
+    finished.map_err(|_| "the check stopped".to_owned())
+}
