@@ -100,6 +100,18 @@ pub const MAX_DELAY_SECONDS: f32 = 4.0;
 pub const MAX_PATCH_DELAY_SECONDS: f32 = 32.0;
 /// The memory that an instance's sounding notes on patches share, delay lines and strings included.
 pub const MAX_NOTE_MEMORY_BYTES: usize = 128 << 20;
+/// Effects in one chain. Later ones are left out.
+pub const MAX_CHAIN_EFFECTS: usize = 16;
+/// The memory that an instance's sounding effects share. One that finds none is bypassed.
+pub const MAX_EFFECT_MEMORY_BYTES: usize = 256 << 20;
+/// Copies of one oscillator in unison.
+pub const MAX_UNISON_VOICES: usize = 16;
+/// Cycles in one wavetable. The usual tables have up to 256.
+pub const MAX_WAVETABLE_CYCLES: usize = 512;
+/// Wavetable files in one patch.
+pub const MAX_PATCH_WAVETABLES: usize = 8;
+/// The size of a wavetable's file.
+pub const MAX_WAVETABLE_FILE_BYTES: u64 = 32 << 20;
 
 // MIDI files
 

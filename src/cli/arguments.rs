@@ -89,7 +89,10 @@ pub struct SoundOptions {
     /// A built-in patch, or a patch file, to play every melodic part
     #[arg(long, value_name = "NAME")]
     pub patch: Option<String>,
-    /// How clean the resampling is [default: standard, or a preset's own]
+    /// A built-in effect, or a patch file, for the mix, or as PART=NAME for a part; may be repeated
+    #[arg(long = "effect", value_name = "NAME")]
+    pub effects: Vec<String>,
+    /// How clean resampling and distortion are [default: standard, or a preset's own]
     #[arg(long)]
     pub quality: Option<Quality>,
     /// The most voices at once [default: 256]
@@ -107,7 +110,7 @@ pub struct Render {
     pub rate: u32,
     #[arg(long, default_value = "s24")]
     pub format: Format,
-    /// No reverb, chorus or limiter
+    /// No reverb and chorus sends, and no limiter; chains of effects stay
     #[arg(long)]
     pub dry: bool,
     /// [default: every core]

@@ -136,6 +136,13 @@ pub fn check(path: &Path, options: &ScoreOptions) -> Result<(), Failure> {
         let compiled = Patch::parse(text).and_then(|patch| Program::compile(&patch));
         compiled.map_err(|error| format!("{}: patch \"{name}\": {error}", path.display()))?;
     }
+    let find = |name: &str| {
+        let patch = Patch::parse(crate::patch::find(&document.patches, name)?.text()).ok()?;
+        Program::compile(&patch).ok().map(Into::into)
+    };
+    for problem in runtime::effect_problems(document, find) {
+        say(format!("warning: {problem}"));
+    }
     if let Some(Err(error)) = document
         .soundfont
         .as_ref()

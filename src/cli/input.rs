@@ -4,10 +4,12 @@ use std::path::Path;
 
 use super::arguments::{self, ScoreOptions, SoundOptions};
 use super::report::{Failure, say};
-use crate::document::{FontReference, PRESET_EXTENSION, Parameter, Preset, Quality};
+use crate::document::{
+    Document, EffectSlot, FontReference, PRESET_EXTENSION, Parameter, PartName, Preset, Quality,
+};
 use crate::files;
 use crate::files::has_extension;
-use crate::limits::{MAX_MIDI_FILE_BYTES, TEMPOS};
+use crate::limits::{MAX_CHAIN_EFFECTS, MAX_MIDI_FILE_BYTES, TEMPOS};
 use crate::midi::{self, Song};
 use crate::music::Time;
 use crate::patch::{self, Patch, Program};
@@ -142,18 +144,22 @@ pub fn apply_sound(preset: &mut Preset, options: &SoundOptions) -> Result<(), Fa
         document.soundfont = Some(FontReference::to(std::path::absolute(path)?));
     }
     if let Some(name) = &options.patch {
-        let is_known = patch::find(&document.patches, name).is_some();
-        let mut name = name.clone();
-        if !is_known {
-            let text = read_patch(&name)?;
-            name = Path::new(&name)
-                .file_stem()
-                .unwrap_or_default()
-                .to_string_lossy()
-                .into_owned();
-            document.patches.insert(name.clone(), text);
+        document.patch = Some(take_patch(document, name, false)?);
+    }
+    for effect in &options.effects {
+        let (part, name) = match effect
+            .split_once('=')
+            .filter(|_| !Path::new(effect).exists())
+        {
+            Some((part, name)) => (Some(PartName::try_from(part.to_owned())?), name),
+            None => (None, effect.as_str()),
+        };
+        let slot = EffectSlot::new(take_patch(document, name, true)?);
+        let chain = document.chain_mut(part.as_ref());
+        if chain.len() >= MAX_CHAIN_EFFECTS {
+            return Err(format!("a chain can have {MAX_CHAIN_EFFECTS} effects at most").into());
         }
-        document.patch = Some(name);
+        chain.push(slot);
     }
     if let Some(quality) = options.quality {
         let quality = match quality {
@@ -169,13 +175,44 @@ pub fn apply_sound(preset: &mut Preset, options: &SoundOptions) -> Result<(), Fa
     Ok(())
 }
 
-fn read_patch(name: &str) -> Result<String, Failure> {
+/// The name under which the document finds a patch, which is copied into it if it is a file.
+fn take_patch(document: &mut Document, name: &str, as_effect: bool) -> Result<String, Failure> {
+    let known = patch::find(&document.patches, name).map(|found| found.text().to_owned());
+    let is_file = known.is_none();
+    let text = known.map_or_else(|| read_patch(name, as_effect), Ok)?;
+    match Patch::parse(&text).map(|patch| patch.is_effect()) {
+        Ok(true) if !as_effect => {
+            return Err(format!("\"{name}\" is an effect; give it to --effect").into());
+        }
+        Ok(false) if as_effect => {
+            return Err(format!("\"{name}\" has no `input` module, so it is no effect").into());
+        }
+        _ if !is_file => return Ok(name.to_owned()),
+        _ => {}
+    }
+    let stem = Path::new(name)
+        .file_stem()
+        .unwrap_or_default()
+        .to_string_lossy();
+    // Files of one name in two folders must not replace each other.
+    let is_taken = as_effect
+        && document
+            .patches
+            .get(&*stem)
+            .is_some_and(|other| *other != text);
+    let name = if is_taken { name } else { &stem };
+    document.patches.insert(name.to_owned(), text);
+    Ok(name.to_owned())
+}
+
+fn read_patch(name: &str, as_effect: bool) -> Result<String, Failure> {
     if !Path::new(name).exists() {
         let distance =
             |known: &&str| strsim::levenshtein(&known.to_lowercase(), &name.to_lowercase());
         let nearest = patch::bank()
             .patches()
             .iter()
+            .filter(|entry| entry.program.is_effect() == as_effect)
             .map(|entry| entry.patch.name.as_str())
             .min_by_key(distance);
         let nearest = nearest.unwrap_or_default();
@@ -184,7 +221,7 @@ fn read_patch(name: &str) -> Result<String, Failure> {
         )
         .into());
     }
-    let text = files::read_text(Path::new(name))?;
+    let text = patch::with_files_beside(files::read_text(Path::new(name))?, Path::new(name));
     let compiled = Patch::parse(&text).and_then(|patch| Program::compile(&patch));
     compiled.map_err(|error| format!("{name}: {error}"))?;
     Ok(text)

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use super::effect::EffectSlot;
 use super::part::{PartName, PartSettings};
 use crate::music::Instrument;
 
@@ -36,6 +37,9 @@ pub struct Document {
     pub patch: Option<String>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub parts: BTreeMap<PartName, PartSettings>,
+    /// The chain on the whole mix, first to last.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub effects: Vec<EffectSlot>,
     pub settings: Settings,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub window: Option<Window>,
@@ -51,6 +55,22 @@ pub struct Document {
 }
 
 impl Document {
+    /// Those of every chain.
+    pub fn all_effects(&self) -> impl Iterator<Item = &EffectSlot> {
+        self.parts
+            .values()
+            .flat_map(|part| &part.effects)
+            .chain(&self.effects)
+    }
+
+    /// A part's chain, or with no part the mix's.
+    pub fn chain_mut(&mut self, part: Option<&PartName>) -> &mut Vec<EffectSlot> {
+        match part {
+            Some(part) => &mut self.parts.entry(part.clone()).or_default().effects,
+            None => &mut self.effects,
+        }
+    }
+
     /// The MIDI channel, from 0, of each instrument that the user pinned to one.
     pub fn pinned_channels(&self) -> BTreeMap<Instrument, u8> {
         let pin = |(name, part): (&PartName, &PartSettings)| match name {

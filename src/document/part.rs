@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::effect::EffectSlot;
 use crate::music::Instrument;
 
 /// Saved as `channel 1`, `Oboe`, or `custom bell` for `CustomInstrument "bell"`.
@@ -77,6 +78,9 @@ pub struct PartSettings {
     /// SoundFont module plays.
     pub patch: Option<String>,
     pub preset: Option<FontPreset>,
+    /// First to last.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub effects: Vec<EffectSlot>,
     pub level_db: f32,
     /// -1 to 1.
     pub pan: f32,

@@ -10,6 +10,7 @@ use super::contents::FORMAT;
 use super::{Document, Parameter, Values};
 use crate::files::{self, FileError};
 use crate::limits::MAX_DOCUMENT_BYTES;
+use crate::patch;
 
 pub const PRESET_EXTENSION: &str = "hocket";
 
@@ -45,6 +46,9 @@ impl Preset {
             if font.path.is_relative() && beside.exists() {
                 font.path = std::path::absolute(&beside).unwrap_or(beside);
             }
+        }
+        for text in preset.document.patches.values_mut() {
+            *text = patch::with_files_beside(std::mem::take(text), path);
         }
         preset.document.preset_name = path.file_stem().map(|name| name.to_string_lossy().into());
         Ok(preset)
@@ -139,6 +143,8 @@ fn lower_keys(table: &mut Table) {
                 lower_keys(inner);
             }
         }
+        let listed = value.as_array_mut().into_iter().flatten();
+        listed.filter_map(Value::as_table_mut).for_each(lower_keys);
         table.insert(key, value);
     }
 }

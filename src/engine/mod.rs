@@ -35,11 +35,11 @@ pub use event::{Action, Event, Expression};
 use keyboard::{Keyboard, Request};
 use knobs::Knobs;
 use loader::Loader;
-pub use mixer::{KeptSends, Master};
-use mixer::{Mixer, Stereo};
+pub use mixer::{EffectFault, KeptSends, Master};
+use mixer::{Mixer, Span, Stereo};
 use note::NoteIndex;
 pub use part::{CUSTOM_PARTS, Part};
-pub use setup::{MAX_OUTPUTS, PartSetup, Setup, Sound};
+pub use setup::{Effect, MAX_OUTPUTS, PartSetup, Setup, Sound};
 use source::Globals;
 use sources::Sources;
 use tempo::Tempo;
@@ -137,7 +137,9 @@ impl Engine {
                 !newer().any(|it| it.has_font(font)) && self.sources.sampler().uses(font)
             });
             let keeps_patch = old.patches().any(|patch| {
-                !newer().any(|it| it.has_patch(patch)) && self.sources.synth().player().uses(patch)
+                let is_used =
+                    self.sources.synth().player().uses(patch) || self.mixer.chains().uses(patch);
+                is_used && !newer().any(|it| it.has_patch(patch))
             });
             if !keeps_font && !keeps_patch {
                 self.old_setups.remove(index);
@@ -191,6 +193,7 @@ impl Engine {
         self.keyboard.drop_notes();
         self.allocator.clear();
         self.sources.clear();
+        self.mixer.chains().clear();
         self.old_setups.clear();
     }
 
@@ -212,6 +215,11 @@ impl Engine {
     /// Whether a patch has blown up, and been silenced, since this was last asked.
     pub fn take_blown_up(&mut self) -> bool {
         self.sources.synth().player().take_blown_up()
+    }
+
+    /// An effect that has been taken out of its chain since this was last asked.
+    pub fn take_effect_fault(&mut self) -> Option<EffectFault> {
+        self.mixer.chains().take_fault()
     }
 
     /// For a bounce, which may run it on another thread.
@@ -236,8 +244,19 @@ impl Engine {
         }
         let mut done = 0;
         while done < frames {
-            let end = self.play(&mut events, done..frames.min(done + config::SPAN_FRAMES));
-            self.mixer.mix(outputs, done..end);
+            let clock = self.now;
+            let (end, globals) =
+                self.play(&mut events, done..frames.min(done + config::SPAN_FRAMES));
+            let channels = self.keyboard.channels();
+            self.mixer.mix(
+                outputs,
+                done..end,
+                &Span {
+                    clock,
+                    globals,
+                    channels,
+                },
+            );
             done = end;
         }
         events.iter().for_each(|event| self.act(event.action));
@@ -247,22 +266,26 @@ impl Engine {
     }
 
     /// Fills the buses with these frames of the block, from event to event. It may stop short, and
-    /// returns where it did.
-    fn play(&mut self, events: &mut &[Event], span: Range<usize>) -> usize {
+    /// returns where it did, and the globals at its start.
+    fn play(&mut self, events: &mut &[Event], span: Range<usize>) -> (usize, Globals) {
+        // Chains read the macros and the controllers once in a span.
+        let has_chains = !self.mixer.chains().is_empty();
+        let mut globals = self.globals();
         let mut done = span.start;
         let mut end = span.end;
         while done < end {
             while let Some(event) = events.first().filter(|it| it.frame as usize <= done) {
                 // The master works on whole spans, so what it must hear starts a new one.
                 if done > span.start
-                    && matches!(
-                        event.action,
-                        Action::Knob(Parameter::Gain, _)
-                            | Action::Panic
-                            | Action::Midi(_, Message::Effect(_) | Message::Reset(_))
-                    )
+                    && (has_chains
+                        || matches!(
+                            event.action,
+                            Action::Knob(Parameter::Gain, _)
+                                | Action::Panic
+                                | Action::Midi(_, Message::Effect(_) | Message::Reset(_))
+                        ))
                 {
-                    return done;
+                    return (done, globals);
                 }
                 if self.loader.is_offline() && self.config.threads > 1 {
                     loader::load_ahead(events, &self.setup, &self.keyboard, self.config.threads);
@@ -281,21 +304,30 @@ impl Engine {
                 self.keyboard.end_hits(self.now),
                 self.sources.longest_render(),
             ];
+            if done == span.start {
+                globals = self.globals();
+            } else if has_chains && globals.macros != self.knobs.macros() {
+                break;
+            }
             let frames = limits.into_iter().flatten().fold(end - done, usize::min);
             self.render_voices(frames);
             done += frames;
         }
-        done
+        (done, globals)
     }
 
-    fn render_voices(&mut self, frames: usize) {
-        self.with_context(Allocator::follow_notes);
-        let globals = Globals {
+    fn globals(&self) -> Globals {
+        Globals {
             shaping: self.knobs.shaping(),
             macros: self.knobs.macros(),
             bpm: self.tempo.bpm(),
             beat: self.tempo.beat(self.now),
-        };
+        }
+    }
+
+    fn render_voices(&mut self, frames: usize) {
+        self.with_context(Allocator::follow_notes);
+        let globals = self.globals();
         self.sources.render(frames, &globals, self.mixer.buses());
         self.mixer.buses().advance(frames);
         self.now += frames as u64;
@@ -325,7 +357,10 @@ impl Engine {
         self.collect_after(1);
         match action {
             Action::Knob(knob, value) if !value.is_nan() => self.turn_knob(knob, value),
-            Action::Panic => self.mixer.master().silence_effects(),
+            Action::Panic => {
+                self.mixer.master().silence_effects();
+                self.mixer.chains().silence();
+            }
             _ => {}
         }
         match self.keyboard.act(action, self.now) {

@@ -36,9 +36,19 @@ impl Sound {
     }
 }
 
+/// One effect of a chain.
+#[derive(Clone)]
+pub struct Effect {
+    /// The same from one setup to the next while it is edited, and never zero.
+    pub key: u32,
+    pub program: Arc<Program>,
+}
+
 #[derive(Clone, Default)]
 pub struct PartSetup {
     pub sound: Sound,
+    /// First to last.
+    pub effects: Vec<Effect>,
     /// For a custom part: the bank and program that `Sound::Auto` plays.
     pub selection: Option<Selection>,
     pub level_db: f32,
@@ -58,6 +68,8 @@ pub struct Setup {
     pub fonts: FontStack,
     /// One for each `Part`, by its index. The channels of every port follow those of the first.
     pub parts: Vec<PartSetup>,
+    /// The chain on the main output.
+    pub effects: Vec<Effect>,
     pub reverb: ReverbSettings,
     pub chorus: ChorusSettings,
     pub mpe: bool,
@@ -70,6 +82,7 @@ impl Default for Setup {
         Self {
             fonts: FontStack::default(),
             parts: vec![PartSetup::default(); Part::COUNT],
+            effects: Vec::new(),
             reverb: ReverbSettings::default(),
             chorus: ChorusSettings::default(),
             mpe: false,
@@ -107,12 +120,24 @@ impl Setup {
             .map_or(&Sound::Auto, |it| &it.sound)
     }
 
+    pub(super) fn effects_of(&self, part: Part) -> &[Effect] {
+        self.parts
+            .get(part.on_first_port().index())
+            .map_or(&[], |it| &it.effects)
+    }
+
     pub(super) fn has_font(&self, font: &Arc<Font>) -> bool {
         self.fonts.iter().any(|own| Arc::ptr_eq(own, font))
     }
 
     pub(super) fn patches(&self) -> impl Iterator<Item = &Arc<Program>> {
-        self.parts.iter().filter_map(|part| part.sound.patch())
+        let effects = self
+            .parts
+            .iter()
+            .flat_map(|part| &part.effects)
+            .chain(&self.effects);
+        let sounds = self.parts.iter().filter_map(|part| part.sound.patch());
+        sounds.chain(effects.map(|effect| &effect.program))
     }
 
     pub(super) fn has_patch(&self, program: &Arc<Program>) -> bool {

@@ -13,7 +13,7 @@ use crate::patch::{self, NoteOn, Player, Program, VoiceControls, VoiceId};
 
 /// The sends at full CC 91 and 93. Presets add sends of their own to the default modulators'
 /// fifth, and patches have none, so theirs reach further.
-const FULL_SEND: f32 = 0.35;
+pub const FULL_SEND: f32 = 0.35;
 
 pub struct Synth {
     player: Player,

@@ -146,8 +146,8 @@ pub struct Context<'a> {
     pub envelopes: &'a [Envelope],
     /// For each too: how far an LFO at level 1 moves a pitch. Empty if none does.
     pub vibrato_cents: &'a [f32],
-    /// The SoundFont's sound for this voice.
-    pub source: &'a Buffer,
+    /// The SoundFont's sound for a note, or the two sides that an effect is given.
+    pub sources: &'a [Buffer],
     /// The module's delay line, if it has one.
     pub line: &'a mut [Lanes],
     pub coefficients: &'a mut Coefficients,

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::envelope::{Envelope, Segment};
 use super::kind::{Choice, Kind, Role, Settings};
+use super::modules::input;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Patch {
@@ -44,6 +45,8 @@ pub struct Module {
     pub choices: Vec<usize>,
     /// Empty unless the kind has segments.
     pub envelope: Envelope,
+    /// A wavetable's file. Empty for a built-in table, and for other kinds.
+    pub file: String,
     /// The top left corner in the editor, in points.
     pub position: Option<[f32; 2]>,
 }
@@ -60,6 +63,7 @@ impl Module {
             knobs: kind.inputs.iter().map(|port| port.default).collect(),
             choices: vec![0; kind.choices.len()],
             envelope,
+            file: String::new(),
             position: None,
         }
     }
@@ -111,6 +115,13 @@ impl Module {
 impl Patch {
     pub fn module(&self, id: &str) -> Option<&Module> {
         self.modules.iter().find(|module| module.id == id)
+    }
+
+    /// Whether it has an `input` module, and so works on a part's sound instead of playing notes.
+    pub fn is_effect(&self) -> bool {
+        self.modules
+            .iter()
+            .any(|module| *module.kind == input::KIND)
     }
 
     /// Adds a module at its defaults, under an id that is free.

@@ -122,6 +122,8 @@ pub struct Kind {
     pub choices: &'static [Choice],
     /// Whether its modules carry an [`Envelope`] of any number of segments.
     pub has_segments: bool,
+    /// Whether its modules can name a file.
+    pub has_file: bool,
     pub(super) role: fn(&Settings) -> Role,
     /// A filter's gain at a frequency and a sample rate. Every filter is given two more inputs
     /// than it lists: the octaves and decibels that the Cutoff and Resonance knobs add.
@@ -129,6 +131,10 @@ pub struct Kind {
     pub(super) points: Option<Points>,
     /// Whether it needs a line of as many seconds as its second input can reach.
     pub(super) has_delay_line: bool,
+    /// The length of a line that it needs whatever its inputs.
+    pub(super) line_seconds: f32,
+    /// From its state: for how many frames it can hold sound without putting any out.
+    pub(super) held_frames: Option<fn(&mut [Lanes]) -> f32>,
     /// Whether it stays steady until an input, the note or the globals change.
     pub(super) is_passive: bool,
     /// The frames that a delay can put out before it must take any in, if more than one.
@@ -152,10 +158,13 @@ impl Kind {
             outputs: OUT,
             choices: &[],
             has_segments: false,
+            has_file: false,
             role: |_| Role::Endless,
             response: None,
             points: None,
             has_delay_line: false,
+            line_seconds: 0.0,
+            held_frames: None,
             is_passive: false,
             lookahead: None,
             usual_peak: 1.0,

@@ -30,6 +30,10 @@ impl Program {
         self.code.ending.has_source
     }
 
+    pub fn is_effect(&self) -> bool {
+        self.code.is_effect
+    }
+
     /// Whether one was made from the other without compiling.
     #[cfg(test)]
     pub fn shares_code_with(&self, other: &Self) -> bool {
@@ -53,6 +57,7 @@ pub struct Code {
     pub state_vectors: usize,
     pub delay_ticks: usize,
     pub ending: Ending,
+    pub is_effect: bool,
 }
 
 impl Code {

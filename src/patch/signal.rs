@@ -139,6 +139,14 @@ impl<'a> Input<'a> {
         None
     }
 
+    /// Its first frames, however it holds them.
+    pub fn write_to(&self, frames: &mut [f32]) {
+        match self.buffer {
+            Some(buffer) => frames.copy_from_slice(&buffer[..frames.len()]),
+            None => frames.fill(self.value),
+        }
+    }
+
     /// Eight frames, from this one on.
     #[inline(always)]
     pub fn at<V: Vector>(&self, frame: usize) -> V {

@@ -144,12 +144,14 @@ impl Bounce {
             let [left, right] = take.next_block()?;
             writer.write(&left, &right)?;
             // The first block has set the master up, and after that only MIDI changes it.
-            if self.threads > 1 && take.tail == 0 {
+            // A chain on the mix has to run within it, and in step with the macros.
+            if self.threads > 1 && take.tail == 0 && preset.document.effects.is_empty() {
                 take.play_pipelined(&mut writer)?;
             }
         }
         let parts = &runtime.score_status().parts;
-        let problems = runtime.shared.sounds.lock().problems(parts);
+        let mut problems = runtime.shared.sounds.lock().problems(parts);
+        problems.extend(std::iter::from_fn(|| runtime.take_effect_fault()));
         report
             .notices
             .extend(problems.iter().map(|problem| format!("warning: {problem}")));

@@ -5,6 +5,7 @@
 
 mod bounce;
 mod controls;
+mod effects;
 mod evaluate;
 mod excerpt;
 mod factory;
@@ -36,6 +37,7 @@ use std::time::Duration;
 use parking_lot::Mutex;
 
 pub use bounce::{Bounce, BounceError, Material};
+pub use effects::problems as effect_problems;
 pub use evaluate::{Evaluation, Report, ScoreError};
 pub use factory::{factory_presets, preset_for_score};
 pub use font_search::installed_fonts;
@@ -189,6 +191,12 @@ impl Runtime {
 
     pub fn sound_status(&self) -> Arc<SoundStatus> {
         self.shared.sound_status.lock().clone()
+    }
+
+    /// Says which effect has been taken out of its chain since this was last asked, and why.
+    pub fn take_effect_fault(&self) -> Option<String> {
+        let fault = self.monitor().take_effect_fault()?;
+        Some(effects::describe(fault, &self.document()))
     }
 
     pub fn monitor(&self) -> &Monitor {

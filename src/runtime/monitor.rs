@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize};
 
 use atomic_float::{AtomicF32, AtomicF64};
 
-use crate::engine::{Engine, Part};
+use crate::engine::{EffectFault, Engine, Part};
 use crate::music::{Meter, PlayerInput};
 use crate::parameters::MACROS;
 use crate::sequencer::{BarGrid, Choice, RUNS, Sequencer, Transport};
@@ -62,6 +62,8 @@ pub struct Monitor {
     voices: AtomicUsize,
     load: AtomicF32,
     blown_up: AtomicBool,
+    /// The key of an effect that has blown up, and of one that has found no memory, or zero.
+    failed_effects: [AtomicU32; 2],
 }
 
 /// A reading torn between two blocks only makes the worker prepare a page that is not needed.
@@ -102,6 +104,7 @@ impl Default for Monitor {
             voices: AtomicUsize::new(0),
             load: AtomicF32::new(0.0),
             blown_up: AtomicBool::new(false),
+            failed_effects: Default::default(),
         }
     }
 }
@@ -292,6 +295,22 @@ impl Monitor {
 
     pub(super) fn report_blown_up(&self) {
         self.blown_up.store(true, Relaxed);
+    }
+
+    pub(super) fn report_effect_fault(&self, fault: EffectFault) {
+        match fault {
+            EffectFault::BlownUp(key) => self.failed_effects[0].store(key, Relaxed),
+            EffectFault::NoMemory(key) => self.failed_effects[1].store(key, Relaxed),
+        }
+    }
+
+    pub(super) fn take_effect_fault(&self) -> Option<EffectFault> {
+        let take = |index: usize| {
+            Some(self.failed_effects[index].swap(0, Relaxed)).filter(|&key| key != 0)
+        };
+        take(0)
+            .map(EffectFault::BlownUp)
+            .or_else(|| take(1).map(EffectFault::NoMemory))
     }
 
     pub(super) fn measure(

@@ -214,6 +214,9 @@ impl Processor {
         if engine.take_blown_up() {
             monitor.report_blown_up();
         }
+        if let Some(fault) = engine.take_effect_fault() {
+            monitor.report_effect_fault(fault);
+        }
         if let (Some(started), Some(main)) = (started, outputs.first()) {
             monitor.measure(engine, main, started.elapsed().as_secs_f32());
         }

@@ -124,6 +124,7 @@ impl SoundWorker {
 /// Typing in the score must not rebuild the engine's setup.
 fn have_same_sounds(a: &Document, b: &Document) -> bool {
     (&a.patches, &a.patch, &a.parts, &a.settings) == (&b.patches, &b.patch, &b.parts, &b.settings)
+        && a.effects == b.effects
 }
 
 impl WorkerTask for SoundWorker {

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::effects;
 use super::handover::Outbox;
-use crate::document::{Document, PartName, PartSettings};
+use crate::document::{Document, EffectSlot, PartName, PartSettings};
 use crate::dsp::effects::{ChorusSettings, ReverbSettings};
-use crate::engine::{CUSTOM_PARTS, MAX_OUTPUTS, Part, PartSetup, Setup, Sound};
+use crate::engine::{CUSTOM_PARTS, Effect, MAX_OUTPUTS, Part, PartSetup, Setup, Sound};
 use crate::limits::MAX_VOICES;
 use crate::midi::{CHANNELS, DRUM_CHANNEL, Selection};
 use crate::music::{Instrument, Variant};
@@ -73,7 +74,8 @@ struct OwnPatch {
 
 impl OwnPatch {
     fn edit(&mut self, text: &str) {
-        if self.text.replace(text.to_owned()).as_deref() == Some(text) {
+        // A wavetable that was missing may be there by now.
+        if self.text.replace(text.to_owned()).as_deref() == Some(text) && self.error.is_none() {
             return;
         }
         let former = self.program.as_deref();
@@ -248,8 +250,16 @@ impl Sounds {
             .chain([&self.document.patch]);
         let unknown = chosen
             .flatten()
-            .filter(|name| self.program(name).is_none() && !self.patches.contains_key(*name));
-        let unknown = unknown.map(|name| format!("there is no patch named \"{name}\""));
+            .filter_map(|name| match self.any_program(name) {
+                Some(program) if program.is_effect() => {
+                    Some(format!("\"{name}\" is an effect, and cannot play notes"))
+                }
+                None if !self.patches.contains_key(name) => {
+                    Some(format!("there is no patch named \"{name}\""))
+                }
+                _ => None,
+            });
+        let effects = effects::problems(&self.document, |name| self.any_program(name));
         let unnamed = parts.iter().filter_map(|assigned| {
             let name = PartName::Score(assigned.instrument.clone());
             let settings = self.document.parts.get(&name).cloned().unwrap_or_default();
@@ -258,13 +268,18 @@ impl Sounds {
                 format!("no patch or font preset is named \"{name}\", so a piano plays it")
             })
         });
-        invalid.chain(unknown).chain(unnamed).collect()
+        invalid
+            .chain(unknown)
+            .chain(effects)
+            .chain(unnamed)
+            .collect()
     }
 
     fn send(&mut self) {
         let settings = &self.document.settings;
         let mut setup = Setup {
             fonts: self.font.iter().chain(&self.song_font).cloned().collect(),
+            effects: self.chain(&self.document.effects),
             mpe: settings.mpe,
             voices: settings.voices.clamp(1, MAX_VOICES),
             reverb: ReverbSettings {
@@ -323,6 +338,7 @@ impl Sounds {
         };
         PartSetup {
             sound: self.sound(name, &settings),
+            effects: self.chain(&settings.effects),
             level_db: within(settings.level_db, -120.0, 24.0),
             pan: within(settings.pan, -1.0, 1.0),
             reverb: settings.reverb.map(|send| within(send, 0.0, 1.0)),
@@ -363,7 +379,17 @@ impl Sounds {
         }
     }
 
+    fn chain(&self, slots: &[EffectSlot]) -> Vec<Effect> {
+        effects::chain(slots, |name| self.any_program(name))
+    }
+
+    /// One that plays notes.
     fn program(&self, name: &str) -> Option<Arc<Program>> {
+        self.any_program(name)
+            .filter(|program| !program.is_effect())
+    }
+
+    fn any_program(&self, name: &str) -> Option<Arc<Program>> {
         let entry = match patch::find(&self.document.patches, name)? {
             Found::Own { name: own, .. } => match &self.patches.get(own)?.program {
                 Some(program) => return Some(program.clone()),

@@ -314,3 +314,60 @@ fn an_interrupted_render_leaves_the_folder_as_it_was() {
         );
     }
 }
+
+#[test]
+fn effects_come_from_flags_and_presets_and_a_missing_one_is_named() {
+    let half = b"hocket patch 1\nin: input\nout: output left = 0.5 * in.left, right = 0.5 * in.right, level = 0";
+    let lost = b"format = 1\nscore = 'main = c 4 qn'\neffects = ['Lost']";
+    let folder = folder_with(&[
+        ("a.hs", b"main = instrument Oboe (a 4 hn)"),
+        ("half.patch", half),
+        ("lost.hocket", lost),
+    ]);
+    let folder = folder.path();
+    let render = |input: &str, flags: &[&str]| {
+        let output = hocket(
+            folder,
+            &[
+                &["render", input, "-o", "a.wav", "--dry", "--format", "f32"],
+                flags,
+            ]
+            .concat(),
+        );
+        (
+            output.status.success(),
+            String::from_utf8(output.stderr).unwrap(),
+        )
+    };
+    let left = |flags: &[&str]| -> Vec<f32> {
+        assert!(render("a.hs", flags).0);
+        let bytes = std::fs::read(folder.join("a.wav")).unwrap();
+        let start = bytes.windows(4).position(|it| it == b"data").unwrap() + 8;
+        bytes[start..]
+            .as_chunks()
+            .0
+            .iter()
+            .step_by(2)
+            .map(|it| f32::from_le_bytes(*it))
+            .collect()
+    };
+    let plain = left(&[]);
+    let quartered = left(&["--effect", "half.patch", "--effect", "Oboe=half.patch"]);
+    assert!(plain[9000] != 0.0 && quartered[9000] == plain[9000] / 4.0);
+    assert!(left(&["--effect", "tempo delay"]).len() > plain.len() + 96_000);
+
+    let (succeeded, said) = render("lost.hocket", &[]);
+    assert!(
+        succeeded && said.contains("no effect named \"Lost\""),
+        "{said}"
+    );
+    assert!(
+        render("a.hs", &["--effect", "Init"])
+            .1
+            .contains("no `input`")
+    );
+    assert!(render("a.hs", &["--patch", "Hall"]).1.contains("--effect"));
+    let example = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/effects.hocket");
+    let (succeeded, said) = render(example, &[]);
+    assert!(succeeded && !said.contains("warning"), "{said}");
+}

@@ -8,5 +8,6 @@ mod limiter;
 mod reverb;
 
 pub use chorus::{Chorus, ChorusSettings};
+pub use input::first_sound;
 pub use limiter::Limiter;
 pub use reverb::{Reverb, ReverbSettings};

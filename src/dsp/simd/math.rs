@@ -35,6 +35,24 @@ pub fn exp2<V: Vector>(x: V) -> V {
     odd.mul_add(rest, even) * biased.low_bits_as_exponent()
 }
 
+/// For positive numbers that are not denormal.
+#[inline(always)]
+pub fn log2<V: Vector>(x: V) -> V {
+    const SERIES: [f32; 7] = [
+        1.0 / 13.0,
+        1.0 / 11.0,
+        1.0 / 9.0,
+        1.0 / 7.0,
+        0.2,
+        1.0 / 3.0,
+        1.0,
+    ];
+    let exponent = (x & V::splat(f32::INFINITY)).to_floats() * (1.0 / (1 << 23) as f32) - 127.0;
+    let mantissa = (x & V::splat(f32::from_bits((1 << 23) - 1))) | V::one();
+    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
+    (polynomial(ratio * ratio, SERIES) * ratio).mul_add(V::splat(2.0 / LN_2), exponent)
+}
+
 #[inline(always)]
 pub fn db_to_gain<V: Vector>(db: V) -> V {
     exp2(db * (LOG2_10 / 20.0))

@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use crate::document::{Parameter, Preset};
+use crate::document::{EffectSlot, Parameter, Preset};
 use crate::editor::session::{Session, ToastKind, UndoScope};
 use crate::editor::wording::{counted, file_name, file_stem};
 use crate::files::{read_bounded, read_text};
 use crate::limits::TEMPOS;
 use crate::midi::Song;
-use crate::patch::Patch;
+use crate::patch::{Patch, with_files_beside};
 use crate::runtime::{preset_for_score, read_score};
 
 /// Puts another score in place of this one, at the tempo that it suggests. The sounds stay.
@@ -76,21 +76,36 @@ pub fn load_preset(session: &mut Session, preset: Preset) {
     session.load(name, |current| *current = preset);
 }
 
-/// Nothing is overwritten: a name that is taken gets a number.
-pub fn add_patch(session: &mut Session, mut patch: Patch, name: &str) {
+/// The name, with a number if it is taken.
+pub fn free_patch_name(session: &Session, name: &str) -> String {
     let numbered = (2..).map(|number| format!("{name} {number}"));
     let mut names = std::iter::once(name.to_owned()).chain(numbered);
     let free = names.find(|name| session.find_patch(name).is_none());
-    patch.name = free.unwrap_or_default();
+    free.unwrap_or_default()
+}
+
+/// For the chosen part: as its sound, or at the end of its chain. Nothing is overwritten.
+pub fn add_patch(session: &mut Session, mut patch: Patch, name: &str) {
+    patch.name = free_patch_name(session, name);
     let label = format!("adding {}", patch.name);
-    session.put_patch(&label, &patch.name, patch.to_text(), |_| {});
+    if patch.is_effect() {
+        let part = session.part().clone();
+        session.put_effect(&label, &patch.name, patch.to_text(), |document| {
+            document
+                .chain_mut(Some(&part))
+                .push(EffectSlot::new(&patch.name));
+        });
+    } else {
+        session.put_patch(&label, &patch.name, patch.to_text(), |_| {});
+    }
 }
 
 pub fn open_patch(session: &mut Session, path: PathBuf) {
     let stem = file_stem(&path);
     let work = move || {
         let text = read_text(&path).map_err(|error| error.to_string())?;
-        Patch::parse(&text).map_err(|error| format!("{}: {error}", path.display()))
+        Patch::parse(&with_files_beside(text, &path))
+            .map_err(|error| format!("{}: {error}", path.display()))
     };
     session.in_background(work, move |session, patch| {
         let own = Some(patch.name.clone()).filter(|name| !name.trim().is_empty());

@@ -1,5 +1,6 @@
 //! The Parts view: a mixer of the score's instruments and the MIDI channels, and the font browser.
 
+mod effects;
 mod fonts;
 mod select;
 mod sound;
@@ -27,6 +28,8 @@ impl PartsView {
         let width = (0.24 * ui.available_width()).clamp(236.0, 340.0);
         widgets::fixed(Panel::right("font browser"), width, theme::side())
             .show(ui, |ui| fonts::show(ui, session));
+        widgets::fixed(Panel::bottom("effects"), effects::HEIGHT, theme::bar())
+            .show(ui, |ui| effects::show(ui, session));
         let margin = Margin {
             left: 10,
             right: 10,

@@ -2,6 +2,7 @@
 
 use egui::Ui;
 
+use super::effects::is_effect;
 use super::select::title;
 use crate::document::{FontPreset, Parameter, PartName};
 use crate::editor::session::Session;
@@ -35,6 +36,7 @@ impl Sound {
         let patch_named = |name: Option<&str>| {
             session
                 .find_patch(name?)
+                .filter(|(_, text)| !is_effect(text))
                 .map(|(name, _)| Self::Patch(name.to_owned()))
         };
         let automatic = |bank: u16, program: u8| {
@@ -134,8 +136,9 @@ fn choices(session: &Session, part: &PartName, sound: &Sound) -> Vec<Item<SoundC
         session
             .document()
             .patches
-            .keys()
-            .map(|name| patch(name).under("This project")),
+            .iter()
+            .filter(|(_, text)| !is_effect(text))
+            .map(|(name, _)| patch(name).under("This project")),
     );
     let mut presets: Vec<_> = session
         .font()
@@ -183,6 +186,7 @@ fn choices(session: &Session, part: &PartName, sound: &Sound) -> Vec<Item<SoundC
     let bank = patch::bank()
         .patches()
         .iter()
+        .filter(|entry| !entry.program.is_effect())
         .filter(|entry| !session.document().patches.contains_key(&entry.patch.name));
     items.extend(bank.map(|entry| {
         patch(&entry.patch.name)

@@ -67,7 +67,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, part: &PartName, color: Color32)
     };
     ui.painter().rect_filled(row, 6, fill);
     if response
-        .on_hover_text("Click to play this part from the keyboard below.")
+        .on_hover_text("Click to play this part from the keyboard below, and to see its effects.")
         .clicked()
     {
         session.choose_part(part.clone());
@@ -121,8 +121,19 @@ fn activity(ui: &Ui, session: &Session, part: &PartName, rect: Rect, color: Colo
     } else {
         theme::TEXT
     };
-    Text::new(title(part), theme::BODY, ink)
-        .left(ui.painter(), inside.with_max_y(inside.bottom() - 8.0));
+    let mut line = inside.with_max_y(inside.bottom() - 8.0);
+    if session
+        .document()
+        .parts
+        .get(part)
+        .is_some_and(|it| !it.effects.is_empty())
+    {
+        line.max.x = Text::new("FX", theme::SMALL, theme::TEAL)
+            .right(ui.painter(), line)
+            .left()
+            - 4.0;
+    }
+    Text::new(title(part), theme::BODY, ink).left(ui.painter(), line);
     let bar = inside.with_min_y(inside.bottom() - 4.0);
     let share = (1.0 + level.max(1e-6).log10() / 3.0).clamp(0.0, 1.0);
     ui.painter()

@@ -9,12 +9,27 @@ use crate::editor::widgets::{self, NameDialog};
 use crate::patch::{Patch, bank};
 
 pub const BLANK: &str = "Init";
+const BLANK_EFFECT: &str = "Blank Effect";
 pub const FONT_THROUGH_FILTER: &str = "Font Through Ladder";
 
 /// Gives the chosen part a copy of a bank patch, under a name of its own.
 pub fn start_from(session: &mut Session, template: &str, name: &str) {
     if let Some(entry) = bank().by_name(template) {
         files::add_patch(session, entry.patch.clone(), name);
+    }
+}
+
+/// Stores the patch in view, be it an effect or the chosen part's sound, after `first`.
+pub fn store(
+    session: &mut Session,
+    label: &str,
+    name: &str,
+    text: String,
+    first: impl FnOnce(&mut Document),
+) {
+    match session.effect() {
+        Some(_) => session.put_effect(label, name, text, first),
+        None => session.put_patch(label, name, text, first),
     }
 }
 
@@ -31,6 +46,16 @@ fn redirect(document: &mut Document, from: &str, to: Option<&str>) {
     }) {
         *used = to.map(str::to_owned);
     }
+    let chains = document.parts.values_mut().map(|part| &mut part.effects);
+    for chain in chains.chain([&mut document.effects]) {
+        chain.retain_mut(|slot| {
+            let is_used = slot.name.eq_ignore_ascii_case(from);
+            if let Some(to) = to.filter(|_| is_used) {
+                slot.name = to.to_owned();
+            }
+            !is_used || to.is_some()
+        });
+    }
 }
 
 /// `current` is the name of the patch in view, if there is one.
@@ -43,6 +68,10 @@ pub fn menu(
     let help = "Gives this part a plain patch to build on.";
     if widgets::menu_item(ui, "New patch", help) {
         start_from(session, BLANK, "My Patch");
+    }
+    let help = "Puts an effect to build on at the end of this part's chain.";
+    if widgets::menu_item(ui, "New effect", help) {
+        start_from(session, BLANK_EFFECT, "My Effect");
     }
     let help = "Copies a patch file into the project, for this part.";
     if widgets::menu_item(ui, "Open a patch…", help) {
@@ -74,7 +103,9 @@ pub fn menu(
     } else {
         "Use it for all parts"
     };
-    if widgets::menu_item(ui, text, "For every melodic part whose sound is Automatic.") {
+    if session.effect().is_none()
+        && widgets::menu_item(ui, text, "For every melodic part whose sound is Automatic.")
+    {
         session.edit_sounds("the patch for all parts", |document| {
             document.patch = (!everywhere).then(|| name.clone())
         });
@@ -121,7 +152,7 @@ pub fn rename_dialog(
         let mut renamed = patch.clone();
         renamed.name.clone_from(&new);
         let label = format!("renaming {old}");
-        session.put_patch(&label, &new, renamed.to_text(), |document| {
+        store(session, &label, &new, renamed.to_text(), |document| {
             document.patches.remove(old);
             redirect(document, old, Some(&new));
         });

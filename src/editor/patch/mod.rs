@@ -58,7 +58,7 @@ impl OpenPatch {
             self.text = self.shown.to_text();
             self.saved = Ok(self.shown.clone());
             let label = format!("a change to {}", self.name);
-            session.put_patch(&label, &self.name, self.text.clone(), |_| {});
+            library::store(session, &label, &self.name, self.text.clone(), |_| {});
         }
     }
 }
@@ -77,7 +77,10 @@ impl PatchView {
     }
 
     pub fn show(&mut self, ui: &mut Ui, session: &mut Session, typing: bool) {
-        let sound = Sound::of(session, session.part());
+        let sound = match session.effect() {
+            Some(name) => Sound::Patch(name.to_owned()),
+            None => Sound::of(session, session.part()),
+        };
         self.follow(session, &sound);
         widgets::toolbar(ui, "patch tools", |ui| self.toolbar(ui, session));
         let Some(open) = &mut self.open else {
@@ -125,9 +128,18 @@ impl PatchView {
     }
 
     fn toolbar(&mut self, ui: &mut Ui, session: &mut Session) {
-        parts::part_select(ui, session, "Part", 160.0);
-        widgets::remark(ui, "plays");
-        parts::sound_select(ui, session, &session.part().clone(), 190.0);
+        if let Some(name) = session.effect().map(str::to_owned) {
+            let help = "Leaves the effect, for the part's own patch.";
+            if widgets::icon_button(ui, Icon::Left, "Leave the effect", help).clicked() {
+                session.choose_part(session.part().clone());
+            }
+            widgets::remark(ui, "Effect");
+            ui.label(name);
+        } else {
+            parts::part_select(ui, session, "Part", 160.0);
+            widgets::remark(ui, "plays");
+            parts::sound_select(ui, session, &session.part().clone(), 190.0);
+        }
         let name = self.open.as_ref().map(|open| open.name.as_str());
         widgets::menu(ui, "Patches", "New, open, save and rename.", |ui| {
             library::menu(ui, session, name, &mut self.renaming)

@@ -40,6 +40,7 @@ impl UndoStep {
                 document.patches.clone_from(&old.patches);
                 document.patch.clone_from(&old.patch);
                 document.parts.clone_from(&old.parts);
+                document.effects.clone_from(&old.effects);
                 document.settings = old.settings;
             }
             UndoScope::Parameter(parameter) => values.set(parameter, self.values[parameter]),

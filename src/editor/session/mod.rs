@@ -18,7 +18,7 @@ pub use toast::{Toast, ToastAction, ToastKind};
 
 use super::host::Host;
 use super::wording::sentence;
-use crate::document::{Document, Parameter, PartName, PartSettings, Preset, folders};
+use crate::document::{Document, EffectSlot, Parameter, PartName, PartSettings, Preset, folders};
 use crate::runtime::{Runtime, installed_fonts};
 use chooser::FileChooser;
 use history::{History, UndoStep, set_text};
@@ -52,6 +52,7 @@ pub struct Session {
     tab: Tab,
     part: PartName,
     chosen_part: Option<PartName>,
+    open_effect: Option<String>,
     installed_fonts: Option<Vec<PathBuf>>,
     user_presets: Vec<PathBuf>,
 }
@@ -77,6 +78,7 @@ impl Session {
             tab: Tab::Score,
             part: PartName::Channel(0),
             chosen_part: None,
+            open_effect: None,
             installed_fonts: None,
             user_presets: Vec::new(),
         }
@@ -97,6 +99,9 @@ impl Session {
         if self.runtime().monitor().take_blown_up() {
             let text = "A patch ran away, and its note was silenced. Look for too much feedback.";
             self.notify(ToastKind::Warning, text);
+        }
+        if let Some(fault) = self.runtime().take_effect_fault() {
+            self.notify(ToastKind::Warning, format!("{}.", sentence(&fault)));
         }
         for outcome in self.tasks.take_finished() {
             match outcome {
@@ -150,6 +155,19 @@ impl Session {
     pub fn choose_part(&mut self, part: PartName) {
         self.part = part.clone();
         self.chosen_part = Some(part);
+        self.open_effect = None;
+    }
+
+    /// The effect that the Patch view shows in place of the part's patch.
+    pub fn effect(&self) -> Option<&str> {
+        self.open_effect
+            .as_deref()
+            .filter(|name| self.find_patch(name).is_some())
+    }
+
+    pub fn open_effect(&mut self, name: &str) {
+        self.open_effect = Some(name.to_owned());
+        self.tab = Tab::Patch;
     }
 
     /// The user's choice while it exists; else the first melodic one that the score plays.
@@ -259,6 +277,34 @@ impl Session {
         });
     }
 
+    /// A part's chain of effects, or with no part the mix's.
+    pub fn edit_chain(
+        &mut self,
+        label: &str,
+        part: Option<&PartName>,
+        change: impl FnOnce(&mut Vec<EffectSlot>),
+    ) {
+        match part {
+            Some(part) => self.edit_part(label, part, |settings| change(&mut settings.effects)),
+            None => self.edit_sounds(&format!("{label} of the mix"), |it| change(&mut it.effects)),
+        }
+    }
+
+    /// Stores an effect in the project after `first`, and opens it.
+    pub fn put_effect(
+        &mut self,
+        label: &str,
+        name: &str,
+        text: String,
+        first: impl FnOnce(&mut Document),
+    ) {
+        self.edit_sounds(label, |document| {
+            first(document);
+            document.patches.insert(name.to_owned(), text);
+        });
+        self.open_effect(name);
+    }
+
     /// Stores a patch in the project, and gives it to the chosen part, after `first`.
     pub fn put_patch(
         &mut self,
@@ -267,6 +313,7 @@ impl Session {
         text: String,
         first: impl FnOnce(&mut Document),
     ) {
+        self.open_effect = None;
         let part = self.part.clone();
         self.edit_sounds(label, |document| {
             first(document);

@@ -155,3 +155,37 @@ fn a_patch_is_renamed_saved_and_opened_without_overwriting_another() {
     rig.settle();
     assert!(rig.document().patches.keys().eq(["Büzz", "Büzz 2"]));
 }
+
+#[test]
+fn effects_are_added_moved_bypassed_opened_and_removed() {
+    let mut rig = rig_with_saw();
+    let mix = |rig: &Rig| -> Vec<String> {
+        let mark = |bypass| if bypass { "-" } else { "" };
+        rig.document()
+            .effects
+            .iter()
+            .map(|it| format!("{}{}", mark(it.bypass), it.name))
+            .collect()
+    };
+    rig.click("Parts");
+    for name in ["Hall", "Chorus"] {
+        rig.click("Add an effect to the mix");
+        rig.click(name);
+    }
+    rig.click("Move Chorus earlier");
+    rig.click("Hall on");
+    assert_eq!(mix(&rig), ["Chorus", "-Hall"]);
+
+    rig.click("Open Chorus");
+    rig.click("Add module");
+    rig.pick("noise");
+    assert!(rig.document().patches["Chorus"].contains("noise") && rig.document().parts.is_empty());
+    rig.click("Leave the effect");
+    assert!(rig.shows("Module osc"));
+
+    rig.click("Parts");
+    rig.click("Remove Chorus");
+    assert_eq!(mix(&rig), ["-Hall"]);
+    rig.click("Undo");
+    assert_eq!(mix(&rig), ["Chorus", "-Hall"]);
+}

@@ -49,6 +49,16 @@ impl PartBuses {
         }))
     }
 
+    pub(super) fn has_sound(&self, part: usize) -> bool {
+        self.written[part] != 0
+    }
+
+    /// The frames done of every channel, to be changed in place.
+    pub(super) fn all_channels(&mut self, part: usize) -> [&mut [f32]; BUS_CHANNELS] {
+        self.written[part] = (1 << BUS_CHANNELS) - 1;
+        self.channels(part).unwrap_or_default()
+    }
+
     /// Starts the next span. The caller has zeroed the channels.
     pub(super) fn rewind(&mut self) {
         self.position = 0;

@@ -98,7 +98,10 @@ impl Master {
             for (send, kept) in self.sends.iter_mut().zip(&kept.frames) {
                 send[..end - start].copy_from_slice(&kept[start..end]);
             }
-            self.process(&mut [[&mut left[start..end], &mut right[start..end]]]);
+            self.process(
+                &mut [[&mut left[start..end], &mut right[start..end]]],
+                |_| {},
+            );
             start = end;
         }
     }
@@ -154,7 +157,8 @@ impl Master {
     }
 
     /// The first output is a span long at most. Each other is as long, or empty.
-    pub(super) fn process(&mut self, outputs: &mut [Stereo]) {
+    /// `insert` is given the first before the gain and the limiter.
+    pub(super) fn process(&mut self, outputs: &mut [Stereo], insert: impl FnOnce(&mut Stereo)) {
         let frames = outputs[0][0].len();
         let mut sends = self.sends.each_mut().map(|send| &mut send[..frames]);
         for (kept, send) in self
@@ -170,6 +174,7 @@ impl Master {
             effects.add_returns(reverb, chorus, &mut outputs[0]);
         }
         sends.into_iter().for_each(|send| send.fill(0.0));
+        insert(&mut outputs[0]);
         if self.gain.steps_left() > 0 || self.gain.value() != 1.0 {
             for side in outputs.iter_mut().flatten() {
                 let frames = side.iter_mut().enumerate();

@@ -1,7 +1,9 @@
-//! From the parts' buses, through their strips and the master, to the outputs.
+//! From the parts' buses, through their effects, their strips and the master, to the outputs.
 
 mod bus;
+mod chain;
 mod master;
+mod slot;
 mod strip;
 
 use std::ops::Range;
@@ -9,7 +11,9 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 use bus::PartBuses;
 pub use bus::{BUS_CHANNELS, Gains, add};
+pub use chain::{Chains, Span};
 pub use master::{FADE_SECONDS, KeptSends, Master, Stereo};
+pub use slot::EffectFault;
 pub use strip::{Strip, pan_gains};
 
 use super::config::Config;
@@ -19,6 +23,7 @@ use crate::dsp::simd::{InstructionSet, Kernel, Simd};
 
 pub struct Mixer {
     buses: PartBuses,
+    chains: Chains,
     strips: Vec<Strip>,
     master: Master,
     has_effects: bool,
@@ -31,6 +36,7 @@ impl Mixer {
     pub fn new(config: &Config) -> Self {
         Self {
             buses: PartBuses::new(),
+            chains: Chains::new(config.rate),
             strips: vec![Strip::default(); Part::COUNT],
             master: Master::new(config.rate, config.effects),
             has_effects: config.effects,
@@ -41,17 +47,20 @@ impl Mixer {
 
     /// The strips of parts that are playing move smoothly, and the others at once.
     pub fn configure(&mut self, setup: &Setup, playing: impl Iterator<Item = Part>) {
-        let mut frames = [0; Part::COUNT];
-        playing.for_each(|part| frames[part.index()] = self.fade_frames);
+        let mut is_playing = [false; Part::COUNT];
+        playing.for_each(|part| is_playing[part.index()] = true);
+        self.chains
+            .configure(setup, &is_playing, !self.master.is_silent());
         let plain = PartSetup::default();
         for (part, strip) in Part::all().zip(&mut self.strips) {
+            let is_heard = is_playing[part.index()] || self.chains.is_ringing(part);
             strip.configure(
                 setup
                     .parts
                     .get(part.on_first_port().index())
                     .unwrap_or(&plain),
                 self.has_effects,
-                frames[part.index()],
+                if is_heard { self.fade_frames } else { 0 },
             );
         }
         self.frames_to_rest = self.fade_frames as usize;
@@ -70,17 +79,22 @@ impl Mixer {
         &mut self.master
     }
 
+    pub fn chains(&mut self) -> &mut Chains {
+        &mut self.chains
+    }
+
     pub fn is_silent(&self) -> bool {
-        self.master.is_silent()
+        self.master.is_silent() && self.chains.is_silent()
     }
 
     pub fn clear(&mut self) {
         self.advance_strips(self.frames_to_rest);
+        self.chains.clear();
         self.master.clear();
     }
 
     /// Empties the buses into these frames of the outputs. The first output must have them.
-    pub fn mix(&mut self, outputs: &mut [Stereo], frames: Range<usize>) {
+    pub fn mix(&mut self, outputs: &mut [Stereo], frames: Range<usize>, span: &Span) {
         let pairs = outputs.iter_mut().take(MAX_OUTPUTS).map(|[left, right]| {
             let sides = left
                 .get_mut(frames.clone())
@@ -88,12 +102,15 @@ impl Mixer {
             sides.map_or_else(Stereo::default, Stereo::from)
         });
         let mut outputs: ArrayVec<Stereo, MAX_OUTPUTS> = pairs.collect();
+        self.chains
+            .process_parts(&mut self.buses, &self.strips, frames.len(), span);
         if !self.buses.is_empty() {
             InstructionSet::fastest().run(MixStrips(self, &mut outputs));
         }
         self.buses.rewind();
         self.advance_strips(frames.len());
-        self.master.process(&mut outputs);
+        self.master
+            .process(&mut outputs, |main| self.chains.process_mix(main, span));
     }
 
     fn advance_strips(&mut self, frames: usize) {

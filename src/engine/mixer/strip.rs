@@ -59,6 +59,11 @@ impl Strip {
         self.level.target()
     }
 
+    /// Whether the reverb's send, or the chorus's, follows the part's controller.
+    pub(super) fn has_automatic_send(&self, index: usize) -> bool {
+        self.has_effects && !self.is_fixed[index]
+    }
+
     pub(super) fn output(&self) -> usize {
         self.output
     }
@@ -82,9 +87,8 @@ impl Strip {
                 .into_iter()
                 .fold(pan.clamp(-1.0, 1.0), turn),
         );
-        let own_send = |index: usize| {
-            f32::from(self.has_effects && !self.is_fixed[index]) * sends[index].clamp(0.0, 1.0)
-        };
+        let own_send =
+            |index: usize| f32::from(self.has_automatic_send(index)) * sends[index].clamp(0.0, 1.0);
         let shares = [
             left * (1.0 - balance).clamp(0.0, 1.0),
             right * (1.0 + balance).clamp(0.0, 1.0),

@@ -1,5 +1,6 @@
 //! The engine, heard from outside and measured against theory.
 
+mod chains;
 mod general_midi;
 mod generators;
 mod hosting;

@@ -67,6 +67,10 @@ pub const FILES: &[(&str, &str, &str)] = files! {
     "SoundFont": [
         "font-through-ladder", "font-resonator",
     ],
+    "Effects": [
+        "tempo-delay", "ping-pong", "plate", "hall", "chorus", "flanger", "phaser", "overdrive",
+        "bit-crusher", "equaliser", "compressor", "auto-wah", "blank-effect",
+    ],
     "Basics": [
         "init",
     ],

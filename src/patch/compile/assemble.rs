@@ -27,6 +27,7 @@ pub fn assemble(wiring: &Wiring, plan: &Plan, lowered: Lowered, order: &[Schedul
         state_vectors: 0,
         delay_ticks: 0,
         ending: plan.ending,
+        is_effect: wiring.is_effect,
     };
     for scheduled in order {
         let buffer = knobs + code.ops.len();

@@ -54,15 +54,18 @@ impl<'a> WiredModule<'a> {
             PortKind::Signal => cables_at(port) > 0 || kind.inputs[port].default == 0.0,
             _ => module.knobs[port] == 0.0,
         };
-        let mut delay_ticks = 0;
+        let mut seconds = kind.line_seconds;
         if kind.has_delay_line {
             let reach = |feed: &Feed| {
                 amounts[feed.cable].abs() * patch.modules[feed.source].kind.usual_peak
             };
             let cabled: f32 = feeds.iter().filter(|feed| feed.port == 1).map(reach).sum();
-            let seconds = (module.knobs[1] + cabled).min(MAX_DELAY_SECONDS);
-            delay_ticks = ((seconds * TICKS_PER_SECOND as f32).ceil() as usize).next_power_of_two();
+            seconds = (module.knobs[1] + cabled).min(MAX_DELAY_SECONDS);
         }
+        let delay_ticks = match kind.has_delay_line || seconds > 0.0 {
+            true => ((seconds * TICKS_PER_SECOND as f32).ceil() as usize).next_power_of_two(),
+            false => 0,
+        };
         Self {
             id: &module.id,
             kind,
@@ -89,6 +92,7 @@ pub struct Wiring<'a> {
     pub output: usize,
     /// Otherwise both sides are the same, and only one is made.
     pub is_stereo: bool,
+    pub is_effect: bool,
 }
 
 /// Where the note's end and the plugin's knobs take hold.
@@ -136,6 +140,7 @@ impl<'a> Wiring<'a> {
             modules: feeds.into_iter().enumerate().map(wired).collect(),
             output,
             is_stereo,
+            is_effect: patch.is_effect(),
         })
     }
 
@@ -153,6 +158,7 @@ impl<'a> Wiring<'a> {
         let follows: Vec<_> = (all.clone())
             .map(|index| {
                 self.modules[index].follows_knobs
+                    && !self.is_effect
                     && !(matches!(roles[index], Role::LowPass { .. }) && in_loop(index))
             })
             .collect();
@@ -180,7 +186,7 @@ impl<'a> Wiring<'a> {
         // While nothing is plugged in, a held note waits for the next cable.
         let ending = Ending {
             dies: heard.iter().copied().any(dies) && self.on_every_path(&roles, dies),
-            shaped: self.on_every_path(&roles, shapes),
+            shaped: self.is_effect || self.on_every_path(&roles, shapes),
             is_struck: self.on_every_path(&roles, |index| {
                 matches!(
                     roles[index],
@@ -202,7 +208,7 @@ impl<'a> Wiring<'a> {
         };
         Plan {
             ending,
-            filtered: self.on_every_path(&roles, filters),
+            filtered: self.is_effect || self.on_every_path(&roles, filters),
             holds: all
                 .map(|index| is_envelope(index) && (!ending.dies || heard.contains(&index)))
                 .collect(),

@@ -1,7 +1,7 @@
 use super::prelude::*;
 use crate::dsp::smoother::Smoother;
 use crate::limits::MAX_DELAY_SECONDS;
-use crate::patch::context::Half;
+use crate::patch::context::{Half, state_as};
 
 pub static KIND: Kind = Kind {
     doc: "A delay line of one sample or more, whose length can move and need not be whole. \
@@ -24,6 +24,7 @@ pub static KIND: Kind = Kind {
     role: |_| Role::Delays,
     has_delay_line: true,
     lookahead: Some(lookahead),
+held_frames: Some(|state| state_as::<Delay>(state).length),
     ..Kind::of::<Delay>("delay", "Delay line", Group::Delays)
 };
 
@@ -97,6 +98,10 @@ state! {
         /// A line that is wired into a sounding note fades its input in, or it would echo a step.
         fade_in: Smoother,
         started: Started,
+        /// How many of the latest frames are the line's own. Older ones are another's leavings.
+        valid: u32,
+        /// In frames, as last read.
+        length: f32,
     }
 }
 
@@ -119,6 +124,20 @@ impl Dsp for Delay {
         let line: &mut [f32] = bytemuck::cast_slice_mut(cx.line);
         let mask = line.len() - 1;
         let longest = (line.len() - 3) as f32;
+        let start = (cx.block.clock as usize).wrapping_add(cx.frames.start);
+        if cx.op.half != Half::Absorb {
+            let length_at = |frame| length_frames(length, frame, timing.rate).min(longest);
+            let count = if any_moves(length) { cx.frames.len() } else { 1 };
+            let reach = cx.frames.clone().take(count).map(length_at).fold(0.0, f32::max) as usize + 3;
+            for age in self.valid as usize + 1..=reach {
+                line[start.wrapping_sub(age) & mask] = 0.0;
+            }
+            self.valid = self.valid.max(reach as u32);
+            self.length = length_at(cx.frames.end - 1);
+        }
+        if input.is_some() {
+            self.valid = (self.valid + cx.frames.len() as u32).min(line.len() as u32);
+        }
         let mut taps = Taps::new(1.0);
         for frame in cx.frames.clone() {
             let now = (cx.block.clock as usize).wrapping_add(frame);

@@ -1,5 +1,6 @@
 use std::ops::Range;
 
+use super::note_values::{LENGTHS, LOCK_NAMES};
 use super::oscillator::wrap;
 use super::prelude::*;
 use super::random::{bipolar, scramble};
@@ -35,22 +36,7 @@ pub static KIND: Kind = Kind {
         },
         Choice {
             name: "lock",
-            options: &[
-                "free",
-                "four_wholes",
-                "two_wholes",
-                "whole",
-                "half",
-                "dotted_quarter",
-                "quarter",
-                "dotted_eighth",
-                "quarter_triplet",
-                "eighth",
-                "eighth_triplet",
-                "sixteenth",
-                "sixteenth_triplet",
-                "thirty_second",
-            ],
+            options: LOCK_NAMES,
             doc: "The note value of one cycle, at the host's tempo.",
         },
     ],
@@ -58,8 +44,6 @@ pub static KIND: Kind = Kind {
 };
 
 const RANDOM: usize = 4;
-/// The length of each `lock` but the first, in 24ths of a beat.
-const LOCKS: [u16; 13] = [384, 192, 96, 48, 36, 24, 18, 16, 12, 8, 6, 4, 3];
 
 /// Phases and fades count in whole numbers, which add up alike in any blocks and at any rate.
 const FRACTION_BITS: u32 = 36;
@@ -115,7 +99,7 @@ impl Dsp for Lfo {
                 scramble(!(shifted >> FRACTION_BITS) as u32) ^ seed,
             ))
         };
-        if let Some(length) = lock.checked_sub(1).map(|lock| f64::from(LOCKS[lock])) {
+        if let Some(length) = lock.checked_sub(1).map(|lock| f64::from(LENGTHS[lock])) {
             for frame in cx.frames.clone() {
                 let beat = cx.block.transport.beat_at(cx.block.clock + frame as u64);
                 let cycles = (beat * (24.0 / length) * WHOLE as f64) as i64;

@@ -4,6 +4,7 @@ pub mod bandlimit;
 mod contour;
 mod filter;
 pub mod implicit;
+mod note_values;
 mod oscillator;
 mod prelude;
 
@@ -23,9 +24,11 @@ macro_rules! register {
 
 register! {
     note,
+    input,
     gate,
     controller,
     macros,
+    tempo,
     params,
     random,
     sine,
@@ -41,16 +44,22 @@ register! {
     lfo,
     sample_hold,
     slew,
+    follower,
+    compressor,
     ladder,
     svf,
     one_pole,
+    equalizer,
+    phaser,
     delay,
     unit_delay,
     period,
+    reverb,
     amp,
     mixer,
     math,
     shaper,
+    crusher,
     pan,
     output,
 }

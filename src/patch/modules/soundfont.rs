@@ -15,8 +15,11 @@ state! { struct Font; }
 impl Dsp for Font {
     #[inline(always)]
     fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
-        for frame in vectors(&cx.frames) {
-            out.store(frame, cx.source.load::<V>(frame) * GAIN);
+        let [source] = cx.sources else {
+return Flow::Steady(0.0);
+};
+for frame in vectors(&cx.frames) {
+            out.store(frame, source.load::<V>(frame) * GAIN);
         }
         Flow::Moving
     }

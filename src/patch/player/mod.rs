@@ -1,5 +1,6 @@
 //! Plays programs. On one thread, nothing after [`Player::new`] allocates, frees or waits.
 
+mod effect;
 mod ending;
 mod mixer;
 mod pool;
@@ -10,6 +11,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
+pub use self::effect::{EffectId, EffectPlayer};
 use self::ending::Status;
 use self::mixer::Submix;
 use self::pool::Pool;
@@ -122,12 +124,7 @@ impl Player {
     }
 
     fn insert(&mut self, id: VoiceId, voice: Voice) -> Option<usize> {
-        let program = Arc::clone(voice.program());
-        let address = self
-            .voices
-            .insert(voice.vectors_needed(&self.timing), voice)?;
-        let (voice, memory) = self.voices.get_mut(address)?;
-        voice.set_knobs(&program, memory, 0);
+        let address = voice.move_into(&mut self.voices, &self.timing)?;
         let entry = Entry {
             id,
             address,

@@ -36,7 +36,7 @@ impl<T> Pool<T> {
         }
     }
 
-    /// The item's vectors are zeroed.
+    /// The item's vectors hold whatever was left in them.
     pub fn insert(&mut self, length: usize, item: T) -> Option<usize> {
         let mut index = 0;
         let mut start = 0;
@@ -50,7 +50,7 @@ impl<T> Pool<T> {
         if range.end > self.size || self.items.len() == self.items.capacity() {
             return None;
         }
-        self.reserve.vectors()[range.clone()].fill(Lanes::default());
+
         self.items.insert(index, (range, item));
         Some(start)
     }
@@ -91,6 +91,12 @@ impl<T> Pool<T> {
             passed = range.end;
             Some((item, rest.split_off_mut(..range.len())?))
         })
+    }
+
+    pub fn remove(&mut self, address: usize) {
+        if let Some(index) = self.index(address) {
+            self.items.remove(index);
+        }
     }
 
     pub fn retain(&mut self, mut keeps: impl FnMut(&T) -> bool) {

@@ -14,6 +14,7 @@ use crate::patch::signal::Buffer;
 
 /// Room for a vector of each topology to fill up.
 const SLOTS: usize = 2 * LANES;
+const BUFFER_VECTORS: usize = MAX_SIGNALS * size_of::<Buffer>() / size_of::<Lanes>();
 
 /// One thread's buffers.
 pub struct Runner {
@@ -30,8 +31,24 @@ struct Slot<'a, 'b> {
 impl Runner {
     pub fn new() -> Self {
         Self {
-            buffers: Reserve::new(MAX_SIGNALS * size_of::<Buffer>() / size_of::<Lanes>()),
+            buffers: Reserve::new(BUFFER_VECTORS),
             scratch: (0..SLOTS).map(|_| Scratch::default()).collect(),
+        }
+    }
+
+    /// For a voice that cannot wait for others, as an effect in a chain cannot.
+    pub fn run_alone(&mut self, mut voice: VoiceRun, block: &Block) {
+        let vectors = &mut self.buffers.vectors()[..BUFFER_VECTORS];
+        let mut space = Workspace {
+            buffers: bytemuck::cast_slice_mut(vectors),
+            scratch: &mut self.scratch[0],
+        };
+        while let Some(topology) = voice.resume(&mut space) {
+            block.instructions.run(FilterBatch {
+                topology,
+                lanes: &mut [voice.filter(&mut space)],
+                frames: 0..block.frames,
+            });
         }
     }
 
@@ -44,7 +61,7 @@ impl Runner {
     ) {
         let _flushing = FlushDenormals::begin();
         let vectors = self.buffers.vectors();
-        let buffers = &mut vectors[..MAX_SIGNALS * size_of::<Buffer>() / size_of::<Lanes>()];
+        let buffers = &mut vectors[..BUFFER_VECTORS];
         let shares = bytemuck::cast_slice_mut(buffers).chunks_exact_mut(most_signals);
         let mut slots = ArrayVec::<_, SLOTS>::new();
         for (buffers, scratch) in shares.zip(&mut self.scratch) {

@@ -7,6 +7,7 @@ use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 
 use super::ending::{Finish, Lifetime};
 use super::mixer::{AddVoice, Gains, Submix};
+use super::pool::Pool;
 use crate::dsp::simd::{LANES, Lanes};
 use crate::dsp::smoother::Smoother;
 use crate::patch::context::{Block, Context, Flow, Half, NoteState, Scratch, state_as};
@@ -24,6 +25,8 @@ pub struct Voice {
     gains: Gains,
     /// Whether every knob and passive operation held still in the last block.
     is_settled: bool,
+    /// Whether it is given its input where its output goes, and lasts until it is stopped.
+    is_effect: bool,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -91,9 +94,52 @@ impl Voice {
             lifetime: Lifetime::new(on.velocity),
             gains: Gains::new(&on.controls),
             is_settled: false,
+            is_effect: false,
         };
         voice.follow_edits();
         voice
+    }
+
+    pub fn effect(program: &Arc<Program>) -> Self {
+        let on = NoteOn {
+            key: 60,
+            velocity: 1.0,
+            ..NoteOn::default()
+        };
+        Self {
+            is_effect: true,
+            ..Self::new(program, on)
+        }
+    }
+
+    /// Gives its address, if there is room.
+    pub fn move_into(self, pool: &mut Pool<Self>, timing: &Timing) -> Option<usize> {
+        let program = Arc::clone(&self.program);
+        let address = pool.insert(self.vectors_needed(timing), self)?;
+        let (voice, memory) = pool.get_mut(address)?;
+        let line_vectors = program.code.delay_ticks * timing.vectors_per_tick;
+        let (rest, lines) = memory.split_at_mut(memory.len() - line_vectors);
+        rest.fill(Lanes::default());
+        // A delay clears as much of its line as it reads, which is seldom all.
+        for op in program.code.ops.iter().filter(|op| *op.kind != delay::KIND) {
+            lines[line_of(op, timing)].fill(Lanes::default());
+        }
+        voice.set_knobs(&program, memory, 0);
+        Some(address)
+    }
+
+    /// Where its output is after a block, and an effect's input before one.
+    pub fn sides(memory: &mut [Lanes]) -> &mut [Buffer; 2] {
+        &mut state_as::<Audio>(memory).sides
+    }
+
+    /// The longest that sound can be on its way through it unheard.
+    pub fn held_frames(&self, memory: &mut [Lanes]) -> f32 {
+        let states = Memory::new(memory, &self.program.code).states;
+        let ops = self.program.code.ops.iter();
+        ops.filter(|op| op.placement.half != Half::Absorb)
+            .filter_map(|op| Some(op.kind.held_frames?(&mut states[op.state.clone()])))
+            .sum()
     }
 
     fn follow_edits(&mut self) {
@@ -107,7 +153,7 @@ impl Voice {
         self.note.vibrato = edits.vibrato();
     }
 
-    pub fn vectors_needed(&self, timing: &Timing) -> usize {
+    fn vectors_needed(&self, timing: &Timing) -> usize {
         let code = &self.program.code;
         let tables = Memory::table_sizes(code)
             .iter()
@@ -245,6 +291,7 @@ pub struct VoiceRun<'a> {
     note: &'a mut NoteState,
     lifetime: &'a mut Lifetime,
     is_settled: &'a mut bool,
+    is_effect: bool,
     memory: Memory<'a>,
     block: &'a Block<'a>,
     next_op: usize,
@@ -261,6 +308,7 @@ impl<'a> VoiceRun<'a> {
             note: &mut voice.note,
             lifetime: &mut voice.lifetime,
             is_settled: &mut voice.is_settled,
+            is_effect: voice.is_effect,
             memory: Memory::new(memory, &voice.program.code),
             block,
             next_op: 0,
@@ -362,7 +410,10 @@ impl<'a> VoiceRun<'a> {
             signals,
             envelopes: &self.program.envelopes,
             vibrato_cents: &self.program.vibrato_cents,
-            source: &self.memory.audio.source,
+            sources: match self.is_effect {
+                true => &self.memory.audio.sides,
+                false => std::slice::from_ref(&self.memory.audio.source),
+            },
             line: &mut self.memory.lines[line_of(op, &self.block.timing)],
             coefficients: &mut space.scratch.coefficients,
             spare: &mut space.scratch.spare,
@@ -374,6 +425,13 @@ impl<'a> VoiceRun<'a> {
     fn finish(&mut self, space: &Workspace) {
         let signals = Signals::new(self.memory.signals, space.buffers);
         let sides = self.code.outputs.map(|signal| signals.get(signal));
+        self.note.has_changed = false;
+        if self.is_effect {
+            for (side, out) in sides.iter().zip(&mut self.memory.audio.sides) {
+                side.write_to(&mut out[..self.block.frames]);
+            }
+            return;
+        }
         let finish = Finish {
             block: self.block,
             code: self.code,
@@ -389,7 +447,6 @@ impl<'a> VoiceRun<'a> {
             outs: &mut self.memory.audio.sides,
         };
         self.block.instructions.run((&mut *self.lifetime, finish));
-        self.note.has_changed = false;
         if self.code.ending.has_source {
             self.memory.audio.source = Buffer::zeroed();
         }

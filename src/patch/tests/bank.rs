@@ -7,10 +7,9 @@ use crate::testing::measure::*;
 const RATE: f32 = 24_000.0;
 
 fn melodic() -> impl Iterator<Item = &'static Entry> {
-    bank()
-        .patches()
-        .iter()
-        .filter(|entry| entry.family != "Drums" && !entry.program.has_source())
+    bank().patches().iter().filter(|entry| {
+        entry.family != "Drums" && !entry.program.has_source() && !entry.program.is_effect()
+    })
 }
 
 /// Both sides, as one signal of the same power.
@@ -119,7 +118,7 @@ fn every_patch_answers_velocity_and_the_piano_brightens() {
     for entry in bank()
         .patches()
         .iter()
-        .filter(|entry| !entry.program.has_source())
+        .filter(|entry| !entry.program.has_source() && !entry.program.is_effect())
     {
         let gain = db(rms(&held(&mut session, entry, 60, 120, 0.1))
             / rms(&held(&mut session, entry, 60, 50, 0.1)));

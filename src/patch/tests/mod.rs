@@ -3,6 +3,7 @@
 mod bank;
 mod delays;
 mod editing;
+mod effects;
 mod endings;
 mod envelopes;
 mod filters;
@@ -43,6 +44,7 @@ fn built_in(name: &str) -> Arc<Program> {
 /// One of each shape, for what depends on the wiring alone.
 fn shapes() -> Vec<&'static Entry> {
     let mut entries: Vec<_> = super::bank().patches().iter().collect();
+    entries.retain(|entry| !entry.program.is_effect());
     entries.sort_by_key(|entry| entry.program.code.wiring);
     entries.dedup_by_key(|entry| entry.program.code.wiring);
     entries

@@ -35,6 +35,10 @@ pub fn read<'a>(
             .ok_or_else(|| PatchError::new(unknown("option", &word, options.iter().copied())))?;
     } else if name == "at" {
         module.position = Some([number("two numbers")?, number("two numbers")?]);
+    } else if name == "file" && kind.has_file {
+        module.file = tokens
+            .quoted()
+            .ok_or_else(|| tokens.expected("a path in double quotes"))?;
     } else if name == "segment" && kind.has_segments {
         let seconds = number("a time in seconds")?;
         let level = number("a level")?;
@@ -56,7 +60,10 @@ pub fn read<'a>(
         let segments = ["segment", "sustain"]
             .into_iter()
             .filter(|_| kind.has_segments);
-        let known = ports.chain(choices).chain(segments);
+        let known = ports
+            .chain(choices)
+            .chain(segments)
+            .chain(kind.has_file.then_some("file"));
         return Err(PatchError::new(format!(
             "in `{}` {}",
             kind.name,

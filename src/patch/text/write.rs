@@ -11,10 +11,9 @@ impl Patch {
         let mut text = format!("hocket patch {VERSION}\n");
         for (field, value) in [("name", &self.name), ("about", &self.about)] {
             if !value.is_empty() {
-                let escaped = value.replace('\\', "\\\\").replace('"', "\\\"");
                 text += &format!(
-                    "{field} \"{}\"\n",
-                    escaped.replace(char::is_whitespace, " ")
+                    "{field} {}\n",
+                    quoted(&value.replace(char::is_whitespace, " "))
                 );
             }
         }
@@ -70,6 +69,9 @@ impl Patch {
                 settings.push(format!("{} = {}", port.name, sum(knob, &terms)));
             }
         }
+        if !module.file.is_empty() {
+            settings.push(format!("file = {}", quoted(&module.file)));
+        }
         for segment in &module.envelope.segments {
             let curve = if segment.curve == 0.0 {
                 String::new()
@@ -97,6 +99,10 @@ impl Patch {
             several => format!("{}.{}", jack.module, several.get(jack.port)?.name),
         })
     }
+}
+
+fn quoted(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
 }
 
 fn sum(knob: Option<f32>, terms: &[(String, f32)]) -> String {

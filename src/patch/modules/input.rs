@@ -1,0 +1,19 @@
+use super::prelude::*;
+
+pub static KIND: Kind = Kind {
+    doc: "The sound of a part, or of the whole mix. A patch that has this is an effect, and an `output` at a level of 0 passes it unchanged.",
+    outputs: &[Outlet::new("left", ""), Outlet::new("right", "")],
+    ..Kind::of::<EffectInput>("input", "Input", Group::Inputs)
+};
+
+state! { struct EffectInput; }
+
+impl Dsp for EffectInput {
+    #[inline(always)]
+    fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
+        match cx.sources {
+            [_, _] => Input::moving(&cx.sources[cx.op.outlet]).copy_to::<V>(&cx.frames, out).into(),
+            _ => Flow::Steady(0.0),
+        }
+    }
+}
