@@ -229,9 +229,9 @@ impl Checker<'_, '_> {
     }
 
     pub fn wrong_notes(&mut self, span: Span, claimed: Ty, found: Ty) {
-        let (this, found_words) = (self.quoted(span), self.words(found, 0).1);
+        let found_words = self.words(found, 0).1;
         let message = format!(
-            "the signature says that the notes are {}, but those of {this} are {found_words}",
+            "the signature says that the notes are {}, but here they are {found_words}",
             self.words(claimed, 0).1
         );
         let spelled = match self.spell(found) {

@@ -105,7 +105,7 @@ retro m = backwards 0 m
     backwards depth (Modify control x) = Modify control (backwards (depth + 1) x)
     backwards _ x = x
     -- Gives the length too, so that nested chords are measured only once.
-    measured depth _ | depth > 1000000 = noEnd
+    measured depth _ | depth > 400000 = noEnd
     measured _ (Loop _ _) = noEnd
     measured depth (x :+: y) = case (measured 1 x, measured (depth + 1) y) of
       ((x', a), (y', b)) -> (y' :+: x', a + b)

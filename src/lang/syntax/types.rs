@@ -24,10 +24,14 @@ fn head_name<'a>((Type::Named(name, _) | Type::Variable(name, _)): &Type<'a>) ->
 }
 
 impl<'a> Parser<'a> {
-    /// A type, without its `forall`.
+    /// A `forall` is read as a context of its variables.
     pub fn signature_type(&mut self) -> Parsed<Type<'a>> {
         self.nested(|parser| {
-            parser.skip_forall()?;
+            let variables = parser.forall()?;
+            if !variables.is_empty() {
+                let context = Type::Named("()", variables);
+                return Ok(Type::Named("=>", vec![context, parser.signature_type()?]));
+            }
             let mut left = parser.applied_type()?;
             if parser.kind() == Kind::Operator && !parser.at("!") {
                 let operator = parser.take().text;
@@ -43,12 +47,12 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn skip_forall(&mut self) -> Parsed<()> {
-        if self.eat("forall") || self.eat("∀") {
-            self.type_atoms()?;
-            self.expect(".")?;
+    fn forall(&mut self) -> Parsed<Vec<Type<'a>>> {
+        if !(self.eat("forall") || self.eat("∀")) {
+            return Ok(Vec::new());
         }
-        Ok(())
+        let variables = self.type_atoms()?;
+        self.expect(".").map(|()| variables)
     }
 
     fn applied_type(&mut self) -> Parsed<Type<'a>> {
@@ -181,7 +185,7 @@ impl<'a> Parser<'a> {
     }
 
     fn variant(&mut self) -> Parsed<Variant<'a>> {
-        self.skip_forall()?;
+        self.forall()?;
         let start = self.position;
         if !(self.applied_type().is_ok() && self.eat("=>")) {
             self.position = start;

@@ -121,6 +121,7 @@ fn what_is_legal_draws_no_remark() {
         "x = (transpose [[1], [2]], transpose 2 qnr, map (transpose 1) [qnr])\nf xs = transpose xs",
         "main = forever (play (forever (c 4 qn)))",
         "x = Tempo 2 (Note (C, 4) qn :+: Rest qn) :+: Modify (Tempo 2) (Prim (Note qn (C, 4)))",
+        "both :: (forall x. [x] -> Int) -> Int\nboth f = f [1] + f \"a\"",
         "x = (perform defCon qnr, perform qnr)",
         "data T a = L | N (T a) a deriving Foldable\nx = sum (N L 1) + length (Just 1)",
         "f :: (Integral a, RandomGen g) => a -> g -> Int\nf n g = fst (randomR (0, n `div` 2) g)",
