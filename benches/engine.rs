@@ -8,10 +8,11 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use hocket::internals::engine::{Action, Config, Engine, Event, Part, Setup};
+use hocket::internals::font::Font;
 use hocket::internals::limits::MAX_VOICES;
 use hocket::internals::midi::Message;
+use hocket::internals::soundfont::Generator;
 use hocket::internals::soundfont::builder::{FontBuilder, TestSample, TestZone};
-use hocket::internals::soundfont::{Font, Generator};
 
 const RATE: f64 = 48_000.0;
 

@@ -42,7 +42,10 @@ fn open_project(font: &str) -> Duration {
     let start = Instant::now();
     runtime.restore(&document.to_state(), &Values::default());
     let wait = start.elapsed();
-    assert!(matches!(runtime.sound_status().font, FontStatus::Ready(_)));
+    assert!(matches!(
+        runtime.sound_status().fonts[..],
+        [(_, FontStatus::Ready(_))]
+    ));
     wait
 }
 

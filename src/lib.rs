@@ -22,6 +22,7 @@ mod editor;
 mod engine;
 mod files;
 mod font;
+mod formats;
 mod import;
 mod lang;
 mod limits;
@@ -55,8 +56,8 @@ pub mod internals {
         ($($module:ident),*) => { $(pub mod $module { pub use crate::$module::*; })* };
     }
     open!(
-        document, dsp, engine, files, import, lang, limits, midi, music, patch, runtime, sequencer,
-        soundfont, testing
+        document, dsp, engine, files, font, formats, import, lang, limits, midi, music, patch,
+        runtime, sequencer, soundfont, testing
     );
 
     #[cfg(feature = "plugin")]

@@ -49,13 +49,29 @@ pub const MAX_CONSOLE_BYTES: usize = 64 << 10;
 /// Errors reported at once.
 pub const MAX_DIAGNOSTICS: usize = 50;
 
-// SoundFonts and the engine
+// Fonts and the engine
 
-/// Chunks looked at in one font file.
+/// Fonts in one project. Later ones are not opened.
+pub const MAX_FONTS: usize = 64;
+/// The text of an SFZ instrument, with its includes and definitions written out.
+pub const MAX_SFZ_TEXT_BYTES: usize = 64 << 20;
+/// Includes, or definitions, inside one another.
+pub const MAX_SFZ_NESTING: usize = 32;
+/// Opcodes in an SFZ instrument, counted again for each header that inherits them.
+pub const MAX_SFZ_SETTINGS: usize = 10_000_000;
+/// Audio files in a folder that is opened as a kit.
+pub const MAX_KIT_FILES: usize = 2048;
+/// The size of the samples of an SFZ instrument or a kit beyond which they play from disk.
+pub const STREAMED_LIBRARY_BYTES: u64 = 128 << 20;
+/// The same for an SF2 or DLS file.
+pub const STREAMED_BANK_BYTES: u64 = 1 << 30;
+/// What one font keeps of the sound that it has read from disk, unless more is sounding.
+pub const STREAM_CACHE_BYTES: usize = 128 << 20;
+/// Chunks looked at in one font or audio file, or in one list of a DLS bank.
 pub const MAX_FONT_CHUNKS: usize = 10_000;
 /// Bytes in any one of a font's nine tables.
 pub const MAX_FONT_TABLE_BYTES: u64 = 8 << 20;
-/// Zones in a font's instruments, and again in its presets. Later ones are switched off.
+/// Zones in a font's instruments, and again in its presets, or regions. Later ones are switched off, and an SFZ instrument with more is refused.
 pub const MAX_FONT_ZONES: usize = 200_000;
 /// Sample zones reached through one preset. Later instruments are switched off.
 pub const MAX_PRESET_ZONES: usize = 65_536;

@@ -23,7 +23,8 @@ impl Render {
         })
     }
 
-    /// Plays an SF2 or SF3 file instead of the built-in patches.
+    /// Plays an SF2, SF3, SFZ, DLS or audio file, or a folder of samples, instead of the built-in
+    /// patches.
     pub fn soundfont(mut self, path: impl Into<PathBuf>) -> Self {
         self.0.preset.document.soundfont = Some(FontReference::to(path.into()));
         self

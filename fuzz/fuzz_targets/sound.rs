@@ -1,9 +1,26 @@
 //! What was parsed must play, too.
 
-use hocket::internals::engine::{Action, Config, Engine, Event, Setup};
+use hocket::internals::engine::{Action, Config, Engine, Event, Setup, Sound};
+use hocket::internals::font::Font;
 use hocket::internals::midi::Message;
 
-#[allow(dead_code, reason = "each target uses one of the two")]
+#[allow(dead_code, reason = "each target uses one of the three")]
+pub fn play_font(bytes: &[u8]) {
+    let Ok(font) = Font::from_bytes(bytes) else {
+        return;
+    };
+    while font.load_next() {}
+    font.repairs();
+    let mut setup = Setup::default();
+    if let Some(preset) = font.presets().last() {
+        let bank = preset.bank;
+        let program = preset.program;
+        setup.parts[0].sound = Sound::Preset { bank, program };
+    }
+    setup.fonts = font.into();
+    play_notes(setup);
+}
+
 pub fn play_notes(setup: Setup) {
     play_notes_after(Vec::new(), setup);
 }

@@ -39,6 +39,8 @@ impl ChannelChange {
 
 pub struct Channel {
     controllers: [u8; 128],
+    /// A bit for each that has been sent, since an instrument may have its own first values.
+    sent: u128,
     bend: u16,
     /// What a score adds to the bend.
     wheel_semitones: f32,
@@ -60,6 +62,7 @@ impl Channel {
     pub(super) fn new(selection: Selection) -> Self {
         let mut channel = Self {
             controllers: std::array::from_fn(|number| cc::first_value(number as u8)),
+            sent: 0,
             wheel_semitones: 0.0,
             bend: CENTRE,
             pressure: 0,
@@ -100,9 +103,11 @@ impl Channel {
                 cc::DATA | cc::DATA_FINE | cc::INCREMENT..=cc::RPN | cc::ALL_SOUND_OFF..,
             ) => {}
             Controller::Number(number) => {
+                let is_default = value.is_none();
                 let value = value.map_or(cc::first_value(number), |it| (it as u8).min(127));
                 let is_pressed = value >= 64 && !self.is_on(number);
                 self.control(number, value);
+                self.sent &= !(u128::from(is_default) << (number & 127));
                 return ChannelChange::of(number, is_pressed);
             }
         }
@@ -122,13 +127,14 @@ impl Channel {
     fn reset_controllers(&mut self) {
         for (number, value) in (0..).zip(&mut self.controllers) {
             match number {
-                cc::BANK | cc::BANK_FINE | cc::PORTAMENTO_TIME => {}
-                cc::VOLUME | cc::BALANCE | cc::PAN | cc::REVERB..=cc::LAST_EFFECT => {}
-                cc::FIRST_SOUND_CONTROL..=cc::LAST_SOUND_CONTROL => {}
+                cc::BANK | cc::BANK_FINE | cc::PORTAMENTO_TIME => continue,
+                cc::VOLUME | cc::BALANCE | cc::PAN | cc::REVERB..=cc::LAST_EFFECT => continue,
+                cc::FIRST_SOUND_CONTROL..=cc::LAST_SOUND_CONTROL => continue,
                 cc::EXPRESSION => *value = 127,
                 cc::NRPN_FINE..=cc::RPN => *value = NO_PARAMETER,
                 _ => *value = 0,
             }
+            self.sent &= !(1 << number);
         }
         self.bend = CENTRE;
         self.pressure = 0;
@@ -138,6 +144,7 @@ impl Channel {
 
     pub(super) fn control(&mut self, number: u8, value: u8) -> Option<Entry> {
         self.controllers[usize::from(number & 127)] = value;
+        self.sent |= 1 << (number & 127);
         match number {
             cc::PORTAMENTO_FROM => self.portamento_from = Some(value),
             cc::RESET_CONTROLLERS => self.reset_controllers(),
@@ -233,6 +240,11 @@ impl Channel {
 
     pub fn controllers(&self) -> &[u8; 128] {
         &self.controllers
+    }
+
+    /// A bit for each controller that is no longer at its first value by default.
+    pub fn sent(&self) -> u128 {
+        self.sent
     }
 
     pub fn get(&self, number: u8) -> u8 {

@@ -83,9 +83,9 @@ pub struct ScoreOptions {
 
 #[derive(Args, Default)]
 pub struct SoundOptions {
-    /// An SF2 or SF3 file [default: the built-in patches]
+    /// An SF2, SF3, SFZ, DLS or audio file, or a folder of samples; repeat it to stack them [default: the built-in patches]
     #[arg(long, value_name = "FONT")]
-    pub soundfont: Option<PathBuf>,
+    pub soundfont: Vec<PathBuf>,
     /// A built-in patch, or a patch file, to play every melodic part
     #[arg(long, value_name = "NAME")]
     pub patch: Option<String>,

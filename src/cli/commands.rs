@@ -12,11 +12,11 @@ use super::input::{self, Input};
 use super::interrupt;
 use super::report::{Failure, say};
 use crate::files::{self, SampleFormat};
+use crate::font::Font;
 use crate::midi::{self, ExportOptions, Song};
 use crate::music::{Meter, Performance};
 use crate::patch::{Patch, Program};
 use crate::runtime::{self, Bounce, BounceError, Material, Report, ScoreError};
-use crate::soundfont::Font;
 
 const PROGRESS_STEPS: u64 = 1000;
 
@@ -143,10 +143,9 @@ pub fn check(path: &Path, options: &ScoreOptions) -> Result<(), Failure> {
     for problem in runtime::effect_problems(document, find) {
         say(format!("warning: {problem}"));
     }
-    if let Some(Err(error)) = document
-        .soundfont
-        .as_ref()
-        .map(|font| Font::open(&font.path))
+    for error in document
+        .fonts()
+        .filter_map(|font| Font::open(&font.path).err())
     {
         say(format!("warning: {error}"));
     }

@@ -34,6 +34,12 @@ fn describe_font(font: &Font, out: &mut impl Write) -> io::Result<()> {
             preset.bank, preset.program, preset.name
         )?;
     }
+    for (heading, lines) in font.labels().sections() {
+        list(&lines, ["", &format!("{heading}:")], out)?;
+    }
+    if font.is_library() || !font.ignored().is_empty() {
+        list(font.ignored(), ["Nothing is ignored.", "Ignored:"], out)?;
+    }
     // Damage inside a sample shows only when it is read.
     while font.load_next() {}
     list_repairs(&font.repairs(), out)

@@ -9,7 +9,7 @@ use crate::document::{
 };
 use crate::files;
 use crate::files::has_extension;
-use crate::limits::{MAX_CHAIN_EFFECTS, MAX_MIDI_FILE_BYTES, TEMPOS};
+use crate::limits::{MAX_CHAIN_EFFECTS, MAX_FONTS, MAX_MIDI_FILE_BYTES, TEMPOS};
 use crate::midi::{self, Song};
 use crate::music::Time;
 use crate::patch::{self, Patch, Program};
@@ -118,7 +118,7 @@ pub fn is_song(path: &Path) -> bool {
             .is_ok_and(|bytes| midi::looks_like_midi(&bytes))
     };
     has_extension(path, &MIDI_EXTENSIONS)
-        || (!has_extension(path, &["hs", "lhs", "sf2", "sf3"]) && looks_like_one())
+        || (!has_extension(path, &["hs", "lhs", "sf2", "sf3", "sfz", "dls"]) && looks_like_one())
 }
 
 pub fn read_song_quietly(path: &Path) -> Result<Song, Failure> {
@@ -137,11 +137,18 @@ pub fn read_song(path: &Path) -> Result<Song, Failure> {
 
 pub fn apply_sound(preset: &mut Preset, options: &SoundOptions) -> Result<(), Failure> {
     let document = &mut preset.document;
-    if let Some(path) = &options.soundfont {
+    if options.soundfont.len() > MAX_FONTS {
+        return Err(format!("at most {MAX_FONTS} fonts can be stacked").into());
+    }
+    if !options.soundfont.is_empty() {
+        document.edit_fonts(Vec::clear);
+    }
+    for path in &options.soundfont {
         // A font named on the command line is not searched for elsewhere.
         std::fs::metadata(path)
             .map_err(|error| format!("cannot open {}: {error}", path.display()))?;
-        document.soundfont = Some(FontReference::to(std::path::absolute(path)?));
+        let font = FontReference::to(std::path::absolute(path)?);
+        document.edit_fonts(|fonts| fonts.push(font));
     }
     if let Some(name) = &options.patch {
         document.patch = Some(take_patch(document, name, false)?);

@@ -13,7 +13,7 @@ use super::input::{self, Input};
 use super::report::{Failure, say};
 use crate::document::{Parameter, Preset, Values};
 use crate::runtime::{
-    Activation, Block, FontStatus, Processor, Report, Runtime, ScoreStatus, SongPlayer, song_font,
+    Activation, Block, Processor, Report, Runtime, ScoreStatus, SongPlayer, song_font,
 };
 use crate::sequencer::Transport;
 
@@ -66,7 +66,7 @@ pub fn play(arguments: &Play) -> Result<(), Failure> {
     values.set(Parameter::Loop, f32::from(!arguments.once));
     let (runtime, mut processor) = Runtime::playing_entry(evaluation.entry);
     runtime.restore(&document.to_state(), &values);
-    if let FontStatus::Unavailable(cause) = &runtime.sound_status().font {
+    if let Some((_, cause)) = runtime.sound_status().unavailable().next() {
         return Err(cause.clone().into());
     }
     if let Some(song) = &song {
@@ -115,7 +115,15 @@ pub fn play(arguments: &Play) -> Result<(), Failure> {
         arguments.input.display()
     ));
     let mut shown = Arc::new(ScoreStatus::default());
+    let mut late_reads = 0;
     while !finished.load(Ordering::Relaxed) {
+        let fonts = runtime.sound_status().library().stack();
+        let late = fonts.iter().map(|it| it.samples().late_reads()).sum();
+        if std::mem::replace(&mut late_reads, late) < late {
+            say(format!(
+                "warning: the disk was too slow; notes faded out so far: {late}"
+            ));
+        }
         let status = runtime.score_status();
         report_changes(&shown, &status);
         shown = status;

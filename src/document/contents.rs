@@ -1,7 +1,7 @@
 //! The members of a document.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
@@ -28,7 +28,11 @@ pub struct Document {
     /// Text typed in the editor and not yet applied.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub draft: Option<String>,
+    /// The lowest font of the stack. Use `fonts` and `edit_fonts`, which see them all.
     pub soundfont: Option<FontReference>,
+    /// Those above it, the highest last.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub more_fonts: Vec<FontReference>,
     /// The user's patches as text, by name. They shadow the bank's.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub patches: BTreeMap<String, String>,
@@ -55,6 +59,44 @@ pub struct Document {
 }
 
 impl Document {
+    /// The lowest first.
+    pub fn fonts(&self) -> impl Iterator<Item = &FontReference> {
+        self.soundfont.iter().chain(&self.more_fonts)
+    }
+
+    pub fn edit_fonts(&mut self, change: impl FnOnce(&mut Vec<FontReference>)) {
+        let mut fonts = self.fonts().cloned().collect();
+        change(&mut fonts);
+        let mut fonts = fonts.into_iter();
+        self.soundfont = fonts.next();
+        self.more_fonts = fonts.collect();
+    }
+
+    /// Puts a font in the place of the one at `old`, for the parts that chose that too.
+    pub fn replace_font(&mut self, old: &Path, new: FontReference) {
+        let chosen = self
+            .parts
+            .values_mut()
+            .filter_map(|part| part.font.as_mut());
+        chosen
+            .filter(|path| *path == old)
+            .for_each(|path| path.clone_from(&new.path));
+        let fonts = self.soundfont.iter_mut().chain(&mut self.more_fonts);
+        fonts
+            .filter(|font| font.path == old)
+            .for_each(|font| font.clone_from(&new));
+    }
+
+    /// Those of the stack, and those that parts have chosen.
+    pub(super) fn font_paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        let fonts = self.soundfont.iter_mut().chain(&mut self.more_fonts);
+        let chosen = self
+            .parts
+            .values_mut()
+            .filter_map(|part| part.font.as_mut());
+        fonts.map(|font| &mut font.path).chain(chosen)
+    }
+
     /// Those of every chain.
     pub fn all_effects(&self) -> impl Iterator<Item = &EffectSlot> {
         self.parts

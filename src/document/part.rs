@@ -64,7 +64,7 @@ impl TryFrom<String> for PartName {
     }
 }
 
-/// A preset of the document's font.
+/// A preset of the document's fonts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct FontPreset {
     pub bank: u16,
@@ -78,6 +78,9 @@ pub struct PartSettings {
     /// SoundFont module plays.
     pub patch: Option<String>,
     pub preset: Option<FontPreset>,
+    /// The one font of the document that its presets come from, by its path or its file's name.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub font: Option<std::path::PathBuf>,
     /// First to last.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub effects: Vec<EffectSlot>,

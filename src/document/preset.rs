@@ -41,10 +41,10 @@ impl Preset {
         let bytes = files::read_bounded(path, MAX_DOCUMENT_BYTES as _)?;
         let text = files::decode_text(&bytes).map_err(|error| invalid(error.to_string()))?;
         let mut preset = Self::parse(&text).map_err(invalid)?;
-        if let (Some(font), Some(folder)) = (&mut preset.document.soundfont, path.parent()) {
-            let beside = folder.join(&font.path);
-            if font.path.is_relative() && beside.exists() {
-                font.path = std::path::absolute(&beside).unwrap_or(beside);
+        for font in preset.document.font_paths_mut() {
+            let beside = path.parent().unwrap_or(path).join(&*font);
+            if font.is_relative() && beside.exists() {
+                *font = std::path::absolute(&beside).unwrap_or(beside);
             }
         }
         for text in preset.document.patches.values_mut() {
@@ -187,6 +187,24 @@ mod tests {
         let other = "FORMAT = 1\r\nScore = '''\r\nmain = c 4 qn\r\n'''\r\n[Parts.OBOE]\r\nPan = 1\r\n[PARAMETERS]\r\nMode = 'KEYS'\r\n";
         assert_eq!(Preset::parse(text).unwrap().values[Parameter::Mode], 1.0);
         assert_eq!(Preset::parse(other), Preset::parse(text));
+    }
+
+    #[test]
+    fn stacked_fonts_are_found_beside_the_preset_and_survive_a_state() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("band.hocket");
+        let bass = folder.path().join("bass.sfz");
+        let text = "format = 1\nsoundfont.path = 'gm.sf2'\nmore_fonts = [{ path = 'bass.sfz' }]\nparts.Tuba.font = 'bass.sfz'";
+        std::fs::write(&path, text).unwrap();
+        std::fs::write(&bass, "").unwrap();
+        let document = Preset::open(&path).unwrap().document;
+        let paths: Vec<_> = document.fonts().map(|font| &*font.path).collect();
+        assert_eq!(paths, [Path::new("gm.sf2"), &bass]);
+        assert_eq!(document.parts.values().next().unwrap().font, Some(bass));
+        assert_eq!(
+            Document::from_state(&document.to_state()).document,
+            document
+        );
     }
 
     #[test]

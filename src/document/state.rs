@@ -26,10 +26,10 @@ impl Document {
     pub fn to_state(&self) -> String {
         let mut document = self.clone();
         // JSON cannot hold a path that is not Unicode; the nearest one still helps to relink.
-        let font = document.soundfont.as_mut().map(|font| &mut font.path);
-        for path in font.into_iter().chain(&mut document.score_file) {
-            *path = path.to_string_lossy().into_owned().into();
-        }
+        let mend =
+            |path: &mut std::path::PathBuf| *path = path.to_string_lossy().into_owned().into();
+        document.font_paths_mut().for_each(mend);
+        document.score_file.iter_mut().for_each(mend);
         let versioned = Versioned {
             format: FORMAT,
             document: &document,

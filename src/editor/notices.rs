@@ -11,7 +11,6 @@ use super::session::{Direction, Progress, Session, Toast, ToastAction, ToastKind
 use super::theme;
 use super::widgets::{self, Icon};
 use super::wording::{file_name, sentence};
-use crate::runtime::FontStatus;
 
 #[derive(Default)]
 pub struct Notices {
@@ -25,31 +24,30 @@ impl Notices {
             let text = format!(
                 "The saved state could not be read whole: {problem}. It stays in the project."
             );
-            banners.push((text, theme::YELLOW, false));
+            banners.push((text, theme::YELLOW, None));
         }
-        if let FontStatus::Unavailable(cause) = &session.sound().font {
-            let name = session
-                .document()
-                .soundfont
-                .as_ref()
-                .map(|font| file_name(&font.path));
-            let name = name.unwrap_or("The font".to_owned());
+        for (path, cause) in session.sound().unavailable() {
+            let name = file_name(path);
             banners.push((
-                format!("{name} did not open, so built-in patches play instead: {cause}"),
+                format!("{name} did not open, so other sounds play instead: {cause}"),
                 theme::RED,
-                true,
+                Some(path.clone()),
             ));
+        }
+        for (path, font) in session.sound().library().0 {
+            if font.samples().late_reads() > 0 {
+                let name = file_name(&path);
+                let text =
+                    format!("The disk was too slow for {name}, so notes were faded out early.");
+                banners.push((text, theme::YELLOW, None));
+            }
         }
         if let [first, others @ ..] = session.sound().problems.as_slice() {
             let others: String = others
                 .iter()
                 .map(|problem| format!("; {problem}"))
                 .collect();
-            banners.push((
-                format!("{}{others}.", sentence(first)),
-                theme::YELLOW,
-                false,
-            ));
+            banners.push((format!("{}{others}.", sentence(first)), theme::YELLOW, None));
         }
         // A problem that comes back is news again.
         self.dismissed
@@ -70,17 +68,17 @@ fn banner(
     place: usize,
     text: &str,
     color: Color32,
-    relinks: bool,
+    relinks: Option<std::path::PathBuf>,
 ) -> bool {
     let frame = theme::bar().fill(theme::tint(theme::PANEL, color, 0.14));
     let panel = widgets::fixed(Panel::top(Id::new(("banner", place))), 32.0, frame);
     let contents = |ui: &mut Ui| {
         let dismissed =
             widgets::icon_button(ui, Icon::Close, "Dismiss", "Hides this notice.").clicked();
-        if relinks
+        if let Some(path) = relinks
             && widgets::button(ui, "Relink…", "Shows Hocket where the font is now.").clicked()
         {
-            files::ask(session, FileAction::OpenFont);
+            files::ask(session, FileAction::relink(path));
         }
         let mut rest = widgets::row_in(ui, ui.available_rect_before_wrap());
         widgets::dot(&mut rest, color);

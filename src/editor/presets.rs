@@ -128,7 +128,7 @@ fn load(session: &mut Session, entry: PresetChoice) {
             // These name no font, and ask nothing of the user's way of working.
             let now = session.document();
             let new = &mut preset.document;
-            new.soundfont.clone_from(&now.soundfont);
+            new.edit_fonts(|fonts| *fonts = now.fonts().cloned().collect());
             new.settings.quality = now.settings.quality;
             new.settings.mpe = now.settings.mpe;
             files::load_preset(session, *preset);

@@ -9,6 +9,7 @@ use super::setup::NoteSound;
 use super::source::{Controls, Source};
 use super::sources::{AnyVoice, Sources};
 use crate::channels::{Channels, Ending};
+use crate::font::{Cause, Choking, RegionId};
 
 /// A patch's loudness is measured, so a voice this young may not have shown it yet.
 const YOUNG_SECONDS: f32 = 0.05;
@@ -27,11 +28,32 @@ struct Allocation {
     note: NoteIndex,
     part: Part,
     choke_group: Option<ChokeGroup>,
+    /// Of a region with an extension, until it is turned off.
+    claim: Option<Claim>,
     is_released: bool,
     is_caught: bool,
     is_fading: bool,
     /// How loud it is taken to be at least, and until which frame.
     promise: (f32, u64),
+}
+
+/// What a voice may turn others off by, and be turned off by.
+#[derive(Clone, Copy)]
+struct Claim {
+    choking: Choking,
+    key: u8,
+    velocity: u8,
+    is_release: bool,
+}
+
+/// What starts for a note at one time.
+pub struct Start<'a> {
+    pub sound: NoteSound<'a>,
+    /// Of the sound's preset.
+    pub regions: &'a [RegionId],
+    pub cause: Cause,
+    /// True for every second note of a part.
+    pub alternates: bool,
 }
 
 /// Fonts and the built-in kit each number their own.
@@ -122,7 +144,8 @@ impl Allocator {
     }
 
     /// The sound's samples must be in memory.
-    pub fn start(&mut self, note: NoteIndex, sound: &NoteSound, context: &mut Context) {
+    pub fn start(&mut self, note: NoteIndex, start: &Start, context: &mut Context) {
+        let sound = &start.sound;
         // Notes that were released or choked on this frame are the first to make room.
         self.follow_notes(context);
         let Some(&press) = context.notes.get(note).map(Note::press) else {
@@ -134,7 +157,7 @@ impl Allocator {
         let mut patch_input = None;
         if let Some(program) = sound.patch {
             let group = sound.choke_group.map(ChokeGroup::Kit);
-            let started = self.allocate(note, group, context, |sources, controls| {
+            let started = self.allocate(note, group, None, context, |sources, controls| {
                 sources
                     .synth()
                     .start(program, controls)
@@ -145,8 +168,8 @@ impl Allocator {
             };
             patch_input = sound.preset.map(|_| context.sources.bus_into(voice));
         }
-        if let Some((font, preset)) = sound.preset {
-            for id in font.regions(preset, press.settings.key, press.whole_velocity()) {
+        if let Some((font, _)) = sound.preset {
+            for &id in start.regions {
                 let region = font.region(id);
                 if font
                     .samples()
@@ -157,9 +180,16 @@ impl Allocator {
                         font,
                         id,
                         patch_input,
+                        alternates: start.alternates,
                     };
                     let group = region.choke_group.map(ChokeGroup::Font);
-                    self.allocate(note, group, context, |sources, controls| {
+                    let claim = region.extension.as_ref().map(|it| Claim {
+                        choking: it.choking,
+                        key: press.settings.key,
+                        velocity: press.whole_velocity(),
+                        is_release: matches!(start.cause, Cause::KeyUp | Cause::Release(_)),
+                    });
+                    self.allocate(note, group, claim, context, |sources, controls| {
                         sources
                             .sampler()
                             .start(sound, controls)
@@ -175,6 +205,7 @@ impl Allocator {
         &mut self,
         note: NoteIndex,
         choke_group: Option<ChokeGroup>,
+        claim: Option<Claim>,
         context: &mut Context,
         start: impl FnOnce(&mut Sources, &Controls) -> Option<AnyVoice>,
     ) -> Option<AnyVoice> {
@@ -193,7 +224,13 @@ impl Allocator {
                 }
             }
         }
+        if let Some(claim) = claim {
+            self.turn_off_rivals(note, part, claim, context);
+        }
         self.make_room(context);
+        if self.allocations.len() == self.allocations.capacity() {
+            return None;
+        }
         let voice = context.with_controls(note, start)?;
         if let AnyVoice::Sampled(_) = voice {
             promise = (0.0, 0);
@@ -206,6 +243,7 @@ impl Allocator {
             note,
             part,
             choke_group,
+            claim,
             is_released,
             is_caught: false,
             is_fading: false,
@@ -217,6 +255,58 @@ impl Allocator {
         self.sounding += 1;
         context.notes.gain_voice(note);
         Some(voice)
+    }
+
+    /// Those that the new voice's group chokes, and the oldest of those past its polyphony.
+    fn turn_off_rivals(&mut self, note: NoteIndex, part: Part, new: Claim, context: &mut Context) {
+        let Choking {
+            group,
+            polyphony,
+            key_polyphony,
+            spares_louder,
+            ..
+        } = new.choking;
+        // The layers of one note leave each other alone.
+        let rival = |it: &Allocation| {
+            let is_layer = |old: &Claim| it.note == note && old.is_release == new.is_release;
+            it.claim
+                .filter(|old| it.part == part && !it.is_fading && !is_layer(old))
+        };
+        let is_choked = |it: &Allocation| {
+            rival(it).is_some_and(|old| old.choking.off_by == Some(group) && !old.is_release)
+        };
+        while group != 0
+            && let Some(index) = self.allocations.iter().position(is_choked)
+        {
+            self.turn_off(index, context);
+        }
+        for (most, is_by_key) in [(key_polyphony, true), (polyphony, false)] {
+            let Some(most) = most else { continue };
+            let counted = |it: &Allocation| {
+                let shares_key =
+                    |old: &Claim| old.key == new.key && old.is_release == new.is_release;
+                rival(it)
+                    .filter(|old| old.choking.group == group && (!is_by_key || shares_key(old)))
+            };
+            let yields = |old: Claim| !(is_by_key && spares_louder && old.velocity > new.velocity);
+            while self.allocations.iter().filter_map(counted).count() >= most.into()
+                && let Some(index) = self
+                    .allocations
+                    .iter()
+                    .position(|it| counted(it).is_some_and(yields))
+            {
+                self.turn_off(index, context);
+            }
+        }
+    }
+
+    fn turn_off(&mut self, index: usize, context: &mut Context) {
+        let allocation = &mut self.allocations[index];
+        allocation.claim = None;
+        if !matches!(allocation.voice, AnyVoice::Sampled(voice) if context.sources.sampler().turn_off(voice))
+        {
+            self.fade_out(index, context);
+        }
     }
 
     fn make_room(&mut self, context: &mut Context) {

@@ -6,7 +6,7 @@ use super::event::{Action, Event};
 use super::keyboard::{Keyboard, key_press};
 use super::note::KeyPress;
 use super::setup::Setup;
-use crate::font::{Font, SampleId};
+use crate::font::{Font, RegionId, SampleId};
 use crate::midi::Message;
 
 #[derive(Default)]
@@ -39,10 +39,11 @@ impl Loader {
         self.has_asked
     }
 
-    /// Whether the note can start.
-    pub fn gather(&mut self, font: &Font, preset: usize, press: KeyPress) -> bool {
+    /// Whether these regions of the preset can start.
+    pub fn gather(&mut self, font: &Font, preset: usize, regions: &[RegionId]) -> bool {
         let mut is_complete = true;
-        for sample in missing_samples(font, preset, press) {
+        let samples = regions.iter().map(|&id| font.region(id).sample);
+        for sample in samples.filter(|&id| font.samples().get(id).is_none()) {
             if self.offline {
                 font.samples().load(sample);
             } else {

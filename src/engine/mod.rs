@@ -20,10 +20,12 @@ mod sampler;
 mod setup;
 mod source;
 mod sources;
+mod starting;
 mod synth;
 mod tempo;
 #[cfg(test)]
 mod tests;
+mod triggers;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -37,12 +39,12 @@ use knobs::Knobs;
 use loader::Loader;
 pub use mixer::{EffectFault, KeptSends, Master};
 use mixer::{Mixer, Span, Stereo};
-use note::NoteIndex;
 pub use part::{CUSTOM_PARTS, Part};
 pub use setup::{Effect, MAX_OUTPUTS, PartSetup, Setup, Sound};
 use source::Globals;
 use sources::Sources;
 use tempo::Tempo;
+use triggers::Triggers;
 
 use crate::dsp::resampler::Quality;
 use crate::midi::Message;
@@ -52,8 +54,6 @@ use crate::parameters::Parameter;
 const OLD_SETUPS: usize = 31;
 /// Between events, voices are counted and metered no more often than this.
 const COLLECT_FRAMES: u64 = 256;
-/// A drum whose samples come later than this after a short hit is better left out.
-const LATEST_DRUM_SECONDS: f32 = 0.1;
 
 /// All but `new` suit the audio thread, unless the engine is offline or has several threads.
 pub struct Engine {
@@ -64,6 +64,7 @@ pub struct Engine {
     tempo: Tempo,
     knobs: Knobs,
     keyboard: Keyboard,
+    triggers: Triggers,
     loader: Loader,
     allocator: Allocator,
     sources: Sources,
@@ -83,6 +84,7 @@ impl Engine {
             tempo: Tempo::new(config.rate),
             knobs: Knobs::new(config.rate),
             keyboard: Keyboard::new(config.rate, 2 * config.slots()),
+            triggers: Triggers::new(2 * config.slots()),
             loader: Loader::default(),
             allocator: Allocator::new(&config),
             sources: Sources::new(&config),
@@ -150,6 +152,7 @@ impl Engine {
     /// Offline, a note loads its own samples. In real time it asks for them, and starts late.
     pub fn set_offline(&mut self, offline: bool) {
         self.loader.set_offline(offline);
+        self.sources.sampler().set_offline(offline);
     }
 
     /// Whether the last block asked the font for samples, so that its loader should be woken.
@@ -181,6 +184,7 @@ impl Engine {
     pub fn reset(&mut self) {
         self.drop_all_sound();
         self.keyboard.reset();
+        self.triggers.reset();
         self.mixer.master().edit_effects(Default::default());
         self.mixer.clear();
         self.knobs.snap();
@@ -191,6 +195,7 @@ impl Engine {
 
     fn drop_all_sound(&mut self) {
         self.keyboard.drop_notes();
+        self.triggers.drop_notes();
         self.allocator.clear();
         self.sources.clear();
         self.mixer.chains().clear();
@@ -326,6 +331,7 @@ impl Engine {
     }
 
     fn render_voices(&mut self, frames: usize) {
+        self.start_releases();
         self.with_context(Allocator::follow_notes);
         let globals = self.globals();
         self.sources.render(frames, &globals, self.mixer.buses());
@@ -363,8 +369,10 @@ impl Engine {
             }
             _ => {}
         }
+        self.follow_keys(action);
+        let controller = self.trigger_controller(action);
         match self.keyboard.act(action, self.now) {
-            Some(Request::Start(note)) => self.start(note),
+            Some(Request::Start(note)) => self.start_note(note),
             Some(Request::Prefetch(part)) => {
                 let selection = self.keyboard.channels().get(part.index()).selection();
                 if let Some((font, preset)) = self.setup.preset(part, selection) {
@@ -377,6 +385,9 @@ impl Engine {
                 .edit_effects(self.keyboard.channels().effects()),
             None => {}
         }
+        if let Some(controller) = controller {
+            self.start_by_controller(controller);
+        }
     }
 
     fn turn_knob(&mut self, knob: Parameter, value: f32) {
@@ -388,45 +399,6 @@ impl Engine {
         if self.now == 0 {
             self.mixer.master().snap_gain();
             self.knobs.snap();
-        }
-    }
-
-    /// A note whose samples are not in memory goes on waiting.
-    fn start(&mut self, index: NoteIndex) {
-        let Some(note) = self.keyboard.notes().get(index) else {
-            return;
-        };
-        let setup = self.setup.clone();
-        let selection = self
-            .keyboard
-            .channels()
-            .get(note.part().index())
-            .selection();
-        let sound = setup.sound_of(note.part(), selection, note.press().settings.key);
-        if sound
-            .preset
-            .is_none_or(|(font, preset)| self.loader.gather(font, preset, *note.press()))
-        {
-            self.with_context(|allocator, context| allocator.start(index, &sound, context));
-        }
-    }
-
-    /// Tries again the notes whose samples were missing, and drops those whose time has gone.
-    fn start_waiting_notes(&mut self) {
-        self.collect_after(1);
-        for index in 0..self.keyboard.notes().bound() {
-            let (notes, channels) = self.keyboard.split();
-            let Some(note) = notes.get(index).filter(|note| note.is_waiting()) else {
-                continue;
-            };
-            let is_drum = channels.get(note.part().index()).selection().drums;
-            let is_recent =
-                ((self.now - note.start()) as f32) < LATEST_DRUM_SECONDS * self.config.rate;
-            if !note.is_choked() && (!note.is_released() || (is_drum && is_recent)) {
-                self.start(index);
-            } else {
-                notes.stop_waiting(index, false);
-            }
         }
     }
 }

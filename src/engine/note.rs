@@ -164,6 +164,10 @@ impl Note {
         self.start
     }
 
+    pub fn voices(&self) -> u32 {
+        self.voices
+    }
+
     pub fn hold(&self) -> Hold {
         self.hold
     }

@@ -47,6 +47,8 @@ pub struct Effect {
 #[derive(Clone, Default)]
 pub struct PartSetup {
     pub sound: Sound,
+    /// Those of the setup that its preset comes from, if not all.
+    pub fonts: Option<FontStack>,
     /// First to last.
     pub effects: Vec<Effect>,
     /// For a custom part: the bank and program that `Sound::Auto` plays.
@@ -168,10 +170,15 @@ impl Setup {
     pub(super) fn preset(&self, part: Part, selection: Selection) -> Option<(&Arc<Font>, usize)> {
         let is_sampled = self.sound(part).patch().is_none_or(|it| it.has_source());
         let (bank, program) = self.bank_and_program(part, selection);
+        let own = self
+            .parts
+            .get(part.on_first_port().index())
+            .and_then(|it| it.fonts.as_ref());
+        let fonts = own.unwrap_or(&self.fonts);
         match is_sampled {
             false => None,
-            true if self.is_exact(part, selection) => self.fonts.find(bank, program),
-            true => self.fonts.nearest(bank, program),
+            true if self.is_exact(part, selection) => fonts.find(bank, program),
+            true => fonts.nearest(bank, program),
         }
     }
 

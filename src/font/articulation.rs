@@ -8,6 +8,8 @@ use crate::dsp::units::exp2;
 pub const ZERO_CENTS_HZ: f32 = 8.175_799;
 /// A filter set here, with no resonance, is no filter.
 pub const OPEN_CUTOFF_CENTS: f32 = 13_500.0;
+/// A Butterworth response is this far down at its cutoff.
+pub const BUTTERWORTH_DB: f32 = 3.0103;
 /// The volume envelope's level spans this much, from its top to silence.
 pub const ENVELOPE_RANGE_DB: f32 = 96.0;
 
@@ -105,6 +107,29 @@ pub enum LfoTarget {
 }
 
 impl Articulation {
+    /// With the times and rates that formats count their cents from.
+    pub fn at_zero_cents() -> Self {
+        let envelope = EnvelopeSettings {
+            delay_seconds: 1.0,
+            attack_seconds: 1.0,
+            hold_seconds: 1.0,
+            decay_seconds: 1.0,
+            release_seconds: 1.0,
+            ..EnvelopeSettings::default()
+        };
+        let lfo = LfoSettings {
+            delay_seconds: 1.0,
+            hertz: ZERO_CENTS_HZ,
+            ..LfoSettings::default()
+        };
+        Self {
+            volume_envelope: envelope,
+            modulation_envelope: envelope,
+            lfos: [lfo; 2],
+            ..Self::default()
+        }
+    }
+
     #[inline]
     pub fn shift(&mut self, target: Target, by: f32) {
         match target {

@@ -4,26 +4,42 @@
 //! to itself. Samples load later, one at a time.
 
 mod articulation;
+mod error;
+mod extension;
+mod file;
+mod labels;
+mod mapping;
 mod pcm;
+mod reader;
 mod region;
 mod repairs;
 mod route;
+mod selector;
 mod stack;
 mod store;
+mod stream;
 
 use std::fmt;
 
 pub use articulation::{
-    Articulation, ENVELOPE_RANGE_DB, EnvelopeSettings, EnvelopeTarget, LfoSettings, LfoTarget,
-    OPEN_CUTOFF_CENTS, Target, ZERO_CENTS_HZ,
+    Articulation, BUTTERWORTH_DB, ENVELOPE_RANGE_DB, EnvelopeSettings, EnvelopeTarget, LfoSettings,
+    LfoTarget, OPEN_CUTOFF_CENTS, Target, ZERO_CENTS_HZ,
 };
-pub use pcm::{Pcm, SampleId};
+pub use error::{Fault, FontError};
+pub use extension::*;
+pub use file::{FontFile, Stamp, name_text};
+pub use labels::Labels;
+pub use mapping::{Amount, Input, Inputs, Mapping, Response, chance, decibels};
+pub use pcm::{Frames, Pcm, SampleFormat, SampleId};
+pub use reader::SampleReader;
 pub use region::{Conditions, Layer, LoopMode, Preset, Region};
 pub use repairs::Repairs;
-pub use route::{Control, Curve, Factor, Inputs, Route, Routes, Term, convex};
+pub use route::{Control, Curve, Factor, Route, Routes, Term, convex};
+pub use selector::{Cause, Condition, KeyHistory, Occasion, Selector, Switches, Trigger};
 pub use stack::FontStack;
 use store::Requests;
-pub use store::{SampleReader, SampleStore};
+pub use store::SampleStore;
+pub use stream::{PAGE_FRAMES, Stream};
 
 use crate::limits::MAX_NOTE_LAYERS;
 
@@ -43,9 +59,36 @@ pub struct Contents {
     pub offset_targets: Vec<Option<(Target, f64)>>,
     /// It holds only what one song needs, so its presets stand in for no others.
     pub is_partial: bool,
+    /// It has no banks and programs, and so stands in for drums too.
+    pub is_one_instrument: bool,
+    /// Its presets are named after files, which the user chose.
+    pub is_library: bool,
+    /// With the one that is in force until another is pressed.
+    pub switches: Switches,
+    /// A bit for each controller that the instrument has its own use for.
+    pub controllers: u128,
+    pub labels: Labels,
+    /// What the file asks for and Hocket does not do.
+    pub ignored: Vec<String>,
 }
 
 impl Contents {
+    /// Of those with one bank and program, only the first is kept.
+    pub fn sort_presets(&mut self, repairs: &mut Repairs) {
+        self.presets
+            .sort_by_key(|preset| (preset.bank, preset.program));
+        self.presets.dedup_by(|later, first| {
+            let hidden = (later.bank, later.program) == (first.bank, first.program);
+            if hidden {
+                repairs.note(format!(
+                    "preset \"{}\": it has the bank and program of \"{}\", and was left out",
+                    later.name, first.name
+                ));
+            }
+            hidden
+        });
+    }
+
     /// Makes it a song's own bank, with its melodic presets this many banks higher.
     pub fn embed(&mut self, bank_offset: u16) {
         for preset in self.presets.iter_mut().filter(|it| it.bank < DRUM_BANK) {
@@ -70,11 +113,25 @@ pub struct Font {
     contents: Contents,
     samples: SampleStore,
     preset_requests: Requests,
+    has_releases: bool,
+    /// A bit for each controller that starts regions.
+    trigger_controllers: u128,
 }
 
 impl Font {
-    pub fn new(contents: Contents, samples: SampleStore) -> Self {
+    pub fn new(contents: Contents, mut samples: SampleStore) -> Self {
+        samples.set_starts(contents.regions.iter().filter_map(late_start));
+        let selectors = || {
+            contents
+                .regions
+                .iter()
+                .filter_map(|it| Some(&it.extension.as_ref()?.selector))
+        };
+        let controllers = selectors().flat_map(|it| &it.controllers);
         Self {
+            has_releases: selectors()
+                .any(|it| matches!(it.trigger, Trigger::Release | Trigger::KeyUp)),
+            trigger_controllers: controllers.fold(0, |bits, it| bits | 1 << (it.0 & 127)),
             preset_requests: Requests::new(contents.presets.len()),
             contents,
             samples,
@@ -92,6 +149,27 @@ impl Font {
     /// What was wrong with the file, samples loaded so far included. Blocks.
     pub fn repairs(&self) -> Vec<String> {
         self.samples.repairs()
+    }
+
+    pub fn is_library(&self) -> bool {
+        self.contents.is_library
+    }
+
+    pub fn labels(&self) -> &Labels {
+        &self.contents.labels
+    }
+
+    pub fn ignored(&self) -> &[String] {
+        &self.contents.ignored
+    }
+
+    /// Whether some regions start when a note ends.
+    pub fn has_releases(&self) -> bool {
+        self.has_releases
+    }
+
+    pub fn is_triggered_by(&self, controller: u8) -> bool {
+        self.trigger_controllers >> (controller & 127) & 1 == 1
     }
 
     pub fn presets(&self) -> &[Preset] {
@@ -116,7 +194,29 @@ impl Font {
             .position(|preset| letters(&preset.name).eq(letters(name)))
     }
 
-    /// What a note starts.
+    /// What starts on this occasion.
+    pub fn triggered(&self, preset: usize, occasion: &Occasion) -> impl Iterator<Item = RegionId> {
+        let mut switches = self.contents.switches;
+        if switches.keys != 0 {
+            switches.current = occasion.history.last_of(switches.keys).or(switches.current);
+        }
+        let has_no_key = matches!(occasion.cause, Cause::Controller(_));
+        self.regions_where(preset, move |it| {
+            has_no_key || it.admit(occasion.key, occasion.velocity)
+        })
+        .filter(move |&id| {
+            let region = self.region(id);
+            match &region.extension {
+                Some(it) => it
+                    .selector
+                    .admits(&region.conditions.keys, occasion, switches),
+                None => occasion.cause == Cause::KeyDown,
+            }
+        })
+        .take(MAX_NOTE_LAYERS)
+    }
+
+    /// What a note may start, whatever else stands.
     pub fn regions(&self, preset: usize, key: u8, velocity: u8) -> impl Iterator<Item = RegionId> {
         self.regions_where(preset, move |conditions| conditions.admit(key, velocity))
             .take(MAX_NOTE_LAYERS)
@@ -180,7 +280,8 @@ impl Font {
 
     /// Whether the region has a route from this controller.
     pub fn listens_to(&self, id: RegionId, controller: u8) -> bool {
-        self.region(id).routes.listens_to(controller)
+        self.contents.controllers >> (controller & 127) & 1 == 1
+            || self.region(id).routes.listens_to(controller)
             || self.contents.layers[id.layer].routes.listens_to(controller)
     }
 
@@ -236,6 +337,21 @@ impl Font {
     pub fn progress(&self) -> f32 {
         self.samples.progress()
     }
+}
+
+/// The frames that must be ready for a region that does not begin at its sample's first.
+fn late_start(region: &Region) -> Option<(SampleId, std::ops::Range<usize>)> {
+    /// The resampler looks this far back.
+    const MARGIN_FRAMES: usize = 512;
+    const MOST_OFFSET_FRAMES: usize = 16 * PAGE_FRAMES;
+    let start = usize::try_from(region.start).unwrap_or(0);
+    let offset = region
+        .extension
+        .as_ref()
+        .map_or(0, |it| it.playback.greatest_offset as usize);
+    let latest = start + offset.min(MOST_OFFSET_FRAMES);
+    let frames = start.saturating_sub(MARGIN_FRAMES)..latest + PAGE_FRAMES * 3 / 4;
+    (frames.end > PAGE_FRAMES).then_some((region.sample, frames))
 }
 
 impl fmt::Debug for Font {

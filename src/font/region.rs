@@ -3,7 +3,8 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::articulation::{Articulation, Target};
-use super::pcm::SampleId;
+use super::extension::Extension;
+use super::pcm::{Pcm, SampleId};
 use super::route::Routes;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -23,6 +24,11 @@ pub struct Conditions {
 }
 
 impl Conditions {
+    pub const ANY: Self = Self {
+        keys: 0..=127,
+        velocities: 0..=127,
+    };
+
     pub fn admit(&self, key: u8, velocity: u8) -> bool {
         self.keys.contains(&key) && self.velocities.contains(&velocity)
     }
@@ -35,6 +41,18 @@ pub struct Layer {
     pub regions: Range<usize>,
     pub shifts: Box<[(Target, f32)]>,
     pub routes: Routes,
+}
+
+impl Layer {
+    /// One that changes nothing.
+    pub fn plain(conditions: Conditions, regions: Range<usize>) -> Self {
+        Self {
+            conditions,
+            regions,
+            shifts: Box::default(),
+            routes: Routes::default(),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -63,24 +81,36 @@ pub struct Region {
     pub choke_group: Option<u16>,
     pub articulation: Articulation,
     pub routes: Routes,
+    pub extension: Option<Box<Extension>>,
 }
 
 impl Region {
-    /// The frames to play and those to loop, all within a sample of this length.
+    /// The frames to play and those to loop, all within the sample.
     pub fn frames(
         &self,
         articulation: &Articulation,
-        length: usize,
+        sample: &Pcm,
     ) -> (Range<u32>, Option<Range<u32>>) {
-        let length = length as i64;
+        let length = sample.length() as i64;
         let [loop_start, loop_end] = self.loop_points;
-        let points = [self.start, length + self.end, loop_start, loop_end];
+        let mut points = [self.start, length + self.end, loop_start, loop_end];
+        let mut loops = self.loop_mode != LoopMode::Off;
+        if let Some(Extension { playback, .. }) = self.extension.as_deref() {
+            let marked = sample.format.looped.as_ref();
+            let loop_end = playback.loop_points[1].or(marked.map(|it| it.end));
+            points[1] = playback.end.map_or(length, i64::from);
+            points[2] = playback.loop_points[0]
+                .or(marked.map(|it| it.start))
+                .map_or(0, i64::from);
+            points[3] = loop_end.map_or(length, i64::from).min(points[1]);
+            loops &= loop_end.is_some() || !playback.needs_marked_loop;
+        }
         let [start, end, loop_start, loop_end] = std::array::from_fn(|index| {
             let offset = articulation.offset_frames[index] as i64;
             points[index].saturating_add(offset).clamp(0, length) as u32
         });
         let looped = loop_start.min(loop_end)..loop_start.max(loop_end);
-        let loops = self.loop_mode != LoopMode::Off && looped.len() >= 2;
+        loops &= looped.len() >= 2;
         (start..end.max(start), loops.then_some(looped))
     }
 }

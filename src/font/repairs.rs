@@ -10,7 +10,9 @@ pub struct Repairs {
 
 impl Repairs {
     pub fn note(&mut self, repair: String) {
-        if self.listed.last() == Some(&repair) {
+        // It quotes the file, and may be shown on a terminal.
+        let repair = repair.replace(char::is_control, " ");
+        if self.listed.contains(&repair) {
             return;
         }
         if self.listed.len() < MAX_FONT_REPAIRS {

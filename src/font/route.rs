@@ -3,20 +3,8 @@
 use std::sync::{Arc, OnceLock};
 
 use super::articulation::{Articulation, Target};
+use super::mapping::{Input, Inputs, Mapping};
 use crate::midi::cc;
-
-/// Everything that a route can listen to. Values run from 0 to 127 unless they say otherwise.
-#[derive(Clone, Copy)]
-pub struct Inputs<'a> {
-    pub controllers: &'a [u8; 128],
-    pub key: f32,
-    pub velocity: f32,
-    pub key_pressure: f32,
-    pub channel_pressure: f32,
-    /// From -1 to 1.
-    pub bend: f32,
-    pub bend_range_semitones: f32,
-}
 
 #[derive(Clone, Debug)]
 pub enum Control {
@@ -31,6 +19,8 @@ pub enum Control {
     Controller(u8),
     /// Where their sum stands in the range that they can cover together.
     Sum(Arc<[Term]>),
+    /// Has a curve of its own.
+    Mapped(Arc<Mapping>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -101,10 +91,20 @@ fn position(controller: u8, value: u8) -> f32 {
 }
 
 impl Factor {
+    pub fn plain(control: Control) -> Self {
+        Self {
+            control,
+            curve: Curve::Linear,
+            bipolar: false,
+            reversed: false,
+        }
+    }
+
     #[inline(always)]
     fn value(&self, inputs: &Inputs) -> f32 {
         self.shape(match &self.control {
             Control::Constant => return 1.0,
+            Control::Mapped(mapping) => return mapping.value(inputs),
             Control::Key => inputs.key,
             Control::Velocity => inputs.velocity,
             Control::KeyPressure => inputs.key_pressure,
@@ -189,11 +189,27 @@ impl Term {
 }
 
 impl Route {
+    pub fn between(factors: [Factor; 2], target: Target, amount: f32) -> Self {
+        let term = Term {
+            factors,
+            amount,
+            absolute: false,
+        };
+        Self::new(term, target, 1.0, false)
+    }
+
+    pub fn mapped(mapping: Mapping, target: Target, amount: f32) -> Self {
+        let controls = [Control::Mapped(mapping.into()), Control::Constant];
+        Self::between(controls.map(Factor::plain), target, amount)
+    }
+
     /// `scale` is the target's units for each of the term's. If `stepped`, only whole ones count.
     pub fn new(term: Term, target: Target, scale: f64, stepped: bool) -> Self {
         let mut controls = term.factors.iter().map(|factor| &factor.control);
-        let is_fixed =
-            controls.all(|it| matches!(it, Control::Constant | Control::Key | Control::Velocity));
+        let is_fixed = controls.all(|it| match it {
+            Control::Mapped(mapping) => mapping.input.is_fixed(),
+            _ => matches!(it, Control::Constant | Control::Key | Control::Velocity),
+        });
         let table = match &term.factors {
             [
                 factor,
@@ -237,9 +253,13 @@ impl Routes {
             .iter()
             .chain(&self.own)
             .flat_map(|route| &route.term.factors);
-        factors.any(
-            |factor| matches!(factor.control, Control::Controller(number) if number == controller),
-        )
+        factors.any(|factor| match &factor.control {
+            Control::Controller(number) => *number == controller,
+            Control::Mapped(it) => {
+                matches!(it.input, Input::Controller(number, _) if number == controller)
+            }
+            _ => false,
+        })
     }
 
     /// Applies those that are settled when the note starts, or else the others.

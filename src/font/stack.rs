@@ -63,7 +63,8 @@ impl FontStack {
                 .or_else(|| any(&|it| it.bank == DRUM_BANK))
                 .or_else(|| first(&|it| it.bank == DRUM_BANK))
                 .or_else(|| self.find(GM2_DRUM_BANK, program))
-                .or_else(|| self.find(GM2_DRUM_BANK, 0));
+                .or_else(|| self.find(GM2_DRUM_BANK, 0))
+                .or_else(|| self.search(|font| font.contents.is_one_instrument.then_some(0)));
         }
         exact
             .or_else(|| self.find(0, program))

@@ -8,17 +8,11 @@ use std::thread;
 use parking_lot::Mutex;
 
 use super::pcm::{Pcm, SampleId};
+use super::reader::SampleReader;
 use super::repairs::Repairs;
-use crate::limits::{FONT_BACKGROUND_BYTES, MAX_FONT_EXPANSION};
-
-/// A format's way to its samples, which are numbered from zero.
-pub trait SampleReader: Send + Sync {
-    fn count(&self) -> usize;
-    fn file_bytes(&self) -> u64;
-    fn is_compressed(&self, sample: SampleId) -> bool;
-    /// Blocks. The error is a line for the list of repairs.
-    fn read(&self, sample: SampleId) -> Result<Pcm, String>;
-}
+use super::stream::Streamer;
+use crate::limits::{FONT_BACKGROUND_BYTES, MAX_FONT_EXPANSION, STREAM_CACHE_BYTES};
+use std::ops::Range;
 
 /// Flags that the audio thread raises without waiting, and a loader takes down.
 pub struct Requests {
@@ -61,23 +55,34 @@ pub struct SampleStore {
     requests: Requests,
     next_in_background: AtomicUsize,
     bytes: AtomicUsize,
-    repairs: Mutex<Repairs>,
+    repairs: Arc<Mutex<Repairs>>,
+    streamer: Streamer,
+    /// By sample: the frames at which notes begin, other than its first. Streaming keeps them ready.
+    starts: Vec<(SampleId, Range<usize>)>,
 }
 
 impl SampleStore {
     /// Samples that fail to load will be added to `repairs`.
     pub fn new(reader: Arc<dyn SampleReader>, repairs: Repairs) -> Self {
+        let repairs = Arc::new(Mutex::new(repairs));
         Self {
             samples: (0..reader.count()).map(|_| OnceLock::new()).collect(),
             requests: Requests::new(reader.count()),
             next_in_background: AtomicUsize::new(0),
             bytes: AtomicUsize::new(0),
-            repairs: Mutex::new(repairs),
+            streamer: Streamer::new(reader.clone(), repairs.clone(), STREAM_CACHE_BYTES),
+            starts: Vec::new(),
+            repairs,
             reader,
         }
     }
 
-    /// The sample, if it is in memory.
+    pub(super) fn set_starts(&mut self, starts: impl Iterator<Item = (SampleId, Range<usize>)>) {
+        self.starts = starts.collect();
+        self.starts.sort_by_key(|it| it.0);
+    }
+
+    /// The sample, if it is ready to play.
     #[inline]
     pub fn get(&self, id: SampleId) -> Option<&Pcm> {
         self.samples[id.0].get()
@@ -107,7 +112,16 @@ impl SampleStore {
         if self.bytes.load(Relaxed) as u64 > self.reader.file_bytes() * MAX_FONT_EXPANSION {
             return Err(TOO_MUCH.into());
         }
-        self.reader.read(id)
+        let mut pcm = self.reader.read(id)?;
+        if pcm.frames_in_memory() < pcm.length() {
+            let stream = self.streamer.open(id, pcm.frames_in_memory(), pcm.length());
+            let own = &self.starts[self.starts.partition_point(|it| it.0 < id)..];
+            own.iter()
+                .take_while(|it| it.0 == id)
+                .for_each(|it| stream.keep(&it.1));
+            pcm.stream = Some(stream);
+        }
+        Ok(pcm)
     }
 
     /// Blocks.
@@ -149,6 +163,20 @@ impl SampleStore {
         };
         let by_bytes = self.bytes.load(Relaxed) as f32 / FONT_BACKGROUND_BYTES as f32;
         by_count.max(by_bytes).min(1.0)
+    }
+
+    pub fn is_streamed(&self) -> bool {
+        self.streamer.is_in_use()
+    }
+
+    /// How many notes have been faded out because the disk was too slow.
+    pub fn late_reads(&self) -> usize {
+        self.streamer.late_reads()
+    }
+
+    /// Whether the files are still as they were when the font was opened. Blocks.
+    pub fn is_current(&self) -> bool {
+        self.reader.is_current()
     }
 
     pub(super) fn repairs(&self) -> Vec<String> {

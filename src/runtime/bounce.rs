@@ -8,9 +8,7 @@ use thiserror::Error;
 
 use super::shared::Purpose;
 use super::song_player::song_font;
-use super::{
-    Activation, Block, Evaluation, FontStatus, Processor, Report, Runtime, ScoreError, SongPlayer,
-};
+use super::{Activation, Block, Evaluation, Processor, Report, Runtime, ScoreError, SongPlayer};
 use crate::document::{Parameter, Preset, Values};
 use crate::engine::{KeptSends, Master};
 use crate::files::{AudioWriter, FileError, SampleFormat};
@@ -151,6 +149,7 @@ impl Bounce {
         }
         let parts = &runtime.score_status().parts;
         let mut problems = runtime.shared.sounds.lock().problems(parts);
+        problems.extend(runtime.sound_status().library().flaws());
         problems.extend(std::iter::from_fn(|| runtime.take_effect_fault()));
         report
             .notices
@@ -337,10 +336,10 @@ fn prepare(
     if status.playing != status.tried && !status.diagnostics.is_empty() {
         return Err(ScoreError::new(&status.diagnostics, &status.tried).into());
     }
-    match &runtime.sound_status().font {
-        FontStatus::Unavailable(cause) => Err(BounceError::Font(cause.clone())),
-        _ => Ok((runtime, processor)),
+    if let Some((_, cause)) = runtime.sound_status().unavailable().next() {
+        return Err(BounceError::Font(cause.clone()));
     }
+    Ok((runtime, processor))
 }
 
 impl Feed {

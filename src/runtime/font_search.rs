@@ -10,8 +10,9 @@ use walkdir::WalkDir;
 use super::threads::wait_until;
 use crate::document::FontReference;
 use crate::document::folders;
+use crate::files;
 use crate::files::has_extension;
-use crate::{files, soundfont};
+use crate::formats::{self, FONT_EXTENSIONS};
 
 const REMEMBERED_FOLDERS: usize = 32;
 const LOCK_PATIENCE: Duration = Duration::from_secs(5);
@@ -25,12 +26,33 @@ pub fn fingerprint_text(fingerprint: u64) -> String {
 
 /// The fonts in the usual folders and those used before, by name. It reads the disk.
 pub fn installed_fonts() -> Vec<PathBuf> {
-    let fonts = folders().into_iter().flat_map(|folder| fonts_in(&folder));
+    let fonts = folders().into_iter().flat_map(|folder| entries_in(&folder));
+    let fonts = fonts.chain(system_bank()).filter(|path| is_font_file(path));
     // Distributions link one font under several names.
     let mut fonts: Vec<PathBuf> = fonts.map(resolve_link).collect();
     fonts.sort_by_key(|path| (file_name(path), path.clone()));
     fonts.dedup();
     fonts
+}
+
+/// The General MIDI bank that Windows and macOS each come with.
+fn system_bank() -> Option<PathBuf> {
+    if cfg!(windows) {
+        let root = std::env::var_os("SystemRoot")?;
+        return Some(
+            Path::new(&root)
+                .join("System32")
+                .join("drivers")
+                .join("gm.dls"),
+        );
+    }
+    let bank =
+        "/System/Library/Components/CoreAudio.component/Contents/Resources/gs_instruments.dls";
+    cfg!(target_os = "macos").then(|| bank.into())
+}
+
+fn is_font_file(path: &Path) -> bool {
+    has_extension(path, &FONT_EXTENSIONS) && path.is_file()
 }
 
 fn resolve_link(path: PathBuf) -> PathBuf {
@@ -51,7 +73,10 @@ pub fn find_moved(
     let name = file_name(&reference.path);
     let fonts = folders
         .iter()
-        .flat_map(|folder| fonts_in(folder))
+        .flat_map(|folder| entries_in(folder))
+        .chain(system_bank())
+        // Samples and folders are too many to tell by their content alone.
+        .filter(|path| is_font_file(path) || file_name(path) == name)
         .take_while(|_| !give_up());
     let (mut namesakes, others): (Vec<PathBuf>, Vec<PathBuf>) =
         fonts.partition(|path| file_name(path) == name);
@@ -61,7 +86,7 @@ pub fn find_moved(
     namesakes.extend(others);
     let mut candidates = namesakes.into_iter().take_while(|_| !give_up());
     candidates.find(|path| {
-        soundfont::fingerprint(path).is_some_and(|found| fingerprint_text(found) == *wanted)
+        formats::fingerprint(path).is_some_and(|found| fingerprint_text(found) == *wanted)
     })
 }
 
@@ -74,13 +99,12 @@ fn file_name(path: &Path) -> String {
         .to_owned()
 }
 
-fn fonts_in(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+fn entries_in(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     let entries = WalkDir::new(folder)
         .max_depth(DEPTH)
         .into_iter()
         .take(ENTRIES_PER_FOLDER);
-    let paths = entries.flatten().map(walkdir::DirEntry::into_path);
-    paths.filter(|path| has_extension(path, &["sf2", "sf3"]) && path.is_file())
+    entries.flatten().map(walkdir::DirEntry::into_path)
 }
 
 /// Those used before, the latest first, then the usual ones of every platform.

@@ -11,6 +11,7 @@ mod excerpt;
 mod factory;
 mod font_search;
 mod handover;
+mod library;
 mod listen;
 mod monitor;
 mod pager;
@@ -44,6 +45,7 @@ pub use font_search::installed_fonts;
 pub use monitor::{Monitor, Playback};
 pub use processor::{Activation, Block, Processor};
 pub use score_file::read_score;
+pub use shared::FontPlace;
 pub use song_player::{SongPlayer, song_font};
 pub use sounds::engine_part;
 pub use status::{FontStatus, ScoreStatus, SoundStatus};
@@ -130,8 +132,8 @@ impl Runtime {
     }
 
     /// The document takes the font only once it has opened; see [`SoundStatus::refused_font`].
-    pub fn choose_font(&self, path: PathBuf) {
-        self.shared.request_font(path);
+    pub fn choose_font(&self, path: PathBuf, place: FontPlace) {
+        self.shared.request_font(path, place);
     }
 
     /// Replaces the document with a host's saved state, and waits until its first sample is ready.

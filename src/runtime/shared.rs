@@ -24,13 +24,20 @@ pub enum Purpose {
     Bounce,
 }
 
+/// Where a chosen font goes in the stack.
+#[derive(Clone, Debug, PartialEq)]
+pub enum FontPlace {
+    Top,
+    InsteadOf(PathBuf),
+}
+
 #[derive(Default)]
 struct DocumentState {
     document: Arc<Document>,
     /// The text of a state that could not be read, until the user's first change.
     unreadable_state: Option<String>,
     state_problem: Option<String>,
-    font_request: Option<PathBuf>,
+    font_requests: Vec<(PathBuf, FontPlace)>,
     /// Stops the trial of a score that has since been edited again.
     trial: Option<Arc<AtomicBool>>,
     /// Stop the scores that have passed theirs.
@@ -162,7 +169,7 @@ impl Shared {
         let mut state = self.state.lock();
         state.document = Arc::new(document);
         (state.unreadable_state, state.state_problem) = unreadable.unzip();
-        state.font_request = None;
+        state.font_requests.clear();
         cancel(&state.trial);
         self.loads.fetch_add(1, Ordering::AcqRel);
         self.revise();
@@ -182,13 +189,13 @@ impl Shared {
         self.state.lock().state_problem.clone()
     }
 
-    pub fn request_font(&self, path: PathBuf) {
-        self.state.lock().font_request = Some(path);
+    pub fn request_font(&self, path: PathBuf, place: FontPlace) {
+        self.state.lock().font_requests.push((path, place));
         self.revise();
     }
 
-    pub fn take_font_request(&self) -> Option<PathBuf> {
-        self.state.lock().font_request.take()
+    pub fn take_font_requests(&self) -> Vec<(PathBuf, FontPlace)> {
+        std::mem::take(&mut self.state.lock().font_requests)
     }
 
     /// A flag that is raised if the score changes, or the instance goes, before the trial ends.

@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use super::effects;
 use super::handover::Outbox;
+use super::library::Library;
 use crate::document::{Document, EffectSlot, PartName, PartSettings};
 use crate::dsp::effects::{ChorusSettings, ReverbSettings};
 use crate::engine::{CUSTOM_PARTS, Effect, MAX_OUTPUTS, Part, PartSetup, Setup, Sound};
+use crate::font::Font;
 use crate::limits::MAX_VOICES;
 use crate::midi::{CHANNELS, DRUM_CHANNEL, Selection};
 use crate::music::{Instrument, Variant};
 use crate::patch::{self, Found, Patch, Program};
-use crate::soundfont::Font;
 
 /// An instrument of the score, and where its notes go.
 #[derive(Clone, Debug, PartialEq)]
@@ -93,7 +94,7 @@ pub struct Sounds {
     /// Whether sounds are read into memory before they are handed over.
     preloads: bool,
     document: Arc<Document>,
-    font: Option<Arc<Font>>,
+    library: Library,
     /// Lies on top while its song plays.
     song_font: Option<Arc<Font>>,
     patches: BTreeMap<String, OwnPatch>,
@@ -110,7 +111,7 @@ impl Sounds {
             setup,
             preloads,
             document: Arc::default(),
-            font: None,
+            library: Library::default(),
             song_font: None,
             patches: BTreeMap::new(),
             known: Vec::new(),
@@ -131,7 +132,7 @@ impl Sounds {
         self.outbox.sweep()
     }
 
-    pub fn update(&mut self, document: Arc<Document>, font: Option<Arc<Font>>) {
+    pub fn update(&mut self, document: Arc<Document>, library: Library) {
         let mut old = std::mem::take(&mut self.patches);
         for (name, text) in &document.patches {
             let mut patch = old.remove(name).unwrap_or_default();
@@ -139,7 +140,7 @@ impl Sounds {
             self.patches.insert(name.clone(), patch);
         }
         self.document = document;
-        self.font = font;
+        self.library = library;
         self.send();
     }
 
@@ -264,9 +265,10 @@ impl Sounds {
             let name = PartName::Score(assigned.instrument.clone());
             let settings = self.document.parts.get(&name).cloned().unwrap_or_default();
             let is_custom = matches!(assigned.instrument, Instrument::Custom(_));
-            (is_custom && matches!(self.sound(&name, &settings), Sound::Auto)).then(|| {
-                format!("no patch or font preset is named \"{name}\", so a piano plays it")
-            })
+            (is_custom
+                && settings.font.is_none()
+                && matches!(self.sound(&name, &settings), Sound::Auto))
+            .then(|| format!("no patch or font preset is named \"{name}\", so a piano plays it"))
         });
         invalid
             .chain(unknown)
@@ -278,7 +280,13 @@ impl Sounds {
     fn send(&mut self) {
         let settings = &self.document.settings;
         let mut setup = Setup {
-            fonts: self.font.iter().chain(&self.song_font).cloned().collect(),
+            fonts: self
+                .library
+                .stack()
+                .iter()
+                .chain(&self.song_font)
+                .cloned()
+                .collect(),
             effects: self.chain(&self.document.effects),
             mpe: settings.mpe,
             voices: settings.voices.clamp(1, MAX_VOICES),
@@ -338,6 +346,9 @@ impl Sounds {
         };
         PartSetup {
             sound: self.sound(name, &settings),
+            fonts: self
+                .own_font(name, &settings)
+                .map(|font| font.clone().into()),
             effects: self.chain(&settings.effects),
             level_db: within(settings.level_db, -120.0, 24.0),
             pan: within(settings.pan, -1.0, 1.0),
@@ -349,6 +360,17 @@ impl Sounds {
         }
     }
 
+    /// The one that the part has chosen, or in which the score's name for it was found.
+    fn own_font(&self, name: &PartName, settings: &PartSettings) -> Option<&Arc<Font>> {
+        match (name, &settings.font) {
+            (_, Some(path)) => self.library.font(path),
+            (PartName::Score(Instrument::Custom(custom)), None) if settings.preset.is_none() => {
+                self.library.find(custom).map(|it| it.0)
+            }
+            _ => None,
+        }
+    }
+
     /// The part's own choice, else the name that the score gave it, else the document's patch.
     fn sound(&self, name: &PartName, settings: &PartSettings) -> Sound {
         let mut preset = settings.preset.map(|preset| (preset.bank, preset.program));
@@ -357,14 +379,25 @@ impl Sounds {
             .as_deref()
             .and_then(|patch| self.program(patch));
         if let PartName::Score(Instrument::Custom(custom)) = name {
-            program = program.or_else(|| self.program(custom).filter(|_| preset.is_none()));
+            let found = self.library.find(custom);
+            // A file that the user has named outranks a built-in patch of that name.
+            let is_built_in = matches!(
+                patch::find(&self.document.patches, custom),
+                Some(Found::BuiltIn(_))
+            );
+            let is_outranked = is_built_in && found.is_some_and(|it| it.0.is_library());
+            program = program.or_else(|| {
+                self.program(custom)
+                    .filter(|_| preset.is_none() && !is_outranked)
+            });
             preset = preset.or_else(|| {
-                let font = self.font.as_ref()?;
-                let found = &font.presets()[font.find_by_name(custom)?];
+                let (font, index) = found?;
+                let found = &font.presets()[index];
                 Some((found.bank, found.program))
             });
         }
-        if program.is_none() && preset.is_none() && !name.is_percussion() {
+        if program.is_none() && preset.is_none() && settings.font.is_none() && !name.is_percussion()
+        {
             program = self
                 .document
                 .patch
@@ -427,7 +460,7 @@ mod tests {
             let mut document = Document::default();
             let text = format!("hocket patch 1\ngate: gate\n{modules}, velocity = 0");
             document.patches.insert("Mine".to_owned(), text);
-            sounds.update(Arc::new(document), None);
+            sounds.update(Arc::new(document), Library::default());
             sounds.program("mine").unwrap()
         };
         let first = edit("out: output in = 0.5 * gate, level = -20");

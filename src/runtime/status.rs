@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::library::Library;
 use super::sounds::ScorePart;
+use crate::font::Font;
 use crate::lang::{Diagnostic, Source};
 use crate::sequencer::Clip;
-use crate::soundfont::Font;
 
 /// How the score stands.
 #[derive(Clone, Debug, Default)]
@@ -27,22 +28,39 @@ pub struct ScoreStatus {
     pub file_problem: Option<String>,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub enum FontStatus {
-    #[default]
-    None,
-    Opening(PathBuf),
+    Opening,
     Ready(Arc<Font>),
-    /// Why not. The document keeps its reference, and the built-in patches play.
+    /// Why not. The document keeps its reference, and other sounds stand in.
     Unavailable(String),
 }
 
 #[derive(Clone, Default)]
 pub struct SoundStatus {
-    pub font: FontStatus,
+    /// The document's, the lowest first.
+    pub fonts: Vec<(PathBuf, FontStatus)>,
     /// Why the font last given to `choose_font` was not taken.
     pub refused_font: Option<String>,
     pub problems: Vec<String>,
+}
+
+impl SoundStatus {
+    pub fn library(&self) -> Library {
+        let ready = self.fonts.iter().filter_map(|(path, status)| match status {
+            FontStatus::Ready(font) => Some((path.clone(), font.clone())),
+            _ => None,
+        });
+        Library(ready.collect())
+    }
+
+    /// The fonts that did not open, each with the cause.
+    pub fn unavailable(&self) -> impl Iterator<Item = (&PathBuf, &String)> {
+        self.fonts.iter().filter_map(|(path, status)| match status {
+            FontStatus::Unavailable(cause) => Some((path, cause)),
+            _ => None,
+        })
+    }
 }
 
 impl ScoreStatus {

@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use super::error::Fault;
-use super::file::FontFile;
 use super::generator;
 use super::riff::Chunks;
 use super::sample::{Header, SampleChunks};
-use super::tables::{Level, NAME_BYTES, TableReader, text, u16_at};
+use super::tables::{Level, NAME_BYTES, TableReader, u16_at};
 use super::zone::ZoneReader;
-use crate::font::{Contents, LoopMode, Preset, Region, Repairs};
+use crate::font::Fault;
+use crate::font::FontFile;
+use crate::font::{Contents, LoopMode, Preset, Region, Repairs, name_text};
 use crate::limits::MAX_PRESET_ZONES;
 
 pub fn read(file: &FontFile, repairs: &mut Repairs) -> Result<(Contents, Vec<Header>), Fault> {
@@ -25,12 +25,11 @@ pub fn read(file: &FontFile, repairs: &mut Repairs) -> Result<(Contents, Vec<Hea
     records.pop_if(|last| is_terminal_sample(last));
 
     let mut contents = Contents {
-        fingerprint: file.fingerprint,
         offset_targets: generator::nrpn_targets(),
         ..Contents::default()
     };
     if let Some(name) = chunks.get("INAM") {
-        contents.name = text(&file.read(name.start, (name.end - name.start).min(256))?);
+        contents.name = name_text(&file.read(name.start, (name.end - name.start).min(256))?);
     }
     let sample_chunks = sample_chunks(file, &chunks, repairs)?;
     let parse = |record| Header::parse(record, &sample_chunks, repairs);
@@ -53,7 +52,7 @@ fn add_instruments(
     let reader = ZoneReader::for_instruments(samples.len());
     let mut instruments = Vec::new();
     for (header, zones) in level.owners() {
-        let owner = format!("instrument \"{}\"", text(&header[..NAME_BYTES]));
+        let owner = format!("instrument \"{}\"", name_text(&header[..NAME_BYTES]));
         let first = contents.regions.len();
         for zone in reader.read(&owner, zones, repairs) {
             let sample = &samples[zone.target()];
@@ -94,7 +93,7 @@ fn add_presets(
 ) {
     let reader = ZoneReader::for_presets(instruments.len());
     for (header, zones) in level.owners() {
-        let name = text(&header[..NAME_BYTES]);
+        let name = name_text(&header[..NAME_BYTES]);
         let owner = format!("preset \"{name}\"");
         let Ok(program) = u8::try_from(u16_at(header, 20)) else {
             repairs.note(format!(
@@ -123,19 +122,7 @@ fn add_presets(
             layers,
         });
     }
-    contents
-        .presets
-        .sort_by_key(|preset| (preset.bank, preset.program));
-    contents.presets.dedup_by(|later, first| {
-        let hidden = (later.bank, later.program) == (first.bank, first.program);
-        if hidden {
-            repairs.note(format!(
-                "preset \"{}\": it has the bank and program of \"{}\", and was left out",
-                later.name, first.name
-            ));
-        }
-        hidden
-    });
+    contents.sort_presets(repairs);
 }
 
 /// The table should end in a record named `EOS`. It may be blank, or not there at all.

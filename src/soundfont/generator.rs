@@ -3,10 +3,7 @@
 pub use ::soundfont::raw::GeneratorType as Generator;
 use Generator::*;
 
-use crate::font::{
-    Articulation, ENVELOPE_RANGE_DB, EnvelopeSettings, EnvelopeTarget, LfoSettings, LfoTarget,
-    Target, ZERO_CENTS_HZ,
-};
+use crate::font::{Articulation, ENVELOPE_RANGE_DB, EnvelopeTarget, LfoTarget, Target};
 
 const COUNT: usize = EndOper as usize;
 /// Sound Blaster cards attenuate by this much for each written decibel, and fonts rely on it.
@@ -69,27 +66,10 @@ impl Generators {
     }
 
     pub fn articulation(&self) -> Articulation {
-        // What generators of zero stand for.
-        let envelope = EnvelopeSettings {
-            delay_seconds: 1.0,
-            attack_seconds: 1.0,
-            hold_seconds: 1.0,
-            decay_seconds: 1.0,
-            sustain: 1.0,
-            release_seconds: 1.0,
-            ..EnvelopeSettings::default()
-        };
-        let lfo = LfoSettings {
-            delay_seconds: 1.0,
-            hertz: ZERO_CENTS_HZ,
-            ..LfoSettings::default()
-        };
-        let mut articulation = Articulation {
-            volume_envelope: envelope,
-            modulation_envelope: envelope,
-            lfos: [lfo; 2],
-            ..Articulation::default()
-        };
+        let mut articulation = Articulation::at_zero_cents();
+        // Its generators say how far the sustain is below the top.
+        articulation.volume_envelope.sustain = 1.0;
+        articulation.modulation_envelope.sustain = 1.0;
         self.shifts()
             .for_each(|(target, by)| articulation.shift(target, by));
         articulation

@@ -3,11 +3,8 @@
 #[cfg(any(test, feature = "internals"))]
 pub mod builder;
 mod contents;
-mod error;
-mod file;
 mod generator;
 mod modulator;
-mod open;
 mod riff;
 mod sample;
 mod tables;
@@ -15,8 +12,17 @@ mod tables;
 mod tests;
 mod zone;
 
-pub use file::fingerprint;
+use std::sync::Arc;
+
 #[cfg(any(test, feature = "internals"))]
 pub use generator::Generator;
 
-pub use crate::font::{DRUM_BANK, Font};
+use crate::font::{Contents, Fault, FontFile, Repairs, SampleReader};
+
+pub fn read(
+    file: FontFile,
+    repairs: &mut Repairs,
+) -> Result<(Contents, Arc<dyn SampleReader>), Fault> {
+    let (contents, headers) = contents::read(&file, repairs)?;
+    Ok((contents, Arc::new(sample::Samples::new(file, headers))))
+}

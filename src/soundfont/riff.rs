@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::error::Fault;
-use super::file::FontFile;
+use crate::font::Fault;
+use crate::font::FontFile;
 use crate::font::Repairs;
 use crate::limits::{MAX_FONT_CHUNKS, MAX_FONT_TABLE_BYTES};
 
@@ -18,10 +18,7 @@ pub struct Chunks {
 
 impl Chunks {
     pub fn find_in(file: &FontFile, repairs: &mut Repairs) -> Result<Self, Fault> {
-        let head = file.read(0, 512)?;
-        if !head.starts_with(b"RIFF") || head.get(8..12) != Some(b"sfbk") {
-            return Err(identify(&head));
-        }
+        let head = file.read(0, HEADER_BYTES)?;
         let claimed_bytes = size_field(&head) + HEADER_BYTES;
         let cut_off_at = (claimed_bytes > file.bytes).then_some(file.bytes);
         let mut chunks = Self {
@@ -62,7 +59,10 @@ impl Chunks {
                 continue;
             }
             let start = at + HEADER_BYTES;
-            let size = size_field(&header);
+            let mut size = size_field(&header);
+            if &name == b"smpl" && file.bytes > u32::MAX.into() {
+                size = unwrapped_size(file, start, size)?;
+            }
             at = (start + size).min(file.bytes);
             self.found.push((name, start..at));
             // An odd chunk should be padded, but MuseScore's are not.
@@ -109,42 +109,12 @@ fn search_for_tables(file: &FontFile) -> Result<Option<u64>, Fault> {
     Ok(found.map(|offset| from + offset as u64 + 4))
 }
 
-/// Says what a file is, when it is something that gets mistaken for a font.
-fn identify(head: &[u8]) -> Fault {
-    let at = |offset: usize, mark: &[u8]| {
-        head.get(offset..)
-            .is_some_and(|rest| rest.starts_with(mark))
-    };
-    let text = String::from_utf8_lossy(head).to_lowercase();
-    let mentions = |marks: &[&str]| marks.iter().any(|mark| text.contains(mark));
-    Fault::OtherFormat(if head.is_empty() {
-        return Fault::Empty;
-    } else if at(26, b"sfArk") || at(0, b"sfArk") {
-        "an sfArk archive; unpack it to an .sf2 file first"
-    } else if at(0, b"SFPK") {
-        "an sfPack archive; unpack it to an .sf2 file first"
-    } else if at(8, b"DLS ") {
-        "a DLS bank; convert it to SF2 first"
-    } else if at(8, b"WAVE") {
-        "a WAV recording"
-    } else if at(0, b"MThd") || at(8, b"RMID") {
-        "a MIDI file"
-    } else if at(0, b"PK\x03\x04") || at(0, b"Rar!") || at(0, b"7z\xbc\xaf") || at(0, b"\x1f\x8b") {
-        "a compressed archive; unpack it first"
-    } else if mentions(&["<!doctype html", "<html"]) {
-        "a web page; the download probably failed"
-    } else if mentions(&["git-lfs"]) {
-        "a Git LFS pointer; fetch the real file with `git lfs pull`"
-    } else if mentions(&[
-        "<region>",
-        "<group>",
-        "<global>",
-        "<control>",
-        "sample=",
-        "sfz",
-    ]) {
-        "an SFZ instrument; convert it to SF2 first"
-    } else {
-        return Fault::Unrecognised;
-    })
+/// Past 4 GB the size of the samples has wrapped round. The real one leads to the next chunk.
+fn unwrapped_size(file: &FontFile, start: u64, size: u64) -> Result<u64, Fault> {
+    for size in (0..=file.bytes >> 32).map(|wraps| size + (wraps << 32)) {
+        if matches!(&file.read(start + size, 4)?[..], b"LIST" | b"sm24") {
+            return Ok(size);
+        }
+    }
+    Ok(file.bytes)
 }

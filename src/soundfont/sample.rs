@@ -3,11 +3,10 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::file::FontFile;
-use super::tables::{NAME_BYTES, text, u16_at, u32_at};
+use super::tables::{NAME_BYTES, u16_at, u32_at};
 use crate::files::VorbisDecoders;
-use crate::font::{Pcm, Repairs, SampleId, SampleReader};
-use crate::limits::MAX_SAMPLE_FRAMES;
+use crate::font::{FontFile, Frames, PAGE_FRAMES, Pcm, Repairs, SampleId, SampleReader, name_text};
+use crate::limits::{MAX_SAMPLE_FRAMES, STREAMED_BANK_BYTES};
 
 const VORBIS_FLAG: u16 = 0x10;
 const ROM_FLAG: u16 = 0x8000;
@@ -42,7 +41,7 @@ pub struct SampleChunks {
 
 impl Header {
     pub fn parse(record: &[u8; 46], chunks: &SampleChunks, repairs: &mut Repairs) -> Self {
-        let name = text(&record[..NAME_BYTES]);
+        let name = name_text(&record[..NAME_BYTES]);
         let mut repair = |what: &str| repairs.note(format!("sample \"{name}\": {what}"));
         let [start, end, loop_start, loop_end] =
             [20, 24, 28, 32].map(|at| u64::from(u32_at(record, at)));
@@ -104,25 +103,36 @@ impl Header {
         }
     }
 
-    fn read(&self, file: &FontFile, decoders: &VorbisDecoders) -> Result<Pcm, String> {
+    /// As much of the range as there is. A compressed sample comes whole.
+    fn read(
+        &self,
+        file: &FontFile,
+        decoders: &VorbisDecoders,
+        range: Range<usize>,
+    ) -> Result<Frames, String> {
         let unreadable = |error| format!("it cannot be read ({error})");
         match self.storage {
-            Storage::Absent => Ok(Pcm::default()),
+            Storage::Absent => Ok(Frames::default()),
             Storage::Plain {
                 at,
-                frames: count,
+                frames: length,
                 low_bytes_at,
             } => {
+                let count = range.end.min(length).saturating_sub(range.start);
+                let first = range.start as u64;
                 let mut frames = vec![0i16; count];
-                file.read_into(at, bytemuck::cast_slice_mut(&mut frames))
+                file.read_into(at + 2 * first, bytemuck::cast_slice_mut(&mut frames))
                     .map_err(unreadable)?;
                 frames
                     .iter_mut()
                     .for_each(|frame| *frame = i16::from_le(*frame));
                 let mut low = vec![0; low_bytes_at.map_or(0, |_| count)];
-                file.read_into(low_bytes_at.unwrap_or(0), &mut low)
+                file.read_into(low_bytes_at.map_or(0, |at| at + first), &mut low)
                     .map_err(unreadable)?;
-                Ok(Pcm::new(frames, low.into_iter().map(i16::from).collect()))
+                Ok(Frames::mono(
+                    frames,
+                    low.into_iter().map(i16::from).collect(),
+                ))
             }
             Storage::Vorbis(ref bytes) => {
                 let packed = file
@@ -131,7 +141,7 @@ impl Header {
                 let frames = decoders
                     .decode(&packed)
                     .ok_or("its compressed data is damaged")?;
-                Ok(Pcm::new(frames, Vec::new()))
+                Ok(Frames::mono(frames, Vec::new()))
             }
         }
     }
@@ -154,12 +164,6 @@ impl Samples {
             some_are_lost: AtomicBool::new(false),
         }
     }
-
-    pub fn are_those_of(&self, file: &FontFile) -> bool {
-        self.file.fingerprint == file.fingerprint
-            && self.file.stamp() == file.stamp()
-            && !self.some_are_lost.load(Ordering::Relaxed)
-    }
 }
 
 impl SampleReader for Samples {
@@ -176,14 +180,25 @@ impl SampleReader for Samples {
     }
 
     fn read(&self, sample: SampleId) -> Result<Pcm, String> {
-        const CHANGED: &str =
-            "the file changed while in use; open it again to hear the samples not yet loaded";
+        match self.headers[sample.0].frames() {
+            Some(length) if self.file.bytes > STREAMED_BANK_BYTES => {
+                Ok(Pcm::new(self.read_part(sample, 0..PAGE_FRAMES)?, length))
+            }
+            _ => self.read_part(sample, 0..usize::MAX).map(Pcm::whole),
+        }
+    }
+
+    fn is_current(&self) -> bool {
+        self.file.is_intact() && !self.some_are_lost.load(Ordering::Relaxed)
+    }
+
+    fn read_part(&self, sample: SampleId, frames: Range<usize>) -> Result<Frames, String> {
         let header = &self.headers[sample.0];
-        let pcm = header.read(&self.file, &self.decoders);
+        let pcm = header.read(&self.file, &self.decoders, frames);
         // Asked afterwards, so that a write during the read is seen too.
         if !self.file.is_intact() {
             self.some_are_lost.store(true, Ordering::Relaxed);
-            return Err(CHANGED.into());
+            return Err(FontFile::CHANGED.into());
         }
         pcm.map_err(|cause| format!("sample \"{}\": {cause}, so it is silent", header.name))
     }

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::error::Fault;
-use super::file::FontFile;
 use super::riff::Chunks;
+use crate::font::Fault;
+use crate::font::FontFile;
 use crate::font::Repairs;
 use crate::limits::{MAX_FONT_TABLE_BYTES, MAX_FONT_ZONES};
 
@@ -16,20 +16,6 @@ pub fn u16_at(record: &[u8], at: usize) -> u16 {
 
 pub fn u32_at(record: &[u8], at: usize) -> u32 {
     u32::from(u16_at(record, at)) | u32::from(u16_at(record, at + 2)) << 16
-}
-
-/// Names should be ASCII. Real ones are also UTF-8 or Windows-1252, with litter after the zero.
-pub fn text(bytes: &[u8]) -> String {
-    let bytes = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
-    let decoded = match str::from_utf8(bytes) {
-        Ok(text) => text.into(),
-        Err(_) => {
-            encoding_rs::WINDOWS_1252
-                .decode_without_bom_handling(bytes)
-                .0
-        }
-    };
-    decoded.replace(char::is_control, " ").trim().to_owned()
 }
 
 pub struct TableReader<'a> {

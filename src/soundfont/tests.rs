@@ -9,10 +9,13 @@ use proptest::prelude::*;
 use super::Generator::*;
 use super::builder::{FontBuilder, TestSample, TestZone};
 use super::*;
-use crate::font::{Articulation, Inputs, RegionId, SampleId};
+use crate::font::{Articulation, DRUM_BANK, Font, Inputs, RegionId, SampleId};
 
 pub const INPUTS: Inputs = Inputs {
     controllers: &[127; 128],
+    sent: 0,
+    seed: 0,
+    alternates: false,
     key: 69.0,
     velocity: 127.0,
     key_pressure: 0.0,
@@ -33,13 +36,16 @@ fn articulation(font: &Font, id: RegionId) -> Articulation {
 
 fn frames(font: &Font) -> &[i16] {
     let sample = font.region(first_region(font)).sample;
-    font.samples().load(sample).planes().high
+    font.samples().load(sample).planes(0, true).high
 }
 
 fn loop_of(font: &Font) -> Option<Range<u32>> {
     let id = first_region(font);
     font.region(id)
-        .frames(&articulation(font, id), frames(font).len())
+        .frames(
+            &articulation(font, id),
+            font.samples().load(font.region(id).sample),
+        )
         .1
 }
 
@@ -92,7 +98,12 @@ fn local_values_replace_global_ones_and_presets_add() {
         [707.0, 24.0, 1.02]
     );
     assert!((found.gain_db + 4.0).abs() < 1e-4);
-    assert_eq!(font.region(id).frames(&found, 4800).0, 0..4800);
+    assert_eq!(
+        font.region(id)
+            .frames(&found, font.samples().load(SampleId(0)))
+            .0,
+        0..4800
+    );
 }
 
 #[test]
@@ -309,11 +320,9 @@ fn false_fonts_are_named() {
     for (bytes, word) in [
         (&b""[..], "empty"),
         (&FontBuilder::sine().to_bytes()[..5000], "cut off"),
-        (b"RIFF\0\0\0\0WAVE", "WAV"),
-        (b"RIFF\0\0\0\0DLS ", "DLS"),
+        (b"RIFF\0\0\0\0sfpk", "compressed with sfPack"),
         (b"SFPK", "sfPack"),
         (&ark, "sfArk"),
-        (b"<region> sample=a.wav", "SFZ"),
         (b"<!DOCTYPE html>", "web page"),
     ] {
         let message = Font::from_bytes(bytes).unwrap_err().to_string();
@@ -344,7 +353,7 @@ fn one_file_is_one_copy_until_it_changes() {
         &font,
         &Font::open(&folder.path().join("./font.sf2")).unwrap()
     ));
-    assert_eq!(fingerprint(&path), Some(font.fingerprint()));
+    assert_eq!(crate::formats::fingerprint(&path), Some(font.fingerprint()));
 
     fs::write(&path, FontBuilder::sine().with_24_bits().to_bytes()).unwrap();
     assert!(frames(&font).is_empty(), "overwritten samples are silent");
@@ -376,11 +385,37 @@ fn a_font_plays_on_after_its_file_is_touched_and_removed() {
     );
 }
 
+/// Elsewhere a file with a hole in it may take its whole size on disk.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_font_past_four_gigabytes_plays_its_last_sample() {
+    use std::os::unix::fs::FileExt;
+    const GAP_FRAMES: u32 = 1 << 31;
+    let bytes = with_chunk("shdr", |headers| {
+        for point in headers[20..36].as_chunks_mut().0 {
+            *point = (u32::from_le_bytes(*point) + GAP_FRAMES).to_le_bytes();
+        }
+    });
+    let samples_at = bytes.windows(4).position(|it| it == b"smpl").unwrap() + 8;
+    let file = tempfile::NamedTempFile::new().unwrap();
+    file.as_file()
+        .write_all_at(&bytes[..samples_at], 0)
+        .unwrap();
+    let far = samples_at as u64 + 2 * u64::from(GAP_FRAMES);
+    file.as_file()
+        .write_all_at(&bytes[samples_at..], far)
+        .unwrap();
+    assert_eq!(
+        frames(&Font::open(file.path()).unwrap()),
+        frames(&FontBuilder::sine().build())
+    );
+}
+
 #[test]
 fn the_fingerprint_never_changes() {
     let bytes: Vec<u8> = (0..200_000u32).map(|index| (index % 251) as u8).collect();
     assert_eq!(
-        file::FontFile::in_memory(bytes.clone().into())
+        FontFile::in_memory(bytes.clone().into())
             .unwrap()
             .fingerprint,
         13_463_526_703_336_707_035
@@ -399,9 +434,9 @@ proptest! {
         damage.into_iter().for_each(|(back, byte)| bytes[length - 1 - back] = byte);
         if let Ok(font) = Font::from_bytes(&bytes) {
             for id in font.regions(0, 69, 100) {
-                let length = font.samples().load(font.region(id).sample).planes().high.len();
-                let (played, looped) = font.region(id).frames(&articulation(&font, id), length);
-                prop_assert!(played.end.max(looped.map_or(0, |it| it.end)) as usize <= length);
+                let sample = font.samples().load(font.region(id).sample);
+                let (played, looped) = font.region(id).frames(&articulation(&font, id), sample);
+                prop_assert!(played.end.max(looped.map_or(0, |it| it.end)) as usize <= sample.length());
             }
         }
     }

@@ -58,6 +58,7 @@ impl Zone {
             choke_group: Some(values.get(ExclusiveClass) as u16).filter(|&class| class != 0),
             articulation,
             routes: self.routes,
+            extension: None,
         }
     }
 }
@@ -104,10 +105,7 @@ impl ZoneReader {
         let mut repair = |what: &str| repairs.note(format!("{owner}: {what}"));
         let mut inherited = self.modulators.clone();
         let mut global = Zone {
-            conditions: Conditions {
-                keys: 0..=127,
-                velocities: 0..=127,
-            },
+            conditions: Conditions::ANY,
             target: 0,
             generators: self.generators,
             routes: shared_routes(&inherited),

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::planes::Planes;
 use crate::dsp::chunk::GROUPS;
 use crate::dsp::simd::LANES;
 
@@ -53,6 +54,8 @@ pub struct Cursor {
     looping: bool,
     /// Once it has been round, what lies behind the loop's start is the loop's end.
     wrapped: bool,
+    /// How often it has yet to go round. Zero is for ever.
+    repeats: u16,
 }
 
 impl Cursor {
@@ -66,6 +69,7 @@ impl Cursor {
             loop_end: looped.end,
             looping: !looped.is_empty(),
             wrapped: false,
+            repeats: 0,
         }
     }
 
@@ -74,8 +78,14 @@ impl Cursor {
         self.looping = false;
     }
 
-    pub fn is_looping(&self) -> bool {
-        self.looping
+    /// Leaves the loop after going back to its start so many times.
+    pub fn limit_repeats(&mut self, repeats: u16) {
+        self.repeats = repeats;
+        self.looping &= repeats > 0;
+    }
+
+    pub fn is_endless(&self) -> bool {
+        self.looping && self.repeats == 0
     }
 
     #[inline]
@@ -86,6 +96,8 @@ impl Cursor {
         if self.looping && self.position >= end {
             self.position = start + (self.position - start) % (end - start);
             self.wrapped = true;
+            self.looping = self.repeats != 1;
+            self.repeats = self.repeats.saturating_sub(1);
         }
     }
 
@@ -97,6 +109,26 @@ impl Cursor {
         } else {
             frame
         }) as usize
+    }
+
+    /// So many frames from here on: those up to the loop's end, and those from its start.
+    pub fn ahead(&self, count: usize) -> [Range<usize>; 2] {
+        let frame = (self.position >> 32) as usize;
+        let end = if self.looping {
+            self.loop_end
+        } else {
+            self.end
+        } as usize;
+        let beyond = if self.looping {
+            (frame + count).saturating_sub(end)
+        } else {
+            0
+        };
+        let start = self.loop_start as usize;
+        [
+            frame..end.min(frame + count),
+            start..end.min(start + beyond),
+        ]
     }
 
     /// Whether the sample, and the filter's ringing after it, are over.
@@ -143,12 +175,17 @@ impl<'a> Window<'a> {
 
     /// Borrows from the sample where it can, and from `spare` across a seam or an end.
     #[inline(always)]
-    pub fn frames<'f>(&self, sample: &'f [i16], spare: &'f mut [i16]) -> &'f [i16] {
+    pub fn frames<'f>(&self, sample: &Planes<'f>, is_low: bool, spare: &'f mut [i16]) -> &'f [i16] {
         let (lowest, highest) = self.straight_run();
-        if self.first >= lowest && self.first + self.length as i64 <= highest {
-            &sample[self.first as usize..][..self.length]
+        if self.first >= lowest
+            && self.first + self.length as i64 <= highest
+            && let Some(frames) = sample
+                .plane(is_low)
+                .get(self.first as usize..self.first as usize + self.length)
+        {
+            frames
         } else {
-            self.splice(sample, &mut spare[..self.length]);
+            self.splice(sample, is_low, &mut spare[..self.length]);
             &spare[..self.length]
         }
     }
@@ -169,30 +206,31 @@ impl<'a> Window<'a> {
     }
 
     #[inline(never)]
-    fn splice(&self, sample: &[i16], out: &mut [i16]) {
+    fn splice(&self, sample: &Planes, is_low: bool, out: &mut [i16]) {
         let (lowest, highest) = self.straight_run();
         let place = |frame: i64| (frame - self.first).clamp(0, self.length as i64) as usize;
         let (before, rest) = out.split_at_mut(place(lowest));
         let (within, after) = rest.split_at_mut(place(highest.max(lowest)) - before.len());
         let after_at = self.first + (before.len() + within.len()) as i64;
-        self.fill(sample, before, self.first, self.cursor.wrapped);
+        self.fill(sample, is_low, before, self.first, self.cursor.wrapped);
         if !within.is_empty() {
-            within.copy_from_slice(&sample[self.first.max(lowest) as usize..after_at as usize]);
+            sample.copy(is_low, self.first.max(lowest) as usize, within);
         }
-        self.fill(sample, after, after_at, self.cursor.looping);
+        self.fill(sample, is_low, after, after_at, self.cursor.looping);
     }
 
     /// Fills `out` with the loop as it would continue at frame `at`, or with silence.
-    fn fill(&self, sample: &[i16], out: &mut [i16], at: i64, with_loop: bool) {
+    fn fill(&self, sample: &Planes, is_low: bool, out: &mut [i16], at: i64, with_loop: bool) {
         if !with_loop || out.is_empty() {
             return out.fill(0);
         }
-        let cycle = &sample[self.cursor.loop_start as usize..self.cursor.loop_end as usize];
+        let cycle = self.cursor.loop_start as usize..self.cursor.loop_end as usize;
         let phase = (at - i64::from(self.cursor.loop_start)).rem_euclid(cycle.len() as i64);
         let mut done = 0;
-        for piece in [&cycle[phase as usize..], &cycle[..phase as usize]] {
+        let seam = cycle.start + phase as usize;
+        for piece in [seam..cycle.end, cycle.start..seam] {
             let count = piece.len().min(out.len() - done);
-            out[done..done + count].copy_from_slice(&piece[..count]);
+            sample.copy(is_low, piece.start, &mut out[done..done + count]);
             done += count;
         }
         // Doubling keeps a loop of a few frames cheap.

@@ -6,6 +6,7 @@
 mod best;
 mod cursor;
 mod design;
+mod planes;
 mod standard;
 #[cfg(test)]
 mod tests;
@@ -18,6 +19,7 @@ use cursor::Window;
 pub use cursor::{Cursor, Speed, Sweep};
 pub use design::MAX_SPEED;
 use design::UNITY;
+pub use planes::{Planes, Rest};
 
 /// What a full-scale sample comes out as. The mixer scales it down at no cost.
 pub const FULL_SCALE: f32 = 32_768.0 * UNITY as f32;
@@ -65,13 +67,6 @@ impl Default for Resampler {
     }
 }
 
-/// A sample's upper 16 bits, and its lower 8 if it has them.
-#[derive(Clone, Copy)]
-pub struct Planes<'a> {
-    pub high: &'a [i16],
-    pub low: &'a [i16],
-}
-
 impl Resampler {
     /// Plays one chunk from `cursor`.
     #[inline(always)]
@@ -104,7 +99,7 @@ impl Resampler {
                 let window = Window::new(cursor, sweep, filter.taps);
                 filter.play(
                     simd,
-                    window.frames(sample.high, &mut self.spliced),
+                    window.frames(&sample, false, &mut self.spliced),
                     cursor.fraction(),
                     sweep,
                     out,
@@ -113,7 +108,7 @@ impl Resampler {
                     let mut low = Chunk::default();
                     filter.play(
                         simd,
-                        window.frames(sample.low, &mut self.spliced),
+                        window.frames(&sample, true, &mut self.spliced),
                         cursor.fraction(),
                         sweep,
                         &mut low,
@@ -134,16 +129,18 @@ impl Resampler {
                 };
                 let window = Window::new(cursor, sweep, filter.taps);
                 let widened = &mut self.widened[..window.length];
-                for (wide, &high) in widened
-                    .iter_mut()
-                    .zip(window.frames(sample.high, &mut self.spliced))
+                for (wide, &high) in
+                    widened
+                        .iter_mut()
+                        .zip(window.frames(&sample, false, &mut self.spliced))
                 {
                     *wide = high.into();
                 }
                 if !sample.low.is_empty() {
-                    for (wide, &low) in widened
-                        .iter_mut()
-                        .zip(window.frames(sample.low, &mut self.spliced))
+                    for (wide, &low) in
+                        widened
+                            .iter_mut()
+                            .zip(window.frames(&sample, true, &mut self.spliced))
                     {
                         *wide += f32::from(low) * LOW_WEIGHT;
                     }

@@ -74,10 +74,7 @@ fn probe(quality: Quality, cycles: u32, speed: f64) -> (f64, f64) {
     let out = play(
         InstructionSet::fastest(),
         quality,
-        Planes {
-            high: &high,
-            low: &low,
-        },
+        Planes::new(&high, &low),
         cursor,
         sweep,
     );
@@ -168,7 +165,7 @@ proptest! {
         let written = cycle.repeat(8000 / cycle.len());
         let run = |high: &[i16], looped| {
             let cursor = Cursor::new(0..high.len() as u32, looped);
-            play(InstructionSet::fastest(), quality, Planes { high, low: &[] }, cursor, steady(speed))
+            play(InstructionSet::fastest(), quality, Planes::new(high, &[]), cursor, steady(speed))
         };
 let looped = run(&cycle, Some(0..cycle.len() as u32));
 let straight = run(&written, None);
@@ -188,7 +185,7 @@ let straight = run(&written, None);
         let cursor = Cursor::new(0..high.len() as u32, Some(1..high.len() as u32));
         let sweep = Sweep::between(from >> slower, to >> slower);
         let [fast, portable] = [InstructionSet::fastest(), InstructionSet::Portable]
-            .map(|set| play(set, quality, Planes { high: &high, low: &[] }, cursor, sweep));
+            .map(|set| play(set, quality, Planes::new(&high, &[]), cursor, sweep));
         prop_assert_eq!(fast, portable);
     }
 }

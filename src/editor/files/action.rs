@@ -9,11 +9,14 @@ use super::open::{import_midi, open_patch, open_preset, open_score};
 use super::save::{Target, save_text};
 use crate::document::{PRESET_EXTENSION, folders};
 use crate::editor::session::{DialogOptions, Session, text_of};
-use crate::files::safe_file_name;
+use crate::files::{AUDIO_EXTENSIONS, safe_file_name};
+use crate::runtime::FontPlace;
 
 pub const SCORES: &[&str] = &["hs", "lhs"];
 pub const SONGS: &[&str] = &["mid", "midi", "smf", "kar", "rmi"];
-pub const FONTS: &[&str] = &["sf2", "sf3"];
+pub const FONTS: &[&str] = &[
+    "sf2", "sf3", "sfz", "dls", "wav", "flac", "aif", "aiff", "ogg",
+];
 pub const PRESETS: &[&str] = &[PRESET_EXTENSION];
 pub const PATCHES: &[&str] = &["patch"];
 
@@ -22,15 +25,31 @@ pub enum FileAction {
     OpenScore,
     FollowScore,
     ImportMidi,
-    OpenFont,
+    OpenFont(FontPlace),
+    /// The folder of the file that is picked.
+    OpenKit(FontPlace),
     OpenPreset,
     OpenPatch,
-    SaveScore { name: String, text: String },
-    SavePatch { name: String, text: String },
+    SaveScore {
+        name: String,
+        text: String,
+    },
+    SavePatch {
+        name: String,
+        text: String,
+    },
     Export(Box<Export>),
 }
 
 impl FileAction {
+    /// For a font that is no longer at this path.
+    pub fn relink(path: PathBuf) -> Self {
+        match path.extension() {
+            Some(_) => Self::OpenFont(FontPlace::InsteadOf(path)),
+            None => Self::OpenKit(FontPlace::InsteadOf(path)),
+        }
+    }
+
     pub fn save_score(session: &Session) -> Self {
         let name = session.document().preset_name.clone();
         Self::SaveScore {
@@ -44,7 +63,12 @@ impl FileAction {
             Self::OpenScore => ("Open a score", "Scores", SCORES),
             Self::FollowScore => ("Follow a score file", "Scores", SCORES),
             Self::ImportMidi => ("Import MIDI", "MIDI files", SONGS),
-            Self::OpenFont => ("Open a SoundFont", "SoundFonts", FONTS),
+            Self::OpenFont(_) => ("Open a font", "Fonts and samples", FONTS),
+            Self::OpenKit(_) => (
+                "Pick any sample of the kit",
+                "Samples",
+                &AUDIO_EXTENSIONS[..],
+            ),
             Self::OpenPreset => ("Open a preset", "Presets", PRESETS),
             Self::OpenPatch => ("Open a patch", "Patches", PATCHES),
             Self::SaveScore { .. } => ("Save the score", "Scores", SCORES),
@@ -78,7 +102,10 @@ impl FileAction {
             Self::OpenScore => open_score(session, path, false),
             Self::FollowScore => open_score(session, path, true),
             Self::ImportMidi => import_midi(session, path),
-            Self::OpenFont => session.choose_font(path),
+            Self::OpenFont(place) => session.choose_font(path, place),
+            Self::OpenKit(place) => {
+                session.choose_font(path.parent().unwrap_or(&path).into(), place)
+            }
             Self::OpenPreset => open_preset(session, path),
             Self::OpenPatch => open_patch(session, path),
             Self::SaveScore { text, .. } | Self::SavePatch { text, .. } => {

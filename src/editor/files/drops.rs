@@ -12,9 +12,11 @@ use crate::editor::theme;
 use crate::editor::widgets::Text;
 use crate::editor::wording::file_name;
 use crate::files::has_extension;
+use crate::formats::is_font;
 use crate::limits::MAX_DROPPED_FILES;
+use crate::runtime::FontPlace;
 
-const KINDS: &str = "a SoundFont, a score, a MIDI file, a patch or a preset";
+const KINDS: &str = "a font, a sample, a score, a MIDI file, a patch or a preset";
 
 pub fn take_drops(ui: &Ui, session: &mut Session) {
     if ui.input(|input| !input.raw.hovered_files.is_empty()) {
@@ -58,13 +60,14 @@ fn action_for(path: &Path) -> Result<FileAction, String> {
     let form = start.strip_prefix(b"RIFF").and_then(|rest| rest.get(4..));
     let is_named = |extensions: &[&str]| path.is_file() && has_extension(path, extensions);
     Ok(match form {
-        Some(b"sfbk") => FileAction::OpenFont,
+        Some(b"sfbk" | b"DLS ") => FileAction::OpenFont(FontPlace::Top),
         Some(b"RMID") => FileAction::ImportMidi,
         _ if start.starts_with(b"MThd") || is_named(SONGS) => FileAction::ImportMidi,
-        _ if is_named(FONTS) => FileAction::OpenFont,
+
         _ if is_named(SCORES) => FileAction::OpenScore,
         _ if is_named(PATCHES) => FileAction::OpenPatch,
         _ if is_named(PRESETS) => FileAction::OpenPreset,
+        _ if is_named(FONTS) || is_font(path) => FileAction::OpenFont(FontPlace::Top),
         _ => return Err(format!("“{}” is not {KINDS}", file_name(path))),
     })
 }

@@ -1,25 +1,24 @@
 //! The font browser.
 
-use egui::{Frame, Label, RichText, ScrollArea, Ui};
+use std::path::Path;
+
+use egui::{Frame, Label, Response, RichText, ScrollArea, Ui};
 
 use crate::editor::files::{self, FileAction};
 use crate::editor::session::Session;
 use crate::editor::theme;
 use crate::editor::widgets::{self, Item};
 use crate::editor::wording::{counted, file_name, file_stem, sentence};
-use crate::runtime::FontStatus;
-use crate::soundfont::Font;
+use crate::font::Font;
+use crate::runtime::{FontPlace, FontStatus};
 
 pub fn show(ui: &mut Ui, session: &mut Session) {
-    widgets::caption(ui, "SoundFont");
+    widgets::caption(ui, "Fonts");
     ScrollArea::vertical()
         .id_salt("fonts")
         .auto_shrink(false)
         .show(ui, |ui| {
-            theme::card().show(ui, |ui| {
-                ui.set_width(ui.available_width());
-                current(ui, session);
-            });
+            stack(ui, session);
             if let Some(cause) = &session.sound().refused_font {
                 Frame::new().inner_margin(4).show(ui, |ui| {
                     ui.label(RichText::new(sentence(cause)).color(theme::RED))
@@ -37,57 +36,103 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
         });
 }
 
-fn current(ui: &mut Ui, session: &mut Session) {
-    let sound = session.sound().clone();
-    let reference = session.document().soundfont.clone();
-    let title =
-        |ui: &mut Ui, text: String| ui.add(Label::new(RichText::new(text).size(14.0)).truncate());
-    let file = reference
-        .as_ref()
-        .map(|font| file_name(&font.path))
-        .unwrap_or_default();
-    match &sound.font {
-        FontStatus::None => {
-            title(ui, "No font".to_owned());
+fn title(ui: &mut Ui, text: &str) {
+    ui.add(Label::new(RichText::new(text).size(14.0)).truncate());
+}
+
+fn card(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
+    theme::card().show(ui, |ui| {
+        ui.set_width(ui.available_width());
+        contents(ui);
+    });
+}
+
+/// The highest font comes first.
+fn stack(ui: &mut Ui, session: &mut Session) {
+    let fonts = session.sound().fonts.clone();
+    if fonts.is_empty() {
+        card(ui, |ui| {
+            title(ui, "No font");
             let text = "Built-in patches play every instrument. Pick a font for sampled sounds.";
             widgets::remark(ui, text);
+        });
+    }
+    for (place, (path, status)) in fonts.iter().rev().enumerate() {
+        ui.push_id((place, path), |ui| {
+            card(ui, |ui| font(ui, session, path, status, place == 0))
+        });
+    }
+    ui.horizontal(|ui| {
+        let help = "Puts an SF2, SF3, SFZ, DLS or audio file on top of the stack.";
+        if widgets::button(ui, "Add a font…", help).clicked() {
+            files::ask(session, FileAction::OpenFont(FontPlace::Top));
         }
-        FontStatus::Opening(path) => {
-            title(ui, file_name(path));
+        if widgets::button(ui, "Add a kit…", "Makes a kit of a folder of samples.").clicked() {
+            files::ask(session, FileAction::OpenKit(FontPlace::Top));
+        }
+    });
+}
+
+fn font(ui: &mut Ui, session: &mut Session, path: &Path, status: &FontStatus, is_top: bool) {
+    let file = file_name(path);
+    match status {
+        FontStatus::Opening => {
+            title(ui, &file);
             widgets::remark(ui, "Opening…");
+            return;
         }
         FontStatus::Ready(font) => {
-            title(
-                ui,
-                if font.name().is_empty() {
-                    file.clone()
-                } else {
-                    font.name().to_owned()
-                },
-            );
+            title(ui, font.name());
             details(ui, font, &file);
         }
         FontStatus::Unavailable(cause) => {
-            title(ui, file);
+            title(ui, &file);
             ui.label(RichText::new(sentence(cause)).color(theme::RED));
         }
     }
     ui.horizontal(|ui| {
-        let open = match sound.font {
+        let replace = match status {
             FontStatus::Unavailable(_) => {
                 widgets::primary_button(ui, true, "Find it…", "Shows Hocket where the font is now.")
             }
-            _ => widgets::button(ui, "Open a font…", "Picks an SF2 or SF3 file."),
+            _ => widgets::button(ui, "Replace…", "Picks another font for this place."),
         };
-        if open.clicked() {
-            files::ask(session, FileAction::OpenFont);
+        if replace.clicked() {
+            files::ask(session, FileAction::relink(path.into()));
         }
-        if reference.is_some()
-            && widgets::button(ui, "Unload", "Goes back to the built-in patches.").clicked()
-        {
-            session.edit_sounds("unloading the font", |document| document.soundfont = None);
+        let help = "Where two fonts have a program, the higher one plays it.";
+        if !is_top && widgets::button(ui, "Raise", help).clicked() {
+            session.edit_sounds("raising the font", |document| {
+                document.edit_fonts(|fonts| {
+                    if let Some(index) = fonts.windows(2).position(|it| it[0].path == path) {
+                        fonts.swap(index, index + 1);
+                    }
+                });
+            });
+        }
+        if widgets::button(ui, "Unload", "Takes the font out of the project.").clicked() {
+            session.edit_sounds("unloading the font", |document| {
+                document.edit_fonts(|fonts| fonts.retain(|it| it.path != path));
+            });
         }
     });
+}
+
+/// Lines under a heading that opens.
+fn section(ui: &mut Ui, id: &str, heading: RichText, lines: &[String]) -> Response {
+    let section = egui::CollapsingHeader::new(heading)
+        .id_salt(id)
+        .show_unindented(ui, |ui| {
+            ScrollArea::vertical()
+                .id_salt(id)
+                .max_height(140.0)
+                .show(ui, |ui| {
+                    for line in lines {
+                        ui.small(RichText::new(line).color(theme::DIM));
+                    }
+                });
+        });
+    section.header_response
 }
 
 fn details(ui: &mut Ui, font: &Font, file: &str) {
@@ -104,23 +149,32 @@ fn details(ui: &mut Ui, font: &Font, file: &str) {
             .color(theme::FAINT),
         );
     }
-    let repairs = font.repairs();
+    if font.samples().is_streamed() {
+        let text = match font.samples().late_reads() {
+            0 => "It plays from disk.".to_owned(),
+            late => format!(
+                "It plays from disk, which was too slow for {}.",
+                counted(late, "note")
+            ),
+        };
+        ui.small(RichText::new(text).color(theme::FAINT));
+    }
+    for (heading, lines) in font.labels().sections() {
+        section(ui, heading, heading.into(), &lines);
+    }
+    if !font.ignored().is_empty() {
+        let heading =
+            RichText::new(format!("{} ignored", font.ignored().len())).color(theme::YELLOW);
+        section(ui, "ignored", heading, font.ignored())
+            .on_hover_text("What the file asks for and Hocket does not do.");
+    }
+    let repairs: Vec<_> = font.repairs().iter().map(|it| sentence(it)).collect();
     if repairs.is_empty() {
         ui.small(RichText::new("It needed no repairs.").color(theme::FAINT));
         return;
     }
     let heading = RichText::new(counted(repairs.len(), "repair")).color(theme::YELLOW);
-    let report = egui::CollapsingHeader::new(heading)
-        .id_salt("repairs")
-        .show_unindented(ui, |ui| {
-            ScrollArea::vertical().max_height(140.0).show(ui, |ui| {
-                for repair in &repairs {
-                    ui.small(RichText::new(sentence(repair)).color(theme::DIM));
-                }
-            });
-        });
-    report
-        .header_response
+    section(ui, "repairs", heading, &repairs)
         .on_hover_text("What was mended as the font was read. The file is untouched.");
 }
 
@@ -135,11 +189,7 @@ fn installed(ui: &mut Ui, session: &mut Session) {
     }
     ui.spacing_mut().item_spacing.y = 0.0;
     for path in fonts {
-        let current = session
-            .document()
-            .soundfont
-            .as_ref()
-            .is_some_and(|font| font.path == path);
+        let current = session.document().fonts().any(|font| font.path == path);
         let kind = path
             .extension()
             .unwrap_or_default()
@@ -147,9 +197,18 @@ fn installed(ui: &mut Ui, session: &mut Session) {
             .to_uppercase();
         let item = Item::new((), file_stem(&path), current)
             .detail(kind)
-            .help(path.display().to_string());
+            .help(format!(
+                "{}. Replaces the highest font, or with Shift goes above it.",
+                path.display()
+            ));
         if widgets::list_row(ui, &item, current).clicked() {
-            session.choose_font(path);
+            let top = session
+                .document()
+                .fonts()
+                .last()
+                .map(|font| font.path.clone());
+            let replaced = top.filter(|_| !current && !ui.input(|input| input.modifiers.shift));
+            session.choose_font(path, replaced.map_or(FontPlace::Top, FontPlace::InsteadOf));
         }
     }
 }

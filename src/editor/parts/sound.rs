@@ -1,5 +1,8 @@
 //! What a part plays, and choosing something else.
 
+use std::path::PathBuf;
+use std::sync::Arc;
+
 use egui::Ui;
 
 use super::effects::is_effect;
@@ -7,9 +10,10 @@ use super::select::title;
 use crate::document::{FontPreset, Parameter, PartName};
 use crate::editor::session::Session;
 use crate::editor::widgets::{Item, Select};
+use crate::editor::wording::file_name;
+use crate::font::{DRUM_BANK, Font};
 use crate::music::Instrument;
 use crate::patch::{self, Patch};
-use crate::soundfont::DRUM_BANK;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Sound {
@@ -29,10 +33,13 @@ impl Sound {
             PartName::Score(Instrument::Custom(name)) => Some(&**name),
             _ => None,
         };
-        let font = session.font();
-        let fonts: crate::font::FontStack = font.cloned().into_iter().collect();
-        let preset_named =
-            |index: Option<usize>| Some(Self::Preset(font?.presets().get(index?)?.name.clone()));
+        let library = session.sound().library();
+        let own_font = settings.font.as_deref().and_then(|path| library.font(path));
+        let fonts = own_font.map_or_else(|| library.stack(), |font| font.clone().into());
+        let named = custom.and_then(|name| library.find(name));
+        let preset_named = |found: Option<(&Arc<Font>, usize)>| {
+            found.map(|(font, index)| Self::Preset(font.presets()[index].name.clone()))
+        };
         let patch_named = |name: Option<&str>| {
             session
                 .find_patch(name?)
@@ -40,12 +47,10 @@ impl Sound {
                 .map(|(name, _)| Self::Patch(name.to_owned()))
         };
         let automatic = |bank: u16, program: u8| {
-            preset_named(fonts.nearest(bank, program).map(|(_, preset)| preset)).unwrap_or_else(
-                || match bank {
-                    DRUM_BANK => Self::Kit,
-                    _ => Self::Patch(patch::bank().program(program).patch.name.clone()),
-                },
-            )
+            preset_named(fonts.nearest(bank, program)).unwrap_or_else(|| match bank {
+                DRUM_BANK => Self::Kit,
+                _ => Self::Patch(patch::bank().program(program).patch.name.clone()),
+            })
         };
         let substitute = (session.value(Parameter::Program) as u8).saturating_sub(1);
         let chosen = patch_named(settings.patch.as_deref())
@@ -54,8 +59,17 @@ impl Sound {
                     .preset
                     .map(|preset| automatic(preset.bank, preset.program))
             })
-            .or_else(|| patch_named(custom))
-            .or_else(|| preset_named(font?.find_by_name(custom?)))
+            .or_else(|| {
+                let is_outranked = |name: &&str| {
+                    named.is_some_and(|it| it.0.is_library())
+                        && !matches!(
+                            patch::find(&session.document().patches, name),
+                            Some(patch::Found::Own { .. })
+                        )
+                };
+                patch_named(custom.filter(|name| !is_outranked(name)))
+            })
+            .or_else(|| preset_named(named))
             .or_else(|| {
                 patch_named(
                     session
@@ -86,9 +100,9 @@ impl Sound {
 enum SoundChoice {
     Automatic,
     Patch(String),
-    Preset(FontPreset),
+    Preset(PathBuf, FontPreset),
     /// For the patch's SoundFont module to play.
-    Source(FontPreset),
+    Source(PathBuf, FontPreset),
 }
 
 pub fn sound_select(ui: &mut Ui, session: &mut Session, part: &PartName, width: f32) {
@@ -107,15 +121,20 @@ pub fn sound_select(ui: &mut Ui, session: &mut Session, part: &PartName, width: 
     };
     session.edit_part("the sound", part, |settings| match choice {
         SoundChoice::Patch(name) => settings.patch = Some(name),
-        SoundChoice::Preset(preset) => {
+        SoundChoice::Preset(font, preset) => {
+            settings.font = Some(font);
             settings.patch = None;
             settings.preset = Some(preset);
         }
         SoundChoice::Automatic => {
             settings.patch = None;
             settings.preset = None;
+            settings.font = None;
         }
-        SoundChoice::Source(preset) => settings.preset = Some(preset),
+        SoundChoice::Source(font, preset) => {
+            settings.font = Some(font);
+            settings.preset = Some(preset);
+        }
     });
 }
 
@@ -140,49 +159,10 @@ fn choices(session: &Session, part: &PartName, sound: &Sound) -> Vec<Item<SoundC
             .filter(|(_, text)| !is_effect(text))
             .map(|(name, _)| patch(name).under("This project")),
     );
-    let mut presets: Vec<_> = session
-        .font()
-        .map_or(Vec::new(), |font| font.presets().iter().collect());
-    presets.sort_by_key(|preset| {
-        (
-            (preset.bank == DRUM_BANK) != part.is_percussion(),
-            preset.bank,
-            preset.program,
-        )
-    });
-    let listed = |choice: fn(FontPreset) -> SoundChoice,
-                  suffix: &'static str,
-                  group: &'static str,
-                  current: bool| {
-        let chosen = settings.preset;
-        presets.iter().map(move |preset| {
-            let value = FontPreset {
-                bank: preset.bank,
-                program: preset.program,
-            };
-            let item = Item::new(
-                choice(value),
-                format!("{}{suffix}", preset.name),
-                current && chosen == Some(value),
-            );
-            item.under(group)
-                .detail(format!("{}:{}", preset.bank, preset.program))
-        })
-    };
     if settings.patch.is_some() && takes_source(session, sound) {
-        items.extend(listed(
-            SoundChoice::Source,
-            ", through the patch",
-            "Into this patch",
-            true,
-        ));
+        items.extend(presets(session, part, true));
     }
-    items.extend(listed(
-        SoundChoice::Preset,
-        "",
-        "SoundFont",
-        settings.patch.is_none(),
-    ));
+    items.extend(presets(session, part, false));
     let bank = patch::bank()
         .patches()
         .iter()
@@ -193,6 +173,46 @@ fn choices(session: &Session, part: &PartName, sound: &Sound) -> Vec<Item<SoundC
             .under(entry.family)
             .help(&entry.patch.about)
     }));
+    items
+}
+
+/// Those of every font, the highest first: to play, or as the source of the part's patch.
+fn presets(session: &Session, part: &PartName, is_source: bool) -> Vec<Item<SoundChoice>> {
+    let settings = session.part_settings(part);
+    let mut items = Vec::new();
+    for (path, font) in session.sound().library().0.into_iter().rev() {
+        let mut presets: Vec<_> = font.presets().iter().collect();
+        presets.sort_by_key(|it| {
+            (
+                (it.bank == DRUM_BANK) != part.is_percussion(),
+                it.bank,
+                it.program,
+            )
+        });
+        let is_chosen = settings.font.as_ref().is_none_or(|it| *it == path)
+            && is_source == settings.patch.is_some();
+        for preset in presets {
+            let value = FontPreset {
+                bank: preset.bank,
+                program: preset.program,
+            };
+            let current = is_chosen && settings.preset == Some(value);
+            let item = match is_source {
+                true => {
+                    let name = format!("{}, through the patch", preset.name);
+                    Item::new(SoundChoice::Source(path.clone(), value), name, current)
+                        .under("Into this patch")
+                }
+                false => Item::new(
+                    SoundChoice::Preset(path.clone(), value),
+                    &preset.name,
+                    current,
+                )
+                .under(file_name(&path)),
+            };
+            items.push(item.detail(format!("{}:{}", preset.bank, preset.program)));
+        }
+    }
     items
 }
 

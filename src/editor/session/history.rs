@@ -36,7 +36,7 @@ impl UndoStep {
             UndoScope::Typing if document.score_file.is_some() => {}
             UndoScope::Typing => set_text(document, text_of(old)),
             UndoScope::Sounds => {
-                document.soundfont.clone_from(&old.soundfont);
+                document.edit_fonts(|fonts| *fonts = old.fonts().cloned().collect());
                 document.patches.clone_from(&old.patches);
                 document.patch.clone_from(&old.patch);
                 document.parts.clone_from(&old.parts);

@@ -373,9 +373,9 @@ impl Session {
     }
 
     /// The document takes the font once it has opened.
-    pub fn choose_font(&mut self, path: PathBuf) {
+    pub fn choose_font(&mut self, path: PathBuf, place: crate::runtime::FontPlace) {
         self.record(self.step("choosing a font", UndoScope::Sounds));
-        self.runtime().choose_font(path);
+        self.runtime().choose_font(path, place);
         self.link.note_change();
     }
 

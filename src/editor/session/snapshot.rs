@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use crate::document::{Document, Parameter, PartName, PartSettings, Preset, Values};
 use crate::patch;
-use crate::runtime::{FontStatus, Playback, Runtime, ScoreStatus, SoundStatus};
+use crate::runtime::{Playback, Runtime, ScoreStatus, SoundStatus};
 use crate::sequencer::ClipNote;
-use crate::soundfont::Font;
 
 pub struct Snapshot {
     runtime: Arc<Runtime>,
@@ -82,13 +81,6 @@ impl Snapshot {
 
     pub fn playback(&self) -> &Playback {
         &self.playback
-    }
-
-    pub fn font(&self) -> Option<&Arc<Font>> {
-        match &self.sound.font {
-            FontStatus::Ready(font) => Some(font),
-            _ => None,
-        }
     }
 
     pub fn preset(&self) -> Preset {

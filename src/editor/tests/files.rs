@@ -133,10 +133,10 @@ fn a_missing_font_is_relinked_and_a_false_one_refused() {
     rig.press(Modifiers::NONE, Key::Escape);
     assert!(!rig.session().is_asking_for_file());
 
-    FileAction::OpenFont.run(rig.session(), fake);
+    FileAction::relink(folder.path().join("gone for good.sf2")).run(rig.session(), fake);
     rig.settle();
     assert!(rig.shows("fake.sf2") && rig.shows("Relink…"));
-    FileAction::OpenFont.run(rig.session(), real.clone());
+    FileAction::relink(folder.path().join("gone for good.sf2")).run(rig.session(), real.clone());
     rig.settle();
     assert_eq!(
         rig.document().soundfont.as_ref().map(|font| &font.path),
@@ -227,10 +227,10 @@ fn dropped_files_open_by_their_kind_and_others_change_nothing() {
     };
     let mut rig = Rig::new("main = c 4 wn");
     let before = rig.document();
-    for other in [file("take.wav", b"RIFF0000WAVE"), folder.path().into()] {
-        drop_file(&mut rig, other);
-        assert!(rig.shows("is not a SoundFont, a score"));
-    }
+    drop_file(&mut rig, file("photo.png", b"\x89PNG"));
+    assert!(rig.shows("is not a font, a sample, a score"));
+    drop_file(&mut rig, file("take.wav", b"RIFF0000WAVE"));
+    assert!(rig.shows("take.wav"));
     drop_file(&mut rig, file("empty.mid", b""));
     assert!(rig.shows("empty.mid"));
     assert_eq!(rig.document(), before);
@@ -265,4 +265,29 @@ fn a_dragged_clip_is_one_midi_file_that_can_be_dropped_back() {
     let notes = clip.notes_between(0.0, 9.0).map(|it| (it.start, it.key));
     assert!(notes.eq([(0.0, 60), (0.25, 67)]));
     fs::remove_file(path).unwrap();
+}
+
+#[test]
+fn dropped_fonts_stack_and_show_their_controls() {
+    let folder = tempfile::tempdir().unwrap();
+    let bank = folder.path().join("bank.sf2");
+    let lead = folder.path().join("Lead.sfz");
+    fs::write(&bank, FontBuilder::sine().to_bytes()).unwrap();
+    fs::write(
+        &lead,
+        "<control> label_cc20=Bite <region> sample=*saw wobble=1",
+    )
+    .unwrap();
+    let mut rig = Rig::new("");
+    drop_file(&mut rig, bank.clone());
+    drop_file(&mut rig, lead.clone());
+    let paths =
+        |rig: &Rig| -> Vec<_> { rig.document().fonts().map(|it| it.path.clone()).collect() };
+    assert_eq!(paths(&rig), [bank.clone(), lead.clone()]);
+    rig.click("Parts");
+    rig.click("Controllers");
+    rig.settle();
+    assert!(rig.shows("CC 20: Bite") && rig.shows("1 ignored"));
+    rig.click("Raise");
+    assert_eq!(paths(&rig), [lead, bank]);
 }

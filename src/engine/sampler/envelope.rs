@@ -81,6 +81,11 @@ impl<const IS_VOLUME: bool> Envelope<IS_VOLUME> {
         };
     }
 
+    /// Before the first step: the attack rises from here.
+    pub fn start_from(&mut self, level: f32) {
+        self.level = level;
+    }
+
     /// Takes up to eight steps.
     #[inline(always)]
     pub fn run(&mut self, count: usize) -> EnvelopeSteps {

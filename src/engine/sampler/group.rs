@@ -38,6 +38,8 @@ pub struct VoiceGroup {
     /// Each with the number that tells it from earlier voices in its lane.
     voices: [Option<(u64, Voice)>; GROUP_VOICES],
     count: usize,
+    /// Those of them that are the second of a pair.
+    seconds: usize,
     /// Whether its first voice was filtered. Keeping such voices together fills the vectors.
     is_for_filtered: bool,
     filters: FilterBank,
@@ -46,6 +48,11 @@ pub struct VoiceGroup {
 impl VoiceGroup {
     pub fn count(&self) -> usize {
         self.count
+    }
+
+    /// With a stereo pair as one.
+    pub fn sounds(&self) -> usize {
+        self.count - self.seconds
     }
 
     /// Whether the voice would be among its own kind.
@@ -61,6 +68,7 @@ impl VoiceGroup {
         } else {
             self.is_for_filtered
         };
+        self.seconds += usize::from(voice.is_second());
         self.voices[lane] = Some((serial, voice));
         self.count += 1;
         Some(lane)
@@ -68,7 +76,23 @@ impl VoiceGroup {
 
     pub fn remove(&mut self, lane: usize) {
         self.count -= usize::from(self.voices[lane].is_some());
+        self.seconds -= usize::from(
+            self.voices[lane]
+                .as_ref()
+                .is_some_and(|it| it.1.is_second()),
+        );
         self.voices[lane] = None;
+    }
+
+    /// Removes the voices that were started together with this number.
+    pub fn remove_all(&mut self, serial: u64) {
+        while let Some(lane) = (0..GROUP_VOICES).find(|&lane| self.get(lane, serial).is_some()) {
+            self.remove(lane);
+        }
+    }
+
+    pub fn serial(&self, lane: usize) -> Option<u64> {
+        self.voices[lane].as_ref().map(|it| it.0)
     }
 
     pub fn get(&self, lane: usize, serial: u64) -> Option<&Voice> {

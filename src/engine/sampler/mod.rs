@@ -4,8 +4,11 @@
 //! renders them.
 
 mod envelope;
+mod extras;
+mod filter;
 mod group;
 mod modulation;
+mod modulator;
 mod voice;
 mod voicing;
 
@@ -13,7 +16,7 @@ use group::{GROUP_VOICES, Render, VoiceGroup, Workspace};
 use modulation::Clock;
 use parking_lot::Mutex;
 use voice::{Environment, Voice};
-pub use voicing::RegionSound;
+pub use voicing::{RegionSound, inputs_of};
 
 use super::config::{Config, sampler_slots};
 use super::source::{Controls, Globals, Source};
@@ -29,8 +32,8 @@ const WORTH_SHARING: usize = 8192;
 
 #[derive(Clone, Copy)]
 pub struct VoiceHandle {
-    group: u32,
-    lane: u32,
+    /// A group and a lane for each side. A mono sample has only the first.
+    places: [Option<(u16, u8)>; 2],
     serial: u64,
 }
 
@@ -50,14 +53,15 @@ impl Sampler {
     pub fn new(config: &Config) -> Self {
         let slots = sampler_slots(config.voices);
         Self {
-            // Either kind of group, filtered or not, may have to hold every voice.
-            groups: Vec::with_capacity(2 * slots.div_ceil(GROUP_VOICES)),
+            // Either kind of group, filtered or not, may have to hold both sides of every voice.
+            groups: Vec::with_capacity(2 * (2 * slots).div_ceil(GROUP_VOICES)),
             serial: 0,
             slots,
             environment: Environment {
                 clock: Clock::new(config.rate),
                 knobs: Default::default(),
                 quality: Quality::default(),
+                waits: false,
             },
             instructions: InstructionSet::fastest(),
             workspaces: (0..config.threads)
@@ -69,6 +73,20 @@ impl Sampler {
     /// No more than it was made for.
     pub fn set_limit(&mut self, voices: usize) {
         self.slots = sampler_slots(voices);
+    }
+
+    /// Offline, a voice waits for the disk. In real time it fades out.
+    pub fn set_offline(&mut self, offline: bool) {
+        self.environment.waits = offline;
+    }
+
+    /// Ends a voice in the way that its region asks for. False if it is to be faded out instead.
+    pub fn turn_off(&mut self, handle: VoiceHandle) -> bool {
+        let mut is_done = false;
+        self.each_side(handle, |voice, environment| {
+            is_done = voice.turn_off(environment)
+        });
+        is_done
     }
 
     pub fn set_quality(&mut self, quality: Quality) {
@@ -108,8 +126,13 @@ impl Sampler {
                 .filter_map(move |(lane, voice)| Some((voice.fade_steps_left()?, index, lane)))
         });
         let (_, group, lane) = fading.min()?;
-        self.groups[group].remove(lane);
+        let serial = self.groups[group].serial(lane)?;
+        self.remove(serial);
         Some(())
+    }
+
+    fn remove(&mut self, serial: u64) {
+        self.groups.iter_mut().for_each(|it| it.remove_all(serial));
     }
 
     fn group_for(&mut self, is_filtered: bool) -> Option<usize> {
@@ -123,12 +146,28 @@ impl Sampler {
         })
     }
 
-    fn voice(&mut self, handle: VoiceHandle) -> Option<(&mut Voice, &Environment)> {
-        let group = self.groups.get_mut(handle.group as usize)?;
-        Some((
-            group.get_mut(handle.lane as usize, handle.serial)?,
-            &self.environment,
-        ))
+    fn sides(&self, handle: VoiceHandle) -> impl Iterator<Item = &Voice> {
+        let places = handle.places.into_iter().flatten();
+        places.filter_map(move |(group, lane)| {
+            self.groups
+                .get(usize::from(group))?
+                .get(lane.into(), handle.serial)
+        })
+    }
+
+    fn each_side(&mut self, handle: VoiceHandle, mut work: impl FnMut(&mut Voice, &Environment)) {
+        for (group, lane) in handle.places.into_iter().flatten() {
+            let group = self.groups.get_mut(usize::from(group));
+            if let Some(voice) = group.and_then(|it| it.get_mut(lane.into(), handle.serial)) {
+                work(voice, &self.environment);
+            }
+        }
+    }
+
+    fn insert(&mut self, voice: Voice) -> Option<(u16, u8)> {
+        let group = self.group_for(voice.is_likely_filtered())?;
+        let lane = self.groups[group].insert(self.serial, voice)?;
+        Some((group as u16, lane as u8))
     }
 
     /// Allocates, and waits.
@@ -166,57 +205,66 @@ impl Source for Sampler {
     type Voice = VoiceHandle;
 
     fn start(&mut self, sound: RegionSound, controls: &Controls) -> Option<VoiceHandle> {
-        let voice = Voice::new(sound, controls, &self.environment)?;
-        if self.count() >= self.slots {
+        let has_sides = sound.has_sides();
+        let voice = Voice::new(sound, has_sides.then_some(0), controls, &self.environment)?;
+        if self.groups.iter().map(VoiceGroup::sounds).sum::<usize>() >= self.slots {
             self.cut_most_faded()?;
         }
-        let group = self.group_for(voice.is_likely_filtered())?;
         self.serial += 1;
-        let lane = self.groups[group].insert(self.serial, voice)?;
+        let mut places = [Some(self.insert(voice)?), None];
+        if has_sides {
+            places[1] = Voice::new(sound, Some(1), controls, &self.environment)
+                .and_then(|it| self.insert(it));
+        }
         Some(VoiceHandle {
-            group: group as u32,
-            lane: lane as u32,
+            places,
             serial: self.serial,
         })
     }
 
     fn change(&mut self, handle: VoiceHandle, controls: &Controls) {
-        if let Some((voice, environment)) = self.voice(handle) {
-            voice.change(controls, environment);
-        }
+        self.each_side(handle, |voice, environment| {
+            voice.change(controls, environment)
+        });
     }
 
     fn release(&mut self, handle: VoiceHandle) {
-        if let Some((voice, _)) = self.voice(handle) {
-            voice.release();
-        }
+        self.each_side(handle, |voice, _| voice.release());
     }
 
     fn catch(&mut self, handle: VoiceHandle) {
-        if let Some((voice, _)) = self.voice(handle) {
-            voice.catch();
-        }
+        self.each_side(handle, |voice, _| voice.catch());
     }
 
     fn ends_by_itself(&self, handle: VoiceHandle) -> bool {
-        let group = self.groups.get(handle.group as usize);
-        let voice = group.and_then(|it| it.get(handle.lane as usize, handle.serial));
-        voice.is_none_or(Voice::ends_by_itself)
+        self.sides(handle).all(Voice::ends_by_itself)
     }
 
     fn fade_out(&mut self, handle: VoiceHandle) {
-        match self.voice(handle) {
-            Some((voice, environment)) if voice.has_sounded() => voice.fade_out(&environment.clock),
-            Some(_) => self.groups[handle.group as usize].remove(handle.lane as usize),
-            None => {}
+        if self.sides(handle).any(Voice::has_sounded) {
+            return self.each_side(handle, |voice, environment| {
+                voice.fade_out(&environment.clock)
+            });
+        }
+        for (group, _) in handle.places.into_iter().flatten() {
+            if let Some(group) = self.groups.get_mut(usize::from(group)) {
+                group.remove_all(handle.serial);
+            }
         }
     }
 
     fn loudness(&self, handle: VoiceHandle) -> Option<f32> {
-        let group = self.groups.get(handle.group as usize)?;
-        group
-            .get(handle.lane as usize, handle.serial)
-            .map(Voice::loudness)
+        let side = |place: Option<(u16, u8)>| {
+            let (group, lane) = place?;
+            self.groups
+                .get(usize::from(group))?
+                .get(lane.into(), handle.serial)
+                .map(Voice::loudness)
+        };
+        match handle.places.map(side) {
+            [Some(left), Some(right)] => Some(left.max(right)),
+            [left, right] => left.or(right),
+        }
     }
 
     fn render(&mut self, frames: usize, globals: &Globals, buses: &mut impl Buses) {

@@ -10,11 +10,9 @@ use crate::dsp::shaping::Shaping;
 use crate::dsp::simd::LANES;
 use crate::dsp::units::{cents_to_ratio, db_to_gain};
 use crate::engine::mixer::FADE_SECONDS;
-use crate::font::{ENVELOPE_RANGE_DB, OPEN_CUTOFF_CENTS, ZERO_CENTS_HZ};
+use crate::font::{BUTTERWORTH_DB, ENVELOPE_RANGE_DB, OPEN_CUTOFF_CENTS, ZERO_CENTS_HZ};
 
 const LOWEST_CUTOFF_CENTS: f32 = 1_500.0;
-/// A Butterworth response is this far down at its cutoff.
-const BUTTERWORTH_DB: f32 = 3.0103;
 /// How far tremolo may lift a voice above its unattenuated level.
 const TREMOLO_HEADROOM_DB: f32 = 12.0;
 
@@ -23,7 +21,7 @@ const TREMOLO_HEADROOM_DB: f32 = 12.0;
 pub struct Clock {
     pub rate: f32,
     pub fade_steps: u32,
-    step_seconds: f32,
+    pub step_seconds: f32,
     /// Where a cutoff of zero cents lies, in octaves from the rate.
     zero_cents_octaves: f32,
 }
@@ -138,7 +136,7 @@ impl Modulation {
             own.envelope_to_pitch_cents,
         ]);
         self.tremolo_db = depths([first.to_gain_db, second.to_gain_db, 0.0]);
-        self.tremolo_ceiling_db = TREMOLO_HEADROOM_DB - own.gain_db;
+        self.tremolo_ceiling_db = TREMOLO_HEADROOM_DB - own.gain_db.min(0.0);
         self.cutoff_cents = own.cutoff_cents;
         self.sweep_cents = depths([
             first.to_cutoff_cents,
@@ -158,7 +156,15 @@ impl Modulation {
         let resonance_db = (own.resonance_db + knobs.resonance_db).clamp(0.0, 96.0);
         self.resonates = resonance_db > 0.0;
         self.damping = db_to_gain(BUTTERWORTH_DB - resonance_db);
-        self.resonance_gain = db_to_gain(-resonance_db / 2.0);
+        let costly_db = match voicing.extension() {
+            Some(_) => (resonance_db - own.resonance_db).max(0.0),
+            None => resonance_db,
+        };
+        self.resonance_gain = db_to_gain(-costly_db / 2.0);
+    }
+
+    pub fn start_from(&mut self, amplitude: f32) {
+        self.volume.start_from(amplitude);
     }
 
     pub fn set_ramps(&mut self, ramps: [Ramp; 2]) {
@@ -293,6 +299,16 @@ impl Modulation {
         let own = (self.cutoff_cents + sweep_cents).clamp(LOWEST_CUTOFF_CENTS, OPEN_CUTOFF_CENTS);
         let played = self.played_cents[0] + self.played_cents[1] * amplitude + 100.0 * semitones;
         (own + played).clamp(LOWEST_CUTOFF_CENTS, OPEN_CUTOFF_CENTS)
+    }
+
+    /// For a voice with modulators of its own: the cutoff that they make of this step's.
+    pub fn swept_cutoff_cents(&self, step: &Step, sweep_cents: f32) -> f32 {
+        // The step's was limited too early to take a sweep from beyond the limits.
+        let cut_off = self.cutoff_cents
+            - self
+                .cutoff_cents
+                .clamp(LOWEST_CUTOFF_CENTS, OPEN_CUTOFF_CENTS);
+        (step.cutoff_cents + cut_off + sweep_cents).clamp(LOWEST_CUTOFF_CENTS, OPEN_CUTOFF_CENTS)
     }
 
     pub fn release(&mut self, steps_ago: f32) {

@@ -1,17 +1,18 @@
 //! One region of one note, made a chunk at a time on a grid counted from its own start.
 
+use super::extras::Extras;
 use super::modulation::{Clock, Floors, Modulation};
 use super::voicing::{FONT_GAIN, RegionSound, Voicing};
 use crate::dsp::chunk::{CHUNK_FRAMES, Chunk};
 use crate::dsp::lowpass::{Onset, Unfiltered};
 use crate::dsp::ramp::Ramp;
-use crate::dsp::resampler::{Cursor, MAX_SPEED, Quality, Resampler, Speed, Sweep};
+use crate::dsp::resampler::{Cursor, MAX_SPEED, Planes, Quality, Resampler, Rest, Speed, Sweep};
 use crate::dsp::shaping::Shaping;
-use crate::dsp::simd::Simd;
+use crate::dsp::simd::{LANES, Simd};
 use crate::dsp::smoother::Smoother;
 use crate::engine::mixer::BUS_CHANNELS;
 use crate::engine::source::Controls;
-use crate::font::{Font, LoopMode};
+use crate::font::{Font, LoopMode, OffMode, PAGE_FRAMES, Stream};
 use crate::music::Curve;
 
 /// A voice makes up to this many chunks in a row, while its state is at hand.
@@ -26,6 +27,8 @@ pub struct Environment {
     pub clock: Clock,
     pub knobs: Shaping,
     pub quality: Quality,
+    /// Whether a voice waits for the disk, as in a bounce.
+    pub waits: bool,
 }
 
 /// What each chunk needs comes first, to share the fewest cache lines.
@@ -41,6 +44,9 @@ pub struct Voice {
     /// Steps left, once the voice is choked or stolen.
     fade: Option<u32>,
     has_ended: bool,
+    starts_at_once: bool,
+    /// Of the sample.
+    channel: usize,
     /// Of the rest of the sample.
     peak: f32,
     bus: usize,
@@ -56,17 +62,21 @@ pub struct Voice {
     first_frame: i64,
     modulation: Modulation,
     voicing: Voicing,
+    extras: Option<Extras>,
 }
 
 impl Voice {
-    pub fn new(sound: RegionSound, controls: &Controls, environment: &Environment) -> Option<Self> {
-        let voicing = Voicing::new(sound, controls);
+    pub fn new(
+        sound: RegionSound,
+        side: Option<usize>,
+        controls: &Controls,
+        environment: &Environment,
+    ) -> Option<Self> {
+        let voicing = Voicing::new(sound, side, controls, environment.clock.rate);
         let bus_gains = voicing.bus_gains(controls).map(Smoother::at);
         let pcm = voicing.pcm()?;
         let articulation = &voicing.articulation();
-        let (frames, looped) = voicing
-            .region()
-            .frames(articulation, pcm.planes().high.len());
+        let (frames, looped) = voicing.region().frames(articulation, pcm);
         let delay_frames = articulation.volume_envelope.delay_seconds * environment.clock.rate;
         let lead_in_frames = (delay_frames + 0.5) as u32 % CHUNK_FRAMES as u32;
         let mut voice = Self {
@@ -78,6 +88,9 @@ impl Voice {
             has_filter: false,
             fade: None,
             has_ended: false,
+            starts_at_once: voicing.starts_at_once(),
+            channel: side.filter(|_| pcm.format.is_stereo).unwrap_or(0),
+            extras: None,
             peak: pcm.peak_from(0),
             bus: sound.patch_input.unwrap_or(controls.note.part().index()),
             bus_gains,
@@ -88,6 +101,16 @@ impl Voice {
             first_frame: controls.now + i64::from(lead_in_frames),
             voicing,
         };
+        if let Some(extension) = voice.voicing.extension() {
+            let inputs = voice.voicing.inputs(controls);
+            let start = extension.amplifier.envelope.start.value(&inputs);
+            voice.modulation.start_from(start.clamp(0.0, 1.0));
+            if let Some(repeats) = extension.playback.repeats {
+                voice.cursor.limit_repeats(repeats);
+            }
+            voice.extras = Extras::new(extension, &inputs);
+            voice.follow_controls(controls);
+        }
         voice.follow_knobs(environment);
         voice.follow_ramps(controls);
         voice.loudness = voice.modulation.resonance_gain();
@@ -99,6 +122,7 @@ impl Voice {
             self.follow_knobs(environment);
         }
         self.follow_ramps(controls);
+        self.follow_controls(controls);
         let steps = u32::from(self.has_sounded()) * environment.clock.fade_steps;
         for (gain, target) in self
             .bus_gains
@@ -106,6 +130,15 @@ impl Voice {
             .zip(self.voicing.bus_gains(controls))
         {
             gain.set_target(target, steps * CHUNK_FRAMES as u32);
+        }
+    }
+
+    fn follow_controls(&mut self, controls: &Controls) {
+        if let Some(extras) = &mut self.extras
+            && let Some(extension) = self.voicing.extension()
+        {
+            extras.follow_controls(extension, &self.voicing.inputs(controls));
+            extras.panned = self.voicing.moving_pan();
         }
     }
 
@@ -129,8 +162,37 @@ impl Voice {
             .configure(&self.voicing, knobs, self.lead_in_frames, clock);
     }
 
-    /// The release keeps to the time of the note-off, though the newest chunk runs past it.
     pub fn release(&mut self) {
+        let is_one_shot = self
+            .voicing
+            .extension()
+            .is_some_and(|it| it.playback.is_one_shot);
+        if !is_one_shot || self.cursor.is_endless() {
+            self.begin_release();
+        }
+    }
+
+    /// As its region asks, when another note chokes it. False if that is a quick fade.
+    pub fn turn_off(&mut self, environment: &Environment) -> bool {
+        match self.voicing.extension().map(|it| it.choking.off_mode) {
+            None | Some(OffMode::Fast) => return false,
+            Some(OffMode::Release) => {}
+            Some(OffMode::Seconds(seconds)) => {
+                self.voicing.release_in(seconds);
+                self.follow_knobs(environment);
+            }
+        }
+        self.begin_release();
+        true
+    }
+
+    /// The release keeps to the time of the note-off, though the newest chunk runs past it.
+    fn begin_release(&mut self) {
+        if let Some(extras) = &mut self.extras
+            && let Some(extension) = self.voicing.extension()
+        {
+            extras.release(extension);
+        }
         self.modulation
             .release(self.frames_ahead as f32 / CHUNK_FRAMES as f32);
         if self.voicing.region().loop_mode == LoopMode::UntilRelease {
@@ -143,7 +205,7 @@ impl Voice {
     }
 
     pub fn ends_by_itself(&self) -> bool {
-        !self.cursor.is_looping() || self.modulation.dies_while_held()
+        !self.cursor.is_endless() || self.modulation.dies_while_held()
     }
 
     pub fn fade_out(&mut self, clock: &Clock) {
@@ -152,6 +214,11 @@ impl Voice {
 
     pub fn fade_steps_left(&self) -> Option<u32> {
         self.fade
+    }
+
+    /// The right side of a pair is not counted as a voice of its own.
+    pub fn is_second(&self) -> bool {
+        self.voicing.side() == Some(1)
     }
 
     pub fn has_sounded(&self) -> bool {
@@ -227,7 +294,12 @@ impl Voice {
         environment: &Environment,
         mut defer: impl FnMut(usize, Unfiltered),
     ) -> Option<usize> {
-        let Environment { clock, quality, .. } = environment;
+        let Environment {
+            clock,
+            quality,
+            waits,
+            ..
+        } = environment;
         let start = CHUNK_FRAMES - self.frames_ahead;
         let count = self.chunks_for(frames).min(CHUNKS_AT_ONCE);
         let mut is_heard = self.newest_is_heard;
@@ -236,18 +308,41 @@ impl Voice {
             return is_heard.then_some(start);
         }
         let pcm = self.voicing.pcm()?;
-        let sample = pcm.planes();
+        let channel = self.channel;
+        let from_disk = pcm.stream().map(|stream| {
+            move |is_low, at, out: &mut [i16]| stream.copy(channel, is_low, at, out, *waits)
+        });
+        let sample = Planes {
+            rest: from_disk.as_ref().map(|it| it as Rest),
+            ..pcm.planes(channel, *quality == Quality::Best)
+        };
         for (index, chunk) in row[1..=count].iter_mut().enumerate() {
             if self.modulation.needs_forecast() && !self.has_ended {
                 self.peak = pcm.peak_from(self.cursor.earliest_frame());
                 let frame = self.frames_ahead + index * CHUNK_FRAMES;
                 self.modulation.look_ahead(self.floors(*quality, frame));
+                if let Some(stream) = pcm.stream()
+                    && !read_ahead(stream, &self.cursor, self.speed, clock)
+                    && !waits
+                    && self.fade.is_none()
+                {
+                    self.fade = Some(clock.fade_steps);
+                    if !self.is_second() {
+                        stream.report_late_read();
+                    }
+                }
             }
             self.newest_is_heard = false;
-            let Some(step) = self.modulation.step().filter(|_| !self.has_ended) else {
+            let Some(mut step) = self.modulation.step().filter(|_| !self.has_ended) else {
                 *chunk = Chunk::default();
                 continue;
             };
+            if let Some(extras) = &mut self.extras
+                && let Some(extension) = self.voicing.extension()
+            {
+                let sweep_cents = extras.step(extension, clock, &mut step);
+                step.cutoff_cents = self.modulation.swept_cutoff_cents(&step, sweep_cents);
+            }
             self.has_ended = step.is_last;
             self.loudness = step.loudness;
             let mut gain = step.gain;
@@ -256,7 +351,9 @@ impl Voice {
                 gain *= *steps as f32 / clock.fade_steps as f32;
                 self.has_ended |= *steps == 0;
             }
-            let gains = [std::mem::replace(&mut self.gain, gain), gain];
+            let before = std::mem::replace(&mut self.gain, gain);
+            let is_sudden = std::mem::take(&mut self.starts_at_once);
+            let gains = [if is_sudden { gain } else { before }, gain];
             let speed = to_fixed_point(step.speed);
             let sweep = Sweep::between(self.speed.replace(speed).unwrap_or(speed), speed);
 
@@ -266,9 +363,14 @@ impl Voice {
                 self.newest_is_heard = true;
                 is_heard = true;
                 resampler.play(simd, *quality, sample, &self.cursor, sweep, chunk);
+                if let Some(extras) = &mut self.extras
+                    && let Some(extension) = self.voicing.extension()
+                {
+                    extras.filter(extension, clock, chunk);
+                }
                 if self.has_filter || self.modulation.needs_filter(step.cutoff_cents) {
                     let onset = match std::mem::replace(&mut self.has_filter, true) {
-                        _ if gains[0].to_bits() == 0 => Onset::FromSilence,
+                        _ if before.to_bits() == 0 => Onset::FromSilence,
                         false => Onset::MidSound,
                         true => Onset::Continued,
                     };
@@ -302,6 +404,18 @@ impl Voice {
         }
         !self.has_ended || (self.newest_is_heard && self.frames_ahead > 0)
     }
+}
+
+/// Asks for what a voice will play next. False if it could not both play on and fade out in time.
+#[inline(never)]
+fn read_ahead(stream: &Stream, cursor: &Cursor, speed: Option<Speed>, clock: &Clock) -> bool {
+    const AHEAD_SECONDS: f32 = 0.4;
+    let speed = speed.map_or(1.0, |it| it as f32 / (1u64 << 32) as f32);
+    let far = ((AHEAD_SECONDS * clock.rate * speed) as usize).clamp(PAGE_FRAMES, 16 * PAGE_FRAMES);
+    cursor.ahead(far).iter().for_each(|it| stream.prefetch(it));
+    let steps = LANES + 1 + clock.fade_steps as usize;
+    let near = ((steps * CHUNK_FRAMES) as f32 * speed) as usize;
+    cursor.ahead(near.min(far)).iter().all(|it| stream.has(it))
 }
 
 #[inline(always)]

@@ -4,11 +4,16 @@ use std::sync::Arc;
 
 use bytemuck::bytes_of;
 
+use crate::channels::Channel;
 use crate::dsp::sound_edits::{SoundEdits, VibratoEdits};
 use crate::dsp::units::{cents_to_ratio, db_to_gain, exp2};
 use crate::engine::mixer::{Gains, pan_gains};
+use crate::engine::note::Note;
 use crate::engine::source::Controls;
-use crate::font::{Articulation, EnvelopeSettings, Font, Inputs, Pcm, Region, RegionId, SampleId};
+use crate::font::{
+    Amplifier, Articulation, Destination, ENVELOPE_RANGE_DB, EnvelopeSettings, Extension,
+    FALL_NEPERS, Font, Inputs, Pcm, Region, RegionId, SampleId, decibels,
+};
 use crate::midi::cc;
 
 /// Brings a full General MIDI song close to full scale.
@@ -24,6 +29,9 @@ const SHORTEST_RELEASE_SECONDS: f32 = 1.0 / 64.0;
 const LONGEST_WAIT_SECONDS: f32 = 17.959_393;
 const LONGEST_SLOPE_SECONDS: f32 = 101.593_67;
 const LEAST_GAIN_DB: f32 = -144.0;
+const MOST_EXTENDED_GAIN_DB: f32 = 48.0;
+/// From the time of an exponential fall to the time that it takes through the whole range.
+const FALL_STRETCH: f32 = ENVELOPE_RANGE_DB / (FALL_NEPERS * 20.0 * std::f32::consts::LOG10_E);
 const DEEPEST_CENTS: f32 = 12_000.0;
 
 #[derive(Clone, Copy)]
@@ -32,6 +40,8 @@ pub struct RegionSound<'a> {
     pub id: RegionId,
     /// The bus into a patch, which then sees to the part's volume and pan and to the filter knobs.
     pub patch_input: Option<usize>,
+    /// True for every second note of a part.
+    pub alternates: bool,
 }
 
 pub struct Voicing {
@@ -47,28 +57,61 @@ pub struct Voicing {
     key: f32,
     brightness_cents: f32,
     edits: SoundEdits,
+    most_gain_db: f32,
+    /// Which side it plays, if the region has a voice for each.
+    side: Option<usize>,
+    width: f32,
+    position: f32,
+    alternates: bool,
+    /// Replaces the release, once another note has turned it off.
+    off_seconds: Option<f32>,
 }
 
-fn inputs<'a>(region: &Region, controls: &Controls, controllers: &'a [u8; 128]) -> Inputs<'a> {
-    let Controls { note, channel, .. } = controls;
+/// What a note and its channel give a region to listen to.
+pub fn inputs_of<'a>(note: &Note, channel: &'a Channel, alternates: bool) -> Inputs<'a> {
     Inputs {
-        controllers,
-        key: region.fixed_key.unwrap_or(note.press().settings.key).into(),
-        velocity: region
-            .fixed_velocity
-            .map_or(note.press().velocity, f32::from),
+        controllers: channel.controllers(),
+        sent: channel.sent(),
+        key: note.press().settings.key.into(),
+        velocity: note.press().velocity,
         key_pressure: note.expressions().key_pressure,
         channel_pressure: note.expressions().pressure.max(channel.pressure()),
         bend: channel.bend(),
         bend_range_semitones: channel.parameters().bend_range_semitones(),
+        seed: note.press().seed,
+        alternates,
+    }
+}
+
+fn inputs<'a>(region: &Region, controls: &Controls<'a>, alternates: bool) -> Inputs<'a> {
+    let played = inputs_of(controls.note, controls.channel, alternates);
+    Inputs {
+        key: region.fixed_key.map_or(played.key, f32::from),
+        velocity: region.fixed_velocity.map_or(played.velocity, f32::from),
+        ..played
+    }
+}
+
+impl RegionSound<'_> {
+    /// Whether it takes a voice for each side.
+    pub fn has_sides(&self) -> bool {
+        let region = self.font.region(self.id);
+        let sample = self.font.samples().get(region.sample);
+        region.extension.as_ref().is_some_and(|extension| {
+            sample.is_some_and(|it| it.format.is_stereo) || extension.moves(Destination::Pan)
+        })
     }
 }
 
 impl Voicing {
-    pub fn new(sound: RegionSound, controls: &Controls) -> Self {
+    pub fn new(sound: RegionSound, side: Option<usize>, controls: &Controls, rate: f32) -> Self {
         let region = sound.font.region(sound.id);
-        let inputs = inputs(region, controls, controls.channel.controllers());
+        let inputs = inputs(region, controls, sound.alternates);
         let mut fixed = sound.font.articulation(sound.id, &inputs);
+        if let Some(extension) = &region.extension {
+            let held_seconds = (controls.now - controls.note.start() as i64) as f32 / rate;
+            amplify(&mut fixed, &extension.amplifier, &inputs, held_seconds);
+        }
         // The halves of a stereo sample stay apart, and move together.
         if controls.note.press().settings.pan.is_some() && fixed.pan.abs() < 0.99 {
             fixed.pan = 0.0;
@@ -84,21 +127,36 @@ impl Voicing {
             key: inputs.key,
             brightness_cents: 0.0,
             edits: SoundEdits::default(),
+            most_gain_db: if region.extension.is_some() {
+                MOST_EXTENDED_GAIN_DB
+            } else {
+                0.0
+            },
+            side,
+            width: 1.0,
+            position: 0.0,
+            alternates: sound.alternates,
+            off_seconds: None,
         };
         voicing.update(controls);
         voicing
     }
 
+    pub fn inputs<'a>(&self, controls: &Controls<'a>) -> Inputs<'a> {
+        inputs(self.region(), controls, self.alternates)
+    }
+
     /// Returns whether more has changed than the gains onto the bus.
     pub fn update(&mut self, controls: &Controls) -> bool {
         let Controls { note, channel, .. } = controls;
-        let mut inputs = inputs(self.region(), controls, channel.controllers());
+        let mut inputs = self.inputs(controls);
         let mut brightness_cents = 100.0 * note.expressions().brightness_semitones;
         let mut neutral;
         if self.feeds_patch {
             neutral = *channel.controllers();
             for (number, value) in [(cc::VOLUME, 127), (cc::EXPRESSION, 127), (cc::PAN, 64)] {
                 neutral[usize::from(number)] = value;
+                inputs.sent |= 1 << number;
             }
             inputs.controllers = &neutral;
             brightness_cents = 0.0;
@@ -121,6 +179,15 @@ impl Voicing {
             extra_range_cents * f32::from(channel.get(cc::MOD_WHEEL)) / 128.0;
         next.tuning_cents += 100.0 * (controls.pitch - f32::from(note.press().settings.key));
 
+        if let Some(extension) = self.extension() {
+            let Amplifier {
+                width, position, ..
+            } = &extension.amplifier;
+            [self.width, self.position] =
+                [width, position].map(|it| it.value(&inputs).clamp(-1.0, 1.0));
+            let gain = FONT_GAIN * db_to_gain(next.gain_db.min(self.most_gain_db));
+            self.greatest_gain = self.greatest_gain.max(gain);
+        }
         self.current.pan = next.pan;
         self.current.sends = next.sends;
         // Tremolo has a ceiling, which depends on the gain.
@@ -137,10 +204,23 @@ impl Voicing {
     }
 
     pub fn bus_gains(&self, controls: &Controls) -> Gains {
-        let Articulation { pan, sends, .. } = self.current;
-        let gain = FONT_GAIN * db_to_gain(self.current.gain_db.clamp(LEAST_GAIN_DB, 0.0));
+        let Articulation { mut pan, sends, .. } = self.current;
+        let mut gain =
+            FONT_GAIN * db_to_gain(self.current.gain_db.clamp(LEAST_GAIN_DB, self.most_gain_db));
+        if let Some(side) = self.side {
+            if self.moving_pan().is_none() {
+                gain *= pan_gains(pan.clamp(-1.0, 1.0))[side];
+            }
+            pan = [-self.width, self.width][side];
+        }
         if !self.feeds_patch {
-            return controls.place(gain, pan, sends);
+            let mut gains = controls.place(gain, pan, sends);
+            if self.side.is_some() && self.position != 0.0 {
+                for (gain, share) in gains.iter_mut().zip(pan_gains(self.position)) {
+                    *gain *= std::f32::consts::SQRT_2 * share;
+                }
+            }
+            return gains;
         }
         // At the level that the preset has by itself, folded to mono.
         let [left, right] = pan_gains(pan.clamp(-1.0, 1.0));
@@ -153,11 +233,41 @@ impl Voicing {
         ]
     }
 
+    /// Whether the first frame is at full level, as a recorded attack needs.
+    pub fn starts_at_once(&self) -> bool {
+        self.extension().is_some() && self.fixed.volume_envelope.attack_seconds <= 0.0
+    }
+
     /// Within what can be played.
     pub fn articulation(&self) -> Articulation {
         let mut articulation = self.current;
+        if let Some(seconds) = self.off_seconds {
+            articulation.volume_envelope.release_seconds = seconds * FALL_STRETCH;
+        }
         limit(&mut articulation, self.key);
         articulation
+    }
+
+    /// The side and the pan of a voice whose modulators move it, and so apply it.
+    pub fn moving_pan(&self) -> Option<(usize, f32)> {
+        let side = self.side.filter(|_| {
+            self.extension()
+                .is_some_and(|it| it.moves(Destination::Pan))
+        })?;
+        Some((side, self.current.pan))
+    }
+
+    pub fn side(&self) -> Option<usize> {
+        self.side
+    }
+
+    pub fn release_in(&mut self, seconds: f32) {
+        self.off_seconds = Some(seconds);
+    }
+
+    #[inline]
+    pub fn extension(&self) -> Option<&Extension> {
+        self.region().extension.as_deref()
     }
 
     pub fn font(&self) -> &Arc<Font> {
@@ -182,9 +292,19 @@ impl Voicing {
     /// Frames of the sample for each frame of output, before envelopes and LFOs.
     pub fn speed(&self, rate: f32) -> f32 {
         let region = self.region();
-        let keys = self.key - f32::from(region.root_key);
+        let mut root_key = region.root_key;
+        let mut sample_rate = region.sample_rate;
+        if let Some((extension, pcm)) = self.extension().zip(self.pcm()) {
+            let own_root = pcm
+                .format
+                .root_key
+                .filter(|_| extension.playback.takes_root_from_sample);
+            root_key = own_root.unwrap_or(root_key);
+            sample_rate = pcm.format.rate;
+        }
+        let keys = self.key - f32::from(root_key);
         let cents = self.current.cents_per_key * keys + self.current.tuning_cents;
-        region.sample_rate as f32 / rate * cents_to_ratio(cents.clamp(-48_000.0, 48_000.0))
+        sample_rate as f32 / rate * cents_to_ratio(cents.clamp(-48_000.0, 48_000.0))
     }
 
     pub fn edits(&self) -> SoundEdits {
@@ -200,6 +320,24 @@ impl Voicing {
     pub fn greatest_gain(&self) -> f32 {
         self.greatest_gain
     }
+}
+
+/// Adds what an extension settles when the note starts.
+fn amplify(to: &mut Articulation, amplifier: &Amplifier, inputs: &Inputs, held_seconds: f32) {
+    let tracking = amplifier.velocity_tracking.value(inputs).clamp(-1.0, 1.0);
+    let loss = tracking.abs() * (1.0 - amplifier.velocity_curve.at(inputs.velocity / 127.0));
+    to.gain_db += decibels(if tracking < 0.0 { loss } else { 1.0 - loss });
+    to.gain_db += amplifier.held_db * held_seconds;
+    let envelope = &amplifier.envelope;
+    to.volume_envelope = EnvelopeSettings {
+        delay_seconds: envelope.delay_seconds.value(inputs).max(0.0),
+        attack_seconds: envelope.attack_seconds.value(inputs),
+        hold_seconds: envelope.hold_seconds.value(inputs),
+        decay_seconds: envelope.decay_seconds.value(inputs) * FALL_STRETCH,
+        sustain: 1.0 + decibels(envelope.sustain.value(inputs).max(0.0)) / ENVELOPE_RANGE_DB,
+        release_seconds: envelope.release_seconds.value(inputs) * FALL_STRETCH,
+        ..EnvelopeSettings::default()
+    };
 }
 
 /// `own` has the depths that the sound has without the wheel, which the edits leave alone.

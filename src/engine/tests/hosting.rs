@@ -1,7 +1,7 @@
 //! What a host and a user do to a running engine: knobs, setups, outputs, stealing and loading.
 
 use super::*;
-use crate::soundfont::Font;
+use crate::font::Font;
 
 fn knob(seconds: f64, knob: Parameter, value: f32) -> Event {
     at(seconds, Action::Knob(knob, value))

@@ -4,6 +4,7 @@ mod chains;
 mod general_midi;
 mod generators;
 mod hosting;
+mod libraries;
 mod patches;
 mod sameness;
 mod songs;

@@ -59,6 +59,8 @@ pub fn unwrap<'a>(bytes: &'a [u8], repairs: &mut Repairs) -> (&'a [u8], Option<E
             repairs.add(Flaw::BankOffset);
             0
         }
+        // A DLS bank has the numbers that its song asks for.
+        None if bank.as_ref().is_some_and(|it| it.body.starts_with(b"DLS ")) => 0,
         None => DEFAULT_BANK_OFFSET,
     };
     let bank = bank.map(|chunk| EmbeddedBank {

@@ -19,6 +19,18 @@ pub struct Stamp {
 }
 
 impl Stamp {
+    /// None for what is no ordinary file.
+    pub fn of(path: &Path) -> Option<Self> {
+        fs::metadata(path)
+            .ok()
+            .filter(Metadata::is_file)
+            .map(|it| Self::new(&it))
+    }
+
+    pub fn bytes(self) -> u64 {
+        self.bytes
+    }
+
     fn new(metadata: &Metadata) -> Self {
         Self {
             bytes: metadata.len(),
@@ -39,12 +51,42 @@ pub struct FontFile {
     pub fingerprint: u64,
 }
 
-/// A quick hash of a font's content, for finding it again after a move.
-pub fn fingerprint(path: &Path) -> Option<u64> {
-    FontFile::open(path).ok().map(|opened| opened.fingerprint)
+/// Reads a font's bytes as a stream.
+pub struct FileCursor<'a> {
+    file: &'a FontFile,
+    position: u64,
+}
+
+impl Read for FileCursor<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self
+            .file
+            .bytes
+            .saturating_sub(self.position)
+            .min(buffer.len() as u64);
+        self.file
+            .read_into(self.position, &mut buffer[..count as usize])?;
+        self.position += count;
+        Ok(count as usize)
+    }
+}
+
+impl Seek for FileCursor<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.position = match to {
+            SeekFrom::Start(position) => position,
+            SeekFrom::End(offset) => self.file.bytes.saturating_add_signed(offset),
+            SeekFrom::Current(offset) => self.position.saturating_add_signed(offset),
+        };
+        Ok(self.position)
+    }
 }
 
 impl FontFile {
+    /// For the list of repairs, once it is no longer intact.
+    pub const CHANGED: &str =
+        "the file changed while in use; open it again to hear the samples not yet loaded";
+
     pub fn open(path: &Path) -> Result<Self, Fault> {
         // Asked first, because merely opening a pipe can wait for ever.
         if !fs::metadata(path)?.is_file() {
@@ -109,6 +151,13 @@ impl FontFile {
         }
     }
 
+    pub fn cursor(&self) -> FileCursor<'_> {
+        FileCursor {
+            file: self,
+            position: 0,
+        }
+    }
+
     /// The file's stamp when it was last known to hold this font.
     pub fn stamp(&self) -> Option<Stamp> {
         match &self.store {
@@ -137,4 +186,18 @@ impl FontFile {
             Store::Memory(_) => true,
         }
     }
+}
+
+/// Names should be ASCII. Real ones are also UTF-8 or Windows-1252, with litter after the zero.
+pub fn name_text(bytes: &[u8]) -> String {
+    let bytes = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
+    let decoded = match str::from_utf8(bytes) {
+        Ok(text) => text.into(),
+        Err(_) => {
+            encoding_rs::WINDOWS_1252
+                .decode_without_bom_handling(bytes)
+                .0
+        }
+    };
+    decoded.replace(char::is_control, " ").trim().to_owned()
 }

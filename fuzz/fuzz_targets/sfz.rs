@@ -1,0 +1,7 @@
+#![no_main]
+
+mod sound;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    sound::play_font(&[b"<group> sample=*saw\n<region> ", bytes].concat());
+});
