@@ -10,6 +10,8 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use hocket::internals::dsp::buses::Buses;
+use hocket::internals::engine::{Action, Config, Effect, Engine, Event, Setup, Sound};
+use hocket::internals::midi::Message;
 use hocket::internals::patch::{Globals, NoteOn, Patch, Player, Program, VoiceControls, bank};
 
 const RATE: usize = 48_000;
@@ -176,6 +178,54 @@ fn band() -> impl FnMut(&mut Player, usize) {
     }
 }
 
+/// The whole engine, with a sine held on each of 16 parts and these effects on each.
+fn chain_load(names: &[&str]) -> f64 {
+    let sine = Patch::parse("hocket patch 1 tone: sine out: output in = tone").unwrap();
+    let sine = Arc::new(Program::compile(&sine).unwrap());
+    let effect = |(key, name)| Effect {
+        key,
+        program: bank().by_name(name).unwrap().program.clone(),
+    };
+    let mut setup = Setup::default();
+    for part in &mut setup.parts[..16] {
+        part.sound = Sound::Patch(sine.clone());
+        part.effects = (1..).zip(names.iter().copied()).map(effect).collect();
+    }
+    let setup = Arc::new(setup);
+    let press = |channel| Event {
+        frame: 0,
+        action: Action::Midi(
+            0,
+            Message::NoteOn {
+                channel,
+                key: 60,
+                velocity: 100,
+            },
+        ),
+    };
+    let presses: Vec<_> = (0..16).map(press).collect();
+    let run = |_| {
+        let config = Config {
+            rate: RATE as f32,
+            voices: VOICES,
+            effects: false,
+            threads: 1,
+        };
+        let mut engine = Engine::new(config, setup.clone());
+        let [mut left, mut right] = [[0.0; BLOCK]; 2];
+        timed(own_seconds, || {
+            for frame in (0..SECONDS * RATE).step_by(BLOCK) {
+                engine.render(
+                    if frame == 0 { &presses } else { &[] },
+                    &mut [[&mut left, &mut right]],
+                );
+            }
+            assert!(engine.take_effect_fault().is_none() && left != [0.0; BLOCK]);
+        })
+    };
+    (0..3).map(run).fold(f64::MAX, f64::min) / SECONDS as f64
+}
+
 /// The share of one core, less the time that Csound takes to start and to build its tables.
 fn csound_load(ladder: &str) -> Option<f64> {
     let folder = tempfile::tempdir().ok()?;
@@ -256,6 +306,8 @@ fn main() {
         "Trumpet",
         "Drawbar Organ",
         "Plucked String",
+        "Tine Piano",
+        "Distortion Guitar",
     ] {
         let program = &bank().by_name(name).unwrap().program;
         report(
@@ -267,6 +319,25 @@ fn main() {
         "15 programs of 3 notes each, and drums",
         load(false, BLOCK, band()),
     );
+
+    for name in ["Seven Saws", "Vowel Cloud"] {
+        let program = &bank().by_name(name).unwrap().program;
+        report(
+            &format!("32 notes of {name}"),
+            load(false, BLOCK, chord(program, 32)),
+        );
+    }
+    report("16 parts of one sine each", chain_load(&[]));
+    for names in [
+        &["Tempo Delay", "Compressor"][..],
+        &["Hall"],
+        &["Overdrive"],
+    ] {
+        report(
+            &format!("  each through {}", names.join(" and ")),
+            chain_load(names),
+        );
+    }
 
     if std::env::args().any(|argument| argument == "--no-csound") {
         return;

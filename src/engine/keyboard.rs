@@ -6,10 +6,12 @@ use super::event::{Action, Expression};
 use super::note::{GLIDE_GRID_FRAMES, Hold, Identity, KeyPress, Note, NoteIndex, Notes};
 use super::overlaps::Overlaps;
 use super::part::Part;
+use super::style::Style;
 use crate::channels::{Change, ChannelChange, Channels, KeySettings};
 use crate::dsp::ramp::Ramp;
 use crate::midi::{CHANNELS, Message, Selection, cc};
 use crate::music::Curve;
+use crate::patch::{KeyMode, Playing};
 
 /// Keys remembered in mono parts, to return to as later ones are lifted.
 const MONO_KEYS: usize = 128;
@@ -36,6 +38,8 @@ pub struct Keyboard {
     notes: Notes,
     mono_keys: ArrayVec<KeyPress, MONO_KEYS>,
     overlaps: Overlaps,
+    /// By the part's index.
+    styles: Vec<Style>,
     /// When the next drum whose key is already up has been heard.
     next_hit_end: Option<u64>,
     /// Gives each MIDI note a seed of its own.
@@ -105,6 +109,7 @@ impl Keyboard {
             notes: Notes::new(notes),
             mono_keys: ArrayVec::new(),
             overlaps: Overlaps::new(),
+            styles: vec![Style::default(); Part::COUNT],
             next_hit_end: None,
             midi_notes: 0,
             glide_end: 0,
@@ -130,6 +135,18 @@ impl Keyboard {
         self.channels.set_mpe(on);
     }
 
+    pub fn set_playing(&mut self, of_part: impl Fn(Part) -> Playing) {
+        for (part, style) in Part::all().zip(&mut self.styles) {
+            style.playing = of_part(part);
+        }
+    }
+
+    /// Under MPE each note has a channel of its own, and only MIDI can make that mono.
+    fn is_mono(&self, origin: Part) -> bool {
+        let is_asked = self.styles[origin.index()].playing.mode != KeyMode::Poly;
+        self.channels.is_mono(origin.index()) || (is_asked && self.player_of(origin) == origin)
+    }
+
     /// For a part of the score that has been given another sound.
     pub fn select(&mut self, part: Part, selection: Selection) {
         self.channels.get_mut(part.index()).start_with(selection);
@@ -146,6 +163,7 @@ impl Keyboard {
     pub fn reset(&mut self) {
         self.drop_notes();
         self.channels.reset();
+        self.styles.iter_mut().for_each(Style::forget);
         self.overlaps.clear();
         self.midi_notes = 0;
     }
@@ -380,7 +398,7 @@ impl Keyboard {
         if channel.is_on(cc::SOFT) {
             press.velocity *= SOFT_PEDAL_VELOCITY;
         }
-        if self.channels.is_mono(origin.index()) {
+        if self.is_mono(origin) {
             self.mono_keys.retain(|held| !same_key.names(held.identity));
             if self.mono_keys.is_full() {
                 self.mono_keys.remove(0);
@@ -408,7 +426,7 @@ impl Keyboard {
         self.mono_keys.retain(|held| !lifted.names(held.identity));
         if let Some(earlier) = newest(&self.mono_keys)
             && was_newest
-            && self.channels.is_mono(lifted.origin.index())
+            && self.is_mono(lifted.origin)
         {
             return self.play_alone(earlier, now);
         }
@@ -429,20 +447,19 @@ impl Keyboard {
         }
     }
 
-    /// A patch whose key is still down moves to the new one. A sample has to start again.
+    /// A patch whose key is still down moves to the new one, unless it asks to be struck anew. A
+    /// sample has to start again.
     fn play_alone(&mut self, press: KeyPress, now: u64) -> Option<Request> {
-        let sounding = |note: &Note| note.part() == press.identity.origin && !note.is_choked();
+        let part = press.identity.origin;
+        let style = &mut self.styles[part.index()];
+        let sounding = |note: &Note| note.part() == part && !note.is_choked();
         let mut unfinished_semitones = 0.0;
         if let Some(last) = self.notes.newest_where(sounding) {
             unfinished_semitones = last.glide_semitones(now);
-            if last.tie(press) {
-                start_glide(
-                    last,
-                    &mut self.channels,
-                    unfinished_semitones,
-                    self.rate,
-                    now,
-                );
+            if style.playing.mode != KeyMode::Mono && last.tie(press) {
+                let channel = self.channels.get_mut(part.index());
+                let (semitones, seconds) = style.glide(last, channel, unfinished_semitones, true);
+                last.glide_from(semitones, (seconds * self.rate) as u32, now);
                 self.glide_end = self.glide_end.max(last.glide_end());
                 return None;
             }
@@ -452,34 +469,16 @@ impl Keyboard {
     }
 
     fn play(&mut self, press: KeyPress, unfinished_semitones: f32, now: u64) -> Option<Request> {
-        let mut note = Note::new(press, self.player_of(press.identity.origin), now);
+        let part = self.player_of(press.identity.origin);
+        let mut note = Note::new(press, part, now);
         follow_member(&mut note, &self.channels);
-        start_glide(
-            &mut note,
-            &mut self.channels,
-            unfinished_semitones,
-            self.rate,
-            now,
-        );
+        let channel = self.channels.get_mut(part.index());
+        let (semitones, seconds) =
+            self.styles[part.index()].glide(&note, channel, unfinished_semitones, false);
+        note.glide_from(semitones, (seconds * self.rate) as u32, now);
         self.glide_end = self.glide_end.max(note.glide_end());
         self.notes.insert(note).map(Request::Start)
     }
-}
-
-fn start_glide(
-    note: &mut Note,
-    channels: &mut Channels,
-    unfinished_semitones: f32,
-    rate: f32,
-    now: u64,
-) {
-    let channel = channels.get_mut(note.part().index());
-    let semitones = channel.start_portamento(note.identity().key, unfinished_semitones);
-    note.glide_from(
-        semitones,
-        (channel.portamento_seconds(semitones) * rate) as u32,
-        now,
-    );
 }
 
 /// Under MPE, a member channel's bend, pressure and brightness belong to its note.

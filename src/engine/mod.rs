@@ -21,6 +21,7 @@ mod setup;
 mod source;
 mod sources;
 mod starting;
+mod style;
 mod synth;
 mod tempo;
 #[cfg(test)]
@@ -119,6 +120,7 @@ impl Engine {
         self.allocator.set_limit(voices);
         self.sources.sampler().set_limit(voices);
         self.keyboard.set_mpe(self.setup.mpe);
+        self.keyboard.set_playing(|part| self.setup.playing(part));
         for part in (0..CUSTOM_PARTS).map(Part::custom) {
             self.keyboard.select(part, self.setup.first_selection(part));
         }
@@ -167,6 +169,8 @@ impl Engine {
             Quality::Standard
         };
         self.sources.sampler().set_quality(quality);
+        self.sources.synth().player().set_best_quality(best);
+        self.mixer.chains().set_best_quality(best);
     }
 
     /// Takes the path of processors without wider instructions, for comparison.

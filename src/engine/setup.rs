@@ -7,7 +7,7 @@ use crate::dsp::effects::{ChorusSettings, ReverbSettings};
 use crate::font::{DRUM_BANK, Font, FontStack};
 use crate::limits::DEFAULT_VOICES;
 use crate::midi::Selection;
-use crate::patch::{self, Program};
+use crate::patch::{self, Playing, Program};
 
 /// Stereo outputs.
 pub const MAX_OUTPUTS: usize = 16;
@@ -120,6 +120,13 @@ impl Setup {
         self.parts
             .get(part.on_first_port().index())
             .map_or(&Sound::Auto, |it| &it.sound)
+    }
+
+    pub(super) fn playing(&self, part: Part) -> Playing {
+        self.sound(part)
+            .patch()
+            .map(|it| it.playing())
+            .unwrap_or_default()
     }
 
     pub(super) fn effects_of(&self, part: Part) -> &[Effect] {

@@ -4,6 +4,7 @@
 //! that holds still comes as one value or as a buffer.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use bytemuck::Pod;
 
@@ -11,12 +12,15 @@ use super::controls::{Globals, NoteOn};
 use super::envelope::Envelope;
 use super::filters::{Coefficients, Topology};
 use super::signal::{Buffer, Derived, Input, Signals, evaluate};
+use super::table::Wavetable;
 use super::timing::{Timing, Transport};
 use crate::dsp::shaping::Shaping;
 use crate::dsp::simd::{InstructionSet, Kernel, Lanes, Simd, Vector};
 use crate::dsp::sound_edits::VibratoEdits;
 
 pub const MAX_CHOICES: usize = 2;
+/// A voice is oversampled sixteen times at most.
+pub const MAX_DOUBLINGS: u32 = 4;
 
 /// A module's state for one voice, which starts as zeros.
 pub trait Dsp: Pod {
@@ -72,7 +76,10 @@ pub fn state_as<T: Pod>(state: &mut [Lanes]) -> &mut T {
 }
 
 /// What all voices share during one block.
+#[derive(Clone, Copy)]
 pub struct Block<'a> {
+    /// How many of its frames make one of the host's.
+    pub factor: u32,
     pub instructions: InstructionSet,
     pub timing: Timing,
     /// The number of its first frame, counted over the player's life.
@@ -81,6 +88,22 @@ pub struct Block<'a> {
     pub globals: Globals,
     pub transport: Transport,
     pub controllers: &'a [[f32; 128]],
+}
+
+/// A block as the operations see it that run at each number of doublings of the rate.
+pub type Blocks<'a> = [Block<'a>; MAX_DOUBLINGS as usize + 1];
+
+impl<'a> Block<'a> {
+    pub fn at_every_rate(self) -> Blocks<'a> {
+        std::array::from_fn(|doublings| Self {
+            factor: 1 << doublings,
+            timing: self.timing.doubled(doublings),
+            clock: self.clock << doublings,
+            frames: self.frames << doublings,
+            transport: self.transport.doubled(doublings),
+            ..self
+        })
+    }
 }
 
 /// What a module can know about its voice.
@@ -116,6 +139,9 @@ pub struct Placement {
     pub holds_note: bool,
     /// A bit for each input that has a cable.
     pub cabled: u32,
+    pub is_oversampled: bool,
+    /// Whether it is one of the modules that its voice is oversampled for.
+    pub would_alias: bool,
 }
 
 /// A delay that closes a feedback loop is run in two halves, at the loop's start and at its end.
@@ -138,6 +164,8 @@ pub struct Context<'a> {
     pub block: &'a Block<'a>,
     pub note: &'a NoteState,
     pub op: &'a Placement,
+    /// Of the rate, for the voice's oversampled operations, whether or not this is one.
+    pub doublings: u32,
     /// The part of the block to make: all of it, except inside a feedback loop. Never empty.
     pub frames: Range<usize>,
     pub wires: &'a [u16],
@@ -146,6 +174,8 @@ pub struct Context<'a> {
     pub envelopes: &'a [Envelope],
     /// For each too: how far an LFO at level 1 moves a pitch. Empty if none does.
     pub vibrato_cents: &'a [f32],
+    /// For each too.
+    pub tables: &'a [Option<Arc<Wavetable>>],
     /// The SoundFont's sound for a note, or the two sides that an effect is given.
     pub sources: &'a [Buffer],
     /// The module's delay line, if it has one.

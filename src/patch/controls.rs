@@ -73,3 +73,21 @@ pub struct Globals {
     /// In quarter notes, at the first frame to be rendered.
     pub beat: f64,
 }
+
+/// How a patch takes keys that overlap.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum KeyMode {
+    #[default]
+    Poly,
+    /// One note at a time, each struck anew.
+    Mono,
+    /// One note at a time, which moves to a key that goes down before the last is up.
+    Legato,
+}
+
+/// What a patch asks of the keyboard.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Playing {
+    pub mode: KeyMode,
+    pub glide_seconds: f32,
+}

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::envelope::{Envelope, Segment};
-use super::kind::{Choice, Kind, Role, Settings};
+use super::kind::{Aliasing, Choice, Kind, Role, Settings};
 use super::modules::input;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -96,6 +96,10 @@ impl Module {
 
     pub(super) fn role(&self) -> Role {
         (self.kind.role)(&self.settings())
+    }
+
+    pub(super) fn aliasing(&self, cabled: u32) -> Aliasing {
+        (self.kind.aliasing)(&self.settings(), cabled)
     }
 
     fn settings(&self) -> Settings<'_> {

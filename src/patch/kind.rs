@@ -96,6 +96,15 @@ pub(super) enum Role {
     Delays,
 }
 
+/// How a module comes to make partials past half the sample rate.
+#[derive(Clone, Copy, Default, Hash)]
+pub(super) struct Aliasing {
+    /// A bit for each input at which an audible signal does it.
+    pub ports: u32,
+    /// How often the rate must then double, at standard quality.
+    pub doublings: u32,
+}
+
 /// How an envelope module is drawn and dragged.
 #[derive(Clone, Copy)]
 pub(super) struct Points {
@@ -141,6 +150,12 @@ pub struct Kind {
     pub(super) lookahead: Option<fn(&Context) -> usize>,
     /// What a delay line that this module sets must allow for.
     pub(super) usual_peak: f32,
+    /// Is also given a bit for each input that has a cable.
+    pub(super) aliasing: fn(&Settings, u32) -> Aliasing,
+    /// Whether it is never oversampled, since it would cost too much or sound different.
+    pub(super) is_rate_bound: bool,
+    /// Whether its partials go on up to half of any rate, and so would alias at any once bent.
+    pub(super) has_edges: bool,
     pub(super) state_vectors: usize,
     pub(super) run: fn(&mut [Lanes], &mut Context, &mut Buffer) -> Flow,
 }
@@ -168,6 +183,9 @@ impl Kind {
             is_passive: false,
             lookahead: None,
             usual_peak: 1.0,
+            aliasing: |_, _| Aliasing::default(),
+            is_rate_bound: false,
+            has_edges: false,
             state_vectors: size_of::<D>().div_ceil(size_of::<Lanes>()),
             run: run::<D>,
         }

@@ -19,6 +19,7 @@ mod player;
 mod port;
 mod program;
 mod signal;
+mod table;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -26,7 +27,7 @@ mod timing;
 mod validate;
 
 pub use bank::{Found, bank, find};
-pub use controls::{Globals, MAX_BLOCK, NoteOn, VoiceControls};
+pub use controls::{Globals, KeyMode, MAX_BLOCK, NoteOn, Playing, VoiceControls};
 pub use envelope::{Envelope, Segment};
 pub use error::PatchError;
 pub use graph::{Cable, Jack, Module, Patch};

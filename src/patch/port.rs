@@ -8,6 +8,8 @@ pub enum PortKind {
     Knob,
     /// A whole number that takes no cable.
     Number,
+    /// A knob that takes no cable.
+    Setting,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,6 +94,10 @@ impl Port {
             min,
             max,
         }
+    }
+
+    pub fn takes_cables(&self) -> bool {
+        matches!(self.kind, PortKind::Signal | PortKind::Knob)
     }
 
     /// How far round a knob is at this value, from 0 to 1.

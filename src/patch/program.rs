@@ -4,8 +4,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::context::Placement;
+use super::controls::Playing;
 use super::envelope::Envelope;
 use super::kind::Kind;
+use super::table::Wavetable;
 use super::timing::TICKS_PER_SECOND;
 
 /// The most signals that a program can have. The limits on modules and cables keep it below this.
@@ -22,12 +24,19 @@ pub struct Program {
     pub(super) vibrato_cents: Vec<f32>,
     /// A bit for each controller that it reads.
     pub(super) controllers: u128,
+    /// For each module.
+    pub(super) tables: Vec<Option<Arc<Wavetable>>>,
+    pub(super) playing: Playing,
 }
 
 impl Program {
     /// Whether it plays the part's SoundFont preset.
     pub fn has_source(&self) -> bool {
         self.code.ending.has_source
+    }
+
+    pub fn playing(&self) -> Playing {
+        self.playing
     }
 
     pub fn is_effect(&self) -> bool {
@@ -49,6 +58,8 @@ pub struct Code {
     /// A hash of the wiring that it was compiled from.
     pub wiring: u64,
     pub knobs: Vec<Knob>,
+    /// For each, whether an oversampled operation reads it.
+    pub oversampled_knobs: Vec<bool>,
     pub ops: Vec<Op>,
     /// The inputs of all operations, as signals.
     pub wires: Vec<u16>,
@@ -58,6 +69,8 @@ pub struct Code {
     pub delay_ticks: usize,
     pub ending: Ending,
     pub is_effect: bool,
+    /// Of the rate, for its oversampled operations at standard quality. Zero if it has none.
+    pub doublings: u32,
 }
 
 impl Code {

@@ -28,6 +28,17 @@ impl Timing {
             vectors_per_tick: frames_per_tick / LANES,
         }
     }
+
+    /// Delay lines are never oversampled, so their size stays.
+    pub fn doubled(self, times: usize) -> Self {
+        let factor = (1 << times) as f32;
+        Self {
+            rate: self.rate * factor,
+            frame_seconds: self.frame_seconds / factor,
+            glide_frames: self.glide_frames << times,
+            ..self
+        }
+    }
 }
 
 /// The beat as a function of the frame, so that how the host rounds its positions does not make
@@ -50,6 +61,14 @@ impl Transport {
                 beat: globals.beat,
                 beats_per_frame,
             };
+        }
+    }
+
+    pub fn doubled(self, times: usize) -> Self {
+        Self {
+            frame: self.frame << times,
+            beats_per_frame: self.beats_per_frame / f64::from(1 << times),
+            ..self
         }
     }
 

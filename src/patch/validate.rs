@@ -81,6 +81,8 @@ fn check_cable(patch: &Patch, Cable { to, from }: &Cable, amount: f32) -> Result
         )
     } else if port.kind == PortKind::Number {
         "it takes a whole number, and no cable".to_owned()
+    } else if !port.takes_cables() {
+        "it takes a number, and no cable".to_owned()
     } else if !(0.0..=Cable::MAX_AMOUNT).contains(&amount.abs()) {
         format!(
             "the amount {amount} of the cable from `{}` is beyond {}",

@@ -6,7 +6,7 @@ use egui::{Pos2, Rect, Vec2, vec2};
 
 use super::node::Node;
 use crate::limits::{MAX_PATCH_CABLES, MAX_PATCH_MODULES};
-use crate::patch::{Cable, Jack, Kind, Module, Patch, PortKind};
+use crate::patch::{Cable, Jack, Kind, Module, Patch};
 
 const COPY_OFFSET: Vec2 = vec2(28.0, 28.0);
 const CLEARANCE: f32 = 14.0;
@@ -35,9 +35,7 @@ impl Attachment {
 }
 
 fn first_jack(kind: &Kind) -> Option<usize> {
-    kind.inputs
-        .iter()
-        .position(|port| port.kind != PortKind::Number)
+    kind.inputs.iter().position(|port| port.takes_cables())
 }
 
 pub fn jack(module: &str, port: usize) -> Jack {
@@ -126,9 +124,7 @@ pub fn connect(patch: &mut Patch, cable: Cable) {
     let port = patch
         .module(&cable.to.module)
         .and_then(|module| module.kind.inputs.get(cable.to.port));
-    if port.is_some_and(|port| port.kind != PortKind::Number)
-        && patch.cables.len() < MAX_PATCH_CABLES
-    {
+    if port.is_some_and(|port| port.takes_cables()) && patch.cables.len() < MAX_PATCH_CABLES {
         patch.cables.entry(cable).or_insert(1.0);
     }
 }

@@ -2,6 +2,7 @@
 
 mod edits;
 mod envelope;
+mod file;
 mod graph;
 mod layout;
 mod library;
@@ -101,6 +102,7 @@ impl PatchView {
         }
         self.graph
             .show(ui, &mut open.shown, session.runtime().monitor().rate());
+        file::answer(ui, session, open);
         if !self.graph.moving {
             open.save(session);
         }

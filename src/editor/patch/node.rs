@@ -3,7 +3,7 @@
 use egui::{Align2, Color32, CornerRadius, Rect, Sense, Ui, Vec2, pos2, vec2};
 
 use super::scales::Amount;
-use super::{envelope, response};
+use super::{envelope, file, response};
 use crate::editor::theme;
 use crate::editor::widgets::{self, Knob, KnobStyle, Select, Text};
 use crate::patch::{Cable, Group, Module, Patch, PortKind};
@@ -21,6 +21,7 @@ pub enum Row {
     Input(usize, Option<Cable>),
     Amount(Cable),
     Choice(usize),
+    File,
     Response,
     Envelope,
 }
@@ -30,7 +31,7 @@ impl Row {
         match self {
             Self::Response => 46.0,
             Self::Envelope => 64.0,
-            Self::Choice(_) => 23.0,
+            Self::Choice(_) | Self::File => 23.0,
             Self::Outlet(_) => 18.0,
             _ => ROW_HEIGHT,
         }
@@ -76,6 +77,7 @@ impl Node {
             rows.extend(cables.map(Row::Amount));
         }
         rows.extend((0..kind.choices.len()).map(Row::Choice));
+        rows.extend(kind.has_file.then_some(Row::File));
         rows.extend(
             (0..kind.outputs.len())
                 .filter(|_| kind.outputs.len() > 1)
@@ -209,6 +211,7 @@ impl Node {
                     amount(ui, rect.with_min_x(rect.left() + 10.0), patch, cable, false)
                 }
                 Row::Choice(place) => choice(ui, rect, module, *place),
+                Row::File => file::row(ui, rect, module),
                 Row::Response => response::show(
                     ui,
                     rect.with_max_y(rect.bottom() - 3.0),
@@ -229,7 +232,7 @@ fn row_ui(ui: &mut Ui, rect: Rect, salt: impl egui::AsId) -> Ui {
     ui.new_child(egui::UiBuilder::new().id(ui.id().with(salt)).max_rect(rect))
 }
 
-fn label(ui: &Ui, rect: Rect, align: Align2, name: &str, help: &str) {
+pub fn label(ui: &Ui, rect: Rect, align: Align2, name: &str, help: &str) {
     let place = Text::new(name, theme::SMALL, theme::DIM).within(ui.painter(), rect, align);
     if !help.is_empty() {
         ui.interact(place, ui.id().with((name, align)), Sense::hover())

@@ -14,7 +14,7 @@ use egui_snarl::{InPin, NodeId, OutPin, Snarl};
 use super::edits::{Attachment, jack};
 use super::node::{Node, color_of};
 use crate::editor::{theme, widgets};
-use crate::patch::{Jack, Patch, PortKind};
+use crate::patch::{Jack, Patch};
 
 pub const JACK_SIZE: f32 = 16.0;
 const GRID: f32 = 24.0;
@@ -104,8 +104,9 @@ impl SnarlViewer<usize> for Viewer<'_> {
     ) -> impl SnarlPin + 'static {
         let node = pin.id.node;
         let port = &self.patch.modules[pin.id.node.0].kind.inputs[pin.id.input];
-        let at =
-            (port.kind != PortKind::Number).then(|| self.nodes[node.0].input_jack(pin.id.input));
+        let at = port
+            .takes_cables()
+            .then(|| self.nodes[node.0].input_jack(pin.id.input));
         at.inspect(|at| self.announce(ui, *at, node, "input", port.name));
         let source = pin.remotes.iter().map(|remote| remote.node.0).min();
         Socket {

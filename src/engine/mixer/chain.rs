@@ -205,6 +205,10 @@ impl Chains {
         slots.any(|slot| slot.uses(program)) || self.rack.player.uses(program)
     }
 
+    pub fn set_best_quality(&mut self, is_best: bool) {
+        self.rack.player.set_best_quality(is_best);
+    }
+
     pub fn take_fault(&mut self) -> Option<EffectFault> {
         self.rack.fault.take()
     }

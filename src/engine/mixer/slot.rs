@@ -15,7 +15,7 @@ const CEILING: f32 = 32.0;
 /// -100 dBFS.
 const SILENCE: f32 = 1e-5;
 /// An effect may fall asleep on each multiple of this many frames.
-const GRID_FRAMES: usize = EffectPlayer::LONGEST_RUN;
+const GRID_FRAMES: usize = 256;
 
 /// Why the effect with this key has been taken out of its chain.
 #[derive(Clone, Copy, Debug, PartialEq)]

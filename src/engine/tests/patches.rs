@@ -122,3 +122,33 @@ fn an_edit_reaches_sounding_notes_and_frees_nothing_here() {
     );
     assert_eq!(Arc::strong_count(&setups[0]), 1);
 }
+
+#[test]
+fn a_patch_asks_for_mono_or_legato_and_its_own_glide() {
+    let played = |mode: &str| {
+        let patch = program(&format!(
+            "note: note\ntone: sine pitch = note.pitch\nshape: adsr attack = 0.1, sustain = 1, release = 0.01\n\
+             amp: amp in = tone, gain = shape\nout: output in = amp, play = {mode}, glide = 0.1"
+        ));
+        let events = [
+            on(0.0, A4),
+            on(0.2, 81),
+            off(0.4, 81),
+            off(0.6, A4),
+            on(0.8, 81),
+        ];
+        play(with_patch(Setup::default(), patch), 1.0, &events)
+    };
+    let [poly, mono, legato] = ["poly", "mono", "legato"].map(played);
+    assert_near(poly.tone_db(0.35, 440.0), poly.db(0.15), 0.2);
+    for audio in [&mono, &legato] {
+        assert_near(audio.cents(0.25), 600.0, 25.0);
+        assert_near(audio.cents(0.35), 1200.0, 0.5);
+        assert_near(audio.cents(0.55), 0.0, 0.5);
+    }
+    assert_near(legato.db(0.25), legato.db(0.15), 0.1);
+    assert_near(mono.db(0.25), mono.db(0.15) - 6.02, 0.2);
+    // After a gap, only legato starts on its key.
+    assert_near(legato.cents(0.85), 1200.0, 0.5);
+    assert_near(mono.cents(0.85), 600.0, 25.0);
+}

@@ -67,6 +67,12 @@ pub const FILES: &[(&str, &str, &str)] = files! {
     "SoundFont": [
         "font-through-ladder", "font-resonator",
     ],
+    "Synthesizer": [
+        "seven-saws", "trance-pluck", "horizon-pad", "pulse-ensemble", "stacked-brass",
+        "triangle-haze", "beating-bass", "slide-bass", "round-sub", "wobble-table",
+        "talking-lead", "vowel-cloud", "morph-keys", "torn-table", "drawbar-morph",
+        "stepped-table", "folded-pluck", "deep-fm-bell", "gliding-sync", "ribbon-lead",
+    ],
     "Effects": [
         "tempo-delay", "ping-pong", "plate", "hall", "chorus", "flanger", "phaser", "overdrive",
         "bit-crusher", "equaliser", "compressor", "auto-wah", "blank-effect",

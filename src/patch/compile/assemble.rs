@@ -1,6 +1,7 @@
 //! Numbers the signals, and gives each operation its state, its delay line and its buffer.
 
 use super::lower::{Lowered, Wire};
+use super::rates::Rate;
 use super::schedule::Scheduled;
 use super::wiring::{Plan, Wiring};
 use crate::patch::context::{Half, MAX_CHOICES, Placement};
@@ -20,7 +21,13 @@ pub fn assemble(wiring: &Wiring, plan: &Plan, lowered: Lowered, order: &[Schedul
     };
     let mut code = Code {
         wiring: wiring.fingerprint(),
-        knobs: lowered.knobs,
+        knobs: lowered.knobs.iter().map(|(knob, _)| *knob).collect(),
+        oversampled_knobs: lowered
+            .knobs
+            .iter()
+            .map(|(_, rate)| *rate == Rate::Oversampled)
+            .collect(),
+        doublings: lowered.doublings,
         ops: Vec::with_capacity(order.len()),
         wires: Vec::new(),
         outputs: lowered.outputs.each_ref().map(signal),
@@ -49,6 +56,8 @@ pub fn assemble(wiring: &Wiring, plan: &Plan, lowered: Lowered, order: &[Schedul
             follows_knobs: node.module.is_none_or(|module| plan.follows[module]),
             holds_note: node.module.is_some_and(|module| plan.holds[module]),
             cabled: 0,
+            is_oversampled: node.rate == Rate::Oversampled,
+            would_alias: node.would_alias,
         };
         if let Some(module) = node.module.map(|module| &wiring.modules[module]) {
             placement.choices[..module.choices.len()].copy_from_slice(module.choices);

@@ -1,14 +1,16 @@
 //! Turns the modules that the output depends on into nodes of one output each.
 //!
-//! Nodes are added for summing cables, for the plugin's knobs, and for a sample's delay in each
-//! feedback loop that has no delay of its own.
+//! Nodes are added for summing cables, for the plugin's knobs, for changes of rate, and for a sample's
+//! delay in each feedback loop that has no delay of its own. A module that is read at both rates
+//! may get a node at each.
 
 use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
-use super::wiring::{Plan, Wiring};
+use super::rates::{Rate, Rates};
+use super::wiring::{Feed, Plan, Wiring};
 use crate::patch::kind::Role;
-use crate::patch::modules::{implicit, output, unit_delay};
+use crate::patch::modules::{implicit, output, oversampling, unit_delay};
 use crate::patch::program::Knob;
 use crate::patch::{Kind, Port, PortKind};
 
@@ -33,25 +35,34 @@ pub struct Node {
     /// Whether the first input reaches the output only after a sample or more.
     pub delays: bool,
     pub delay_ticks: usize,
+    pub rate: Rate,
+    pub would_alias: bool,
 }
 
 pub struct Lowered {
     pub nodes: Vec<Node>,
-    pub knobs: Vec<Knob>,
+    pub knobs: Vec<(Knob, Rate)>,
+    pub doublings: u32,
     pub outputs: [Wire; 2],
 }
 
-pub fn lower(wiring: &Wiring, plan: &Plan) -> Lowered {
+pub fn lower(wiring: &Wiring, plan: &Plan, rates: &Rates) -> Lowered {
     let mut lowering = Lowering {
         wiring,
         plan,
+        rates,
+        rate: Rate::Plain,
         nodes: Vec::new(),
-        knobs: vec![Knob::Constant(0.0), Knob::Constant(1.0)],
+        knobs: vec![
+            (Knob::Constant(0.0), Rate::Plain),
+            (Knob::Constant(1.0), Rate::Plain),
+        ],
         made: FxHashMap::default(),
         open: Vec::new(),
         postponed: Vec::new(),
-        contour: None,
-        tone: None,
+        converted: FxHashMap::default(),
+        contour: [None; 2],
+        tone: [None; 2],
     };
     let outputs = lowering.outputs();
     while let Some((node, module)) = lowering.postponed.pop() {
@@ -60,6 +71,7 @@ pub fn lower(wiring: &Wiring, plan: &Plan) -> Lowered {
     Lowered {
         nodes: lowering.nodes,
         knobs: lowering.knobs,
+        doublings: rates.doublings,
         outputs,
     }
 }
@@ -67,22 +79,30 @@ pub fn lower(wiring: &Wiring, plan: &Plan) -> Lowered {
 struct Lowering<'a> {
     wiring: &'a Wiring<'a>,
     plan: &'a Plan,
+    rates: &'a Rates,
+    /// Of the nodes that are being made.
+    rate: Rate,
     nodes: Vec<Node>,
-    knobs: Vec<Knob>,
-    /// The node for each module and outlet.
-    made: FxHashMap<(usize, usize), usize>,
+    knobs: Vec<(Knob, Rate)>,
+    /// The node for each module, outlet and rate.
+    made: FxHashMap<(usize, usize, Rate), usize>,
+    /// Each node that has been taken to the other rate.
+    converted: FxHashMap<usize, Wire>,
     /// The nodes whose inputs are being made. A cable from one of them closes a loop.
     open: Vec<usize>,
     /// Delays and their modules. Their inputs are made last, so their loops need no more delay.
     postponed: Vec<(usize, usize)>,
-    contour: Option<Wire>,
-    tone: Option<[Wire; 2]>,
+    /// These two are by rate.
+    contour: [Option<Wire>; 2],
+    tone: [Option<[Wire; 2]>; 2],
 }
 
 impl Lowering<'_> {
     fn outputs(&mut self) -> [Wire; 2] {
         let module = self.wiring.output;
         let is_stereo = self.wiring.is_stereo;
+        let rate = self.rates.of_module(self.wiring, module, Rate::Plain);
+        self.rate = rate;
         let mut inputs: Vec<_> = (0..output::KIND.inputs.len())
             .map(|port| self.input(module, port))
             .collect();
@@ -91,8 +111,11 @@ impl Lowering<'_> {
         } else {
             self.contour()
         });
+        self.rate = Rate::Plain;
         let mut side = |outlet| {
-            let plain = self.add(&output::KIND, outlet, 0, inputs.clone());
+            let plain = self.at_rate(rate, |this| {
+                this.add(&output::KIND, outlet, 0, inputs.clone())
+            });
             if self.plan.filtered {
                 return plain;
             }
@@ -108,8 +131,38 @@ impl Lowering<'_> {
         [left, if is_stereo { side(1) } else { left }]
     }
 
+    /// Makes a signal at some rate, and brings it to the present one.
+    fn at_rate(&mut self, rate: Rate, make: impl FnOnce(&mut Self) -> Wire) -> Wire {
+        let wanted = std::mem::replace(&mut self.rate, rate);
+        let wire = make(self);
+        self.rate = wanted;
+        let node = match wire {
+            Wire::Node(node) if rate != wanted => node,
+            _ => return wire,
+        };
+        if let Some(&converted) = self.converted.get(&node) {
+            return converted;
+        }
+        let kind = match wanted {
+            Rate::Plain => &oversampling::DOWN,
+            Rate::Oversampled => &oversampling::UP,
+        };
+        let converted = self.add(kind, 0, self.nodes[node].identity, vec![wire]);
+        self.converted.insert(node, converted);
+        converted
+    }
+
     fn source(&mut self, module: usize, outlet: usize) -> Wire {
-        if let Some(&node) = self.made.get(&(module, outlet)) {
+        // Filtering a clock would blur its moment.
+        let rate = match outlet == CLOCK_OUTLET && !self.rates.is_bound(module) {
+            true => self.rate,
+            false => self.rates.of_module(self.wiring, module, self.rate),
+        };
+        self.at_rate(rate, |this| this.module(module, outlet))
+    }
+
+    fn module(&mut self, module: usize, outlet: usize) -> Wire {
+        if let Some(&node) = self.made.get(&(module, outlet, self.rate)) {
             if !self.open.contains(&node) {
                 return Wire::Node(node);
             }
@@ -129,7 +182,7 @@ impl Lowering<'_> {
         let role = description.role;
         let node = self.nodes.len();
         self.add(kind, outlet, xxh3_64(description.id.as_bytes()), Vec::new());
-        self.made.insert((module, outlet), node);
+        self.made.insert((module, outlet, self.rate), node);
         self.open.push(node);
         let delays = matches!(role, Role::Delays);
         let mut inputs: Vec<_> = (0..kind.inputs.len())
@@ -153,6 +206,7 @@ impl Lowering<'_> {
             inputs,
             delays,
             delay_ticks: description.delay_ticks,
+            would_alias: self.rates.aliases(module),
             ..self.nodes[node]
         };
         Wire::Node(node)
@@ -168,6 +222,14 @@ impl Lowering<'_> {
             let syncs = is_sync(input) && source_inputs.iter().any(is_sync);
             return self.source(feed.source, if syncs { CLOCK_OUTLET } else { feed.outlet });
         }
+        let rate = self.rates.of_sum(&feeds, self.rate);
+        self.at_rate(rate, |this| this.sum(module, port, feeds))
+    }
+
+    /// An input's knob and its cables.
+    fn sum(&mut self, module: usize, port: usize, feeds: Vec<Feed>) -> Wire {
+        let description = &self.wiring.modules[module];
+        let input = &description.kind.inputs[port];
         let base = match input.kind {
             PortKind::Signal if feeds.is_empty() => self.knob(Knob::Constant(input.default)),
             PortKind::Signal => ZERO,
@@ -186,20 +248,21 @@ impl Lowering<'_> {
             terms.push(self.source(feed.source, feed.outlet));
             terms.push(self.knob(Knob::Amount(feed.cable)));
         }
-        self.add(&implicit::SUM, 0, 0, terms)
+        // It keeps no state, but a change of rate after it does, and is known by it.
+        let owner = xxh3_64_with_seed(description.id.as_bytes(), port as u64);
+        self.add(&implicit::SUM, 0, owner, terms)
     }
 
     /// The envelope that the plugin's knobs give a patch which lacks one.
     fn contour(&mut self) -> Wire {
-        let contour = self
-            .contour
+        let contour = self.contour[self.rate as usize]
             .unwrap_or_else(|| self.add(&implicit::CONTOUR, 0, 0, Vec::new()));
-        *self.contour.insert(contour)
+        *self.contour[self.rate as usize].insert(contour)
     }
 
     /// The octaves and the decibels that the plugin's knobs add to a low-pass.
     fn tone(&mut self) -> [Wire; 2] {
-        if let Some(tone) = self.tone {
+        if let Some(tone) = self.tone[self.rate as usize] {
             return tone;
         }
         let [cutoff, resonance, depth] =
@@ -209,11 +272,11 @@ impl Lowering<'_> {
             None => self.contour(),
         };
         let octaves = self.add(&implicit::SUM, 0, 0, vec![cutoff, envelope, depth]);
-        *self.tone.insert([octaves, resonance])
+        *self.tone[self.rate as usize].insert([octaves, resonance])
     }
 
     fn knob(&mut self, knob: Knob) -> Wire {
-        self.knobs.push(knob);
+        self.knobs.push((knob, self.rate));
         Wire::Knob(self.knobs.len() - 1)
     }
 
@@ -226,6 +289,8 @@ impl Lowering<'_> {
             inputs,
             delays: *kind == unit_delay::KIND,
             delay_ticks: 0,
+            rate: self.rate,
+            would_alias: false,
         });
         Wire::Node(self.nodes.len() - 1)
     }

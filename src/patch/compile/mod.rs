@@ -2,15 +2,17 @@
 
 mod assemble;
 mod lower;
+mod rates;
 mod schedule;
 mod wiring;
 
 use std::sync::Arc;
 
+use self::rates::Rates;
 use self::wiring::Wiring;
-use super::modules::{controller, lfo};
+use super::modules::{controller, lfo, output};
 use super::program::{Code, Knob, MAX_SIGNALS};
-use super::{Patch, PatchError, Program, validate};
+use super::{Patch, PatchError, Program, table, validate};
 use crate::limits::MAX_PATCH_DELAY_SECONDS;
 
 impl Program {
@@ -37,6 +39,8 @@ impl Program {
             knobs: code.knobs.iter().map(value).collect(),
             envelopes: envelopes.collect(),
             vibrato_cents: vibrato_cents(patch),
+            tables: table::of_patch(patch, former.map_or(&[], |former| &former.tables))?,
+            playing: output::playing(&patch.modules[wiring.output]),
             controllers: patch
                 .modules
                 .iter()
@@ -66,11 +70,15 @@ fn vibrato_cents(patch: &Patch) -> Vec<f32> {
 
 fn generate(wiring: &Wiring) -> Result<Code, PatchError> {
     let plan = wiring.plan();
-    let lowered = lower::lower(wiring, &plan);
-    let order = schedule::schedule(&lowered.nodes);
-    if lowered.knobs.len() + order.len() > MAX_SIGNALS {
-        return Err(PatchError::new("the patch has too many knobs and cables"));
-    }
+    let fitted = |rates: Rates| {
+        let lowered = lower::lower(wiring, &plan, &rates);
+        let order = schedule::schedule(&lowered.nodes);
+        (lowered.knobs.len() + order.len() <= MAX_SIGNALS).then_some((lowered, order))
+    };
+    // A patch at the limits may have no room for modules at two rates.
+    let (lowered, order) = fitted(Rates::new(wiring, &plan))
+        .or_else(|| fitted(Rates::plain(wiring)))
+        .ok_or_else(|| PatchError::new("the patch has too many knobs and cables"))?;
     let code = assemble::assemble(wiring, &plan, lowered, &order);
     if code.delay_seconds() > MAX_PATCH_DELAY_SECONDS {
         let problem =

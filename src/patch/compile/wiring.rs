@@ -7,7 +7,7 @@ use std::hash::{Hash, Hasher};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::limits::MAX_DELAY_SECONDS;
-use crate::patch::kind::Role;
+use crate::patch::kind::{Aliasing, Role};
 use crate::patch::modules::output;
 use crate::patch::program::Ending;
 use crate::patch::timing::TICKS_PER_SECOND;
@@ -16,7 +16,7 @@ use crate::patch::{Kind, Patch, PatchError, PortKind};
 /// A cable, seen from the input that it feeds.
 #[derive(Clone, Copy, Hash)]
 pub struct Feed {
-    port: usize,
+    pub port: usize,
     pub source: usize,
     pub outlet: usize,
     /// Its place among the patch's cables.
@@ -32,10 +32,14 @@ pub struct WiredModule<'a> {
     pub choices: &'a [usize],
     pub role: Role,
     pub delay_ticks: usize,
+    pub aliasing: Aliasing,
+    /// A change of either would click, unless it is faded as wiring is.
+    file: &'a str,
+    unison_voices: Option<u32>,
     follows_knobs: bool,
     /// For each input that carries sound, whether it is zero but for its cables.
     unbiased: Vec<bool>,
-    feeds: Vec<Feed>,
+    pub feeds: Vec<Feed>,
 }
 
 impl<'a> WiredModule<'a> {
@@ -72,6 +76,13 @@ impl<'a> WiredModule<'a> {
             choices: &module.choices,
             role: module.role(),
             delay_ticks,
+            aliasing: module.aliasing(ports.iter().fold(0, |bits, port| bits | 1 << port)),
+            file: &module.file,
+            unison_voices: kind
+                .inputs
+                .iter()
+                .position(|port| port.name == "voices")
+                .map(|port| module.knobs[port] as u32),
             follows_knobs: module.follows_knobs(),
             unbiased: (0..sound_ports(module.role())).map(is_unbiased).collect(),
             feeds,
@@ -220,7 +231,7 @@ impl<'a> Wiring<'a> {
     }
 
     /// The modules that feed `start` through the first `ports(module)` inputs of each, nearest first.
-    fn upstream(&self, start: usize, ports: impl Fn(usize) -> usize) -> Vec<usize> {
+    pub fn upstream(&self, start: usize, ports: impl Fn(usize) -> usize) -> Vec<usize> {
         let mut found = Vec::new();
         let mut module = start;
         let mut next = 0;
@@ -272,7 +283,7 @@ impl<'a> Wiring<'a> {
 }
 
 /// How many of a module's first inputs carry its sound.
-fn sound_ports(role: Role) -> usize {
+pub fn sound_ports(role: Role) -> usize {
     match role {
         Role::Passes(ports) | Role::Multiplies(ports) => ports,
         Role::LowPass { .. } | Role::Delays => 1,

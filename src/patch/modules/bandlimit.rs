@@ -12,7 +12,7 @@ use realfft::num_complex::Complex;
 /// The frames that a correction lasts.
 pub const TAPS: usize = 32;
 /// Rows for each frame.
-const PHASES: usize = 32;
+pub const PHASES: usize = 32;
 /// As a share of the sample rate. With these taps the stop band starts at one half.
 const CUTOFF: f64 = 0.44;
 
@@ -27,14 +27,9 @@ pub struct Corrections {
 
 pub static CORRECTIONS: LazyLock<Corrections> = LazyLock::new(Corrections::new);
 
-/// Builds the tables, which the audio thread must not be the first to need.
-pub fn prepare() {
-    LazyLock::force(&CORRECTIONS);
-}
-
 impl Corrections {
     fn new() -> Self {
-        let mut step = integrate(&minimum_phase(&low_pass()));
+        let mut step = integrate(&minimum_phase(&low_pass(CUTOFF, 6.0)));
         let height = step[TAPS * PHASES];
         step.iter_mut()
             .for_each(|value| *value = *value / height - 1.0);
@@ -76,8 +71,7 @@ impl Corrections {
 }
 
 /// A sinc under a Kaiser window.
-fn low_pass() -> Vec<f64> {
-    const BETA: f64 = 6.0;
+pub fn low_pass(cutoff: f64, beta: f64) -> Vec<f64> {
     let bessel = |x: f64| {
         (1..20)
             .rev()
@@ -86,19 +80,19 @@ fn low_pass() -> Vec<f64> {
     let half = (TAPS * PHASES / 2) as f64;
     let tap = |index: usize| {
         let offset = index as f64 - half;
-        let angle = TAU * CUTOFF * offset / PHASES as f64;
+        let angle = TAU * cutoff * offset / PHASES as f64;
         let sinc = if offset == 0.0 {
             1.0
         } else {
             angle.sin() / angle
         };
-        sinc * bessel(BETA * (1.0 - (offset / half).powi(2)).sqrt())
+        sinc * bessel(beta * (1.0 - (offset / half).powi(2)).sqrt())
     };
     (0..=TAPS * PHASES).map(tap).collect()
 }
 
 /// Keeps the magnitudes and moves the energy to the start, by folding the cepstrum.
-fn minimum_phase(taps: &[f64]) -> Vec<f64> {
+pub fn minimum_phase(taps: &[f64]) -> Vec<f64> {
     const SIZE: usize = 1 << 14;
     let mut planner = RealFftPlanner::new();
     let forward = planner.plan_fft_forward(SIZE);

@@ -8,6 +8,7 @@ pub static KIND: Kind = Kind {
         Port::knob("rate", Unit::Hertz, [0.0, 8000.0, 48_000.0], "How often it takes a sample."),
     ],
     role: |_| Role::Passes(1),
+    is_rate_bound: true,
     ..Kind::of::<Crusher>("crusher", "Bit crusher", Group::Utilities)
 };
 

@@ -25,6 +25,7 @@ pub static KIND: Kind = Kind {
     has_delay_line: true,
     lookahead: Some(lookahead),
 held_frames: Some(|state| state_as::<Delay>(state).length),
+    is_rate_bound: true,
     ..Kind::of::<Delay>("delay", "Delay line", Group::Delays)
 };
 

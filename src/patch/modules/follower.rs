@@ -5,7 +5,7 @@ use super::prelude::*;
 pub static KIND: Kind = Kind {
     doc: "An envelope follower: the size of its input, smoothed.",
     inputs: &[Port::signal("in", ""), ATTACK, RELEASE],
-    role: |_| Role::Passes(1),
+    
     ..Kind::of::<Ballistics>("follower", "Follower", Group::Modulators)
 };
 

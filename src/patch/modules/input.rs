@@ -3,6 +3,7 @@ use super::prelude::*;
 pub static KIND: Kind = Kind {
     doc: "The sound of a part, or of the whole mix. A patch that has this is an effect, and an `output` at a level of 0 passes it unchanged.",
     outputs: &[Outlet::new("left", ""), Outlet::new("right", "")],
+    is_rate_bound: true,
     ..Kind::of::<EffectInput>("input", "Input", Group::Inputs)
 };
 

@@ -25,6 +25,7 @@ pub static KIND: Kind = Kind {
         oscillates: module.knobs[3] > 1.0,
     },
     response: Some(response),
+    aliasing,
     ..Kind::of::<Ladder>("ladder", "Ladder filter", Group::Filters)
 };
 
@@ -33,6 +34,18 @@ const MAX_RESONANCE: f32 = 1.1;
 const SENSITIVITY: f32 = 0.4;
 /// Makes up this share of the pass band that feedback takes away.
 const MAKE_UP: f32 = 0.5;
+
+fn aliasing(module: &Settings, cabled: u32) -> Aliasing {
+    const DRIVE: usize = 4;
+    let doublings = match module.knobs[DRIVE] {
+        _ if cabled >> DRIVE & 1 == 1 => 2,
+        ..=1.0 => return Aliasing::default(),
+        ..=3.0 => 1,
+        _ => 2,
+    };
+    // The cutoff and the sweep bend a signal too.
+    Aliasing { ports: 0b111, doublings }
+}
 
 fn response(module: &Settings, hertz: f32, rate: f32) -> f32 {
     let feedback = 4.0 * module.knobs[3].min(0.999);
@@ -55,6 +68,7 @@ impl Dsp for Ladder {
             self.stages[0] = (resonance.sample(cx.frames.start) - 1.0).clamp(0.0, 0.1) * 4.0;
         }
         let frame_seconds = cx.tuned_frame_seconds();
+        let factor = cx.block.factor as f32;
         let [cutoff] = cutoff::<V>(
             [hertz, sweep, shift],
             &cx.frames,
@@ -65,7 +79,13 @@ impl Dsp for Ladder {
             [cutoff, resonance],
             &cx.frames,
             #[inline(always)]
-            |[cutoff, resonance]: [V; 2]| [in_tune(prewarp(cutoff), excess(resonance))],
+            |[cutoff, resonance]: [V; 2]| {
+                let gain = match factor {
+                    1.0 => prewarp(cutoff),
+                    _ => oversampled_gain(cutoff, resonance, factor),
+                };
+                [in_tune(gain, excess(resonance))]
+            },
         );
         cx.coefficients.others.compute(
             [resonance, drive, boost_db],
@@ -83,6 +103,15 @@ impl Dsp for Ladder {
         );
         Flow::Filter(Topology::Ladder)
     }
+}
+
+/// At the plain rate a high cutoff lets more treble through than the circuit would, and patches
+/// are voiced by that. This keeps it, but gives way to true tuning as the resonance rises.
+#[inline(always)]
+fn oversampled_gain<V: Vector>(cutoff: V, resonance: V, factor: f32) -> V {
+    let voiced = prewarp(cutoff * factor) * factor.recip();
+    let tuned = prewarp(cutoff.min(V::splat(HIGHEST_CUTOFF / factor)));
+    (tuned - voiced).mul_add((resonance * 2.0).clamp(0.0, 1.0), voiced)
 }
 
 #[inline(always)]

@@ -1,14 +1,24 @@
 //! The modules, one to a file. To add one, give its file a `KIND` and list it below.
 
-pub mod bandlimit;
+mod bandlimit;
 mod contour;
 mod filter;
 pub mod implicit;
 mod note_values;
 mod oscillator;
+pub mod oversampling;
 mod prelude;
+mod stack;
+
+use std::sync::LazyLock;
 
 use super::Kind;
+
+/// Builds the tables, which the audio thread must not be the first to need.
+pub fn prepare() {
+    LazyLock::force(&bandlimit::CORRECTIONS);
+    LazyLock::force(&oversampling::FILTERS);
+}
 
 macro_rules! register {
     ($($module:ident,)*) => {
@@ -35,6 +45,8 @@ register! {
     saw,
     pulse,
     triangle,
+    unison,
+    wavetable,
     noise,
     ping,
     string,

@@ -3,6 +3,7 @@ use super::random::{bipolar, scramble};
 
 pub static KIND: Kind = Kind {
     doc: "White noise, from -1 to 1 at 48 kHz and equally loud in each band at any other rate.",
+    is_rate_bound: true,
     ..Kind::of::<Noise>("noise", "Noise", Group::Sources)
 };
 

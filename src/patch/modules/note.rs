@@ -1,4 +1,5 @@
 use super::prelude::*;
+use crate::dsp::ramp::Ramp;
 
 pub static KIND: Kind = Kind {
     doc: "What is being played.",
@@ -46,7 +47,11 @@ impl Note {
     #[inline(always)]
     fn pitch<V: Vector>(&mut self, cx: &Context, out: &mut Buffer) -> Flow {
         let controls = &cx.note.on.controls;
-        let ramp = &controls.pitch_ramp;
+        let ramp = &Ramp {
+            start: controls.pitch_ramp.start * i64::from(cx.block.factor),
+            frames: controls.pitch_ramp.frames.saturating_mul(cx.block.factor),
+            ..controls.pitch_ramp
+        };
         let clock = cx.block.clock as i64;
         let octaves = |frame: usize| (V::load(ramp.values(clock + frame as i64, 1)) + (controls.pitch - 60.0)) / V::splat(12.0);
         let edits = cx.note.vibrato.filter(|it| it.added_cents > 0.0 && cx.vibrato_cents.is_empty());

@@ -43,6 +43,14 @@ pub const PHASE: Port = Port::knob(
     "Shifts the wave. A cable here is FM that keeps its tuning.",
 );
 
+/// For frequency modulation at the first three inputs, and for whatever the `others` bend.
+pub const fn modulated(others: u32) -> Aliasing {
+    Aliasing {
+        ports: 0b111 | others,
+        doublings: 1,
+    }
+}
+
 /// One cycle, as a phase is counted. Whole numbers add up alike however they are grouped.
 const CYCLE: f32 = (1_u64 << 32) as f32;
 
@@ -174,7 +182,7 @@ impl Oscillator {
         } else {
             Input::default()
         };
-        let syncs = cx.is_cabled(4);
+        let sync = cx.is_cabled(4).then_some(sync);
         let frames = &cx.frames;
         let frame_seconds = cx.tuned_frame_seconds();
         let steps = steps::<V>(
@@ -183,9 +191,26 @@ impl Oscillator {
             frame_seconds,
             &mut cx.spare[0],
         );
+        self.run_steps::<V, W>([steps, start, shape], sync, cx.block.factor, frames, out);
+        Flow::Moving
+    }
+
+    /// `steps` is the cycles in each frame, and `factor` the frames in one of the host's.
+    #[inline(always)]
+    pub fn run_steps<V: Vector, W: Wave>(
+        &mut self,
+        [steps, start, shape]: [Input; 3],
+        sync: Option<Input>,
+        factor: u32,
+        frames: &Range<usize>,
+        out: &mut Buffer,
+    ) {
+        let syncs = sync.is_some();
+        let sync = sync.unwrap_or_default();
         if self.started.is_new() {
             let origin = start.at::<V>(frames.start) + W::ORIGIN;
-            self.set_phase(wrap(origin - steps.at::<V>(frames.start)).first());
+            // A whole frame of the host's back, so that the phase holds if an edit changes the rate.
+            self.set_phase(wrap(origin - steps.at::<V>(frames.start) * factor as f32).first());
             self.turn = W::turn(shape.at::<V>(frames.start)).first();
             self.sync = sync.sample(frames.start);
         }
@@ -226,7 +251,6 @@ impl Oscillator {
                 }
             },
         );
-        Flow::Moving
     }
 
     /// Adds a correction for each frame in which the phase wraps or passes the turn.

@@ -1,5 +1,6 @@
 use super::pan::{self, PAN};
 use super::prelude::*;
+use crate::patch::{KeyMode, Module, Playing, PortKind};
 
 pub static KIND: Kind = Kind {
     doc: "Where the sound leaves. A patch has exactly one.",
@@ -20,7 +21,16 @@ pub static KIND: Kind = Kind {
             [0.0, 1.0, 2.0],
             "How much velocity sets the loudness. At 1, half the velocity is 12 dB down.",
         ),
+        Port {
+            kind: PortKind::Setting,
+            ..Port::knob("glide", Unit::Seconds, [0.0, 0.0, 10.0], "The time that a note takes to slide from the key before. In `legato`, only one that overlaps it does.")
+        },
     ],
+    choices: &[Choice {
+        name: "play",
+        options: &["poly", "mono", "legato"],
+        doc: "`mono` plays one note at a time. So does `legato`, and a key that overlaps the last does not start the envelopes again.",
+    }],
     outputs: &[],
     role: |_| Role::Passes(3),
     ..Kind::of::<Output>("output", "Output", Group::Utilities)
@@ -28,6 +38,15 @@ pub static KIND: Kind = Kind {
 
 pub const PAN_PORT: usize = 3;
 pub const STEREO_PORTS: [usize; 3] = [1, 2, PAN_PORT];
+
+const GLIDE_PORT: usize = 6;
+
+pub fn playing(output: &Module) -> Playing {
+    Playing {
+        mode: [KeyMode::Poly, KeyMode::Mono, KeyMode::Legato][output.choices[0]],
+        glide_seconds: output.knobs[GLIDE_PORT],
+    }
+}
 
 state! {
     /// It makes the side that its outlet names, and is given an envelope as one more input.
@@ -40,7 +59,7 @@ state! {
 impl Dsp for Output {
     #[inline(always)]
     fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
-        let [both, left, right, position, level, sensitivity, contour] = cx.inputs();
+        let [both, left, right, position, level, sensitivity, _, contour] = cx.inputs();
         if self.started.is_new() {
             self.velocity_octaves = 2.0 * cx.note.on.velocity.clamp(1e-4, 1.0).log2();
         }

@@ -1,6 +1,6 @@
 use std::f32::consts::LOG2_10;
 
-use super::oscillator::{FREQUENCY, PHASE, PITCH, RATIO, below_nyquist, run_phase, steps};
+use super::oscillator::{modulated, FREQUENCY, PHASE, PITCH, RATIO, below_nyquist, run_phase, steps};
 use super::prelude::*;
 use crate::patch::signal::Decay;
 
@@ -26,6 +26,7 @@ pub static KIND: Kind = Kind {
     ],
     choices: &[Choice::KNOBS],
     role: |_| Role::Struck,
+    aliasing: |_, _| modulated(1 << 3),
     ..Kind::of::<Ping>("ping", "Ping", Group::Sources)
 };
 

@@ -4,7 +4,7 @@ pub(super) use crate::dsp::simd::math::*;
 pub(super) use crate::dsp::simd::{LANES, Vector};
 use crate::dsp::smoother::Smoother;
 pub(super) use crate::patch::context::{Context, Dsp, Flow, state};
-pub(super) use crate::patch::kind::{Choice, Group, Kind, Outlet, Role, Settings};
+pub(super) use crate::patch::kind::{Aliasing, Choice, Group, Kind, Outlet, Role, Settings};
 pub(super) use crate::patch::port::{Port, Unit};
 use crate::patch::signal::glide;
 pub(super) use crate::patch::signal::{Buffer, Input, any_moves, vectors};

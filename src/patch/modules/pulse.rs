@@ -1,4 +1,4 @@
-use super::oscillator::{FREQUENCY, Oscillator, PITCH, RATIO, START, SYNC, Wave};
+use super::oscillator::{modulated, FREQUENCY, Oscillator, PITCH, RATIO, START, SYNC, Wave};
 use super::prelude::*;
 
 pub static KIND: Kind = Kind {
@@ -16,10 +16,12 @@ pub static KIND: Kind = Kind {
             "The share of a cycle that it is high.",
         ),
     ],
+    aliasing: |_, _| modulated(1 << 4 | 1 << 5),
+    has_edges: true,
     ..Kind::of::<Pulse>("pulse", "Pulse", Group::Sources)
 };
 
-state! { struct Pulse(Oscillator); }
+state! { pub(super) struct Pulse(Oscillator); }
 
 impl Wave for Pulse {
     const ORIGIN: f32 = 0.0;

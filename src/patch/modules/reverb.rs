@@ -26,6 +26,7 @@ pub static KIND: Kind = Kind {
     role: |_| Role::Passes(1),
     line_seconds: 2.0,
     held_frames: Some(|state| state_as::<Reverb>(state).longest),
+    is_rate_bound: true,
     ..Kind::of::<Reverb>("reverb", "Reverb", Group::Delays)
 };
 

@@ -6,6 +6,7 @@ pub static KIND: Kind = Kind {
         Port::signal("in", ""),
         Port::signal("trigger", "Acts when it rises through zero."),
     ],
+    is_rate_bound: true,
     ..Kind::of::<SampleHold>("sample_hold", "Sample and hold", Group::Modulators)
 };
 

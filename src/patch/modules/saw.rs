@@ -1,13 +1,15 @@
-use super::oscillator::{FREQUENCY, Oscillator, PITCH, RATIO, START, SYNC, Wave};
+use super::oscillator::{modulated, FREQUENCY, Oscillator, PITCH, RATIO, START, SYNC, Wave};
 use super::prelude::*;
 
 pub static KIND: Kind = Kind {
     doc: "A band-limited sawtooth that rises from -1 to 1.",
     inputs: &[PITCH, FREQUENCY, RATIO, START, SYNC],
+    aliasing: |_, _| modulated(1 << 4),
+    has_edges: true,
     ..Kind::of::<Saw>("saw", "Saw", Group::Sources)
 };
 
-state! { struct Saw(Oscillator); }
+state! { pub(super) struct Saw(Oscillator); }
 
 impl Wave for Saw {
     const ORIGIN: f32 = 0.5;

@@ -1,3 +1,5 @@
+use std::f32::consts::{FRAC_PI_4, LN_2, LOG2_E};
+
 use super::prelude::*;
 
 pub static KIND: Kind = Kind {
@@ -24,6 +26,7 @@ pub static KIND: Kind = Kind {
     }],
     role: |_| Role::Passes(1),
     is_passive: true,
+    aliasing: |_, _| Aliasing { ports: 0b111, doublings: 2 },
     ..Kind::of::<Shaper>("shaper", "Waveshaper", Group::Utilities)
 };
 
@@ -36,12 +39,64 @@ fn bend<V: Vector>(curve: usize, x: V) -> V {
     }
 }
 
-state! { struct Shaper; }
+/// The curve's mean between two inputs, from its antiderivative. Averaging over each frame takes
+/// out most of what would alias, which lies near multiples of the rate.
+#[inline(always)]
+fn mean<V: Vector>(curve: usize, from: V, to: V) -> V {
+    let middle = (from + to) * 0.5;
+    let width = to - from;
+    // Over a short way the quotient is mostly rounding, and the middle is as good.
+    let is_short = width.abs().less(V::splat(if curve == 1 { 1e-3 } else { 0.03 }));
+    match curve {
+        0 => is_short.select(exact_tanh(middle), (log_cosh(to) - log_cosh(from)) / width),
+        1 => {
+            let [low, high] = [bend(curve, from), bend(curve, to)];
+            let area = (high - low) * (high + low) * 0.5 + ((to - high) * high - (from - low) * low);
+            is_short.select(bend(curve, middle), area / width)
+        }
+        _ => bend(curve, middle) * is_short.select(V::one(), sin_turns(width * 0.125) / (width * FRAC_PI_4)),
+    }
+}
+
+#[inline(always)]
+fn exact_tanh<V: Vector>(x: V) -> V {
+    let power = exp2(x * (2.0 * LOG2_E));
+    (power - 1.0) / (power + 1.0)
+}
+
+/// But for a constant.
+#[inline(always)]
+fn log_cosh<V: Vector>(x: V) -> V {
+    log2(exp2(x.abs() * (-2.0 * LOG2_E)) + 1.0) * LN_2 + x.abs()
+}
+
+state! {
+    struct Shaper {
+        /// The curve's last input.
+        last: f32,
+        started: Started,
+    }
+}
 
 impl Dsp for Shaper {
     #[inline(always)]
     fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
         let curve = cx.op.choices[0];
+        if cx.op.would_alias {
+            let [input, drive, bias] = cx.inputs();
+            let driven = |frame| input.sample(frame) * drive.sample(frame) + bias.sample(frame);
+            if self.started.is_new() {
+                self.last = driven(cx.frames.start);
+            }
+            let mut before = V::splat(std::mem::replace(&mut self.last, driven(cx.frames.end - 1)));
+            let [rest] = cx.spare[0].compute([bias], &cx.frames, #[inline(always)] |[bias]: [V; 1]| [mean(curve, bias, bias)]);
+            for frame in vectors(&cx.frames) {
+                let now = input.at::<V>(frame) * drive.at::<V>(frame) + bias.at::<V>(frame);
+                out.store(frame, mean(curve, now.shift_in(before), now) - rest.at::<V>(frame));
+                before = now;
+            }
+            return Flow::Moving;
+        }
         cx.map(
             out,
             #[inline(always)]

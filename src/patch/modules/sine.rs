@@ -1,15 +1,16 @@
 use std::f32::consts::TAU;
 
-use super::oscillator::{FREQUENCY, Oscillator, PHASE, PITCH, RATIO, START, SYNC, Wave};
+use super::oscillator::{modulated, FREQUENCY, Oscillator, PHASE, PITCH, RATIO, START, SYNC, Wave};
 use super::prelude::*;
 
 pub static KIND: Kind = Kind {
     doc: "A sine wave from -1 to 1.",
     inputs: &[PITCH, FREQUENCY, RATIO, START, SYNC, PHASE],
+    aliasing: |_, _| modulated(1 << 4 | 1 << 5),
     ..Kind::of::<Sine>("sine", "Sine", Group::Sources)
 };
 
-state! { struct Sine(Oscillator); }
+state! { pub(super) struct Sine(Oscillator); }
 
 impl Wave for Sine {
     const ORIGIN: f32 = 0.0;

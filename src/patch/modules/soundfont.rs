@@ -4,6 +4,7 @@ pub static KIND: Kind = Kind {
     doc: "The note as the part's SoundFont preset plays it, in mono, 24 dB up to match the oscillators. \
           It already follows velocity, so set the output's `velocity` to 0.",
     role: |_| Role::Font,
+    is_rate_bound: true,
     ..Kind::of::<Font>("soundfont", "SoundFont", Group::Sources)
 };
 

@@ -74,6 +74,7 @@ pub static KIND: Kind = Kind {
     ],
     choices: &[Choice::KNOBS],
     role: |_| Role::Struck,
+    is_rate_bound: true,
     ..Kind::of::<Strings>("string", "String", Group::Sources)
 };
 

@@ -1,13 +1,15 @@
-use super::oscillator::{FREQUENCY, Oscillator, PITCH, RATIO, START, SYNC, Wave};
+use super::oscillator::{modulated, FREQUENCY, Oscillator, PITCH, RATIO, START, SYNC, Wave};
 use super::prelude::*;
 
 pub static KIND: Kind = Kind {
     doc: "A band-limited triangle wave from -1 to 1.",
     inputs: &[PITCH, FREQUENCY, RATIO, START, SYNC],
+    aliasing: |_, _| modulated(1 << 4),
+    has_edges: true,
     ..Kind::of::<Triangle>("triangle", "Triangle", Group::Sources)
 };
 
-state! { struct Triangle(Oscillator); }
+state! { pub(super) struct Triangle(Oscillator); }
 
 impl Wave for Triangle {
     const ORIGIN: f32 = 0.25;

@@ -5,6 +5,7 @@ pub static KIND: Kind = Kind {
     doc: "Its input, one sample late.",
     inputs: &[Port::signal("in", "")],
     role: |_| Role::Delays,
+    is_rate_bound: true,
     ..Kind::of::<UnitDelay>("unit_delay", "Unit delay", Group::Delays)
 };
 

@@ -9,8 +9,9 @@ use crate::dsp::simd::{InstructionSet, Lanes};
 use crate::limits::MAX_EFFECT_MEMORY_BYTES;
 use crate::patch::context::Block;
 use crate::patch::controls::Globals;
+use crate::patch::modules;
 use crate::patch::program::Program;
-use crate::patch::signal::BLOCK_FRAMES;
+
 use crate::patch::timing::{Timing, Transport};
 
 /// More than the memory holds of any effect with a delay line.
@@ -29,13 +30,12 @@ pub struct EffectPlayer {
     controllers: [[f32; 128]; 1],
     running: Pool<Voice>,
     runner: Runner,
+    is_best: bool,
 }
 
 impl EffectPlayer {
-    /// The most frames that any effect takes at a time.
-    pub const LONGEST_RUN: usize = BLOCK_FRAMES;
-
     pub fn new(rate: f32) -> Self {
+        modules::prepare();
         Self {
             instructions: InstructionSet::fastest(),
             timing: Timing::new(rate),
@@ -44,7 +44,13 @@ impl EffectPlayer {
             controllers: [[0.0; 128]],
             running: Pool::new(MAX_EFFECT_MEMORY_BYTES / size_of::<Lanes>(), MOST_RUNNING),
             runner: Runner::new(),
+            is_best: false,
         }
+    }
+
+    /// For the effects that start from now on.
+    pub fn set_best_quality(&mut self, is_best: bool) {
+        self.is_best = is_best;
     }
 
     /// They hold from the frame `clock` on. The plugin's filter and envelope knobs are for notes.
@@ -64,7 +70,7 @@ impl EffectPlayer {
     /// Gives nothing if there is no memory for it.
     pub fn start(&mut self, program: &Arc<Program>) -> Option<EffectId> {
         Voice::effect(program)
-            .move_into(&mut self.running, &self.timing)
+            .move_into(&mut self.running, &self.timing, self.is_best)
             .map(EffectId)
     }
 
@@ -96,7 +102,7 @@ impl EffectPlayer {
             return None;
         }
         let copy = voice.rewired(program, &self.timing);
-        let copy = copy.move_into(&mut self.running, &self.timing)?;
+        let copy = copy.move_into(&mut self.running, &self.timing, self.is_best)?;
         let [(old, old_memory), (new, memory)] = self.running.pair_mut(id.0, copy)?;
         new.inherit(memory, (old, old_memory), &self.timing, clock);
         Some(EffectId(copy))
@@ -123,23 +129,28 @@ impl EffectPlayer {
             self.controllers[0] = controllers.map(|value| f32::from(value) / 127.0);
             voice.mark_changed();
         }
-        let frames = sides[0].len();
-        let block = &Block {
-            instructions: self.instructions,
-            timing: self.timing,
-            clock,
-            frames,
-            globals: self.globals,
-            transport: self.transport,
-            controllers: &self.controllers,
-        };
-        for (buffer, side) in Voice::sides(memory).iter_mut().zip(&sides) {
-            buffer[..frames].copy_from_slice(side);
-        }
-        self.runner
-            .run_alone(VoiceRun::new(voice, memory, block), block);
-        for (buffer, side) in Voice::sides(memory).iter().zip(&mut sides) {
-            side.copy_from_slice(&buffer[..frames]);
+        let longest = voice.longest_block();
+        for start in (0..sides[0].len()).step_by(longest) {
+            let frames = longest.min(sides[0].len() - start);
+            let blocks = Block {
+                instructions: self.instructions,
+                factor: 1,
+                timing: self.timing,
+                clock: clock + start as u64,
+                frames,
+                globals: self.globals,
+                transport: self.transport,
+                controllers: &self.controllers,
+            }
+            .at_every_rate();
+            for (buffer, side) in Voice::sides(memory).iter_mut().zip(&sides) {
+                buffer[..frames].copy_from_slice(&side[start..][..frames]);
+            }
+            self.runner
+                .run_alone(VoiceRun::new(voice, memory, &blocks), &blocks[0]);
+            for (buffer, side) in Voice::sides(memory).iter().zip(&mut sides) {
+                side[start..][..frames].copy_from_slice(&buffer[..frames]);
+            }
         }
     }
 }

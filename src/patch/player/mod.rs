@@ -19,7 +19,7 @@ use self::runner::Runner;
 use self::voice::{Voice, VoiceRun};
 use super::context::Block;
 use super::controls::{CONTROLLER_SETS, Globals, MAX_BLOCK, NoteOn, VoiceControls};
-use super::modules::bandlimit;
+use super::modules;
 use super::program::Program;
 use super::signal::BLOCK_FRAMES;
 use super::timing::{TICKS_PER_SECOND, Timing, Transport};
@@ -66,11 +66,12 @@ pub struct Player {
     runners: Vec<Runner>,
     submix: Box<Submix>,
     blown_up: bool,
+    is_best: bool,
 }
 
 impl Player {
     pub fn new(rate: f32, voices: usize) -> Self {
-        bandlimit::prepare();
+        modules::prepare();
         let timing = Timing::new(rate);
         // A rewired note has more than one voice for a moment.
         let most_voices = 3 * voices;
@@ -92,6 +93,7 @@ impl Player {
             runners: vec![Runner::new()],
             submix: Box::new(Submix::new()),
             blown_up: false,
+            is_best: false,
         }
     }
 
@@ -110,6 +112,11 @@ impl Player {
         }
     }
 
+    /// For the notes that start from now on.
+    pub fn set_best_quality(&mut self, is_best: bool) {
+        self.is_best = is_best;
+    }
+
     /// Gives nothing if every voice is taken, or all the memory.
     pub fn start(&mut self, program: &Arc<Program>, note: NoteOn) -> Option<VoiceId> {
         self.room = self.room.checked_sub(1)?;
@@ -124,7 +131,7 @@ impl Player {
     }
 
     fn insert(&mut self, id: VoiceId, voice: Voice) -> Option<usize> {
-        let address = voice.move_into(&mut self.voices, &self.timing)?;
+        let address = voice.move_into(&mut self.voices, &self.timing, self.is_best)?;
         let entry = Entry {
             id,
             address,
@@ -284,8 +291,13 @@ impl Player {
                 .for_each(|(voice, _)| voice.mark_changed());
         }
         self.share_sources();
-        for offset in (0..frames).step_by(BLOCK_FRAMES) {
-            let frames = BLOCK_FRAMES.min(frames - offset);
+        let longest = self
+            .voices
+            .iter()
+            .map(Voice::longest_block)
+            .fold(BLOCK_FRAMES, usize::min);
+        for offset in (0..frames).step_by(longest) {
+            let frames = longest.min(frames - offset);
             self.render_block(offset, frames, buses);
             self.remove_ended();
             self.clock += frames as u64;
@@ -316,7 +328,8 @@ impl Player {
         let Some(most_signals) = signals.max() else {
             return;
         };
-        let block = &Block {
+        let blocks = &Block {
+            factor: 1,
             instructions: self.instructions,
             timing: self.timing,
             clock: self.clock,
@@ -324,11 +337,13 @@ impl Player {
             globals: self.globals,
             transport: self.transport,
             controllers: self.controllers.as_chunks().0,
-        };
+        }
+        .at_every_rate();
+        let block = &blocks[0];
         let voices = self
             .voices
             .iter_mut()
-            .map(|(voice, memory)| VoiceRun::new(voice, memory, block));
+            .map(|(voice, memory)| VoiceRun::new(voice, memory, blocks));
         if self.runners.len() > 1 && self.entries.len() * frames >= WORTH_SHARING {
             let queue = Mutex::new(voices);
             thread_pool::for_each(&mut self.runners, &|runner| {

@@ -44,10 +44,11 @@ impl Runner {
             scratch: &mut self.scratch[0],
         };
         while let Some(topology) = voice.resume(&mut space) {
+            let frames = 0..voice.filter_frames();
             block.instructions.run(FilterBatch {
                 topology,
                 lanes: &mut [voice.filter(&mut space)],
-                frames: 0..block.frames,
+                frames,
             });
         }
     }
@@ -94,18 +95,23 @@ impl Runner {
                 [two_poles, ladders] if two_poles == 0 || ladders >= LANES => Topology::Ladder,
                 _ => Topology::TwoPole,
             };
+            let first = slots
+                .iter()
+                .flat_map(|slot| &slot.waiting)
+                .find(|it| it.1 == topology);
+            let frames = first.map_or(0, |(voice, _)| voice.filter_frames());
             let mut lanes = ArrayVec::<_, LANES>::new();
-            for slot in chosen(&mut slots, topology) {
+            for slot in chosen(&mut slots, topology, frames) {
                 let voice = slot.waiting.as_mut();
                 lanes.extend(voice.map(|(voice, _)| voice.filter(&mut slot.space)));
             }
             block.instructions.run(FilterBatch {
                 topology,
                 lanes: &mut lanes,
-                frames: 0..block.frames,
+                frames: 0..frames,
             });
             drop(lanes);
-            for slot in chosen(&mut slots, topology) {
+            for slot in chosen(&mut slots, topology, frames) {
                 if let Some((voice, filter)) = &mut slot.waiting {
                     match voice.resume(&mut slot.space) {
                         Some(next) => *filter = next,
@@ -117,11 +123,16 @@ impl Runner {
     }
 }
 
-/// The first vector's worth of those that wait at a topology.
+/// The first vector's worth of those that wait at a topology, at one rate.
 fn chosen<'s, 'a, 'b>(
     slots: &'s mut [Slot<'a, 'b>],
     topology: Topology,
+    frames: usize,
 ) -> impl Iterator<Item = &'s mut Slot<'a, 'b>> {
-    let waits = move |slot: &&mut Slot| slot.waiting.as_ref().is_some_and(|it| it.1 == topology);
+    let waits = move |slot: &&mut Slot| {
+        slot.waiting
+            .as_ref()
+            .is_some_and(|it| it.1 == topology && it.0.filter_frames() == frames)
+    };
     slots.iter_mut().filter(waits).take(LANES)
 }

@@ -10,12 +10,14 @@ use super::mixer::{AddVoice, Gains, Submix};
 use super::pool::Pool;
 use crate::dsp::simd::{LANES, Lanes};
 use crate::dsp::smoother::Smoother;
-use crate::patch::context::{Block, Context, Flow, Half, NoteState, Scratch, state_as};
-use crate::patch::controls::{NoteOn, VoiceControls};
+use crate::patch::context::{
+    Block, Blocks, Context, Flow, Half, MAX_DOUBLINGS, NoteState, Scratch, state_as,
+};
+use crate::patch::controls::{MAX_BLOCK, NoteOn, VoiceControls};
 use crate::patch::filters::{FilterBatch, Lane, Topology};
 use crate::patch::modules::delay;
 use crate::patch::program::{Code, Feedback, Knob, Op, Program};
-use crate::patch::signal::{Buffer, Signal, Signals, glide};
+use crate::patch::signal::{BLOCK_FRAMES, Buffer, Signal, Signals, glide};
 use crate::patch::timing::Timing;
 
 pub struct Voice {
@@ -27,6 +29,8 @@ pub struct Voice {
     is_settled: bool,
     /// Whether it is given its input where its output goes, and lasts until it is stopped.
     is_effect: bool,
+    /// Of the rate, for its oversampled operations.
+    doublings: u32,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -95,6 +99,7 @@ impl Voice {
             gains: Gains::new(&on.controls),
             is_settled: false,
             is_effect: false,
+            doublings: 0,
         };
         voice.follow_edits();
         voice
@@ -113,7 +118,13 @@ impl Voice {
     }
 
     /// Gives its address, if there is room.
-    pub fn move_into(self, pool: &mut Pool<Self>, timing: &Timing) -> Option<usize> {
+    pub fn move_into(
+        mut self,
+        pool: &mut Pool<Self>,
+        timing: &Timing,
+        is_best: bool,
+    ) -> Option<usize> {
+        self.doublings = self.doublings_needed(timing, is_best);
         let program = Arc::clone(&self.program);
         let address = pool.insert(self.vectors_needed(timing), self)?;
         let (voice, memory) = pool.get_mut(address)?;
@@ -126,6 +137,23 @@ impl Voice {
         }
         voice.set_knobs(&program, memory, 0);
         Some(address)
+    }
+
+    /// High notes and the best quality each take one more than the wiring asks, and high rates fewer.
+    fn doublings_needed(&self, timing: &Timing, is_best: bool) -> u32 {
+        const HIGH_KEY: f32 = 84.0;
+        if self.program.code.doublings == 0 {
+            return 0;
+        }
+        let is_high = self.note.on.controls.pitch >= HIGH_KEY;
+        let wanted = self.program.code.doublings + u32::from(is_best) + u32::from(is_high);
+        let given = (timing.rate as u32 / 44_100).max(1).ilog2();
+        wanted.saturating_sub(given).clamp(1, MAX_DOUBLINGS)
+    }
+
+    /// The most frames whose oversampled ones fit a buffer.
+    pub fn longest_block(&self) -> usize {
+        BLOCK_FRAMES >> self.doublings
     }
 
     /// Where its output is after a block, and an effect's input before one.
@@ -217,6 +245,11 @@ impl Voice {
         let smoothers = Memory::new(memory, &program.code).knobs;
         for (index, smoother) in smoothers.iter_mut().enumerate() {
             let jumps = matches!(program.code.knobs[index], Knob::Port { glides: false, .. });
+            let frames = if program.code.oversampled_knobs[index] {
+                frames << self.doublings
+            } else {
+                frames
+            };
             smoother.set_target(program.knobs[index], if jumps { 0 } else { frames });
         }
         self.program = Arc::clone(program);
@@ -247,12 +280,14 @@ impl Voice {
         to.audio.source = from.audio.source;
         let key = |op: &Op| (op.placement.identity, op.placement.outlet, op.kind);
         for op in &self.program.code.ops {
-            let Some(old) = former
+            let same = former
                 .program
                 .code
                 .ops
                 .iter()
-                .find(|old| key(old) == key(op))
+                .filter(|old| key(old) == key(op));
+            let Some(old) =
+                same.min_by_key(|old| old.placement.is_oversampled != op.placement.is_oversampled)
             else {
                 continue;
             };
@@ -294,13 +329,14 @@ pub struct VoiceRun<'a> {
     is_effect: bool,
     memory: Memory<'a>,
     block: &'a Block<'a>,
+    oversampled: &'a Block<'a>,
     next_op: usize,
     skips_passive: bool,
     held_until: usize,
 }
 
 impl<'a> VoiceRun<'a> {
-    pub fn new(voice: &'a mut Voice, memory: &'a mut [Lanes], block: &'a Block<'a>) -> Self {
+    pub fn new(voice: &'a mut Voice, memory: &'a mut [Lanes], blocks: &'a Blocks<'a>) -> Self {
         Self {
             code: &voice.program.code,
             program: &voice.program,
@@ -310,7 +346,8 @@ impl<'a> VoiceRun<'a> {
             is_settled: &mut voice.is_settled,
             is_effect: voice.is_effect,
             memory: Memory::new(memory, &voice.program.code),
-            block,
+            block: &blocks[0],
+            oversampled: &blocks[voice.doublings as usize],
             next_op: 0,
             held_until: 0,
         }
@@ -318,11 +355,15 @@ impl<'a> VoiceRun<'a> {
 
     /// Runs on to the next filter and says what it is, or else to the end of the block.
     pub fn resume(&mut self, space: &mut Workspace) -> Option<Topology> {
-        let frames = 0..self.block.frames;
         if self.next_op == 0 && !self.skips_passive {
             *self.is_settled = true;
             for (index, knob) in self.memory.knobs.iter_mut().enumerate() {
-                let steady = glide(knob, &frames, &mut space.buffers[index]);
+                let block = if self.code.oversampled_knobs[index] {
+                    self.oversampled
+                } else {
+                    self.block
+                };
+                let steady = glide(knob, &(0..block.frames), &mut space.buffers[index]);
                 self.memory.signals[index] = Signal::new(steady, index);
                 *self.is_settled &= steady.is_some();
             }
@@ -337,7 +378,7 @@ impl<'a> VoiceRun<'a> {
             if op.is_passive && self.skips_passive {
                 continue;
             }
-            let flow = self.call(op, frames.clone(), space, op.kind.run);
+            let flow = self.call(op, 0..self.block_of(op).frames, space, op.kind.run);
             self.memory.signals[signal] = Signal::new(flow.steady(), op.buffer);
             match flow {
                 Flow::Filter(topology) => return Some(topology),
@@ -347,6 +388,20 @@ impl<'a> VoiceRun<'a> {
         }
         self.finish(space);
         None
+    }
+
+    #[inline(always)]
+    fn block_of(&self, op: &Op) -> &'a Block<'a> {
+        if op.placement.is_oversampled {
+            self.oversampled
+        } else {
+            self.block
+        }
+    }
+
+    /// How many frames the filter that it has stopped at must make.
+    pub fn filter_frames(&self) -> usize {
+        self.block_of(&self.code.ops[self.next_op - 1]).frames
     }
 
     /// The filter that it has stopped at.
@@ -400,9 +455,13 @@ impl<'a> VoiceRun<'a> {
         space: &mut Workspace,
         work: impl FnOnce(&mut [Lanes], &mut Context, &mut Buffer) -> T,
     ) -> T {
+        let block = self.block_of(op);
+        let mut held_until = 0;
         let (signals, out) = Signals::around(self.memory.signals, space.buffers, op.buffer);
         let mut cx = Context {
-            block: self.block,
+            block,
+            doublings: self.oversampled.factor.trailing_zeros(),
+            tables: &self.program.tables,
             note: self.note,
             op: &op.placement,
             frames,
@@ -417,9 +476,16 @@ impl<'a> VoiceRun<'a> {
             line: &mut self.memory.lines[line_of(op, &self.block.timing)],
             coefficients: &mut space.scratch.coefficients,
             spare: &mut space.scratch.spare,
-            held_until: &mut self.held_until,
+            held_until: &mut held_until,
         };
-        work(&mut self.memory.states[op.state.clone()], &mut cx, out)
+        let made = work(&mut self.memory.states[op.state.clone()], &mut cx, out);
+        if held_until > 0 {
+            let factor = block.factor as usize;
+            self.held_until = self
+                .held_until
+                .max((held_until + factor - 1) >> factor.trailing_zeros());
+        }
+        made
     }
 
     fn finish(&mut self, space: &Workspace) {
@@ -448,7 +514,11 @@ impl<'a> VoiceRun<'a> {
         };
         self.block.instructions.run((&mut *self.lifetime, finish));
         if self.code.ending.has_source {
-            self.memory.audio.source = Buffer::zeroed();
+            // The player may take the frames that it was given in several blocks.
+            let source = &mut self.memory.audio.source[..MAX_BLOCK];
+            let used = self.block.frames.min(MAX_BLOCK);
+            source.copy_within(used.., 0);
+            source[MAX_BLOCK - used..].fill(0.0);
         }
     }
 }

@@ -101,7 +101,25 @@ fn patches_are_in_tune_across_the_keyboard() {
     for entry in pitched {
         for key in [36, 55, 76, 96] {
             // Long enough to hear the centre of a vibrato or of detuned oscillators.
-            let cents = cents_off(&held(&mut session, entry, key, 100, 0.8), hertz(key), RATE);
+            // A stack that starts at random phases has to beat many times before its centre shows.
+            let is_stack = |module: &Module| {
+                module
+                    .kind
+                    .inputs
+                    .iter()
+                    .zip(&module.knobs)
+                    .any(|(port, &knob)| port.name == "voices" && knob > 1.0)
+            };
+            let seconds = if entry.patch.modules.iter().any(is_stack) {
+                (2000.0 / hertz(key)).max(0.8)
+            } else {
+                0.8
+            };
+            let cents = cents_off(
+                &held(&mut session, entry, key, 100, seconds),
+                hertz(key),
+                RATE,
+            );
             faults.extend((!(-5.0..5.0).contains(&cents)).then_some((
                 &entry.patch.name,
                 key,
@@ -194,5 +212,65 @@ fn drums_are_audible_and_end_by_themselves() {
         session.until_end(id, 6.0).expect(&entry.patch.name);
         let top = peak(&session.left).max(peak(&session.right));
         assert!((0.015..0.35).contains(&top), "{}: {top}", entry.patch.name);
+    }
+}
+// TEMP
+#[test]
+#[ignore]
+fn temp_probe() {
+    let mut session = Session::new(RATE);
+    for name in std::fs::read_to_string("/tmp/w/effects/names")
+        .unwrap()
+        .split(' ')
+    {
+        let patch = Patch::parse(
+            &std::fs::read_to_string(format!("/tmp/w/effects/main/presets/patches/{name}.patch"))
+                .unwrap(),
+        )
+        .unwrap();
+        let entry = &Entry {
+            family: "",
+            text: "",
+            program: Arc::new(Program::compile(&patch).unwrap()),
+            patch,
+        };
+        let level = momentary_db(&held(&mut session, entry, 60, 100, 2.0), RATE);
+        let stack = entry.patch.modules.iter().any(|m| {
+            m.kind
+                .inputs
+                .iter()
+                .zip(&m.knobs)
+                .any(|(p, &k)| p.name == "voices" && k > 1.0)
+        });
+        let cents = [36, 55, 76, 96].map(|key| {
+            cents_off(
+                &held(
+                    &mut session,
+                    entry,
+                    key,
+                    100,
+                    if stack {
+                        (2000.0 / hertz(key)).max(0.8)
+                    } else {
+                        0.8
+                    },
+                ),
+                hertz(key),
+                RATE,
+            )
+        });
+        let gain = db(rms(&held(&mut session, entry, 60, 120, 0.1))
+            / rms(&held(&mut session, entry, 60, 50, 0.1)));
+        let id = session.restart(&entry.program, 48, 100);
+        session.seconds(0.4);
+        session.player.release(id);
+        session.until_end(id, 8.0);
+        let s = &session.left;
+        println!(
+            "P {name} {level:.1} {cents:.1?} vel {gain:.0} start {:.2} rel {:.2} dc {:.2}",
+            s[0].abs() / peak(s) / 0.03,
+            steepest(&s[9590..9700]) / 1.3 / steepest(&s[4000..9590]),
+            amplitude(&s[..9600], 0.0, RATE) / 2.0 / 0.01 / rms(&s[..9600])
+        );
     }
 }

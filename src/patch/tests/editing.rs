@@ -136,7 +136,10 @@ fn turning_any_knob_of_the_bank_gives_what_compiling_would_without_compiling() {
             .iter_mut()
             .filter(|module| module.kind.name != "delay")
         {
-            module.knobs.iter_mut().for_each(|knob| *knob *= 0.99);
+            let knobs = module.knobs.iter_mut().zip(module.kind.inputs);
+            for (knob, _) in knobs.filter(|(_, port)| port.kind != PortKind::Number) {
+                *knob *= 0.99;
+            }
             for segment in &mut module.envelope.segments {
                 segment.seconds *= 0.9;
             }

@@ -34,6 +34,7 @@ fn describe(page: &mut String, kind: &Kind) -> std::fmt::Result {
         let takes = match kind {
             PortKind::Signal => "cables".to_owned(),
             PortKind::Knob => range.trim_end().to_owned(),
+            PortKind::Setting => format!("{}, and no cable", range.trim_end()),
             PortKind::Number => format!("a whole number, {}", range.trim_end()),
         };
         writeln!(page, "| `{name}` | {takes} | {default} | {doc} |")?;
@@ -44,6 +45,12 @@ fn describe(page: &mut String, kind: &Kind) -> std::fmt::Result {
             "| `{name}` | `{}` | `{}` | {doc} |",
             options.join("`, `"),
             options[0]
+        )?;
+    }
+    if kind.has_file {
+        writeln!(
+            page,
+            "| `file` | a path in quotes | none | Played in place of `table`; see [Wavetables](patches.md#wavetables). |"
         )?;
     }
     if kind.has_segments {

@@ -1,5 +1,6 @@
 //! The synthesizer, tested by what comes out of the player.
 
+mod aliasing;
 mod bank;
 mod delays;
 mod editing;
@@ -14,6 +15,8 @@ mod manual;
 mod oscillators;
 mod repeatability;
 mod small_modules;
+mod unison;
+mod wavetables;
 
 use std::sync::Arc;
 

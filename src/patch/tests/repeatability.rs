@@ -252,7 +252,7 @@ pub fn any_patch() -> impl Strategy<Value = Patch> {
                     .kind
                     .inputs
                     .get(port)
-                    .is_some_and(|port| port.kind != PortKind::Number)
+                    .is_some_and(|port| port.takes_cables())
                 {
                     patch.cables.insert(
                         Cable {
