@@ -141,9 +141,9 @@ impl Engine {
                 !newer().any(|it| it.has_font(font)) && self.sources.sampler().uses(font)
             });
             let keeps_patch = old.patches().any(|patch| {
-                let is_used =
-                    self.sources.synth().player().uses(patch) || self.mixer.chains().uses(patch);
-                is_used && !newer().any(|it| it.has_patch(patch))
+                !newer().any(|it| it.has_patch(patch))
+                    && (self.sources.synth().player().uses(patch)
+                        || self.mixer.chains().uses(patch))
             });
             if !keeps_font && !keeps_patch {
                 self.old_setups.remove(index);

@@ -139,10 +139,11 @@ impl<'a> Input<'a> {
         None
     }
 
-    /// Its first frames, however it holds them.
-    pub fn write_to(&self, frames: &mut [f32]) {
+    /// Its frames from this one on, however it holds them.
+    #[inline(always)]
+    pub fn write_from(&self, first: usize, frames: &mut [f32]) {
         match self.buffer {
-            Some(buffer) => frames.copy_from_slice(&buffer[..frames.len()]),
+            Some(buffer) => frames.copy_from_slice(&buffer[first..][..frames.len()]),
             None => frames.fill(self.value),
         }
     }

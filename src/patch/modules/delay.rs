@@ -139,7 +139,23 @@ impl Dsp for Delay {
         if input.is_some() {
             self.valid = (self.valid + cx.frames.len() as u32).min(line.len() as u32);
         }
-        let mut taps = Taps::new(1.0);
+        let mut taps = Taps::new(self.length);
+        let count = cx.frames.len();
+        let oldest = start.wrapping_sub(taps.nearest + 3) & mask;
+        // The usual case runs in vectors: nothing moves, wraps round or reads what it writes.
+        let is_plain = !any_moves(length) && self.fade_in.steps_left() == 0 && taps.nearest >= count;
+        if is_plain && (oldest + 3).max(start & mask) + count <= line.len() {
+            if cx.op.half != Half::Absorb {
+                let [a, b, c, d] = taps.weights;
+                for (out, near) in out[cx.frames.clone()].iter_mut().zip(line[oldest..][..count + 3].windows(4)) {
+                    *out = (a * near[3] + b * near[2]) + (c * near[1] + d * near[0]);
+                }
+            }
+            if let Some(input) = input {
+                input.write_from(cx.frames.start, &mut line[start & mask..][..count]);
+            }
+            return Flow::Moving;
+        }
         for frame in cx.frames.clone() {
             let now = (cx.block.clock as usize).wrapping_add(frame);
             if cx.op.half != Half::Absorb {

@@ -14,10 +14,10 @@ pub static DOWN: Kind = Kind::of::<Downsampler>("(down)", "", Group::Utilities);
 
 const MOST_TAPS: usize = TAPS << MAX_DOUBLINGS;
 
-/// For each number of doublings, the oldest frame's tap first. Each is flat to 0.42 of the plain
-/// rate and 85 dB down from 0.58, so what still folds back lies above hearing.
+/// For each number of doublings, the oldest frame's tap first. Each is flat to 0.41 of the plain
+/// rate and 85 dB down from 0.56, so what still folds back lies above hearing.
 pub static FILTERS: LazyLock<Vec<Vec<f32>>> = LazyLock::new(|| {
-    let prototype = minimum_phase(&low_pass(0.5, 8.6));
+    let prototype = minimum_phase(&low_pass(0.475, 8.6));
     let filter = |doublings: u32| {
         let taps = prototype[..TAPS * PHASES]
             .iter()
@@ -38,7 +38,7 @@ impl Dsp for Upsampler {
         let frames = cx.frames.end / factor;
         let mut heard = [0.0; TAPS + BLOCK_FRAMES];
         heard[..TAPS].copy_from_slice(&self.0);
-        cx.input(0).write_to(&mut heard[TAPS..][..frames]);
+        cx.input(0).write_from(0, &mut heard[TAPS..][..frames]);
         self.0.copy_from_slice(&heard[frames..][..TAPS]);
         for first in vectors(&(0..frames)) {
             let heard = &heard[first + 1..][..TAPS + LANES];
@@ -70,7 +70,7 @@ impl Dsp for Downsampler {
         let history = &mut self.0[..taps.len()];
         let mut heard = [0.0; MOST_TAPS + BLOCK_FRAMES];
         heard[..taps.len()].copy_from_slice(history);
-        cx.input(0).write_to(&mut heard[taps.len()..][..count]);
+        cx.input(0).write_from(0, &mut heard[taps.len()..][..count]);
         history.copy_from_slice(&heard[count..][..taps.len()]);
         for first in vectors(&cx.frames) {
             let mut sums = [V::zero(); LANES];

@@ -494,7 +494,7 @@ impl<'a> VoiceRun<'a> {
         self.note.has_changed = false;
         if self.is_effect {
             for (side, out) in sides.iter().zip(&mut self.memory.audio.sides) {
-                side.write_to(&mut out[..self.block.frames]);
+                side.write_from(0, &mut out[..self.block.frames]);
             }
             return;
         }

@@ -43,7 +43,7 @@ fn aliases_are_50_db_down_and_70_at_best() {
         for key in [61, 83, 96] {
             for (is_best, wanted) in [(false, 50.0), (true, 70.0)] {
                 let found = cleanness_db(&format!("{sources}\n{modules}"), key, is_best);
-                println!("{found:.0} dB at key {key}, best {is_best}: {modules:?}");
+
                 faults.extend((found < wanted).then_some((modules, key, is_best, found)));
             }
         }
