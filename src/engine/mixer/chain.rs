@@ -100,12 +100,12 @@ impl Chain {
             (chorus, self.sends[1]),
             (sum, Smoother::at(1.0)),
         ] {
-            let frames = send.iter_mut().zip(left.iter().zip(&*right)).enumerate();
+            let frames = send.iter_mut().zip(left.iter().zip(&*right));
             if gain.steps_left() + self.engaged.steps_left() == 0 {
                 let share = self.engaged.value();
-                frames.for_each(|(_, (send, sides))| resend(send, sides, gain.value(), share));
+                frames.for_each(|(send, sides)| resend(send, sides, gain.value(), share));
             } else {
-                for (frame, (send, sides)) in frames {
+                for (frame, (send, sides)) in frames.enumerate() {
                     resend(
                         send,
                         sides,
