@@ -1,4 +1,4 @@
-//! What curves cost, and how soon a score that listens answers a key.
+//! What curves and a score's own sounds cost, and how soon a score that listens answers a key.
 //!
 //! `cargo bench --bench expression -- FONT` measures the curves on that font too.
 
@@ -13,7 +13,7 @@ use hocket::internals::sequencer::Transport;
 const RATE: f64 = 48_000.0;
 
 struct Rig {
-    _runtime: Runtime,
+    runtime: Runtime,
     processor: Processor,
     frame: usize,
 }
@@ -29,7 +29,7 @@ impl Rig {
         runtime.restore(&document.to_state(), &Values::default());
         processor.activate(Activation::for_host(RATE as f32, false));
         Self {
-            _runtime: runtime,
+            runtime,
             processor,
             frame: 0,
         }
@@ -111,7 +111,39 @@ fn key_to_sound() -> Vec<Duration> {
     (0..101).map(|n| press(40 + n % 40)).collect()
 }
 
+const BRASS: &str = "wave = tableSinesN 4096 [1]
+brass :: Instr (Stereo AudRate)
+brass len key _ _ = proc () -> do
+  depth <- envLineSeg [3, 0.5] [fromRational len] -< ()
+  level <- envASR 0.05 (fromRational len) 0.1 -< ()
+  push <- osc wave 0 -< apToHz key
+  tone <- osc wave 0 -< apToHz key + push * depth * apToHz key
+  outA -< (0.01 * level * tone, 0.002 * level * tone)
+main = instrument (CustomInstrument \"brass\") (chord [note 100 key | key <- [30 .. 93]])";
+
+/// An instrument of two operators and two envelopes that a score defines.
+fn own_sound() {
+    let mut rig = Rig::new(BRASS.to_owned(), None);
+    rig.runtime.wait_until_settled(Duration::MAX);
+    let second = |_| {
+        let start = Instant::now();
+        (0..RATE as usize / 64).for_each(|_| rig.block::<64>(&[]));
+        start.elapsed()
+    };
+    let best = (0..10).map(second).min().unwrap_or_default();
+    println!("64 voices of a score's own sound: {:.1} % of a core", 100.0 * best.as_secs_f64());
+    let mut edits: Vec<_> = (4..25).map(|depth| {
+        let start = Instant::now();
+        rig.runtime.edit(|it| it.score = BRASS.replace("[3,", &format!("[{depth},")));
+        rig.runtime.wait_until_settled(Duration::MAX);
+        start.elapsed()
+    }).collect();
+    edits.sort();
+    println!("an edit to it is ready in {:.1?} at the median", edits[edits.len() / 2]);
+}
+
 fn main() {
+    own_sound();
     let fonts: Vec<_> = std::env::args()
         .skip(1)
         .filter(|it| !it.starts_with("--"))

@@ -33,4 +33,6 @@ pub const EXAMPLES: &[Example] = examples![
     "acid-line",
     "arpeggiator",
     "between-the-keys",
+    "glass-bells",
+    "wire-and-echo",
 ];

@@ -26,7 +26,7 @@ pub mod ty {
         PURE = "Pure", OPEN = "Open",
         NATIVE = "Native", MUSIC = "Music", PRIMITIVE = "Primitive", CONTROL = "Control",
         PITCH_CLASS = "PitchClass", INSTRUMENT = "InstrumentName",
-        ATTRIBUTE = "NoteAttribute", IO = "IO", NEWTYPE = "Newtype",
+        ATTRIBUTE = "NoteAttribute", IO = "IO", NEWTYPE = "Newtype", SIGNAL = "Varying",
     }
 
     /// Tuples follow the named types, by size.
@@ -51,6 +51,7 @@ pub mod con {
         SET_LOUDNESS = "SetLoudness", SCALE_LOUDNESS = "ScaleLoudness",
         SCALE_LENGTHS = "ScaleLengths", CURVED = "Curved", RAMP = "Sloped", RISE = "Rising",
         RETUNE = "Retuned", BANK = "InBank", KIT = "InKit", CHANNEL = "OnChannel", STYLED = "Styled",
+        SIGNAL = "Varying",
     }
 
     /// Tuples follow the named constructors, by size.
@@ -81,6 +82,9 @@ pub mod builtin {
         INTERPRET_PHRASE = "interpretPhrase", PLAYED_BY = "playedBy", PLAY_RAMP = "playRamp",
         AS_MUSIC = "asMusic", AS_PRIMITIVE = "asPrimitive", MODIFY_WITH = "modifyWith",
         MIDI_WITH_MAP = "midiWithMap", UNWRAP = "unwrap",
+        DELAY_SIGNAL = "delaySignal", WHILE = "runWhile", AND = "&&", NOT = "not", BOOL = "bool",
+        CHOOSE = "chooseBy", ON_SIGNALS = "onSignals", SOUNDS_OF = "soundsOf",
+        ANY_NOTE = "anyNote", ONE_NOTE = "oneNote", AS_EFFECT = "asEffect",
         FLIP = "flip", NEGATE = "negate", EQUALS = "==", FOLD = "foldr",
         THEN = ">>", BIND = ">>=", FAIL = "failedPattern",
         JOIN_LEFTWARDS = "joinLeftwards", JOIN_RIGHTWARDS = "joinRightwards",

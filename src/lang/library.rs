@@ -7,7 +7,7 @@ use super::syntax::{self, literate};
 use crate::music::{PERCUSSION_NAMES, PROGRAM_NAMES};
 
 /// These share one namespace. A name is public if it has a doc comment.
-const BASE: [&str; 19] = [
+const BASE: [&str; 22] = [
     include_str!("library/pitch.hs"),
     include_str!("library/music.hs"),
     include_str!("library/transform.hs"),
@@ -19,6 +19,9 @@ const BASE: [&str; 19] = [
     include_str!("library/timeline.hs"),
     include_str!("library/io.hs"),
     include_str!("library/papers.hs"),
+    include_str!("library/signal.hs"),
+    include_str!("library/sound.hs"),
+    include_str!("library/events.hs"),
     include_str!("library/prelude.hs"),
     include_str!("library/number.hs"),
     include_str!("library/list.hs"),
@@ -110,7 +113,8 @@ const BASE_MODULES: &[&str] = &[
     "Data.Functor", "Data.Monoid", "Data.Semigroup", "Data.Bifunctor", "Data.Fixed", "Data.Int",
     "Data.Word", "Data.Eq", "Data.String", "Data.Bits", "Data.Functor.Identity",
     "Control.Monad.Identity", "Control.Monad.Trans", "Control.Monad.Trans.Class",
-    "Control.Monad.IO.Class", "Control.Monad.Fail",
+    "Control.Monad.IO.Class", "FRP.Yampa", "FRP.UISF.AuxFunctions", "Control.Arrow.Operations",
+    "Control.Arrow.ArrowP", "Control.SF.SF", "Control.Monad.Fail",
     "Data.List.Split", "Control.Monad", "Control.Applicative", "Control.Arrow",
     "Control.Concurrent", "Control.DeepSeq", "Debug.Trace", "System.Random", "System.IO",
     "System.IO.Unsafe", "System.Environment", "Text.Read", "Text.Show", "Numeric", "GHC.Real", "GHC.Float", "Codec.Midi",
@@ -170,15 +174,8 @@ const LEFT_OUT: [(&str, &str); 4] = [
         "Hocket has neither HSoM's user interfaces nor a choice of players",
     ),
     (
-        "outFile outFileNorm maxSample renderSF osc oscI oscFixed oscDur oscPartials outA integral \
-         tableSinesN tableSines3N tableLinearN tableExponN tableBesselN envLine envLineSeg \
-         envExpon envExponSeg envASR filterLowPass filterHighPass filterBandPass delayLine \
-         noiseWhite pluck upsample writeWav writeWavNorm delayLine1 delayLineT filterComb \
-         filterLowPassBW filterHighPassBW filterBandPassBW filterBandStop filterBandStopBW \
-         noiseBLI noiseBLH envCSEnvlpx balance milliseconds countTime countUp \
-         countDown pSwitch tableSines tableSines3 tableLinear tableExpon tableBessel",
-        "Hocket has no signal functions; build the sound as a patch, and play it with \
-         `CustomInstrument`",
+        "maxSample pSwitch pSwitchB tableIx tableiIx milliseconds countTime",
+        "the page on signal functions lists what a sound can be made of",
     ),
     (
         "importFile fromMidi fromMidi2 restructure openFile withFile hClose hGetContents hGetLine \

@@ -24,6 +24,7 @@ mod reach;
 mod resolve;
 mod score;
 mod source;
+mod stage;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -42,6 +43,7 @@ pub use piece::{NoteStream, Piece};
 pub use pipeline::{Review, review};
 pub use score::Score;
 pub use source::Source;
+pub use stage::Stager;
 
 /// The stack that a thread needs to compile and run any score within the limits. Only as much as
 /// a score nests is ever touched.

@@ -7,6 +7,7 @@ use super::eval::{Cause, EvalError, EvalResult, Machine};
 use super::interpreter::{Interpreter, music_of};
 use super::perform::{Automator, Played, Progress, Walker, to_note};
 use super::program::Definition;
+use super::stage::Stager;
 use super::value::NOWHERE;
 use crate::limits::{MAX_CHECKED_NOTES, MAX_SCORE_NOTES, MAX_STEPS, STEPS_PER_BAR};
 use crate::music::{Automation, Length, Listening, Note, Performance, PlayerInput, Time};
@@ -35,6 +36,11 @@ impl Piece {
         let code = self.definition.as_ref().map(|it| it.code);
         code.map(|code| super::reach::listening(self.interpreter.program(), code))
             .unwrap_or_default()
+    }
+
+    /// For the sounds that its score defines.
+    pub fn stager(&self) -> Result<Stager, Diagnostic> {
+        Stager::new(self.interpreter.clone(), self.definition.clone())
     }
 
     /// The same piece, worked out again. It prints and warns through the same score.

@@ -1,7 +1,7 @@
 //! Every function that is written in Rust, by the number that `Op::Primitive` knows it by.
 
 use super::eval::{self, Primitive, PrimitiveTables};
-use super::perform;
+use super::{perform, stage};
 
 pub const TABLES: PrimitiveTables = &[
     eval::NUMBERS,
@@ -10,6 +10,7 @@ pub const TABLES: PrimitiveTables = &[
     perform::ITEMS,
     perform::EXPRESSION,
     perform::PATTERNS,
+    stage::SIGNALS,
 ];
 
 pub fn find(name: &str) -> Option<u32> {

@@ -235,6 +235,8 @@ pub struct Definition {
 #[derive(Clone, Debug, Default)]
 pub struct Program {
     pub definitions: Vec<Definition>,
+    /// Those of them whose signatures say that they are instruments or effects.
+    pub sounds: Vec<(Definition, SoundHint)>,
     pub ops: Vec<Op>,
     pub operands: Vec<u32>,
     pub functions: Vec<Function>,
@@ -324,4 +326,11 @@ impl Program {
     pub fn instances(&self, method: MethodId) -> &[Instance] {
         &self.classes[self.methods[method as usize].class as usize].instances
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SoundHint {
+    Instrument,
+    /// With how many sides it takes.
+    Effect { sides: u8 },
 }

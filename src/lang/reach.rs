@@ -17,6 +17,14 @@ pub fn listening(program: &Program, start: Code) -> Listening {
     listening
 }
 
+pub fn signals(program: &Program, start: Code) -> bool {
+    let mut found = false;
+    visit(program, start, |op| {
+        found |= matches!(op, Op::Primitive(number) if primitives::get(number).name == "primSounding");
+    });
+    found
+}
+
 /// The first name in the text that it can reach, and that is not defined.
 pub fn undefined(program: &Program, start: Code) -> Option<&Diagnostic> {
     if program.undefined.is_empty() {

@@ -1,6 +1,7 @@
 //! Exact time, instrument names, notes and performances: the words every other module shares.
 
 mod automation;
+pub mod circuit;
 mod instrument;
 mod note;
 mod player;

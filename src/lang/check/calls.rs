@@ -9,13 +9,14 @@ use crate::lang::resolve::tree::{Chain, Expr, ExprKind, Target};
 use crate::lang::syntax::ast::Associativity;
 
 /// Library names with two meanings, each with a name that has the type of the second.
-const SECOND_MEANINGS: [(&str, &str); 6] = [
+const SECOND_MEANINGS: [(&str, &str); 7] = [
     ("transpose", "columns"),
     ("forever", "repeatAction"),
     ("perform", "performIn"),
     ("adorn", "adornWith"),
     ("Tempo", "tempo"),
     ("Note", "pitchFirst"),
+    ("delay", "delaySignal"),
 ];
 
 impl<'c, 'a> Checker<'c, 'a> {
@@ -39,7 +40,7 @@ impl<'c, 'a> Checker<'c, 'a> {
                 let result = self.any();
                 used = self.known.types.function(&given, result);
             }
-            function = self.choose_meaning([function, second], used, first)?;
+            function = self.choose_meaning([function, second], used, first, self.base_name(head) == Some("delay"))?;
         }
         let (parameters, result) = self.parameters(function, arguments.len(), head.span)?;
         if parameters.len() < arguments.len() {
@@ -148,7 +149,7 @@ impl<'c, 'a> Checker<'c, 'a> {
     }
 
     /// With nothing to choose by, the call goes unchecked.
-    fn choose_meaning(&mut self, meanings: [Ty; 2], used: Ty, first: Option<Ty>) -> Checked<Ty> {
+    fn choose_meaning(&mut self, meanings: [Ty; 2], used: Ty, first: Option<Ty>, is_delay: bool) -> Checked<Ty> {
         let types = &self.known.types;
         let is_known = |it| {
             types.is_number(it) || !matches!(types.head(it), Node::Variable(_) | Node::Unknown)
@@ -159,7 +160,8 @@ impl<'c, 'a> Checker<'c, 'a> {
                 self.could_fit(meanings[0], used)?,
                 self.could_fit(meanings[1], used)?,
             ) {
-                (true, true) if !is_decided => UNKNOWN,
+                // Only what `delay` is given next can tell.
+(true, true) if !is_decided || is_delay => UNKNOWN,
                 (false, true) => meanings[1],
                 _ => meanings[0],
             },

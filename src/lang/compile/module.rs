@@ -6,9 +6,9 @@ use crate::lang::check::Choices;
 use crate::lang::diagnostic::{Diagnostic, Errors};
 use crate::lang::known::{builtin, ty};
 use crate::lang::primitives;
-use crate::lang::program::{Definition, MusicHint, Op};
+use crate::lang::program::{DOUBLE_SHAPE, Definition, MusicHint, Op, SoundHint};
 use crate::lang::resolve::symbols::Symbols;
-use crate::lang::resolve::tree::{ExprKind, Module, Target, Variable};
+use crate::lang::resolve::tree::{ExprKind, Module, Target, TypeHead, Variable};
 use crate::limits::MAX_SCORE_OPS;
 
 /// Adds modules to a program. `files` are the score's, each with its module name and its code.
@@ -68,6 +68,8 @@ impl<'a> Compiler<'a> {
                     code: self.variable(member.variable.target),
                     music_hint: self.music_hint(member),
                 };
+                let hint = self.sound_hint(member);
+                self.program.sounds.extend(hint.map(|it| (definition.clone(), it)));
                 self.program.definitions.push(definition);
             }
         }
@@ -83,6 +85,29 @@ impl<'a> Compiler<'a> {
         let id = self.new_function(variable.name, arity, variable.span);
         self.define(id, variable.span, |this| this.emit(Op::Primitive(number)));
         self.set_function(global, id);
+    }
+
+    fn sound_hint(&self, member: &Member) -> Option<SoundHint> {
+        let mut written = &**member.variable.signature.as_ref()?;
+        while let (TypeHead::Context, [_, body]) = (written.head, &written.arguments[..]) {
+            written = body;
+        }
+        let TypeHead::Synonym(index) = written.head else {
+            return None;
+        };
+        let sides = |shape| match self.head_of(shape)? {
+            (ty::DOUBLE, _) => Some(1),
+            (pair, [DOUBLE_SHAPE, DOUBLE_SHAPE]) if pair == ty::tuple(2) => Some(2),
+            _ => None,
+        };
+        match (self.symbols.synonym(index).name, self.split_function(member.shape, 1)) {
+            ("Instr", _) => Some(SoundHint::Instrument),
+            ("AudSF" | "Signal" | "SigFun" | "SF", (input, output)) => {
+                sides(output)?;
+                Some(SoundHint::Effect { sides: sides(*input.first()?)? })
+            }
+            _ => None,
+        }
     }
 
     fn music_hint(&self, member: &Member) -> MusicHint {

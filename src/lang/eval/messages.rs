@@ -37,6 +37,7 @@ impl Machine {
             ty::PITCH_CLASS => "a pitch class".into(),
             ty::INSTRUMENT => "an instrument".into(),
             ty::IO => "an action".into(),
+            ty::SIGNAL => "a signal, whose value is not known until it plays".into(),
             ty::PURE | ty::OPEN => "a value of unknown type".into(),
             _ if ty == ty::tuple(0) => "`()`".into(),
             _ if ty == ty::tuple(2) => "a pair".into(),

@@ -7,8 +7,8 @@ use num_integer::Integer;
 use super::error::EvalResult;
 use super::machine::{Body, Machine, Primitive, Step};
 use super::number::truncate;
-use crate::lang::known::ty;
-use crate::lang::program::{Binary, Code};
+use crate::lang::known::{builtin, con, ty};
+use crate::lang::program::{Binary, Code, Slot};
 use crate::lang::syntax::literal;
 use crate::lang::value::{Exact, NOWHERE, Value, site_or};
 use crate::music::Rational;
@@ -21,6 +21,7 @@ impl Machine {
             let wanted = match (want, value) {
                 (b'l', _) => continue,
                 (_, Value::Thunk(_)) => return self.retry_evaluated(slot, code),
+                (b'n' | b'f', _) if value.con() == Some(con::SIGNAL) => return Ok(self.on_signals(primitive)),
                 (b'c', Value::Open { .. }) => self.guess_type(value),
                 (b'h', _) if self.type_of(value) != ty::CHAR => ty::CHAR,
                 (b'n', _) if !value.is_number() => ty::INT,
@@ -34,6 +35,17 @@ impl Machine {
             Body::Value(body) => body(self).map(Step::Yield),
             Body::Step(body) => body(self, code),
         }
+    }
+
+    /// Arithmetic on a signal makes another.
+    #[cold]
+    fn on_signals(&mut self, primitive: &Primitive) -> Step {
+        let count = primitive.wants.len() as Slot;
+        let arguments: Vec<_> = (0..count).map(|slot| self.local(slot)).collect();
+        let arguments = self.heap.list(arguments.into_iter(), self.site);
+        let name = self.string(primitive.name);
+        let function = Value::function(self.program.builtin(builtin::ON_SIGNALS));
+        self.call(function, &[name, arguments])
     }
 
     /// `libm` gives the same bits on every machine.

@@ -3,7 +3,7 @@
 use super::error::EvalResult;
 use super::heap::push_all;
 use super::machine::{Continuation, Machine, Step};
-use crate::lang::known::{ConId, con, ty};
+use crate::lang::known::{ConId, builtin, con, ty};
 use crate::lang::program::{Code, Op, Program};
 use crate::lang::value::{NOWHERE, Value, site_or};
 
@@ -27,14 +27,35 @@ impl Machine {
     ) -> EvalResult<Value> {
         self.push_frame(Continuation::Stop);
         let step = start(self)?;
-        self.run_from(step)
+        let first = self.take_step(step);
+        self.run_from(first)
+    }
+
+    /// A condition that is a signal takes both ways, in this frame, and selects between them.
+    #[cold]
+    fn run_both(&mut self, condition: Value, if_true: bool, ways: [Code; 2]) -> EvalResult<Step> {
+        let condition = self.root(condition);
+        let mut results = Vec::new();
+        for code in ways {
+            // Guards that cover every case need not say so.
+            if results.is_empty() || !matches!(self.program.ops[code as usize], Op::Fail(..)) {
+                self.push_frame(Continuation::Stop);
+                let result = self.nested(|machine| machine.run_from(Transfer::Run(code)))?;
+                results.push(self.root(result));
+            }
+        }
+        let [matched, other] = &results[..] else {
+            return Ok(Step::Yield(results[0].get()));
+        };
+        let [yes, no] = if if_true { [matched, other] } else { [other, matched] };
+        let choose = Value::function(self.program.builtin(builtin::CHOOSE));
+        Ok(self.call(choose, &[condition.get(), yes.get(), no.get()]))
     }
 
     /// The one copy of the loop, with its parts inlined.
     #[inline(never)]
-    fn run_from(&mut self, step: Step) -> EvalResult<Value> {
+    fn run_from(&mut self, mut flow: Transfer) -> EvalResult<Value> {
         let program = self.program.clone();
-        let mut flow = self.take_step(step);
         loop {
             flow = match flow {
                 Transfer::Run(code) => self.execute(&program, code)?,
@@ -189,7 +210,7 @@ impl Machine {
                 self.arguments.insert(0, control);
                 Ok(Step::Apply(Value::function(
                     self.program
-                        .builtin(crate::lang::known::builtin::MODIFY_WITH),
+                        .builtin(builtin::MODIFY_WITH),
                 )))
             }
             other => Err(self.not_a_function(other)),
@@ -223,6 +244,12 @@ impl Machine {
                         }
                         Value::Data { con: found, .. } if is_alternative(program, found, con) => {
                             otherwise
+                        }
+                        value if value.con() == Some(con::SIGNAL) && matches!(con, con::TRUE | con::FALSE) => {
+                            self.blame(site);
+                            self.stack.truncate(self.index(fields));
+                            let step = self.run_both(value, con == con::TRUE, [then, otherwise])?;
+                            return Ok(self.take_step(step));
                         }
                         value => {
                             self.resume_at(subject, code);

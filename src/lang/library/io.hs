@@ -13,6 +13,7 @@ type FilePath = String
 
 data Effects = Finished | Halted String | Printed String Effects
   | Played (Music Note1) Effects | Saved (Music Note1) Effects | Looped Int (Music Note1) Effects
+  | Sounding [instrument] [Double] Effects
 
 instance Functor IO where
   fmap change (IO action) = IO (\next -> action (next . change))
@@ -57,6 +58,7 @@ playedBy x
     opening (Played m later) = ("", [m :+: following True later])
     opening (Saved m later) = ("", [m :+: following False later])
     opening effects@(Looped _ _ _) = ("", [together (looped [] effects)])
+    opening (Sounding _ _ later) = opening later
     opening (Halted reason) = (reason, [])
     opening Finished = ("plays no music", [])
     -- Each player keeps the last piece that it is given.
@@ -67,6 +69,7 @@ playedBy x
     following True (Played m later) = m :+: following True later
     following plays (Played _ later) = following plays later
     following plays (Saved _ later) = following plays later
+    following plays (Sounding _ _ later) = following plays later
     following _ _ = rest 0
 
 -- | In `main`, plays a piece. Several play one after another.

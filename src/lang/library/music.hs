@@ -236,7 +236,7 @@ dropM len m = remove len m
 -- | The same as `offset`.
 delayM, delay :: Dur -> Music a -> Music a
 delayM len m = offset len m
-delay len m = offset len m
+delay len m = if isMusic m || primIsOpen m || isList m then offset len m else delaySignal len m
 
 -- | The same as `transpose`.
 capitalTrans :: AbsPitch -> Music a -> Music a

@@ -52,6 +52,8 @@ pub enum ExprKind<'a> {
     Strict(Box<Expr<'a>>),
     /// `(function -> pattern)`
     View(Box<Expr<'a>>, Box<Expr<'a>>),
+    /// The `known::builtin` that some notation stands for.
+    Builtin(u32),
     /// Notation that cannot run, by its name.
     Unsupported(&'static str),
 }

@@ -20,6 +20,8 @@ pub struct Parser<'a> {
     pub item_start: usize,
     pub depth: usize,
     pub has_negative_literals: bool,
+    /// Inside `proc`, where `-<` is no operator.
+    pub in_procedure: bool,
 }
 
 impl<'a> Parser<'a> {

@@ -74,7 +74,7 @@ impl<'a> Parser<'a> {
     }
 
     pub fn at_operator(&self) -> bool {
-        self.kind() == Kind::Operator || self.at("`")
+        self.kind() == Kind::Operator && !self.at_feed() || self.at("`")
     }
 
     pub fn operator(&mut self) -> Parsed<Name<'a>> {
@@ -98,10 +98,8 @@ impl<'a> Parser<'a> {
         if arguments.is_empty() {
             return Ok(head);
         }
-        if matches!(head.kind, ExprKind::Variable("proc")) && self.at("->") {
-            self.skip_expression();
-            let feature = "arrow notation (`proc`); build sounds as patches instead";
-            return Ok(ExprKind::Unsupported(feature).at(head.span));
+        if matches!(head.kind, ExprKind::Variable("proc")) && self.at("->") && arguments.len() == 1 {
+            return self.procedure(arguments.remove(0), head.span);
         }
         let start = head.span;
         arguments.shrink_to_fit();
@@ -111,7 +109,7 @@ impl<'a> Parser<'a> {
     /// Passes the rest of this item, or of the brackets that it stands in.
     fn skip_expression(&mut self) {
         let mut open = 0_usize;
-        while self.kind() != Kind::End && !(open == 0 && self.at("where")) {
+        while self.kind() != Kind::End {
             if ["(", "[", "{"].iter().any(|it| self.at(it)) {
                 open += 1;
             } else if [")", "]", "}"].iter().any(|it| self.at(it)) {

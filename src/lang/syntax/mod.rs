@@ -1,5 +1,6 @@
 //! Text to syntax tree. Parsing never fails: it reports what it could not read and goes on.
 
+mod arrows;
 pub mod ast;
 mod cursor;
 mod declaration;

@@ -160,7 +160,7 @@ fn a_type_error_is_a_warning_and_the_score_plays_on() {
 
 #[test]
 fn what_is_missing_matters_only_if_it_plays() {
-    let text = "import Far.Away\ntype family F a\nsaw = proc x -> outA -< x\nf (Odd n) = n\n";
+    let text = "import Far.Away\ntype family F a\nsaw = line [x | x <- [] | y <- []]\nf (Odd n) = n\n";
     assert_eq!(
         spelled(&opening(&format!("{text}main = c 4 qn"), 1)),
         "60@0+1/4"
@@ -168,7 +168,7 @@ fn what_is_missing_matters_only_if_it_plays() {
     for (music, cause) in [
         ("tune", "`Far.Away`"),
         ("f 1", "`Far.Away`"),
-        ("saw", "arrow notation"),
+        ("saw", "parallel"),
     ] {
         let source = source(&format!("{text}main = c 4 qn :+: {music}"));
         let said = report(&source, &errors(&source));

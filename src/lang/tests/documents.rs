@@ -41,6 +41,7 @@ fn every_listing_in_the_manual_plays() {
         (include_str!("../../../docs/tutorial.md"), 4),
         (include_str!("../../../docs/language.md"), 4),
         (include_str!("../../../docs/expression.md"), 4),
+        (include_str!("../../../docs/signals.md"), 2),
     ] {
         let page = page.replace("\r\n", "\n");
         let listings: Vec<_> = page
@@ -50,7 +51,11 @@ fn every_listing_in_the_manual_plays() {
             .collect();
         assert!(listings.len() >= fewest);
         for listing in listings {
-            assert!(!opening(listing, 8).is_empty(), "{listing}");
+            let notes = opening(listing, 8);
+            assert!(!notes.is_empty(), "{listing}");
+            let staged = piece(listing).stager().and_then(|mut it| it.note(&notes[0]));
+            assert_eq!(staged.unwrap().is_some(), listing.contains(":: Instr"), "{listing}");
+            assert_eq!(crate::lang::review(&source(listing)).diagnostics, [], "{listing}");
         }
     }
 }

@@ -107,11 +107,6 @@ fn unsupported_things_are_named() {
         &["`Data.Vector`", "not supported"],
     );
     assert_error(
-        "tone = proc _ -> do\n  outA -< 1\nmain = tone",
-        "proc",
-        &["arrow notation"],
-    );
-    assert_error(
         "foreign import ccall \"f\" f :: Int\nmain = f",
         "f",
         &["`foreign`"],
