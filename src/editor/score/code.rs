@@ -12,6 +12,7 @@ use super::completion::{self, Completion};
 use super::grid::{ROW_HEIGHT, TextGrid, Tokens};
 use super::problems::{self, Problem};
 use super::review::Reviewed;
+use super::scrub::Scrub;
 use super::typing::KeyInput;
 use crate::editor::keys::EVERY_KEY;
 use crate::editor::theme;
@@ -29,6 +30,8 @@ pub struct Marks<'a> {
     /// The source of each sounding note.
     pub lights: &'a [(Range<usize>, Color32)],
     pub reviewed: &'a Reviewed,
+    /// What Find has found, in order.
+    pub matches: &'a [Range<usize>],
 }
 
 #[derive(Default)]
@@ -36,6 +39,7 @@ pub struct CodeEditor {
     pub buffer: TextBuffer,
     tokens: Tokens,
     completion: Option<Completion>,
+    scrub: Option<Scrub>,
     /// Whether to scroll to the cursor, and whether to bring it to the middle.
     reveal: Option<Option<Align>>,
 }
@@ -115,11 +119,22 @@ impl CodeEditor {
         )
     }
 
+    pub fn is_scrubbing(&self) -> bool {
+        self.scrub.is_some()
+    }
+
+    pub fn go_to_definition(&mut self, reviewed: &Reviewed, place: usize) {
+        let name = reviewed.name_at(self.buffer.text(), place);
+        if let Some(definition) = name.and_then(|it| it.definition.clone()) {
+            self.jump_to(definition);
+        }
+    }
+
     pub fn close_completion(&mut self) {
         self.completion = None;
     }
 
-    pub fn show(&mut self, ui: &mut Ui, marks: &Marks) {
+    pub fn show(&mut self, ui: &mut Ui, marks: &Marks, writable: bool) {
         let cell = vec2(
             ui.fonts_mut(|fonts| fonts.glyph_width(&theme::CODE, 'm')),
             ROW_HEIGHT,
@@ -154,11 +169,14 @@ impl CodeEditor {
                 origin,
                 cell,
             };
-            if let Some(place) = response
-                .interact_pointer_pos()
-                .map(|point| grid.place_at(point))
-            {
-                self.point(ui, &response, place);
+            match response.interact_pointer_pos() {
+                Some(point) => {
+                    let [place, letter] = [0.0, 0.5].map(|it| grid.place_at(point - vec2(it * cell.x, 0.0)));
+                    if !self.point_with_key(ui, marks, letter, writable) {
+                        self.point(ui, &response, place);
+                    }
+                }
+                None => self.scrub = None,
             }
             let grid = TextGrid {
                 buffer: &self.buffer,
@@ -182,6 +200,21 @@ impl CodeEditor {
                 .map(|list| grid.cell_of(list.word_start()));
             self.offer(ui, &response, word.filter(|word| view.intersects(*word)));
         });
+    }
+
+    /// Alt drags a number, and Ctrl goes to a name's definition. False for any other use.
+    fn point_with_key(&mut self, ui: &Ui, marks: &Marks, letter: usize, writable: bool) -> bool {
+        let (pointer, keys) = ui.input(|input| (input.pointer.clone(), input.modifiers));
+        if pointer.primary_pressed() && keys.command {
+            self.go_to_definition(marks.reviewed, letter);
+        } else if pointer.primary_pressed() && keys.alt && writable {
+            let number = self.tokens.at(letter).filter(|it| it.1 == TokenClass::Number);
+            self.scrub = number.and_then(|(span, _)| Scrub::of(self.buffer.text(), span.clone()));
+        }
+        if let (Some(scrub), Some(from), Some(to)) = (&mut self.scrub, pointer.press_origin(), pointer.latest_pos()) {
+            scrub.drag(&mut self.buffer, (to.x - from.x) - (to.y - from.y));
+        }
+        keys.command || self.scrub.is_some()
     }
 
     fn point(&mut self, ui: &Ui, response: &Response, place: usize) {
@@ -212,6 +245,18 @@ impl CodeEditor {
         } else if focused {
             let area = Rect::from_x_y_ranges(painter.clip_rect().x_range(), cursor.y_range());
             painter.rect_filled(area, 0, theme::PANEL);
+        }
+        let view = grid.bytes_in_view();
+        let matches = &marks.matches[marks.matches.partition_point(|it| it.end <= view.start)..];
+        for span in matches.iter().take_while(|it| it.start < view.end) {
+            for rect in grid.rects(span) {
+                painter.rect_filled(rect, 2, theme::YELLOW.gamma_multiply(0.18));
+            }
+        }
+        let brackets = self.tokens.brackets(buffer.text(), buffer.cursor).filter(|_| focused);
+        for place in brackets.into_iter().flatten() {
+            let edge = Stroke::new(1.0, theme::DIM);
+            painter.rect_stroke(grid.cell_of(place), 2, edge, egui::StrokeKind::Inside);
         }
         for (span, color) in marks.lights {
             for rect in grid.rects(span) {
@@ -267,9 +312,10 @@ impl CodeEditor {
         if let Some(problem) = problem {
             response.on_hover_ui_at_pointer(|ui| problems::explain(ui, problem));
         } else if let Some((span, _)) = token
-            && let Some(spelled) = marks.reviewed.type_at(self.buffer.text(), span)
+            && let Some(name) = marks.reviewed.name_at(self.buffer.text(), span.start)
+            && name.span == *span
         {
-            let heading = format!("{} :: {spelled}", &self.buffer.text()[span.clone()]);
+            let heading = format!("{} :: {}", &self.buffer.text()[span.clone()], name.spelled);
             response.on_hover_ui_at_pointer(|ui| completion::heading(ui, &heading));
         } else if let Some(entry) = token.and_then(|(span, _)| {
             completion::entry_for(&self.buffer, &self.buffer.text()[span.clone()])

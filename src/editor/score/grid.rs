@@ -54,6 +54,28 @@ impl Tokens {
             .get(self.classes.partition_point(|(span, _)| span.end <= place));
         token.filter(|(span, _)| span.start <= place)
     }
+
+    /// The bracket beside this place and its partner. Those in strings and comments do not count.
+    pub fn brackets(&self, text: &str, place: usize) -> Option<[usize; 2]> {
+        let depth_of = |(span, class): &(Range<usize>, TokenClass)| match text.get(span.clone()) {
+            Some("(" | "[" | "{") if *class == TokenClass::Punctuation => 1,
+            Some(")" | "]" | "}") if *class == TokenClass::Punctuation => -1,
+            _ => 0,
+        };
+        let mut beside = [place.wrapping_sub(1), place].into_iter().filter_map(|it| self.at(it));
+        let first = beside.find(|it| depth_of(it) != 0)?;
+        let index = self.classes.partition_point(|it| it.0.start < first.0.start);
+        let mut depth = 0;
+        let closes = |token: &&(Range<usize>, TokenClass)| {
+            depth += depth_of(token);
+            depth == 0
+        };
+        let partner = match depth_of(first) {
+            1 => self.classes[index..].iter().find(closes),
+            _ => self.classes[..=index].iter().rev().find(closes),
+        };
+        Some([first.0.start, partner?.0.start])
+    }
 }
 
 fn color_of(class: TokenClass, starts_line: bool) -> Color32 {
@@ -195,5 +217,21 @@ impl TextGrid<'_> {
                 Align2::RIGHT_CENTER,
             );
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bracket_finds_its_partner_past_strings_and_comments() {
+        let text = "f ([1] \")\" {- ( -} 2) (";
+        let mut buffer = TextBuffer::default();
+        buffer.adopt(text);
+        let mut tokens = Tokens::default();
+        tokens.update(&buffer, 0..text.len());
+        let found = [2, 21, 6, 0, 23].map(|place| tokens.brackets(text, place));
+        assert_eq!(found, [Some([2, 20]), Some([20, 2]), Some([5, 3]), None, None]);
     }
 }

@@ -3,9 +3,11 @@
 mod buffer;
 mod code;
 mod completion;
+mod find;
 mod grid;
 mod problems;
 mod review;
+mod scrub;
 mod sidebar;
 mod spans;
 mod typing;
@@ -29,6 +31,7 @@ use crate::lang::{EXAMPLES, Severity};
 use crate::music::Span;
 use crate::runtime::ScoreStatus;
 use code::{CodeEditor, Marks};
+use find::FindBar;
 use problems::Problem;
 use review::{Reviewed, Reviewer};
 use spans::TextDiff;
@@ -49,6 +52,7 @@ struct Derived {
 #[derive(Default)]
 pub struct ScoreView {
     code: CodeEditor,
+    find: FindBar,
     roll: Roll,
     reviewer: Reviewer,
     /// The document that the text was last compared with.
@@ -72,6 +76,12 @@ impl ScoreView {
         if ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::Enter)) {
             self.code.close_completion();
             session.apply();
+        }
+        if ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::F)) {
+            self.find.open(&self.code.buffer);
+        }
+        if ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::F12)) {
+            self.code.go_to_definition(&self.reviewer.latest, self.code.buffer.cursor);
         }
         if self.reviewer.update(session, &self.code.buffer) {
             ui.ctx().request_repaint_after(Duration::from_millis(20));
@@ -100,6 +110,9 @@ impl ScoreView {
         }
         let room = ui.available_rect_before_wrap();
         let revision = self.code.buffer.revision;
+        self.find.show(ui, &mut self.code, writable);
+        self.save_typing(session, revision, 0);
+        let revision = self.code.buffer.revision;
         let lights = self.lights(session);
         self.code.show(
             ui,
@@ -107,9 +120,15 @@ impl ScoreView {
                 problems: &self.derived.problems,
                 lights: &lights,
                 reviewed: &self.reviewer.latest,
+                matches: self.find.matches(),
             },
+            writable,
         );
-        self.save_typing(session, revision, self.code.buffer.lines().len());
+        if self.code.is_scrubbing() && self.code.buffer.revision != revision {
+            session.play_text(self.code.buffer.text());
+        } else {
+            self.save_typing(session, revision, self.code.buffer.lines().len());
+        }
         // Any sooner, and the click on the problem would take the focus away again.
         if problem.is_some() {
             ui.memory_mut(|memory| memory.request_focus(code::id()));

@@ -1,11 +1,10 @@
 //! Checks the text as it is typed, without running it.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::buffer::TextBuffer;
 use crate::editor::session::{Session, Tasks};
-use crate::lang::{self, Review, Source};
+use crate::lang::{self, NameType, Review, Source};
 
 /// A text, and what was found in it.
 #[derive(Default)]
@@ -50,10 +49,11 @@ impl Reviewer {
 }
 
 impl Reviewed {
-    /// The type of the name here, provided that the text is still the one that was checked.
-    pub fn type_at(&self, text: &str, span: &Range<usize>) -> Option<&str> {
-        let name = self.review.names.iter().find(|name| name.span == *span)?;
-        (self.source.text == text).then_some(&name.spelled)
+    /// The name at this place, provided that the text is still the one that was checked.
+    pub fn name_at(&self, text: &str, place: usize) -> Option<&NameType> {
+        let holds = |name: &&NameType| (name.span.start..=name.span.end).contains(&place);
+        let name = self.review.names.iter().filter(holds).max_by_key(|it| it.span.start);
+        name.filter(|_| self.source.text == text)
     }
 }
 

@@ -60,12 +60,32 @@ fn a_mistake_is_shown_before_it_is_applied() {
     let mut rig = Rig::new(TUNE);
     put_cursor_at_the_end(&mut rig);
     rig.write("bass = line [e 2]");
-    let is_shown = (0..2000).any(|_| {
-        std::thread::sleep(std::time::Duration::from_millis(5));
-        rig.settle();
-        rig.shows("needs a length")
-    });
-    assert!(is_shown && rig.session().has_draft());
+    rig.until("the warning", |rig| rig.shows("needs a length"));
+    assert!(rig.session().has_draft());
+}
+
+#[test]
+fn text_is_found_and_replaced() {
+    let mut rig = Rig::new(TUNE);
+    put_cursor_at_the_end(&mut rig);
+    rig.press(Modifiers::COMMAND, Key::F);
+    rig.write("wn");
+    assert!(rig.shows("2 places"));
+    rig.click("Replace with");
+    rig.write("hn");
+    rig.click("All");
+    assert_eq!(rig.document().draft.as_deref(), Some("main = line [c 4 hn, e 4 hn]\n"));
+}
+
+#[test]
+fn a_name_leads_to_its_definition() {
+    let mut rig = Rig::new("tune = c 4 wn\nmain = tune");
+    put_cursor_at_the_end(&mut rig);
+    rig.write(" :+: e 4 :+: tune");
+    rig.until("the check", |rig| rig.shows("needs a length"));
+    rig.press(Modifiers::NONE, Key::F12);
+    rig.write("air");
+    assert!(rig.document().draft.as_ref().unwrap().starts_with("air = c 4 wn"));
 }
 
 #[test]

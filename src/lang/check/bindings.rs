@@ -69,7 +69,7 @@ impl<'c, 'a> Checker<'c, 'a> {
             let id = self.type_of(variable.target).unwrap_or(UNKNOWN);
             self.known.types.generalize(id, self.level)?;
             if variable.name.is_some() {
-                self.note_name(variable.span, id);
+                self.note_name(variable.span, id, variable.target);
             }
         }
         if let Some(outer) = outer {

@@ -109,10 +109,10 @@ impl<'c, 'a> Checker<'c, 'a> {
             Target::Global(id) => {
                 self.note_use(head, id, fresh, copies);
                 if !self.symbols[id].in_base {
-                    self.note_name(head.span, general);
+                    self.note_name(head.span, general, target);
                 }
             }
-            Target::Local(_) => self.note_name(head.span, general),
+            Target::Local(_) => self.note_name(head.span, general, target),
         }
         Ok(fresh)
     }

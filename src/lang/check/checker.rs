@@ -33,8 +33,8 @@ pub struct Checker<'c, 'a> {
     /// own text does.
     pub views: FxHashMap<GlobalId, Vec<(Ty, Ty)>>,
     pub uses: Vec<Use<'c, 'a>>,
-    /// The type of each name in the text, if that is wanted.
-    pub names: Option<Vec<(Span, Ty)>>,
+    /// Each name in the text with its type and where it is defined, if that is wanted.
+    pub names: Option<Vec<(Span, Ty, Option<Span>)>>,
 }
 
 impl Checker<'_, '_> {
@@ -118,9 +118,13 @@ impl Checker<'_, '_> {
         }
     }
 
-    pub fn note_name(&mut self, span: Span, id: Ty) {
+    pub fn note_name(&mut self, span: Span, id: Ty, target: Target) {
         if let Some(names) = &mut self.names {
-            names.push((span, id));
+            let definition = match target {
+                Target::Local(id) => Some(self.module.locals[id as usize].span),
+                Target::Global(id) => (id >= self.module.first_global).then(|| self.symbols[id].name.span),
+            };
+            names.push((span, id, definition));
         }
     }
 }

@@ -21,6 +21,8 @@ use crate::music::Span;
 pub struct NameType {
     pub span: Range<usize>,
     pub spelled: Arc<str>,
+    /// Unless it is defined in another file.
+    pub definition: Option<Range<usize>>,
 }
 
 #[derive(Default)]
@@ -148,8 +150,10 @@ impl<'c, 'a> Checker<'c, 'a> {
     fn name_types(&mut self) -> Vec<NameType> {
         let mut spelled: FxHashMap<Ty, Arc<str>> = FxHashMap::default();
         let names = self.names.take().unwrap_or_default().into_iter();
-        let name_type = |(span, id): (Span, Ty)| NameType {
-            span: span.start as usize..span.end as usize,
+        let range = |span: Span| span.start as usize..span.end as usize;
+        let name_type = |(span, id, definition): (Span, Ty, Option<Span>)| NameType {
+            span: range(span),
+            definition: definition.map(range),
             spelled: spelled
                 .entry(id)
                 .or_insert_with(|| self.spell(id).into())

@@ -3,7 +3,7 @@
 use super::checker::Checker;
 use super::types::{Checked, LIST, Node, Ty, UNKNOWN};
 use crate::lang::known::{ConId, MAX_TUPLE, con, ty};
-use crate::lang::resolve::tree::{LocalId, Pattern, PatternKind};
+use crate::lang::resolve::tree::{LocalId, Pattern, PatternKind, Target};
 
 impl<'c, 'a> Checker<'c, 'a> {
     pub fn pattern(&mut self, pattern: &'c Pattern<'a>, subject: Ty) -> Checked<()> {
@@ -63,7 +63,7 @@ impl<'c, 'a> Checker<'c, 'a> {
             self.unify(subject, variable, span)?;
         }
         self.locals[id as usize] = Some(subject);
-        self.note_name(span, subject);
+        self.note_name(span, subject, Target::Local(id));
         Ok(())
     }
 

@@ -33,10 +33,13 @@ impl<'a> Resolver<'a> {
     ) -> (Module<'a>, ModuleScope<'a>) {
         self.scope = scope;
         self.scope.own.values.reserve(declarations.len());
+        let mut module = Module {
+            first_global: self.symbols.globals.len() as GlobalId,
+            ..Module::default()
+        };
         if self.scope.is_base() {
             self.declare_cons();
         }
-        let mut module = Module::default();
         let class_members = self.declare_types(declarations, &mut module);
         let annotations = self.annotations(declarations);
         let group = self.declare(declarations, &annotations, |this, name| {

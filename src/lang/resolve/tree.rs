@@ -177,6 +177,8 @@ pub struct Instance<'a> {
 pub struct Module<'a> {
     /// Its place among the score's files. `None` in the library.
     pub file: Option<u32>,
+    /// Its own globals are numbered from here.
+    pub first_global: GlobalId,
     pub data_types: Vec<Data<'a>>,
     pub classes: Vec<Class<'a>>,
     pub instances: Vec<Instance<'a>>,
