@@ -131,15 +131,24 @@ fn own_sound() {
         start.elapsed()
     };
     let best = (0..10).map(second).min().unwrap_or_default();
-    println!("64 voices of a score's own sound: {:.1} % of a core", 100.0 * best.as_secs_f64());
-    let mut edits: Vec<_> = (4..25).map(|depth| {
-        let start = Instant::now();
-        rig.runtime.edit(|it| it.score = BRASS.replace("[3,", &format!("[{depth},")));
-        rig.runtime.wait_until_settled(Duration::MAX);
-        start.elapsed()
-    }).collect();
+    println!(
+        "64 voices of a score's own sound: {:.1} % of a core",
+        100.0 * best.as_secs_f64()
+    );
+    let mut edits: Vec<_> = (4..25)
+        .map(|depth| {
+            let start = Instant::now();
+            rig.runtime
+                .edit(|it| it.score = BRASS.replace("[3,", &format!("[{depth},")));
+            rig.runtime.wait_until_settled(Duration::MAX);
+            start.elapsed()
+        })
+        .collect();
     edits.sort();
-    println!("an edit to it is ready in {:.1?} at the median", edits[edits.len() / 2]);
+    println!(
+        "an edit to it is ready in {:.1?} at the median",
+        edits[edits.len() / 2]
+    );
 }
 
 fn main() {

@@ -129,6 +129,19 @@ pub const MAX_PATCH_WAVETABLES: usize = 8;
 /// The size of a wavetable's file.
 pub const MAX_WAVETABLE_FILE_BYTES: u64 = 32 << 20;
 
+// Signal functions
+
+/// The operations in one sound that a score defines. A partial with its envelope takes about six.
+pub const MAX_CIRCUIT_NODES: usize = 8192;
+/// The values in one table.
+pub const MAX_TABLE_SIZE: usize = 1 << 20;
+/// The harmonics of one `oscPartials`. Later ones are left out.
+pub const MAX_HARMONICS: usize = 1024;
+/// The different notes of one piece that each give their instrument another shape.
+pub const MAX_STAGED_NOTES: usize = 4096;
+/// The length that an instrument is told for a key, and the longest that it sounds for one.
+pub const LIVE_NOTE_SECONDS: f32 = 8.0;
+
 // MIDI files
 
 /// The largest MIDI file.

@@ -102,13 +102,13 @@ impl Parameter {
             Self::FilterEnv => spec("filter_env", "Filter Env", Unit::Semitones, -96.0..=96.0,
                 "How far the cutoff follows each voice's volume envelope."),
             Self::Attack => spec("attack", "Attack", Unit::TimeShift, -1.0..=10.0,
-                "Adds time to the attack, or takes a share off it."),
+                "Adds time to the attack, or shortens it."),
             Self::Decay => spec("decay", "Decay", Unit::TimeShift, -1.0..=10.0,
-                "Adds time to the decay, or takes a share off it."),
+                "Adds time to the decay, or shortens it."),
             Self::Sustain => spec("sustain", "Sustain", Unit::Decibels, -96.0..=48.0,
                 "Raises or lowers the level at which a held note settles."),
             Self::Release => spec("release", "Release", Unit::TimeShift, -1.0..=10.0,
-                "Adds time to the release, or takes a share off it."),
+                "Adds time to the release, or shortens it."),
             Self::Macro(number) => {
                 let number = usize::from(number) % MACROS;
                 spec(MACRO_IDS[number], MACRO_NAMES[number], Unit::Percent, 0.0..=1.0,

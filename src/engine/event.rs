@@ -2,7 +2,7 @@
 
 use super::part::Part;
 use crate::midi::Message;
-use crate::music::{Controller, Curve, NOTE_PARAMS};
+use crate::music::{Controller, Curve, NoteParams};
 use crate::parameters::Parameter;
 
 /// Tells apart notes that share a key.
@@ -27,7 +27,7 @@ pub enum Action {
         /// 0 to 1.
         velocity: f32,
         id: Option<NoteId>,
-        params: [f32; NOTE_PARAMS],
+        params: NoteParams,
         seed: u32,
     },
     NoteOff {

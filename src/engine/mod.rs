@@ -145,7 +145,15 @@ impl Engine {
                     && (self.sources.synth().player().uses(patch)
                         || self.mixer.chains().uses(patch))
             });
-            if !keeps_font && !keeps_patch {
+            let keeps_circuit = old.circuits.iter().any(|(id, program)| {
+                let is_same = |it: &Arc<Setup>| {
+                    it.circuits
+                        .get(id)
+                        .is_some_and(|it| Arc::ptr_eq(it, program))
+                };
+                !newer().rev().any(is_same) && self.sources.synth().player().uses(program)
+            });
+            if !keeps_font && !keeps_patch && !keeps_circuit {
                 self.old_setups.remove(index);
             }
         }

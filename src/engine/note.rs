@@ -9,7 +9,7 @@ use crate::channels::{Ending, KeySettings};
 use crate::dsp::ramp::Ramp;
 use crate::dsp::smoother::Smoother;
 use crate::dsp::sound_edits::BRIGHTNESS_SPAN_SEMITONES;
-use crate::music::{Curve, NOTE_PARAMS};
+use crate::music::{Curve, NoteParams};
 
 /// Portamento moves once in this many frames, whatever the host's blocks.
 pub const GLIDE_GRID_FRAMES: u64 = 64;
@@ -39,7 +39,7 @@ pub struct KeyPress {
     pub identity: Identity,
     /// 0 to 127, and not always whole.
     pub velocity: f32,
-    pub params: [f32; NOTE_PARAMS],
+    pub params: NoteParams,
     pub seed: u32,
     pub settings: KeySettings,
 }

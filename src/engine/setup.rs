@@ -2,6 +2,9 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
+use super::note::KeyPress;
 use super::part::Part;
 use crate::dsp::effects::{ChorusSettings, ReverbSettings};
 use crate::font::{DRUM_BANK, Font, FontStack};
@@ -61,6 +64,8 @@ pub struct PartSetup {
     /// From 0 to 1. None follows the preset and CC 93.
     pub chorus: Option<f32>,
     pub muted: bool,
+    /// The user chose its sound, which then outranks one that the score defines.
+    pub is_chosen: bool,
     /// Zero is the main output, which also stands in for any that is absent.
     pub output: u8,
 }
@@ -70,6 +75,8 @@ pub struct Setup {
     pub fonts: FontStack,
     /// One for each `Part`, by its index. The channels of every port follow those of the first.
     pub parts: Vec<PartSetup>,
+    /// The programs that scores define for their notes, by the id of the circuit.
+    pub circuits: Arc<FxHashMap<u64, Arc<Program>>>,
     /// The chain on the main output.
     pub effects: Vec<Effect>,
     pub reverb: ReverbSettings,
@@ -83,6 +90,7 @@ impl Default for Setup {
     fn default() -> Self {
         Self {
             fonts: FontStack::default(),
+            circuits: Arc::default(),
             parts: vec![PartSetup::default(); Part::COUNT],
             effects: Vec::new(),
             reverb: ReverbSettings::default(),
@@ -195,7 +203,25 @@ impl Setup {
             && matches!(self.sound(part), Sound::Auto | Sound::Patch(_))
     }
 
-    pub(super) fn sound_of(&self, part: Part, selection: Selection, key: u8) -> NoteSound<'_> {
+    pub(super) fn sound_of(
+        &self,
+        part: Part,
+        selection: Selection,
+        press: &KeyPress,
+    ) -> NoteSound<'_> {
+        let key = press.settings.key;
+        let is_chosen = self.parts.get(part.index()).is_some_and(|it| it.is_chosen);
+        if let Some(program) = self
+            .circuits
+            .get(&press.params.circuit)
+            .filter(|_| !is_chosen)
+        {
+            return NoteSound {
+                preset: None,
+                patch: Some(program),
+                choke_group: None,
+            };
+        }
         let mut sound = NoteSound {
             preset: self.preset(part, selection),
             patch: self.sound(part).patch(),

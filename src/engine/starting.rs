@@ -130,7 +130,7 @@ impl Engine {
         };
         let setup = self.setup.clone();
         let selection = channels.get(note.part().index()).selection();
-        let sound = setup.sound_of(note.part(), selection, note.press().settings.key);
+        let sound = setup.sound_of(note.part(), selection, note.press());
         let is_key_down = cause == Cause::KeyDown;
         if sound.patch.is_some() && !is_key_down {
             return;

@@ -87,7 +87,8 @@ impl Source for Synth {
         let note = NoteOn {
             key: press.settings.key,
             velocity: press.velocity / 127.0,
-            params: press.params,
+            params: press.params.values,
+            length: press.params.length,
             seed: press.seed,
             controls: self.translate(controls),
         };

@@ -332,5 +332,7 @@ impl Program {
 pub enum SoundHint {
     Instrument,
     /// With how many sides it takes.
-    Effect { sides: u8 },
+    Effect {
+        sides: u8,
+    },
 }

@@ -20,7 +20,8 @@ pub fn listening(program: &Program, start: Code) -> Listening {
 pub fn signals(program: &Program, start: Code) -> bool {
     let mut found = false;
     visit(program, start, |op| {
-        found |= matches!(op, Op::Primitive(number) if primitives::get(number).name == "primSounding");
+        found |=
+            matches!(op, Op::Primitive(number) if primitives::get(number).name == "primSounding");
     });
     found
 }

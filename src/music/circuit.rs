@@ -135,23 +135,23 @@ impl Circuit {
     /// Equal for equal circuits, and never zero.
     pub fn id(&self) -> u64 {
         let mut hasher = Xxh3Default::new();
-        self.nodes.iter().for_each(|it| it.operation.hash(&mut hasher));
-        for operand in self.nodes.iter().flat_map(|it| &it.inputs).chain(&self.outputs) {
+        self.nodes
+            .iter()
+            .for_each(|it| it.operation.hash(&mut hasher));
+        for operand in self
+            .nodes
+            .iter()
+            .flat_map(|it| &it.inputs)
+            .chain(&self.outputs)
+        {
             match *operand {
                 Operand::Constant(value) => (0, value.to_bits()).hash(&mut hasher),
                 Operand::Node(node) => (1, u64::from(node)).hash(&mut hasher),
             }
         }
-        self.tables.iter().for_each(|it| hasher.update(bytemuck::cast_slice(it)));
+        self.tables
+            .iter()
+            .for_each(|it| hasher.update(bytemuck::cast_slice(it)));
         hasher.finish() | 1
     }
-}
-
-/// What a note has for a sound that its score defines.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct OwnSound {
-    /// The id of its circuit, or zero.
-    pub circuit: u64,
-    /// In whole notes, or zero if that is not known.
-    pub length: f32,
 }

@@ -11,7 +11,7 @@ pub use automation::{
     Automation, ControlChange, Controller, Curve, NoteCurves, NoteSegment, Segment,
 };
 pub use instrument::{Instrument, PERCUSSION_NAMES, PROGRAM_NAMES, Variant};
-pub use note::{Length, Meter, NOTE_PARAMS, Note, Performance, Span};
+pub use note::{Length, Meter, NOTE_PARAMS, Note, NoteParams, Performance, Span};
 pub use player::{Listening, PlayerInput};
 pub use rational::Rational;
 

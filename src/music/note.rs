@@ -9,6 +9,16 @@ use super::rational::Rational as Time;
 /// How many of a note's `Params` reach a patch.
 pub const NOTE_PARAMS: usize = 4;
 
+/// What a patch can know of a score's note, beyond its key and velocity.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct NoteParams {
+    pub values: [f32; NOTE_PARAMS],
+    /// In whole notes, or zero if that is not known.
+    pub length: f32,
+    /// The id of the circuit that the score defines for it, or zero.
+    pub circuit: u64,
+}
+
 /// How long a note or a piece lasts. Any finite length sorts before `Endless`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Length {

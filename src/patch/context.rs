@@ -176,6 +176,8 @@ pub struct Context<'a> {
     pub vibrato_cents: &'a [f32],
     /// For each too.
     pub tables: &'a [Option<Arc<Wavetable>>],
+    /// The tables of a sound that a score defines.
+    pub cycles: &'a [Arc<[f32]>],
     /// The SoundFont's sound for a note, or the two sides that an effect is given.
     pub sources: &'a [Buffer],
     /// The module's delay line, if it has one.

@@ -18,6 +18,8 @@ pub struct NoteOn {
     pub velocity: f32,
     /// The score's `Params`.
     pub params: [f32; 4],
+    /// In whole notes, or zero if that is not known.
+    pub length: f32,
     pub seed: u32,
     pub controls: VoiceControls,
 }

@@ -39,7 +39,7 @@ pub struct Module {
     /// Unique in the patch: lower-case letters, digits and underscores, a letter first.
     pub id: String,
     pub kind: &'static Kind,
-    /// One for each of the kind's inputs. Those of signal ports are unused.
+    /// One for each of the kind's inputs. A signal port with no cable rests at its own.
     pub knobs: Vec<f32>,
     /// The option taken for each of the kind's choices.
     pub choices: Vec<usize>,

@@ -19,6 +19,7 @@ mod player;
 mod port;
 mod program;
 mod signal;
+mod staged;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -37,3 +38,4 @@ pub use paths::with_files_beside;
 pub use player::{EffectId, EffectPlayer, Player, VoiceId};
 pub use port::{Port, PortKind, Unit};
 pub use program::Program;
+pub use staged::{ScoreSounds, StagedSound};

@@ -11,7 +11,7 @@ use super::table::Wavetable;
 use super::timing::TICKS_PER_SECOND;
 
 /// The most signals that a program can have. The limits on modules and cables keep it below this.
-pub(super) const MAX_SIGNALS: usize = 4096;
+pub(super) const MAX_SIGNALS: usize = 8192;
 
 /// Compiled wiring, and the values of its knobs. Immutable, and the same at every sample rate.
 #[derive(Debug)]
@@ -26,6 +26,8 @@ pub struct Program {
     pub(super) controllers: u128,
     /// For each module.
     pub(super) tables: Vec<Option<Arc<Wavetable>>>,
+    /// The tables of a sound that a score defines.
+    pub(super) cycles: Vec<Arc<[f32]>>,
     pub(super) playing: Playing,
 }
 
@@ -141,4 +143,6 @@ pub struct Ending {
     /// Every path starts at something struck.
     pub is_struck: bool,
     pub has_source: bool,
+    /// A score defines it, so a usual note is near full scale.
+    pub is_loud: bool,
 }

@@ -6,7 +6,6 @@ use nice_plug::prelude::{NoteEvent, SysExMessage};
 use crate::engine::{Action, Event, Expression, Part};
 use crate::limits::MAX_BLOCK_EVENTS;
 use crate::midi::{MAX_SYSEX_BYTES, Message, parse_sysex};
-use crate::music::NOTE_PARAMS;
 
 pub type HostEvent = NoteEvent<SysEx>;
 
@@ -94,7 +93,7 @@ impl HostEvents {
                     key,
                     velocity: velocity.min(1.0),
                     id,
-                    params: [0.0; NOTE_PARAMS],
+                    params: Default::default(),
                     seed: self.notes_started,
                 };
                 self.push(frame, action);

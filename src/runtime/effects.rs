@@ -8,7 +8,7 @@ use crate::engine::{Effect, EffectFault};
 use crate::limits::MAX_CHAIN_EFFECTS;
 use crate::patch::{self, Program};
 
-fn key_of(name: &str) -> u32 {
+pub fn key_of(name: &str) -> u32 {
     xxhash_rust::xxh3::xxh3_64(name.to_lowercase().as_bytes()) as u32 | 1
 }
 

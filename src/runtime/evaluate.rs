@@ -11,6 +11,7 @@ use super::controls;
 use super::excerpt::{KeyChange, excerpt, excerpt_with_keys};
 use super::listen;
 use super::pager::error;
+use super::staged::Staging;
 use super::threads::panic_message;
 use crate::document::{Document, Parameter, Preset};
 use crate::lang::{self, Diagnostic, Piece, Score, Settings, Source};
@@ -201,9 +202,16 @@ impl Evaluation {
     /// playback would before accepting it.
     pub fn check(&self, report: &mut Report) -> Result<(), ScoreError> {
         let opening = Time::ZERO..Time::from(TRIAL_PAGES as i64);
-        self.with_piece(report, |piece| match piece.nearby_end()? {
-            Length::Finite(_) => Ok(()),
-            Length::Endless => excerpt(piece, &opening).map(drop),
+        self.with_piece(report, |piece| {
+            let is_endless = piece.nearby_end()? == Length::Endless;
+            let mut sounds = Arc::default();
+            let mut staging = Staging::new(piece, &mut sounds)?;
+            if is_endless || staging.has_instruments() {
+                for note in excerpt(piece, &opening)?.notes {
+                    staging.circuit_for(&note, &mut sounds)?;
+                }
+            }
+            Ok(())
         })
     }
 

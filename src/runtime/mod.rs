@@ -20,9 +20,12 @@ mod processor;
 mod score_file;
 mod score_worker;
 mod shared;
+#[cfg(test)]
+mod signal_tests;
 mod song_player;
 mod sound_worker;
 mod sounds;
+mod staged;
 mod standby;
 mod status;
 #[cfg(test)]
@@ -53,7 +56,7 @@ pub use threads::wait_until;
 
 use crate::document::{Document, Values, Window};
 use crate::engine::{Action, Part};
-use crate::music::NOTE_PARAMS;
+use crate::music::NoteParams;
 use crate::sequencer::Clip;
 use score_worker::ScoreWorker;
 use shared::{Purpose, Shared};
@@ -215,7 +218,7 @@ impl Runtime {
     /// Presses a key of a part at this velocity, or with `None` lifts it.
     pub fn audition(&self, part: Part, key: u8, velocity: Option<f32>) {
         let id = None;
-        let params = [0.0; NOTE_PARAMS];
+        let params = NoteParams::default();
         let seed = key.into();
         self.act(match velocity {
             Some(velocity) => Action::NoteOn {

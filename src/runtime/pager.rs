@@ -6,10 +6,11 @@ use std::sync::Arc;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::sounds::ScorePart;
+use super::staged::Staging;
 use crate::lang::{Diagnostic, NoteStream, Piece, Severity};
 use crate::limits::{MAX_NOTES_PER_PAGE, MAX_SEQUENCED_NOTES};
 use crate::music::{
-    Automation, Controller, Instrument, Note, NoteSegment, PlayerInput, Time, Variant,
+    Automation, Controller, Instrument, Note, NoteParams, NoteSegment, PlayerInput, Time, Variant,
 };
 use crate::sequencer::{Clip, ClipControl, ClipNote, Page};
 
@@ -35,6 +36,7 @@ struct Cursor {
 
 pub struct Pager {
     piece: Piece,
+    staging: Staging,
     pub clip: Clip,
     pub parts: Vec<ScorePart>,
     cursors: Vec<Cursor>,
@@ -44,9 +46,12 @@ pub struct Pager {
 }
 
 impl Pager {
-    pub fn new(piece: Piece) -> Self {
-        Self {
+    pub fn new(piece: Piece) -> Result<Self, Diagnostic> {
+        let mut sounds = Arc::default();
+        Ok(Self {
+            staging: Staging::new(&piece, &mut sounds)?,
             clip: Clip {
+                sounds,
                 listening: piece.listening(),
                 ..Clip::default()
             },
@@ -56,7 +61,7 @@ impl Pager {
             opening_pages: 0,
             opening_notes: 0,
             latest_start: f64::NEG_INFINITY,
-        }
+        })
     }
 
     /// Forgets every page, to work the piece out with what the player does now.
@@ -67,6 +72,7 @@ impl Pager {
             length: None,
             silent_from: None,
             pages: Vec::new(),
+            sounds: self.clip.sounds.clone(),
             ..self.clip
         };
         self.cursors.clear();
@@ -149,7 +155,9 @@ impl Pager {
         let mut twins = HashMap::new();
         let mut page = std::mem::take(&mut cursor.held);
         for note in notes.iter().filter(|note| note.velocity > 0) {
+            let circuit = self.staging.circuit_for(note, &mut self.clip.sounds)?;
             let mut note = self.prepare(note, end, assign).map_err(error)?;
+            note.params.circuit = circuit;
             rename(&mut note, &mut cursor.ids, &mut twins);
             self.latest_start = self.latest_start.max(note.start);
             page.push(note);
@@ -254,7 +262,14 @@ impl Pager {
             percussion: note.instrument == Instrument::Percussion,
             key: note.key,
             velocity: note.velocity,
-            params: std::array::from_fn(|index| params.get(index).copied().unwrap_or(0.0)),
+            params: NoteParams {
+                values: std::array::from_fn(|index| params.get(index).copied().unwrap_or(0.0)),
+                length: note
+                    .duration
+                    .finite()
+                    .map_or(f32::INFINITY, |it| it.to_f64() as f32),
+                circuit: 0,
+            },
             source: note.source,
         })
     }

@@ -62,7 +62,7 @@ impl Prepared {
         let outcome = compiled.and_then(|score| {
             let chosen = listen::choose(&score, &settings, |score| selection.piece(score));
             let (piece, input) = chosen.map_err(|error| vec![error])?;
-            let mut pager = Pager::new(piece);
+            let mut pager = Pager::new(piece).map_err(|error| vec![error])?;
             pager.clip.input = input;
             pager.clip.generation = generation;
             pager.clip.choice = request.choice;

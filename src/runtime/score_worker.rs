@@ -38,6 +38,7 @@ pub struct ScoreWorker {
     standby: Standby,
     generations: u64,
     clips_unlisted: bool,
+    had_sounds: bool,
     status: ScoreStatus,
 }
 
@@ -60,6 +61,7 @@ impl ScoreWorker {
             standby: Standby::default(),
             generations: 0,
             clips_unlisted: false,
+            had_sounds: false,
             status: ScoreStatus {
                 clip: silence,
                 ..ScoreStatus::default()
@@ -240,6 +242,13 @@ impl ScoreWorker {
         let chosen = self.status.clip.clone();
         let others = self.standby.clips().filter(|it| it.choice != chosen.choice);
         let clips: Arc<Vec<_>> = Arc::new([chosen.clone()].into_iter().chain(others).collect());
+        let has_own = |clip: &Arc<Clip>| !clip.sounds.is_empty();
+        // Most scores define no sound, and need not wait for the lock.
+        if std::mem::replace(&mut self.had_sounds, clips.iter().any(has_own)) || self.had_sounds {
+            let sounds = clips.iter().map(|clip| &clip.sounds);
+            self.shared.sounds.lock().set_score_sounds(sounds);
+            self.shared.sound_worker.wake();
+        }
         self.outbox.send(clips.clone());
         clips.iter().for_each(|clip| self.outbox.keep(clip.clone()));
     }

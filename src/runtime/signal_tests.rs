@@ -21,22 +21,40 @@ fn render(edit: impl FnOnce(&mut Document), key: Option<u8>, block: usize) -> (V
     });
     runtime.wait_until_settled(Duration::from_secs(60));
     let activation = Activation::for_host(RATE, true);
-    processor.activate(Activation { effects: false, ..activation });
+    processor.activate(Activation {
+        effects: false,
+        ..activation
+    });
     let press = key.map(|key| Event {
         frame: 0,
-        action: Action::Midi(0, Message::NoteOn { channel: 0, key, velocity: 100 }),
+        action: Action::Midi(
+            0,
+            Message::NoteOn {
+                channel: 0,
+                key,
+                velocity: 100,
+            },
+        ),
     });
     let mut left = vec![0.0; 2 * SECOND];
     for (index, frames) in left.chunks_mut(block).enumerate() {
         let block = Block {
-            transport: Some(Transport::rolling((index * block) as f64 / (2 * SECOND) as f64, 120.0)),
+            transport: Some(Transport::rolling(
+                (index * block) as f64 / (2 * SECOND) as f64,
+                120.0,
+            )),
             values: &Values::default(),
             events: if index == 0 { press.as_slice() } else { &[] },
         };
         let right = &mut vec![0.0; frames.len()];
         processor.process(&block, &mut [[frames, right]]);
     }
-    let said = runtime.score_status().diagnostics.iter().map(|it| it.message.clone()).collect();
+    let said = runtime
+        .score_status()
+        .diagnostics
+        .iter()
+        .map(|it| it.message.clone())
+        .collect();
     (left, said)
 }
 
@@ -47,12 +65,17 @@ fn play(score: &str) -> Vec<f32> {
 }
 
 fn signal(body: &str) -> Vec<f32> {
-    play(&format!("sine = tableSinesN 4096 [1]\nmain = outFile \"\" 1.9 $ proc () -> do\n{body}"))
+    play(&format!(
+        "sine = tableSinesN 4096 [1]\nmain = outFile \"\" 1.9 $ proc () -> do\n{body}"
+    ))
 }
 
 #[track_caller]
 fn assert_near(found: f32, expected: f32, tolerance: f32) {
-    assert!((found - expected).abs() <= tolerance, "{found}, not {expected}");
+    assert!(
+        (found - expected).abs() <= tolerance,
+        "{found}, not {expected}"
+    );
 }
 
 #[test]
@@ -63,6 +86,19 @@ fn an_oscillator_has_its_pitch_and_level_and_ends_with_its_seconds() {
 }
 
 #[test]
+fn only_the_interpolating_oscillator_goes_through_zero() {
+    let level = |name| {
+        amplitude(
+            &signal(&format!("  {name} sine 0 -< -500"))[..SECOND],
+            500.0,
+            RATE,
+        )
+    };
+    assert_near(level("oscI"), 1.0, 0.01);
+    assert_near(level("osc"), 0.0, 0.01);
+}
+
+#[test]
 fn envelopes_follow_their_formulas() {
     for (envelope, at_half, at_one_and_a_half) in [
         ("envLine 0 1 0.5", 0.25, 0.75),
@@ -70,7 +106,11 @@ fn envelopes_follow_their_formulas() {
         ("envLineSeg [0, 1, 0.5, 0.5] [0.25, 0.5, 1]", 0.75, 0.5),
         ("envExponSeg [1, 0.25, 1] [1, 1]", 0.5, 0.5),
         ("envASR 1 1.75 0.5", 0.5, 0.5),
-        ("(after 1 () >>> envGen 0 [(0.25, 0.8), (1, 0)] (Just 1) >>> arr fst)", 0.8, 0.4),
+        (
+            "(after 1 () >>> envGen 0 [(0.25, 0.8), (1, 0)] (Just 1) >>> arr fst)",
+            0.8,
+            0.4,
+        ),
         ("oscDur (tableLinear 1024 0 [(1, 1)]) 0.25 1", 0.25, 1.0),
     ] {
         let audio = signal(&format!("  {envelope} -< ()"));
@@ -91,7 +131,9 @@ fn filters_have_their_gains() {
         ("filterBandPassBW -< (x, 1000, 100)", 1051.2, half),
         ("filterBandStopBW -< (x, 1000, 100)", 1000.0, 0.0),
     ] {
-        let audio = signal(&format!("  n <- countUp -< ()\n  let x = if n == 1000 then 1 else 0\n  {filter}"));
+        let audio = signal(&format!(
+            "  n <- countUp -< ()\n  let x = if n == 1000 then 1 else 0\n  {filter}"
+        ));
         assert_near(gain(&audio[1000..SECOND], hertz, RATE), expected, 0.01);
     }
 }
@@ -133,14 +175,19 @@ halve = arr (/ 2)\n";
 #[test]
 fn an_instrument_plays_notes_and_keys_whether_or_not_its_shape_depends_on_them() {
     for name in ["plain", "stepped"] {
-        let notes = play(&format!("{TONES}main = instrument (CustomInstrument {name:?}) (addVolume 100 (a 4 hn :+: note hn 81.5))"));
+        let notes = play(&format!(
+            "{TONES}main = instrument (CustomInstrument {name:?}) (addVolume 100 (a 4 hn :+: note hn 81.5))"
+        ));
         assert_near(amplitude(&notes[..SECOND], 440.0, RATE), 0.25, 0.005);
         assert_near(cents_off(&notes[17_000..31_000], 880.0, RATE), 50.0, 1.0);
         let choose = |document: &mut Document| {
             document.score = format!("{TONES}main = wnr");
             let part = document.parts.entry(PartName::Channel(0)).or_default();
             part.patch = Some(name.to_owned());
-            part.effects = vec![EffectSlot { name: "halve".to_owned(), bypass: false }];
+            part.effects = vec![EffectSlot {
+                name: "halve".to_owned(),
+                bypass: false,
+            }];
         };
         let (keys, _) = render(choose, Some(57), 500);
         assert_near(amplitude(&keys[SECOND..], 220.0, RATE), 0.125, 0.005);
@@ -169,13 +216,26 @@ main = writeWav \"\" [(AcousticGrandPiano, \\_ key _ _ -> foldSF (+) 0 (map (par
 #[test]
 fn what_cannot_be_staged_says_why() {
     for (sound, cause) in [
-        ("countUp >>> arr (\\n -> if n > 1 then [1] else []) >>> arr sum", "same shape"),
+        (
+            "countUp >>> arr (\\n -> if n > 1 then [1] else []) >>> arr sum",
+            "same shape",
+        ),
         ("delayLine 60 <<< countUp", "at most 4 seconds"),
         ("osc (tableSines 0 [1]) 0 <<< countUp", "a table has from 1"),
         ("foldSF (+) 0 [oscFixed n | n <- [1 .. 9000]]", "parts"),
-        ("proc () -> do { rec { y <- filterLowPassBW -< (y, 9) }; outA -< y }", "depends on itself"),
+        (
+            "proc () -> do { rec { y <- filterLowPassBW -< (y, 9) }; outA -< y }",
+            "depends on itself",
+        ),
     ] {
-        let (audio, said) = render(|it| it.score = format!("main = outFile \"\" 1 ({sound})"), None, 500);
-        assert!(said.contains(cause) && peak(&audio) == 0.0, "{sound}: {said}");
+        let (audio, said) = render(
+            |it| it.score = format!("main = outFile \"\" 1 ({sound})"),
+            None,
+            500,
+        );
+        assert!(
+            said.contains(cause) && peak(&audio) == 0.0,
+            "{sound}: {said}"
+        );
     }
 }

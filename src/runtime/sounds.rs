@@ -1,7 +1,7 @@
 //! Works out what each part plays, and hands the result to the engine.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use super::effects;
 use super::handover::Outbox;
@@ -10,10 +10,10 @@ use crate::document::{Document, EffectSlot, PartName, PartSettings};
 use crate::dsp::effects::{ChorusSettings, ReverbSettings};
 use crate::engine::{CUSTOM_PARTS, Effect, MAX_OUTPUTS, Part, PartSetup, Setup, Sound};
 use crate::font::Font;
-use crate::limits::MAX_VOICES;
+use crate::limits::{MAX_CHAIN_EFFECTS, MAX_VOICES};
 use crate::midi::{CHANNELS, DRUM_CHANNEL, Selection};
 use crate::music::{Instrument, Variant};
-use crate::patch::{self, Found, Patch, Program};
+use crate::patch::{self, Found, Patch, Program, ScoreSounds, StagedSound};
 
 /// An instrument of the score, and where its notes go.
 #[derive(Clone, Debug, PartialEq)]
@@ -100,6 +100,10 @@ pub struct Sounds {
     patches: BTreeMap<String, OwnPatch>,
     /// The instruments of this score and of earlier ones, the most recently assigned last.
     known: Vec<ScorePart>,
+    /// What the chosen clip defines.
+    score: Arc<ScoreSounds>,
+    /// What the notes of any clip play, while that clip lasts.
+    circuits: BTreeMap<u64, (Arc<Program>, Vec<Weak<StagedSound>>)>,
 }
 
 impl Sounds {
@@ -115,6 +119,8 @@ impl Sounds {
             song_font: None,
             patches: BTreeMap::new(),
             known: Vec::new(),
+            score: Arc::default(),
+            circuits: BTreeMap::new(),
         }
     }
 
@@ -147,6 +153,47 @@ impl Sounds {
     pub fn set_song_font(&mut self, font: Option<Arc<Font>>) {
         if font.is_some() || self.song_font.is_some() {
             self.song_font = font;
+            self.send();
+        }
+    }
+
+    /// The chosen clip's come first, and then those of the clips on standby.
+    pub fn set_score_sounds<'a>(
+        &mut self,
+        clips: impl Iterator<Item = &'a Arc<ScoreSounds>> + Clone,
+    ) {
+        let chosen = clips.clone().next().cloned().unwrap_or_default();
+        let ids = |it: &ScoreSounds| {
+            let named = it
+                .named
+                .iter()
+                .map(|(name, sound)| (name.clone(), sound.id));
+            (
+                named.collect::<Vec<_>>(),
+                it.mix_effect.as_ref().map(|it| it.id),
+            )
+        };
+        let mut has_changed = ids(&chosen) != ids(&self.score);
+        if has_changed {
+            self.score = chosen;
+        }
+        for sound in clips.flat_map(|it| it.played.values()) {
+            let Ok(program) = sound.program() else {
+                continue;
+            };
+            let (_, holders) = self.circuits.entry(sound.id).or_insert_with(|| {
+                has_changed = true;
+                (program.clone(), Vec::new())
+            });
+            if !holders.iter().any(|it| it.as_ptr() == Arc::as_ptr(sound)) {
+                holders.push(Arc::downgrade(sound));
+            }
+        }
+        self.circuits.retain(|_, (_, holders)| {
+            holders.retain(|it| it.strong_count() > 0);
+            !holders.is_empty()
+        });
+        if has_changed {
             self.send();
         }
     }
@@ -279,6 +326,19 @@ impl Sounds {
 
     fn send(&mut self) {
         let settings = &self.document.settings;
+        let mix_effect = self
+            .score
+            .mix_effect
+            .as_ref()
+            .and_then(|it| it.program().ok());
+        let mix_effect = mix_effect.map(|program| Effect {
+            key: effects::key_of(""),
+            program: program.clone(),
+        });
+        let circuits = self
+            .circuits
+            .iter()
+            .map(|(id, (program, _))| (*id, program.clone()));
         let mut setup = Setup {
             fonts: self
                 .library
@@ -287,7 +347,12 @@ impl Sounds {
                 .chain(&self.song_font)
                 .cloned()
                 .collect(),
-            effects: self.chain(&self.document.effects),
+            effects: mix_effect
+                .into_iter()
+                .chain(self.chain(&self.document.effects))
+                .take(MAX_CHAIN_EFFECTS)
+                .collect(),
+            circuits: Arc::new(circuits.collect()),
             mpe: settings.mpe,
             voices: settings.voices.clamp(1, MAX_VOICES),
             reverb: ReverbSettings {
@@ -354,6 +419,7 @@ impl Sounds {
             pan: within(settings.pan, -1.0, 1.0),
             reverb: settings.reverb.map(|send| within(send, 0.0, 1.0)),
             chorus: settings.chorus.map(|send| within(send, 0.0, 1.0)),
+            is_chosen: settings.patch.is_some() || settings.preset.is_some(),
             muted: settings.mute || (solo && !settings.solo),
             output: output.unwrap_or(channel),
             selection: None,
@@ -423,6 +489,9 @@ impl Sounds {
     }
 
     fn any_program(&self, name: &str) -> Option<Arc<Program>> {
+        if let Some(sound) = self.score.named.get(name) {
+            return sound.program().ok().cloned();
+        }
         let entry = match patch::find(&self.document.patches, name)? {
             Found::Own { name: own, .. } => match &self.patches.get(own)?.program {
                 Some(program) => return Some(program.clone()),

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use crate::music::{
-    Controller, Curve, Listening, NOTE_PARAMS, NoteCurves, NoteSegment, PlayerInput, Span,
+    Controller, Curve, Listening, NoteCurves, NoteParams, NoteSegment, PlayerInput, Span,
 };
+use crate::patch::ScoreSounds;
 
 /// A block takes up where the last one ended, which is a little before the host's position.
 const LOOK_BACK: f64 = 1.0 / 8.0;
@@ -34,7 +35,7 @@ pub struct ClipNote {
     /// Its id is the same whenever the piece is worked out.
     pub curves: Option<NoteCurves>,
     pub velocity: u8,
-    pub params: [f32; NOTE_PARAMS],
+    pub params: NoteParams,
     pub source: Option<Span>,
 }
 
@@ -97,6 +98,8 @@ pub struct Clip {
     pub input: PlayerInput,
     /// A bit for each channel of the MIDI output that a part has.
     pub channels: u16,
+    /// The engine keeps those that its notes play for as long as a clip holds them.
+    pub sounds: Arc<ScoreSounds>,
 }
 
 impl Clip {

@@ -75,7 +75,10 @@ fn choices(session: &Session) -> Vec<Item<String>> {
     let bank = patch::bank().patches().iter();
     let bank =
         bank.filter(|entry| entry.program.is_effect() && !patches.contains_key(&entry.patch.name));
+    let defined = session.score().clip.sounds.named.iter();
+    let defined = defined.filter(|(_, it)| it.circuit.is_effect());
     own.map(|(name, _)| item(name).under("This project"))
+        .chain(defined.map(|(name, _)| item(name).under("This score")))
         .chain(bank.map(|entry| {
             item(&entry.patch.name)
                 .under("Built in")
@@ -95,6 +98,10 @@ fn slot(
     let text = session.find_patch(name).map(|(_, text)| text.to_owned());
     let (color, help) = match text {
         Some(_) => (theme::TEAL, "Switches the effect on, or bypasses it."),
+        None if session.score().clip.sounds.named.contains_key(name) => (
+            theme::TEAL,
+            "Switches the score's effect on, or bypasses it.",
+        ),
         None => (
             theme::RED,
             "There is no effect of this name. Its place is kept.",

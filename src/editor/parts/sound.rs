@@ -21,6 +21,8 @@ pub enum Sound {
     Patch(String),
     /// A preset of the font, by its name.
     Preset(String),
+    /// One that the score defines, by its name and the id of its circuit.
+    Defined(String, u64),
     /// The built-in drums, a patch for each key.
     Kit,
 }
@@ -29,6 +31,18 @@ impl Sound {
     /// As the part starts: a program change from the host may take a channel elsewhere.
     pub fn of(session: &Session, part: &PartName) -> Self {
         let settings = session.part_settings(part);
+        let defined = &session.score().clip.sounds;
+        let own = match (&settings.patch, part) {
+            (Some(name), _) => defined.named.get(name).map(|it| (name.as_str(), it)),
+            (None, PartName::Score(instrument)) if settings.preset.is_none() => defined
+                .instruments
+                .get(instrument)
+                .map(|it| (instrument.name(), it)),
+            _ => None,
+        };
+        if let Some((name, sound)) = own {
+            return Self::Defined(name.to_owned(), sound.id);
+        }
         let custom = match part {
             PartName::Score(Instrument::Custom(name)) => Some(&**name),
             _ => None,
@@ -91,7 +105,7 @@ impl Sound {
 
     pub fn name(&self) -> &str {
         match self {
-            Self::Patch(name) | Self::Preset(name) => name,
+            Self::Patch(name) | Self::Preset(name) | Self::Defined(name, _) => name,
             Self::Kit => "Built-in kit",
         }
     }
@@ -158,6 +172,15 @@ fn choices(session: &Session, part: &PartName, sound: &Sound) -> Vec<Item<SoundC
             .iter()
             .filter(|(_, text)| !is_effect(text))
             .map(|(name, _)| patch(name).under("This project")),
+    );
+    let defined = session.score().clip.sounds.named.iter();
+    items.extend(
+        defined
+            .filter(|(_, it)| !it.circuit.is_effect())
+            .map(|(name, _)| {
+                let current = settings.patch.as_ref() == Some(name);
+                Item::new(SoundChoice::Patch(name.clone()), name, current).under("This score")
+            }),
     );
     if settings.patch.is_some() && takes_source(session, sound) {
         items.extend(presets(session, part, true));

@@ -1,5 +1,6 @@
 //! The Patch view: the chosen part's patch as a graph of modules.
 
+mod defined;
 mod edits;
 mod envelope;
 mod file;
@@ -19,6 +20,7 @@ use super::session::Session;
 use super::theme;
 use super::widgets::{self, Icon};
 use crate::patch::Patch;
+use defined::DefinedView;
 use edits::Attachment;
 use graph::Graph;
 
@@ -68,6 +70,7 @@ impl OpenPatch {
 pub struct PatchView {
     open: Option<OpenPatch>,
     graph: Graph,
+    defined: DefinedView,
     /// The name in the Rename dialog, while that is open.
     renaming: Option<String>,
 }
@@ -79,18 +82,25 @@ impl PatchView {
 
     pub fn show(&mut self, ui: &mut Ui, session: &mut Session, typing: bool) {
         let sound = match session.effect() {
-            Some(name) => Sound::Patch(name.to_owned()),
+            Some(name) => match session.score().clip.sounds.named.get(name) {
+                Some(sound) => Sound::Defined(name.to_owned(), sound.id),
+                None => Sound::Patch(name.to_owned()),
+            },
             None => Sound::of(session, session.part()),
         };
         self.follow(session, &sound);
         widgets::toolbar(ui, "patch tools", |ui| self.toolbar(ui, session));
+        if let Sound::Defined(name, id) = &sound {
+            return self.defined.show(ui, session, name, *id);
+        }
         let Some(open) = &mut self.open else {
             return without_patch(ui, session, &sound);
         };
         if let Err(cause) = &open.saved {
             return notice(ui, &format!("{} cannot be read", open.name), cause, |_| {});
         }
-        footer(ui, &open.shown);
+        let hint = "Drag between jacks to wire. Right-click a cable to cut it, a module for more.";
+        footer(ui, &open.shown.about, hint);
         if !typing && !ui.input(|input| input.pointer.any_down()) {
             let pressed = |modifiers, key| ui.input_mut(|input| input.consume_key(modifiers, key));
             if pressed(Modifiers::COMMAND, Key::D) {
@@ -188,14 +198,12 @@ impl PatchView {
     }
 }
 
-fn footer(ui: &mut Ui, patch: &Patch) {
-    const HINT: &str =
-        "Drag between jacks to wire. Right-click a cable to cut it, a module for more.";
+fn footer(ui: &mut Ui, about: &str, hint: &str) {
     let frame = Frame::new().fill(theme::WELL).inner_margin(vec2(12.0, 0.0));
     widgets::fixed(Panel::bottom("patch footer"), 22.0, frame).show(ui, |ui| {
         widgets::from_right(ui, |ui| {
-            ui.small(RichText::new(HINT).color(theme::FAINT));
-            let about = RichText::new(&patch.about).small().color(theme::DIM);
+            ui.small(RichText::new(hint).color(theme::FAINT));
+            let about = RichText::new(about).small().color(theme::DIM);
             widgets::row_in(ui, ui.available_rect_before_wrap().shrink2(vec2(0.0, 2.0)))
                 .add(Label::new(about).truncate());
         });

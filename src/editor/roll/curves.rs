@@ -15,7 +15,7 @@ const LEAST_NOTE_WIDTH: f32 = 6.0;
 const MOST_NOTES: usize = 2000;
 const LANE_HEIGHT: f32 = 16.0;
 
-fn pages<'a>(clip: &'a Clip, from: f64, to: f64) -> impl Iterator<Item = &'a Page> {
+fn pages(clip: &Clip, from: f64, to: f64) -> impl Iterator<Item = &Page> {
     let first = clip.pages.partition_point(|page| page.0 < from as u64);
     clip.pages[first..]
         .iter()

@@ -171,7 +171,8 @@ impl CodeEditor {
             };
             match response.interact_pointer_pos() {
                 Some(point) => {
-                    let [place, letter] = [0.0, 0.5].map(|it| grid.place_at(point - vec2(it * cell.x, 0.0)));
+                    let [place, letter] =
+                        [0.0, 0.5].map(|it| grid.place_at(point - vec2(it * cell.x, 0.0)));
                     if !self.point_with_key(ui, marks, letter, writable) {
                         self.point(ui, &response, place);
                     }
@@ -208,10 +209,17 @@ impl CodeEditor {
         if pointer.primary_pressed() && keys.command {
             self.go_to_definition(marks.reviewed, letter);
         } else if pointer.primary_pressed() && keys.alt && writable {
-            let number = self.tokens.at(letter).filter(|it| it.1 == TokenClass::Number);
+            let number = self
+                .tokens
+                .at(letter)
+                .filter(|it| it.1 == TokenClass::Number);
             self.scrub = number.and_then(|(span, _)| Scrub::of(self.buffer.text(), span.clone()));
         }
-        if let (Some(scrub), Some(from), Some(to)) = (&mut self.scrub, pointer.press_origin(), pointer.latest_pos()) {
+        if let (Some(scrub), Some(from), Some(to)) = (
+            &mut self.scrub,
+            pointer.press_origin(),
+            pointer.latest_pos(),
+        ) {
             scrub.drag(&mut self.buffer, (to.x - from.x) - (to.y - from.y));
         }
         keys.command || self.scrub.is_some()
@@ -253,7 +261,10 @@ impl CodeEditor {
                 painter.rect_filled(rect, 2, theme::YELLOW.gamma_multiply(0.18));
             }
         }
-        let brackets = self.tokens.brackets(buffer.text(), buffer.cursor).filter(|_| focused);
+        let brackets = self
+            .tokens
+            .brackets(buffer.text(), buffer.cursor)
+            .filter(|_| focused);
         for place in brackets.into_iter().flatten() {
             let edge = Stroke::new(1.0, theme::DIM);
             painter.rect_stroke(grid.cell_of(place), 2, edge, egui::StrokeKind::Inside);

@@ -6,8 +6,8 @@ use egui::{Id, Key, Modifiers, TextEdit, Ui};
 
 use super::buffer::TextBuffer;
 use super::code::{self, CodeEditor};
-use crate::editor::wording::counted;
 use crate::editor::widgets;
+use crate::editor::wording::counted;
 use crate::limits::MAX_TEXT_FILE_BYTES;
 
 #[derive(Default)]
@@ -23,7 +23,11 @@ pub struct FindBar {
 
 /// Capitals matter only if what is wanted has one.
 fn matches_in(text: &str, wanted: &str) -> Vec<Range<usize>> {
-    let ranges = |text: &str| text.match_indices(wanted).map(|(at, _)| at..at + wanted.len()).collect();
+    let ranges = |text: &str| {
+        text.match_indices(wanted)
+            .map(|(at, _)| at..at + wanted.len())
+            .collect()
+    };
     match wanted {
         "" => Vec::new(),
         _ if wanted.contains(char::is_uppercase) => ranges(text),
@@ -67,7 +71,9 @@ impl FindBar {
         let (Some(first), Some(last)) = (matches.first(), matches.last()) else {
             return;
         };
-        if (buffer.text().len() + matches.len() * self.replacement.len()) as u64 <= MAX_TEXT_FILE_BYTES {
+        if (buffer.text().len() + matches.len() * self.replacement.len()) as u64
+            <= MAX_TEXT_FILE_BYTES
+        {
             let mut changed = self.replacement.clone();
             for pair in matches.windows(2) {
                 changed += &buffer.text()[pair[0].end..pair[1].start];
@@ -86,13 +92,19 @@ impl FindBar {
 
     fn contents(&mut self, ui: &mut Ui, code: &mut CodeEditor, writable: bool) {
         let ids = ["find", "replace"].map(Id::new);
-        let was_typing = ids.iter().any(|&id| ui.memory(|it| it.had_focus_last_frame(id)));
-        let pressed = |modifiers, key| was_typing && ui.input_mut(|it| it.consume_key(modifiers, key));
+        let was_typing = ids
+            .iter()
+            .any(|&id| ui.memory(|it| it.had_focus_last_frame(id)));
+        let pressed =
+            |modifiers, key| was_typing && ui.input_mut(|it| it.consume_key(modifiers, key));
         let mut previous = pressed(Modifiers::SHIFT, Key::Enter);
         let mut next = pressed(Modifiers::NONE, Key::Enter);
         let mut closes = pressed(Modifiers::NONE, Key::Escape);
         let field = |ui: &mut Ui, id, text: &mut String, name: &str| {
-            let edit = TextEdit::singleline(text).id(id).hint_text(name).desired_width(120.0);
+            let edit = TextEdit::singleline(text)
+                .id(id)
+                .hint_text(name)
+                .desired_width(120.0);
             let response = ui.add(edit);
             widgets::announce(&response, egui::WidgetType::TextEdit, name);
             response
@@ -102,7 +114,8 @@ impl FindBar {
         if std::mem::take(&mut self.wants_focus) {
             find.request_focus();
         }
-        previous |= widgets::button(ui, "Previous", "Goes to the match before (Shift+Enter).").clicked();
+        previous |=
+            widgets::button(ui, "Previous", "Goes to the match before (Shift+Enter).").clicked();
         next |= widgets::button(ui, "Next", "Goes to the next match (Enter).").clicked();
         if find.changed() || previous {
             self.go(code, selection.start, previous);
@@ -112,7 +125,13 @@ impl FindBar {
         if writable {
             field(ui, ids[1], &mut self.replacement, "Replace with");
             self.search(&code.buffer);
-            if widgets::button(ui, "Replace", "Replaces the selected match, and goes to the next.").clicked() {
+            if widgets::button(
+                ui,
+                "Replace",
+                "Replaces the selected match, and goes to the next.",
+            )
+            .clicked()
+            {
                 if self.matches.contains(&selection) {
                     self.replace(&mut code.buffer, &[selection]);
                 }

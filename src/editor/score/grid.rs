@@ -62,9 +62,13 @@ impl Tokens {
             Some(")" | "]" | "}") if *class == TokenClass::Punctuation => -1,
             _ => 0,
         };
-        let mut beside = [place.wrapping_sub(1), place].into_iter().filter_map(|it| self.at(it));
+        let mut beside = [place.wrapping_sub(1), place]
+            .into_iter()
+            .filter_map(|it| self.at(it));
         let first = beside.find(|it| depth_of(it) != 0)?;
-        let index = self.classes.partition_point(|it| it.0.start < first.0.start);
+        let index = self
+            .classes
+            .partition_point(|it| it.0.start < first.0.start);
         let mut depth = 0;
         let closes = |token: &&(Range<usize>, TokenClass)| {
             depth += depth_of(token);
@@ -232,6 +236,9 @@ mod tests {
         let mut tokens = Tokens::default();
         tokens.update(&buffer, 0..text.len());
         let found = [2, 21, 6, 0, 23].map(|place| tokens.brackets(text, place));
-        assert_eq!(found, [Some([2, 20]), Some([20, 2]), Some([5, 3]), None, None]);
+        assert_eq!(
+            found,
+            [Some([2, 20]), Some([20, 2]), Some([5, 3]), None, None]
+        );
     }
 }

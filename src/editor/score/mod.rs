@@ -81,7 +81,8 @@ impl ScoreView {
             self.find.open(&self.code.buffer);
         }
         if ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::F12)) {
-            self.code.go_to_definition(&self.reviewer.latest, self.code.buffer.cursor);
+            self.code
+                .go_to_definition(&self.reviewer.latest, self.code.buffer.cursor);
         }
         if self.reviewer.update(session, &self.code.buffer) {
             ui.ctx().request_repaint_after(Duration::from_millis(20));

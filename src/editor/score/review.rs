@@ -52,7 +52,12 @@ impl Reviewed {
     /// The name at this place, provided that the text is still the one that was checked.
     pub fn name_at(&self, text: &str, place: usize) -> Option<&NameType> {
         let holds = |name: &&NameType| (name.span.start..=name.span.end).contains(&place);
-        let name = self.review.names.iter().filter(holds).max_by_key(|it| it.span.start);
+        let name = self
+            .review
+            .names
+            .iter()
+            .filter(holds)
+            .max_by_key(|it| it.span.start);
         name.filter(|_| self.source.text == text)
     }
 }

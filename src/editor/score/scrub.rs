@@ -18,12 +18,27 @@ impl Scrub {
     /// For a plain decimal number. One in brackets with a minus is taken with them.
     pub fn of(text: &str, digits: Range<usize>) -> Option<Self> {
         let number = &text[digits.clone()];
-        let decimals = number.split_once('.').map_or(0, |(_, after)| after.len() as u32);
-        let steps: i64 = number.replace('.', "").parse().ok().filter(|_| number.len() < 16)?;
-        let is_negative = text[..digits.start].ends_with("(-") && text[digits.end..].starts_with(')');
+        let decimals = number
+            .split_once('.')
+            .map_or(0, |(_, after)| after.len() as u32);
+        let steps: i64 = number
+            .replace('.', "")
+            .parse()
+            .ok()
+            .filter(|_| number.len() < 16)?;
+        let is_negative =
+            text[..digits.start].ends_with("(-") && text[digits.end..].starts_with(')');
         Some(match is_negative {
-            true => Self { span: digits.start - 2..digits.end + 1, steps: -steps, decimals },
-            false => Self { span: digits, steps, decimals },
+            true => Self {
+                span: digits.start - 2..digits.end + 1,
+                steps: -steps,
+                decimals,
+            },
+            false => Self {
+                span: digits,
+                steps,
+                decimals,
+            },
         })
     }
 
@@ -38,7 +53,11 @@ impl Scrub {
         if steps < 0 {
             number = format!("(-{number})");
         }
-        if buffer.text().get(self.span.clone()).is_some_and(|it| it != number) {
+        if buffer
+            .text()
+            .get(self.span.clone())
+            .is_some_and(|it| it != number)
+        {
             buffer.replace(self.span.clone(), &number);
             self.span.end = self.span.start + number.len();
         }

@@ -339,6 +339,14 @@ impl Session {
         });
     }
 
+    /// Typing that is applied at once, as one step to undo with what was typed just before.
+    pub fn play_text(&mut self, text: &str) {
+        self.type_text(text, false);
+        if self.has_draft() {
+            self.write(|document| document.score = document.draft.take().unwrap_or_default());
+        }
+    }
+
     pub fn apply(&mut self) {
         if self.has_draft() {
             self.history.end_step();

@@ -74,7 +74,10 @@ fn text_is_found_and_replaced() {
     rig.click("Replace with");
     rig.write("hn");
     rig.click("All");
-    assert_eq!(rig.document().draft.as_deref(), Some("main = line [c 4 hn, e 4 hn]\n"));
+    assert_eq!(
+        rig.document().draft.as_deref(),
+        Some("main = line [c 4 hn, e 4 hn]\n")
+    );
 }
 
 #[test]
@@ -85,7 +88,13 @@ fn a_name_leads_to_its_definition() {
     rig.until("the check", |rig| rig.shows("needs a length"));
     rig.press(Modifiers::NONE, Key::F12);
     rig.write("air");
-    assert!(rig.document().draft.as_ref().unwrap().starts_with("air = c 4 wn"));
+    assert!(
+        rig.document()
+            .draft
+            .as_ref()
+            .unwrap()
+            .starts_with("air = c 4 wn")
+    );
 }
 
 #[test]

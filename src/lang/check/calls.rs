@@ -40,7 +40,12 @@ impl<'c, 'a> Checker<'c, 'a> {
                 let result = self.any();
                 used = self.known.types.function(&given, result);
             }
-            function = self.choose_meaning([function, second], used, first, self.base_name(head) == Some("delay"))?;
+            function = self.choose_meaning(
+                [function, second],
+                used,
+                first,
+                self.base_name(head) == Some("delay"),
+            )?;
         }
         let (parameters, result) = self.parameters(function, arguments.len(), head.span)?;
         if parameters.len() < arguments.len() {
@@ -149,7 +154,13 @@ impl<'c, 'a> Checker<'c, 'a> {
     }
 
     /// With nothing to choose by, the call goes unchecked.
-    fn choose_meaning(&mut self, meanings: [Ty; 2], used: Ty, first: Option<Ty>, is_delay: bool) -> Checked<Ty> {
+    fn choose_meaning(
+        &mut self,
+        meanings: [Ty; 2],
+        used: Ty,
+        first: Option<Ty>,
+        is_delay: bool,
+    ) -> Checked<Ty> {
         let types = &self.known.types;
         let is_known = |it| {
             types.is_number(it) || !matches!(types.head(it), Node::Variable(_) | Node::Unknown)
@@ -161,7 +172,7 @@ impl<'c, 'a> Checker<'c, 'a> {
                 self.could_fit(meanings[1], used)?,
             ) {
                 // Only what `delay` is given next can tell.
-(true, true) if !is_decided || is_delay => UNKNOWN,
+                (true, true) if !is_decided || is_delay => UNKNOWN,
                 (false, true) => meanings[1],
                 _ => meanings[0],
             },

@@ -122,7 +122,9 @@ impl Checker<'_, '_> {
         if let Some(names) = &mut self.names {
             let definition = match target {
                 Target::Local(id) => Some(self.module.locals[id as usize].span),
-                Target::Global(id) => (id >= self.module.first_global).then(|| self.symbols[id].name.span),
+                Target::Global(id) => {
+                    (id >= self.module.first_global).then(|| self.symbols[id].name.span)
+                }
             };
             names.push((span, id, definition));
         }

@@ -69,7 +69,9 @@ impl<'a> Compiler<'a> {
                     music_hint: self.music_hint(member),
                 };
                 let hint = self.sound_hint(member);
-                self.program.sounds.extend(hint.map(|it| (definition.clone(), it)));
+                self.program
+                    .sounds
+                    .extend(hint.map(|it| (definition.clone(), it)));
                 self.program.definitions.push(definition);
             }
         }
@@ -100,11 +102,16 @@ impl<'a> Compiler<'a> {
             (pair, [DOUBLE_SHAPE, DOUBLE_SHAPE]) if pair == ty::tuple(2) => Some(2),
             _ => None,
         };
-        match (self.symbols.synonym(index).name, self.split_function(member.shape, 1)) {
+        match (
+            self.symbols.synonym(index).name,
+            self.split_function(member.shape, 1),
+        ) {
             ("Instr", _) => Some(SoundHint::Instrument),
             ("AudSF" | "Signal" | "SigFun" | "SF", (input, output)) => {
                 sides(output)?;
-                Some(SoundHint::Effect { sides: sides(*input.first()?)? })
+                Some(SoundHint::Effect {
+                    sides: sides(*input.first()?)?,
+                })
             }
             _ => None,
         }

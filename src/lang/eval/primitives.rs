@@ -21,7 +21,9 @@ impl Machine {
             let wanted = match (want, value) {
                 (b'l', _) => continue,
                 (_, Value::Thunk(_)) => return self.retry_evaluated(slot, code),
-                (b'n' | b'f', _) if value.con() == Some(con::SIGNAL) => return Ok(self.on_signals(primitive)),
+                (b'n' | b'f', _) if value.con() == Some(con::SIGNAL) => {
+                    return Ok(self.on_signals(primitive));
+                }
                 (b'c', Value::Open { .. }) => self.guess_type(value),
                 (b'h', _) if self.type_of(value) != ty::CHAR => ty::CHAR,
                 (b'n', _) if !value.is_number() => ty::INT,

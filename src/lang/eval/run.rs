@@ -47,7 +47,11 @@ impl Machine {
         let [matched, other] = &results[..] else {
             return Ok(Step::Yield(results[0].get()));
         };
-        let [yes, no] = if if_true { [matched, other] } else { [other, matched] };
+        let [yes, no] = if if_true {
+            [matched, other]
+        } else {
+            [other, matched]
+        };
         let choose = Value::function(self.program.builtin(builtin::CHOOSE));
         Ok(self.call(choose, &[condition.get(), yes.get(), no.get()]))
     }
@@ -209,8 +213,7 @@ impl Machine {
             control if self.type_of(control) == ty::CONTROL => {
                 self.arguments.insert(0, control);
                 Ok(Step::Apply(Value::function(
-                    self.program
-                        .builtin(builtin::MODIFY_WITH),
+                    self.program.builtin(builtin::MODIFY_WITH),
                 )))
             }
             other => Err(self.not_a_function(other)),
@@ -245,7 +248,10 @@ impl Machine {
                         Value::Data { con: found, .. } if is_alternative(program, found, con) => {
                             otherwise
                         }
-                        value if value.con() == Some(con::SIGNAL) && matches!(con, con::TRUE | con::FALSE) => {
+                        value
+                            if value.con() == Some(con::SIGNAL)
+                                && matches!(con, con::TRUE | con::FALSE) =>
+                        {
                             self.blame(site);
                             self.stack.truncate(self.index(fields));
                             let step = self.run_both(value, con == con::TRUE, [then, otherwise])?;

@@ -36,7 +36,8 @@ table, tablei :: Table -> Bool -> Double -> Double
 table values wraps at = primSignal "lookup" [if wraps then at - floor at else at, False, values]
 tablei values wraps at = primSignal "lookup" [if wraps then at - floor at else at, True, values]
 
--- | Goes round a table from a phase, at the hertz that it is given. `oscI` interpolates.
+-- | Goes round a table from a phase, at the hertz that it is given. As in Euterpea, `osc` is silent
+-- while negative hertz hold its phase below zero. `oscI` interpolates, and goes through zero.
 osc, oscI :: Table -> Double -> Double -> Double
 osc values phase hertz = primSignal "oscillator" [hertz * pacing, phase, values, False]
 oscI values phase hertz = primSignal "oscillator" [hertz * pacing, phase, values, True]

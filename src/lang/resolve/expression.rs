@@ -114,10 +114,14 @@ impl<'a> Resolver<'a> {
                 Written::Constructor(name) => self.record(name, record, span)?,
                 _ => self.update(record, span)?,
             },
-            Written::Builtin(builtin::DELAY_SIGNAL) if self.global("delay").is_none_or(|it| !it.in_base) => {
+            Written::Builtin(builtin::DELAY_SIGNAL)
+                if self.global("delay").is_none_or(|it| !it.in_base) =>
+            {
                 self.name("delay", span)
             }
-            Written::Builtin(number) => ExprKind::Name(Target::Global(self.symbols.builtin(*number))),
+            Written::Builtin(number) => {
+                ExprKind::Name(Target::Global(self.symbols.builtin(*number)))
+            }
             Written::Unsupported(feature) => ExprKind::Fail(format!("{UNSUPPORTED} {feature}")),
             _ => {
                 let error = Diagnostic::error("this is a pattern, but a value belongs here")

@@ -40,7 +40,9 @@ struct Signal {
 
 fn too_large(machine: &Machine) -> Box<EvalError> {
     let message = format!("this sound has more than {MAX_CIRCUIT_NODES} parts");
-    machine.error(message).hint("a signal function that uses itself, even through `switch`, never ends")
+    machine
+        .error(message)
+        .hint("a signal function that uses itself, even through `switch`, never ends")
 }
 
 fn elements(machine: &mut Machine, list: &Root) -> EvalResult<Vec<Root>> {
@@ -152,7 +154,9 @@ impl Reader<'_> {
         match self.made.get(&(number, scope)) {
             Some(Some(made)) => return Ok(*made),
             Some(None) => {
-                let error = self.machine.error("this signal depends on itself with no delay");
+                let error = self
+                    .machine
+                    .error("this signal depends on itself with no delay");
                 return Err(error.hint("put `delay 0` or a delay line in the loop"));
             }
             None if self.made.len() > 4 * MAX_CIRCUIT_NODES || self.depth > MAX_CIRCUIT_NODES => {
@@ -170,12 +174,16 @@ impl Reader<'_> {
 
     fn constant(&mut self, value: &Root) -> EvalResult<f64> {
         match self.machine.force(value)? {
-            truth if matches!(truth.con(), Some(con::TRUE | con::FALSE)) => Ok(f64::from(truth.con() == Some(con::TRUE))),
+            truth if matches!(truth.con(), Some(con::TRUE | con::FALSE)) => {
+                Ok(f64::from(truth.con() == Some(con::TRUE)))
+            }
             number if number.is_number() || number.is_open() => {
                 let number = self.machine.force_as(value, ty::DOUBLE)?;
                 Ok(self.machine.float(number))
             }
-            other => Err(self.machine.unexpected("a number as this signal's value", other)),
+            other => Err(self
+                .machine
+                .unexpected("a number as this signal's value", other)),
         }
     }
 
@@ -192,7 +200,11 @@ impl Reader<'_> {
                 let gate = self.operand(gate, scope)?;
                 let both = self.add(Operation::Multiply, vec![self.scopes[scope].1, gate])?;
                 // Both sides of one signal function share their nodes.
-                let same = self.scopes.iter().skip(1).position(|it| *it == (scope, both));
+                let same = self
+                    .scopes
+                    .iter()
+                    .skip(1)
+                    .position(|it| *it == (scope, both));
                 let inside = same.map_or(self.scopes.len(), |at| at + 1);
                 if same.is_none() {
                     self.scopes.push((scope, both));
@@ -212,7 +224,8 @@ impl Reader<'_> {
             (Operation::Sum | Operation::Delay | Operation::Line, [first, rest @ ..]) => {
                 let mut inputs = self.operands(rest, scope)?;
                 inputs.insert(0, Operand::Constant(0.0));
-                self.postponed.push((self.nodes.len(), first.clone(), scope));
+                self.postponed
+                    .push((self.nodes.len(), first.clone(), scope));
                 inputs
             }
             (_, inputs) => self.operands(inputs, scope)?,
@@ -220,10 +233,15 @@ impl Reader<'_> {
         self.machine.blame(value.get().site());
         let longest = f64::from(MAX_DELAY_SECONDS);
         match (operation, inputs.get(1)) {
-            (Operation::Line, Some(Operand::Constant(seconds))) if (0.0..=longest).contains(seconds) => {}
+            (Operation::Line, Some(Operand::Constant(seconds)))
+                if (0.0..=longest).contains(seconds) => {}
             (Operation::Line, _) => {
-                let message = format!("a delay line needs a fixed size of at most {longest} seconds");
-                return Err(self.machine.error(message).hint("`delayLine1` has a length that can move"));
+                let message =
+                    format!("a delay line needs a fixed size of at most {longest} seconds");
+                return Err(self
+                    .machine
+                    .error(message)
+                    .hint("`delayLine1` has a length that can move"));
             }
             _ => {}
         }
@@ -233,15 +251,20 @@ impl Reader<'_> {
     fn add(&mut self, operation: Operation, inputs: Vec<Operand>) -> EvalResult<Operand> {
         use Operand::Constant;
         let mut known = [0.0; 3];
-        let fixed = (known.iter_mut().zip(&inputs)).all(|(known, input)| {
-            matches!(*input, Constant(value) if { *known = value; true })
-        });
+        let fixed = (known.iter_mut().zip(&inputs))
+            .all(|(known, input)| matches!(*input, Constant(value) if { *known = value; true }));
         Ok(match (operation, &inputs[..]) {
             _ if fixed && let Some(value) = operation.apply(known) => Constant(value),
             (Operation::Multiply, &[Constant(1.0), other] | &[other, Constant(1.0)])
             | (Operation::Add, &[Constant(0.0), other] | &[other, Constant(0.0)])
             | (Operation::Divide, &[other, Constant(1.0)]) => other,
-            (Operation::Select, &[Constant(truth), yes, no]) => if truth != 0.0 { yes } else { no },
+            (Operation::Select, &[Constant(truth), yes, no]) => {
+                if truth != 0.0 {
+                    yes
+                } else {
+                    no
+                }
+            }
             _ if self.nodes.len() >= MAX_CIRCUIT_NODES => return Err(too_large(self.machine)),
             _ => {
                 self.nodes.push(Node { operation, inputs });
@@ -258,17 +281,24 @@ impl Reader<'_> {
         });
         let settings = fixed.collect::<EvalResult<Vec<_>>>()?;
         let size = settings.first().copied().unwrap_or(0.0);
-        let wrong_size = |machine: &Machine| machine.error(format!("a table has from 1 to {MAX_TABLE_SIZE} values"));
+        let wrong_size = |machine: &Machine| {
+            machine.error(format!("a table has from 1 to {MAX_TABLE_SIZE} values"))
+        };
         if !(1.0..=MAX_TABLE_SIZE as f64).contains(&size) {
             return Err(wrong_size(self.machine));
         }
-        let key = (shape.to_owned(), settings.iter().map(|it| it.to_bits()).collect());
+        let key = (
+            shape.to_owned(),
+            settings.iter().map(|it| it.to_bits()).collect(),
+        );
         let table = match self.known.get(&key) {
             Some(table) => table.clone(),
             None => {
                 // Counted first, so that a budget also bounds the memory.
-                self.machine.charge(size as i64 * (4 + settings.len() as i64 / 3))?;
-                let table = tables::make(shape, &settings).ok_or_else(|| wrong_size(self.machine))?;
+                self.machine
+                    .charge(size as i64 * (4 + settings.len() as i64 / 3))?;
+                let table =
+                    tables::make(shape, &settings).ok_or_else(|| wrong_size(self.machine))?;
                 self.known.entry(key).or_insert(table).clone()
             }
         };

@@ -44,7 +44,10 @@ pub struct Stager {
 }
 
 impl Stager {
-    pub(in crate::lang) fn new(interpreter: Rc<Interpreter>, definition: Option<Definition>) -> Result<Self, Diagnostic> {
+    pub(in crate::lang) fn new(
+        interpreter: Rc<Interpreter>,
+        definition: Option<Definition>,
+    ) -> Result<Self, Diagnostic> {
         let has_signals = |it: &Definition| reach::signals(interpreter.program(), it.code);
         let mut stager = Self {
             definition: definition.filter(has_signals),
@@ -56,15 +59,21 @@ impl Stager {
             particular: FxHashMap::default(),
         };
         if let Some(code) = stager.definition.as_ref().map(|it| it.code) {
-            (stager.listed, stager.has_effect) = stager.run(STEPS, |machine, _| {
-                let sounds = sounds_of(machine, code)?;
-                let (list, mut names) = (machine.field(&sounds, 0), Vec::new());
-                while let Some(entry) = machine.pop(&list)? {
-                    machine.force(&entry)?;
-                    names.push(machine.text(&machine.field(&entry, 0))?);
-                }
-                Ok((names, machine.pop(&machine.field(&sounds, 1))?.is_some()))
-            })?.map_err(|error| stager.interpreter.explain(*error, stager.definition.as_ref()))?;
+            (stager.listed, stager.has_effect) = stager
+                .run(STEPS, |machine, _| {
+                    let sounds = sounds_of(machine, code)?;
+                    let (list, mut names) = (machine.field(&sounds, 0), Vec::new());
+                    while let Some(entry) = machine.pop(&list)? {
+                        machine.force(&entry)?;
+                        names.push(machine.text(&machine.field(&entry, 0))?);
+                    }
+                    Ok((names, machine.pop(&machine.field(&sounds, 1))?.is_some()))
+                })?
+                .map_err(|error| {
+                    stager
+                        .interpreter
+                        .explain(*error, stager.definition.as_ref())
+                })?;
         }
         Ok(stager)
     }
@@ -77,7 +86,9 @@ impl Stager {
     ) -> Result<EvalResult<T>, Diagnostic> {
         let mut machine = self.interpreter.machine(steps);
         match work(&mut machine, &mut self.tables) {
-            Err(error) if error.cause == Cause::Cancelled => Err(self.interpreter.explain(*error, None)),
+            Err(error) if error.cause == Cause::Cancelled => {
+                Err(self.interpreter.explain(*error, None))
+            }
             Err(error) => Ok(Err(error)),
             done => {
                 self.interpreter.recycle(machine);
@@ -87,8 +98,18 @@ impl Stager {
     }
 
     /// Calls a builtin with the instrument and these numbers.
-    fn stage(&mut self, source: Source, builtin: u32, numbers: &[Value], steps: i64) -> Result<EvalResult<Arc<Circuit>>, Diagnostic> {
-        let piece = self.definition.as_ref().map(|it| it.code).unwrap_or_default();
+    fn stage(
+        &mut self,
+        source: Source,
+        builtin: u32,
+        numbers: &[Value],
+        steps: i64,
+    ) -> Result<EvalResult<Arc<Circuit>>, Diagnostic> {
+        let piece = self
+            .definition
+            .as_ref()
+            .map(|it| it.code)
+            .unwrap_or_default();
         self.run(steps, |machine, tables| {
             let function = match source {
                 Source::Defined(code) => value_of(machine, code),
@@ -96,7 +117,9 @@ impl Stager {
                     let sounds = sounds_of(machine, piece)?;
                     let list = machine.field(&sounds, 0);
                     (0..place).try_for_each(|_| machine.pop(&list).map(drop))?;
-                    let entry = machine.pop(&list)?.ok_or_else(|| machine.error("this instrument is gone"))?;
+                    let entry = machine
+                        .pop(&list)?
+                        .ok_or_else(|| machine.error("this instrument is gone"))?;
                     machine.force(&entry)?;
                     machine.field(&entry, 1)
                 }
@@ -107,7 +130,11 @@ impl Stager {
         })
     }
 
-    fn for_any_note(&mut self, source: Source, params: usize) -> Result<Option<Arc<Circuit>>, Diagnostic> {
+    fn for_any_note(
+        &mut self,
+        source: Source,
+        params: usize,
+    ) -> Result<Option<Arc<Circuit>>, Diagnostic> {
         if !self.general.contains_key(&(source, params)) {
             let places: Vec<_> = (0..params as i64).map(Value::int).collect();
             let staged = self.stage(source, builtin::ANY_NOTE, &places, TRIAL_STEPS)?;
@@ -116,21 +143,36 @@ impl Stager {
         Ok(self.general[&(source, params)].clone())
     }
 
-    fn for_one_note(&mut self, source: Source, note: &Note, steps: i64) -> Result<Arc<Circuit>, Diagnostic> {
+    fn for_one_note(
+        &mut self,
+        source: Source,
+        note: &Note,
+        steps: i64,
+    ) -> Result<Arc<Circuit>, Diagnostic> {
         let length = note.duration.finite().map_or(f64::INFINITY, Time::to_f64);
-        let params = note.params.iter().flat_map(|it| it.iter()).map(|&it| f64::from(it));
-        let numbers: Vec<_> = [length, note.key.into(), note.velocity.into()].into_iter().chain(params).collect();
+        let params = note
+            .params
+            .iter()
+            .flat_map(|it| it.iter())
+            .map(|&it| f64::from(it));
+        let numbers: Vec<_> = [length, note.key.into(), note.velocity.into()]
+            .into_iter()
+            .chain(params)
+            .collect();
         let key = (source, numbers.iter().map(|it| it.to_bits()).collect());
         if let Some(known) = self.particular.get(&key) {
             return Ok(known.clone());
         }
         if self.particular.len() >= MAX_STAGED_NOTES {
-            let message = format!("a piece can have at most {MAX_STAGED_NOTES} different notes that each give their instrument another shape");
+            let message = format!(
+                "a piece can have at most {MAX_STAGED_NOTES} different notes that each give their instrument another shape"
+            );
             return Err(Diagnostic::error(message));
         }
         let values: Vec<_> = numbers.into_iter().map(Value::Float).collect();
         let staged = self.stage(source, builtin::ONE_NOTE, &values, steps)?;
-        let circuit = staged.map_err(|error| self.interpreter.explain(*error, self.definition.as_ref()))?;
+        let circuit =
+            staged.map_err(|error| self.interpreter.explain(*error, self.definition.as_ref()))?;
         Ok(self.particular.entry(key).or_insert(circuit).clone())
     }
 
@@ -138,9 +180,16 @@ impl Stager {
         let listed = self.listed.iter().position(|it| it == instrument.name());
         let mut defined = self.interpreter.program().sounds.iter();
         let is_named = |it: &&(Definition, SoundHint)| {
-            it.1 == SoundHint::Instrument && matches!(instrument, Instrument::Custom(name) if **name == it.0.name)
+            it.1 == SoundHint::Instrument
+                && matches!(instrument, Instrument::Custom(name) if **name == it.0.name)
         };
-        listed.map(Source::Listed).or_else(|| Some(Source::Defined(defined.find(is_named)?.0.code)))
+        listed
+            .map(Source::Listed)
+            .or_else(|| Some(Source::Defined(defined.find(is_named)?.0.code)))
+    }
+
+    pub fn has_instruments(&self) -> bool {
+        !self.listed.is_empty() || !self.interpreter.program().sounds.is_empty()
     }
 
     /// `None` if the score does not define the note's instrument.
@@ -156,7 +205,12 @@ impl Stager {
 
     /// What the whole performance goes through.
     pub fn mix_effect(&mut self) -> Result<Option<Arc<Circuit>>, Diagnostic> {
-        let Some(code) = self.definition.as_ref().map(|it| it.code).filter(|_| self.has_effect) else {
+        let Some(code) = self
+            .definition
+            .as_ref()
+            .map(|it| it.code)
+            .filter(|_| self.has_effect)
+        else {
             return Ok(None);
         };
         let staged = self.run(STEPS, |machine, tables| {
@@ -164,8 +218,12 @@ impl Stager {
             let sides = machine.field(&sounds, 1);
             graph::circuit(machine, &sides, tables)
         })?;
-        let circuit = staged.map_err(|error| self.interpreter.explain(*error, self.definition.as_ref()))?;
-        let does_nothing = circuit.nodes.iter().all(|it| it.operation == Operation::Input);
+        let circuit =
+            staged.map_err(|error| self.interpreter.explain(*error, self.definition.as_ref()))?;
+        let does_nothing = circuit
+            .nodes
+            .iter()
+            .all(|it| it.operation == Operation::Input);
         Ok((!does_nothing).then(|| circuit.into()))
     }
 
@@ -173,8 +231,10 @@ impl Stager {
     /// are left out, as nothing may need them.
     pub fn sounds(&mut self) -> Result<Vec<(String, Arc<Circuit>)>, Diagnostic> {
         let listed = self.listed.iter().enumerate();
-        let custom = listed.filter(|(_, name)| matches!(Instrument::from_name(name), Instrument::Custom(_)));
-        let custom = custom.map(|(at, name)| (name.clone(), Source::Listed(at), SoundHint::Instrument));
+        let custom =
+            listed.filter(|(_, name)| matches!(Instrument::from_name(name), Instrument::Custom(_)));
+        let custom =
+            custom.map(|(at, name)| (name.clone(), Source::Listed(at), SoundHint::Instrument));
         let defined = self.interpreter.program().sounds.iter();
         let defined = defined.map(|(it, hint)| (it.name.clone(), Source::Defined(it.code), *hint));
         let mut sounds: Vec<(String, Arc<Circuit>)> = Vec::new();

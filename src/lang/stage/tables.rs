@@ -12,17 +12,28 @@ pub fn make(shape: &str, settings: &[f64]) -> Option<Arc<[f32]>> {
         "curves" => &|x| segments(rest, x, curve),
         _ => &|x| bessel(rest.first().unwrap_or(&0.0) * x),
     };
-    let values: Vec<_> = (0..size as usize).map(|at| value(at as f64 / size.floor())).collect();
+    let values: Vec<_> = (0..size as usize)
+        .map(|at| value(at as f64 / size.floor()))
+        .collect();
     let peak = values.iter().fold(0.0, |peak, it| it.abs().max(peak));
-    let scale = if is_normalized != 0.0 && peak > 0.0 { peak.recip() } else { 1.0 };
+    let scale = if is_normalized != 0.0 && peak > 0.0 {
+        peak.recip()
+    } else {
+        1.0
+    };
     let around = values.iter().chain([values.first()?]);
     Some(around.map(|it| (it * scale) as f32).collect())
 }
 
 /// Each partial has a number, a strength and a phase in degrees.
 fn sines(partials: &[f64], x: f64) -> f64 {
-    let partials = partials.as_chunks().0.iter().filter(|[_, strength, _]| *strength != 0.0);
-    let each = partials.map(|[number, strength, phase]| strength * libm::sin(TAU * (x * number + phase / 360.0)));
+    let partials = partials
+        .as_chunks()
+        .0
+        .iter()
+        .filter(|[_, strength, _]| *strength != 0.0);
+    let each = partials
+        .map(|[number, strength, phase]| strength * libm::sin(TAU * (x * number + phase / 360.0)));
     each.sum()
 }
 
@@ -35,7 +46,11 @@ fn segments(points: &[f64], mut x: f64, shape: fn(f64, f64, f64) -> f64) -> f64 
     x *= segments.iter().map(|it| it[0]).sum::<f64>().max(1.0);
     for &[length, end] in segments {
         if x <= length {
-            return if length > 0.0 { shape(level, end, x / length) } else { end };
+            return if length > 0.0 {
+                shape(level, end, x / length)
+            } else {
+                end
+            };
         }
         x -= length;
         level = end;
@@ -51,6 +66,12 @@ fn curve(from: f64, to: f64, share: f64) -> f64 {
 
 /// The log of the modified Bessel function of order 0, by Abramowitz and Stegun's series 9.8.1.
 fn bessel(x: f64) -> f64 {
-    let terms = [0.0045813, 0.0360768, 0.2659732, 1.2067492, 3.0899424, 3.5156229, 1.0];
-    libm::log(terms.iter().fold(0.0, |sum, term| sum * (x / 3.75).powi(2) + term))
+    let terms = [
+        0.0045813, 0.0360768, 0.2659732, 1.2067492, 3.0899424, 3.5156229, 1.0,
+    ];
+    libm::log(
+        terms
+            .iter()
+            .fold(0.0, |sum, term| sum * (x / 3.75).powi(2) + term),
+    )
 }

@@ -93,7 +93,10 @@ impl<'a> Parser<'a> {
     /// Whether these brackets hold a `-<` of their own.
     fn is_bracketed_command(&self) -> bool {
         let mut open = 0;
-        for token in self.tokens[self.position..].iter().take_while(|_| self.at("(")) {
+        for token in self.tokens[self.position..]
+            .iter()
+            .take_while(|_| self.at("("))
+        {
             match self.text(*token) {
                 "(" => open += 1,
                 ")" if open == 1 => return false,
@@ -121,7 +124,11 @@ impl<'a> Parser<'a> {
             head.kind = ExprKind::Builtin(builtin::DELAY_SIGNAL);
         }
         Ok(match in_branch {
-            true => call(builtin::WHILE, vec![ExprKind::Variable(GATE).at(span), arrow, input], span),
+            true => call(
+                builtin::WHILE,
+                vec![ExprKind::Variable(GATE).at(span), arrow, input],
+                span,
+            ),
             false => ExprKind::Apply(Box::new(arrow), vec![input]).at(span),
         })
     }
@@ -140,7 +147,11 @@ impl<'a> Parser<'a> {
         };
         let yes = branch("then", name(CONDITION))?;
         let no = branch("else", call(builtin::NOT, vec![name(CONDITION)], span))?;
-        let chosen = call(builtin::BOOL, vec![no, yes, name(CONDITION)], self.since(start));
+        let chosen = call(
+            builtin::BOOL,
+            vec![no, yes, name(CONDITION)],
+            self.since(start),
+        );
         Ok(bound(name(CONDITION), condition, chosen))
     }
 
@@ -196,7 +207,12 @@ impl<'a> Parser<'a> {
     /// Whether a `<-` comes before anything that only a command can hold.
     fn starts_with_pattern(&self) -> bool {
         let words = self.tokens[self.position..].iter().map(|it| self.text(*it));
-        let mut telling = words.filter(|it| matches!(*it, "<-" | "←" | "-<" | "-<<" | "⤙" | "do" | "if" | "case" | "|"));
+        let mut telling = words.filter(|it| {
+            matches!(
+                *it,
+                "<-" | "←" | "-<" | "-<<" | "⤙" | "do" | "if" | "case" | "|"
+            )
+        });
         matches!(telling.next(), Some("<-" | "←"))
     }
 }

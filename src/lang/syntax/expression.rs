@@ -98,7 +98,8 @@ impl<'a> Parser<'a> {
         if arguments.is_empty() {
             return Ok(head);
         }
-        if matches!(head.kind, ExprKind::Variable("proc")) && self.at("->") && arguments.len() == 1 {
+        if matches!(head.kind, ExprKind::Variable("proc")) && self.at("->") && arguments.len() == 1
+        {
             return self.procedure(arguments.remove(0), head.span);
         }
         let start = head.span;

@@ -160,7 +160,8 @@ fn a_type_error_is_a_warning_and_the_score_plays_on() {
 
 #[test]
 fn what_is_missing_matters_only_if_it_plays() {
-    let text = "import Far.Away\ntype family F a\nsaw = line [x | x <- [] | y <- []]\nf (Odd n) = n\n";
+    let text =
+        "import Far.Away\ntype family F a\nsaw = line [x | x <- [] | y <- []]\nf (Odd n) = n\n";
     assert_eq!(
         spelled(&opening(&format!("{text}main = c 4 qn"), 1)),
         "60@0+1/4"

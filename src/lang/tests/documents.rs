@@ -53,9 +53,19 @@ fn every_listing_in_the_manual_plays() {
         for listing in listings {
             let notes = opening(listing, 8);
             assert!(!notes.is_empty(), "{listing}");
-            let staged = piece(listing).stager().and_then(|mut it| it.note(&notes[0]));
-            assert_eq!(staged.unwrap().is_some(), listing.contains(":: Instr"), "{listing}");
-            assert_eq!(crate::lang::review(&source(listing)).diagnostics, [], "{listing}");
+            let staged = piece(listing)
+                .stager()
+                .and_then(|mut it| it.note(&notes[0]));
+            assert_eq!(
+                staged.unwrap().is_some(),
+                listing.contains(":: Instr"),
+                "{listing}"
+            );
+            assert_eq!(
+                crate::lang::review(&source(listing)).diagnostics,
+                [],
+                "{listing}"
+            );
         }
     }
 }

@@ -231,8 +231,7 @@ impl Lowering<'_> {
         let description = &self.wiring.modules[module];
         let input = &description.kind.inputs[port];
         let base = match input.kind {
-            PortKind::Signal if feeds.is_empty() => self.knob(Knob::Constant(input.default)),
-            PortKind::Signal => ZERO,
+            PortKind::Signal if !feeds.is_empty() => ZERO,
             kind => self.knob(Knob::Port {
                 module,
                 port,

@@ -23,6 +23,10 @@ impl Program {
     /// If only values differ from those of the former program, this compiles nothing.
     pub fn after_edit(patch: &Patch, former: Option<&Self>) -> Result<Self, PatchError> {
         validate::check(patch)?;
+        Self::unchecked(patch, former)
+    }
+
+    pub(super) fn unchecked(patch: &Patch, former: Option<&Self>) -> Result<Self, PatchError> {
         let wiring = Wiring::new(patch)?;
         let code = match former {
             Some(former) if former.code.wiring == wiring.fingerprint() => Arc::clone(&former.code),
@@ -40,6 +44,7 @@ impl Program {
             envelopes: envelopes.collect(),
             vibrato_cents: vibrato_cents(patch),
             tables: table::of_patch(patch, former.map_or(&[], |former| &former.tables))?,
+            cycles: Vec::new(),
             playing: output::playing(&patch.modules[wiring.output]),
             controllers: patch
                 .modules

@@ -4,6 +4,7 @@
 
 use std::hash::{Hash, Hasher};
 
+use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::limits::MAX_DELAY_SECONDS;
@@ -130,7 +131,8 @@ impl<'a> Wiring<'a> {
             return Err(PatchError::new("a patch has only one `output` module")
                 .in_module(&modules[second].id));
         }
-        let find = |id: &str| modules.iter().position(|module| module.id == id);
+        let places: FxHashMap<_, _> = (modules.iter().map(|it| it.id.as_str()).zip(0..)).collect();
+        let find = |id: &str| places.get(id).copied();
         let mut feeds = vec![Vec::new(); modules.len()];
         for (index, cable) in patch.cables.keys().enumerate() {
             if let (Some(to), Some(source)) = (find(&cable.to.module), find(&cable.from.module)) {
@@ -208,6 +210,7 @@ impl<'a> Wiring<'a> {
                         }
                 )
             }),
+            is_loud: self.modules.iter().any(|it| it.kind.name.starts_with('(')),
             has_source: used.iter().any(|&index| matches!(roles[index], Role::Font)),
         };
         let is_envelope = |index: usize| matches!(roles[index], Role::Envelope { .. });

@@ -7,7 +7,7 @@ pub mod implicit;
 mod note_values;
 mod oscillator;
 pub mod oversampling;
-mod prelude;
+pub mod prelude;
 mod stack;
 
 use std::sync::LazyLock;

@@ -36,6 +36,8 @@ pub static KIND: Kind = Kind {
     ..Kind::of::<Output>("output", "Output", Group::Utilities)
 };
 
+/// The level, and what velocity adds to it.
+pub const LEVEL_PORTS: [usize; 2] = [4, 5];
 pub const PAN_PORT: usize = 3;
 pub const STEREO_PORTS: [usize; 3] = [1, 2, PAN_PORT];
 

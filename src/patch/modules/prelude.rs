@@ -1,13 +1,15 @@
 //! What nearly every module needs.
 
-pub(super) use crate::dsp::simd::math::*;
-pub(super) use crate::dsp::simd::{LANES, Vector};
+pub(in crate::patch) use crate::dsp::simd::math::*;
+pub(in crate::patch) use crate::dsp::simd::{LANES, Vector};
 use crate::dsp::smoother::Smoother;
-pub(super) use crate::patch::context::{Context, Dsp, Flow, state};
-pub(super) use crate::patch::kind::{Aliasing, Choice, Group, Kind, Outlet, Role, Settings};
-pub(super) use crate::patch::port::{Port, Unit};
+pub(in crate::patch) use crate::patch::context::{Context, Dsp, Flow, state};
+pub(in crate::patch) use crate::patch::kind::{
+    Aliasing, Choice, Group, Kind, Outlet, Role, Settings,
+};
+pub(in crate::patch) use crate::patch::port::{Port, Unit};
 use crate::patch::signal::glide;
-pub(super) use crate::patch::signal::{Buffer, Input, any_moves, vectors};
+pub(in crate::patch) use crate::patch::signal::{Buffer, Input, any_moves, vectors};
 
 pub const MIDDLE_C_HERTZ: f32 = 261.625_55;
 

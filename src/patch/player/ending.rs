@@ -239,8 +239,13 @@ impl Lifetime {
                 false => (0..block.frames).rev().take_while(is_quiet).count(),
             };
         }
-        if loudest >= CEILING
-            && let Some(frame) = (0..end.min(block.frames)).find(|&frame| !is_below(frame, CEILING))
+        let ceiling = if code.ending.is_loud {
+            16.0 * CEILING
+        } else {
+            CEILING
+        };
+        if loudest >= ceiling
+            && let Some(frame) = (0..end.min(block.frames)).find(|&frame| !is_below(frame, ceiling))
         {
             end = frame;
             self.status = Status::BlownUp;

@@ -462,6 +462,7 @@ impl<'a> VoiceRun<'a> {
             block,
             doublings: self.oversampled.factor.trailing_zeros(),
             tables: &self.program.tables,
+            cycles: &self.program.cycles,
             note: self.note,
             op: &op.placement,
             frames,

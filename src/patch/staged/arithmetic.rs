@@ -4,7 +4,6 @@ use super::ports;
 use crate::limits::LIVE_NOTE_SECONDS;
 use crate::music::circuit::Operation;
 use crate::patch::modules::prelude::*;
-use crate::patch::signal::any_moves;
 
 const CHOICE: &[Choice] = &[Choice {
     name: "operation",
@@ -17,7 +16,11 @@ const fn operation<const N: usize>() -> Kind {
         inputs: ports(N),
         choices: CHOICE,
         is_passive: true,
-        ..Kind::of::<Arithmetic<N>>(["(function)", "(operator)", "(choice)"][N - 1], "Arithmetic", Group::Utilities)
+        ..Kind::of::<Arithmetic<N>>(
+            ["(function)", "(operator)", "(choice)"][N - 1],
+            "Arithmetic",
+            Group::Utilities,
+        )
     }
 }
 
@@ -46,10 +49,14 @@ impl<const N: usize> Dsp for Arithmetic<N> {
         let operation = Operation::ALL[cx.op.choices[0]];
         macro_rules! by_vectors {
             (|$a:ident, $b:pat_param, $c:pat_param| $formula:expr) => {
-                cx.map(out, #[inline(always)] |inputs: [V; N]| {
-                    let ($a, $b, $c) = (inputs[0], inputs[1 % N], inputs[2 % N]);
-                    $formula
-                })
+                cx.map(
+                    out,
+                    #[inline(always)]
+                    |inputs: [V; N]| {
+                        let ($a, $b, $c) = (inputs[0], inputs[1 % N], inputs[2 % N]);
+                        $formula
+                    },
+                )
             };
         }
         match operation {
@@ -61,7 +68,9 @@ impl<const N: usize> Dsp for Arithmetic<N> {
             Operation::AtMost => by_vectors!(|a, b, _| b.less(a).select(V::zero(), V::one())),
             Operation::Equal => by_vectors!(|a, b, _| a.differs(b).select(V::zero(), V::one())),
             Operation::Select => by_vectors!(|a, b, c| a.differs(V::zero()).select(b, c)),
-            Operation::Exp => by_vectors!(|a, _, _| exp2((a * std::f32::consts::LOG2_E).clamp(-126.0, 126.0))),
+            Operation::Exp => {
+                by_vectors!(|a, _, _| exp2((a * std::f32::consts::LOG2_E).clamp(-126.0, 126.0)))
+            }
             _ => {
                 let inputs: [_; N] = cx.inputs();
                 let at = |frame| {
@@ -88,7 +97,8 @@ impl Dsp for Line {
             out,
             #[inline(always)]
             |[now, start, before, level, slope]: [V; 5]| {
-                now.less(start).select(before, (now - start).mul_add(slope * frame_seconds, level))
+                now.less(start)
+                    .select(before, (now - start).mul_add(slope * frame_seconds, level))
             },
         )
     }
@@ -116,7 +126,11 @@ impl Dsp for NoteValue {
             Operation::Length => self.seconds,
             Operation::Key => on.key.into(),
             Operation::Volume => (on.velocity * 127.0).round(),
-            Operation::Param => on.params.get(cx.input(0).sample(0) as usize).copied().unwrap_or(0.0),
+            Operation::Param => on
+                .params
+                .get(cx.input(0).sample(0) as usize)
+                .copied()
+                .unwrap_or(0.0),
             _ => cx.block.timing.rate,
         })
     }

@@ -38,7 +38,9 @@ fn table<'a>(cx: &Context<'a>) -> &'a [f32] {
 fn read(table: &[f32], phase: u32, interpolates: bool) -> f32 {
     let place = u64::from(phase) * (table.len() as u64 - 1);
     match table.get((place >> 32) as usize..) {
-        Some(&[here, next, ..]) if interpolates => here + (next - here) * (place as u32 as f32 / TURN),
+        Some(&[here, next, ..]) if interpolates => {
+            here + (next - here) * (place as u32 as f32 / TURN)
+        }
         Some(&[here, ..]) => here,
         _ => 0.0,
     }
@@ -46,24 +48,26 @@ fn read(table: &[f32], phase: u32, interpolates: bool) -> f32 {
 
 state! {
     struct Oscillator {
-        phase: u32,
-        started: Started,
+        /// Within a turn either side of zero.
+        phase: i64,
+        /// One more than is needed, to leave no padding.
+        started: [Started; 2],
     }
 }
 
 impl Oscillator {
     /// Writes a function of each frame and its phase.
     #[inline(always)]
-    fn run(&mut self, cx: &Context, out: &mut Buffer, value: impl Fn(usize, u32) -> f32) -> Flow {
+    fn run(&mut self, cx: &Context, out: &mut Buffer, value: impl Fn(usize, i64) -> f32) -> Flow {
         let [hertz, start] = cx.inputs();
-        if self.started.is_new() {
-            self.phase = (start.sample(cx.frames.start) * TURN) as i64 as u32;
+        if self.started[0].is_new() {
+            self.phase = (start.sample(cx.frames.start) * TURN) as i64 % (1 << 32);
         }
         let scale = cx.block.timing.frame_seconds * TURN;
         let mut phase = self.phase;
         for (frame, out) in cx.frames.clone().zip(&mut out[cx.frames.clone()]) {
             *out = value(frame, phase);
-            phase = phase.wrapping_add((hertz.sample(frame) * scale) as i64 as u32);
+            phase = phase.wrapping_add((hertz.sample(frame) * scale) as i64) % (1 << 32);
         }
         self.phase = phase;
         Flow::Moving
@@ -75,8 +79,11 @@ impl Dsp for Oscillator {
     fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
         let table = table(cx);
         match cx.input(3).is_zero() {
-            true => self.run(cx, out, |_, phase| read(table, phase, false)),
-            false => self.run(cx, out, |_, phase| read(table, phase, true)),
+            // As Euterpea's `osc` is, this is silent while its phase is below zero.
+            true => self.run(cx, out, |_, phase| {
+                phase.try_into().map_or(0.0, |it| read(table, it, false))
+            }),
+            false => self.run(cx, out, |_, phase| read(table, phase as u32, true)),
         }
     }
 }
@@ -89,7 +96,8 @@ impl Dsp for Harmonics {
         let (table, count) = (table(cx), cx.input(3));
         self.0.run(cx, out, |frame, phase| {
             let count = (count.sample(frame) as u32).clamp(1, MAX_HARMONICS as u32);
-            let each = (1..=count).map(|number| read(table, phase.wrapping_mul(number), false));
+            let each =
+                (1..=count).map(|number| read(table, (phase as u32).wrapping_mul(number), false));
             each.sum::<f32>() / count as f32
         })
     }
@@ -103,7 +111,11 @@ impl Dsp for Lookup {
         let [place, interpolates] = cx.inputs();
         let table = table(cx);
         for frame in cx.frames.clone() {
-            out[frame] = read(table, (place.sample(frame) * TURN) as u32, !interpolates.is_zero());
+            out[frame] = read(
+                table,
+                (place.sample(frame) * TURN) as u32,
+                !interpolates.is_zero(),
+            );
         }
         Flow::Moving
     }

@@ -46,7 +46,10 @@ impl Dsp for Sum {
         if !input.moves() && input.sample(0) == 1.0 && is_small_count {
             // Counting frames, which nearly every sound does.
             for frame in vectors(&cx.frames) {
-                out.store(frame, V::count_from((self.0 as u32).wrapping_add((frame - cx.frames.start) as u32)));
+                out.store(
+                    frame,
+                    V::count_from((self.0 as u32).wrapping_add((frame - cx.frames.start) as u32)),
+                );
             }
             self.0 += cx.frames.len() as f64;
             return Flow::Moving;
@@ -85,7 +88,9 @@ impl Dsp for Delay {
 
 #[inline(always)]
 fn length(cx: &Context, frame: usize) -> usize {
-    (cx.input(2).sample(frame) as usize).min(cx.line.len() * LANES).max(1)
+    (cx.input(2).sample(frame) as usize)
+        .min(cx.line.len() * LANES)
+        .max(1)
 }
 
 state! {

@@ -3,11 +3,13 @@
 mod arithmetic;
 mod generators;
 mod memory;
+mod sounds;
 
 use super::kind::Kind;
 use super::modules::{input, note, output};
 use super::{Cable, Jack, Module, Patch, PatchError, Port, Program};
 use crate::music::circuit::{Circuit, Operand, Operation};
+pub use sounds::{ScoreSounds, StagedSound};
 
 const PORTS: &[Port] = &[
     Port::signal("a", ""),
@@ -50,9 +52,13 @@ impl Patch {
         };
         let jack = |index: u32| {
             let node = &circuit.nodes[index as usize];
-            let is_right = node.operation == Operation::Input && node.inputs == [Operand::Constant(1.0)];
+            let is_right =
+                node.operation == Operation::Input && node.inputs == [Operand::Constant(1.0)];
             Jack {
-                module: format!("{}{index}", Operation::NAMES[node.operation as usize].to_lowercase()),
+                module: format!(
+                    "{}{index}",
+                    Operation::NAMES[node.operation as usize].to_lowercase()
+                ),
                 port: usize::from(is_right),
             }
         };
@@ -61,8 +67,17 @@ impl Patch {
                 match (*input, module.knobs.get_mut(port)) {
                     (Operand::Constant(value), Some(knob)) => *knob = value as f32,
                     (Operand::Node(node), Some(_)) => {
-                        let to = Jack { module: module.id.clone(), port };
-                        patch.cables.insert(Cable { to, from: jack(node) }, 1.0);
+                        let to = Jack {
+                            module: module.id.clone(),
+                            port,
+                        };
+                        patch.cables.insert(
+                            Cable {
+                                to,
+                                from: jack(node),
+                            },
+                            1.0,
+                        );
                     }
                     (_, None) => {}
                 }
@@ -70,15 +85,25 @@ impl Patch {
             patch.modules.push(module);
         };
         for (index, node) in (0..).zip(&circuit.nodes) {
-            let mut module = Module::new(jack(index).module, kind_of(node.operation, node.inputs.len()));
-            if module.kind.choices.first().is_some_and(|it| it.options == Operation::NAMES) {
+            let mut module = Module::new(
+                jack(index).module,
+                kind_of(node.operation, node.inputs.len()),
+            );
+            if module
+                .kind
+                .choices
+                .first()
+                .is_some_and(|it| it.options == Operation::NAMES)
+            {
                 module.choices[0] = node.operation as usize;
             }
             add(module, &mut node.inputs.iter().enumerate());
         }
         // A signal of 1 is full scale, whatever the velocity.
         let mut out = Module::new("out".to_owned(), &output::KIND);
-        output::LEVEL_PORTS.iter().for_each(|&port| out.knobs[port] = 0.0);
+        output::LEVEL_PORTS
+            .iter()
+            .for_each(|&port| out.knobs[port] = 0.0);
         match &circuit.outputs {
             [left, right] if left == right => add(out, &mut [(0, left)].into_iter()),
             sides => add(out, &mut (1..).zip(sides)),

@@ -21,6 +21,7 @@ fn the_inputs_read_the_note_the_part_and_the_host() {
         key: 72,
         velocity: 0.5,
         params: [0.0, 0.0, 3.0, 0.0],
+        length: 0.0,
         seed: 1,
         controls,
     };
