@@ -131,7 +131,7 @@ pub const MAX_WAVETABLE_FILE_BYTES: u64 = 32 << 20;
 
 // Signal functions
 
-/// The operations in one sound that a score defines. A partial with its envelope takes about six.
+/// The operations in one sound that a score defines. With their fixed inputs, they must fit in as many signals: about 450 partials with envelopes.
 pub const MAX_CIRCUIT_NODES: usize = 8192;
 /// The values in one table.
 pub const MAX_TABLE_SIZE: usize = 1 << 20;

@@ -84,8 +84,9 @@ fn text_is_found_and_replaced() {
 fn a_name_leads_to_its_definition() {
     let mut rig = Rig::new("tune = c 4 wn\nmain = tune");
     put_cursor_at_the_end(&mut rig);
-    rig.write(" :+: e 4 :+: tune");
+    rig.write(" :+: e 4");
     rig.until("the check", |rig| rig.shows("needs a length"));
+    (0..8).for_each(|_| rig.press(Modifiers::NONE, Key::ArrowLeft));
     rig.press(Modifiers::NONE, Key::F12);
     rig.write("air");
     assert!(

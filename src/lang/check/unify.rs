@@ -121,8 +121,18 @@ impl Unifier<'_> {
             Node::Variable(second) => {
                 // The newer points at the older, which keeps the chains short.
                 let (older, newer) = (id.min(bare), id.max(bare));
-                types.set(older, Node::Variable(merged(variable, second)));
-                types.set(newer, Node::Solved(older));
+                let mut both = merged(variable, second);
+                let mut target = older;
+                // A key among notes leaves room for pitches beside it.
+                if both.is_note && both.is_number {
+                    both.is_note = false;
+                    let number = types.add(Node::Variable(both));
+                    target = types.add(Node::Note(number, None));
+                    types.set(older, Node::Solved(target));
+                } else {
+                    types.set(older, Node::Variable(both));
+                }
+                types.set(newer, Node::Solved(target));
                 return Ok(true);
             }
             Node::Number(_, Role::Count) if is_found && variable.is_fraction => return Ok(false),
@@ -212,7 +222,7 @@ pub fn as_note(types: &mut Types, id: Ty) -> Ty {
     let id = types.solution(id);
     match types.node(id) {
         Node::Note(..) => id,
-        Node::Variable(variable) => {
+        Node::Variable(variable) if !variable.is_number => {
             let is_note = true;
             types.set(
                 id,

@@ -111,6 +111,7 @@ pub fn circuit(machine: &mut Machine, sides: &Root, known: &mut Tables) -> EvalR
         scopes: vec![(0, Operand::Constant(1.0))],
         made: FxHashMap::default(),
         postponed: Vec::new(),
+        results: FxHashMap::default(),
         detuning: Operand::Constant(1.0),
         depth: 0,
     };
@@ -142,6 +143,8 @@ struct Reader<'r> {
     made: FxHashMap<(i64, usize), Option<Operand>>,
     /// The first inputs of delays, which may lead back to them: node, signal and scope.
     postponed: Vec<(usize, Root, usize)>,
+    /// By operation and inputs, each of those a constant or a node.
+    results: FxHashMap<(Operation, Vec<(bool, u64)>), Operand>,
     detuning: Operand,
     depth: usize,
 }
@@ -266,6 +269,20 @@ impl Reader<'_> {
                 }
             }
             _ if self.nodes.len() >= MAX_CIRCUIT_NODES => return Err(too_large(self.machine)),
+            // Each partial of a sound may work out the same frequency.
+            _ if operation.is_stateless() => {
+                let bits = inputs.iter().map(|input| match *input {
+                    Constant(value) => (true, value.to_bits()),
+                    Operand::Node(node) => (false, node.into()),
+                });
+                *self
+                    .results
+                    .entry((operation, bits.collect()))
+                    .or_insert_with(|| {
+                        self.nodes.push(Node { operation, inputs });
+                        Operand::Node(self.nodes.len() as u32 - 1)
+                    })
+            }
             _ => {
                 self.nodes.push(Node { operation, inputs });
                 Operand::Node(self.nodes.len() as u32 - 1)

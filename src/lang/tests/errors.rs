@@ -107,16 +107,11 @@ fn unsupported_things_are_named() {
         &["`Data.Vector`", "not supported"],
     );
     assert_error(
-        "foreign import ccall \"f\" f :: Int\nmain = f",
-        "f",
+        "foreign import ccall \"f\" native :: Int\nmain = native",
+        "native",
         &["`foreign`"],
     );
-    assert_error(
-        "main = outFile \"a.wav\" 1 0",
-        "outFile",
-        &["`outFile`", "patch"],
-    );
-    assert!(errors(&source("unused = importFile \"a.mid\"\nmain = qnr")).is_empty());
+    assert_error("main = pSwitchB qnr", "pSwitchB", &["signal functions"]);
 }
 
 #[test]
