@@ -28,7 +28,7 @@ pub fn gui(arguments: &Gui) -> Result<(), Failure> {
             let input = Input::open(path, &ScoreOptions::default(), &arguments.sound)?;
             preset = input.evaluation.preset;
             if let Some(song) = &input.song {
-                preset.document.score = crate::crate::import::import(song);
+                preset.document.score = crate::import::import(song);
                 preset.document.settings.bpm = song.bpm();
             }
         }

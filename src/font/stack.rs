@@ -38,10 +38,6 @@ impl FontStack {
         self.search(|font| font.find(bank, program))
     }
 
-    pub fn find_by_name(&self, name: &str) -> Found<'_> {
-        self.search(|font| font.find_by_name(name))
-    }
-
     /// The preset asked for or the nearest thing to it. None where the built-in bank must play.
     pub fn nearest(&self, bank: u16, program: u8) -> Found<'_> {
         let first = |test: &dyn Fn(&Preset) -> bool| {

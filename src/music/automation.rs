@@ -114,12 +114,8 @@ pub struct Automation {
 }
 
 impl Automation {
-    pub fn len(&self) -> usize {
+    pub fn points(&self) -> usize {
         self.segments.len() + self.controls.len()
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.len() == 0
     }
 
     pub fn append(&mut self, mut later: Self) {

@@ -209,7 +209,7 @@ fn sounding_in(piece: &Piece, range: &Range<Time>) -> Result<Performance, Diagno
 fn check_size(performance: &Performance) -> Result<(), Diagnostic> {
     let too_many = match performance {
         _ if performance.notes.len() > MAX_SCORE_NOTES => format!("{MAX_SCORE_NOTES} notes"),
-        _ if performance.automation.len() > MAX_CURVE_POINTS => {
+        _ if performance.automation.points() > MAX_CURVE_POINTS => {
             format!("{MAX_CURVE_POINTS} points of curves")
         }
         _ => return Ok(()),

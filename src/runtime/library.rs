@@ -79,7 +79,10 @@ mod tests {
         let output = folder.join("out.wav");
         bounce.write(&output, &mut report, |_| {}).unwrap();
         (
-            Audio::open(&output, 1 << 22).unwrap().channels.remove(0),
+            Audio::from_bytes(&std::fs::read(&output).unwrap(), 1 << 22)
+                .unwrap()
+                .channels
+                .remove(0),
             report.notices,
         )
     }

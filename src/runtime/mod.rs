@@ -49,7 +49,9 @@ pub use monitor::{Monitor, Playback};
 pub use processor::{Activation, Block, Processor};
 pub use score_file::read_score;
 pub use shared::FontPlace;
-pub use song_player::{SongPlayer, song_font};
+pub use song_player::SongPlayer;
+#[cfg(feature = "standalone")]
+pub use song_player::song_font;
 pub use sounds::engine_part;
 pub use status::{FontStatus, ScoreStatus, SoundStatus};
 pub use threads::wait_until;

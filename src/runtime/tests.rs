@@ -78,6 +78,7 @@ fn play(
         document.patches.insert("Sine".to_owned(), SINE.to_owned());
         document.patch = Some("Sine".to_owned());
     });
+    runtime.wait_until_settled(Duration::from_secs(60));
     runtime.wait_for_standby(Duration::from_secs(60));
     processor.activate(Activation {
         effects: false,

@@ -8,7 +8,7 @@ use std::path::Path;
 use super::info::{AudioError, AudioInfo, Encoding, Source, read_at};
 use super::vorbis::VorbisDecoders;
 use super::{chunks, flac_reader};
-use crate::files::error::{Cause, FileError};
+use crate::files::error::Cause;
 use crate::files::read::require_ordinary;
 
 /// The extensions that such files usually have.
@@ -18,6 +18,7 @@ pub const AUDIO_EXTENSIONS: [&str; 8] =
 /// A whole recording.
 #[derive(Clone, Debug)]
 pub struct Audio {
+    #[cfg(test)]
     pub info: AudioInfo,
     /// One or two, of equal length and not empty, with full scale at one. Further ones are dropped.
     pub channels: Vec<Vec<f32>>,
@@ -25,12 +26,6 @@ pub struct Audio {
 
 impl Audio {
     /// Refuses a recording of more than `max_frames`.
-    pub fn open(path: &Path, max_frames: usize) -> Result<Self, FileError> {
-        open_audio(path)
-            .and_then(|mut file| Self::read(&mut file, max_frames))
-            .map_err(|error| FileError::reading(path, error))
-    }
-
     pub fn from_bytes(bytes: &[u8], max_frames: usize) -> Result<Self, AudioError> {
         Self::read(&mut Cursor::new(bytes), max_frames)
     }
@@ -38,7 +33,11 @@ impl Audio {
     fn read(source: &mut dyn Source, max_frames: usize) -> Result<Self, AudioError> {
         let info = AudioInfo::read(source)?;
         let channels = info.decode_all(source, max_frames)?;
-        Ok(Self { info, channels })
+        Ok(Self {
+            #[cfg(test)]
+            info,
+            channels,
+        })
     }
 }
 

@@ -99,10 +99,6 @@ impl AudioInfo {
         }
         Ok(self)
     }
-
-    pub fn is_compressed(&self) -> bool {
-        !matches!(self.encoding, Encoding::Plain(_))
-    }
 }
 
 /// Fewer bytes where the file ends.

@@ -145,7 +145,7 @@ impl Automator {
 }
 
 fn check_room(machine: &Machine, made: &Automation) -> EvalResult<()> {
-    if made.len() > MAX_CURVE_POINTS {
+    if made.points() > MAX_CURVE_POINTS {
         return Err(machine.error(format!(
             "these curves have more than {MAX_CURVE_POINTS} points"
         )));
