@@ -18,7 +18,7 @@ pub const AUDIO_EXTENSIONS: [&str; 8] =
 /// A whole recording.
 #[derive(Clone, Debug)]
 pub struct Audio {
-    #[cfg(test)]
+    #[cfg(any(test, feature = "internals"))]
     pub info: AudioInfo,
     /// One or two, of equal length and not empty, with full scale at one. Further ones are dropped.
     pub channels: Vec<Vec<f32>>,
@@ -34,7 +34,7 @@ impl Audio {
         let info = AudioInfo::read(source)?;
         let channels = info.decode_all(source, max_frames)?;
         Ok(Self {
-            #[cfg(test)]
+            #[cfg(any(test, feature = "internals"))]
             info,
             channels,
         })
