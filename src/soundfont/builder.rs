@@ -237,7 +237,7 @@ impl FontBuilder {
     }
 }
 
-fn chunk(name: &str, body: &[u8]) -> Vec<u8> {
+pub(crate) fn chunk(name: &str, body: &[u8]) -> Vec<u8> {
     [
         name.as_bytes(),
         &(body.len() as u32).to_le_bytes(),

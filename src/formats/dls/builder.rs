@@ -1,14 +1,6 @@
 //! Builds small DLS banks, for tests and fuzzing.
 
-fn chunk(name: &str, body: &[u8]) -> Vec<u8> {
-    [
-        name.as_bytes(),
-        &(body.len() as u32).to_le_bytes(),
-        body,
-        &[0][..body.len() % 2],
-    ]
-    .concat()
-}
+use crate::soundfont::builder::chunk;
 
 fn list(kind: &str, chunks: &[Vec<u8>]) -> Vec<u8> {
     chunk("LIST", &[kind.as_bytes(), &chunks.concat()].concat())

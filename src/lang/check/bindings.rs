@@ -4,21 +4,16 @@
 use super::checker::Checker;
 use super::declared::Reader;
 use super::types::{Checked, Ty, UNKNOWN, Unsolved};
-use crate::lang::resolve::tree::{Binding, Clause, Target, Type, Variable};
+use crate::lang::resolve::tree::{Binding, Clause, Target, Type};
 use crate::music::Span;
 
 /// A definition that is needed this far inside others is left for later, and this use unchecked.
 const DEEPEST_NEED: usize = 4000;
 
-fn variables<'c, 'a>(binding: &'c Binding<'a>) -> impl Iterator<Item = &'c Variable<'a>> {
-    let parts = binding.parts.iter().flat_map(|(_, parts)| parts);
-    (parts.map(|(variable, _)| variable)).chain([&binding.variable])
-}
-
 impl<'c, 'a> Checker<'c, 'a> {
     pub fn bindings(&mut self, group: &'c [Binding<'a>]) -> Checked<()> {
         for binding in group {
-            for variable in variables(binding) {
+            for variable in binding.variables() {
                 if let (Target::Local(id), Some(written)) = (variable.target, &variable.signature) {
                     self.locals[id as usize] = Some(self.read(written, false)?.0);
                 }
@@ -52,7 +47,7 @@ impl<'c, 'a> Checker<'c, 'a> {
         let Some(&binding) = self.waiting.get(&target) else {
             return Ok(());
         };
-        for variable in variables(binding) {
+        for variable in binding.variables() {
             self.waiting.remove(&variable.target);
         }
         let mut outer = None;
@@ -65,7 +60,7 @@ impl<'c, 'a> Checker<'c, 'a> {
             None => self.infer(binding)?,
         }
         self.level -= 1;
-        for variable in variables(binding) {
+        for variable in binding.variables() {
             let id = self.type_of(variable.target).unwrap_or(UNKNOWN);
             self.known.types.generalize(id, self.level)?;
             if variable.name.is_some() {
@@ -103,7 +98,7 @@ impl<'c, 'a> Checker<'c, 'a> {
     }
 
     fn infer(&mut self, binding: &'c Binding<'a>) -> Checked<()> {
-        for variable in variables(binding) {
+        for variable in binding.variables() {
             let fresh = self.any();
             self.type_of(variable.target).get_or_insert(fresh);
         }

@@ -6,7 +6,9 @@ use super::types::{Checked, Claim, GENERAL, Node, Role, Ty, Types, UNKNOWN, Unso
 use super::unify::as_note;
 use crate::lang::known::{ClassId, ConId, TypeId, con, ty};
 use crate::lang::resolve::symbols::Symbols;
-use crate::lang::resolve::tree::{Data, GlobalId, Module, Target, Type, TypeHead, Variable};
+use crate::lang::resolve::tree::{
+    Binding, Data, GlobalId, Module, Target, Type, TypeHead, Variable,
+};
 
 /// What is known of types by their numbers.
 #[derive(Clone, Default)]
@@ -275,12 +277,7 @@ impl Environment {
             };
             self.add_instance(symbols, instance.class, id);
         }
-        let bound = module.bindings.iter().flat_map(|binding| {
-            let parts = binding.parts.iter().flat_map(|(_, parts)| parts);
-            parts
-                .map(|(variable, _)| variable)
-                .chain([&binding.variable])
-        });
+        let bound = module.bindings.iter().flat_map(Binding::variables);
         for Variable {
             target, signature, ..
         } in bound.chain(&module.primitives)

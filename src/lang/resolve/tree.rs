@@ -128,6 +128,14 @@ pub struct Binding<'a> {
     pub parts: Option<(Pattern<'a>, Vec<(Variable<'a>, LocalId)>)>,
 }
 
+impl<'a> Binding<'a> {
+    /// All that it defines, the whole value last.
+    pub fn variables(&self) -> impl Iterator<Item = &Variable<'a>> {
+        let parts = self.parts.iter().flat_map(|(_, parts)| parts);
+        parts.map(|(variable, _)| variable).chain([&self.variable])
+    }
+}
+
 #[derive(Clone)]
 pub struct Type<'a> {
     pub head: TypeHead<'a>,

@@ -1,23 +1,23 @@
 //! One note playing one program.
 
+mod run;
+
 use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 
-use super::ending::{Finish, Lifetime};
+pub use self::run::{VoiceRun, Workspace};
+use super::ending::Lifetime;
 use super::mixer::{AddVoice, Gains, Submix};
 use super::pool::Pool;
 use crate::dsp::simd::{LANES, Lanes};
 use crate::dsp::smoother::Smoother;
-use crate::patch::context::{
-    Block, Blocks, Context, Flow, Half, MAX_DOUBLINGS, NoteState, Scratch, state_as,
-};
-use crate::patch::controls::{MAX_BLOCK, NoteOn, VoiceControls};
-use crate::patch::filters::{FilterBatch, Lane, Topology};
+use crate::patch::context::{Block, Half, MAX_DOUBLINGS, NoteState, state_as};
+use crate::patch::controls::{NoteOn, VoiceControls};
 use crate::patch::modules::delay;
-use crate::patch::program::{Code, Feedback, Knob, Op, Program};
-use crate::patch::signal::{BLOCK_FRAMES, Buffer, Signal, Signals, glide};
+use crate::patch::program::{Code, Knob, Op, Program};
+use crate::patch::signal::{BLOCK_FRAMES, Buffer, Signal};
 use crate::patch::timing::Timing;
 
 pub struct Voice {
@@ -309,217 +309,5 @@ impl Voice {
             sides: &state_as::<Audio>(memory).sides[..self.program.code.sides()],
             frames: block.frames,
         });
-    }
-}
-
-/// What a voice borrows while it makes a block.
-pub struct Workspace<'a> {
-    /// One for each of its signals, though it writes few.
-    pub buffers: &'a mut [Buffer],
-    pub scratch: &'a mut Scratch,
-}
-
-/// A voice on its way through one block. It stops at each filter, to run that with other voices'.
-pub struct VoiceRun<'a> {
-    code: &'a Code,
-    program: &'a Program,
-    note: &'a mut NoteState,
-    lifetime: &'a mut Lifetime,
-    is_settled: &'a mut bool,
-    is_effect: bool,
-    memory: Memory<'a>,
-    block: &'a Block<'a>,
-    oversampled: &'a Block<'a>,
-    next_op: usize,
-    skips_passive: bool,
-    held_until: usize,
-}
-
-impl<'a> VoiceRun<'a> {
-    pub fn new(voice: &'a mut Voice, memory: &'a mut [Lanes], blocks: &'a Blocks<'a>) -> Self {
-        Self {
-            code: &voice.program.code,
-            program: &voice.program,
-            skips_passive: voice.is_settled && !voice.note.has_changed,
-            note: &mut voice.note,
-            lifetime: &mut voice.lifetime,
-            is_settled: &mut voice.is_settled,
-            is_effect: voice.is_effect,
-            memory: Memory::new(memory, &voice.program.code),
-            block: &blocks[0],
-            oversampled: &blocks[voice.doublings as usize],
-            next_op: 0,
-            held_until: 0,
-        }
-    }
-
-    /// Runs on to the next filter and says what it is, or else to the end of the block.
-    pub fn resume(&mut self, space: &mut Workspace) -> Option<Topology> {
-        if self.next_op == 0 && !self.skips_passive {
-            *self.is_settled = true;
-            for (index, knob) in self.memory.knobs.iter_mut().enumerate() {
-                let block = if self.code.oversampled_knobs[index] {
-                    self.oversampled
-                } else {
-                    self.block
-                };
-                let steady = glide(knob, &(0..block.frames), &mut space.buffers[index]);
-                self.memory.signals[index] = Signal::new(steady, index);
-                *self.is_settled &= steady.is_some();
-            }
-        }
-        while let Some(op) = self.code.ops.get(self.next_op) {
-            if let Some(feedback) = op.feedback {
-                self.run_loop(feedback, space);
-                continue;
-            }
-            let signal = self.code.knobs.len() + self.next_op;
-            self.next_op += 1;
-            if op.is_passive && self.skips_passive {
-                continue;
-            }
-            let flow = self.call(op, 0..self.block_of(op).frames, space, op.kind.run);
-            self.memory.signals[signal] = Signal::new(flow.steady(), op.buffer);
-            match flow {
-                Flow::Filter(topology) => return Some(topology),
-                Flow::Moving if op.is_passive => *self.is_settled = false,
-                _ => {}
-            }
-        }
-        self.finish(space);
-        None
-    }
-
-    #[inline(always)]
-    fn block_of(&self, op: &Op) -> &'a Block<'a> {
-        if op.placement.is_oversampled {
-            self.oversampled
-        } else {
-            self.block
-        }
-    }
-
-    /// How many frames the filter that it has stopped at must make.
-    pub fn filter_frames(&self) -> usize {
-        self.block_of(&self.code.ops[self.next_op - 1]).frames
-    }
-
-    /// The filter that it has stopped at.
-    pub fn filter<'b>(&'b mut self, space: &'b mut Workspace) -> Lane<'b> {
-        self.filter_of(&self.code.ops[self.next_op - 1], space)
-    }
-
-    fn filter_of<'b>(&'b mut self, op: &Op, space: &'b mut Workspace) -> Lane<'b> {
-        let (signals, out) = Signals::around(self.memory.signals, space.buffers, op.buffer);
-        let input = signals.get(self.code.wires[op.wires.start]);
-        let state = state_as(&mut self.memory.states[op.state.clone()]);
-        Lane::new(input, &space.scratch.coefficients, state, out)
-    }
-
-    fn run_loop(&mut self, feedback: Feedback, space: &mut Workspace) {
-        let ops = &self.code.ops[self.next_op..][..feedback.ops];
-        let signals = &mut self.memory.signals[self.code.knobs.len() + self.next_op..];
-        for (signal, op) in signals.iter_mut().zip(ops) {
-            *signal = Signal::new(None, op.buffer);
-        }
-        self.next_op += ops.len();
-        let frames = self.block.frames;
-        let mut length = frames;
-        for op in ops.iter().filter(|op| op.placement.half == Half::Emit) {
-            length = length.min(match op.kind.lookahead.filter(|_| !feedback.sets_delay) {
-                Some(lookahead) => self.call(op, 0..frames, space, |_, cx, _| lookahead(cx)),
-                None => 1,
-            });
-        }
-        for start in (0..frames).step_by(length) {
-            let piece = start..frames.min(start + length);
-            for op in ops {
-                match self.call(op, piece.clone(), space, op.kind.run) {
-                    Flow::Steady(value) => space.buffers[op.buffer][piece.clone()].fill(value),
-                    Flow::Moving => {}
-                    Flow::Filter(topology) => self.block.instructions.run(FilterBatch {
-                        topology,
-                        lanes: &mut [self.filter_of(op, space)],
-                        frames: piece.clone(),
-                    }),
-                }
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn call<T>(
-        &mut self,
-        op: &Op,
-        frames: Range<usize>,
-        space: &mut Workspace,
-        work: impl FnOnce(&mut [Lanes], &mut Context, &mut Buffer) -> T,
-    ) -> T {
-        let block = self.block_of(op);
-        let mut held_until = 0;
-        let (signals, out) = Signals::around(self.memory.signals, space.buffers, op.buffer);
-        let mut cx = Context {
-            block,
-            doublings: self.oversampled.factor.trailing_zeros(),
-            tables: &self.program.tables,
-            cycles: &self.program.cycles,
-            note: self.note,
-            op: &op.placement,
-            frames,
-            wires: &self.code.wires[op.wires.clone()],
-            signals,
-            envelopes: &self.program.envelopes,
-            vibrato_cents: &self.program.vibrato_cents,
-            sources: match self.is_effect {
-                true => &self.memory.audio.sides,
-                false => std::slice::from_ref(&self.memory.audio.source),
-            },
-            line: &mut self.memory.lines[line_of(op, &self.block.timing)],
-            coefficients: &mut space.scratch.coefficients,
-            spare: &mut space.scratch.spare,
-            held_until: &mut held_until,
-        };
-        let made = work(&mut self.memory.states[op.state.clone()], &mut cx, out);
-        if held_until > 0 {
-            let factor = block.factor as usize;
-            self.held_until = self
-                .held_until
-                .max((held_until + factor - 1) >> factor.trailing_zeros());
-        }
-        made
-    }
-
-    fn finish(&mut self, space: &Workspace) {
-        let signals = Signals::new(self.memory.signals, space.buffers);
-        let sides = self.code.outputs.map(|signal| signals.get(signal));
-        self.note.has_changed = false;
-        if self.is_effect {
-            for (side, out) in sides.iter().zip(&mut self.memory.audio.sides) {
-                side.write_from(0, &mut out[..self.block.frames]);
-            }
-            return;
-        }
-        let finish = Finish {
-            block: self.block,
-            code: self.code,
-            is_released: self.note.is_released,
-            release: self
-                .block
-                .globals
-                .shaping
-                .release
-                .plus(self.note.shaping.release),
-            held_until: self.held_until,
-            sides: &sides[..self.code.sides()],
-            outs: &mut self.memory.audio.sides,
-        };
-        self.block.instructions.run((&mut *self.lifetime, finish));
-        if self.code.ending.has_source {
-            // The player may take the frames that it was given in several blocks.
-            let source = &mut self.memory.audio.source[..MAX_BLOCK];
-            let used = self.block.frames.min(MAX_BLOCK);
-            source.copy_within(used.., 0);
-            source[MAX_BLOCK - used..].fill(0.0);
-        }
     }
 }
