@@ -24,7 +24,7 @@ pub static KIND: Kind = Kind {
     role: |_| Role::Delays,
     has_delay_line: true,
     lookahead: Some(lookahead),
-held_frames: Some(|state| state_as::<Delay>(state).length),
+    held_frames: Some(|state| state_as::<Delay>(state).length),
     is_rate_bound: true,
     ..Kind::of::<Delay>("delay", "Delay line", Group::Delays)
 };
@@ -128,8 +128,18 @@ impl Dsp for Delay {
         let start = (cx.block.clock as usize).wrapping_add(cx.frames.start);
         if cx.op.half != Half::Absorb {
             let length_at = |frame| length_frames(length, frame, timing.rate).min(longest);
-            let count = if any_moves(length) { cx.frames.len() } else { 1 };
-            let reach = cx.frames.clone().take(count).map(length_at).fold(0.0, f32::max) as usize + 3;
+            let count = if any_moves(length) {
+                cx.frames.len()
+            } else {
+                1
+            };
+            let reach = cx
+                .frames
+                .clone()
+                .take(count)
+                .map(length_at)
+                .fold(0.0, f32::max) as usize
+                + 3;
             for age in self.valid as usize + 1..=reach {
                 line[start.wrapping_sub(age) & mask] = 0.0;
             }
@@ -143,11 +153,15 @@ impl Dsp for Delay {
         let count = cx.frames.len();
         let oldest = start.wrapping_sub(taps.nearest + 3) & mask;
         // The usual case runs in vectors: nothing moves, wraps round or reads what it writes.
-        let is_plain = !any_moves(length) && self.fade_in.steps_left() == 0 && taps.nearest >= count;
+        let is_plain =
+            !any_moves(length) && self.fade_in.steps_left() == 0 && taps.nearest >= count;
         if is_plain && (oldest + 3).max(start & mask) + count <= line.len() {
             if cx.op.half != Half::Absorb {
                 let [a, b, c, d] = taps.weights;
-                for (out, near) in out[cx.frames.clone()].iter_mut().zip(line[oldest..][..count + 3].windows(4)) {
+                for (out, near) in out[cx.frames.clone()]
+                    .iter_mut()
+                    .zip(line[oldest..][..count + 3].windows(4))
+                {
                     *out = (a * near[3] + b * near[2]) + (c * near[1] + d * near[0]);
                 }
             }

@@ -104,7 +104,11 @@ impl Shape for Segments<'_> {
         // The output lengthens the attack of a patch that only one-shots shape, and damps it.
         if self.sustain.is_none() {
             attack = attack.only_shorter();
-            release = if self.released { release.only_longer() } else { TimeShift::default() };
+            release = if self.released {
+                release.only_longer()
+            } else {
+                TimeShift::default()
+            };
         }
         if index == 0 && level > self.start {
             seconds = attack.apply(seconds);

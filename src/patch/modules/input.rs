@@ -13,7 +13,9 @@ impl Dsp for EffectInput {
     #[inline(always)]
     fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
         match cx.sources {
-            [_, _] => Input::moving(&cx.sources[cx.op.outlet]).copy_to::<V>(&cx.frames, out).into(),
+            [_, _] => Input::moving(&cx.sources[cx.op.outlet])
+                .copy_to::<V>(&cx.frames, out)
+                .into(),
             _ => Flow::Steady(0.0),
         }
     }

@@ -44,7 +44,10 @@ fn aliasing(module: &Settings, cabled: u32) -> Aliasing {
         _ => 2,
     };
     // The cutoff and the sweep bend a signal too.
-    Aliasing { ports: 0b111, doublings }
+    Aliasing {
+        ports: 0b111,
+        doublings,
+    }
 }
 
 fn response(module: &Settings, hertz: f32, rate: f32) -> f32 {

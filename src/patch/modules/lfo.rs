@@ -62,8 +62,16 @@ impl Dsp for Lfo {
         let [rate, shift, fade, level] = cx.inputs();
         let [shape, lock] = cx.op.choices;
         let frame_seconds = cx.block.timing.frame_seconds;
-        let cents = cx.op.module.and_then(|module| cx.vibrato_cents.get(module)).filter(|&&it| it > 0.0);
-        let edits = cx.note.vibrato.filter(|_| cents.is_some()).unwrap_or_default();
+        let cents = cx
+            .op
+            .module
+            .and_then(|module| cx.vibrato_cents.get(module))
+            .filter(|&&it| it > 0.0);
+        let edits = cx
+            .note
+            .vibrato
+            .filter(|_| cents.is_some())
+            .unwrap_or_default();
         let added_level = cents.map_or(0.0, |cents| edits.added_cents / cents);
         let mut cycles = Counter {
             total: &mut self.cycles,
@@ -127,7 +135,10 @@ impl Dsp for Lfo {
                     .select(V::one(), V::splat(-1.0)),
                 _ => out.load(frame),
             };
-            out.store(frame, wave * (level.at::<V>(frame) * edits.share + added_level));
+            out.store(
+                frame,
+                wave * (level.at::<V>(frame) * edits.share + added_level),
+            );
         }
         if is_fading {
             faded_in.count(&cx.frames, out, |_, wave, [_, faded_in]| {

@@ -53,8 +53,14 @@ impl Note {
             ..controls.pitch_ramp
         };
         let clock = cx.block.clock as i64;
-        let octaves = |frame: usize| (V::load(ramp.values(clock + frame as i64, 1)) + (controls.pitch - 60.0)) / V::splat(12.0);
-        let edits = cx.note.vibrato.filter(|it| it.added_cents > 0.0 && cx.vibrato_cents.is_empty());
+        let octaves = |frame: usize| {
+            (V::load(ramp.values(clock + frame as i64, 1)) + (controls.pitch - 60.0))
+                / V::splat(12.0)
+        };
+        let edits = cx
+            .note
+            .vibrato
+            .filter(|it| it.added_cents > 0.0 && cx.vibrato_cents.is_empty());
         let Some(edits) = edits else {
             if !ramp.is_moving_at(clock + cx.frames.start as i64) {
                 return Flow::Steady((ramp.to + (controls.pitch - 60.0)) / 12.0);
@@ -76,7 +82,10 @@ impl Note {
             *phase = self.vibrato_phase as f32 / TURN;
         }
         for frame in vectors(&cx.frames) {
-            out.store(frame, sin_turns(out.load::<V>(frame)) * (edits.added_cents / 1200.0) + octaves(frame));
+            out.store(
+                frame,
+                sin_turns(out.load::<V>(frame)) * (edits.added_cents / 1200.0) + octaves(frame),
+            );
         }
         Flow::Moving
     }

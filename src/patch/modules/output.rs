@@ -23,7 +23,12 @@ pub static KIND: Kind = Kind {
         ),
         Port {
             kind: PortKind::Setting,
-            ..Port::knob("glide", Unit::Seconds, [0.0, 0.0, 10.0], "The time that a note takes to slide from the key before. In `legato`, only one that overlaps it does.")
+            ..Port::knob(
+                "glide",
+                Unit::Seconds,
+                [0.0, 0.0, 10.0],
+                "The time that a note takes to slide from the key before. In `legato`, only one that overlaps it does.",
+            )
         },
     ],
     choices: &[Choice {

@@ -7,7 +7,12 @@ pub static KIND: Kind = Kind {
         IN,
         CUTOFF,
         SWEEP,
-        Port::knob("feedback", Unit::Plain, [-MOST_FEEDBACK, 0.0, MOST_FEEDBACK], "Sharpens the peaks between the notches."),
+        Port::knob(
+            "feedback",
+            Unit::Plain,
+            [-MOST_FEEDBACK, 0.0, MOST_FEEDBACK],
+            "Sharpens the peaks between the notches.",
+        ),
     ],
     choices: &[Choice {
         name: "stages",
@@ -41,7 +46,8 @@ impl Dsp for Phaser {
                 response *= direct;
             }
             let feedback = feedback.sample(frame).clamp(-MOST_FEEDBACK, MOST_FEEDBACK);
-            let mut sound = (input.sample(frame) + feedback * settled) / (1.0 - feedback * response);
+            let mut sound =
+                (input.sample(frame) + feedback * settled) / (1.0 - feedback * response);
             for state in &mut *stages {
                 let shifted = sound * direct + *state;
                 *state = sound - shifted * direct;

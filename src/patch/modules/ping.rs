@@ -1,6 +1,8 @@
 use std::f32::consts::LOG2_10;
 
-use super::oscillator::{modulated, FREQUENCY, PHASE, PITCH, RATIO, below_nyquist, run_phase, steps};
+use super::oscillator::{
+    FREQUENCY, PHASE, PITCH, RATIO, below_nyquist, modulated, run_phase, steps,
+};
 use super::prelude::*;
 use crate::patch::signal::Decay;
 
@@ -54,7 +56,8 @@ impl Dsp for Ping {
         let frame_seconds = cx.tuned_frame_seconds();
         let shaping = cx.shaping();
         let stretch = shaping.decay.scale;
-        let added = shaping.decay.added_seconds + f32::from(cx.note.is_released) * shaping.release.added_seconds;
+        let added = shaping.decay.added_seconds
+            + f32::from(cx.note.is_released) * shaping.release.added_seconds;
         // Once it is too small to change a bit, the onset is left out.
         let is_building = self.onset.exponent() > -30.0;
         if is_building {

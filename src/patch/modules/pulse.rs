@@ -1,4 +1,4 @@
-use super::oscillator::{modulated, FREQUENCY, Oscillator, PITCH, RATIO, START, SYNC, Wave};
+use super::oscillator::{FREQUENCY, Oscillator, PITCH, RATIO, START, SYNC, Wave, modulated};
 use super::prelude::*;
 
 pub static KIND: Kind = Kind {

@@ -8,8 +8,18 @@ pub static KIND: Kind = Kind {
           It returns about the power that it is given, whatever the decay.",
     inputs: &[
         Port::signal("in", ""),
-        Port::knob("decay", Unit::Seconds, [0.0, 2.0, 30.0], "The time for the bass and middle to fall by 60 dB."),
-        Port::knob("damping", Unit::Hertz, [0.0, 6000.0, 20_000.0], "The frequency that dies away twice as fast."),
+        Port::knob(
+            "decay",
+            Unit::Seconds,
+            [0.0, 2.0, 30.0],
+            "The time for the bass and middle to fall by 60 dB.",
+        ),
+        Port::knob(
+            "damping",
+            Unit::Hertz,
+            [0.0, 6000.0, 20_000.0],
+            "The frequency that dies away twice as fast.",
+        ),
     ],
     choices: &[
         Choice {
@@ -33,8 +43,8 @@ pub static KIND: Kind = Kind {
 const LINES: usize = 2 * LANES;
 /// For a hall's left side. With the diffusers they fit the module's line, on either side.
 const LINE_SECONDS: [f32; LINES] = [
-    0.0271, 0.0733, 0.1129, 0.0499, 0.0937, 0.0317, 0.0587, 0.1283,
-    0.1427, 0.0443, 0.0373, 0.1021, 0.0659, 0.1579, 0.0839, 0.0409,
+    0.0271, 0.0733, 0.1129, 0.0499, 0.0937, 0.0317, 0.0587, 0.1283, 0.1427, 0.0443, 0.0373, 0.1021,
+    0.0659, 0.1579, 0.0839, 0.0409,
 ];
 const DIFFUSER_SECONDS: [f32; 4] = [0.0031, 0.0047, 0.0089, 0.0131];
 /// For each space: the scale of the lines, and the diffusers' gain.
@@ -126,7 +136,10 @@ impl Dsp for Reverb {
         for frame in cx.frames.clone() {
             let now = (cx.block.clock as usize).wrapping_add(frame);
             if now.is_multiple_of(STEP_FRAMES) || self.longest == 0.0 {
-                let tuning = [decay.at::<V>(frame).clamp(0.1, 60.0).first(), damping.at::<V>(frame).clamp(0.0, 1e5).first()];
+                let tuning = [
+                    decay.at::<V>(frame).clamp(0.1, 60.0).first(),
+                    damping.at::<V>(frame).clamp(0.0, 1e5).first(),
+                ];
                 if tuning != self.tuning {
                     self.tune(tuning, &lengths, rate);
                 }
@@ -145,13 +158,15 @@ impl Dsp for Reverb {
             let mut heard = 0.0;
             for (line, length) in lengths.into_iter().enumerate() {
                 let delayed = ring[head.wrapping_sub(length) & mask];
-                self.filtered[line] = self.feed[line] * delayed + self.pole[line] * self.filtered[line];
+                self.filtered[line] =
+                    self.feed[line] * delayed + self.pole[line] * self.filtered[line];
                 heard += self.filtered[line] * sign(HEARD_INVERTED, line);
                 heads[line] = head;
                 head = head.wrapping_sub(length + 1);
             }
             for (line, mixed) in self.mixed().into_iter().enumerate() {
-                ring[heads[line] & mask] = mixed + sound * self.input_gain * sign(FED_INVERTED, line);
+                ring[heads[line] & mask] =
+                    mixed + sound * self.input_gain * sign(FED_INVERTED, line);
             }
             out[frame] = heard;
         }

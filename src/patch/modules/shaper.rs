@@ -26,7 +26,10 @@ pub static KIND: Kind = Kind {
     }],
     role: |_| Role::Passes(1),
     is_passive: true,
-    aliasing: |_, _| Aliasing { ports: 0b111, doublings: 2 },
+    aliasing: |_, _| Aliasing {
+        ports: 0b111,
+        doublings: 2,
+    },
     ..Kind::of::<Shaper>("shaper", "Waveshaper", Group::Utilities)
 };
 
@@ -46,15 +49,21 @@ fn mean<V: Vector>(curve: usize, from: V, to: V) -> V {
     let middle = (from + to) * 0.5;
     let width = to - from;
     // Over a short way the quotient is mostly rounding, and the middle is as good.
-    let is_short = width.abs().less(V::splat(if curve == 1 { 1e-3 } else { 0.03 }));
+    let is_short = width
+        .abs()
+        .less(V::splat(if curve == 1 { 1e-3 } else { 0.03 }));
     match curve {
         0 => is_short.select(exact_tanh(middle), (log_cosh(to) - log_cosh(from)) / width),
         1 => {
             let [low, high] = [bend(curve, from), bend(curve, to)];
-            let area = (high - low) * (high + low) * 0.5 + ((to - high) * high - (from - low) * low);
+            let area =
+                (high - low) * (high + low) * 0.5 + ((to - high) * high - (from - low) * low);
             is_short.select(bend(curve, middle), area / width)
         }
-        _ => bend(curve, middle) * is_short.select(V::one(), sin_turns(width * 0.125) / (width * FRAC_PI_4)),
+        _ => {
+            bend(curve, middle)
+                * is_short.select(V::one(), sin_turns(width * 0.125) / (width * FRAC_PI_4))
+        }
     }
 }
 
@@ -89,10 +98,18 @@ impl Dsp for Shaper {
                 self.last = driven(cx.frames.start);
             }
             let mut before = V::splat(std::mem::replace(&mut self.last, driven(cx.frames.end - 1)));
-            let [rest] = cx.spare[0].compute([bias], &cx.frames, #[inline(always)] |[bias]: [V; 1]| [mean(curve, bias, bias)]);
+            let [rest] = cx.spare[0].compute(
+                [bias],
+                &cx.frames,
+                #[inline(always)]
+                |[bias]: [V; 1]| [mean(curve, bias, bias)],
+            );
             for frame in vectors(&cx.frames) {
                 let now = input.at::<V>(frame) * drive.at::<V>(frame) + bias.at::<V>(frame);
-                out.store(frame, mean(curve, now.shift_in(before), now) - rest.at::<V>(frame));
+                out.store(
+                    frame,
+                    mean(curve, now.shift_in(before), now) - rest.at::<V>(frame),
+                );
                 before = now;
             }
             return Flow::Moving;

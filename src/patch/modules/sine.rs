@@ -1,6 +1,6 @@
 use std::f32::consts::TAU;
 
-use super::oscillator::{modulated, FREQUENCY, Oscillator, PHASE, PITCH, RATIO, START, SYNC, Wave};
+use super::oscillator::{FREQUENCY, Oscillator, PHASE, PITCH, RATIO, START, SYNC, Wave, modulated};
 use super::prelude::*;
 
 pub static KIND: Kind = Kind {

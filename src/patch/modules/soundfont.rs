@@ -17,9 +17,9 @@ impl Dsp for Font {
     #[inline(always)]
     fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
         let [source] = cx.sources else {
-return Flow::Steady(0.0);
-};
-for frame in vectors(&cx.frames) {
+            return Flow::Steady(0.0);
+        };
+        for frame in vectors(&cx.frames) {
             out.store(frame, source.load::<V>(frame) * GAIN);
         }
         Flow::Moving

@@ -58,7 +58,8 @@ impl Dsp for Svf {
                 // As in a SoundFont, added resonance lowers the level by half as many decibels.
                 let trim = db_to_gain(boost_db.max(V::zero()) * -0.5);
                 // Taking resonance away stops at a flat response.
-                let q = (q * db_to_gain(boost_db.min(V::zero()))).max(q.min(V::splat(std::f32::consts::FRAC_1_SQRT_2)));
+                let q = (q * db_to_gain(boost_db.min(V::zero())))
+                    .max(q.min(V::splat(std::f32::consts::FRAC_1_SQRT_2)));
                 let damping = trim * trim / q.max(V::splat(LOWEST_Q));
                 match mode {
                     0 => [damping, V::zero(), V::zero(), trim],

@@ -15,7 +15,12 @@ pub static KIND: Kind = Kind {
         stack::voices(7.0),
         DETUNE,
         SPREAD,
-        Port::knob("width", Unit::Cycles, [0.0, 0.5, 1.0], "The share of a cycle that a pulse is high."),
+        Port::knob(
+            "width",
+            Unit::Cycles,
+            [0.0, 0.5, 1.0],
+            "The share of a cycle that a pulse is high.",
+        ),
     ],
     outputs: OUTPUTS,
     choices: &[Choice {
@@ -41,13 +46,26 @@ struct Copies<'a> {
 
 impl Stack for Copies<'_> {
     #[inline(always)]
-    fn run_copy<V: Vector>(&mut self, index: usize, steps: Input, start: f32, frames: &Range<usize>, out: &mut Buffer) {
+    fn run_copy<V: Vector>(
+        &mut self,
+        index: usize,
+        steps: Input,
+        start: f32,
+        frames: &Range<usize>,
+        out: &mut Buffer,
+    ) {
         let oscillator = &mut self.oscillators[index];
         let start = Input::steady(start);
         let plain = [steps, start, Input::default()];
         match self.wave {
             0 => oscillator.run_steps::<V, Saw>(plain, None, self.factor, frames, out),
-            1 => oscillator.run_steps::<V, Pulse>([steps, start, self.width], None, self.factor, frames, out),
+            1 => oscillator.run_steps::<V, Pulse>(
+                [steps, start, self.width],
+                None,
+                self.factor,
+                frames,
+                out,
+            ),
             2 => oscillator.run_steps::<V, Triangle>(plain, None, self.factor, frames, out),
             _ => oscillator.run_steps::<V, Sine>(plain, None, self.factor, frames, out),
         }

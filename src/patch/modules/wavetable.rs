@@ -1,6 +1,8 @@
 use std::ops::Range;
 
-use super::oscillator::{FREQUENCY, PHASE, PITCH, RATIO, below_nyquist, modulated, run_phase, wrap};
+use super::oscillator::{
+    FREQUENCY, PHASE, PITCH, RATIO, below_nyquist, modulated, run_phase, wrap,
+};
 use super::prelude::*;
 use super::stack::{self, DETUNE, OUTPUTS, SPREAD, Stack};
 use crate::limits::MAX_UNISON_VOICES;
@@ -15,7 +17,12 @@ pub static KIND: Kind = Kind {
         stack::voices(1.0),
         DETUNE,
         SPREAD,
-        Port::knob("position", Unit::Plain, [0.0, 0.0, 1.0], "From the table's first wave to its last."),
+        Port::knob(
+            "position",
+            Unit::Plain,
+            [0.0, 0.0, 1.0],
+            "From the table's first wave to its last.",
+        ),
         PHASE,
     ],
     outputs: OUTPUTS,
@@ -27,7 +34,7 @@ pub static KIND: Kind = Kind {
     }],
     has_file: true,
     aliasing: |_, _| modulated(1 << POSITION | 1 << SHIFT),
-    
+
     ..Kind::of::<Phases>("wavetable", "Wavetable", Group::Sources)
 };
 
@@ -47,12 +54,24 @@ struct Copies<'a> {
 
 impl Stack for Copies<'_> {
     #[inline(always)]
-    fn run_copy<V: Vector>(&mut self, index: usize, steps: Input, start: f32, frames: &Range<usize>, out: &mut Buffer) {
+    fn run_copy<V: Vector>(
+        &mut self,
+        index: usize,
+        steps: Input,
+        start: f32,
+        frames: &Range<usize>,
+        out: &mut Buffer,
+    ) {
         run_phase::<V>(&mut self.counts[index], steps, frames, out);
         for frame in vectors(frames) {
             let step = steps.at::<V>(frame);
-            let phases = wrap(out.load::<V>(frame) + (self.shift.at::<V>(frame) - step + (start - 0.5)));
-            let values = self.table.read(phases, self.position.at(frame), step.abs() * self.ceiling.recip());
+            let phases =
+                wrap(out.load::<V>(frame) + (self.shift.at::<V>(frame) - step + (start - 0.5)));
+            let values = self.table.read(
+                phases,
+                self.position.at(frame),
+                step.abs() * self.ceiling.recip(),
+            );
             out.store(frame, values * below_nyquist(step));
         }
     }
@@ -61,12 +80,17 @@ impl Stack for Copies<'_> {
 impl Dsp for Phases {
     #[inline(always)]
     fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
-        let Some(table) = cx.op.module.and_then(|module| cx.tables.get(module)?.as_deref()) else {
+        let Some(table) = cx
+            .op
+            .module
+            .and_then(|module| cx.tables.get(module)?.as_deref())
+        else {
             return Flow::Steady(0.0);
         };
         // Harmonics may pass half the rate, as long as they fold back above hearing.
         let factor = cx.block.factor as f32;
-        let ceiling = (1.0 - 20_000.0 * factor * cx.block.timing.frame_seconds).clamp(0.5, 0.58) / factor;
+        let ceiling =
+            (1.0 - 20_000.0 * factor * cx.block.timing.frame_seconds).clamp(0.5, 0.58) / factor;
         let mut copies = Copies {
             counts: &mut self.0,
             table,
