@@ -72,7 +72,7 @@ fn basic(address: [u8; 3], data: &[u8]) -> Option<(Message, usize)> {
         }
         ([0x40, 0x00, 0x00], &[a, b, c, d, ..]) => return Some((master_tuning([a, b, c, d]), 4)),
         ([0x40, 0x00, 0x04], &[level @ ..=127, ..]) => master_volume(level),
-        ([0x40, 0x00, 0x05], &[shift @ ..=127, ..]) => master_key_shift(shift),
+        ([0x40, 0x00, 0x05], &[shift @ 0x28..=0x58, ..]) => master_key_shift(shift),
         ([0x40, block @ 0x10..=0x1f, 0x15], &[map @ ..=127, ..]) => Message::DrumPart {
             channel: channel_of(block),
             setup: map.min(2).checked_sub(1),
@@ -115,6 +115,7 @@ fn parameter(address: [u8; 3], data: &[u8], emit: Emit) -> Result<usize, Ignored
             },
             value,
         }),
+        [0x40, 0x00, 0x05] => return Err(MALFORMED),
         [0x40, 0x01, 0x10..=0x1f] => return Err("GS voice reserve"),
         [0x40, 0x01, 0x50..=0x5a] => return Err("GS delay effect"),
         [0x40, 0x02, _] => return Err("GS equaliser"),

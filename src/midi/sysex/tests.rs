@@ -39,6 +39,8 @@ const CASES: &[(&[u8], Message)] = &[
     (&[0x43, 0x10, 0x4c, 8, 4, 0x23, 0x34], Part { channel: 4, setting: PartSetting::BendSemitones(-12) }),
     (&[0x43, 0x00, 0x4c, 0, 1, 8, 4, 8, 0x45, 0x26], Part { channel: 4, setting: PartSetting::KeyShift(5) }),
     (&[0x7f, 0x7f, 4, 5, 1, 1, 1, 1, 2, 1, 6], Effect(EffectSetting::ChorusRate(2.0))),
+    (&[0x7f, 0x7f, 4, 5, 1, 1, 1, 1, 2, 4, 127], Effect(EffectSetting::ChorusToReverb(1.0))),
+    (&[0x43, 0x10, 0x4c, 2, 1, 0x2e, 64], Effect(EffectSetting::ChorusToReverb(1.0))),
     (&[0x7e, 0x7f, 8, 7, 3, 4, 1, 69, 70, 64, 0],
         KeyTuning { program: TuningProgram { bank: 3, number: 4 }, key: 69, pitch: 70.5, at_once: false }),
 ];
@@ -105,6 +107,8 @@ fn what_is_malformed_or_foreign_sets_nothing() {
         gs(&[0x40, 0x11, 0x16, 127]),
         gs(&[0x40, 0x01, 0x30, 8]),
         gs(&[0x40, 0x11, 0x17, 8]),
+        gs(&[0x40, 0, 5, 0x27]),
+        xg(&[0, 0, 6, 0x59]),
         xg(&[8, 0, 8]),
         xg(&[2, 1, 0, 1]),
     ] {
@@ -131,6 +135,26 @@ fn the_default_effects_of_each_standard_change_nothing() {
         };
         edits.set(setting);
         assert_eq!(edits, Default::default(), "{setting:?}");
+    }
+}
+
+#[test]
+fn an_xg_chorus_type_sets_its_own_rate_depth_and_feedback() {
+    for (kind, variant, values) in [
+        (0x42, 0, [12, 32, 64]),
+        (0x42, 1, [28, 18, 90]),
+        (0x42, 2, [4, 63, 44]),
+        (0x42, 8, [8, 29, 64]),
+        (0x43, 0, [14, 14, 104]),
+        (0x43, 1, [32, 17, 26]),
+        (0x43, 8, [4, 109, 109]),
+        (0x44, 0, [12, 25, 64]),
+    ] {
+        let mut expected = vec![Effect(EffectSetting::ChorusOn(true))];
+        for (number, value) in [0x22, 0x23, 0x24].into_iter().zip(values) {
+            expected.extend(read(&xg(&[2, 1, number, value])));
+        }
+        assert_eq!(read(&xg(&[2, 1, 0x20, kind, variant])), expected);
     }
 }
 

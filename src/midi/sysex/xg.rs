@@ -51,7 +51,7 @@ fn parameter(address: [u8; 3], data: &[u8], emit: Emit) -> Result<usize, Ignored
         ([0x00, 0x00, 0x7e | 0x7f], [0x00, ..]) => (Message::Reset(Standard::Xg), 1),
         ([0x00, 0x00, 0x00], &[a, b, c, d, ..]) => (master_tuning([a, b, c, d]), 4),
         ([0x00, 0x00, 0x04], _) => (master_volume(value), 1),
-        ([0x00, 0x00, 0x06], _) => (master_key_shift(value), 1),
+        ([0x00, 0x00, 0x06], _) => (semitones(value).map(|_| master_key_shift(value))?, 1),
         ([0x00, 0x00, 0x7d], &[setup @ ..4, ..]) => (Message::DrumSetupReset(setup), 1),
         ([0x02, 0x01, 0x00], &[kind, variant, ..]) => {
             return reverb_type(kind, variant, emit).map(|()| 2);
@@ -149,7 +149,7 @@ fn effect(number: u8, value: u8) -> Result<EffectSetting, Ignored> {
         0x23 => chorus_depth(value),
         0x24 => chorus_feedback(value),
         0x2c => EffectSetting::ChorusLevel(effects::level(value)),
-        0x2e => effects::chorus_to_reverb(value),
+        0x2e => EffectSetting::ChorusToReverb(effects::level(value)),
         _ => return Err("other XG reverb or chorus parameter"),
     })
 }
@@ -209,8 +209,14 @@ fn chorus_type(kind: u8, variant: u8, emit: Emit) -> Parsed {
         (0x41, 2) => [4, 44, 64],
         (0x41, 8) => [9, 32, 69],
         (0x00 | 0x41, _) => CHORUS,
-        (0x42 | 0x44 | 0x57, _) => [12, 32, 64],
+        (0x42, 1) => [28, 18, 90],
+        (0x42, 2) => [4, 63, 44],
+        (0x42, 8) => [8, 29, 64],
+        (0x42 | 0x57, _) => [12, 32, 64],
+        (0x43, 1) => [32, 17, 26],
+        (0x43, 8) => [4, 109, 109],
         (0x43, _) => [14, 14, 104],
+        (0x44, _) => [12, 25, 64],
         _ => return Err("other XG reverb or chorus type"),
     };
     let is_on = EffectSetting::ChorusOn(kind != 0);
