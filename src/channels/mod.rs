@@ -123,10 +123,9 @@ impl Channels {
     /// The channel's own and the master's, without the bend.
     pub fn tuning_cents(&self, index: usize) -> f32 {
         let channel = self.get(index);
-        let master = self
-            .system_of(index)
-            .tuning_cents(channel.selection().drums);
-        master + channel.parameters().tuning_cents() + 100.0 * channel.wheel_semitones()
+        let own = channel.parameters().tuning_cents();
+        let port = self.system_of(index);
+        port.tuning_cents(own, channel.selection().drums) + 100.0 * channel.wheel_semitones()
     }
 
     pub fn is_mono(&self, index: usize) -> bool {

@@ -25,12 +25,13 @@ impl Port {
         }
     }
 
-    /// Transposing a kit would only spoil its drums. General MIDI 2 does not tune them either.
-    pub fn tuning_cents(&self, drums: bool) -> f32 {
+    /// With a channel's own. The master's transposition would only spoil a kit's drums, and General
+    /// MIDI 2 does not tune them at all.
+    pub fn tuning_cents(&self, channel_cents: f32, drums: bool) -> f32 {
         match (drums, self.standard) {
             (true, Standard::Gm2) => 0.0,
-            (true, _) => self.fine_cents,
-            (false, _) => self.coarse_cents + self.fine_cents,
+            (true, _) => self.fine_cents + channel_cents,
+            (false, _) => self.coarse_cents + self.fine_cents + channel_cents,
         }
     }
 

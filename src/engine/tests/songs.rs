@@ -119,6 +119,18 @@ fn a_retuned_drum_patch_moves_though_it_ignores_its_pitch() {
 }
 
 #[test]
+fn a_channel_tunes_its_drums_except_in_gm2() {
+    for (reset, cents) in [(GS_RESET, 250.0), (GM2_ON, 0.0)] {
+        let mut events = sysex(0.0, reset);
+        for [number, value] in [[101, 0], [100, 2], [6, 66], [100, 1], [6, 96]] {
+            events.push(midi(0.0, &[0xb9, number, value]));
+        }
+        events.extend(hit(0.01, 1.0, 38));
+        assert_near(play(kit(zone(&[])), 0.2, &events).cents(0.1), cents, 0.5);
+    }
+}
+
+#[test]
 fn controllers_nrpns_and_sysex_make_the_same_edits() {
     let sound = || {
         sine(&[
