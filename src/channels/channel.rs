@@ -142,6 +142,13 @@ impl Channel {
         self.parameters.clear_offsets();
     }
 
+    /// The three controls that MPE gives each note.
+    pub(super) fn reset_note_controls(&mut self) {
+        self.bend = CENTRE;
+        self.pressure = 0;
+        self.set_controller(Controller::Number(cc::BRIGHTNESS), None);
+    }
+
     pub(super) fn control(&mut self, number: u8, value: u8) -> Option<Entry> {
         self.controllers[usize::from(number & 127)] = value;
         self.sent |= 1 << (number & 127);

@@ -324,6 +324,7 @@ impl Channels {
     }
 
     /// The manager's bend range starts afresh, and so does that of each channel that joins or leaves.
+    /// Such a channel also drops its bend, pressure and brightness, which now mean something else.
     fn configure_zone(&mut self, port: usize, manager: u8) {
         let zones = &mut self.ports[port].zones;
         let channels = &mut self.channels[port * PORT_CHANNELS..][..PORT_CHANNELS];
@@ -336,7 +337,11 @@ impl Channels {
             let is_manager = number == usize::from(manager)
                 && zones.includes(number)
                 && zones.manager_of(number).is_none();
-            if is_manager || zones.manager_of(number) != managers[number] {
+            let has_moved = zones.manager_of(number) != managers[number];
+            if has_moved {
+                channel.reset_note_controls();
+            }
+            if is_manager || has_moved {
                 channel.set(PartSetting::BendSemitones(MANAGER_BEND_SEMITONES));
             }
         }

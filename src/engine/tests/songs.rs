@@ -303,6 +303,19 @@ fn bend_ranges_follow_data_entry_sysex_and_new_zones() {
 }
 
 #[test]
+fn a_channel_that_joins_or_leaves_a_zone_drops_its_bend() {
+    for (before, after) in [(0, 7), (7, 0)] {
+        let mut events = controls(&[101, 0, 100, 6, 6, before]);
+        events.extend([
+            midi(0.01, &[0xe1, 0, 0x50]),
+            cc(0.02, 6, after),
+            midi(0.05, &[0x91, A4, 127]),
+        ]);
+        assert_near(play(sine(&[]), 0.2, &events).cents(0.15), 0.0, 0.2);
+    }
+}
+
+#[test]
 fn a_late_pedal_catches_what_fades_while_held() {
     let piano = || {
         sine(&[
