@@ -123,7 +123,7 @@ impl Parameter {
             Self::Seed => spec("seed", "Seed", Unit::Count, 0.0..=9999.0,
                 "The score's `seed`, from which its random choices are drawn."),
             Self::Transpose => spec("transpose", "Transpose", Unit::WholeSemitones, -48.0..=48.0,
-                "Transposes the score's notes, percussion aside."),
+                "Transposes the score's notes, except drums."),
             Self::Program => spec("program", "Program", Unit::Program, 0.0..=128.0,
                 "The General MIDI program for incoming notes and for the score's default piano."),
             Self::Launch => spec("launch", "Launch", Unit::OneOf(&["At once", "Next beat", "Next bar"]),

@@ -40,7 +40,7 @@ pub enum Command {
     /// Turn a MIDI file into a score
     Import {
         song: PathBuf,
-        /// [default: standard output]
+        /// The score to write [default: standard output]
         #[arg(short, long, value_name = "OUT.hs")]
         output: Option<PathBuf>,
     },
@@ -73,7 +73,7 @@ pub struct ScoreOptions {
     /// The seed of the score's random choices, as the plugin's Seed parameter
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(0..=9999))]
     pub seed: Option<u16>,
-    /// Take the notes that start in the first N whole notes, uncut
+    /// Take the notes that start in the first N whole notes, at their full length
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=i64::from(MAX_BARS)))]
     pub bars: Option<u32>,
     /// MIDI that arrives while the score plays, as from a host
@@ -113,7 +113,7 @@ pub struct Render {
     /// No reverb and chorus sends, and no limiter; chains of effects stay
     #[arg(long)]
     pub dry: bool,
-    /// [default: every core]
+    /// Threads to render on [default: every core]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=256))]
     pub threads: Option<u16>,
     #[command(flatten)]
@@ -149,7 +149,7 @@ pub struct Gui {
     pub midi_input: Option<String>,
     #[arg(long, value_name = "HZ", default_value_t = 48_000)]
     pub rate: u32,
-    /// Frames in a block
+    /// The buffer size, in samples
     #[arg(long, value_name = "N", default_value_t = 512)]
     pub period: u32,
     #[command(flatten)]
