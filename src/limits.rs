@@ -16,7 +16,7 @@ pub const TYPE_STEPS_PER_TOKEN: usize = 400;
 pub const MAX_TYPE_DEPTH: usize = 2000;
 /// The most copies of definitions that are made for the types they are used at.
 pub const MAX_SPECIALIZATIONS: usize = 256;
-/// How far `hocket check` follows a piece. Past it, the piece counts as endless.
+/// Notes that `hocket check` follows. A piece with more counts as endless.
 pub const MAX_CHECKED_NOTES: usize = 150_000;
 /// Brackets, blocks and `do` statements inside one another. Chains of operators do not count.
 pub const MAX_NESTING: usize = 4000;
@@ -26,19 +26,19 @@ pub const MAX_FIELDS: usize = 250;
 pub const MAX_ARITY: usize = 60_000;
 /// Digits in a number as written.
 pub const MAX_LITERAL_DIGITS: usize = 2000;
-/// Binary digits in a whole number.
+/// Bits in a whole number.
 pub const MAX_INTEGER_BITS: u64 = 1 << 18;
-/// Binary digits above or below the line of a fraction.
+/// Bits in a fraction's numerator or denominator.
 pub const MAX_FRACTION_BITS: u64 = 1 << 14;
-/// Evaluation steps for one request, such as the next bars or the length of a piece.
+/// Evaluation steps for one request, such as the next notes or the length of a piece.
 pub const MAX_STEPS: i64 = 160_000_000;
-/// Further steps allowed for each bar that a request moves through, so that far seeks succeed.
+/// Further steps for each whole note that a request moves through, so that far seeks succeed.
 pub const STEPS_PER_BAR: i64 = 20_000;
 /// Evaluation steps spent on finding out whether one top-level value is music.
 pub const MAX_PROBE_STEPS: i64 = 200_000;
 /// Memory in values that a score still needs.
 pub const MAX_SCORE_MEMORY_BYTES: usize = 192 << 20;
-/// Calls waiting for a result.
+/// The depth of nested function calls.
 pub const MAX_CALL_DEPTH: usize = 3_000_000;
 /// Phrases and temporal-media operations applied on top of one another.
 pub const MAX_PERFORMANCE_NESTING: usize = 2000;
@@ -169,7 +169,7 @@ pub const MAX_DOCUMENT_BYTES: usize = 64 << 20;
 pub const MAX_SEQUENCED_NOTES: usize = 4096;
 /// The most curves around one note.
 pub const MAX_NESTED_CURVES: usize = 64;
-/// The most corners of curves and steps of controllers that are worked out at once: in a whole
+/// The most curve points and controller changes that are worked out at once: in a whole
 /// note of a playing score, or in a whole export.
 pub const MAX_CURVE_POINTS: usize = 4_000_000;
 /// The most of those that are played in one block. Others wait for the next.
@@ -188,11 +188,11 @@ pub const MAX_LAUNCHED_KEYS: usize = 16;
 pub const MAX_STANDBY_CLIPS: usize = 64;
 /// Time spent on getting them ready after an edit. Those not reached start a little late.
 pub const STANDBY_SECONDS: f64 = 2.0;
-/// The most incoming events in one block. Past half of it, only note endings are taken.
+/// The most incoming events in one block. Past half of it, only note-offs are taken.
 pub const MAX_BLOCK_EVENTS: usize = 8192;
 /// The latest notes that a VST3 host can reach with a note expression.
 pub const MAX_EXPRESSIVE_NOTES: usize = 1024;
-/// The most bars that can be asked for by number.
+/// The longest range that can be asked for: whole notes with `--bars`, or bars in the editor.
 pub const MAX_BARS: u32 = 1_000_000;
 /// The longest render, before its tail.
 pub const MAX_RENDER_HOURS: f64 = 24.0;

@@ -11,7 +11,7 @@ closeMidi = effect id
 -- | Players that keep time together.
 data Ensemble = Ensemble
 
--- | It repeats its piece over whole bars, on a MIDI channel from 0. Channel 9 plays drums.
+-- | It loops a piece, rounded up to whole notes, on a MIDI channel from 0. Channel 9 plays drums.
 data Player = Player Int
 
 -- | A new ensemble.
@@ -31,7 +31,7 @@ dissolve, addFinalizerSession :: a -> IO ()
 dissolve _ = effect id
 addFinalizerSession _ = effect id
 
--- | Seats players in an ensemble. Given only a list of pieces, it is the usual `together`.
+-- | Adds players to an ensemble. Given only a list of pieces, it is the usual `together`.
 together :: Ensemble -> [Player] -> IO ()
 together x = if isList x then Prelude.together x else \_ -> effect id
 

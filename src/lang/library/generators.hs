@@ -17,7 +17,7 @@ euclid hits steps = line (map step (deal (replicate count [True]) (replicate (st
 arpeggiate :: Dur -> Music [a] -> Music a
 arpeggiate step m = adornEach m $ \_ xs -> if null xs then rest 0 else forever (line (map (note step) xs))
 
--- | Makes the first of each pair of steps take this share of the pair. 1/2 is straight.
+-- | Makes the first of each pair of steps last this fraction of the pair. 1/2 is straight.
 -- `swing (2/3) en (times 8 (c 4 en))`
 swing :: Rational -> Dur -> Music a -> Music a
 swing share step m

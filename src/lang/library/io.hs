@@ -90,7 +90,7 @@ data PlayParams = PlayParams { strict :: Bool, chanPolicy :: ChannelPolicy, devI
 defParams :: PlayParams
 defParams = PlayParams False () Nothing 1 perform
 
--- | Ways to share out MIDI channels. Hocket needs none, so they are accepted and ignored.
+-- | Ways to assign MIDI channels. Hocket needs none, so they are accepted and ignored.
 linearCP, dynamicCP :: Int -> Int -> ChannelPolicy
 linearCP _ _ = ()
 dynamicCP _ _ = ()

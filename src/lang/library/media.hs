@@ -112,11 +112,11 @@ beat text = line (steps (filter (not . isSpace) text))
       | otherwise = rest len
     hit mark len = Prim (primWrittenLike mark (Note len ()))
 
--- | One bar of a guitarist's strum. `polyphony (fromList (chords "G")) <* campfire`
+-- | A guitarist's strum, a whole note long. `polyphony (fromList (chords "G")) <* campfire`
 campfire :: Rhythm
 campfire = hasten 16 (beat "x,xx ,xxx x,xx ,xxx")
 
--- | An ensemble. Each piece loops for ever over its own length, rounded up to whole bars.
+-- | An ensemble. Each piece loops for ever over its own length, rounded up to whole notes.
 -- `together [c 3 wn, line [g 4 dqn, e 4 dqn, d 4 dqn]]`
 together :: [Music a] -> Music a
 together ms = chord (map (Loop wn) ms)

@@ -138,7 +138,7 @@ filledLine :: Double -> Double -> Table -> Double -> Double
 filledLine room size start x =
   delayFrames room (size + 1) x + (if framesRun < size then table start False (framesRun / size) else 0)
 
--- | How a plucked string loses its top. As in Euterpea, only the first and the weighted one play.
+-- | How a plucked string's treble decays. As in Euterpea, only the first and the weighted one play.
 data PluckDecayMethod = SimpleAveraging | StretchedAveraging Double | SimpleDrum Double
   | StretchedDrum Double Double | WeightedAveraging Double Double | RecursiveFilter
 

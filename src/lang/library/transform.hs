@@ -205,10 +205,10 @@ removeInstruments (Modify (Instrument _) m) = removeInstruments m
 removeInstruments (Modify control m) = Modify control (removeInstruments m)
 removeInstruments m = m
 
--- | Ever better lower bounds on a length. The last, if there is one, is the length.
+-- | Rising lower bounds on a length. The last, if there is one, is the length.
 type LazyDur = [Dur]
 
--- | The length of a piece that may be endless, bit by bit.
+-- | The length of a piece that may be endless, as a `LazyDur`.
 durL :: Music a -> LazyDur
 durL m = marks 0 1 m (const [])
   where
@@ -314,7 +314,7 @@ selfSim :: [SNote] -> Cluster
 selfSim germ = Cluster (0, 0) (map grow germ)
   where grow step@(key, len) = Cluster step [grow (key + k, len * l) | (k, l) <- germ]
 
--- | One level of such a melody. Level 1 is the germ itself.
+-- | One level of such a melody. Level 1 is the pattern itself.
 fringe :: Int -> Cluster -> [SNote]
 fringe level (Cluster step below)
   | level <= 0 = [step]
