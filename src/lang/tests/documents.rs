@@ -34,39 +34,46 @@ fn every_example_score_plays_cleanly() {
     );
 }
 
+/// The scores of the README and of every page: Haskell listings, and those inside presets.
+fn manual_listings() -> Vec<String> {
+    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
+    let mut paths = vec![root.join("README.md")];
+    for entry in std::fs::read_dir(root.join("docs")).unwrap() {
+        paths.push(entry.unwrap().path());
+    }
+    paths.retain(|path| path.extension().is_some_and(|it| it == "md"));
+    let mut listings = Vec::new();
+    for path in paths {
+        let page = std::fs::read_to_string(path).unwrap().replace("\r\n", "\n");
+        for (start, end) in [("```haskell\n", "```"), ("score = \"\"\"\n", "\"\"\"")] {
+            for after in page.split(start).skip(1) {
+                listings.push(after.split_once(end).unwrap().0.to_owned());
+            }
+        }
+    }
+    listings
+}
+
 #[test]
 fn every_listing_in_the_manual_plays() {
-    for (page, fewest) in [
-        (include_str!("../../../README.md"), 1),
-        (include_str!("../../../docs/tutorial.md"), 4),
-        (include_str!("../../../docs/language.md"), 4),
-        (include_str!("../../../docs/expression.md"), 4),
-        (include_str!("../../../docs/signals.md"), 2),
-    ] {
-        let page = page.replace("\r\n", "\n");
-        let listings: Vec<_> = page
-            .split("```haskell\n")
-            .skip(1)
-            .filter_map(|after| after.split("```").next())
-            .collect();
-        assert!(listings.len() >= fewest);
-        for listing in listings {
-            let notes = opening(listing, 8);
-            assert!(!notes.is_empty(), "{listing}");
-            let staged = piece(listing)
-                .stager()
-                .and_then(|mut it| it.note(&notes[0]));
-            assert_eq!(
-                staged.unwrap().is_some(),
-                listing.contains(":: Instr"),
-                "{listing}"
-            );
-            assert_eq!(
-                crate::lang::review(&source(listing)).diagnostics,
-                [],
-                "{listing}"
-            );
-        }
+    let listings = manual_listings();
+    assert!(listings.len() >= 20);
+    for listing in &listings {
+        let notes = opening(listing, 8);
+        assert!(!notes.is_empty(), "{listing}");
+        let staged = piece(listing)
+            .stager()
+            .and_then(|mut it| it.note(&notes[0]));
+        assert_eq!(
+            staged.unwrap().is_some(),
+            listing.contains(":: Instr"),
+            "{listing}"
+        );
+        assert_eq!(
+            crate::lang::review(&source(listing)).diagnostics,
+            [],
+            "{listing}"
+        );
     }
 }
 
