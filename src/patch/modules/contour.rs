@@ -157,6 +157,11 @@ impl Contour {
         self.caught_level > 0.0
     }
 
+    /// The segments that it has passed, with the share of the one that it is in.
+    pub fn position(&self) -> f32 {
+        self.index as f32 + self.progress().min(1.0)
+    }
+
     #[inline(always)]
     fn progress(&self) -> f32 {
         self.frames as f32 * self.step + self.base

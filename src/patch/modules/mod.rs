@@ -1,7 +1,7 @@
 //! The modules, one to a file. To add one, give its file a `KIND` and list it below.
 
 mod bandlimit;
-mod contour;
+pub mod contour;
 mod filter;
 pub mod implicit;
 mod note_values;
