@@ -50,6 +50,7 @@ use triggers::Triggers;
 use crate::dsp::resampler::Quality;
 use crate::midi::Message;
 use crate::parameters::Parameter;
+use crate::patch::Probe;
 
 /// Earlier setups that can be in use at once.
 const OLD_SETUPS: usize = 31;
@@ -179,6 +180,12 @@ impl Engine {
         self.sources.sampler().set_quality(quality);
         self.sources.synth().player().set_best_quality(best);
         self.mixer.chains().set_best_quality(best);
+    }
+
+    /// Lets the editor see inside a patch. The caller must keep a clone.
+    pub fn set_probe(&mut self, probe: &Arc<Probe>) {
+        self.sources.synth().player().set_probe(Arc::clone(probe));
+        self.mixer.chains().set_probe(Arc::clone(probe));
     }
 
     /// Takes the path of processors without wider instructions, for comparison.

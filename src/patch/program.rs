@@ -13,9 +13,23 @@ use super::timing::TICKS_PER_SECOND;
 /// The most signals that a program can have. The limits on modules and cables keep it below this.
 pub(super) const MAX_SIGNALS: usize = 8192;
 
+/// Stands for a patch's name and wiring, and so stays the same while its knobs turn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ProgramId(pub(super) u64);
+
+impl ProgramId {
+    pub(super) fn new(name: &str, wiring: u64) -> Self {
+        Self(xxhash_rust::xxh3::xxh3_64_with_seed(
+            name.as_bytes(),
+            wiring,
+        ))
+    }
+}
+
 /// Compiled wiring, and the values of its knobs. Immutable, and the same at every sample rate.
 #[derive(Debug)]
 pub struct Program {
+    pub(super) id: ProgramId,
     pub(super) code: Arc<Code>,
     pub(super) knobs: Vec<f32>,
     /// For each module of the patch.

@@ -1,5 +1,6 @@
 //! What the audio thread tells the workers and the editor, through atomics alone.
 
+use std::sync::Arc;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize};
 
@@ -8,6 +9,7 @@ use atomic_float::{AtomicF32, AtomicF64};
 use crate::engine::{EffectFault, Engine, Part};
 use crate::music::{Meter, PlayerInput};
 use crate::parameters::MACROS;
+use crate::patch::Probe;
 use crate::sequencer::{BarGrid, Choice, RUNS, Sequencer, Transport};
 
 /// How many of the latest frames the scope keeps.
@@ -59,6 +61,7 @@ pub struct Monitor {
     scope: Box<[AtomicF32]>,
     scope_end: AtomicUsize,
     activity: Box<[AtomicF32]>,
+    probe: Arc<Probe>,
     voices: AtomicUsize,
     load: AtomicF32,
     blown_up: AtomicBool,
@@ -101,6 +104,7 @@ impl Default for Monitor {
             scope: zeros(SCOPE_FRAMES),
             scope_end: AtomicUsize::new(0),
             activity: zeros(Part::COUNT),
+            probe: Arc::default(),
             voices: AtomicUsize::new(0),
             load: AtomicF32::new(0.0),
             blown_up: AtomicBool::new(false),
@@ -170,6 +174,10 @@ impl Monitor {
 
     pub fn activity(&self, part: Part) -> f32 {
         self.activity[part.index()].load(Relaxed)
+    }
+
+    pub fn probe(&self) -> &Arc<Probe> {
+        &self.probe
     }
 
     pub fn voices(&self) -> usize {

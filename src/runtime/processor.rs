@@ -111,6 +111,7 @@ impl Processor {
         self.engine = None;
         let mut engine = Engine::new(config, self.shared.sounds.lock().setup());
         engine.set_offline(activation.offline);
+        engine.set_probe(self.shared.monitor.probe());
         self.shared.monitor.set_rate(activation.rate);
         self.engine = Some(engine);
         self.activation = activation;
@@ -208,6 +209,7 @@ impl Processor {
         );
         engine.set_tempo(transport.bpm, transport.position * 4.0, transport.playing);
         engine.render(self.controls.merge(&self.cues), outputs);
+        monitor.probe().end_block(frames);
         if engine.wants_samples() {
             self.shared.sound_worker.wake();
         }

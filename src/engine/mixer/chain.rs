@@ -18,7 +18,7 @@ use crate::engine::setup::{Effect, Setup};
 use crate::engine::synth::FULL_SEND;
 use crate::limits::MAX_CHAIN_EFFECTS;
 use crate::midi::cc;
-use crate::patch::{EffectPlayer, Globals, Program};
+use crate::patch::{EffectPlayer, Globals, Probe, Program};
 
 /// Long enough for a compressor to let go, so that waking it afresh is not heard.
 const REST_SECONDS: f32 = 0.3;
@@ -207,6 +207,10 @@ impl Chains {
 
     pub fn set_best_quality(&mut self, is_best: bool) {
         self.rack.player.set_best_quality(is_best);
+    }
+
+    pub fn set_probe(&mut self, probe: Arc<Probe>) {
+        self.rack.player.set_probe(probe);
     }
 
     pub fn take_fault(&mut self) -> Option<EffectFault> {

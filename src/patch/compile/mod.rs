@@ -11,9 +11,17 @@ use std::sync::Arc;
 use self::rates::Rates;
 use self::wiring::Wiring;
 use super::modules::{controller, lfo, output};
-use super::program::{Code, Knob, MAX_SIGNALS};
+use super::program::{Code, Knob, MAX_SIGNALS, ProgramId};
 use super::{Patch, PatchError, Program, table, validate};
 use crate::limits::MAX_PATCH_DELAY_SECONDS;
+
+impl Patch {
+    /// That of the program which it compiles to.
+    pub fn program_id(&self) -> Option<ProgramId> {
+        let wiring = Wiring::new(self).ok()?;
+        Some(ProgramId::new(&self.name, wiring.fingerprint()))
+    }
+}
 
 impl Program {
     pub fn compile(patch: &Patch) -> Result<Self, PatchError> {
@@ -40,6 +48,7 @@ impl Program {
         };
         let envelopes = patch.modules.iter().map(|module| module.envelope.clone());
         Ok(Self {
+            id: ProgramId::new(&patch.name, code.wiring),
             knobs: code.knobs.iter().map(value).collect(),
             envelopes: envelopes.collect(),
             vibrato_cents: vibrato_cents(patch),

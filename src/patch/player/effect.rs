@@ -10,6 +10,7 @@ use crate::limits::MAX_EFFECT_MEMORY_BYTES;
 use crate::patch::context::Block;
 use crate::patch::controls::Globals;
 use crate::patch::modules;
+use crate::patch::probe::Probe;
 use crate::patch::program::Program;
 
 use crate::patch::timing::{Timing, Transport};
@@ -31,6 +32,7 @@ pub struct EffectPlayer {
     running: Pool<Voice>,
     runner: Runner,
     is_best: bool,
+    probe: Option<Arc<Probe>>,
 }
 
 impl EffectPlayer {
@@ -45,12 +47,25 @@ impl EffectPlayer {
             running: Pool::new(MAX_EFFECT_MEMORY_BYTES / size_of::<Lanes>(), MOST_RUNNING),
             runner: Runner::new(),
             is_best: false,
+            probe: None,
         }
     }
 
     /// For the effects that start from now on.
     pub fn set_best_quality(&mut self, is_best: bool) {
         self.is_best = is_best;
+    }
+
+    /// Not for the audio thread.
+    pub fn set_probe(&mut self, probe: Arc<Probe>) {
+        self.probe = Some(probe);
+    }
+
+    /// The place in the pool of the first effect that runs what the probe wants.
+    fn watched_effect(&self) -> Option<usize> {
+        let wanted = self.probe.as_ref()?.wanted()?;
+        let mut running = self.running.iter();
+        running.position(|voice| voice.program().id == wanted)
     }
 
     /// They hold from the frame `clock` on. The plugin's filter and envelope knobs are for notes.
@@ -122,6 +137,10 @@ impl EffectPlayer {
         clock: u64,
         controllers: &[u8; 128],
     ) {
+        let is_watched = self
+            .watched_effect()
+            .is_some_and(|it| Some(it) == self.running.index(id.0));
+        let probe = self.probe.as_deref().filter(|_| is_watched);
         let Some((voice, memory)) = self.running.get_mut(id.0) else {
             return;
         };
@@ -146,8 +165,8 @@ impl EffectPlayer {
             for (buffer, side) in Voice::sides(memory).iter_mut().zip(&sides) {
                 buffer[..frames].copy_from_slice(&side[start..][..frames]);
             }
-            self.runner
-                .run_alone(VoiceRun::new(voice, memory, &blocks), &blocks[0]);
+            let run = VoiceRun::new(voice, memory, &blocks).watched_by(probe);
+            self.runner.run_alone(run, &blocks[0]);
             for (buffer, side) in Voice::sides(memory).iter().zip(&mut sides) {
                 side[start..][..frames].copy_from_slice(&buffer[..frames]);
             }

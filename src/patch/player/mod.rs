@@ -20,6 +20,7 @@ use self::voice::{Voice, VoiceRun};
 use super::context::Block;
 use super::controls::{CONTROLLER_SETS, Globals, MAX_BLOCK, NoteOn, VoiceControls};
 use super::modules;
+use super::probe::Probe;
 use super::program::Program;
 use super::signal::BLOCK_FRAMES;
 use super::timing::{TICKS_PER_SECOND, Timing, Transport};
@@ -67,6 +68,7 @@ pub struct Player {
     submix: Box<Submix>,
     blown_up: bool,
     is_best: bool,
+    probe: Option<Arc<Probe>>,
 }
 
 impl Player {
@@ -94,6 +96,7 @@ impl Player {
             submix: Box::new(Submix::new()),
             blown_up: false,
             is_best: false,
+            probe: None,
         }
     }
 
@@ -115,6 +118,22 @@ impl Player {
     /// For the notes that start from now on.
     pub fn set_best_quality(&mut self, is_best: bool) {
         self.is_best = is_best;
+    }
+
+    /// Not for the audio thread.
+    pub fn set_probe(&mut self, probe: Arc<Probe>) {
+        self.probe = Some(probe);
+    }
+
+    /// The place in the pool of the newest note that plays what the probe wants.
+    fn watched_voice(&self) -> Option<usize> {
+        let wanted = self.probe.as_ref()?.wanted()?;
+        let entries = self.entries.iter().filter(|entry| {
+            let voice = self.voices.get(entry.address);
+            voice.is_some_and(|voice| voice.program().id == wanted)
+        });
+        let newest = entries.max_by_key(|entry| entry.id.serial)?;
+        self.voices.index(newest.address)
     }
 
     /// Gives nothing if every voice is taken, or all the memory.
@@ -340,10 +359,13 @@ impl Player {
         }
         .at_every_rate();
         let block = &blocks[0];
-        let voices = self
-            .voices
-            .iter_mut()
-            .map(|(voice, memory)| VoiceRun::new(voice, memory, blocks));
+        let watched = self.watched_voice();
+        let probe = self.probe.as_deref();
+        let voices = self.voices.iter_mut().enumerate();
+        let voices = voices.map(|(index, (voice, memory))| {
+            VoiceRun::new(voice, memory, blocks)
+                .watched_by(probe.filter(|_| watched == Some(index)))
+        });
         if self.runners.len() > 1 && self.entries.len() * frames >= WORTH_SHARING {
             let queue = Mutex::new(voices);
             thread_pool::for_each(&mut self.runners, &|runner| {

@@ -55,7 +55,8 @@ impl<T> Pool<T> {
         Some(start)
     }
 
-    fn index(&self, address: usize) -> Option<usize> {
+    /// Its place among the items that are iterated over.
+    pub fn index(&self, address: usize) -> Option<usize> {
         self.items
             .binary_search_by_key(&address, |(range, _)| range.start)
             .ok()

@@ -13,6 +13,7 @@ mod knobs;
 mod layout;
 mod manual;
 mod oscillators;
+mod probe;
 mod repeatability;
 mod small_modules;
 mod unison;

@@ -8,6 +8,7 @@ use crate::patch::context::{Block, Blocks, Context, Flow, Half, NoteState, Scrat
 use crate::patch::controls::MAX_BLOCK;
 use crate::patch::filters::{FilterBatch, Lane, Topology};
 use crate::patch::player::ending::{Finish, Lifetime};
+use crate::patch::probe::{Probe, Tap};
 use crate::patch::program::{Code, Feedback, Op, Program};
 use crate::patch::signal::{Buffer, Signal, Signals, glide};
 
@@ -32,6 +33,7 @@ pub struct VoiceRun<'a> {
     next_op: usize,
     skips_passive: bool,
     held_until: usize,
+    tap: Option<Tap<'a>>,
 }
 
 impl<'a> VoiceRun<'a> {
@@ -49,7 +51,14 @@ impl<'a> VoiceRun<'a> {
             oversampled: &blocks[voice.doublings as usize],
             next_op: 0,
             held_until: 0,
+            tap: None,
         }
+    }
+
+    #[inline(always)]
+    pub fn watched_by(mut self, probe: Option<&'a Probe>) -> Self {
+        self.tap = probe.map(|probe| probe.tap(self.program.id, self.code));
+        self
     }
 
     /// Runs on to the next filter and says what it is, or else to the end of the block.
@@ -67,7 +76,15 @@ impl<'a> VoiceRun<'a> {
                 *self.is_settled &= steady.is_some();
             }
         }
-        while let Some(op) = self.code.ops.get(self.next_op) {
+        loop {
+            if let Some(tap) = &mut self.tap {
+                let signals = Signals::new(self.memory.signals, space.buffers);
+                let blocks = [self.block, self.oversampled];
+                tap.read(self.next_op, signals, self.memory.states, blocks);
+            }
+            let Some(op) = self.code.ops.get(self.next_op) else {
+                break;
+            };
             if let Some(feedback) = op.feedback {
                 self.run_loop(feedback, space);
                 continue;
