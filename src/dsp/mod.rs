@@ -6,6 +6,7 @@ pub mod effects;
 pub mod lowpass;
 pub mod ramp;
 pub mod resampler;
+pub mod section;
 pub mod shaping;
 pub mod simd;
 pub mod smoother;

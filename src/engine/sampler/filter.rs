@@ -3,6 +3,7 @@
 use std::f32::consts::{LN_2, PI};
 
 use crate::dsp::chunk::Chunk;
+use crate::dsp::section::Section;
 use crate::dsp::units::db_to_gain;
 use crate::font::{Filter, FilterKind};
 
@@ -76,40 +77,32 @@ impl VoiceFilter {
         if self.settings.replace(settings) != Some(settings) {
             self.tune(filter, settings, rate);
         }
-        let frames = chunk.0.as_flattened_mut();
         let [dry, band_share, low_share] = self.mix;
         let gain = self.gain;
-        if filter.poles == 1 && !matches!(filter.kind, FilterKind::BandPass | FilterKind::Notch) {
+        let is_one_pole =
+            filter.poles == 1 && !matches!(filter.kind, FilterKind::BandPass | FilterKind::Notch);
+        let section = if is_one_pole {
             let share = gain / (1.0 + gain);
-            let mut state = settled(self.states[0][1]);
-            for frame in frames {
-                let step = share * (*frame - state);
-                *frame = dry * *frame + low_share * (state + step);
-                state += 2.0 * step;
-            }
-            return self.states[0][1] = state;
-        }
-        let scale = 2.0 / (1.0 + gain * (gain + self.damping));
-        let keep = scale - 1.0;
-        let cross = gain * scale;
-        let drive = gain * cross;
-        for state in self
-            .states
-            .iter_mut()
-            .take(usize::from(filter.poles.div_ceil(2)))
-        {
-            let [mut band, mut low] = state.map(settled);
-            for frame in frames.iter_mut() {
-                let error = *frame - low;
-                let next_band = keep * band + cross * error;
-                let next_low = low + cross * band + drive * error;
+            Section::new(|[_, low], input| {
+                let step = share * (input - low);
+                let output = dry * input + low_share * (low + step);
+                ([0.0, low + 2.0 * step], output)
+            })
+        } else {
+            let scale = 2.0 / (1.0 + gain * (gain + self.damping));
+            let cross = gain * scale;
+            Section::new(|[band, low], input| {
+                let error = input - low;
+                let next_band = (scale - 1.0) * band + cross * error;
+                let next_low = low + cross * band + gain * cross * error;
                 // Each output is the mean of a state before and after.
                 let wet = band_share * (band + next_band) + low_share * (low + next_low);
-                *frame = dry * *frame + 0.5 * wet;
-                band = next_band;
-                low = next_low;
-            }
-            *state = [band, low];
+                ([next_band, next_low], dry * input + 0.5 * wet)
+            })
+        };
+        let sections = usize::from(filter.poles.div_ceil(2));
+        for state in self.states.iter_mut().take(sections) {
+            *state = section.run(state.map(settled), chunk);
         }
     }
 }
