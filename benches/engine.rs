@@ -196,7 +196,7 @@ fn open(path: &Path) -> Arc<Font> {
     println!("  and sound middle C: {}", so_far());
     font.load_preset(0);
     println!(
-        "  and load all of \"{}\": {}",
+        "  and load enough to start any note of \"{}\": {}",
         font.presets()[0].name,
         so_far()
     );

@@ -18,7 +18,7 @@ pub struct Loader {
 fn missing_samples(font: &Font, preset: usize, press: KeyPress) -> impl Iterator<Item = SampleId> {
     let regions = font.regions(preset, press.settings.key, press.whole_velocity());
     let samples = regions.map(|id| font.region(id).sample);
-    samples.filter(|&id| font.samples().get(id).is_none())
+    samples.filter(|&id| !font.samples().is_loaded(id))
 }
 
 impl Loader {
@@ -41,20 +41,18 @@ impl Loader {
 
     /// Whether these regions of the preset can start.
     pub fn gather(&mut self, font: &Font, preset: usize, regions: &[RegionId]) -> bool {
-        let mut is_complete = true;
+        let mut can_start = true;
         let samples = regions.iter().map(|&id| font.region(id).sample);
-        for sample in samples.filter(|&id| font.samples().get(id).is_none()) {
+        for sample in samples.filter(|&id| !font.samples().is_loaded(id)) {
             if self.offline {
                 font.samples().load(sample);
             } else {
                 font.samples().request(sample);
-                is_complete = false;
+                self.prefetch(font, preset);
+                can_start &= font.samples().get(sample).is_some();
             }
         }
-        if !is_complete {
-            self.prefetch(font, preset);
-        }
-        is_complete
+        can_start
     }
 
     /// Has the background loader start on a preset, ahead of its notes.

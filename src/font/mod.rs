@@ -39,7 +39,7 @@ pub use selector::{Cause, Condition, KeyHistory, Occasion, Selector, Switches, T
 pub use stack::FontStack;
 use store::Requests;
 pub use store::SampleStore;
-pub use stream::{PAGE_FRAMES, Stream};
+pub use stream::PAGE_FRAMES;
 
 use crate::limits::MAX_NOTE_LAYERS;
 
@@ -308,10 +308,12 @@ impl Font {
         self.preset_requests.raise(preset);
     }
 
-    /// Loads every sample of a preset, on every core. Blocks.
+    /// Loads enough for any note of a preset to start, on every core, and asks `load_next` for the
+    /// rest. Blocks.
     pub fn load_preset(&self, preset: usize) {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        self.samples.load_all(self.samples_of(preset), cores);
+        self.samples.load_openings(self.samples_of(preset), cores);
+        self.request_preset(preset);
     }
 
     /// Loads one sample: first those requested, then the rest up to the memory cap. False when
@@ -327,7 +329,7 @@ impl Font {
         std::iter::from_fn(|| self.preset_requests.take()).find_map(|preset| {
             let missing = self
                 .samples_of(preset)
-                .find(|&id| self.samples.get(id).is_none())?;
+                .find(|&id| !self.samples.is_loaded(id))?;
             self.request_preset(preset);
             Some(missing)
         })

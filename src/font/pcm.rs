@@ -85,10 +85,10 @@ pub struct SampleFormat {
     pub root_key: Option<u8>,
 }
 
-/// A sample that is ready to play: in memory, or streamed.
+/// A sample that is ready to play: in memory, streamed, or as yet only its opening.
 #[derive(Default)]
 pub struct Pcm {
-    /// All of them, or the opening of a streamed sample.
+    /// All of them, or the opening.
     frames: Frames,
     length: usize,
     /// For each stretch of `PEAK_FRAMES`, the largest value from there to the end.
@@ -104,7 +104,7 @@ impl Pcm {
     /// 24 dB below full scale.
     const LOUD: u16 = 2048;
 
-    /// `frames` may be only the first of the `length` that it has, and the rest is then streamed.
+    /// `frames` may be only the first of the `length` that it has.
     pub fn new(frames: Frames, length: usize) -> Self {
         let starts = (0..frames.length()).step_by(Self::PEAK_FRAMES);
         let mut peaks: Box<[u16]> = starts
@@ -154,7 +154,13 @@ impl Pcm {
         self.length
     }
 
-    pub(super) fn frames_in_memory(&self) -> usize {
+    /// Whether the rest is still to be loaded, and not to be streamed.
+    #[inline]
+    pub fn is_opening(&self) -> bool {
+        self.frames.length() < self.length && self.stream.is_none()
+    }
+
+    pub fn frames_in_memory(&self) -> usize {
         self.frames.length()
     }
 
@@ -169,7 +175,7 @@ impl Pcm {
     /// A bound on all that follows `frame`, with full scale at one.
     #[inline]
     pub fn peak_from(&self, frame: usize) -> f32 {
-        if self.stream.is_some() {
+        if self.frames.length() < self.length {
             return 1.0;
         }
         let peak = self

@@ -12,6 +12,10 @@ pub trait SampleReader: Send + Sync {
     /// The whole sample, or the first page of one that is to be streamed. Blocks. The error is a
     /// line for the list of repairs.
     fn read(&self, sample: SampleId) -> Result<Pcm, String>;
+    /// At least so many of the first frames, of a sample that is slow to read whole. Blocks.
+    fn read_opening(&self, _sample: SampleId, _frames: usize) -> Option<Pcm> {
+        None
+    }
     /// More of a sample that is streamed. Blocks.
     fn read_part(&self, sample: SampleId, frames: Range<usize>) -> Result<Frames, String>;
 

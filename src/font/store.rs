@@ -1,5 +1,6 @@
 //! Getting samples into memory: at once for those who can wait, on request for the audio thread.
 
+use std::ops::Range;
 use std::sync::atomic::Ordering::{AcqRel, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, OnceLock};
@@ -12,7 +13,9 @@ use super::reader::SampleReader;
 use super::repairs::Repairs;
 use super::stream::Streamer;
 use crate::limits::{FONT_BACKGROUND_BYTES, MAX_FONT_EXPANSION, STREAM_CACHE_BYTES};
-use std::ops::Range;
+
+/// About half a second, in which the rest of a chord's samples can be decoded several times over.
+const OPENING_FRAMES: usize = 24_576;
 
 /// Flags that the audio thread raises without waiting, and a loader takes down.
 pub struct Requests {
@@ -52,9 +55,12 @@ pub struct SampleStore {
     reader: Arc<dyn SampleReader>,
     /// A sample that cannot be read is stored empty, so that no note waits for it.
     samples: Box<[OnceLock<Pcm>]>,
+    /// Notes start on these while the whole samples are being decoded.
+    openings: Box<[OnceLock<Pcm>]>,
     requests: Requests,
     next_in_background: AtomicUsize,
     bytes: AtomicUsize,
+    late_reads: AtomicUsize,
     repairs: Arc<Mutex<Repairs>>,
     streamer: Streamer,
     /// By sample: the frames at which notes begin, other than its first. Streaming keeps them ready.
@@ -67,9 +73,11 @@ impl SampleStore {
         let repairs = Arc::new(Mutex::new(repairs));
         Self {
             samples: (0..reader.count()).map(|_| OnceLock::new()).collect(),
+            openings: (0..reader.count()).map(|_| OnceLock::new()).collect(),
             requests: Requests::new(reader.count()),
             next_in_background: AtomicUsize::new(0),
             bytes: AtomicUsize::new(0),
+            late_reads: AtomicUsize::new(0),
             streamer: Streamer::new(reader.clone(), repairs.clone(), STREAM_CACHE_BYTES),
             starts: Vec::new(),
             repairs,
@@ -82,10 +90,18 @@ impl SampleStore {
         self.starts.sort_by_key(|it| it.0);
     }
 
-    /// The sample, if it is ready to play.
+    /// The sample or its opening, if either is ready to play.
     #[inline]
     pub fn get(&self, id: SampleId) -> Option<&Pcm> {
-        self.samples[id.0].get()
+        self.samples[id.0]
+            .get()
+            .or_else(|| self.openings[id.0].get())
+    }
+
+    /// Whether more than its opening is ready.
+    #[inline]
+    pub fn is_loaded(&self, id: SampleId) -> bool {
+        self.samples[id.0].get().is_some()
     }
 
     /// Asks the loader for a sample that a note is waiting on.
@@ -105,11 +121,15 @@ impl SampleStore {
         })
     }
 
+    /// Samples can all name the same bytes, so the file's size alone is no bound.
+    fn is_overgrown(&self) -> bool {
+        self.bytes.load(Relaxed) as u64 > self.reader.file_bytes() * MAX_FONT_EXPANSION
+    }
+
     fn read(&self, id: SampleId) -> Result<Pcm, String> {
         const TOO_MUCH: &str =
             "the samples take far more memory than the file can explain; the rest are silent";
-        // Samples can all name the same bytes, so the file's size alone is no bound.
-        if self.bytes.load(Relaxed) as u64 > self.reader.file_bytes() * MAX_FONT_EXPANSION {
+        if self.is_overgrown() {
             return Err(TOO_MUCH.into());
         }
         let mut pcm = self.reader.read(id)?;
@@ -126,14 +146,45 @@ impl SampleStore {
 
     /// Blocks.
     pub fn load_all(&self, samples: impl Iterator<Item = SampleId>, threads: usize) {
-        let mut missing: Vec<_> = samples.filter(|&id| self.get(id).is_none()).collect();
+        let missing = samples.filter(|&id| !self.is_loaded(id));
+        self.share_out(missing.collect(), threads, |id| _ = self.load(id));
+    }
+
+    /// Loads as much of each sample as a note needs to start. Blocks.
+    pub(super) fn load_openings(&self, samples: impl Iterator<Item = SampleId>, threads: usize) {
+        let missing = samples.filter(|&id| self.get(id).is_none());
+        self.share_out(missing.collect(), threads, |id| {
+            let starts_late = self.starts.binary_search_by_key(&id, |it| it.0).is_ok();
+            let is_wanted = !starts_late && !self.is_overgrown();
+            let opening = is_wanted.then(|| self.reader.read_opening(id, OPENING_FRAMES));
+            match opening.flatten() {
+                Some(opening) => {
+                    self.bytes.fetch_add(opening.bytes(), Relaxed);
+                    let place = if opening.is_opening() {
+                        &self.openings
+                    } else {
+                        &self.samples
+                    };
+                    _ = place[id.0].set(opening);
+                }
+                None => _ = self.load(id),
+            }
+        });
+    }
+
+    fn share_out(
+        &self,
+        mut missing: Vec<SampleId>,
+        threads: usize,
+        load: impl Fn(SampleId) + Sync,
+    ) {
         missing.sort();
         missing.dedup();
         let compressed = missing.iter().filter(|&&id| self.reader.is_compressed(id));
         let next = AtomicUsize::new(0);
         let work = || {
             while let Some(&id) = missing.get(next.fetch_add(1, Relaxed)) {
-                self.load(id);
+                load(id);
             }
         };
         thread::scope(|scope| {
@@ -169,9 +220,13 @@ impl SampleStore {
         self.streamer.is_in_use()
     }
 
-    /// How many notes have been faded out because the disk was too slow.
+    pub fn report_late_read(&self) {
+        self.late_reads.fetch_add(1, Relaxed);
+    }
+
+    /// How many notes have been faded out because the rest of their samples came too late.
     pub fn late_reads(&self) -> usize {
-        self.streamer.late_reads()
+        self.late_reads.load(Relaxed)
     }
 
     /// Whether the files are still as they were when the font was opened. Blocks.

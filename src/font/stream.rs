@@ -68,7 +68,6 @@ struct Cache {
     resident: Mutex<Resident>,
     /// Counts the bytes that have been read.
     clock: AtomicUsize,
-    late_reads: AtomicUsize,
     thread: OnceLock<Thread>,
     is_closing: AtomicBool,
 }
@@ -218,11 +217,6 @@ impl Stream {
             out = &mut out[count..];
         }
     }
-
-    /// A voice had to be faded out.
-    pub fn report_late_read(&self) {
-        self.cache.late_reads.fetch_add(1, Relaxed);
-    }
 }
 
 /// Owns a font's pages, and the thread that reads them once there are any.
@@ -244,7 +238,6 @@ impl Streamer {
             streams: Mutex::default(),
             resident: Mutex::default(),
             clock: AtomicUsize::new(0),
-            late_reads: AtomicUsize::new(0),
             thread: OnceLock::new(),
             is_closing: AtomicBool::new(false),
         };
@@ -292,10 +285,6 @@ impl Streamer {
 
     pub fn is_in_use(&self) -> bool {
         self.thread.get().is_some()
-    }
-
-    pub fn late_reads(&self) -> usize {
-        self.cache.late_reads.load(Relaxed)
     }
 }
 

@@ -188,6 +188,16 @@ impl SampleReader for Samples {
         }
     }
 
+    fn read_opening(&self, sample: SampleId, frames: usize) -> Option<Pcm> {
+        let Storage::Vorbis(bytes) = &self.headers[sample.0].storage else {
+            return None;
+        };
+        let packed = self.file.read(bytes.start, bytes.end - bytes.start).ok()?;
+        let (opening, length) = self.decoders.decode_opening(&packed, frames)?;
+        let opening = Pcm::new(Frames::mono(opening, Vec::new()), length);
+        self.file.is_intact().then_some(opening)
+    }
+
     fn is_current(&self) -> bool {
         self.file.is_intact() && !self.some_are_lost.load(Ordering::Relaxed)
     }

@@ -1,5 +1,7 @@
 //! One region of one note, made a chunk at a time on a grid counted from its own start.
 
+use std::ops::Range;
+
 use super::extras::Extras;
 use super::modulation::{Clock, Floors, Modulation};
 use super::voicing::{FONT_GAIN, RegionSound, Voicing};
@@ -12,7 +14,7 @@ use crate::dsp::simd::{LANES, Simd};
 use crate::dsp::smoother::Smoother;
 use crate::engine::mixer::BUS_CHANNELS;
 use crate::engine::source::Controls;
-use crate::font::{Font, LoopMode, OffMode, PAGE_FRAMES, Stream};
+use crate::font::{Font, LoopMode, OffMode, PAGE_FRAMES, Pcm};
 use crate::music::Curve;
 
 /// A voice makes up to this many chunks in a row, while its state is at hand.
@@ -307,7 +309,10 @@ impl Voice {
         if count == 0 {
             return is_heard.then_some(start);
         }
-        let pcm = self.voicing.pcm()?;
+        let mut pcm = self.voicing.pcm()?;
+        if *waits && pcm.is_opening() {
+            pcm = self.voicing.load();
+        }
         let channel = self.channel;
         let from_disk = pcm.stream().map(|stream| {
             move |is_low, at, out: &mut [i16]| stream.copy(channel, is_low, at, out, *waits)
@@ -321,14 +326,14 @@ impl Voice {
                 self.peak = pcm.peak_from(self.cursor.earliest_frame());
                 let frame = self.frames_ahead + index * CHUNK_FRAMES;
                 self.modulation.look_ahead(self.floors(*quality, frame));
-                if let Some(stream) = pcm.stream()
-                    && !read_ahead(stream, &self.cursor, self.speed, clock)
+                if pcm.frames_in_memory() < pcm.length()
+                    && !read_ahead(pcm, &self.cursor, self.speed, clock)
                     && !waits
                     && self.fade.is_none()
                 {
                     self.fade = Some(clock.fade_steps);
                     if !self.is_second() {
-                        stream.report_late_read();
+                        self.voicing.font().samples().report_late_read();
                     }
                 }
             }
@@ -408,14 +413,19 @@ impl Voice {
 
 /// Asks for what a voice will play next. False if it could not both play on and fade out in time.
 #[inline(never)]
-fn read_ahead(stream: &Stream, cursor: &Cursor, speed: Option<Speed>, clock: &Clock) -> bool {
+fn read_ahead(pcm: &Pcm, cursor: &Cursor, speed: Option<Speed>, clock: &Clock) -> bool {
     const AHEAD_SECONDS: f32 = 0.4;
     let speed = speed.map_or(1.0, |it| it as f32 / (1u64 << 32) as f32);
     let far = ((AHEAD_SECONDS * clock.rate * speed) as usize).clamp(PAGE_FRAMES, 16 * PAGE_FRAMES);
-    cursor.ahead(far).iter().for_each(|it| stream.prefetch(it));
     let steps = LANES + 1 + clock.fade_steps as usize;
     let near = ((steps * CHUNK_FRAMES) as f32 * speed) as usize;
-    cursor.ahead(near.min(far)).iter().all(|it| stream.has(it))
+    let needed = cursor.ahead(near.min(far));
+    let Some(stream) = pcm.stream() else {
+        let is_there = |it: &Range<usize>| it.is_empty() || it.end <= pcm.frames_in_memory();
+        return needed.iter().all(is_there);
+    };
+    cursor.ahead(far).iter().for_each(|it| stream.prefetch(it));
+    needed.iter().all(|it| stream.has(it))
 }
 
 #[inline(always)]

@@ -284,6 +284,11 @@ impl Voicing {
         self.font.samples().get(self.sample)
     }
 
+    /// Blocks until there is more of the sample than its opening.
+    pub fn load(&self) -> &Pcm {
+        self.font.samples().load(self.sample)
+    }
+
     #[inline]
     pub fn feeds_patch(&self) -> bool {
         self.feeds_patch

@@ -324,3 +324,64 @@ fn a_late_read_fades_its_voice_and_is_counted() {
     assert!(audio.roughness(0.1, 0.2) < 0.01);
     assert_eq!(font.samples().late_reads(), 1);
 }
+
+#[test]
+fn a_note_starts_on_an_opening_and_goes_on_once_the_rest_is_decoded() {
+    use crate::font::{Frames, Pcm, SampleId, SampleReader, SampleStore};
+
+    const LENGTH: usize = 2 * RATE as usize;
+
+    struct Compressed;
+
+    impl SampleReader for Compressed {
+        fn count(&self) -> usize {
+            1
+        }
+
+        fn file_bytes(&self) -> u64 {
+            1 << 20
+        }
+
+        fn is_compressed(&self, _: SampleId) -> bool {
+            true
+        }
+
+        fn read(&self, sample: SampleId) -> Result<Pcm, String> {
+            self.read_part(sample, 0..LENGTH).map(Pcm::whole)
+        }
+
+        fn read_opening(&self, sample: SampleId, frames: usize) -> Option<Pcm> {
+            Some(Pcm::new(self.read_part(sample, 0..frames).ok()?, LENGTH))
+        }
+
+        fn read_part(&self, _: SampleId, frames: Range<usize>) -> Result<Frames, String> {
+            let sine = |at| (16_000.0 * (TAU * 440.0 * at as f64 / RATE).sin()) as i16;
+            Ok(Frames::mono(frames.map(sine).collect(), Vec::new()))
+        }
+    }
+
+    let second_half = |meanwhile: fn(&mut Engine, &Font)| {
+        let sample = TestSample::sines(&[440.0]);
+        let bytes = FontBuilder::single(sample, zone(&[(SampleModes, 0)])).to_bytes();
+        let file = crate::font::FontFile::in_memory(bytes.into()).unwrap();
+        let (contents, _) = crate::soundfont::read(file, &mut Default::default()).unwrap();
+        let samples = SampleStore::new(Arc::new(Compressed), Default::default());
+        let font = Arc::new(Font::new(contents, samples));
+        let setup = Setup {
+            fonts: font.clone().into(),
+            ..Setup::default()
+        };
+        setup.preload(FIRST);
+        let mut engine = Engine::new(DRY, Arc::new(setup));
+        let first = render(&mut engine, 0.3, &[on(0.0, A4)]);
+        assert!(first.db(0.02) > -30.0 && engine.wants_samples());
+        assert!(!font.samples().is_loaded(SampleId(0)));
+        meanwhile(&mut engine, &font);
+        (render(&mut engine, 0.7, &[]), font.samples().late_reads())
+    };
+    let (decoded, late) = second_half(|_, font| assert!(font.load_next()));
+    assert!(decoded.db(0.6) > -30.0 && decoded.roughness(0.0, 0.7) < 0.01 && late == 0);
+    assert!(second_half(|engine, _| engine.set_offline(true)) == (decoded, 0));
+    let (stalled, late) = second_half(|_, _| {});
+    assert!(stalled.is_silent(0.22, 0.7) && stalled.roughness(0.0, 0.3) < 0.01 && late == 1);
+}

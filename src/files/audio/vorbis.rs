@@ -20,7 +20,7 @@ const MOST_SPARE_DECODERS: usize = 8;
 const IDENTIFICATION_BYTES: usize = 30;
 const CHANNELS_AT: usize = 11;
 
-/// VorbisDecoders kept between samples. Most samples of a font have the same headers, and reading those
+/// Decoders kept between samples. Most samples of a font have the same headers, and reading those
 /// takes longer than decoding a second of sound.
 #[derive(Default)]
 pub struct VorbisDecoders(Mutex<Vec<VorbisDecoder>>);
@@ -31,6 +31,14 @@ impl VorbisDecoders {
         self.decode_channels(packed, 1, quantize)?.pop()
     }
 
+    /// At least so many frames of that, or all, and how many there are in the stream.
+    pub fn decode_opening(&self, packed: &[u8], frames: usize) -> Option<(Vec<i16>, usize)> {
+        let length = stated_length(packed).filter(|&it| it <= MAX_SAMPLE_FRAMES)?;
+        let mut opening = self.decode_guarded(packed, 1, frames, quantize)?.pop()?;
+        opening.truncate(length);
+        (opening.len() >= frames.min(length).max(1)).then_some((opening, length))
+    }
+
     /// No more channels than `most`, with each frame converted.
     pub(super) fn decode_channels<T>(
         &self,
@@ -38,9 +46,19 @@ impl VorbisDecoders {
         most: usize,
         convert: impl Fn(f32) -> T,
     ) -> Option<Vec<Vec<T>>> {
+        self.decode_guarded(packed, most, usize::MAX, convert)
+    }
+
+    fn decode_guarded<T>(
+        &self,
+        packed: &[u8],
+        most: usize,
+        enough_frames: usize,
+        convert: impl Fn(f32) -> T,
+    ) -> Option<Vec<Vec<T>>> {
         // The decoder is not proof against every damaged stream. One that panics is not kept.
         panic::catch_unwind(AssertUnwindSafe(|| {
-            self.decode_stream(packed, most, convert)
+            self.decode_stream(packed, most, enough_frames, convert)
         }))
         .ok()
         .flatten()
@@ -50,6 +68,7 @@ impl VorbisDecoders {
         &self,
         packed: &[u8],
         most: usize,
+        enough_frames: usize,
         convert: impl Fn(f32) -> T,
     ) -> Option<Vec<Vec<T>>> {
         let mut reader = PacketReader::new(Cursor::new(packed));
@@ -59,7 +78,7 @@ impl VorbisDecoders {
         let setup = packets.nth(1)?.data;
         let mut decoder = self.take(identification.get(..IDENTIFICATION_BYTES)?, &setup)?;
         let channels = most.min(identification[CHANNELS_AT].into());
-        let frames = decode_audio(&mut decoder, packets, channels, convert);
+        let frames = decode_audio(&mut decoder, packets, channels, enough_frames, convert);
         decoder.reset();
         let mut spare = self.0.lock();
         if spare.len() == MOST_SPARE_DECODERS {
@@ -94,6 +113,7 @@ fn decode_audio<T>(
     decoder: &mut VorbisDecoder,
     packets: impl Iterator<Item = ogg::Packet>,
     count: usize,
+    enough_frames: usize,
     convert: impl Fn(f32) -> T,
 ) -> Option<Vec<Vec<T>>> {
     let mut out: Vec<Vec<T>> = (0..count).map(|_| Vec::new()).collect();
@@ -114,11 +134,22 @@ fn decode_audio<T>(
                 frames.truncate(usize::try_from(end).unwrap_or(usize::MAX).max(before));
             }
         }
-        if end.is_some() {
+        if end.is_some() || out.first()?.len() >= enough_frames {
             break;
         }
     }
     (!out.first()?.is_empty()).then_some(out)
+}
+
+/// The position of the page that ends the stream.
+fn stated_length(packed: &[u8]) -> Option<usize> {
+    const HEADER_BYTES: usize = 18;
+    const ENDS_STREAM: u8 = 4;
+    let serial = packed.get(14..HEADER_BYTES)?;
+    let is_page = |it: &&[u8]| it.starts_with(b"OggS\0") && it.ends_with(serial);
+    let last = packed.windows(HEADER_BYTES).rfind(is_page)?;
+    let position = u64::from_le_bytes(*last[6..].first_chunk()?);
+    (last[5] & ENDS_STREAM != 0).then(|| position.try_into().ok())?
 }
 
 /// To the nearest value, in a form that vectorises.
@@ -240,6 +271,17 @@ mod tests {
         let frames = decode(&altered(1, |comments| comments[7..].fill(0xff))).unwrap();
         assert_eq!(frames.len(), 4800);
         assert_eq!(Some(frames), decode(SINE));
+    }
+
+    #[test]
+    fn an_opening_is_the_start_of_the_whole_and_knows_its_length() {
+        let decoders = VorbisDecoders::default();
+        let whole = decode(SINE).unwrap();
+        let (opening, length) = decoders.decode_opening(SINE, 500).unwrap();
+        assert!((500..whole.len()).contains(&opening.len()) && whole.starts_with(&opening));
+        assert_eq!(length, whole.len());
+        assert_eq!(decoders.decode_opening(SINE, 9000), Some((whole, length)));
+        assert_eq!(decoders.decode_opening(&SINE[..SINE.len() / 2], 500), None);
     }
 
     #[test]
