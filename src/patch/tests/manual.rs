@@ -140,7 +140,8 @@ fn the_generated_pages_are_current() {
 
 #[test]
 fn the_manuals_patches_make_a_sound() {
-    let page = std::fs::read_to_string(format!("{DOCS}/patches.md")).unwrap();
+    let read = |name| std::fs::read_to_string(format!("{DOCS}/{name}.md")).unwrap();
+    let page = read("patches") + &read("effects");
     let examples: Vec<_> = page
         .split("```")
         .filter(|block| block.trim_start().starts_with("hocket patch"))
@@ -148,9 +149,15 @@ fn the_manuals_patches_make_a_sound() {
     assert!(examples.len() >= 2);
     for text in examples {
         let program = Arc::new(Program::compile(&Patch::parse(text).unwrap()).unwrap());
-        assert!(
-            measure::peak(Session::playing(&program, 60, 48_000.0).0.seconds(0.1)) > 0.02,
-            "{text}"
-        );
+        let peak = if program.is_effect() {
+            let mut player = crate::patch::EffectPlayer::new(48_000.0);
+            let effect = player.start(&program).unwrap();
+            let mut sides = [[0.5; 4800]; 2];
+            player.run(effect, sides.each_mut().map(|it| &mut it[..]), 0, &[0; 128]);
+            measure::peak(&sides[0])
+        } else {
+            measure::peak(Session::playing(&program, 60, 48_000.0).0.seconds(0.1))
+        };
+        assert!(peak > 0.02, "{text}");
     }
 }
