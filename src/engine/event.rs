@@ -64,6 +64,8 @@ pub enum Action {
     Program(Part, u8),
     /// Glides to the value, or jumps to it before the first frame.
     Knob(Parameter, f32),
+    /// The clip whose own sounds have this signature takes over.
+    Score(u64),
     /// Chokes every note, lifts the pedals and clears the effects.
     Panic,
 }

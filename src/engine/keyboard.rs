@@ -298,7 +298,7 @@ impl Keyboard {
                 self.overlaps.clear();
                 self.channels.lift_pedals();
             }
-            Action::NoteOn { .. } | Action::Knob(..) => {}
+            Action::NoteOn { .. } | Action::Knob(..) | Action::Score(_) => {}
         }
         None
     }

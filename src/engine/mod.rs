@@ -71,6 +71,8 @@ pub struct Engine {
     allocator: Allocator,
     sources: Sources,
     mixer: Mixer,
+    /// As it was last given, and the one in it that goes with the clip that plays.
+    offered: Arc<Setup>,
     setup: Arc<Setup>,
     /// Held while a voice plays their font or a patch of theirs, so that no voice frees one.
     old_setups: ArrayVec<Arc<Setup>, OLD_SETUPS>,
@@ -91,6 +93,7 @@ impl Engine {
             allocator: Allocator::new(&config),
             sources: Sources::new(&config),
             mixer: Mixer::new(&config),
+            offered: setup.clone(),
             setup,
             old_setups: ArrayVec::new(),
         };
@@ -101,6 +104,12 @@ impl Engine {
     /// Sounding notes finish on the font that they began with, and follow an edit to their patch.
     /// The caller must keep a clone of `setup` for as long as the engine holds one.
     pub fn set_setup(&mut self, setup: Arc<Setup>) {
+        self.offered = setup;
+        self.follow_score(self.setup.score);
+    }
+
+    fn follow_score(&mut self, score: u64) {
+        let setup = self.offered.for_score(score).clone();
         if Arc::ptr_eq(&self.setup, &setup) {
             return;
         }
@@ -292,8 +301,6 @@ impl Engine {
     /// Fills the buses with these frames of the block, from event to event. It may stop short, and
     /// returns where it did, and the globals at its start.
     fn play(&mut self, events: &mut &[Event], span: Range<usize>) -> (usize, Globals) {
-        // Chains read the macros and the controllers once in a span.
-        let has_chains = !self.mixer.chains().is_empty();
         let mut globals = self.globals();
         let mut done = span.start;
         let mut end = span.end;
@@ -301,11 +308,12 @@ impl Engine {
             while let Some(event) = events.first().filter(|it| it.frame as usize <= done) {
                 // The master works on whole spans, so what it must hear starts a new one.
                 if done > span.start
-                    && (has_chains
+                    && (self.has_chains()
                         || matches!(
                             event.action,
                             Action::Knob(Parameter::Gain, _)
                                 | Action::Panic
+                                | Action::Score(_)
                                 | Action::Midi(_, Message::Effect(_) | Message::Reset(_))
                         ))
                 {
@@ -330,7 +338,7 @@ impl Engine {
             ];
             if done == span.start {
                 globals = self.globals();
-            } else if has_chains && globals.macros != self.knobs.macros() {
+            } else if self.has_chains() && globals.macros != self.knobs.macros() {
                 break;
             }
             let frames = limits.into_iter().flatten().fold(end - done, usize::min);
@@ -338,6 +346,11 @@ impl Engine {
             done += frames;
         }
         (done, globals)
+    }
+
+    /// They read the macros and the controllers once in a span.
+    fn has_chains(&mut self) -> bool {
+        !self.mixer.chains().is_empty()
     }
 
     fn globals(&self) -> Globals {
@@ -382,6 +395,7 @@ impl Engine {
         self.collect_after(1);
         match action {
             Action::Knob(knob, value) if !value.is_nan() => self.turn_knob(knob, value),
+            Action::Score(score) => self.follow_score(score),
             Action::Panic => {
                 self.mixer.master().silence_effects();
                 self.mixer.chains().silence();

@@ -84,6 +84,10 @@ pub struct Setup {
     pub mpe: bool,
     /// No more than `Config::voices` count.
     pub voices: usize,
+    /// The signature of the score's own sounds that it was made with.
+    pub score: u64,
+    /// The same, made with those of each other clip that may be playing.
+    pub others: Vec<Arc<Setup>>,
 }
 
 impl Default for Setup {
@@ -97,6 +101,8 @@ impl Default for Setup {
             chorus: ChorusSettings::default(),
             mpe: false,
             voices: DEFAULT_VOICES,
+            score: 0,
+            others: Vec::new(),
         }
     }
 }
@@ -110,11 +116,16 @@ pub(super) struct NoteSound<'a> {
 }
 
 impl Setup {
-    /// Blocks until the sound that the part starts with is in memory.
+    /// Blocks until the sound that the part starts with can play.
     pub fn preload(&self, part: Part) {
         if let Some((font, preset)) = self.preset(part, self.first_selection(part)) {
             font.load_preset(preset);
         }
+    }
+
+    pub(super) fn for_score(self: &Arc<Self>, score: u64) -> &Arc<Self> {
+        let other = self.others.iter().find(|it| it.score == score);
+        other.unwrap_or(self)
     }
 
     pub(super) fn first_selection(&self, part: Part) -> Selection {

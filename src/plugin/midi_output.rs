@@ -81,6 +81,7 @@ impl MidiOutput {
             match cue.kind {
                 CueKind::Start => self.start(cue, &cues[index + 1..], taken, send),
                 CueKind::End => self.end(cue, send),
+                CueKind::Takeover(_) => {}
                 CueKind::Ramp { .. } => {
                     let channel = &mut self.channels[self.channel_of(cue)];
                     set_ramp(channel, cue, now);

@@ -159,9 +159,10 @@ impl Controls {
         self.merged.clear();
         let mut played = self.played.iter().peekable();
         for cue in cues {
-            self.merged.extend(std::iter::from_fn(|| {
-                played.next_if(|e| e.frame <= cue.frame)
-            }));
+            // A key on the bar line plays the new clip's sounds.
+            let until = cue.frame + u32::from(!matches!(cue.kind, CueKind::Takeover(_)));
+            self.merged
+                .extend(std::iter::from_fn(|| played.next_if(|e| e.frame < until)));
             self.merged.extend(cue_events(cue).into_iter().flatten());
         }
         self.merged.extend(played);
@@ -219,6 +220,7 @@ fn cue_events(cue: &Cue) -> [Option<Event>; 2] {
     let key = note.key;
     let id = SCORE_NOTE | cue.id;
     let action = match cue.kind {
+        CueKind::Takeover(score) => Action::Score(score),
         CueKind::Start => {
             // Drawn from the note's place in the clip, so that it sounds the same on every playing.
             let place = note.start.to_bits().to_le_bytes();

@@ -215,7 +215,7 @@ fn check_size(performance: &Performance) -> Result<(), Diagnostic> {
         _ => return Ok(()),
     };
     Err(error(format!(
-        "these bars hold more than {too_many}; take fewer"
+        "this stretch holds more than {too_many}; take less"
     )))
 }
 

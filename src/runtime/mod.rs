@@ -14,15 +14,18 @@ mod handover;
 mod library;
 mod listen;
 mod monitor;
+mod own_patches;
 mod pager;
 mod prepared;
 mod processor;
 mod score_file;
+mod score_parts;
 mod score_worker;
 mod shared;
 #[cfg(test)]
 mod signal_tests;
 mod song_player;
+mod sound_choice;
 mod sound_worker;
 mod sounds;
 mod staged;
@@ -48,11 +51,11 @@ pub use font_search::installed_fonts;
 pub use monitor::{Monitor, Playback};
 pub use processor::{Activation, Block, Processor};
 pub use score_file::read_score;
+pub use score_parts::engine_part;
 pub use shared::FontPlace;
 pub use song_player::SongPlayer;
 #[cfg(feature = "standalone")]
 pub use song_player::song_font;
-pub use sounds::engine_part;
 pub use status::{FontStatus, ScoreStatus, SoundStatus};
 pub use threads::wait_until;
 

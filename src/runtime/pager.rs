@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::sounds::ScorePart;
+use super::score_parts::{PartRequest, ScorePart};
 use super::staged::Staging;
 use crate::lang::{Diagnostic, NoteStream, Piece, Severity};
 use crate::limits::{MAX_NOTES_PER_PAGE, MAX_SEQUENCED_NOTES};
 use crate::music::{
-    Automation, Controller, Instrument, Note, NoteParams, NoteSegment, PlayerInput, Time, Variant,
+    Automation, Controller, Instrument, Note, NoteParams, NoteSegment, PlayerInput, Time,
 };
 use crate::sequencer::{Clip, ClipControl, ClipNote, Page};
 
@@ -20,8 +20,7 @@ const OPENING_PAGES: u64 = 1024;
 const OPENING_NOTES: usize = 200_000;
 
 /// Gives an instrument its part and channel, and has its sound made ready.
-pub type AssignPart<'a> =
-    dyn FnMut(&Instrument, Variant, &[ScorePart]) -> Result<ScorePart, String> + 'a;
+pub type AssignPart<'a> = dyn FnMut(PartRequest) -> Result<ScorePart, String> + 'a;
 
 /// A stream that has reached the start of a page.
 struct Cursor {
@@ -146,9 +145,9 @@ impl Pager {
         let mut notes = Vec::new();
         cursor.stream.fill(&(&start + &Time::ONE), &mut notes)?;
         if notes.len() > MAX_NOTES_PER_PAGE {
-            let bar = number + 1;
+            let place = number + 1;
             return Err(error(format!(
-                "bar {bar} has more than {MAX_NOTES_PER_PAGE} notes, too many to play"
+                "more than {MAX_NOTES_PER_PAGE} notes start within whole note {place}, too many to play"
             )));
         }
         let end = number as f64 + 1.0;
@@ -246,8 +245,12 @@ impl Pager {
             .iter()
             .position(|assigned| assigned.plays(&note.instrument, note.variant));
         if known.is_none() {
-            self.parts
-                .push(assign(&note.instrument, note.variant, &self.parts)?);
+            let request = PartRequest {
+                instrument: &note.instrument,
+                variant: note.variant,
+                parts: &self.parts,
+            };
+            self.parts.push(assign(request)?);
         }
         let assigned = &self.parts[known.unwrap_or(self.parts.len() - 1)];
         self.clip.channels |= 1 << (assigned.channel & 15);

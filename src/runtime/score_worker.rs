@@ -1,21 +1,19 @@
 //! The thread that evaluates the score and keeps the sequencer's pages ahead of playback.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use super::evaluate::source_of;
 use super::handover::Outbox;
 use super::pager;
 use super::prepared::{self, Need, Prepared, Request};
 use super::score_file::Follower;
+use super::score_parts::{PartRequest, Pins, ScorePart};
 use super::shared::{Purpose, Shared};
-use super::sounds::ScorePart;
 use super::standby::Standby;
 use super::status::ScoreStatus;
 use super::worker::{Step, WorkerTask};
 use crate::document::{Document, GoodScore};
 use crate::lang::{Diagnostic, Severity, Source};
-use crate::music::{Instrument, Variant};
 use crate::sequencer::{Choice, Clip};
 
 /// How far ahead of playback pages are made, in whole notes.
@@ -38,6 +36,8 @@ pub struct ScoreWorker {
     standby: Standby,
     generations: u64,
     clips_unlisted: bool,
+    /// Those that the audio thread may still have.
+    sent: Vec<Weak<Clip>>,
     had_sounds: bool,
     status: ScoreStatus,
 }
@@ -61,6 +61,7 @@ impl ScoreWorker {
             standby: Standby::default(),
             generations: 0,
             clips_unlisted: false,
+            sent: Vec::new(),
             had_sounds: false,
             status: ScoreStatus {
                 clip: silence,
@@ -242,11 +243,16 @@ impl ScoreWorker {
         let chosen = self.status.clip.clone();
         let others = self.standby.clips().filter(|it| it.choice != chosen.choice);
         let clips: Arc<Vec<_>> = Arc::new([chosen.clone()].into_iter().chain(others).collect());
-        let has_own = |clip: &Arc<Clip>| !clip.sounds.is_empty();
+        self.outbox.sweep();
+        let earlier = self.sent.iter().filter_map(Weak::upgrade);
+        let earlier = earlier.filter(|old| !clips.iter().any(|it| Arc::ptr_eq(it, old)));
+        let live: Vec<_> = clips.iter().cloned().chain(earlier).collect();
+        self.sent = live.iter().map(Arc::downgrade).collect();
+        let sounds: Vec<_> = live.into_iter().map(|it| it.sounds.clone()).collect();
+        let has_sounds = sounds.iter().any(|it| !it.is_empty());
         // Most scores define no sound, and need not wait for the lock.
-        if std::mem::replace(&mut self.had_sounds, clips.iter().any(has_own)) || self.had_sounds {
-            let sounds = clips.iter().map(|clip| &clip.sounds);
-            self.shared.sounds.lock().set_score_sounds(sounds);
+        if std::mem::replace(&mut self.had_sounds, has_sounds) || has_sounds {
+            self.shared.sounds.lock().set_score_sounds(&sounds);
             self.shared.sound_worker.wake();
         }
         self.outbox.send(clips.clone());
@@ -331,12 +337,7 @@ impl WorkerTask for ScoreWorker {
 
 fn assigner<'a>(
     shared: &'a Shared,
-    pins: &'a BTreeMap<Instrument, u8>,
-) -> impl FnMut(&Instrument, Variant, &[ScorePart]) -> Result<ScorePart, String> + 'a {
-    move |instrument, variant, parts| {
-        shared
-            .sounds
-            .lock()
-            .assign(instrument, variant, parts, pins)
-    }
+    pins: &'a Pins,
+) -> impl FnMut(PartRequest) -> Result<ScorePart, String> + 'a {
+    move |request| shared.sounds.lock().assign(request, pins)
 }

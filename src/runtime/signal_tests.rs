@@ -14,6 +14,17 @@ const SECOND: usize = 16_000;
 
 /// The left side of two seconds, and any errors. `key` is held on the first channel.
 fn render(edit: impl FnOnce(&mut Document), key: Option<u8>, block: usize) -> (Vec<f32>, String) {
+    render_edited(edit, key, block, 2, |_| {})
+}
+
+/// With a change to the document after one second, which is half a bar.
+fn render_edited(
+    edit: impl FnOnce(&mut Document),
+    key: Option<u8>,
+    block: usize,
+    seconds: usize,
+    change: impl Fn(&mut Document),
+) -> (Vec<f32>, String) {
     let (runtime, mut processor) = Runtime::new();
     runtime.edit(|document| {
         document.settings.reverb_level = 0.0;
@@ -36,8 +47,11 @@ fn render(edit: impl FnOnce(&mut Document), key: Option<u8>, block: usize) -> (V
             },
         ),
     });
-    let mut left = vec![0.0; 2 * SECOND];
+    let mut left = vec![0.0; seconds * SECOND];
     for (index, frames) in left.chunks_mut(block).enumerate() {
+        if index == SECOND / block {
+            runtime.edit(&change);
+        }
         let block = Block {
             transport: Some(Transport::rolling(
                 (index * block) as f64 / (2 * SECOND) as f64,
@@ -166,6 +180,15 @@ main = outFile \"\" 1.9 (afterEach [(0.5, 0.2), (0.5, 0.6), (0.5, 0.4)] >>> swit
     }
 }
 
+fn play_keys_through(document: &mut Document, instrument: &str, effect: &str) {
+    let part = document.parts.entry(PartName::Channel(0)).or_default();
+    part.patch = Some(instrument.to_owned());
+    part.effects = vec![EffectSlot {
+        name: effect.to_owned(),
+        bypass: false,
+    }];
+}
+
 const TONES: &str = "plain, stepped :: Instr (Mono AudRate)
 plain _ key volume _ = constA (apToHz key) >>> oscI (tableSinesN 4096 [1]) 0 >>> arr (* (fromIntegral volume / 400))
 stepped len key = plain len ([0 ..] !! key)
@@ -182,12 +205,7 @@ fn an_instrument_plays_notes_and_keys_whether_or_not_its_shape_depends_on_them()
         assert_near(cents_off(&notes[17_000..31_000], 880.0, RATE), 50.0, 1.0);
         let choose = |document: &mut Document| {
             document.score = format!("{TONES}main = wnr");
-            let part = document.parts.entry(PartName::Channel(0)).or_default();
-            part.patch = Some(name.to_owned());
-            part.effects = vec![EffectSlot {
-                name: "halve".to_owned(),
-                bypass: false,
-            }];
+            play_keys_through(document, name, "halve");
         };
         let (keys, _) = render(choose, Some(57), 500);
         assert_near(amplitude(&keys[SECOND..], 220.0, RATE), 0.125, 0.005);
@@ -201,6 +219,34 @@ fn a_performance_goes_through_what_follows_it() {
     ));
     assert!(peak(&audio[1000..SECOND]) < 1e-4);
     assert_near(amplitude(&audio[SECOND..], 440.0, RATE), 0.125, 0.005);
+}
+
+#[test]
+fn an_edit_to_an_instrument_or_an_effect_waits_for_the_bar_line() {
+    const NOTES: &str = "forever (addVolume 100 (a 4 qn))";
+    let own_notes = format!("main = instrument (CustomInstrument \"plain\") ({NOTES})");
+    let whole_mix = format!(
+        "main = outFile \"\" 9 (snd (renderSF ({}) [(AcousticGrandPiano, plain)]) >>> halve)",
+        NOTES.replace("forever", "times 16")
+    );
+    for (main, is_keyed, [old, new], level) in [
+        (own_notes.as_str(), false, ["/ 400", "/ 800"], 0.25),
+        (&whole_mix, false, ["(/ 2)", "(/ 4)"], 0.125),
+        ("main = forever wnr", true, ["/ 400", "/ 800"], 0.125),
+        ("main = forever wnr", true, ["(/ 2)", "(/ 4)"], 0.125),
+    ] {
+        let score = format!("{TONES}{main}");
+        let start = |document: &mut Document| {
+            document.score = score.clone();
+            play_keys_through(document, "plain", "halve");
+        };
+        let change = |document: &mut Document| document.score = score.replace(old, new);
+        let (audio, said) = render_edited(start, is_keyed.then_some(69), 700, 3, change);
+        let heard = |from: usize| amplitude(&audio[from..from + 800], 440.0, RATE);
+        assert_eq!(said, "");
+        assert_near(heard(2 * SECOND - 900), level, 0.005);
+        assert_near(heard(2 * SECOND + 700), level / 2.0, 0.005);
+    }
 }
 
 #[test]

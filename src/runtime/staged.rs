@@ -6,12 +6,13 @@ use std::sync::Arc;
 use super::pager::error;
 use crate::lang::{Diagnostic, Piece, Stager};
 use crate::music::Note;
+use crate::music::circuit::Circuit;
 use crate::patch::{ScoreSounds, StagedSound};
 
 pub struct Staging {
     stager: Stager,
-    /// By the address of the circuit, which each keeps alive.
-    played: HashMap<usize, Arc<StagedSound>>,
+    /// The ids of circuits, by their addresses.
+    played: HashMap<usize, (Arc<Circuit>, u64)>,
 }
 
 impl Staging {
@@ -27,9 +28,7 @@ impl Staging {
             .sounds()?
             .into_iter()
             .map(|(name, it)| (name, StagedSound::new(it)));
-        let own = Arc::make_mut(sounds);
-        own.named = named.collect();
-        own.mix_effect = mix_effect;
+        *sounds = Arc::new(ScoreSounds::new(named.collect(), mix_effect));
         let played = HashMap::new();
         Ok(Self { stager, played })
     }
@@ -49,9 +48,11 @@ impl Staging {
         };
         let address = Arc::as_ptr(&circuit).addr();
         if let Some(known) = self.played.get(&address) {
-            return Ok(known.id);
+            return Ok(known.1);
         }
-        let sound = StagedSound::new(circuit);
+        let id = circuit.id();
+        let named = sounds.named.values().find(|it| it.id == id).cloned();
+        let sound = named.unwrap_or_else(|| StagedSound::new(circuit.clone()));
         if let Err(problem) = sound.program() {
             let mut failure = error(format!("`{}` cannot play: {problem}", note.instrument));
             failure.span = note.source.map(|it| it.start as usize..it.end as usize);
@@ -61,7 +62,8 @@ impl Staging {
         own.instruments
             .entry(note.instrument.clone())
             .or_insert(sound.clone());
-        own.played.entry(sound.id).or_insert(sound.clone());
-        Ok(self.played.entry(address).or_insert(sound).id)
+        own.played.entry(id).or_insert(sound);
+        self.played.insert(address, (circuit, id));
+        Ok(id)
     }
 }

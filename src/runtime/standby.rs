@@ -4,10 +4,9 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::prepared::{self, Need, Prepared, Request};
+use super::score_parts::PartRequest;
 use super::shared::Shared;
-use super::sounds::ScorePart;
 use crate::limits::{MAX_STANDBY_CLIPS, STANDBY_SECONDS};
-use crate::music::{Instrument, Variant};
 use crate::sequencer::{Choice, Clip};
 
 /// How far ahead of playback their pages are made, in whole notes.
@@ -38,12 +37,12 @@ impl Standby {
         let parts = &piece.pager.parts;
         let mut sounds = shared.sounds.lock();
         let as_before = parts.iter().enumerate().all(|(index, assigned)| {
-            let now = sounds.assign(
-                &assigned.instrument,
-                assigned.variant,
-                &parts[..index],
-                &request.pins,
-            );
+            let again = PartRequest {
+                instrument: &assigned.instrument,
+                variant: assigned.variant,
+                parts: &parts[..index],
+            };
+            let now = sounds.assign(again, &request.pins);
             now.as_ref() == Ok(assigned)
         });
         as_before.then_some(piece)
@@ -81,9 +80,9 @@ impl Standby {
         self.ready
             .retain(|(it, _)| wanted.contains(&it.request.choice));
         self.failed.retain(|it| wanted.contains(&it.choice));
-        let mut assign = |instrument: &Instrument, variant: Variant, parts: &[ScorePart]| {
+        let mut assign = |request: PartRequest| {
             let mut sounds = shared.sounds.lock();
-            sounds.assign_in_advance(instrument, variant, parts, &playing.request.pins)
+            sounds.assign_in_advance(request, &playing.request.pins)
         };
 
         let needs: Vec<Need> = prepared::needs(shared, LOOKAHEAD).collect();

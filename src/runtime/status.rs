@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::library::Library;
-use super::sounds::ScorePart;
+use super::score_parts::ScorePart;
 use crate::font::Font;
 use crate::lang::{Diagnostic, Source};
 use crate::sequencer::Clip;

@@ -111,6 +111,7 @@ fn play(
                 processor
                     .cues()
                     .iter()
+                    .filter(|cue| !matches!(cue.kind, CueKind::Takeover(_)))
                     .map(|cue| (audio.len() + cue.frame as usize, *cue)),
             );
             audio.append(&mut left);

@@ -12,6 +12,8 @@ pub const MAX_CUES: usize =
 /// On one frame they come in this order.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum CueKind {
+    /// Another clip starts, whose own sounds have this signature. Its note means nothing.
+    Takeover(u64),
     End,
     /// Of its note, only the part and the channel count.
     Control(Controller, Option<f32>),
@@ -73,10 +75,11 @@ impl Cues {
 
     pub fn sort(&mut self) {
         let rank = |kind: CueKind| match kind {
-            CueKind::End => (0, None),
-            CueKind::Control(..) => (1, None),
-            CueKind::Start => (2, None),
-            CueKind::Ramp { curve, .. } => (2, Some(curve)),
+            CueKind::Takeover(_) => (0, None),
+            CueKind::End => (1, None),
+            CueKind::Control(..) => (2, None),
+            CueKind::Start => (3, None),
+            CueKind::Ramp { curve, .. } => (3, Some(curve)),
         };
         self.list
             .sort_unstable_by_key(|cue| (cue.frame, rank(cue.kind).0, cue.id, rank(cue.kind).1));

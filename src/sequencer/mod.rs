@@ -251,6 +251,12 @@ impl Sequencer {
                 return;
             };
             self.notes.cut_endless(takeover + 0.5 * stretch.per_frame);
+            self.notes.cues.push(Cue {
+                frame: stretch.frame_of(takeover + 0.5 * stretch.per_frame),
+                kind: CueKind::Takeover(clip.sounds.signature),
+                id: 0,
+                note: ClipNote::default(),
+            });
             self.clip = clip;
             self.notes.replan_ramps(takeover);
             self.takeover = None;

@@ -102,7 +102,8 @@ impl Rig {
     }
 
     fn cues(&self, starts: bool) -> Vec<(u64, u8)> {
-        let wanted = self.heard.iter().filter(|(_, cue)| cue.starts() == starts);
+        let kind = if starts { CueKind::Start } else { CueKind::End };
+        let wanted = self.heard.iter().filter(|(_, cue)| cue.kind == kind);
         wanted.map(|(frame, cue)| (*frame, cue.note.key)).collect()
     }
 

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
 use crate::music::Instrument;
 use crate::music::circuit::Circuit;
 use crate::patch::Program;
@@ -45,9 +47,28 @@ pub struct ScoreSounds {
     pub instruments: BTreeMap<Instrument, Arc<StagedSound>>,
     /// What its whole performance goes through.
     pub mix_effect: Option<Arc<StagedSound>>,
+    /// A hash of the named sounds and the effect. Zero if there are none.
+    pub signature: u64,
 }
 
 impl ScoreSounds {
+    pub fn new(
+        named: BTreeMap<String, Arc<StagedSound>>,
+        mix_effect: Option<Arc<StagedSound>>,
+    ) -> Self {
+        let all = named.iter().map(|(name, sound)| (name.as_str(), sound));
+        let all = all.chain(mix_effect.iter().map(|sound| ("", sound)));
+        let signature = all.fold(0, |hash: u64, (name, sound)| {
+            xxh3_64_with_seed(name.as_bytes(), hash.rotate_left(1) ^ sound.id)
+        });
+        Self {
+            named,
+            mix_effect,
+            signature,
+            ..Self::default()
+        }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.named.is_empty() && self.played.is_empty() && self.mix_effect.is_none()
     }
