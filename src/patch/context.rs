@@ -6,12 +6,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use bytemuck::Pod;
+use bytemuck::{Pod, Zeroable};
 
 use super::controls::{Globals, NoteOn};
 use super::envelope::Envelope;
 use super::filters::{Coefficients, Topology};
-use super::signal::{Buffer, Derived, Input, Signals, evaluate};
+use super::signal::{Buffer, Derived, HostBuffer, Input, Signals, evaluate};
 use super::table::Wavetable;
 use super::timing::{Timing, Transport};
 use crate::dsp::shaping::Shaping;
@@ -152,11 +152,19 @@ pub enum Half {
     Absorb,
 }
 
-/// What the operations of one voice work in, one after another.
-#[derive(Default)]
+/// What operations work in, one after another. It holds whatever the last one left.
 pub struct Scratch {
-    pub coefficients: Coefficients,
     pub spare: [Derived<1>; 2],
+    pub buffers: [Buffer; 2],
+}
+
+impl Default for Scratch {
+    fn default() -> Self {
+        Self {
+            spare: Default::default(),
+            buffers: Zeroable::zeroed(),
+        }
+    }
 }
 
 /// What one operation can see while it runs.
@@ -179,11 +187,12 @@ pub struct Context<'a> {
     /// The tables of a sound that a score defines.
     pub cycles: &'a [Arc<[f32]>],
     /// The SoundFont's sound for a note, or the two sides that an effect is given.
-    pub sources: &'a [Buffer],
+    pub sources: &'a [HostBuffer],
     /// The module's delay line, if it has one.
     pub line: &'a mut [Lanes],
     pub coefficients: &'a mut Coefficients,
     pub spare: &'a mut [Derived<1>; 2],
+    pub spare_buffers: &'a mut [Buffer; 2],
     /// The frame of this block from which no envelope holds the note.
     pub held_until: &'a mut usize,
 }

@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use super::signal::{Buffer, Derived, Input, any_moves, vectors};
+use super::signal::{Buffer, Derived, Input, vectors};
 use crate::dsp::simd::math::tanh_slope;
 use crate::dsp::simd::{Kernel, LANES, Simd, Vector};
 
@@ -41,6 +41,7 @@ pub struct Lane<'a> {
 }
 
 impl<'a> Lane<'a> {
+    #[inline(always)]
     pub fn new(
         input: Input<'a>,
         coefficients: &'a Coefficients,
@@ -58,7 +59,10 @@ impl<'a> Lane<'a> {
     }
 }
 
-/// Up to eight filters of one topology.
+/// Two vectors, so that the processor has work while each waits on its last frame.
+pub const BATCH_FILTERS: usize = 2 * LANES;
+
+/// Up to [`BATCH_FILTERS`] of one topology.
 pub struct FilterBatch<'a, 'b> {
     pub topology: Topology,
     pub lanes: &'a mut [Lane<'b>],
@@ -68,9 +72,11 @@ pub struct FilterBatch<'a, 'b> {
 impl Kernel for FilterBatch<'_, '_> {
     #[inline(always)]
     fn run<S: Simd>(self, _: S) {
-        match self.topology {
-            Topology::TwoPole => self.recur::<S::Floats, TwoPole<_>>(),
-            Topology::Ladder => self.recur::<S::Floats, Ladder<_>>(),
+        match (self.topology, self.lanes.len() > LANES) {
+            (Topology::TwoPole, false) => self.recur::<S::Floats, TwoPole<_>, 1>(),
+            (Topology::TwoPole, true) => self.recur::<S::Floats, TwoPole<_>, 2>(),
+            (Topology::Ladder, false) => self.recur::<S::Floats, Ladder<_>, 1>(),
+            (Topology::Ladder, true) => self.recur::<S::Floats, Ladder<_>, 2>(),
         }
     }
 }
@@ -80,28 +86,36 @@ trait Recursion<V>: Copy {
     fn tick(self, state: &mut [V; 4], input: V) -> V;
 }
 
+/// A signal of each filter in so many vectors.
+type Row<'a, const N: usize> = [[Input<'a>; LANES]; N];
+
 impl FilterBatch<'_, '_> {
     #[inline(always)]
-    fn recur<V: Vector, R: Recursion<V>>(mut self) {
-        let mut inputs = [Input::default(); LANES];
-        let mut coefficients = [[Input::default(); LANES]; COEFFICIENTS];
-        let mut states = [[0.0; LANES]; 4];
-        for (index, lane) in self.lanes.iter().enumerate().take(LANES) {
-            inputs[index] = lane.input;
-            for (row, coefficient) in coefficients.iter_mut().zip(lane.coefficients) {
-                row[index] = coefficient;
+    fn recur<V: Vector, R: Recursion<V>, const N: usize>(mut self) {
+        let mut inputs: Row<N> = [Default::default(); N];
+        let mut coefficients: [Row<N>; COEFFICIENTS] = [inputs; _];
+        let mut steady = [[[0.0; LANES]; COEFFICIENTS]; N];
+        let mut states = [[[0.0; LANES]; 4]; N];
+        let mut moves = [false; COEFFICIENTS];
+        for (index, lane) in self.lanes.iter().enumerate().take(N * LANES) {
+            let vector = index / LANES;
+            let place = index % LANES;
+            inputs[vector][place] = lane.input;
+            for (term, coefficient) in lane.coefficients.into_iter().enumerate() {
+                coefficients[term][vector][place] = coefficient;
+                steady[vector][term][place] = coefficient.sample(0);
+                moves[term] |= coefficient.moves();
             }
-            for (row, state) in states.iter_mut().zip(*lane.state) {
-                row[index] = state;
+            for (row, state) in states[vector].iter_mut().zip(*lane.state) {
+                row[place] = state;
             }
         }
-        let mut state: [V; 4] = bytemuck::cast(states);
-        let [gain_moves, others_move @ ..] = coefficients.map(any_moves);
-        let steady = coefficients.map(|row| V::load(row.map(|input| input.sample(0))));
+        let mut state: [[V; 4]; N] = bytemuck::cast(states);
+        let steady: [[V; COEFFICIENTS]; N] = bytemuck::cast(steady);
         // Each case has a loop of its own, so that what holds still is worked out once.
-        if others_move.contains(&true) {
+        if moves[1..].contains(&true) {
             for first in vectors(&self.frames) {
-                let mut tiles = [[V::zero(); LANES]; COEFFICIENTS];
+                let mut tiles = [[[V::zero(); LANES]; N]; COEFFICIENTS];
                 for (tile, row) in tiles.iter_mut().zip(&coefficients) {
                     *tile = transposed(row, first);
                 }
@@ -109,74 +123,88 @@ impl FilterBatch<'_, '_> {
                     first,
                     &inputs,
                     #[inline(always)]
-                    |frame, input| R::new(tiles.map(|tile| tile[frame])).tick(&mut state, input),
+                    |vector, frame, input| {
+                        let [gain, a, b, c, d] = &tiles;
+                        let terms = [
+                            gain[vector][frame],
+                            a[vector][frame],
+                            b[vector][frame],
+                            c[vector][frame],
+                            d[vector][frame],
+                        ];
+                        R::new(terms).tick(&mut state[vector], input)
+                    },
                 );
             }
-        } else if gain_moves {
-            let [_, a, b, c, d] = steady;
+        } else if moves[0] {
             for first in vectors(&self.frames) {
-                let gains = transposed(&coefficients[0], first);
+                let gains: [[V; LANES]; N] = transposed(&coefficients[0], first);
                 self.run_tile(
                     first,
                     &inputs,
                     #[inline(always)]
-                    |frame, input| R::new([gains[frame], a, b, c, d]).tick(&mut state, input),
+                    |vector, frame, input| {
+                        let [_, a, b, c, d] = steady[vector];
+                        R::new([gains[vector][frame], a, b, c, d]).tick(&mut state[vector], input)
+                    },
                 );
             }
         } else {
-            let filter = R::new(steady);
+            let mut filters = [R::new(steady[0]); N];
+            for (filter, steady) in filters.iter_mut().zip(steady).skip(1) {
+                *filter = R::new(steady);
+            }
             for first in vectors(&self.frames) {
                 self.run_tile(
                     first,
                     &inputs,
                     #[inline(always)]
-                    |_, input| filter.tick(&mut state, input),
+                    |vector, _, input| filters[vector].tick(&mut state[vector], input),
                 );
             }
         }
-        let states: [[f32; LANES]; 4] = bytemuck::cast(state);
-        for (index, lane) in self.lanes.iter_mut().enumerate().take(LANES) {
-            *lane.state = states.map(|row| row[index]);
+        let states: [[[f32; LANES]; 4]; N] = bytemuck::cast(state);
+        for (index, lane) in self.lanes.iter_mut().enumerate().take(N * LANES) {
+            for (state, row) in lane.state.iter_mut().zip(&states[index / LANES]) {
+                *state = row[index % LANES];
+            }
         }
     }
 
-    /// Eight frames of eight voices.
+    /// Eight frames of each voice. `tick` is given the vector, the frame and the input.
     #[inline(always)]
-    fn run_tile<V: Vector>(
+    fn run_tile<V: Vector, const N: usize>(
         &mut self,
         first: usize,
-        inputs: &[Input; LANES],
-        mut tick: impl FnMut(usize, V) -> V,
+        inputs: &Row<N>,
+        mut tick: impl FnMut(usize, usize, V) -> V,
     ) {
-        let mut tile = transposed(inputs, first);
-        let count = self.frames.end - first;
-        // Apart, so that the usual loop is unrolled with no test in it.
-        if count >= LANES {
-            for (frame, sound) in tile.iter_mut().enumerate() {
-                *sound = tick(frame, *sound);
+        let mut tiles = transposed(inputs, first);
+        for frame in 0..LANES.min(self.frames.end - first) {
+            for (vector, tile) in tiles.iter_mut().enumerate() {
+                tile[frame] = tick(vector, frame, tile[frame]);
             }
-        } else {
-            let mut part = tile;
-            for (frame, sound) in part[..count].iter_mut().enumerate() {
-                *sound = tick(frame, *sound);
-            }
-            tile = part;
         }
-        for (index, out) in V::transpose(tile).into_iter().enumerate() {
-            if let Some(lane) = self.lanes.get_mut(index) {
-                lane.out.store(first, out);
+        for (tile, lanes) in tiles.into_iter().zip(self.lanes.chunks_mut(LANES)) {
+            for (index, out) in V::transpose(tile).into_iter().enumerate() {
+                if let Some(lane) = lanes.get_mut(index) {
+                    lane.out.store(first, out);
+                }
             }
         }
     }
 }
 
 #[inline(always)]
-fn transposed<V: Vector>(inputs: &[Input; LANES], first: usize) -> [V; LANES] {
-    let mut rows = [V::zero(); LANES];
-    for (row, input) in rows.iter_mut().zip(inputs) {
-        *row = input.at(first);
+fn transposed<V: Vector, const N: usize>(inputs: &Row<N>, first: usize) -> [[V; LANES]; N] {
+    let mut tiles = [[V::zero(); LANES]; N];
+    for (tile, inputs) in tiles.iter_mut().zip(inputs) {
+        for (row, input) in tile.iter_mut().zip(inputs) {
+            *row = input.at(first);
+        }
+        *tile = V::transpose(*tile);
     }
-    V::transpose(rows)
+    tiles
 }
 
 /// Two integrators in a loop, arranged so that little of the work waits on the last frame.

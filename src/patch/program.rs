@@ -77,6 +77,8 @@ pub struct Code {
     /// For each, whether an oversampled operation reads it.
     pub oversampled_knobs: Vec<bool>,
     pub ops: Vec<Op>,
+    /// For each place among them, and their end: the first from there on that is not passive.
+    pub next_active: Vec<u16>,
     /// The inputs of all operations, as signals.
     pub wires: Vec<u16>,
     /// The left and right signals.

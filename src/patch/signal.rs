@@ -9,8 +9,10 @@ use crate::dsp::simd::math::exp2;
 use crate::dsp::simd::{LANES, Lanes, Vector};
 use crate::dsp::smoother::Smoother;
 
-/// The most frames that a module makes at a time.
+/// The most of the host's frames that a voice makes at a time.
 pub const BLOCK_FRAMES: usize = 256;
+/// The most that a module makes. The usual oversampling fits, and so cuts no voice's blocks short.
+pub const BUFFER_FRAMES: usize = 4 * BLOCK_FRAMES;
 
 /// Simple loops take this many vectors in each turn, which spreads the cost of the turn.
 const UNROLL: usize = 4;
@@ -19,24 +21,58 @@ const STRIDE: usize = UNROLL * LANES;
 /// A loop may start at any frame of the block, so there is room for a turn past its end. What lies
 /// beyond the frames that were asked for is rubbish.
 #[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct Buffer([[Lanes; UNROLL]; BLOCK_FRAMES / STRIDE + 1]);
+#[repr(transparent)]
+pub struct Samples<const STRIDES: usize>([[Lanes; UNROLL]; STRIDES]);
 
-impl Buffer {
+pub type Buffer = Samples<{ BUFFER_FRAMES / STRIDE + 1 }>;
+/// For what enters and leaves a voice.
+pub type HostBuffer = Samples<{ BLOCK_FRAMES / STRIDE + 1 }>;
+
+impl<const STRIDES: usize> Samples<STRIDES> {
+    const FRAMES: usize = (STRIDES - 1) * STRIDE;
+
     #[inline(always)]
     pub fn load<V: Vector>(&self, frame: usize) -> V {
-        let frames = &self[frame % BLOCK_FRAMES..][..LANES];
+        let frames = &self[frame % Self::FRAMES..][..LANES];
         bytemuck::pod_read_unaligned(bytemuck::cast_slice(frames))
     }
 
     #[inline(always)]
     pub fn store<V: Vector>(&mut self, frame: usize, vector: V) {
-        self[frame % BLOCK_FRAMES..][..LANES].copy_from_slice(&vector.store());
+        self[frame % Self::FRAMES..][..LANES].copy_from_slice(&vector.store());
+    }
+
+    /// Takes these frames of another.
+    #[inline(always)]
+    pub fn copy_from<const OTHER: usize>(&mut self, other: &Samples<OTHER>, frames: &Range<usize>) {
+        for frame in strides(frames) {
+            self[frame % Self::FRAMES..][..STRIDE]
+                .copy_from_slice(&other[frame % Samples::<OTHER>::FRAMES..][..STRIDE]);
+        }
+    }
+
+    /// Replaces each vector of these frames with a formula of itself, of another's and of an input.
+    #[inline(always)]
+    pub fn combine<V: Vector>(
+        &mut self,
+        other: &Self,
+        input: Input,
+        frames: &Range<usize>,
+        formula: impl Fn([V; 3]) -> V,
+    ) {
+        for frame in strides(frames) {
+            let others = other.load_stride::<V>(frame);
+            let inputs = gather(&[input], frame);
+            let outs = self[frame % Self::FRAMES..][..STRIDE].as_chunks_mut().0;
+            for ((out, other), [input]) in outs.iter_mut().zip(others).zip(inputs) {
+                *out = formula([V::load(*out), other, input]).store();
+            }
+        }
     }
 
     #[inline(always)]
     fn load_stride<V: Vector>(&self, frame: usize) -> [V; UNROLL] {
-        let frames = &self[frame % BLOCK_FRAMES..][..STRIDE];
+        let frames = &self[frame % Self::FRAMES..][..STRIDE];
         bytemuck::pod_read_unaligned(bytemuck::cast_slice(frames))
     }
 
@@ -49,7 +85,7 @@ impl Buffer {
         formula: impl Fn(V, [V; N]) -> V,
     ) {
         for frame in strides(frames) {
-            let outs = self[frame % BLOCK_FRAMES..][..STRIDE].as_chunks_mut().0;
+            let outs = self[frame % Self::FRAMES..][..STRIDE].as_chunks_mut().0;
             for (out, values) in outs.iter_mut().zip(gather(&inputs, frame)) {
                 *out = formula(V::load(*out), values).store();
             }
@@ -57,7 +93,7 @@ impl Buffer {
     }
 }
 
-impl Deref for Buffer {
+impl<const STRIDES: usize> Deref for Samples<STRIDES> {
     type Target = [f32];
 
     #[inline(always)]
@@ -66,7 +102,7 @@ impl Deref for Buffer {
     }
 }
 
-impl DerefMut for Buffer {
+impl<const STRIDES: usize> DerefMut for Samples<STRIDES> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [f32] {
         bytemuck::cast_slice_mut(&mut self.0)
@@ -160,7 +196,7 @@ impl<'a> Input<'a> {
     #[inline(always)]
     pub fn sample(&self, frame: usize) -> f32 {
         self.buffer
-            .map_or(self.value, |buffer| buffer[frame % BLOCK_FRAMES])
+            .map_or(self.value, |buffer| buffer[frame % BUFFER_FRAMES])
     }
 
     #[inline(always)]
@@ -234,6 +270,9 @@ impl<'a> Signals<'a> {
     #[inline(always)]
     pub fn get(&self, signal: u16) -> Input<'a> {
         let Signal { value, buffer } = self.signals[usize::from(signal)];
+        if buffer == u32::MAX {
+            return Input::steady(value);
+        }
         let buffer = match (buffer as usize).checked_sub(self.before.len() + 1) {
             Some(index) => self.after.get(index),
             None => self.before.get(buffer as usize),
@@ -256,7 +295,7 @@ pub fn evaluate<V: Vector, const N: usize, const M: usize>(
     for frame in strides(frames) {
         for (index, values) in gather(&inputs, frame).into_iter().enumerate() {
             for (out, result) in outs.iter_mut().zip(formula(values)) {
-                out[frame % BLOCK_FRAMES..][..STRIDE].as_chunks_mut().0[index] = result.store();
+                out[frame % BUFFER_FRAMES..][..STRIDE].as_chunks_mut().0[index] = result.store();
             }
         }
     }

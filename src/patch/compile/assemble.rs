@@ -29,6 +29,7 @@ pub fn assemble(wiring: &Wiring, plan: &Plan, lowered: Lowered, order: &[Schedul
             .collect(),
         doublings: lowered.doublings,
         ops: Vec::with_capacity(order.len()),
+        next_active: Vec::new(),
         wires: Vec::new(),
         outputs: lowered.outputs.each_ref().map(signal),
         state_vectors: 0,
@@ -85,7 +86,18 @@ pub fn assemble(wiring: &Wiring, plan: &Plan, lowered: Lowered, order: &[Schedul
         code.ops.push(op);
     }
     reuse_buffers(&mut code);
+    code.next_active = next_active(&code.ops);
     code
+}
+
+fn next_active(ops: &[Op]) -> Vec<u16> {
+    let mut places: Vec<_> = (0..=ops.len() as u16).collect();
+    for (index, op) in ops.iter().enumerate().rev() {
+        if op.is_passive && op.feedback.is_none() {
+            places[index] = places[index + 1];
+        }
+    }
+    places
 }
 
 /// Hands each buffer on once its last reader has run. Passive operations seldom write theirs.

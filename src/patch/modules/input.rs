@@ -13,9 +13,10 @@ impl Dsp for EffectInput {
     #[inline(always)]
     fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
         match cx.sources {
-            [_, _] => Input::moving(&cx.sources[cx.op.outlet])
-                .copy_to::<V>(&cx.frames, out)
-                .into(),
+            [_, _] => {
+                out.copy_from(&cx.sources[cx.op.outlet], &cx.frames);
+                Flow::Moving
+            }
             _ => Flow::Steady(0.0),
         }
     }

@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use bytemuck::Zeroable;
-
 use super::bandlimit::{CORRECTIONS, TAPS};
 use super::prelude::*;
 use crate::patch::signal::Derived;
@@ -191,11 +189,18 @@ impl Oscillator {
             frame_seconds,
             &mut cx.spare[0],
         );
-        self.run_steps::<V, W>([steps, start, shape], sync, cx.block.factor, frames, out);
+        self.run_steps::<V, W>(
+            [steps, start, shape],
+            sync,
+            cx.block.factor,
+            frames,
+            [out, &mut cx.spare_buffers[0]],
+        );
         Flow::Moving
     }
 
     /// `steps` is the cycles in each frame, and `factor` the frames in one of the host's.
+    /// `pending` is room to work in.
     #[inline(always)]
     pub fn run_steps<V: Vector, W: Wave>(
         &mut self,
@@ -203,7 +208,7 @@ impl Oscillator {
         sync: Option<Input>,
         factor: u32,
         frames: &Range<usize>,
-        out: &mut Buffer,
+        [out, pending]: [&mut Buffer; 2],
     ) {
         let syncs = sync.is_some();
         let sync = sync.unwrap_or_default();
@@ -214,9 +219,9 @@ impl Oscillator {
             self.turn = W::turn(shape.at::<V>(frames.start)).first();
             self.sync = sync.sample(frames.start);
         }
-        let mut pending = None;
-        if syncs || W::AT_TURN.is_some() || W::AT_WRAP != [0.0; 2] {
-            let pending = pending.insert(Buffer::zeroed());
+        let has_edges = syncs || W::AT_TURN.is_some() || W::AT_WRAP != [0.0; 2];
+        if has_edges {
+            pending[frames.start + TAPS..frames.end + TAPS].fill(0.0);
             pending[frames.start..][..TAPS].copy_from_slice(&self.pending);
             if syncs {
                 for frame in frames.clone() {
@@ -236,7 +241,7 @@ impl Oscillator {
         }
         self.phase = out[frames.end - 1];
         self.turn = W::turn(shape.at::<V>(frames.end - 1)).first();
-        let corrections = pending.as_ref().map(Input::moving).unwrap_or_default();
+        let corrections = Input::new((!has_edges).then_some(0.0), pending);
         let delay = CORRECTIONS.delay;
         out.update(
             frames,

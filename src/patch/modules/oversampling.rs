@@ -7,7 +7,6 @@ use std::sync::LazyLock;
 use super::bandlimit::{PHASES, TAPS, low_pass, minimum_phase};
 use super::prelude::*;
 use crate::patch::context::MAX_DOUBLINGS;
-use crate::patch::signal::BLOCK_FRAMES;
 
 pub static UP: Kind = Kind::of::<Upsampler>("(up)", "", Group::Utilities);
 pub static DOWN: Kind = Kind::of::<Downsampler>("(down)", "", Group::Utilities);
@@ -35,23 +34,35 @@ impl Dsp for Upsampler {
     fn process<V: Vector>(&mut self, cx: &mut Context, out: &mut Buffer) -> Flow {
         let factor = 1 << cx.doublings;
         let taps = &FILTERS[cx.doublings as usize];
-        let frames = cx.frames.end / factor;
-        let mut heard = [0.0; TAPS + BLOCK_FRAMES];
+        let frames = cx.frames.end >> cx.doublings;
+        let input = cx.input(0);
+        let heard = &mut cx.spare_buffers[0];
         heard[..TAPS].copy_from_slice(&self.0);
-        cx.input(0).write_from(0, &mut heard[TAPS..][..frames]);
+        input.write_from(0, &mut heard[TAPS..][..frames]);
         self.0.copy_from_slice(&heard[frames..][..TAPS]);
-        for first in vectors(&(0..frames)) {
-            let heard = &heard[first + 1..][..TAPS + LANES];
-            for phase in 0..factor {
-                // Two sums, which do not wait for each other.
-                let mut sums = [V::zero(); 2];
-                for index in 0..TAPS {
-                    let tap = V::splat(taps[(index + 1) * factor - 1 - phase]);
-                    sums[index % 2] = load::<V>(heard, index).mul_add(tap, sums[index % 2]);
+        // Two phases of several vectors at once share their loads, and do not wait for each other.
+        const VECTORS: usize = 4;
+        for phase in (0..factor).step_by(2) {
+            let pairs: [[f32; 2]; TAPS] = std::array::from_fn(|index| {
+                let place = (index + 1) * factor - 1 - phase;
+                [taps[place] * factor as f32, taps[place - 1] * factor as f32]
+            });
+            for first in (0..frames).step_by(VECTORS * LANES) {
+                let heard = &heard[first + 1..][..TAPS + VECTORS * LANES];
+                let mut sums = [[V::zero(); 2]; VECTORS];
+                for (index, pair) in pairs.iter().enumerate() {
+                    for (vector, sums) in sums.iter_mut().enumerate() {
+                        let heard = load::<V>(heard, index + vector * LANES);
+                        for (sum, &tap) in sums.iter_mut().zip(pair) {
+                            *sum = heard.mul_add(V::splat(tap), *sum);
+                        }
+                    }
                 }
-                let values = ((sums[0] + sums[1]) * factor as f32).store();
-                for (frame, value) in (first..frames).zip(values) {
-                    out[frame * factor + phase] = value;
+                let sums: [[[f32; LANES]; 2]; VECTORS] = bytemuck::cast(sums);
+                let outs = out[first * factor..frames * factor].chunks_exact_mut(factor);
+                for (frame, out) in outs.take(VECTORS * LANES).enumerate() {
+                    let [even, odd] = &sums[frame / LANES];
+                    out[phase..][..2].copy_from_slice(&[even[frame % LANES], odd[frame % LANES]]);
                 }
             }
         }
@@ -68,16 +79,17 @@ impl Dsp for Downsampler {
         let taps = &FILTERS[cx.doublings as usize];
         let count = cx.frames.end * factor;
         let history = &mut self.0[..taps.len()];
-        let mut heard = [0.0; MOST_TAPS + BLOCK_FRAMES];
+        let input = cx.input(0);
+        let heard: &mut [f32] = bytemuck::cast_slice_mut(cx.spare_buffers);
         heard[..taps.len()].copy_from_slice(history);
-        cx.input(0).write_from(0, &mut heard[taps.len()..][..count]);
+        input.write_from(0, &mut heard[taps.len()..][..count]);
         history.copy_from_slice(&heard[count..][..taps.len()]);
         for first in vectors(&cx.frames) {
             let mut sums = [V::zero(); LANES];
             for (index, &taps) in taps.as_chunks().0.iter().enumerate() {
                 for (lane, sum) in sums.iter_mut().enumerate() {
                     let start = (first + lane + 1) * factor + index * LANES;
-                    *sum = load::<V>(&heard, start).mul_add(V::load(taps), *sum);
+                    *sum = load::<V>(heard, start).mul_add(V::load(taps), *sum);
                 }
             }
             out.store(first, V::totals(sums));

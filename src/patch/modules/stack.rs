@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use bytemuck::Zeroable;
-
 use super::oscillator::steps;
 use super::pan;
 use super::prelude::*;
@@ -52,7 +50,7 @@ pub trait Stack {
         steps: Input,
         start: f32,
         frames: &Range<usize>,
-        out: &mut Buffer,
+        out_and_spare: [&mut Buffer; 2],
     );
 }
 
@@ -68,7 +66,7 @@ pub fn run<V: Vector>(stack: &mut impl Stack, cx: &mut Context, out: &mut Buffer
     let frame_seconds = cx.tuned_frame_seconds();
     let frames = &cx.frames;
     let [first, second]: &mut [Derived<1>; 2] = cx.spare;
-    let mut copy = Buffer::zeroed();
+    let [copy, spare] = &mut *cx.spare_buffers;
     for index in 0..count {
         let place = (2.0 * index as f32 + 1.0 - count as f32) / (count - 1).max(1) as f32;
         let [pitch] = first.compute(
@@ -80,7 +78,7 @@ pub fn run<V: Vector>(stack: &mut impl Stack, cx: &mut Context, out: &mut Buffer
         let steps = steps::<V>([pitch, frequency, ratio], frames, frame_seconds, second);
         // Copies that began together would flange.
         let start = f32::from(count > 1) * bipolar(scramble(seed.wrapping_add(index as u32))).abs();
-        stack.run_copy::<V>(index, steps, start, frames, &mut copy);
+        stack.run_copy::<V>(index, steps, start, frames, [copy, spare]);
         // Every other pair changes sides, so that neither side is flat.
         let position = if index.min(count - 1 - index).is_multiple_of(2) {
             place
@@ -98,7 +96,7 @@ pub fn run<V: Vector>(stack: &mut impl Stack, cx: &mut Context, out: &mut Buffer
         );
         out.update(
             frames,
-            [Input::moving(&copy), gain],
+            [Input::moving(copy), gain],
             #[inline(always)]
             |sum, [copy, gain]: [V; 2]| {
                 copy.mul_add(gain, if index == 0 { V::zero() } else { sum })

@@ -52,7 +52,7 @@ impl Stack for Copies<'_> {
         steps: Input,
         start: f32,
         frames: &Range<usize>,
-        out: &mut Buffer,
+        out: [&mut Buffer; 2],
     ) {
         let oscillator = &mut self.oscillators[index];
         let start = Input::steady(start);

@@ -60,7 +60,7 @@ impl Stack for Copies<'_> {
         steps: Input,
         start: f32,
         frames: &Range<usize>,
-        out: &mut Buffer,
+        [out, _]: [&mut Buffer; 2],
     ) {
         run_phase::<V>(&mut self.counts[index], steps, frames, out);
         for frame in vectors(frames) {

@@ -12,7 +12,6 @@ use crate::patch::controls::Globals;
 use crate::patch::modules;
 use crate::patch::probe::Probe;
 use crate::patch::program::Program;
-
 use crate::patch::timing::{Timing, Transport};
 
 /// More than the memory holds of any effect with a delay line.
@@ -45,7 +44,7 @@ impl EffectPlayer {
             globals: Globals::default(),
             controllers: [[0.0; 128]],
             running: Pool::new(MAX_EFFECT_MEMORY_BYTES / size_of::<Lanes>(), MOST_RUNNING),
-            runner: Runner::new(),
+            runner: Runner::alone(),
             is_best: false,
             probe: None,
         }
@@ -165,8 +164,8 @@ impl EffectPlayer {
             for (buffer, side) in Voice::sides(memory).iter_mut().zip(&sides) {
                 buffer[..frames].copy_from_slice(&side[start..][..frames]);
             }
-            let run = VoiceRun::new(voice, memory, &blocks).watched_by(probe);
-            self.runner.run_alone(run, &blocks[0]);
+            let mut run = VoiceRun::new(voice, memory, &blocks).watched_by(probe);
+            self.runner.run_alone(&mut run, &blocks[0]);
             for (buffer, side) in Voice::sides(memory).iter().zip(&mut sides) {
                 side[start..][..frames].copy_from_slice(&buffer[..frames]);
             }

@@ -6,11 +6,11 @@ use std::f32::consts::LOG2_10;
 use std::ops::Range;
 
 use crate::dsp::shaping::TimeShift;
-use crate::dsp::simd::{Kernel, LANES, Simd, Vector};
+use crate::dsp::simd::{Kernel, Simd, Vector};
 use crate::dsp::smoother::Smoother;
 use crate::patch::context::Block;
 use crate::patch::program::Code;
-use crate::patch::signal::{BLOCK_FRAMES, Buffer, Decay, Input, vectors};
+use crate::patch::signal::{BLOCK_FRAMES, Decay, HostBuffer, Input, vectors};
 
 /// A note that passes this has blown up. A usual one peaks about twenty times lower.
 const CEILING: f32 = 2.0;
@@ -85,16 +85,15 @@ impl Lifetime {
 
 /// Infinite if any frame is not a number.
 #[inline(always)]
-fn peak_of<V: Vector>(buffer: &mut Buffer, frames: &Range<usize>) -> f32 {
-    const PAIR: usize = 2 * LANES;
-    buffer[frames.end..][..PAIR].fill(0.0);
-    let padded = &buffer[frames.start..][..frames.len().next_multiple_of(PAIR)];
-    let mut peak = V::zero();
+fn peak_of<V: Vector>(buffer: &HostBuffer, frames: &Range<usize>) -> f32 {
+    let (whole, rest) = buffer[frames.clone()].as_chunks();
+    let is_wanted = V::count_from(0).less(V::splat(rest.len() as f32));
     // Unlike a maximum, a sum keeps what is not a number.
-    let mut sum = V::zero();
-    for &[first, second] in padded.as_chunks().0.as_chunks().0 {
-        peak = peak.max(V::load(first).abs().max(V::load(second).abs()));
-        sum = sum + (V::load(first) + V::load(second));
+    let mut sum = buffer.load::<V>(frames.end - rest.len()) & is_wanted;
+    let mut peak = sum.abs();
+    for &frames in whole {
+        peak = peak.max(V::load(frames).abs());
+        sum = sum + V::load(frames);
     }
     let peaks = sum
         .differs(sum)
@@ -141,7 +140,7 @@ pub struct Finish<'a> {
     pub held_until: usize,
     /// One, if both are the same.
     pub sides: &'a [Input<'a>],
-    pub outs: &'a mut [Buffer; 2],
+    pub outs: &'a mut [HostBuffer; 2],
 }
 
 impl Kernel for (&mut Lifetime, Finish<'_>) {
@@ -252,8 +251,8 @@ impl Lifetime {
         } else if end < block.frames {
             self.status = Status::Ended;
         }
-        for out in outs {
-            out[end.min(block.frames)..block.frames].fill(0.0);
+        for out in outs.iter_mut().filter(|_| end < block.frames) {
+            out[end..block.frames].fill(0.0);
         }
     }
 }

@@ -6,7 +6,7 @@ use crate::dsp::buses::Buses;
 use crate::dsp::simd::{Kernel, Simd, Vector};
 use crate::dsp::smoother::Smoother;
 use crate::patch::controls::{SENDS, VoiceControls};
-use crate::patch::signal::{Buffer, Input, glide};
+use crate::patch::signal::{Buffer, HostBuffer, Input, glide};
 
 const CHANNELS: usize = 2 + SENDS;
 
@@ -33,9 +33,9 @@ impl Gains {
 
 /// The sum so far of one bus.
 pub struct Submix {
-    channels: [Buffer; CHANNELS],
+    channels: [HostBuffer; CHANNELS],
     is_used: [bool; CHANNELS],
-    middle: Buffer,
+    middle: HostBuffer,
     gain: Buffer,
 }
 
@@ -62,7 +62,7 @@ pub struct AddVoice<'a> {
     pub submix: &'a mut Submix,
     pub gains: &'a mut Gains,
     /// One, if both are the same.
-    pub sides: &'a [Buffer],
+    pub sides: &'a [HostBuffer],
     pub frames: usize,
 }
 
@@ -79,36 +79,40 @@ impl Kernel for AddVoice<'_> {
         let sounds = match sides {
             [both] => [both; 3],
             [left, right] => {
-                submix.middle.update(
+                submix.middle.copy_from(left, &frames);
+                submix.middle.combine(
+                    right,
+                    Input::steady(0.5),
                     &frames,
-                    [left, right].map(Input::moving),
                     #[inline(always)]
-                    |_, [left, right]: [S::Floats; 2]| (left + right) * 0.5,
+                    |[left, right, half]: [S::Floats; 3]| (left + right) * half,
                 );
                 [left, right, &submix.middle]
             }
             _ => return,
         };
         for (channel, gain) in gains.0.iter_mut().enumerate() {
-            let gain = Input::new(glide(gain, &frames, &mut submix.gain), &submix.gain);
-            if gain.is_zero() {
+            if gain.rests_at_zero() {
                 continue;
             }
+            let gain = Input::new(glide(gain, &frames, &mut submix.gain), &submix.gain);
             let sum = &mut submix.channels[channel];
-            let inputs = [Input::moving(sounds[channel.min(2)]), gain];
+            let sound = sounds[channel.min(2)];
             if std::mem::replace(&mut submix.is_used[channel], true) {
-                sum.update(
+                sum.combine(
+                    sound,
+                    gain,
                     &frames,
-                    inputs,
                     #[inline(always)]
-                    |sum, [sound, gain]: [S::Floats; 2]| sound.mul_add(gain, sum),
+                    |[sum, sound, gain]: [S::Floats; 3]| sound.mul_add(gain, sum),
                 );
             } else {
-                sum.update(
+                sum.combine(
+                    sound,
+                    gain,
                     &frames,
-                    inputs,
                     #[inline(always)]
-                    |_, [sound, gain]: [S::Floats; 2]| sound * gain,
+                    |[_, sound, gain]: [S::Floats; 3]| sound * gain,
                 );
             }
         }

@@ -17,7 +17,7 @@ use crate::patch::context::{Block, Half, MAX_DOUBLINGS, NoteState, state_as};
 use crate::patch::controls::{NoteOn, VoiceControls};
 use crate::patch::modules::delay;
 use crate::patch::program::{Code, Knob, Op, Program};
-use crate::patch::signal::{BLOCK_FRAMES, Buffer, Signal};
+use crate::patch::signal::{BLOCK_FRAMES, BUFFER_FRAMES, HostBuffer, Signal};
 use crate::patch::timing::Timing;
 
 pub struct Voice {
@@ -36,8 +36,8 @@ pub struct Voice {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Audio {
-    sides: [Buffer; 2],
-    source: Buffer,
+    sides: [HostBuffer; 2],
+    source: HostBuffer,
 }
 
 /// A voice's share of the player's pool.
@@ -61,6 +61,7 @@ impl<'a> Memory<'a> {
         bytes.map(|bytes| bytes / size_of::<f32>())
     }
 
+    #[inline(always)]
     fn new(vectors: &'a mut [Lanes], code: &Code) -> Self {
         let [signals, knobs] = Self::table_sizes(code);
         let (audio, rest) = vectors.split_at_mut(Self::AUDIO_VECTORS);
@@ -153,11 +154,11 @@ impl Voice {
 
     /// The most frames whose oversampled ones fit a buffer.
     pub fn longest_block(&self) -> usize {
-        BLOCK_FRAMES >> self.doublings
+        BLOCK_FRAMES.min(BUFFER_FRAMES >> self.doublings)
     }
 
     /// Where its output is after a block, and an effect's input before one.
-    pub fn sides(memory: &mut [Lanes]) -> &mut [Buffer; 2] {
+    pub fn sides(memory: &mut [Lanes]) -> &mut [HostBuffer; 2] {
         &mut state_as::<Audio>(memory).sides
     }
 
@@ -204,7 +205,7 @@ impl Voice {
         self.lifetime.peak() * controls.left.max(controls.right)
     }
 
-    pub fn source<'a>(&self, memory: &'a mut [Lanes]) -> Option<&'a mut Buffer> {
+    pub fn source<'a>(&self, memory: &'a mut [Lanes]) -> Option<&'a mut HostBuffer> {
         (self.program.has_source()).then(|| &mut state_as::<Audio>(memory).source)
     }
 

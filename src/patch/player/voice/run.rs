@@ -6,7 +6,7 @@ use super::{Memory, Voice, line_of};
 use crate::dsp::simd::Lanes;
 use crate::patch::context::{Block, Blocks, Context, Flow, Half, NoteState, Scratch, state_as};
 use crate::patch::controls::MAX_BLOCK;
-use crate::patch::filters::{FilterBatch, Lane, Topology};
+use crate::patch::filters::{Coefficients, FilterBatch, Lane, Topology};
 use crate::patch::player::ending::{Finish, Lifetime};
 use crate::patch::probe::{Probe, Tap};
 use crate::patch::program::{Code, Feedback, Op, Program};
@@ -16,7 +16,7 @@ use crate::patch::signal::{Buffer, Signal, Signals, glide};
 pub struct Workspace<'a> {
     /// One for each of its signals, though it writes few.
     pub buffers: &'a mut [Buffer],
-    pub scratch: &'a mut Scratch,
+    pub coefficients: &'a mut Coefficients,
 }
 
 /// A voice on its way through one block. It stops at each filter, to run that with other voices'.
@@ -37,6 +37,7 @@ pub struct VoiceRun<'a> {
 }
 
 impl<'a> VoiceRun<'a> {
+    #[inline(always)]
     pub fn new(voice: &'a mut Voice, memory: &'a mut [Lanes], blocks: &'a Blocks<'a>) -> Self {
         Self {
             code: &voice.program.code,
@@ -62,7 +63,7 @@ impl<'a> VoiceRun<'a> {
     }
 
     /// Runs on to the next filter and says what it is, or else to the end of the block.
-    pub fn resume(&mut self, space: &mut Workspace) -> Option<Topology> {
+    pub fn resume(&mut self, space: &mut Workspace, scratch: &mut Scratch) -> Option<Topology> {
         if self.next_op == 0 && !self.skips_passive {
             *self.is_settled = true;
             for (index, knob) in self.memory.knobs.iter_mut().enumerate() {
@@ -77,6 +78,9 @@ impl<'a> VoiceRun<'a> {
             }
         }
         loop {
+            if self.skips_passive {
+                self.next_op = self.code.next_active[self.next_op].into();
+            }
             if let Some(tap) = &mut self.tap {
                 let signals = Signals::new(self.memory.signals, space.buffers);
                 let blocks = [self.block, self.oversampled];
@@ -86,15 +90,12 @@ impl<'a> VoiceRun<'a> {
                 break;
             };
             if let Some(feedback) = op.feedback {
-                self.run_loop(feedback, space);
+                self.run_loop(feedback, space, scratch);
                 continue;
             }
             let signal = self.code.knobs.len() + self.next_op;
             self.next_op += 1;
-            if op.is_passive && self.skips_passive {
-                continue;
-            }
-            let flow = self.call(op, 0..self.block_of(op).frames, space, op.kind.run);
+            let flow = self.call(op, 0..self.block_of(op).frames, space, scratch, op.kind.run);
             self.memory.signals[signal] = Signal::new(flow.steady(), op.buffer);
             match flow {
                 Flow::Filter(topology) => return Some(topology),
@@ -116,23 +117,26 @@ impl<'a> VoiceRun<'a> {
     }
 
     /// How many frames the filter that it has stopped at must make.
+    #[inline]
     pub fn filter_frames(&self) -> usize {
         self.block_of(&self.code.ops[self.next_op - 1]).frames
     }
 
     /// The filter that it has stopped at.
+    #[inline(always)]
     pub fn filter<'b>(&'b mut self, space: &'b mut Workspace) -> Lane<'b> {
         self.filter_of(&self.code.ops[self.next_op - 1], space)
     }
 
+    #[inline(always)]
     fn filter_of<'b>(&'b mut self, op: &Op, space: &'b mut Workspace) -> Lane<'b> {
         let (signals, out) = Signals::around(self.memory.signals, space.buffers, op.buffer);
         let input = signals.get(self.code.wires[op.wires.start]);
         let state = state_as(&mut self.memory.states[op.state.clone()]);
-        Lane::new(input, &space.scratch.coefficients, state, out)
+        Lane::new(input, space.coefficients, state, out)
     }
 
-    fn run_loop(&mut self, feedback: Feedback, space: &mut Workspace) {
+    fn run_loop(&mut self, feedback: Feedback, space: &mut Workspace, scratch: &mut Scratch) {
         let ops = &self.code.ops[self.next_op..][..feedback.ops];
         let signals = &mut self.memory.signals[self.code.knobs.len() + self.next_op..];
         for (signal, op) in signals.iter_mut().zip(ops) {
@@ -143,14 +147,16 @@ impl<'a> VoiceRun<'a> {
         let mut length = frames;
         for op in ops.iter().filter(|op| op.placement.half == Half::Emit) {
             length = length.min(match op.kind.lookahead.filter(|_| !feedback.sets_delay) {
-                Some(lookahead) => self.call(op, 0..frames, space, |_, cx, _| lookahead(cx)),
+                Some(lookahead) => {
+                    self.call(op, 0..frames, space, scratch, |_, cx, _| lookahead(cx))
+                }
                 None => 1,
             });
         }
         for start in (0..frames).step_by(length) {
             let piece = start..frames.min(start + length);
             for op in ops {
-                match self.call(op, piece.clone(), space, op.kind.run) {
+                match self.call(op, piece.clone(), space, scratch, op.kind.run) {
                     Flow::Steady(value) => space.buffers[op.buffer][piece.clone()].fill(value),
                     Flow::Moving => {}
                     Flow::Filter(topology) => self.block.instructions.run(FilterBatch {
@@ -169,6 +175,7 @@ impl<'a> VoiceRun<'a> {
         op: &Op,
         frames: Range<usize>,
         space: &mut Workspace,
+        scratch: &mut Scratch,
         work: impl FnOnce(&mut [Lanes], &mut Context, &mut Buffer) -> T,
     ) -> T {
         let block = self.block_of(op);
@@ -191,8 +198,9 @@ impl<'a> VoiceRun<'a> {
                 false => std::slice::from_ref(&self.memory.audio.source),
             },
             line: &mut self.memory.lines[line_of(op, &self.block.timing)],
-            coefficients: &mut space.scratch.coefficients,
-            spare: &mut space.scratch.spare,
+            coefficients: space.coefficients,
+            spare: &mut scratch.spare,
+            spare_buffers: &mut scratch.buffers,
             held_until: &mut held_until,
         };
         let made = work(&mut self.memory.states[op.state.clone()], &mut cx, out);
