@@ -240,7 +240,8 @@ impl Route {
             None => self.term.value(inputs),
         };
         if value != 0.0 {
-            let value = if self.stepped { value.trunc() } else { value };
+            // The cast spares a call, on processors that cannot round.
+let value = if self.stepped { value as i64 as f32 } else { value };
             articulation.shift(self.target, (f64::from(value) * self.scale) as f32);
         }
     }

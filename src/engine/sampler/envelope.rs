@@ -197,6 +197,15 @@ impl<const IS_VOLUME: bool> Envelope<IS_VOLUME> {
         is_caught
     }
 
+    /// Whether it rests at a level above zero.
+    #[inline(always)]
+    pub fn sustains(&self) -> bool {
+        self.stage == Stage::Decay
+            && !self.owes_release
+            && self.level == self.rates.sustain
+            && self.level > 0.0
+    }
+
     pub fn dies_while_held(&self) -> bool {
         self.rates.sustain == 0.0
     }

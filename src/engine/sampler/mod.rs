@@ -146,6 +146,7 @@ impl Sampler {
         })
     }
 
+    #[inline]
     fn sides(&self, handle: VoiceHandle) -> impl Iterator<Item = &Voice> {
         let places = handle.places.into_iter().flatten();
         places.filter_map(move |(group, lane)| {
@@ -253,18 +254,9 @@ impl Source for Sampler {
         }
     }
 
+    #[inline]
     fn loudness(&self, handle: VoiceHandle) -> Option<f32> {
-        let side = |place: Option<(u16, u8)>| {
-            let (group, lane) = place?;
-            self.groups
-                .get(usize::from(group))?
-                .get(lane.into(), handle.serial)
-                .map(Voice::loudness)
-        };
-        match handle.places.map(side) {
-            [Some(left), Some(right)] => Some(left.max(right)),
-            [left, right] => left.or(right),
-        }
+        self.sides(handle).map(Voice::loudness).reduce(f32::max)
     }
 
     fn render(&mut self, frames: usize, globals: &Globals, buses: &mut impl Buses) {

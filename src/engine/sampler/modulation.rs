@@ -65,6 +65,8 @@ struct Forecast {
     last: usize,
     taken: usize,
     length: usize,
+    /// Whether the same steps follow for as long as nothing changes.
+    repeats: bool,
 }
 
 /// The amplitudes below which a dying voice is over, and is not worth computing.
@@ -183,8 +185,14 @@ impl Modulation {
 
     #[inline(always)]
     fn drop_forecast(&mut self) {
-        let steps = std::mem::take(&mut self.forecast.taken);
         self.forecast.length = 0;
+        self.forecast.repeats = false;
+        self.catch_up();
+    }
+
+    #[inline(always)]
+    fn catch_up(&mut self) {
+        let steps = std::mem::take(&mut self.forecast.taken);
         self.volume.run(steps);
         self.envelope.run(steps);
         for lfo in &mut self.lfos {
@@ -216,7 +224,16 @@ impl Modulation {
 
     #[inline(always)]
     pub fn look_ahead(&mut self, floors: Floors) {
-        self.drop_forecast();
+        self.catch_up();
+        if self.forecast.repeats {
+            return;
+        }
+        let is_moved = self
+            .pitch_cents
+            .or(self.tremolo_db)
+            .or(self.sweep_cents)
+            .is_some()
+            || !(self.ramps[0].is_zero() && self.ramps[1].is_zero());
         let envelope = { self.envelope }.run(LANES).values;
         let volume = { self.volume }.run(LANES);
         let amplitudes = volume.amplitudes();
@@ -226,6 +243,7 @@ impl Modulation {
             first: volume.delayed,
             last: LANES,
             length: LANES,
+            repeats: self.volume.sustains() && !is_moved,
             ..Forecast::default()
         };
         if let Some(depths) = self.pitch_cents {
