@@ -1,6 +1,7 @@
 //! What curves and a score's own sounds cost, and how soon a score that listens answers a key.
 //!
-//! `cargo bench --bench expression -- FONT` measures the curves on that font too.
+//! `cargo bench --bench expression -- FONT` measures the curves on that font too. A `SCORE.hs` in
+//! its place has its instrument `brass` measured instead of the one here.
 
 use std::time::{Duration, Instant};
 
@@ -111,6 +112,7 @@ fn key_to_sound() -> Vec<Duration> {
     (0..101).map(|n| press(40 + n % 40)).collect()
 }
 
+/// Two operators and two envelopes.
 const BRASS: &str = "wave = tableSinesN 4096 [1]
 brass :: Instr (Stereo AudRate)
 brass len key _ _ = proc () -> do
@@ -118,12 +120,22 @@ brass len key _ _ = proc () -> do
   level <- envASR 0.05 (fromRational len) 0.1 -< ()
   push <- osc wave 0 -< apToHz key
   tone <- osc wave 0 -< apToHz key + push * depth * apToHz key
-  outA -< (0.01 * level * tone, 0.002 * level * tone)
-main = instrument (CustomInstrument \"brass\") (chord [note 100 key | key <- [30 .. 93]])";
+  outA -< (0.01 * level * tone, 0.002 * level * tone)";
 
-/// An instrument of two operators and two envelopes that a score defines.
-fn own_sound() {
-    let mut rig = Rig::new(BRASS.to_owned(), None);
+/// 64 notes on the text's `brass`, in place of its `main`. Each `level` is another instrument.
+fn brass_chord(text: &str, level: u32) -> String {
+    let lines = text.lines().filter(|line| !line.starts_with("main"));
+    let text = lines.collect::<Vec<_>>().join("\n");
+    format!(
+        "{text}
+scaled :: Instr (Stereo AudRate)
+scaled len key volume params = brass len key volume params >>> arr (\\(l, r) -> (l / {level}, r / {level}))
+main = instrument (CustomInstrument \"scaled\") (chord [note 100 key | key <- [30 .. 93]])"
+    )
+}
+
+fn own_sound(text: &str) {
+    let mut rig = Rig::new(brass_chord(text, 3), None);
     rig.runtime.wait_until_settled(Duration::MAX);
     let second = |_| {
         let start = Instant::now();
@@ -131,15 +143,16 @@ fn own_sound() {
         start.elapsed()
     };
     let best = (0..10).map(second).min().unwrap_or_default();
+    assert!(rig.runtime.score_status().diagnostics.is_empty() && !rig.processor.is_silent());
     println!(
         "64 voices of a score's own sound: {:.1} % of a core",
         100.0 * best.as_secs_f64()
     );
     let mut edits: Vec<_> = (4..25)
-        .map(|depth| {
+        .map(|level| {
             let start = Instant::now();
             rig.runtime
-                .edit(|it| it.score = BRASS.replace("[3,", &format!("[{depth},")));
+                .edit(|it| it.score = brass_chord(text, level));
             rig.runtime.wait_until_settled(Duration::MAX);
             start.elapsed()
         })
@@ -152,11 +165,10 @@ fn own_sound() {
 }
 
 fn main() {
-    own_sound();
-    let fonts: Vec<_> = std::env::args()
-        .skip(1)
-        .filter(|it| !it.starts_with("--"))
-        .collect();
+    let paths = std::env::args().skip(1).filter(|it| !it.starts_with("--"));
+    let (scores, fonts): (Vec<_>, Vec<_>) = paths.partition(|it| it.ends_with(".hs"));
+    let read = |path| std::fs::read_to_string(path).expect("the score can be read");
+    own_sound(&scores.first().map_or(BRASS.to_owned(), read));
     for font in fonts.iter().map(|it| Some(it.as_str())).chain([None]) {
         let plain = held_notes("id", font);
         let bent = held_notes("bend (ramp 2 0 (mod n 5 / 4 - 0.6))", font);
