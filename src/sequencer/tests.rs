@@ -72,7 +72,8 @@ impl Rig {
         self.sequencer
             .process(&self.transport, &self.settings, &self.keys, RATE, frames);
         self.keys.clear();
-        for cue in self.sequencer.cues() {
+        let is_of_a_note = |cue: &&Cue| !matches!(cue.kind, CueKind::Takeover(_));
+        for cue in self.sequencer.cues().iter().filter(is_of_a_note) {
             assert!(cue.frame < frames);
             self.heard.push((self.frame + u64::from(cue.frame), *cue));
         }
