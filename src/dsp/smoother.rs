@@ -1,5 +1,7 @@
 //! Takes a value to its target in a straight line, so that a change makes no click.
 
+use super::simd::Vector;
+
 /// A step is whatever its owner counts in: a frame, or a block of them.
 #[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
@@ -57,6 +59,13 @@ impl Smoother {
         self.target - self.slope * (self.steps_left - steps as i32).max(0) as f32
     }
 
+    /// That value and the next seven.
+    #[inline(always)]
+    pub fn values_after<V: Vector>(&self, steps: usize) -> V {
+        let left = V::zero() - V::count_from((steps as i32 - self.steps_left) as u32);
+        V::splat(self.target) - left.max(V::zero()) * self.slope
+    }
+
     #[inline]
     pub fn advance(&mut self, steps: usize) {
         self.steps_left = (self.steps_left - steps as i32).max(0);
@@ -72,6 +81,21 @@ impl Smoother {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::dsp::simd::{InstructionSet, Kernel, Simd};
+
+    impl Kernel<[f32; 8]> for Smoother {
+        fn run<S: Simd>(self, _: S) -> [f32; 8] {
+            self.values_after::<S::Floats>(5).store()
+        }
+    }
+
+    #[test]
+    fn a_vector_of_values_has_the_same_bits_as_each() {
+        let mut smoother = Smoother::at(0.3);
+        smoother.set_target(-1.7, 9);
+        let each: [f32; 8] = std::array::from_fn(|step| smoother.value_after(5 + step));
+        assert_eq!(InstructionSet::Portable.run(smoother), each);
+    }
 
     #[test]
     fn arrives_exactly_and_turns_without_a_jump() {

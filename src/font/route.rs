@@ -241,7 +241,11 @@ impl Route {
         };
         if value != 0.0 {
             // The cast spares a call, on processors that cannot round.
-let value = if self.stepped { value as i64 as f32 } else { value };
+            let value = if self.stepped {
+                value as i64 as f32
+            } else {
+                value
+            };
             articulation.shift(self.target, (f64::from(value) * self.scale) as f32);
         }
     }

@@ -61,6 +61,7 @@ impl VoiceGroup {
     }
 
     /// Returns the voice's lane.
+    #[inline(always)]
     pub fn insert(&mut self, serial: u64, voice: Voice) -> Option<usize> {
         let lane = self.voices.iter().position(Option::is_none)?;
         self.is_for_filtered = if self.count == 0 {
@@ -270,12 +271,8 @@ fn sum_chunk<V: Vector>(
                 *sum = *sum + V::load(*frames) * gain;
             }
         } else {
-            let mut gains = Chunk::default();
-            for (index, it) in gains.0.as_flattened_mut().iter_mut().enumerate() {
-                *it = gain.value_after(first + index);
-            }
-            for ((sum, frames), gains) in sums.iter_mut().zip(frames).zip(&gains.0) {
-                *sum = *sum + V::load(*frames) * V::load(*gains);
+            for (group, (sum, frames)) in sums.iter_mut().zip(frames).enumerate() {
+                *sum = *sum + V::load(*frames) * gain.values_after::<V>(first + group * LANES);
             }
         }
     }

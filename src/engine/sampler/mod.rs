@@ -165,6 +165,7 @@ impl Sampler {
         }
     }
 
+    #[inline(always)]
     fn insert(&mut self, voice: Voice) -> Option<(u16, u8)> {
         let group = self.group_for(voice.is_likely_filtered())?;
         let lane = self.groups[group].insert(self.serial, voice)?;

@@ -86,9 +86,9 @@ impl Dsp for Lfo {
         };
         // Vibrato usually waits for the wheel. Resting meanwhile lets the oscillators' tuning rest.
         if level.is_zero() && added_level == 0.0 {
-            cycles.count(&cx.frames, out, |_, _, _| None);
+            cycles.skip(&cx.frames);
             if is_fading {
-                faded_in.count(&cx.frames, out, |_, _, _| None);
+                faded_in.skip(&cx.frames);
             }
             return Flow::Steady(0.0);
         }
@@ -118,11 +118,9 @@ impl Dsp for Lfo {
                 };
             }
         } else if shape == RANDOM {
-            cycles.count(&cx.frames, out, |frame, _, cycles| {
-                Some(draw(frame, cycles[0]))
-            });
+            cycles.count(&cx.frames, out, |frame, _, cycles| draw(frame, cycles[0]));
         } else {
-            cycles.count(&cx.frames, out, |_, _, cycles| Some(phase(cycles[0])));
+            cycles.count(&cx.frames, out, |_, _, cycles| phase(cycles[0]));
         }
         for frame in vectors(&cx.frames) {
             let phase = out.load::<V>(frame) + shift.at::<V>(frame);
@@ -144,7 +142,7 @@ impl Dsp for Lfo {
             faded_in.count(&cx.frames, out, |_, wave, [_, faded_in]| {
                 let share =
                     (faded_in.min(WHOLE) >> (FRACTION_BITS - 24)) as i32 as f32 / (1 << 24) as f32;
-                Some(wave * share * share)
+                wave * share * share
             });
         }
         Flow::Moving
@@ -159,23 +157,45 @@ struct Counter<'a, F> {
 }
 
 impl<F: Fn(f32) -> f32> Counter<'_, F> {
+    #[inline(always)]
+    fn step_at(&self, frame: usize) -> i64 {
+        ((self.step)(self.input.sample(frame)) * WHOLE as f32) as i64
+    }
+
+    #[inline(always)]
+    fn skip(&mut self, frames: &Range<usize>) {
+        let steps = match self.input.moves() {
+            true => frames.clone().map(|frame| self.step_at(frame)).sum(),
+            false => self.step_at(0) * frames.len() as i64,
+        };
+        *self.total = self.total.wrapping_add(steps);
+    }
+
     /// `write` is given each frame's number, its value, and the totals before and after it.
     #[inline(always)]
     fn count(
         &mut self,
         frames: &Range<usize>,
         out: &mut Buffer,
-        write: impl Fn(usize, f32, [i64; 2]) -> Option<f32>,
+        write: impl Fn(usize, f32, [i64; 2]) -> f32,
     ) {
-        let step = |frame| ((self.step)(self.input.sample(frame)) * WHOLE as f32) as i64;
-        let steady = (!self.input.moves()).then(|| step(0));
         let mut total = *self.total;
-        for (frame, out) in frames.clone().zip(&mut out[frames.clone()]) {
-            let next = total.wrapping_add(steady.unwrap_or_else(|| step(frame)));
-            if let Some(value) = write(frame, *out, [total, next]) {
-                *out = value;
-            }
+        let mut take = |frame: usize, out: &mut f32, step: i64| {
+            let next = total.wrapping_add(step);
+            *out = write(frame, *out, [total, next]);
             total = next;
+        };
+        let outs = frames.clone().zip(&mut out[frames.clone()]);
+        // Apart, so that the usual loop is vectorised.
+        if self.input.moves() {
+            for (frame, out) in outs {
+                take(frame, out, self.step_at(frame));
+            }
+        } else {
+            let step = self.step_at(0);
+            for (frame, out) in outs {
+                take(frame, out, step);
+            }
         }
         *self.total = total;
     }

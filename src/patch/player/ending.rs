@@ -205,9 +205,8 @@ impl Lifetime {
                 );
                 for frame in vectors(&frames).take_while(|_| !is_whole) {
                     let ahead = frame - start;
-                    let presence =
-                        std::array::from_fn(|lane| self.presence.value_after(ahead + lane + 1));
-                    let gain = self.tail.levels::<V>(ahead) * V::load(presence);
+                    let gain =
+                        self.tail.levels::<V>(ahead) * self.presence.values_after::<V>(ahead + 1);
                     out.store(frame, out.load::<V>(frame) * gain);
                 }
                 let peak = peak_of::<V>(out, &frames);

@@ -3,7 +3,7 @@
 use bytemuck::Zeroable;
 
 use crate::dsp::buses::Buses;
-use crate::dsp::simd::{Kernel, Simd, Vector};
+use crate::dsp::simd::Vector;
 use crate::dsp::smoother::Smoother;
 use crate::patch::controls::{SENDS, VoiceControls};
 use crate::patch::signal::{Buffer, HostBuffer, Input, glide};
@@ -49,6 +49,7 @@ impl Submix {
         }
     }
 
+    #[inline(always)]
     pub fn drain(&mut self, bus: usize, offset: usize, frames: usize, buses: &mut impl Buses) {
         for (channel, sum) in self.channels.iter().enumerate() {
             if std::mem::take(&mut self.is_used[channel]) {
@@ -56,38 +57,23 @@ impl Submix {
             }
         }
     }
-}
 
-pub struct AddVoice<'a> {
-    pub submix: &'a mut Submix,
-    pub gains: &'a mut Gains,
-    /// One, if both are the same.
-    pub sides: &'a [HostBuffer],
-    pub frames: usize,
-}
-
-impl Kernel for AddVoice<'_> {
+    /// There is one side, if both are the same.
     #[inline(always)]
-    fn run<S: Simd>(self, _: S) {
-        let Self {
-            submix,
-            gains,
-            sides,
-            ..
-        } = self;
-        let frames = 0..self.frames;
+    pub fn add<V: Vector>(&mut self, sides: &[HostBuffer], gains: &mut Gains, frames: usize) {
+        let frames = 0..frames;
         let sounds = match sides {
             [both] => [both; 3],
             [left, right] => {
-                submix.middle.copy_from(left, &frames);
-                submix.middle.combine(
+                self.middle.copy_from(left, &frames);
+                self.middle.combine(
                     right,
                     Input::steady(0.5),
                     &frames,
                     #[inline(always)]
-                    |[left, right, half]: [S::Floats; 3]| (left + right) * half,
+                    |[left, right, half]: [V; 3]| (left + right) * half,
                 );
-                [left, right, &submix.middle]
+                [left, right, &self.middle]
             }
             _ => return,
         };
@@ -95,16 +81,16 @@ impl Kernel for AddVoice<'_> {
             if gain.rests_at_zero() {
                 continue;
             }
-            let gain = Input::new(glide(gain, &frames, &mut submix.gain), &submix.gain);
-            let sum = &mut submix.channels[channel];
+            let gain = Input::new(glide(gain, &frames, &mut self.gain), &self.gain);
+            let sum = &mut self.channels[channel];
             let sound = sounds[channel.min(2)];
-            if std::mem::replace(&mut submix.is_used[channel], true) {
+            if std::mem::replace(&mut self.is_used[channel], true) {
                 sum.combine(
                     sound,
                     gain,
                     &frames,
                     #[inline(always)]
-                    |[sum, sound, gain]: [S::Floats; 3]| sound.mul_add(gain, sum),
+                    |[sum, sound, gain]: [V; 3]| sound.mul_add(gain, sum),
                 );
             } else {
                 sum.combine(
@@ -112,7 +98,7 @@ impl Kernel for AddVoice<'_> {
                     gain,
                     &frames,
                     #[inline(always)]
-                    |[_, sound, gain]: [S::Floats; 3]| sound * gain,
+                    |[_, sound, gain]: [V; 3]| sound * gain,
                 );
             }
         }

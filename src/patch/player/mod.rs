@@ -7,6 +7,7 @@ mod pool;
 mod runner;
 mod voice;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
@@ -25,7 +26,7 @@ use super::program::Program;
 use super::signal::BLOCK_FRAMES;
 use super::timing::{TICKS_PER_SECOND, Timing, Transport};
 use crate::dsp::buses::Buses;
-use crate::dsp::simd::{FlushDenormals, InstructionSet, Lanes};
+use crate::dsp::simd::{FlushDenormals, InstructionSet, Kernel, Lanes, Simd};
 use crate::limits::MAX_NOTE_MEMORY_BYTES;
 use crate::thread_pool;
 
@@ -380,15 +381,11 @@ impl Player {
         }
 
         let _flushing = FlushDenormals::begin();
-        for entries in self.entries.chunk_by(|a, b| a.id.bus == b.id.bus) {
-            for entry in entries {
-                if let Some((voice, memory)) = self.voices.get_mut(entry.address) {
-                    voice.mix(memory, &mut self.submix, block);
-                }
-            }
-            self.submix
-                .drain(entries[0].id.bus.into(), offset, frames, buses);
-        }
+        self.instructions.run(MixVoices {
+            player: self,
+            frames: offset..offset + frames,
+            buses,
+        });
     }
 
     fn remove_ended(&mut self) {
@@ -405,6 +402,39 @@ impl Player {
                 self.room += usize::from(entry.is_current && !remains);
                 remains
             });
+        }
+    }
+}
+
+/// Adds the block that the voices have just made to these frames of their buses.
+struct MixVoices<'a, B> {
+    player: &'a mut Player,
+    frames: Range<usize>,
+    buses: &'a mut B,
+}
+
+impl<B: Buses> Kernel for MixVoices<'_, B> {
+    #[inline(always)]
+    fn run<S: Simd>(self, _: S) {
+        let Player {
+            entries,
+            voices,
+            submix,
+            ..
+        } = self.player;
+        let frames = self.frames.len();
+        for entries in entries.chunk_by(|a, b| a.id.bus == b.id.bus) {
+            for entry in entries {
+                if let Some((voice, memory)) = voices.get_mut(entry.address) {
+                    voice.mix::<S::Floats>(memory, submix, frames);
+                }
+            }
+            submix.drain(
+                entries[0].id.bus.into(),
+                self.frames.start,
+                frames,
+                self.buses,
+            );
         }
     }
 }

@@ -66,6 +66,7 @@ impl<T> Pool<T> {
         Some(&self.items[self.index(address)?].1)
     }
 
+    #[inline]
     pub fn get_mut(&mut self, address: usize) -> Option<(&mut T, &mut [Lanes])> {
         let index = self.index(address)?;
         let (range, item) = &mut self.items[index];

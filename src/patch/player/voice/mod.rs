@@ -9,11 +9,11 @@ use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 
 pub use self::run::{VoiceRun, Workspace};
 use super::ending::Lifetime;
-use super::mixer::{AddVoice, Gains, Submix};
+use super::mixer::{Gains, Submix};
 use super::pool::Pool;
-use crate::dsp::simd::{LANES, Lanes};
+use crate::dsp::simd::{LANES, Lanes, Vector};
 use crate::dsp::smoother::Smoother;
-use crate::patch::context::{Block, Half, MAX_DOUBLINGS, NoteState, state_as};
+use crate::patch::context::{Half, MAX_DOUBLINGS, NoteState, state_as};
 use crate::patch::controls::{NoteOn, VoiceControls};
 use crate::patch::modules::delay;
 use crate::patch::program::{Code, Knob, Op, Program};
@@ -303,12 +303,9 @@ impl Voice {
     }
 
     /// Adds the block that it has just made.
-    pub fn mix(&mut self, memory: &mut [Lanes], submix: &mut Submix, block: &Block) {
-        block.instructions.run(AddVoice {
-            submix,
-            gains: &mut self.gains,
-            sides: &state_as::<Audio>(memory).sides[..self.program.code.sides()],
-            frames: block.frames,
-        });
+    #[inline(always)]
+    pub fn mix<V: Vector>(&mut self, memory: &mut [Lanes], submix: &mut Submix, frames: usize) {
+        let sides = &state_as::<Audio>(memory).sides[..self.program.code.sides()];
+        submix.add::<V>(sides, &mut self.gains, frames);
     }
 }
