@@ -151,8 +151,7 @@ fn own_sound(text: &str) {
     let mut edits: Vec<_> = (4..25)
         .map(|level| {
             let start = Instant::now();
-            rig.runtime
-                .edit(|it| it.score = brass_chord(text, level));
+            rig.runtime.edit(|it| it.score = brass_chord(text, level));
             rig.runtime.wait_until_settled(Duration::MAX);
             start.elapsed()
         })

@@ -47,10 +47,10 @@ use sources::Sources;
 use tempo::Tempo;
 use triggers::Triggers;
 
-use crate::dsp::resampler::Quality;
+use crate::dsp::resampler::{self, Quality};
 use crate::midi::Message;
 use crate::parameters::Parameter;
-use crate::patch::Probe;
+use crate::patch::{self, Probe};
 
 /// Earlier setups that can be in use at once.
 const OLD_SETUPS: usize = 31;
@@ -80,6 +80,14 @@ pub struct Engine {
 
 impl Engine {
     pub fn new(config: Config, setup: Arc<Setup>) -> Self {
+        // These are made on first use, which must not be on the audio thread.
+        patch::bank();
+        resampler::prepare();
+        Self::for_file(config, setup)
+    }
+
+    /// For one that stays offline. It starts sooner, since it makes no table that it does not use.
+    pub fn for_file(config: Config, setup: Arc<Setup>) -> Self {
         let config = config.constrained();
         let mut engine = Self {
             config,

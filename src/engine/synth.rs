@@ -9,7 +9,7 @@ use crate::dsp::buses::Buses;
 use crate::dsp::ramp::Ramp;
 use crate::midi::cc;
 use crate::music::Curve;
-use crate::patch::{self, NoteOn, Player, Program, VoiceControls, VoiceId};
+use crate::patch::{NoteOn, Player, Program, VoiceControls, VoiceId};
 
 /// The sends at full CC 91 and 93. Presets add sends of their own to the default modulators'
 /// fifth, and patches have none, so theirs reach further.
@@ -23,8 +23,6 @@ pub struct Synth {
 
 impl Synth {
     pub fn new(rate: f32, slots: usize, threads: usize) -> Self {
-        // The bank compiles on first use, which must not be on the audio thread.
-        patch::bank();
         Self {
             player: Player::new(rate, slots).on_threads(threads),
             controllers: vec![[0; 128]; Part::COUNT],

@@ -88,6 +88,11 @@ impl ScoreWorker {
             choice,
             loads,
         };
+        // A song's render has no score, and need not load the library for one.
+        if !self.is_live() && request.source.text.is_empty() {
+            self.answered = Some(request);
+            return;
+        }
         if self.answered.as_ref() == Some(&request) {
             return;
         }

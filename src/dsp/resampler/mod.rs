@@ -33,34 +33,35 @@ pub enum Quality {
     Best,
 }
 
-struct Filters {
-    standard: Vec<standard::Filter>,
-    best: Vec<best::Filter>,
-}
-
-static FILTERS: LazyLock<Filters> = LazyLock::new(|| Filters {
-    standard: standard::DESIGN
+static STANDARD: LazyLock<Vec<standard::Filter>> = LazyLock::new(|| {
+    standard::DESIGN
         .sincs()
         .map(standard::Filter::new)
-        .collect(),
-    best: best::DESIGN.sincs().map(best::Filter::new).collect(),
+        .collect()
 });
+static BEST: LazyLock<Vec<best::Filter>> =
+    LazyLock::new(|| best::DESIGN.sincs().map(best::Filter::new).collect());
+
+/// Builds the best quality's tables, which the audio thread must not be the first to need.
+pub fn prepare() {
+    LazyLock::force(&BEST);
+}
 
 /// Keeps nothing between chunks, so one serves every voice of a thread.
 pub struct Resampler {
-    filters: &'static Filters,
+    standard: &'static [standard::Filter],
     spliced: Vec<i16>,
     widened: Vec<f32>,
 }
 
 impl Default for Resampler {
     fn default() -> Self {
-        let filters = &*FILTERS;
         let fastest = Sweep::between(MAX_SPEED, MAX_SPEED).distance() >> 32;
-        let longest =
-            fastest as usize + filters.best.last().map_or(0, |filter| filter.taps) + Window::SLACK;
+        let longest = fastest as usize
+            + best::DESIGN.sincs().last().map_or(0, |filter| filter.taps)
+            + Window::SLACK;
         Self {
-            filters,
+            standard: &STANDARD,
             spliced: vec![0; longest],
             widened: vec![0.0; longest],
         }
@@ -88,12 +89,7 @@ impl Resampler {
         }
         match quality {
             Quality::Standard => {
-                let Some(filter) = self
-                    .filters
-                    .standard
-                    .iter()
-                    .find(|it| speed <= it.top_speed)
-                else {
+                let Some(filter) = self.standard.iter().find(|it| speed <= it.top_speed) else {
                     return *out = Chunk::default();
                 };
                 let window = Window::new(cursor, sweep, filter.taps);
@@ -124,7 +120,7 @@ impl Resampler {
                 }
             }
             Quality::Best => {
-                let Some(filter) = self.filters.best.iter().find(|it| speed <= it.top_speed) else {
+                let Some(filter) = BEST.iter().find(|it| speed <= it.top_speed) else {
                     return *out = Chunk::default();
                 };
                 let window = Window::new(cursor, sweep, filter.taps);
