@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::effect::EffectSlot;
 use super::part::{PartName, PartSettings};
 use crate::music::Instrument;
+use crate::parameters::{MACROS, Parameter};
 
 /// The version of saved states and presets.
 pub(super) const FORMAT: u64 = 1;
@@ -44,6 +45,9 @@ pub struct Document {
     /// The chain on the whole mix, first to last.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub effects: Vec<EffectSlot>,
+    /// What the user calls the macros, in order. One that is empty or absent goes by its number.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub macro_names: Vec<String>,
     pub settings: Settings,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub window: Option<Window>,
@@ -111,6 +115,34 @@ impl Document {
             Some(part) => &mut self.parts.entry(part.clone()).or_default().effects,
             None => &mut self.effects,
         }
+    }
+
+    /// Macros count from 0.
+    pub fn macro_name(&self, number: usize) -> String {
+        let given = self.macro_names.get(number).map(|name| name.trim());
+        let plain = Parameter::Macro(number as u8).spec().name;
+        given
+            .filter(|name| !name.is_empty())
+            .unwrap_or(plain)
+            .to_owned()
+    }
+
+    /// As the editor shows it.
+    pub fn parameter_name(&self, parameter: Parameter) -> String {
+        match parameter {
+            Parameter::Macro(number) => self.macro_name(number.into()),
+            _ => parameter.spec().name.to_owned(),
+        }
+    }
+
+    pub fn name_macro(&mut self, number: usize, name: &str) {
+        let plain = Parameter::Macro(number as u8).spec().name;
+        self.macro_names.resize(MACROS, String::new());
+        self.macro_names[number % MACROS] = match name.trim() {
+            name if name == plain => String::new(),
+            name => name.to_owned(),
+        };
+        while self.macro_names.pop_if(|name| name.is_empty()).is_some() {}
     }
 
     /// The MIDI channel, from 0, of each instrument that the user pinned to one.
@@ -198,10 +230,13 @@ impl Default for Settings {
     }
 }
 
-/// The editor's size in logical points, and its scale.
+/// The editor's size in logical points, its scale and its layout.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Window {
     pub width: f32,
     pub height: f32,
     pub zoom: f32,
+    /// Whether the knobs and the keyboard are put away.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub dock_collapsed: bool,
 }

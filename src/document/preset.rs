@@ -208,6 +208,23 @@ mod tests {
     }
 
     #[test]
+    fn macro_names_are_saved_only_once_there_are_any() {
+        let mut preset = Preset::default();
+        preset.document.name_macro(2, " Growl ");
+        let document = Preset::parse(&preset.to_text()).unwrap().document;
+        assert_eq!(
+            [1, 2].map(|it| document.macro_name(it)),
+            ["Macro 2", "Growl"]
+        );
+        assert_eq!(
+            Document::from_state(&document.to_state()).document,
+            document
+        );
+        preset.document.name_macro(2, "Macro 3");
+        assert!(!preset.to_text().contains("macro_names"));
+    }
+
+    #[test]
     fn mistakes_are_named() {
         for (text, cause) in [
             ("score = ''", "format = 1"),

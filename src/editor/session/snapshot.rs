@@ -132,6 +132,10 @@ impl Snapshot {
         }
     }
 
+    pub fn is_dock_collapsed(&self) -> bool {
+        self.document.window.is_some_and(|it| it.dock_collapsed)
+    }
+
     pub fn has_draft(&self) -> bool {
         self.document.draft.is_some() && self.document.score_file.is_none()
     }
