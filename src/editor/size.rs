@@ -29,6 +29,7 @@ pub fn opening_window(document: &Document) -> Window {
         width: size.x,
         height: size.y,
         zoom,
+        dock_collapsed: saved.is_some_and(|window| window.dock_collapsed),
     }
 }
 
@@ -92,12 +93,14 @@ impl ResizeGrip {
             .on_hover_and_drag_cursor(CursorIcon::ResizeNwSe)
             .on_hover_text("Drag to resize the window.");
 
+        let saved = session.runtime().document().window;
         let now = Window {
             width: window.width().round(),
             height: window.height().round(),
             zoom: ui.ctx().zoom_factor(),
+            dock_collapsed: saved.is_some_and(|window| window.dock_collapsed),
         };
-        if session.document().window != Some(now) {
+        if saved != Some(now) {
             session.runtime().remember_window(now);
         }
     }
@@ -115,6 +118,7 @@ mod tests {
                     width,
                     height,
                     zoom,
+                    dock_collapsed: false,
                 }),
                 ..Document::default()
             });

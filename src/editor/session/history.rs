@@ -41,6 +41,7 @@ impl UndoStep {
                 document.patch.clone_from(&old.patch);
                 document.parts.clone_from(&old.parts);
                 document.effects.clone_from(&old.effects);
+                document.macro_names.clone_from(&old.macro_names);
                 document.settings = old.settings;
             }
             UndoScope::Parameter(parameter) => values.set(parameter, self.values[parameter]),

@@ -392,7 +392,8 @@ impl Session {
         self.link.touch(Some(parameter));
         let value = parameter.spec().constrain(value);
         if value != self.value(parameter) {
-            self.record(self.step(parameter.spec().name, UndoScope::Parameter(parameter)));
+            let name = self.document().parameter_name(parameter);
+            self.record(self.step(&name, UndoScope::Parameter(parameter)));
             self.snapshot.set_value(parameter, value);
             self.host().set(parameter, value);
         }
