@@ -7,10 +7,14 @@ use super::theme;
 use super::widgets::{self, HostScale, Knob, KnobStyle, Select};
 use crate::document::{Parameter, Unit};
 
+/// A macro on its way from the dock to a knob of the patch, by its number from 0.
+pub struct DraggedMacro(pub usize);
+
 pub fn knob(ui: &mut Ui, session: &mut Session, parameter: Parameter, color: Color32, width: f32) {
     let spec = parameter.spec();
     let scale = HostScale(session.host(), parameter);
-    let knob = Knob::new(spec.name, spec.help, &scale, color);
+    let name = session.document().parameter_name(parameter);
+    let knob = Knob::new(&name, spec.help, &scale, color);
     let knob = knob.style(KnobStyle::Tall, width).with_wheel();
     if let Some(value) = knob.show(ui, session.value(parameter)) {
         session.turn(parameter, value);

@@ -44,6 +44,10 @@ impl Analyzer {
         self.bands.iter().any(|band| *band > 0.0)
     }
 
+    pub fn clear(&mut self) {
+        self.bands = [0.0; BANDS];
+    }
+
     pub fn show(&mut self, ui: &Ui, session: &Session, wave: Rect, spectrum: Rect) {
         let monitor = session.runtime().monitor();
         monitor.read_scope(&mut self.frames);

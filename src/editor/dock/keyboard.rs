@@ -116,6 +116,12 @@ impl Keyboard {
         response.on_hover_text("Plays the chosen part. Lower on a key is louder.");
     }
 
+    /// For when it is out of sight.
+    pub fn listen(&mut self, ui: &mut Ui, session: &mut Session, typing: bool) {
+        let listening = self.listens(session) && !typing;
+        self.follow_computer_keys(ui, session, listening);
+    }
+
     fn controls(&mut self, ui: &mut Ui, session: &mut Session, rect: Rect) {
         let (upper, lower) = rect.split_top_bottom_at_fraction(0.5);
         parts::part_select(

@@ -1,19 +1,21 @@
-//! What is always in view along the bottom: the knobs, the keyboard and the meters.
+//! The knobs, the keyboard and the meters along the bottom, which collapse to a strip.
 
 mod analyzer;
 mod keyboard;
+mod macros;
 mod meter;
 
 use egui::{Align2, Color32, Frame, Id, Panel, Rect, Sense, Ui, pos2, vec2};
 
 use super::session::Session;
 use super::{parameters, theme, widgets};
-use crate::document::Parameter;
-use crate::editor::widgets::Text;
+use crate::document::{Parameter, Window};
+use crate::editor::widgets::{Icon, Text};
 
 const GAP: f32 = 6.0;
 const KNOBS_HEIGHT: f32 = 92.0;
 const KEYS_HEIGHT: f32 = 58.0;
+const COLLAPSED_HEIGHT: f32 = 33.0;
 
 /// Each group's name, colour and number of knobs, in the order of `Parameter::ALL` after Gain.
 const GROUPS: [(&str, Color32, usize); 4] = [
@@ -28,16 +30,48 @@ pub struct Dock {
     keyboard: keyboard::Keyboard,
     analyzer: analyzer::Analyzer,
     meter: meter::PeakMeter,
+    macros: macros::Macros,
 }
 
 impl Dock {
     pub fn show(&mut self, ui: &mut Ui, session: &mut Session, typing: bool) {
+        if session.is_dock_collapsed() {
+            // It would never fall while it is not drawn.
+            self.analyzer.clear();
+            self.show_strip(ui, session, typing);
+        } else {
+            self.show_whole(ui, session, typing);
+        }
+        self.macros.show_dialog(ui, session);
+    }
+
+    fn show_strip(&mut self, ui: &mut Ui, session: &mut Session, typing: bool) {
+        let panel = widgets::fixed(Panel::bottom("dock strip"), COLLAPSED_HEIGHT, theme::bar());
+        panel.show(ui, |ui| {
+            self.keyboard.listen(ui, session, typing);
+            widgets::from_right(ui, |ui| {
+                let button = ui.allocate_space(vec2(28.0, 24.0)).1;
+                collapse_button(ui, session, button.with_max_x(button.right() - 4.0));
+                widgets::remark(ui, "Knobs and keyboard");
+                ui.add_space(12.0);
+                self.panic_button(ui, session);
+                let peaks = session.runtime().monitor().take_peaks();
+                let meter = ui.allocate_space(vec2(158.0, 11.0)).1;
+                self.meter.show(ui, meter, peaks);
+            });
+        });
+    }
+
+    fn show_whole(&mut self, ui: &mut Ui, session: &mut Session, typing: bool) {
         let frame = Frame::new().fill(theme::PANEL).inner_margin(8);
         let panel = Panel::bottom("dock").exact_size(KNOBS_HEIGHT + GAP + KEYS_HEIGHT + 17.0);
         panel.resizable(false).frame(frame).show(ui, |ui| {
             let all = ui.available_rect_before_wrap();
             ui.expand_to_include_rect(all);
-            knobs(ui, session, all.with_max_y(all.top() + KNOBS_HEIGHT));
+            let upper = all.with_max_y(all.top() + KNOBS_HEIGHT);
+            knobs(ui, session, &mut self.macros, upper);
+            let corner = Rect::from_min_size(upper.right_top() - vec2(24.0, 0.0), vec2(24.0, 20.0));
+            collapse_button(ui, session, corner);
             let mut rest = all.with_min_y(all.bottom() - KEYS_HEIGHT);
             let mut from_right = |width: f32| {
                 let place = rest.with_min_x(rest.right() - width);
@@ -94,11 +128,39 @@ impl Dock {
             monitor.load() > 0.8,
             "The share of real time that the sound takes to work out.",
         );
+        self.panic_button(&mut widgets::row_in(ui, button), session);
+    }
+
+    fn panic_button(&mut self, ui: &mut Ui, session: &Session) {
         let help = "Silences every note and effect.";
-        if widgets::button(&mut widgets::row_in(ui, button), "Panic", help).clicked() {
+        if widgets::button(ui, "Panic", help).clicked() {
             self.keyboard.release(session);
             session.runtime().panic();
         }
+    }
+}
+
+/// It is one control in both states, so that it keeps the keyboard's focus.
+fn collapse_button(ui: &Ui, session: &Session, rect: Rect) {
+    let (icon, name) = match session.is_dock_collapsed() {
+        true => (Icon::Up, "Show the knobs and the keyboard"),
+        false => (Icon::Down, "Hide the knobs and the keyboard"),
+    };
+    let response = ui.interact(rect, Id::new("collapse the dock"), Sense::click());
+    widgets::announce(&response, egui::WidgetType::Button, name);
+    let is_lit = response.hovered() || response.has_focus();
+    let fill = if is_lit { theme::HOVER } else { theme::CONTROL };
+    ui.painter()
+        .rect_filled(rect.shrink(2.0), theme::RADIUS, fill);
+    icon.paint(ui.painter(), rect.center(), theme::TEXT);
+    if response.on_hover_text(name).clicked()
+        && let Some(window) = session.document().window
+    {
+        session.runtime().remember_window(Window {
+            dock_collapsed: !window.dock_collapsed,
+            ..window
+        });
+        ui.ctx().request_repaint();
     }
 }
 
@@ -113,7 +175,7 @@ fn figure(ui: &Ui, rect: Rect, name: &str, value: &str, alarming: bool, help: &s
     response.on_hover_text(help);
 }
 
-fn knobs(ui: &mut Ui, session: &mut Session, rect: Rect) {
+fn knobs(ui: &mut Ui, session: &mut Session, macros: &mut macros::Macros, rect: Rect) {
     const PADDING: f32 = 4.0;
     let mut parameters = Parameter::ALL[1..Parameter::KNOBS]
         .iter()
@@ -136,7 +198,10 @@ fn knobs(ui: &mut Ui, session: &mut Session, rect: Rect) {
         );
         row.spacing_mut().item_spacing.x = 0.0;
         for parameter in parameters.by_ref().take(count) {
-            parameters::knob(&mut row, session, *parameter, color, width);
+            let knob = row.scope(|ui| parameters::knob(ui, session, *parameter, color, width));
+            if let Parameter::Macro(number) = *parameter {
+                macros.show(ui, session, number.into(), knob.response.rect);
+            }
         }
     }
 }
