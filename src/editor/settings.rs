@@ -162,6 +162,7 @@ fn shortcuts(ui: &mut Ui) {
         ("Zoom the roll or a patch", "Ctrl+wheel"),
         ("Add a module", "Right-click"),
         ("Duplicate, delete modules", "Ctrl+D, Del"),
+        ("Wire a jack that has the focus", "Enter"),
         ("Play notes", "A to L"),
         ("Octave down, up", "Z, X"),
     ] {

@@ -116,6 +116,10 @@ impl Probe {
             && self.program.load(Acquire) == self.wanted_program.load(Relaxed)
     }
 
+    pub fn is_of(&self, program: ProgramId) -> bool {
+        self.program.load(Acquire) == program.0
+    }
+
     /// An output's latest frame. There is none for one that does not lead to the patch's output.
     pub fn value(&self, module: usize, outlet: usize) -> Option<f32> {
         self.reading(&self.values, place_of(module, outlet))

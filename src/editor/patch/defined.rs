@@ -5,6 +5,7 @@ use egui::Ui;
 use super::graph::Graph;
 use super::{footer, layout, notice};
 use crate::editor::session::Session;
+use crate::music::circuit::{Circuit, Operand, Operation};
 use crate::patch::Patch;
 
 /// More modules than this would be too small to read.
@@ -12,8 +13,8 @@ const MOST_SHOWN: usize = 200;
 
 #[derive(Default)]
 pub struct DefinedView {
-    /// With the id of its circuit.
-    patch: Option<(u64, Patch)>,
+    /// With the id of its circuit, and the sample rate that it was made for.
+    patch: Option<((u64, f32), Patch)>,
     graph: Graph,
 }
 
@@ -29,19 +30,51 @@ impl DefinedView {
             let text = format!("Its {count} operations are too many to draw.");
             return notice(ui, &format!("The score defines {name}"), &text, |_| {});
         }
-        self.patch.take_if(|(shown, _)| *shown != id);
+        let rate = session.runtime().monitor().rate();
+        self.patch.take_if(|(shown, _)| *shown != (id, rate));
         let (_, patch) = self.patch.get_or_insert_with(|| {
-            let mut patch = Patch::of_circuit(name, &sound.circuit);
+            // Its program has no name either, and the probe goes by that.
+            let running = Patch::of_circuit("", &sound.circuit);
+            let mut patch = without_constants(running.clone(), &sound.circuit, rate);
             layout::tidy(&mut patch);
+            self.graph = Graph::standing_for(running);
             self.graph.fit();
-            (id, patch)
+            ((id, rate), patch)
         });
         footer(
             ui,
             "",
             "The score defines this sound. Edit its text to change it.",
         );
-        self.graph
-            .show(ui, &mut patch.clone(), session.runtime().monitor().rate());
+        self.graph.show(ui, &mut patch.clone(), session);
     }
+}
+
+/// Much of a sound only works out numbers from the sample rate. Those are shown as the numbers.
+fn without_constants(mut patch: Patch, circuit: &Circuit, rate: f32) -> Patch {
+    let mut values: Vec<Option<f64>> = Vec::new();
+    for node in &circuit.nodes {
+        let input = |port: usize| match node.inputs.get(port) {
+            Some(Operand::Node(earlier)) => *values.get(*earlier as usize)?,
+            Some(Operand::Constant(value)) => Some(*value),
+            None => Some(0.0),
+        };
+        let value = || match node.operation {
+            Operation::Rate => Some(rate.into()),
+            operation => operation.apply([input(0)?, input(1)?, input(2)?]),
+        };
+        values.push(value());
+    }
+    let modules = patch.modules.iter().zip(values);
+    let constants = modules.filter_map(|(module, value)| Some((module.id.clone(), value?)));
+    for (id, value) in constants.collect::<Vec<_>>() {
+        for cable in patch.cables.keys().filter(|it| it.from.module == id) {
+            let readers = patch.modules.iter_mut();
+            for reader in readers.filter(|it| it.id == cable.to.module) {
+                reader.knobs[cable.to.port] = value as f32;
+            }
+        }
+        patch.remove(&id);
+    }
+    patch
 }

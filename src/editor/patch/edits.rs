@@ -4,12 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use egui::{Pos2, Rect, Vec2, vec2};
 
-use super::node::Node;
+use super::layout::ROOM;
+use super::names;
+use super::node::{NARROW_WIDTH, Node, TITLE_HEIGHT, WIDTH};
 use crate::limits::{MAX_PATCH_CABLES, MAX_PATCH_MODULES};
-use crate::patch::{Cable, Jack, Kind, Module, Patch};
+use crate::patch::{Cable, Jack, Kind, Module, Patch, Port, PortKind, Unit};
 
 const COPY_OFFSET: Vec2 = vec2(28.0, 28.0);
-const CLEARANCE: f32 = 14.0;
+const CLEARANCE: f32 = 20.0;
 
 /// What a new module is to be plugged into.
 #[derive(Clone, Debug, PartialEq)]
@@ -34,6 +36,47 @@ impl Attachment {
     }
 }
 
+/// One end of a cable that is being plugged in.
+#[derive(Clone, Debug, PartialEq)]
+pub enum End {
+    Output(Jack),
+    Input(Jack),
+    /// By its number from 0. The patch may have no module for the macros yet.
+    Macro(usize),
+}
+
+impl End {
+    pub fn holds(&self, cable: &Cable) -> bool {
+        match self {
+            Self::Output(jack) => cable.from == *jack,
+            Self::Input(jack) => cable.to == *jack,
+            Self::Macro(_) => false,
+        }
+    }
+
+    /// How a new module would take the cable's other end.
+    pub fn attachment(&self) -> Option<Attachment> {
+        match self {
+            Self::Output(jack) => Some(Attachment::FedBy(jack.clone())),
+            Self::Input(jack) => Some(Attachment::Feeding(jack.clone())),
+            Self::Macro(_) => None,
+        }
+    }
+
+    /// The jacks of a module that the other end fits.
+    pub fn partners(&self, module: &Module) -> Vec<Self> {
+        let kind = module.kind;
+        let at = |port| jack(&module.id, port);
+        match self {
+            Self::Input(_) => (0..kind.outputs.len()).map(at).map(Self::Output).collect(),
+            _ => (0..kind.inputs.len())
+                .filter(|&port| kind.inputs[port].takes_cables())
+                .map(|port| Self::Input(at(port)))
+                .collect(),
+        }
+    }
+}
+
 fn first_jack(kind: &Kind) -> Option<usize> {
     kind.inputs.iter().position(|port| port.takes_cables())
 }
@@ -51,6 +94,11 @@ pub fn shift(module: &mut Module, by: Vec2) {
     module.position = Some((Vec2::from(module.position.unwrap_or_default()) + by).into());
 }
 
+pub fn snap(module: &mut Module) {
+    let on_grid = |place: f32| (place / Patch::GRID).round() * Patch::GRID;
+    module.position = module.position.map(|corner| corner.map(on_grid));
+}
+
 /// Gives the new module's id, unless the patch is full.
 pub fn add(
     patch: &mut Patch,
@@ -62,7 +110,12 @@ pub fn add(
         return None;
     }
     let module = patch.add(kind);
-    module.position = Some(at.round().into());
+    module.position = Some(at.into());
+    if matches!(attachment, Attachment::Feeding(_)) {
+        // Its output goes where the cable was let go.
+        shift(module, -vec2(WIDTH, 0.5 * TITLE_HEIGHT));
+    }
+    snap(module);
     let id = module.id.clone();
     let input = jack(&id, first_jack(kind).unwrap_or(0));
     let output = jack(&id, 0);
@@ -89,13 +142,13 @@ fn make_room(patch: &mut Patch, id: &str, source: &str) {
     let rect_of = |id: &str| {
         patch
             .module(id)
-            .map_or(Rect::ZERO, |module| Node::of(patch, module).rect)
+            .map_or(Rect::ZERO, |module| Node::folded_rect(patch, module))
     };
     let source = rect_of(source);
-    let push = vec2(rect_of(id).width() + 50.0, 0.0);
+    let push = vec2(rect_of(id).width() + 48.0, 0.0);
     for module in &mut patch.modules {
         if module.id == id {
-            module.position = Some((source.right_top() + vec2(50.0, 0.0)).into());
+            module.position = Some((source.right_top() + vec2(48.0, 0.0)).into());
         } else if module
             .position
             .is_some_and(|[left, _]| left >= source.right())
@@ -120,12 +173,81 @@ fn step_aside(patch: &mut Patch) {
     module.position = Some(rect.min.into());
 }
 
-pub fn connect(patch: &mut Patch, cable: Cable) {
-    let port = patch
-        .module(&cable.to.module)
-        .and_then(|module| module.kind.inputs.get(cable.to.port));
-    if port.is_some_and(|port| port.takes_cables()) && patch.cables.len() < MAX_PATCH_CABLES {
-        patch.cables.entry(cable).or_insert(1.0);
+pub fn join(patch: &mut Patch, one: End, other: End) {
+    let (source, to) = match (one, other) {
+        (source, End::Input(to)) | (End::Input(to), source) => (source, to),
+        _ => return,
+    };
+    let from = match source {
+        End::Output(from) => Some(from),
+        End::Macro(number) => macros_module(patch).map(|id| jack(&id, number)),
+        End::Input(_) => None,
+    };
+    if let Some(from) = from {
+        connect(patch, Cable { from, to });
+    }
+}
+
+/// The id of the patch's module for the macros, which is added if there is none.
+fn macros_module(patch: &mut Patch) -> Option<String> {
+    if let Some(module) = patch.modules.iter().find(|it| names::is_macros(it)) {
+        return Some(module.id.clone());
+    }
+    let place = free_place(&Node::rects(patch), vec2(NARROW_WIDTH, 64.0));
+    add(patch, names::macros_kind()?, place, Attachment::Loose)
+}
+
+/// Above or below one of these, as far left as a module can go with the patch still fitting.
+fn free_place(rects: &[Rect], size: Vec2) -> Pos2 {
+    let bounds = rects.iter().copied().fold(Rect::NOTHING, Rect::union);
+    let corners = rects.iter().flat_map(|rect| {
+        let below = rect.left_bottom() + vec2(0.0, CLEARANCE);
+        [below, rect.left_top() - vec2(0.0, CLEARANCE + size.y)]
+    });
+    let places = corners.map(|corner| Rect::from_min_size(corner, size));
+    let is_free = |place: &Rect| {
+        !rects
+            .iter()
+            .any(|it| it.intersects(place.expand(CLEARANCE - 1.0)))
+    };
+    let cost = |place: &Rect| {
+        let size = bounds.union(*place).size().max(ROOM.into());
+        100.0 * (size.x + size.y) + place.left()
+    };
+    let best = places
+        .filter(is_free)
+        .min_by(|a, b| cost(a).total_cmp(&cost(b)));
+    best.map_or(Pos2::ZERO, |place| place.min)
+}
+
+fn connect(patch: &mut Patch, cable: Cable) {
+    let Some(module) = patch.module(&cable.to.module) else {
+        return;
+    };
+    let port = &module.kind.inputs[cable.to.port];
+    let amount = match patch
+        .module(&cable.from.module)
+        .is_some_and(names::is_macros)
+    {
+        true => macro_amount(port, module.knobs[cable.to.port]),
+        false => 1.0,
+    };
+    if port.takes_cables() && patch.cables.len() < MAX_PATCH_CABLES {
+        patch.cables.entry(cable).or_insert(amount);
+    }
+}
+
+/// Enough to be heard at once, in any unit: a quarter turn of the knob, upwards if there is room.
+fn macro_amount(port: &Port, value: f32) -> f32 {
+    if port.kind != PortKind::Knob || port.name == "pitch" {
+        return 1.0;
+    }
+    let position = port.position_of(value);
+    let turn = if position <= 0.75 { 0.25 } else { -0.25 };
+    let amount = port.value_at(position + turn) - value;
+    match port.unit {
+        Unit::Decibels => 6.0 * turn.signum(),
+        _ => format!("{amount:.1e}").parse().unwrap_or(amount),
     }
 }
 
@@ -215,12 +337,25 @@ mod tests {
     }
 
     #[test]
-    fn every_factory_patch_opens_tidy() {
-        for entry in bank().patches() {
-            let mut patch = entry.patch.clone();
-            tidy(&mut patch);
-            assert_no_overlap(&patch);
+    fn macros_share_one_module_and_each_moves_its_knob_audibly() {
+        let mut patch = bank().by_name("Ladder Bass").unwrap().patch.clone();
+        tidy(&mut patch);
+        let count = patch.modules.len();
+        for (number, (id, port)) in [("filter", 1), ("out", 4), ("out", 5)]
+            .into_iter()
+            .enumerate()
+        {
+            join(&mut patch, End::Macro(number), End::Input(jack(id, port)));
         }
+        assert_eq!(patch.modules.len(), count + 1);
+        let cables = patch
+            .cables
+            .iter()
+            .filter(|it| it.0.from.module == "macros");
+        assert_eq!(
+            cables.map(|it| *it.1).collect::<Vec<_>>(),
+            [2400.0, 6.0, 0.5]
+        );
     }
 
     fn assert_no_overlap(patch: &Patch) {

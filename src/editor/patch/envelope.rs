@@ -1,10 +1,12 @@
 //! An envelope's shape, edited by dragging its points.
 
 use egui::{
-    Color32, CursorIcon, Pos2, Rangef, Rect, Response, Sense, Stroke, Ui, Vec2, WidgetType, pos2,
-    remap,
+    Color32, CursorIcon, Popup, Pos2, Rangef, Rect, Response, Sense, SetOpenCommand, Stroke, Ui,
+    Vec2, WidgetType, pos2, remap,
 };
 
+use super::arrows;
+use super::live::Progress;
 use super::scales::written;
 use crate::editor::theme;
 use crate::editor::widgets::{self, filled_curve};
@@ -15,6 +17,8 @@ use crate::patch::{Envelope, Module, Segment, Unit};
 const WARP: f32 = 0.4;
 const SUSTAIN_WIDTH: f32 = 18.0;
 const GRIP: f32 = 12.0;
+/// How far an arrow key drags a point or a ring.
+const STEP: f32 = 3.0;
 
 /// How times and levels map to the plot. It holds still during a drag, and is fitted again after.
 #[derive(Clone, Copy)]
@@ -85,7 +89,7 @@ impl Axes {
     }
 }
 
-pub fn show(ui: &Ui, rect: Rect, module: &mut Module, color: Color32) {
+pub fn show(ui: &Ui, rect: Rect, module: &mut Module, color: Color32, note: Option<Progress>) {
     let Some((start, envelope)) = module.points() else {
         return;
     };
@@ -109,7 +113,7 @@ pub fn show(ui: &Ui, rect: Rect, module: &mut Module, color: Color32) {
             Sense::hover()
         },
     );
-    let split_at = ground
+    let mut split_at = ground
         .interact_pointer_pos()
         .filter(|_| ground.double_clicked());
     if editable {
@@ -121,11 +125,16 @@ pub fn show(ui: &Ui, rect: Rect, module: &mut Module, color: Color32) {
         let response = ui.interact(
             Rect::from_center_size(at, Vec2::splat(GRIP)),
             id.with((what, index)),
-            Sense::CLICK | Sense::DRAG,
+            // An ADSR has knobs for the keyboard.
+            if editable {
+                Sense::click_and_drag()
+            } else {
+                Sense::CLICK | Sense::DRAG
+            },
         );
         let label = format!("{what} {} of {name}", index + 1);
         widgets::announce(&response, WidgetType::Other, &label);
-        let ink = if response.hovered() || response.dragged() {
+        let ink = if response.hovered() || response.dragged() || response.has_focus() {
             Color32::WHITE
         } else {
             color
@@ -139,9 +148,9 @@ pub fn show(ui: &Ui, rect: Rect, module: &mut Module, color: Color32) {
         let middle = pos2(span.center(), axes.y(segment.level_at(*from, 0.5)));
         let (response, ink) = handle("Bend", index, middle);
         painter.circle(middle, 2.5, theme::WELL, Stroke::new(1.0, ink));
-        if response.dragged() {
-            let curve =
-                segment.curve + response.drag_delta().y * (from - segment.level).signum() / 50.0;
+        let moved = response.drag_delta().y + STEP * arrows::pressed(ui, &response).y;
+        if moved != 0.0 {
+            let curve = segment.curve + moved * (from - segment.level).signum() / 50.0;
             module.move_point(
                 index,
                 Segment {
@@ -168,8 +177,20 @@ pub fn show(ui: &Ui, rect: Rect, module: &mut Module, color: Color32) {
                 ),
             );
         }
-        if editable {
-            point_menu(&response, &mut module.envelope, index);
+        let step = STEP * arrows::pressed(ui, &response);
+        if step != Vec2::ZERO {
+            let mut moved = *segment;
+            if step.x != 0.0 {
+                moved.seconds = axes.seconds(span.span() + step.x);
+            }
+            if step.y != 0.0 {
+                moved.level = axes.level(end.y + step.y);
+            }
+            module.move_point(index, moved);
+        }
+        if editable && point_menu(&response, &mut module.envelope, index) {
+            let next = spans.get(index + 1);
+            split_at = Some(pos2(next.map_or(f32::MAX, |it| it.0.center()), end.y));
         }
         response.on_hover_text(format!(
             "To {} in {}",
@@ -177,9 +198,30 @@ pub fn show(ui: &Ui, rect: Rect, module: &mut Module, color: Color32) {
             written(segment.seconds, Unit::Seconds)
         ));
     }
+    if let Some(x) = note.and_then(|note| note_place(&spans, &envelope, note.position)) {
+        painter.vline(x, rect.y_range(), Stroke::new(1.0, theme::DIM));
+        let y = axes.y(note.map_or(0.0, |note| note.level));
+        let at = pos2(x, plot.y_range().clamp(y));
+        painter.circle_filled(at, 3.0, Color32::WHITE);
+        let marker = ui.interact(Rect::from_pos(at), id.with("note"), Sense::hover());
+        widgets::announce(
+            &marker,
+            WidgetType::Image,
+            &format!("Newest note in {name}"),
+        );
+    }
     if let Some(at) = split_at {
         add_point(&mut module.envelope, &axes, &spans, at);
     }
+}
+
+/// How far across a note is, unless it has finished.
+fn note_place(spans: &[(Rangef, f32)], envelope: &Envelope, position: f32) -> Option<f32> {
+    let index = position as usize;
+    if envelope.sustain == Some(index) && position.fract() == 0.0 {
+        return Some(spans.get(index.checked_sub(1)?)?.0.max + 0.5 * SUSTAIN_WIDTH);
+    }
+    Some(egui::lerp(spans.get(index)?.0, position.fract()))
 }
 
 fn paint(
@@ -212,8 +254,18 @@ fn paint(
     filled_curve(&painter, points, axes.y(0.0), color);
 }
 
-fn point_menu(point: &Response, envelope: &mut Envelope, index: usize) {
-    point.context_menu(|ui| {
+/// True if a point is to be added after this one.
+fn point_menu(point: &Response, envelope: &mut Envelope, index: usize) -> bool {
+    let opens = point.secondary_clicked() || (point.clicked() && point.has_focus());
+    let popup = Popup::menu(point).open_memory(opens.then_some(SetOpenCommand::Bool(true)));
+    let shown = popup.show(|ui| {
+        let item = |ui: &mut Ui, text: &str, help: &str| {
+            let is_chosen = widgets::menu_item(ui, text, help);
+            if is_chosen {
+                ui.close();
+            }
+            is_chosen
+        };
         let sustains = envelope.sustain == Some(index + 1);
         let text = if sustains {
             "Do not sustain"
@@ -221,19 +273,26 @@ fn point_menu(point: &Response, envelope: &mut Envelope, index: usize) {
             "Sustain here"
         };
         let help = "At its sustain point the envelope waits for the key's release.";
-        if widgets::menu_item(ui, text, help) {
+        if item(ui, text, help) {
             envelope.sustain = (!sustains).then_some(index + 1);
         }
         if envelope.segments.len() > 1
-            && widgets::menu_item(
+            && item(
                 ui,
                 "Remove the point",
                 "Takes away the segment that ends here.",
             )
         {
             remove_point(envelope, index);
+            return false;
         }
+        item(
+            ui,
+            "Add a point after it",
+            "Splits the next segment, or adds one at the end.",
+        )
     });
+    shown.is_some_and(|shown| shown.inner)
 }
 
 fn remove_point(envelope: &mut Envelope, index: usize) {

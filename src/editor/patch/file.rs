@@ -2,9 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use egui::{Align2, Id, Rect, Ui};
+use egui::{Id, Rect, Ui};
 
-use super::node::label;
 use super::{OpenPatch, library};
 use crate::document::folders;
 use crate::editor::session::{DialogOptions, Session};
@@ -18,9 +17,7 @@ fn request() -> Id {
     Id::new("wavetable request")
 }
 
-pub fn row(ui: &mut Ui, rect: Rect, module: &mut Module) {
-    let (name, control) = rect.split_left_right_at_x(rect.right() - 88.0);
-    label(ui, name, Align2::LEFT_CENTER, "file", "");
+pub fn select(ui: &mut Ui, control: Rect, module: &mut Module) {
     let shown = match module.file.as_str() {
         "" => "none".to_owned(),
         file => file_stem(Path::new(file)),

@@ -1,320 +1,297 @@
-//! The canvas: selecting, moving and wiring modules, and the menu that adds them.
+//! The canvas: it draws a patch, and selects and moves its modules.
 
 use std::collections::BTreeSet;
 
-use egui::emath::TSTransform;
-use egui::{
-    Color32, Frame, Id, PointerButton, Popup, PopupCloseBehavior, PopupKind, Pos2, Rect, Response,
-    Stroke, Ui, Vec2, vec2,
-};
-use egui_snarl::ui::{PinPlacement, SelectionStyle, SnarlStyle, SnarlWidget};
-use egui_snarl::{InPinId, NodeId, OutPinId, Snarl};
+use egui::{Color32, Id, PointerButton, Pos2, Rect, Response, Stroke, StrokeKind, Ui, Vec2, vec2};
 
+use super::cables::Lit;
+use super::diagram::{Diagram, signal_color};
 use super::edits::{self, Attachment};
-use super::layout;
-use super::node::{Node, TITLE_HEIGHT};
-use super::viewer::{JACK_SIZE, Viewer};
+use super::face::Faces;
+use super::live::Live;
+use super::menu::{Action, Menu, Subject};
+use super::node::TITLE_HEIGHT;
+use super::scope::Scope;
+use super::view::View;
+use super::wiring::Wiring;
+use super::{arrows, layout, names};
+use crate::editor::session::Session;
 use crate::editor::theme;
-use crate::editor::widgets::{self, Item};
-use crate::patch::{Cable, Group, Jack, Kind, Patch, registry};
+use crate::patch::Patch;
 
-const LEAST_SCALE: f32 = 0.25;
-const MOST_SCALE: f32 = 1.5;
-
-struct Menu {
-    /// On the screen.
-    at: Pos2,
-    /// Where the module goes. `None` is the middle of the view.
-    place: Option<Pos2>,
-    attachment: Attachment,
-    /// The click that opened it must not close it.
-    fresh: bool,
-}
+/// How far an arrow key moves a module.
+const STEP: f32 = 2.0 * Patch::GRID;
 
 #[derive(Default)]
 pub struct Graph {
     pub selection: BTreeSet<String>,
-    /// Whether modules are being dragged, which is not worth saving until they are let go.
-    pub moving: bool,
-    /// From the patch's coordinates to the screen's.
-    view: TSTransform,
-    /// The room that the view was fitted to, until the user moves it.
-    fitted: Option<Rect>,
-    wanted_view: Option<TSTransform>,
-    refit: bool,
+    /// The modules that are being dragged.
+    carried: BTreeSet<String>,
+    view: View,
+    diagram: Diagram,
     band_start: Option<Pos2>,
     menu: Option<Menu>,
+    /// What gets the focus back from a menu, if it is still there.
+    refocus: Option<Id>,
 }
 
 impl Graph {
+    /// For showing a patch with fewer modules than the one that runs.
+    pub fn standing_for(running: Patch) -> Self {
+        Self {
+            diagram: Diagram::standing_for(running),
+            ..Self::default()
+        }
+    }
+
     pub fn fit(&mut self) {
-        self.refit = true;
+        self.view.fit();
     }
 
-    pub fn open_menu(&mut self, at: Pos2, place: Option<Pos2>, attachment: Attachment) {
-        self.menu = Some(Menu {
-            at,
-            place,
-            attachment,
-            fresh: true,
-        });
+    pub fn tidy(&mut self, patch: &mut Patch) {
+        layout::tidy(patch);
+        self.diagram.fold_all();
+        self.fit();
     }
 
-    pub fn show(&mut self, ui: &mut Ui, patch: &mut Patch, rate: f32) {
+    /// A move is not worth saving until the modules are let go.
+    pub fn is_moving(&self) -> bool {
+        !self.carried.is_empty()
+    }
+
+    pub fn offer_modules(&mut self, at: Pos2) {
+        self.menu = Some(Menu::new(Subject::NewModule(Attachment::Loose), at, None));
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, patch: &mut Patch, session: &Session) {
         let room = ui.available_rect_before_wrap();
-        if std::mem::take(&mut self.refit) || self.fitted.is_some_and(|fitted| fitted != room) {
-            self.wanted_view = fitting(layout::bounds(patch), room);
-            self.fitted = Some(room);
-        }
         self.selection.retain(|id| patch.module(id).is_some());
-        let nodes: Vec<Node> = patch
-            .modules
-            .iter()
-            .map(|module| Node::of(patch, module))
-            .collect();
-        let mut snarl = snarl_of(patch, &nodes);
-        let mut viewer = Viewer {
-            patch,
-            nodes: &nodes,
-            selection: &self.selection,
-            rate,
-            wanted_view: self.wanted_view,
-            view: self.view,
-            bodies: Vec::new(),
-            dropped: None,
+        self.diagram.follow(patch, &self.carried);
+        let (mut canvas, ground) = self.view.begin(ui, room, self.diagram.bounds());
+        let live = Live::read(session.runtime().monitor().probe(), &self.diagram);
+        let faces = Faces {
+            diagram: &self.diagram,
+            live: &live,
+            document: session.document(),
+            rate: session.runtime().monitor().rate(),
+            is_defined: names::is_defined(patch),
         };
-        ui.spacing_mut().item_spacing = Vec2::ZERO;
-        let ground = SnarlWidget::new()
-            .id(Id::new("patch graph"))
-            .style(style())
-            .show(&mut snarl, &mut viewer, ui);
-        let Viewer {
-            view,
-            bodies,
-            dropped,
-            ..
-        } = viewer;
-        if self.wanted_view.take().is_none() && view != self.view {
-            self.fitted = None;
+        let mut bodies = Vec::new();
+        let mut sockets = Vec::new();
+        let mut toggled = None;
+        // Those that are dragged pass over the others.
+        let mut order: Vec<_> = (0..patch.modules.len()).collect();
+        order.sort_by_key(|&index| self.carried.contains(&patch.modules[index].id));
+        for index in order {
+            let is_selected = self.selection.contains(&patch.modules[index].id);
+            let felt = faces.show(&mut canvas, patch, index, is_selected);
+            toggled = toggled.or(felt.toggles_fold.then_some(index));
+            bodies.push((index, felt.body));
+            sockets.extend(felt.sockets);
         }
-        self.view = view;
-        read_cables(patch, &snarl);
+        let refocus = self.refocus.take();
+        let mut controls = bodies
+            .iter()
+            .map(|it| &it.1)
+            .chain(sockets.iter().map(|it| &it.response));
+        if let Some(opener) = controls.find(|it| Some(it.id) == refocus) {
+            opener.request_focus();
+        }
 
-        let pointer = ui
-            .input(|input| input.pointer.latest_pos())
-            .unwrap_or(room.center());
-        let place = Some(view.inverse() * pointer);
-        if let Some(attachment) =
-            dropped.or(ground.secondary_clicked().then_some(Attachment::Loose))
-        {
-            self.open_menu(pointer, place, attachment);
+        let pointer = ui.input(|input| input.pointer.latest_pos());
+        let pointer = pointer.map(|at| self.view.to_canvas(at));
+        let wiring = Wiring {
+            diagram: &self.diagram,
+            sockets: &sockets,
+            ground: &ground,
+            pointer: pointer.filter(|_| ground.contains_pointer()),
+            scale: self.view.scale(),
+        };
+        let lit = wiring.lit(ui).filter(|_| self.menu.is_none());
+        wiring.paint(&canvas, patch, lit.as_ref().map(|it| &it.0));
+        self.show_scope(ui, patch, session, lit);
+        if ground.double_clicked() {
+            self.view.fit();
         }
+        if faces.is_defined {
+            return;
+        }
+        if let Some((action, place)) = wiring.answer(&canvas, patch) {
+            self.act(patch, action, self.view.to_screen(place), Some(place), room);
+        }
+        if let Some(index) = toggled {
+            self.diagram.toggle_fold(&patch.modules[index].id);
+        }
+        self.select_band(&canvas, patch, &ground, pointer);
+        for (index, body) in bodies {
+            self.handle(ui, patch, index, body);
+        }
+        self.show_menu(ui, patch, session, room);
+    }
+
+    /// Also keeps the probe at this patch for the next second.
+    fn show_scope(
+        &self,
+        ui: &Ui,
+        patch: &Patch,
+        session: &Session,
+        lit: Option<(Lit, Option<Pos2>)>,
+    ) {
+        let monitor = session.runtime().monitor();
+        let scoped = lit.and_then(|(lit, at)| {
+            let source = patch.modules.iter().position(|it| it.id == lit.from.module);
+            Some((self.diagram.running_place(source?), lit, at?))
+        });
+        if let Some(program) = self.diagram.program() {
+            let traced = scoped
+                .as_ref()
+                .map(|(source, lit, _)| (*source, lit.from.port));
+            monitor
+                .probe()
+                .watch(program, traced, monitor.rate() as u32);
+        }
+        let Some((_, lit, at)) = scoped else {
+            return;
+        };
+        let mut title = names::source(patch, &lit.from, session.document());
+        if let Some(to) = &lit.to {
+            title += &format!(" → {}", names::destination(patch, to));
+        }
+        let scope = Scope {
+            title,
+            color: signal_color(patch, &lit.from),
+            probe: monitor.probe(),
+            rate: monitor.rate(),
+        };
+        let wires = self
+            .diagram
+            .wires()
+            .iter()
+            .filter(|it| lit.holds(&it.cable));
+        let stretches = wires.flat_map(|wire| wire.way.windows(2));
+        let on_screen = |pair: &[Pos2]| {
+            Rect::from_two_pos(self.view.to_screen(pair[0]), self.view.to_screen(pair[1]))
+        };
+        let seen: Vec<_> = stretches.map(on_screen).collect();
+        scope.show(ui, self.view.to_screen(at), &seen);
+    }
+
+    fn select_band(&mut self, canvas: &Ui, patch: &Patch, ground: &Response, at: Option<Pos2>) {
         if ground.clicked() {
             self.selection.clear();
         }
-        if ground.double_clicked() {
-            self.fit();
+        if ground.drag_started_by(PointerButton::Primary) {
+            let start = canvas.input(|it| it.pointer.press_origin().filter(|_| it.modifiers.shift));
+            self.band_start = start.map(|start| self.view.to_canvas(start));
         }
-        self.select_band(ui, patch, &nodes, &ground);
-        self.moving = bodies.iter().any(|(_, body)| body.dragged());
-        let ids: Vec<String> = patch
-            .modules
-            .iter()
-            .map(|module| module.id.clone())
-            .collect();
-        for (index, body) in bodies {
-            self.handle(ui, patch, &ids[index], body);
-        }
-        self.show_menu(ui, patch, room);
-    }
-
-    /// The snarl draws the band that a drag with Shift pulls out.
-    fn select_band(&mut self, ui: &Ui, patch: &Patch, nodes: &[Node], ground: &Response) {
-        let pointer = ui.input(|input| input.pointer.clone());
-        let shift = ui.input(|input| input.modifiers.shift);
-        let Some(at) = pointer.latest_pos().map(|at| self.view.inverse() * at) else {
+        let Some((start, at)) = self.band_start.zip(at) else {
             return;
         };
-        if pointer.primary_pressed() {
-            let on_ground = ground.contains_pointer()
-                && nodes
-                    .iter()
-                    .all(|node| !node.rect.expand(JACK_SIZE).contains(at));
-            self.band_start = (shift && on_ground).then_some(at);
-        }
-        if let Some(start) = self.band_start.take_if(|_| !pointer.primary_down()) {
-            let caught = patch
-                .modules
-                .iter()
-                .zip(nodes)
-                .filter(|(_, node)| node.rect.intersects(Rect::from_two_pos(start, at)));
-            self.selection
-                .extend(caught.map(|(module, _)| module.id.clone()));
+        let band = Rect::from_two_pos(start, at);
+        let fill = Color32::from_white_alpha(10);
+        let stroke = Stroke::new(1.0, theme::DIM);
+        (canvas.painter()).rect(band, 0, fill, stroke, StrokeKind::Inside);
+        if !ground.dragged() {
+            self.band_start = None;
+            let modules = patch.modules.iter().zip(self.diagram.nodes());
+            let caught = modules.filter(|(_, node)| node.rect.intersects(band));
+            self.selection.extend(caught.map(|(it, _)| it.id.clone()));
         }
     }
 
-    fn handle(&mut self, ui: &Ui, patch: &mut Patch, id: &str, body: Response) {
-        let Some(kind) = patch.module(id).map(|module| module.kind) else {
-            return;
-        };
+    fn handle(&mut self, ui: &Ui, patch: &mut Patch, index: usize, body: Response) {
+        let id = patch.modules[index].id.clone();
         let shift = ui.input(|input| input.modifiers.shift);
-        let selected = self.selection.contains(id);
-        if body.clicked() && shift && selected {
-            self.selection.remove(id);
-        } else if body.clicked() || (!selected && (body.drag_started() || body.secondary_clicked()))
+        let is_selected = self.selection.contains(&id);
+        let is_clicked = body.clicked_by(PointerButton::Primary);
+        let asks = body.secondary_clicked() || (body.clicked() && !is_clicked);
+        if is_clicked && shift && is_selected {
+            self.selection.remove(&id);
+        } else if is_clicked || (!is_selected && (body.drag_started() || asks || body.has_focus()))
         {
-            self.selection.retain(|_| shift);
-            self.selection.insert(id.to_owned());
+            self.selection.retain(|_| shift && !body.has_focus());
+            self.selection.insert(id.clone());
         }
-        for module in patch
-            .modules
-            .iter_mut()
-            .filter(|module| self.selection.contains(&module.id))
-        {
-            if body.dragged_by(PointerButton::Primary) {
-                edits::shift(module, body.drag_delta());
-            } else if body.drag_stopped() {
-                module.position = module.position.map(|corner| corner.map(f32::round));
+        let step = STEP * arrows::pressed(ui, &body);
+        if body.drag_started_by(PointerButton::Primary) || step != Vec2::ZERO {
+            self.view.hold();
+            // Modules that others have pushed aside move on from where they are seen.
+            for (module, node) in patch.modules.iter_mut().zip(self.diagram.nodes()) {
+                module.position = Some(node.rect.min.into());
             }
         }
-        body.context_menu(|ui| {
-            let help = "Puts a new module between this one and all that it feeds.";
-            if kind.outputs.len() == 1 && widgets::menu_item(ui, "Insert a module after…", help) {
-                let source = edits::jack(id, 0);
-                self.open_menu(ui.min_rect().min, None, Attachment::After(source));
+        if body.dragged_by(PointerButton::Primary) {
+            self.carried.clone_from(&self.selection);
+        }
+        let is_dropped = self.is_moving() && ui.ctx().dragged_id().is_none();
+        let modules = patch.modules.iter_mut();
+        for module in modules.filter(|module| self.selection.contains(&module.id)) {
+            if body.dragged_by(PointerButton::Primary) || step != Vec2::ZERO {
+                edits::shift(module, body.drag_delta() + step);
+            } else if is_dropped {
+                edits::snap(module);
             }
-            let help = "Copies the selected modules, with the cables into them.";
-            if widgets::menu_item(ui, "Duplicate", help) {
-                self.selection = edits::duplicate(patch, &self.selection);
-            }
-            if widgets::menu_item(ui, "Delete", "Takes away the selected modules.") {
-                edits::delete(patch, &self.selection);
-            }
-        });
-        if body
-            .hover_pos()
-            .is_some_and(|at| at.y < body.rect.top() + TITLE_HEIGHT)
-        {
-            body.on_hover_text_at_pointer(kind.doc.replace('`', ""));
+        }
+        if is_dropped {
+            self.carried.clear();
+        }
+        if asks {
+            let at = body
+                .interact_pointer_pos()
+                .unwrap_or(body.rect.center_top());
+            self.menu = Some(Menu::new(
+                Subject::Module(id),
+                self.view.to_screen(at),
+                None,
+            ));
+        }
+        let on_title = |at: Pos2| at.y < body.rect.top() + TITLE_HEIGHT;
+        if body.hover_pos().is_some_and(on_title) {
+            let kind = patch.modules[index].kind;
+            body.on_hover_text_at_pointer(format!("{}. {}", kind.title, kind.doc.replace('`', "")));
         }
     }
 
-    fn show_menu(&mut self, ui: &Ui, patch: &mut Patch, room: Rect) {
+    fn show_menu(&mut self, ui: &Ui, patch: &mut Patch, session: &Session, room: Rect) {
         let Some(mut menu) = self.menu.take() else {
             return;
         };
-        let id = Id::new("add module");
-        let mut open = true;
-        let behavior = match std::mem::take(&mut menu.fresh) {
-            true => PopupCloseBehavior::IgnoreClicks,
-            false => PopupCloseBehavior::CloseOnClickOutside,
-        };
-        let popup = Popup::new(id, ui.ctx().clone(), menu.at, ui.layer_id())
-            .kind(PopupKind::Menu)
-            .close_behavior(behavior);
-        let list = |ui: &mut Ui| {
-            widgets::search_list(ui, id.with("list"), 0.0, kinds(patch, &menu.attachment))
-        };
-        if let Some(kind) = popup
-            .open_bool(&mut open)
-            .show(list)
-            .and_then(|shown| shown.inner)
-        {
-            let place = menu
-                .place
-                .unwrap_or(self.view.inverse() * room.center() - vec2(80.0, 80.0));
-            let is_input = matches!(menu.attachment, Attachment::Feeding(_));
-            let place = place - vec2(170.0, 12.0) * f32::from(is_input);
-            self.selection = edits::add(patch, kind, place, menu.attachment)
-                .into_iter()
-                .collect();
-            self.refit = !room.contains_rect(self.view * layout::bounds(patch))
-                && (self.fitted.is_some() || menu.place.is_none());
-        } else if open {
-            self.menu = Some(menu);
+        match menu.show(ui, patch, session.document()) {
+            Some(None) => return self.menu = Some(menu),
+            Some(Some(action)) => self.act(patch, action, menu.at, menu.place, room),
+            None => {}
         }
-    }
-}
-
-fn kinds(patch: &Patch, attachment: &Attachment) -> Vec<Item<&'static Kind>> {
-    let has_output = patch.modules.iter().any(edits::is_output);
-    let offered = |kind: &&Kind| attachment.suits(kind) && !(has_output && kind.outputs.is_empty());
-    let of_group = |group: Group| {
-        registry()
-            .iter()
-            .copied()
-            .filter(move |kind| kind.group == group)
-    };
-    let item = |kind: &'static Kind| {
-        Item::new(kind, kind.title, false)
-            .under(kind.group.name())
-            .help(kind.doc.replace('`', ""))
-    };
-    Group::ALL
-        .into_iter()
-        .flat_map(of_group)
-        .filter(offered)
-        .map(item)
-        .collect()
-}
-
-fn fitting(bounds: Rect, room: Rect) -> Option<TSTransform> {
-    let scale = (room.shrink(16.0).size() / bounds.size())
-        .min_elem()
-        .clamp(LEAST_SCALE, 1.0);
-    let shift = (room.center().to_vec2() - bounds.center().to_vec2() * scale).round();
-    bounds.is_finite().then(|| TSTransform::new(shift, scale))
-}
-
-fn snarl_of(patch: &Patch, nodes: &[Node]) -> Snarl<usize> {
-    let mut snarl = Snarl::new();
-    for (index, node) in nodes.iter().enumerate() {
-        snarl.insert_node(node.rect.min, index);
-    }
-    let node = |jack: &Jack| patch.modules.iter().position(|it| it.id == jack.module);
-    let from_pin = |(node, output)| OutPinId { node, output };
-    let to_pin = |(node, input)| InPinId { node, input };
-    for Cable { from, to } in patch.cables.keys() {
-        let pin = |jack| Some((NodeId(node(jack)?), jack.port));
-        if let Some((from, to)) = pin(from).zip(pin(to)) {
-            snarl.connect(from_pin(from), to_pin(to));
+        match &mut self.menu {
+            Some(next) => next.opener = menu.opener,
+            None => self.refocus = menu.opener,
         }
+        ui.ctx().request_repaint();
     }
-    snarl
-}
 
-/// Takes over whatever cables the user has plugged in or pulled out.
-fn read_cables(patch: &mut Patch, snarl: &Snarl<usize>) {
-    let jack = |node: NodeId, port: usize| edits::jack(&patch.modules[node.0].id, port);
-    let cable = |(from, to): (OutPinId, InPinId)| Cable {
-        from: jack(from.node, from.output),
-        to: jack(to.node, to.input),
-    };
-    let cables: BTreeSet<Cable> = snarl.wires().map(cable).collect();
-    patch.cables.retain(|cable, _| cables.contains(cable));
-    cables
-        .into_iter()
-        .for_each(|cable| edits::connect(patch, cable));
-}
-
-fn style() -> SnarlStyle {
-    SnarlStyle {
-        node_frame: Some(Frame::new().fill(theme::CARD).corner_radius(7)),
-        header_frame: Some(Frame::NONE),
-        header_drag_space: Some(Vec2::ZERO),
-        collapsible: Some(false),
-        pin_size: Some(JACK_SIZE),
-        pin_placement: Some(PinPlacement::Outside { margin: 0.0 }),
-        wire_width: Some(2.2),
-        wire_frame_size: Some(60.0),
-        bg_frame: Some(Frame::new().fill(theme::WELL)),
-        min_scale: Some(LEAST_SCALE),
-        max_scale: Some(MOST_SCALE),
-        centering: Some(false),
-        select_stoke: Some(Stroke::new(1.0, theme::DIM)),
-        select_fill: Some(Color32::from_white_alpha(10)),
-        // The selection is kept here, where a plain click can change it.
-        select_style: Some(SelectionStyle::default()),
-        ..SnarlStyle::new()
+    /// The user asked at `at` on the screen. A new module goes to `place`, or to the middle.
+    fn act(
+        &mut self,
+        patch: &mut Patch,
+        action: Action,
+        at: Pos2,
+        place: Option<Pos2>,
+        room: Rect,
+    ) {
+        match action {
+            Action::Ask(subject) => self.menu = Some(Menu::new(subject, at, place)),
+            Action::Join(one, other) => edits::join(patch, one, other),
+            Action::Cut(cable) => _ = patch.cables.remove(&cable),
+            Action::Duplicate => self.selection = edits::duplicate(patch, &self.selection),
+            Action::Delete => edits::delete(patch, &self.selection),
+            Action::Add(kind, attachment) => {
+                if place.is_none() {
+                    self.view.follow();
+                }
+                let middle = self.view.to_canvas(room.center()) - vec2(70.0, 80.0);
+                let added = edits::add(patch, kind, place.unwrap_or(middle), attachment);
+                added.iter().for_each(|id| self.diagram.toggle_fold(id));
+                self.selection = added.into_iter().collect();
+            }
+        }
     }
 }

@@ -1,16 +1,27 @@
 //! The Patch view: the chosen part's patch as a graph of modules.
 
+mod arrows;
+mod cables;
 mod defined;
+mod diagram;
 mod edits;
 mod envelope;
+mod face;
 mod file;
 mod graph;
 mod layout;
 mod library;
+mod live;
+mod menu;
+mod names;
 mod node;
+mod ranges;
 mod response;
+mod router;
 mod scales;
-mod viewer;
+mod scope;
+mod view;
+mod wiring;
 
 use egui::{Frame, Key, Label, Modifiers, Panel, RichText, Ui, vec2};
 
@@ -21,7 +32,6 @@ use super::theme;
 use super::widgets::{self, Icon};
 use crate::patch::Patch;
 use defined::DefinedView;
-use edits::Attachment;
 use graph::Graph;
 
 /// The patch in view.
@@ -99,7 +109,7 @@ impl PatchView {
         if let Err(cause) = &open.saved {
             return notice(ui, &format!("{} cannot be read", open.name), cause, |_| {});
         }
-        let hint = "Drag between jacks to wire. Right-click a cable to cut it, a module for more.";
+        let hint = "Drag between jacks to wire. Point at a cable to see its signal, right-click to cut it.";
         footer(ui, &open.shown.about, hint);
         if !typing && !ui.input(|input| input.pointer.any_down()) {
             let pressed = |modifiers, key| ui.input_mut(|input| input.consume_key(modifiers, key));
@@ -110,10 +120,9 @@ impl PatchView {
                 edits::delete(&mut open.shown, &self.graph.selection);
             }
         }
-        self.graph
-            .show(ui, &mut open.shown, session.runtime().monitor().rate());
+        self.graph.show(ui, &mut open.shown, session);
         file::answer(ui, session, open);
-        if !self.graph.moving {
+        if !self.graph.is_moving() {
             open.save(session);
         }
         self.renaming
@@ -172,8 +181,7 @@ impl PatchView {
             }
             let help = "Lays the modules out anew, from left to right.";
             if widgets::button(ui, "Tidy", help).clicked() {
-                layout::tidy(patch);
-                graph.fit();
+                graph.tidy(patch);
             }
             ui.add_enabled_ui(!graph.selection.is_empty(), |ui| {
                 let help = "Takes away the selected modules (Delete).";
@@ -188,11 +196,7 @@ impl PatchView {
             let help = "Or right-click the canvas, or let go of a cable over it.";
             let add = widgets::primary_button(ui, true, "Add module", help);
             if add.clicked() {
-                graph.open_menu(
-                    add.rect.left_bottom() + vec2(0.0, 4.0),
-                    None,
-                    Attachment::Loose,
-                );
+                graph.offer_modules(add.rect.left_bottom() + vec2(0.0, 4.0));
             }
         });
     }

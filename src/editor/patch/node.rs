@@ -1,101 +1,121 @@
-//! One module's face. Its size follows from the patch alone, so a layout needs no trial drawing.
+//! A module's rows and jacks. They follow from the patch, so a layout needs no trial drawing.
 
-use egui::{Align2, Color32, CornerRadius, Rect, Sense, Ui, Vec2, pos2, vec2};
+use std::collections::BTreeSet;
 
-use super::scales::Amount;
-use super::{envelope, file, response};
-use crate::editor::theme;
-use crate::editor::widgets::{self, Knob, KnobStyle, Select, Text};
-use crate::patch::{Cable, Group, Module, Patch, PortKind};
+use egui::{Pos2, Rect, pos2, vec2};
 
+use super::names;
+use crate::patch::{Cable, Module, Patch, PortKind};
+
+/// Heights and widths put every jack on the patch's grid, where cables run.
 pub const TITLE_HEIGHT: f32 = 24.0;
-const WIDTH: f32 = 164.0;
-/// For a module that has only outputs, and no name of its own to show.
-const NARROW_WIDTH: f32 = 104.0;
 const ROW_HEIGHT: f32 = 20.0;
-const PADDING: Vec2 = vec2(10.0, 4.0);
+pub const WIDTH: f32 = 140.0;
+/// For a module that has to write a long name beside an amount.
+const LONG_NAME_WIDTH: f32 = 164.0;
+/// For modules that have no knobs.
+const OPERATION_WIDTH: f32 = 108.0;
+pub const NARROW_WIDTH: f32 = 76.0;
+const MARGIN: f32 = 2.0;
+pub const PADDING: f32 = 8.0;
+
+/// Inputs that say too much about a module to be folded away, even at their defaults.
+#[rustfmt::skip]
+const MAIN_INPUTS: [&str; 12] = [
+    "in", "pitch", "cutoff", "resonance", "attack", "decay", "sustain", "release", "rate", "time", "drive", "number",
+];
+/// The switches that do not.
+const MINOR_CHOICES: [&str; 3] = ["knobs", "lock", "play"];
+
+/// What can be folded away.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Setting {
+    Input(usize),
+    Choice(usize),
+    File,
+    Outlet(usize),
+}
+
+/// How much of one module is shown.
+#[derive(Clone, Default)]
+pub struct Fold {
+    is_open: bool,
+    /// All that has been in use, so that a knob does not vanish as it is reset.
+    kept: BTreeSet<Setting>,
+}
+
+impl Fold {
+    pub fn toggle(&mut self) {
+        self.is_open = !self.is_open;
+        self.kept.clear();
+    }
+}
 
 pub enum Row {
-    Outlet(usize),
+    Response,
+    Envelope,
     /// With the cable whose amount it shows, if the port has no knob of its own.
     Input(usize, Option<Cable>),
     Amount(Cable),
     Choice(usize),
     File,
-    Response,
-    Envelope,
+    Outlet(usize),
+    /// The button that folds and unfolds, with the number of rows that it hides.
+    Fold(usize),
 }
 
 impl Row {
     fn height(&self) -> f32 {
         match self {
-            Self::Response => 46.0,
-            Self::Envelope => 64.0,
-            Self::Choice(_) | Self::File => 23.0,
-            Self::Outlet(_) => 18.0,
+            Self::Response => 36.0,
+            Self::Envelope => 52.0,
+            Self::Fold(_) => 16.0,
             _ => ROW_HEIGHT,
+        }
+    }
+
+    /// The input that it belongs to.
+    pub fn input(&self) -> Option<usize> {
+        match self {
+            Self::Input(port, _) => Some(*port),
+            Self::Amount(cable) => Some(cable.to.port),
+            _ => None,
+        }
+    }
+
+    /// The cable that ends at it.
+    pub fn cable(&self) -> Option<&Cable> {
+        match self {
+            Self::Input(_, cable) => cable.as_ref(),
+            Self::Amount(cable) => Some(cable),
+            _ => None,
         }
     }
 }
 
 pub struct Node {
     pub rect: Rect,
-    rows: Vec<(Row, Rect)>,
-}
-
-pub fn color_of(module: &Module) -> Color32 {
-    match module.kind.group {
-        Group::Inputs => theme::BLUE,
-        Group::Sources => theme::AMBER,
-        Group::Modulators => theme::VIOLET,
-        Group::Filters => theme::TEAL,
-        Group::Delays => theme::PINK,
-        Group::Utilities => theme::GREEN,
-    }
+    /// Each with its place, from the module's left edge to its right.
+    pub rows: Vec<(Row, Rect)>,
 }
 
 impl Node {
-    pub fn of(patch: &Patch, module: &Module) -> Self {
+    pub fn new(patch: &Patch, module: &Module, fold: &mut Fold) -> Self {
         let kind = module.kind;
-        let mut rows = Vec::new();
-        rows.extend(module.response_db(1000.0, 48_000.0).map(|_| Row::Response));
-        rows.extend(module.points().map(|_| Row::Envelope));
-        for (index, port) in kind.inputs.iter().enumerate() {
-            let mut cables = patch
-                .cables
-                .keys()
-                .filter(|cable| cable.to.port == index && cable.to.module == module.id)
-                .cloned();
-            rows.push(Row::Input(
-                index,
-                if port.kind == PortKind::Signal {
-                    cables.next()
-                } else {
-                    None
-                },
-            ));
-            rows.extend(cables.map(Row::Amount));
-        }
-        rows.extend((0..kind.choices.len()).map(Row::Choice));
-        rows.extend(kind.has_file.then_some(Row::File));
-        rows.extend(
-            (0..kind.outputs.len())
-                .filter(|_| kind.outputs.len() > 1)
-                .map(Row::Outlet),
-        );
-
-        let [left, top] = module.position.unwrap_or_default();
-        let width = if kind.inputs.is_empty() && kind.choices.is_empty() && module.id == kind.name {
-            NARROW_WIDTH
-        } else {
-            WIDTH
+        let is_defined = names::is_defined(patch);
+        let rows = rows_of(patch, module, fold, is_defined);
+        let has_long_name =
+            |row: &Row| matches!(row, Row::Amount(cable) if cable.from.module.len() > 8);
+        let width = match kind.name {
+            _ if is_defined => OPERATION_WIDTH,
+            "note" | "macros" if module.id == kind.name => NARROW_WIDTH,
+            _ if rows.iter().any(has_long_name) => LONG_NAME_WIDTH,
+            _ => WIDTH,
         };
-        let mut bottom = top + TITLE_HEIGHT + PADDING.y;
+        let [left, top] = module.position.unwrap_or_default();
+        let mut bottom = top + TITLE_HEIGHT + MARGIN;
         let place = |row: Row| {
-            let rect = Rect::from_min_size(
-                pos2(left + PADDING.x, bottom),
-                vec2(width - 2.0 * PADDING.x, row.height()),
-            );
+            let rect = Rect::from_min_size(pos2(left, bottom), vec2(width, row.height()));
             bottom = rect.bottom();
             (row, rect)
         };
@@ -103,7 +123,7 @@ impl Node {
         let bottom = if rows.is_empty() {
             top + TITLE_HEIGHT
         } else {
-            bottom + PADDING.y
+            bottom + MARGIN
         };
         Self {
             rect: Rect::from_min_max(pos2(left, top), pos2(left + width, bottom)),
@@ -111,10 +131,22 @@ impl Node {
         }
     }
 
-    /// The place of each of a patch's modules.
+    /// A module's place as a patch opens.
+    pub fn folded_rect(patch: &Patch, module: &Module) -> Rect {
+        Self::new(patch, module, &mut Fold::default()).rect
+    }
+
+    /// The same for each of a patch's modules.
     pub fn rects(patch: &Patch) -> Vec<Rect> {
-        let rect = |module| Self::of(patch, module).rect;
+        let rect = |module| Self::folded_rect(patch, module);
         patch.modules.iter().map(rect).collect()
+    }
+
+    pub fn move_down(&mut self, distance: f32) {
+        let rects = self.rows.iter_mut().map(|(_, rect)| rect);
+        for rect in rects.chain([&mut self.rect]) {
+            *rect = rect.translate(vec2(0.0, distance));
+        }
     }
 
     fn height_of(&self, wanted: impl Fn(&Row) -> bool) -> f32 {
@@ -124,161 +156,77 @@ impl Node {
         })
     }
 
-    pub fn input_jack(&self, port: usize) -> egui::Pos2 {
-        pos2(
-            self.rect.left(),
-            self.height_of(|row| matches!(row, Row::Input(index, _) if *index == port)),
-        )
+    /// Each cable ends beside its own amount.
+    pub fn end_of(&self, cable: &Cable) -> Pos2 {
+        let height = self.height_of(|row| row.cable() == Some(cable));
+        pos2(self.rect.left(), height)
     }
 
     /// A module's only output is on its title.
-    pub fn output_jack(&self, port: usize) -> egui::Pos2 {
-        pos2(
-            self.rect.right(),
-            self.height_of(|row| matches!(row, Row::Outlet(index) if *index == port)),
-        )
+    pub fn output_jack(&self, port: usize) -> Pos2 {
+        let height = self.height_of(|row| matches!(row, Row::Outlet(index) if *index == port));
+        pos2(self.rect.right(), height)
     }
+}
 
-    pub fn paint_title(&self, ui: &Ui, module: &Module) {
-        let title = self.rect.with_max_y(self.rect.top() + TITLE_HEIGHT);
-        let color = color_of(module);
-        let lower = if self.rows.is_empty() { 7 } else { 0 };
-        let corners = CornerRadius {
-            nw: 7,
-            ne: 7,
-            sw: lower,
-            se: lower,
-        };
-        ui.painter()
-            .rect_filled(title, corners, theme::tint(theme::CARD, color, 0.2));
-        let mut room = title.shrink2(vec2(PADDING.x, 0.0));
-        // The id is what cables are labelled with, so the kind gives way to it.
-        if module.id != module.kind.name {
-            let half = room.with_min_x(room.center().x);
-            room.max.x = Text::new(&module.id, theme::SMALL, theme::TEXT)
-                .right(ui.painter(), half)
-                .left()
-                - 5.0;
+fn rows_of(patch: &Patch, module: &Module, fold: &mut Fold, is_defined: bool) -> Vec<Row> {
+    let kind = module.kind;
+    let cables = || patch.cables.keys();
+    let arriving: Vec<_> = cables().filter(|it| it.to.module == module.id).collect();
+    let leaving: Vec<_> = cables().filter(|it| it.from.module == module.id).collect();
+    let is_used = |setting: &Setting| match *setting {
+        Setting::Input(port) if arriving.iter().any(|it| it.to.port == port) => true,
+        Setting::Outlet(port) => {
+            leaving.is_empty() || leaving.iter().any(|it| it.from.port == port)
         }
-        let name = module.kind.title;
-        let is_tight = widgets::text_width(ui, name) > room.width();
-        let name = name
-            .strip_suffix(" filter")
-            .filter(|_| is_tight)
-            .unwrap_or(name);
-        Text::new(name, theme::BODY, color).left(ui.painter(), room);
+        Setting::Input(port) if is_defined => {
+            names::is_operation(module) && names::input(module, port).is_some()
+        }
+        _ if is_defined => false,
+        Setting::Input(port) => {
+            let input = &kind.inputs[port];
+            module.knobs[port] != input.default || MAIN_INPUTS.contains(&input.name)
+        }
+        Setting::Choice(place) => {
+            module.choices[place] != 0 || !MINOR_CHOICES.contains(&kind.choices[place].name)
+        }
+        Setting::File => true,
+    };
+    let mut settings: Vec<_> = (0..kind.inputs.len()).map(Setting::Input).collect();
+    settings.extend((0..kind.choices.len()).map(Setting::Choice));
+    settings.extend(kind.has_file.then_some(Setting::File));
+    if kind.outputs.len() > 1 {
+        settings.extend((0..kind.outputs.len()).map(Setting::Outlet));
     }
+    let unused = settings.iter().filter(|it| !is_used(it)).count();
+    fold.kept.extend(settings.iter().copied().filter(is_used));
+    let hidden = settings.iter().filter(|it| !fold.kept.contains(it)).count();
+    // Hiding one row would take as much room as showing it.
+    let is_folded = is_defined || (!fold.is_open && hidden > 1);
+    settings.retain(|it| !is_folded || fold.kept.contains(it));
 
-    pub fn show_rows(&self, ui: &mut Ui, patch: &mut Patch, index: usize, rate: f32) {
-        let color = color_of(&patch.modules[index]);
-        for (row, rect) in &self.rows {
-            let module = &mut patch.modules[index];
-            let rect = *rect;
-            let kind = module.kind;
-            match row {
-                Row::Outlet(port) => label(
-                    ui,
-                    rect,
-                    Align2::RIGHT_CENTER,
-                    kind.outputs[*port].name,
-                    kind.outputs[*port].doc,
-                ),
-                Row::Input(port, None) if kind.inputs[*port].kind == PortKind::Signal => {
-                    label(
-                        ui,
-                        rect,
-                        Align2::LEFT_CENTER,
-                        kind.inputs[*port].name,
-                        kind.inputs[*port].doc,
-                    );
-                }
-                Row::Input(place, None) => {
-                    let port = &kind.inputs[*place];
-                    let help = if port.doc.is_empty() {
-                        port.name
-                    } else {
-                        port.doc
-                    };
-                    let knob = Knob::new(port.name, help, port, color)
-                        .style(KnobStyle::Line, rect.width());
-                    let value = &mut module.knobs[*place];
-                    *value = knob
-                        .show(&mut row_ui(ui, rect, *place), *value)
-                        .unwrap_or(*value);
-                }
-                Row::Input(_, Some(cable)) => amount(ui, rect, patch, cable, true),
-                Row::Amount(cable) => {
-                    amount(ui, rect.with_min_x(rect.left() + 10.0), patch, cable, false)
-                }
-                Row::Choice(place) => choice(ui, rect, module, *place),
-                Row::File => file::row(ui, rect, module),
-                Row::Response => response::show(
-                    ui,
-                    rect.with_max_y(rect.bottom() - 3.0),
-                    module,
-                    rate,
-                    color,
-                ),
-                Row::Envelope => {
-                    envelope::show(ui, rect.with_max_y(rect.bottom() - 3.0), module, color)
-                }
+    let mut rows = Vec::new();
+    rows.extend(module.response_db(1000.0, 48_000.0).map(|_| Row::Response));
+    rows.extend(module.points().map(|_| Row::Envelope));
+    for setting in settings {
+        match setting {
+            Setting::Input(port) => {
+                let cables = arriving.iter().filter(|it| it.to.port == port);
+                let mut cables = cables.map(|&it| it.clone());
+                let own = match kind.inputs[port].kind {
+                    PortKind::Signal => cables.next(),
+                    _ => None,
+                };
+                rows.push(Row::Input(port, own));
+                rows.extend(cables.map(Row::Amount));
             }
+            Setting::Choice(place) => rows.push(Row::Choice(place)),
+            Setting::File => rows.push(Row::File),
+            Setting::Outlet(port) => rows.push(Row::Outlet(port)),
         }
     }
-}
-
-/// Rows come and go with cables, so each is known by what it shows and not by its place.
-fn row_ui(ui: &mut Ui, rect: Rect, salt: impl egui::AsId) -> Ui {
-    ui.new_child(egui::UiBuilder::new().id(ui.id().with(salt)).max_rect(rect))
-}
-
-pub fn label(ui: &Ui, rect: Rect, align: Align2, name: &str, help: &str) {
-    let place = Text::new(name, theme::SMALL, theme::DIM).within(ui.painter(), rect, align);
-    if !help.is_empty() {
-        ui.interact(place, ui.id().with((name, align)), Sense::hover())
-            .on_hover_text(help);
+    if !is_defined && (is_folded || (fold.is_open && unused > 1)) {
+        rows.push(Row::Fold(if is_folded { hidden } else { 0 }));
     }
-}
-
-fn amount(ui: &mut Ui, rect: Rect, patch: &mut Patch, cable: &Cable, named_for_port: bool) {
-    let ends = [&cable.from, &cable.to].map(|jack| patch.module(&jack.module));
-    let [Some(from), Some(to)] = ends else {
-        return;
-    };
-    let port = &to.kind.inputs[cable.to.port];
-    let color = color_of(from);
-    let source = match from.kind.outputs {
-        [_] => from.id.clone(),
-        several => several[cable.from.port].name.to_owned(),
-    };
-    let help = format!(
-        "How much of {source} the cable brings to {}. {}",
-        port.name, port.doc
-    );
-    let scale = Amount(port);
-    let added = format!("+ {source}");
-    let name = if named_for_port { port.name } else { &added };
-    let ui = &mut row_ui(
-        ui,
-        rect,
-        (cable.to.port, &cable.from.module, cable.from.port),
-    );
-    if let Some(value) = patch.cables.get_mut(cable) {
-        let knob =
-            Knob::new(name, help.trim_end(), &scale, color).style(KnobStyle::Line, rect.width());
-        *value = knob.show(ui, *value).unwrap_or(*value);
-    }
-}
-
-fn choice(ui: &mut Ui, rect: Rect, module: &mut Module, place: usize) {
-    let choice = &module.kind.choices[place];
-    let current = module.choices[place];
-    let (name, control) = rect.split_left_right_at_x(rect.right() - 88.0);
-    label(ui, name, Align2::LEFT_CENTER, choice.name, "");
-    let select = Select::new(choice.name, choice.doc, choice.options[current]);
-    let select = select.width(control.width()).small();
-    let ui = &mut widgets::row_in(ui, control);
-    let name = |option: usize| choice.options[option].to_owned();
-    let chosen = select.values(ui, 0..choice.options.len(), current, name);
-    module.choices[place] = chosen.unwrap_or(current);
+    rows
 }

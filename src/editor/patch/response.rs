@@ -39,6 +39,6 @@ pub fn show(ui: &Ui, rect: Rect, module: &Module, rate: f32, color: Color32) {
     let label = format!("Response of {}", module.id);
     widgets::announce(&response, WidgetType::Image, &label);
     response.on_hover_text(
-        "The response from 20 Hz to 20 kHz, as the knobs stand. Cables move it from there.",
+        "The response from 20 Hz to 20 kHz, as the knobs stand, or as the newest note has it.",
     );
 }

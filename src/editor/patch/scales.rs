@@ -25,6 +25,15 @@ pub fn written(value: f32, unit: Unit) -> String {
     }
 }
 
+/// Four digits of a number of any size.
+pub fn constant(value: f32) -> String {
+    let rounded: f32 = format!("{value:.3e}").parse().unwrap_or(value);
+    match rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) {
+        true => rounded.to_string(),
+        false => format!("{value:.1e}"),
+    }
+}
+
 pub fn read(text: &str) -> Option<f32> {
     let (number, unit) = split_number(text.trim_start_matches(['×', 'x', '*']));
     let factor = match unit.as_str() {

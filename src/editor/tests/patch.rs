@@ -1,18 +1,29 @@
 //! Editing a patch.
 
-use egui::{Key, Modifiers, PointerButton, vec2};
+use egui::epaint::{Shape, TextShape};
+use egui::{Event, Key, Modifiers, PointerButton, Rect, vec2};
+use egui_kittest::kittest::Queryable;
 
 use super::rig::Rig;
+use crate::document::{Document, Parameter};
 use crate::editor::files::FileAction;
-use crate::patch::Patch;
+use crate::editor::opening_window;
+use crate::patch::{Patch, bank};
 
 const SAW: &str = "hocket patch 1\nname \"Mine\"\n\
     osc: saw frequency = 900\nenv: adsr sustain = 1\nout: output in = osc";
 
+const SWEPT: &str = "hocket patch 1\nname \"Mine\"\nosc: saw\nenv: adsr attack = 0.6, sustain = 1\n\
+    filter: ladder in = osc, cutoff = 200 + 600 * env\nout: output in = filter";
+
 fn rig_with_saw() -> Rig {
+    rig_with(SAW)
+}
+
+fn rig_with(text: &str) -> Rig {
     let mut rig = Rig::new("");
     rig.runtime.edit(|document| {
-        document.patches.insert("Mine".into(), SAW.into());
+        document.patches.insert("Mine".into(), text.into());
         document.patch = Some("Mine".into());
         document.settings.reverb_level = 0.0;
     });
@@ -35,6 +46,222 @@ fn cables(rig: &Rig) -> Vec<String> {
 
 fn title(rig: &Rig, module: &str) -> egui::Pos2 {
     rig.on_canvas(&format!("Module {module}")).center_top() + vec2(0.0, 8.0)
+}
+
+/// All the text that was painted, where it is on the screen.
+fn texts(rig: &Rig) -> Vec<(Rect, TextShape)> {
+    let shapes = rig.window.output().shapes.iter();
+    let text = |it: &egui::epaint::ClippedShape| match &it.shape {
+        Shape::Text(text) => Some((it.clip_rect, text.clone())),
+        _ => None,
+    };
+    shapes.filter_map(text).collect()
+}
+
+fn paints(rig: &Rig, text: &str) -> bool {
+    texts(rig).iter().any(|(_, it)| it.galley.text() == text)
+}
+
+fn focus(rig: &mut Rig, name: &str) {
+    rig.window.query_all_by_label(name).last().unwrap().focus();
+    rig.settle();
+}
+
+#[test]
+fn every_factory_patch_opens_whole_with_text_of_eleven_pixels() {
+    let mut rig = Rig::new("");
+    let window = opening_window(&Document::default());
+    // The harness has a margin.
+    (rig.window).set_size(vec2(window.width, window.height) + vec2(16.0, 16.0));
+    rig.click("Patch");
+    let layer = egui::LayerId::new(egui::Order::Background, egui::Id::new("patch graph"));
+    let mut faults = Vec::new();
+    for entry in bank().patches() {
+        let name = &entry.patch.name;
+        match entry.patch.is_effect() {
+            true => rig.session().open_effect(name),
+            false => {
+                let part = rig.session().part().clone();
+                rig.session().choose_part(part);
+                rig.runtime.edit(|it| it.patch = Some(name.clone()));
+            }
+        }
+        rig.window.run_steps(2);
+        assert!(paints(&rig, &entry.patch.about), "{name} is not open");
+        let scale = (rig.window.ctx.layer_transform_to_global(layer)).map_or(1.0, |it| it.scaling);
+        let modules = entry.patch.modules.iter();
+        let places: Vec<_> = modules
+            .map(|it| rig.on_canvas(&format!("Module {}", it.id)))
+            .collect();
+        let mut on_modules = texts(&rig);
+        on_modules.retain(|(_, text)| places.iter().any(|it| it.contains(text.pos)));
+        assert!(on_modules.len() > places.len(), "{name}");
+        for (canvas, text) in on_modules {
+            let pixels = scale * text.galley.job.sections[0].format.font_id.size;
+            let is_seen = canvas
+                .expand(1.0)
+                .contains_rect(text.visual_bounding_rect());
+            if pixels < 11.0 || text.galley.elided || !is_seen {
+                faults.push(format!("{name}: {:?} at {pixels}", text.galley.text()));
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
+fn unused_ports_unfold_without_changing_the_patch_and_a_reset_knob_stays() {
+    let mut rig = rig_with_saw();
+    assert!(!rig.shows("osc input sync"));
+    for button in ["Unfold osc", "Fold osc"] {
+        rig.click_at(rig.on_canvas(button).center(), PointerButton::Primary);
+        rig.window.run_steps(30);
+        assert_eq!(rig.shows("osc input sync"), button == "Unfold osc");
+    }
+    assert_eq!(rig.document().patches["Mine"], SAW);
+    let dial = rig.on_canvas("frequency").left_center() + vec2(8.0, 0.0);
+    (0..2).for_each(|_| rig.click_at(dial, PointerButton::Primary));
+    rig.settle();
+    assert_eq!(rig.value("frequency"), "262 Hz");
+}
+
+#[test]
+fn a_cable_let_go_over_a_module_offers_its_folded_ports() {
+    let mut rig = rig_with_saw();
+    rig.drag(rig.on_canvas("env output out").center(), title(&rig, "osc"));
+    rig.click("osc ratio");
+    assert_eq!(cables(&rig), ["env>osc", "osc>out"]);
+    assert!(rig.shows("osc input ratio"));
+}
+
+#[test]
+fn pointing_at_a_cable_shows_its_signal_and_a_right_click_cuts_it() {
+    let mut rig = rig_with(SWEPT);
+    let jack = rig.on_canvas("env output out").center();
+    let end = rig.on_canvas("out input in").center();
+    rig.send(Event::PointerMoved(end - vec2(14.0, 0.0)));
+    rig.settle();
+    assert!(rig.shows("Scope of filter → out in: Play a note"));
+    rig.window.key_down(Key::A);
+    rig.window.run_steps(40);
+    rig.send(Event::PointerMoved(jack));
+    rig.window.run_steps(4);
+    assert!(rig.shows("Scope of env: 1"));
+    rig.click_at(end - vec2(14.0, 0.0), PointerButton::Secondary);
+    rig.settle();
+    assert_eq!(cables(&rig), ["osc>filter", "env>filter"]);
+}
+
+#[test]
+fn a_knob_and_an_envelope_follow_the_newest_note_and_rest_after_it() {
+    let mut rig = rig_with(SWEPT);
+    assert!(paints(&rig, "200 Hz") && !rig.shows("Newest note"));
+    rig.window.key_down(Key::A);
+    rig.window.run_steps(8);
+    let early = rig.on_canvas("Newest note in env").center();
+    rig.window.run_steps(40);
+    let held = rig.on_canvas("Newest note in env").center();
+    assert!(held.x > early.x && held.y < early.y, "{early} {held}");
+    assert!(paints(&rig, "800 Hz") && !paints(&rig, "200 Hz"));
+    rig.window.key_up(Key::A);
+    rig.until("the note's end", |rig| !rig.shows("Newest note"));
+    assert!(paints(&rig, "200 Hz"));
+}
+
+#[test]
+fn a_macro_is_dragged_onto_a_knob_and_named() {
+    let mut rig = rig_with(SWEPT);
+    rig.drag(
+        rig.rect("Jack of Macro 3").center(),
+        rig.on_canvas("cutoff").center(),
+    );
+    assert!(rig.document().patches["Mine"].contains("1900 * macros.m3"));
+    rig.host.values.lock().set(Parameter::Macro(2), 1.0);
+    rig.send(Event::PointerGone);
+    rig.window.key_down(Key::A);
+    rig.window.run_steps(50);
+    assert!(paints(&rig, "2.7 kHz"));
+
+    rig.click("Rename Macro 3");
+    rig.press(Modifiers::COMMAND, Key::A);
+    rig.pick("Growl");
+    assert!(rig.shows("Jack of Growl") && rig.shows("+ Growl") && !paints(&rig, "Macro 3"));
+    rig.click("Undo");
+    assert!(rig.shows("+ Macro 3"));
+}
+
+#[test]
+fn the_keyboard_wires_cuts_and_moves() {
+    let mut rig = rig_with(SWEPT);
+    focus(&mut rig, "filter input resonance");
+    rig.press(Modifiers::NONE, Key::Enter);
+    rig.click("Macro 2");
+    assert_eq!(
+        cables(&rig),
+        ["osc>filter", "env>filter", "macros>filter", "filter>out"]
+    );
+    // The jack has the focus again, and the first thing that it offers is the cut.
+    (0..2).for_each(|_| rig.press(Modifiers::NONE, Key::Enter));
+    assert_eq!(cables(&rig), ["osc>filter", "env>filter", "filter>out"]);
+
+    let left = |rig: &Rig| patch(rig).module("env").unwrap().position.unwrap()[0];
+    let before = left(&rig);
+    focus(&mut rig, "Module env");
+    rig.press(Modifiers::NONE, Key::ArrowLeft);
+    assert_eq!(left(&rig), before - 8.0);
+    rig.press(Modifiers::NONE, Key::Delete);
+    assert!(patch(&rig).module("env").is_none());
+}
+
+#[test]
+fn the_keyboard_moves_and_adds_an_envelopes_points() {
+    let mut rig = rig_with(
+        "hocket patch 1\nenv: envelope segment = 0.5 1, segment = 1 0\nout: output in = env",
+    );
+    let segments = |rig: &Rig| patch(rig).module("env").unwrap().envelope.segments.clone();
+    focus(&mut rig, "Point 1 of env");
+    rig.press(Modifiers::NONE, Key::ArrowDown);
+    rig.press(Modifiers::NONE, Key::ArrowRight);
+    let first = segments(&rig)[0];
+    assert!(first.level < 1.0 && first.seconds > 0.5, "{first:?}");
+    rig.press(Modifiers::NONE, Key::Enter);
+    focus(&mut rig, "Add a point after it");
+    rig.press(Modifiers::NONE, Key::Enter);
+    assert_eq!(segments(&rig).len(), 3);
+}
+
+#[test]
+fn the_dock_collapses_is_remembered_and_still_takes_the_computers_keys() {
+    let mut rig = rig_with_saw();
+    rig.click("Hide the knobs and the keyboard");
+    assert!(!rig.shows("Macro 1") && rig.shows("Panic"));
+    let saved = Document::from_state(&rig.runtime.save()).document;
+    assert!(opening_window(&saved).dock_collapsed);
+    rig.window.key_down(Key::A);
+    assert!(rig.loudness() > 0.001);
+    rig.click("Show the knobs and the keyboard");
+    assert!(rig.shows("Macro 1"));
+}
+
+#[test]
+fn a_scores_own_sound_shows_its_operations_and_constants() {
+    let mut rig = Rig::new(
+        "beep :: Instr (Mono AudRate)\n\
+         beep _ _ _ _ = proc () -> do\n  \
+           tone <- oscI (tableSinesN 4096 [1]) 0 -< 440\n  \
+           low <- filterLowPassBW -< (tone, 6000)\n  \
+           outA -< 0.125 * low\n\
+         main = instrument (CustomInstrument \"beep\") (c 4 qn)",
+    );
+    rig.click("Patch");
+    for text in ["Oscillator", "hertz", "440", "Multiply", "0.125"] {
+        assert!(paints(&rig, text), "{text}");
+    }
+    assert!(paints(&rig, "Filter") && !paints(&rig, "Sample rate"));
+    rig.send(Event::PointerMoved(rig.on_canvas("out input in").center()));
+    rig.window.key_down(Key::A);
+    rig.window.run_steps(20);
+    assert!(rig.shows("Scope of Multiply → Output in: -0.125 to 0.125"));
 }
 
 #[test]

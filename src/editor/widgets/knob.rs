@@ -5,7 +5,8 @@ use std::f32::consts::PI;
 use egui::text::{CCursor, CCursorRange};
 use egui::{
     Align, Align2, Color32, CursorIcon, Event, EventFilter, Id, Key, Painter, PointerButton, Pos2,
-    Rect, Response, Sense, Shape, Stroke, TextEdit, Ui, Vec2, WidgetInfo, WidgetType, pos2, vec2,
+    Rangef, Rect, Response, Sense, Shape, Stroke, TextEdit, Ui, Vec2, WidgetInfo, WidgetType, pos2,
+    vec2,
 };
 
 use super::layout::row_in;
@@ -40,6 +41,14 @@ pub struct Knob<'a> {
     style: KnobStyle,
     width: f32,
     takes_wheel: bool,
+    modulation: Option<Modulation>,
+}
+
+/// What cables do to a knob.
+struct Modulation {
+    color: Color32,
+    range: Option<Rangef>,
+    value: Option<f32>,
 }
 
 struct Places {
@@ -58,6 +67,7 @@ impl<'a> Knob<'a> {
             style: KnobStyle::Tall,
             width: 64.0,
             takes_wheel: false,
+            modulation: None,
         }
     }
 
@@ -70,6 +80,16 @@ impl<'a> Knob<'a> {
     /// Only where the wheel has nothing to scroll.
     pub fn with_wheel(mut self) -> Self {
         self.takes_wheel = true;
+        self
+    }
+
+    /// Shows the range that cables can take it over, and the value that they give it now.
+    pub fn modulated(mut self, color: Color32, range: Option<Rangef>, value: Option<f32>) -> Self {
+        self.modulation = Some(Modulation {
+            color,
+            range,
+            value,
+        });
         self
     }
 
@@ -103,17 +123,20 @@ impl<'a> Knob<'a> {
             ..WidgetInfo::labeled(WidgetType::Slider, ui.is_enabled(), self.name)
         });
         let lit = response.hovered() || response.dragged() || response.has_focus();
-        self.paint(
-            ui.painter(),
-            &places,
-            shown,
-            (!is_typing).then_some(&text),
-            lit,
-        );
+        self.paint_dial(ui.painter(), places.dial, shown, lit);
+        self.paint_text(ui.painter(), &places, (!is_typing).then_some(shown), lit);
+        if let Some(modulation) = &self.modulation {
+            let under_text = response.rect.with_min_x(places.dial.right() + 4.0);
+            self.paint_modulation(ui.painter(), under_text, modulation);
+        }
         response
             .on_hover_and_drag_cursor(CursorIcon::ResizeVertical)
             .on_hover_ui(|ui| {
                 ui.label(self.help);
+                if let Some(range) = self.modulation.as_ref().and_then(|it| it.range) {
+                    let [least, most] = [range.min, range.max].map(|it| self.scale.text(it));
+                    ui.label(format!("With its cables it goes from {least} to {most}."));
+                }
                 ui.small(egui::RichText::new(HOW).color(theme::FAINT));
             });
         turned
@@ -125,11 +148,7 @@ impl<'a> Knob<'a> {
         match self.style {
             KnobStyle::Tall => Places {
                 dial: dial(rect.center() + vec2(0.0, 2.0), 36.0),
-                // The longest name borrows from its neighbours' margins.
-                name: Some((
-                    rect.with_max_y(rect.top() + LINE).expand2(vec2(4.0, 0.0)),
-                    Align2::CENTER_CENTER,
-                )),
+                name: Some((rect.with_max_y(rect.top() + LINE), Align2::CENTER_CENTER)),
                 value: below,
             },
             KnobStyle::Bare => Places {
@@ -138,10 +157,10 @@ impl<'a> Knob<'a> {
                 value: below,
             },
             KnobStyle::Line => {
-                let (name, value) = rect.split_left_right_at_x(rect.right() - 54.0);
+                let value = rect.with_min_x(rect.right() - 60.0);
                 Places {
                     dial: dial(pos2(rect.left() + 9.0, rect.center().y), 18.0),
-                    name: Some((name.with_min_x(rect.left() + 23.0), Align2::LEFT_CENTER)),
+                    name: Some((rect.with_min_x(rect.left() + 21.0), Align2::LEFT_CENTER)),
                     value: (value, Align2::RIGHT_CENTER),
                 }
             }
@@ -234,16 +253,9 @@ impl<'a> Knob<'a> {
         self.scale.parse(&text).filter(|_| confirmed && !untouched)
     }
 
-    fn paint(
-        &self,
-        painter: &Painter,
-        places: &Places,
-        value: f32,
-        text: Option<&String>,
-        lit: bool,
-    ) {
-        let center = places.dial.center();
-        let radius = 0.5 * places.dial.width();
+    fn paint_dial(&self, painter: &Painter, dial: Rect, value: f32, lit: bool) {
+        let center = dial.center();
+        let radius = 0.5 * dial.width();
         let thickness = (0.17 * radius).max(2.0);
         let direction = |position: f32| Vec2::angled(0.75 * PI + SWEEP * position);
         let arc = |from: f32, to: f32, color: Color32| {
@@ -275,8 +287,25 @@ impl<'a> Knob<'a> {
                 if lit { Color32::WHITE } else { self.color },
             ),
         );
+    }
 
-        if let Some((place, align)) = places.name {
+    /// There is no `value` to write while one is being typed.
+    fn paint_text(&self, painter: &Painter, places: &Places, value: Option<f32>, lit: bool) {
+        let (mut taken, align) = places.value;
+        if let Some(value) = value {
+            let modulation = self.modulation.as_ref().filter(|_| !lit);
+            let (value, color) = match modulation.and_then(|it| Some((it.value?, it.color))) {
+                Some(moving) => moving,
+                None if lit || value != self.scale.default() => (value, theme::TEXT),
+                None => (value, theme::FAINT),
+            };
+            let text = Text::new(self.scale.text(value), theme::SMALL, color);
+            taken = text.within(painter, taken, align);
+        }
+        if let Some((mut place, align)) = places.name {
+            if self.style == KnobStyle::Line {
+                place.max.x = taken.left() - 2.0;
+            }
             let font = if self.width < NARROW {
                 theme::TINY
             } else {
@@ -285,13 +314,19 @@ impl<'a> Knob<'a> {
             let color = if lit { theme::TEXT } else { theme::DIM };
             Text::new(self.name, font, color).within(painter, place, align);
         }
-        let color = if lit || value != self.scale.default() {
-            theme::TEXT
-        } else {
-            theme::FAINT
-        };
-        if let Some(text) = text {
-            Text::new(text, theme::SMALL, color).within(painter, places.value.0, places.value.1);
+    }
+
+    /// The knob's travel, unrolled along the bottom of `rect`, since a small dial shows too little.
+    fn paint_modulation(&self, painter: &Painter, rect: Rect, modulation: &Modulation) {
+        let y = rect.bottom() - 1.5;
+        let x = |value: f32| egui::lerp(rect.x_range(), self.scale.position(value).clamp(0.0, 1.0));
+        painter.hline(rect.x_range(), y, Stroke::new(2.0, theme::CONTROL));
+        if let Some(range) = modulation.range {
+            let span = Rangef::new(x(range.min), x(range.max)).expand(1.0);
+            painter.hline(span, y, Stroke::new(2.0, modulation.color));
+        }
+        if let Some(value) = modulation.value {
+            painter.circle_filled(pos2(x(value), y), 2.5, Color32::WHITE);
         }
     }
 }

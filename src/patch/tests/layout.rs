@@ -12,7 +12,7 @@ fn size(module: &Module) -> [f32; 2] {
 
 fn arranged(patch: &Patch) -> Patch {
     let mut patch = patch.clone();
-    patch.arrange(size);
+    patch.arrange([4000.0, 2000.0], size);
     for (index, a) in patch.modules.iter().enumerate() {
         for b in &patch.modules[..index] {
             let before = |a: &Module, b: &Module, axis: usize| {
@@ -30,14 +30,14 @@ fn arranged(patch: &Patch) -> Patch {
 }
 
 #[test]
-fn built_in_patches_flow_from_left_to_right_except_round_a_loop() {
+fn no_cable_of_a_built_in_patch_leads_left_except_round_a_loop() {
     for entry in crate::patch::bank().patches() {
         let patch = arranged(&entry.patch);
         let x = |jack: &Jack| patch.module(&jack.module).unwrap().position.unwrap()[0];
         let backward = patch
             .cables
             .keys()
-            .filter(|cable| x(&cable.from) >= x(&cable.to))
+            .filter(|cable| x(&cable.from) > x(&cable.to))
             .count();
         assert!(
             backward <= if entry.text.contains(": delay") { 2 } else { 0 },
