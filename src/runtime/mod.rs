@@ -74,6 +74,8 @@ const STANDBY_PATIENCE: Duration = Duration::from_millis(100);
 pub struct Runtime {
     shared: Arc<Shared>,
     actions: Mutex<rtrb::Producer<Action>>,
+    /// What is saved in place of the document, during an audition.
+    held_state: Mutex<Option<String>>,
     workers: Vec<Worker>,
 }
 
@@ -116,6 +118,7 @@ impl Runtime {
         let runtime = Self {
             shared,
             actions: Mutex::new(actions),
+            held_state: Mutex::default(),
             workers,
         };
         (runtime, processor)
@@ -149,6 +152,7 @@ impl Runtime {
     }
 
     fn load(&self, document: Document, unreadable: Option<(String, String)>, values: &Values) {
+        self.hold_state(false);
         self.shared.monitor.set_choice(controls::choice(values));
         self.shared
             .monitor
@@ -163,9 +167,19 @@ impl Runtime {
 
     /// A state that could not be read is given back as it came, until the user changes something.
     pub fn save(&self) -> String {
-        self.shared
-            .unreadable_state()
+        let held = self.held_state.lock().clone();
+        held.or_else(|| self.shared.unreadable_state())
             .unwrap_or_else(|| self.document().to_state())
+    }
+
+    /// While held, `save` gives the state as it is now, whatever is edited. Loading a state ends that.
+    pub fn hold_state(&self, hold: bool) {
+        let state = hold.then(|| self.save());
+        *self.held_state.lock() = state;
+    }
+
+    pub fn holds_state(&self) -> bool {
+        self.held_state.lock().is_some()
     }
 
     /// Why the state that the host last loaded could not be read whole.
