@@ -170,7 +170,7 @@ fn effects_are_added_moved_bypassed_opened_and_removed() {
     rig.click("Parts");
     for name in ["Hall", "Chorus"] {
         rig.click("Add an effect to the mix");
-        rig.click(name);
+        rig.pick(name);
     }
     rig.click("Move Chorus earlier");
     rig.click("Hall on");
