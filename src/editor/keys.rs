@@ -52,7 +52,7 @@ pub fn wanted(ui: &Ui, needs: &KeyNeeds) -> WantedKeys {
     let command = ui.input(|input| input.modifiers.command);
     #[rustfmt::skip]
     let groups: [(bool, &[Key]); 5] = [
-        (command, &[Key::Z, Key::Y, Key::Enter]),
+        (command, &[Key::Z, Key::Y, Key::B, Key::Enter]),
         (command && needs.graph, &[Key::D]),
         (needs.graph, &[Key::Delete, Key::Backspace]),
         (needs.piano && !command, &PIANO_KEYS),

@@ -1,6 +1,7 @@
 //! The window's contents: the score and its piano roll, the patch graph, the parts, and what is
 //! always in view around them. It knows egui and the runtime, and the host only as a [`Host`].
 
+mod browser;
 mod dock;
 mod files;
 mod header;
@@ -33,7 +34,7 @@ pub use keys::WantedKeys;
 pub use size::{least_size, opening_window};
 
 use crate::runtime::Runtime;
-use session::{Direction, Session, Tab};
+use session::{Browse, Direction, Session, Tab};
 
 /// Between frames while something moves, and while nothing does.
 const ACTIVE: Duration = Duration::from_millis(33);
@@ -50,6 +51,7 @@ pub struct Editor {
 #[derive(Default)]
 struct Views {
     presets: presets::Presets,
+    browser: browser::Browser,
     notices: notices::Notices,
     dock: dock::Dock,
     score: score::ScoreView,
@@ -90,6 +92,7 @@ impl Editor {
     fn drop_views(&mut self) {
         if let Some(mut views) = self.views.take() {
             views.dock.release(&self.session);
+            views.browser.close(&mut self.session);
         }
         self.session.close();
     }
@@ -120,6 +123,10 @@ impl Views {
         let in_dialog =
             ui.memory(|memory| memory.top_modal_layer().is_some()) || session.is_asking_for_file();
         let in_field = ui.ctx().text_edit_focused();
+        let wants_browser = || ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::B));
+        if !in_dialog && wants_browser() {
+            session.browse(Browse::All);
+        }
         if !in_dialog && !in_field && !ui.input(|input| input.pointer.any_down()) {
             shortcuts(ui, session);
         }
@@ -137,6 +144,7 @@ impl Views {
                 Tab::Parts => self.parts.show(ui, session),
                 Tab::Settings => settings::show(ui, session),
             });
+        let is_auditioning = self.browser.show(ui, session);
         files::take_drops(ui, session);
         notices::toasts(ui, session, room);
         session.show_file_dialog(ui.ctx());
@@ -144,7 +152,7 @@ impl Views {
 
         let is_down = ui.input(|input| input.pointer.any_down());
         session.end_frame(is_down, ui.input(|input| input.pointer.any_released()));
-        let busy = session.tasks().is_busy() || !session.runtime().is_settled();
+        let busy = is_auditioning || session.tasks().is_busy() || !session.runtime().is_settled();
         let active = busy || session.playback().playing || self.dock.is_moving();
         ui.ctx()
             .request_repaint_after(if active { ACTIVE } else { IDLE });

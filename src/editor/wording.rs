@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use crate::lang::Example;
+
 /// Errors are written to follow "error: ". Here they stand alone.
 pub fn sentence(text: &str) -> String {
     let first_word = text.split(' ').next().unwrap_or_default();
@@ -35,6 +37,29 @@ pub fn spaced(name: &str) -> String {
 /// `first-step` as `First step`.
 pub fn titled(name: &str) -> String {
     sentence(&name.replace('-', " "))
+}
+
+/// The first sentence of an example's opening comment, or else its first line.
+pub fn summary(example: &Example) -> String {
+    let lines = example
+        .text
+        .lines()
+        .map_while(|line| line.strip_prefix("--"))
+        .map(str::trim);
+    let text = lines
+        .filter(|line| !line.starts_with("tempo:"))
+        .collect::<Vec<_>>()
+        .join(" ");
+    let text = if text.is_empty() {
+        example.text.lines().next().unwrap_or_default()
+    } else {
+        &text
+    };
+    text.split_inclusive(". ")
+        .next()
+        .unwrap_or_default()
+        .trim()
+        .replace('`', "")
 }
 
 /// `1 bar`, `2 bars`.

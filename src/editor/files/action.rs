@@ -8,7 +8,7 @@ use super::export::Export;
 use super::open::{import_midi, open_patch, open_preset, open_score};
 use super::save::{Target, save_text};
 use crate::document::{PRESET_EXTENSION, folders};
-use crate::editor::session::{DialogOptions, Session, text_of};
+use crate::editor::session::{DialogOptions, PATCHES, Session, patch_folder, text_of};
 use crate::files::{AUDIO_EXTENSIONS, safe_file_name};
 use crate::runtime::FontPlace;
 
@@ -18,7 +18,6 @@ pub const FONTS: &[&str] = &[
     "sf2", "sf3", "sfz", "dls", "wav", "flac", "aif", "aiff", "ogg",
 ];
 pub const PRESETS: &[&str] = &[PRESET_EXTENSION];
-pub const PATCHES: &[&str] = &["patch"];
 
 /// Why a file is being asked for.
 pub enum FileAction {
@@ -77,7 +76,7 @@ impl FileAction {
         };
         let folder = match self {
             Self::OpenPreset => folders::presets(),
-            Self::OpenPatch | Self::SavePatch { .. } => folders::home().join("Patches"),
+            Self::OpenPatch | Self::SavePatch { .. } => patch_folder(),
             Self::Export(_) => folders::clips(),
             _ => BaseDirs::new().map_or(PathBuf::new(), |base| base.home_dir().to_owned()),
         };

@@ -6,8 +6,8 @@ use std::path::Path;
 
 use egui::{Align2, Id, LayerId, Order, Stroke, StrokeKind, Ui};
 
-use super::action::{FONTS, FileAction, PATCHES, PRESETS, SCORES, SONGS};
-use crate::editor::session::{Session, ToastKind};
+use super::action::{FONTS, FileAction, PRESETS, SCORES, SONGS};
+use crate::editor::session::{PATCHES, Session, ToastKind};
 use crate::editor::theme;
 use crate::editor::widgets::Text;
 use crate::editor::wording::file_name;

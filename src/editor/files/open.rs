@@ -4,16 +4,17 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use crate::document::{EffectSlot, Parameter, Preset};
-use crate::editor::session::{Session, ToastKind, UndoScope};
-use crate::editor::wording::{counted, file_name, file_stem};
-use crate::files::{read_bounded, read_text};
+use crate::editor::session::{Session, ToastKind, UndoScope, read_patch};
+use crate::editor::wording::{counted, file_name, titled};
+use crate::files::read_bounded;
+use crate::lang::Example;
 use crate::limits::TEMPOS;
 use crate::midi::Song;
-use crate::patch::{Patch, with_files_beside};
+use crate::patch::Patch;
 use crate::runtime::{preset_for_score, read_score};
 
 /// Puts another score in place of this one, at the tempo that it suggests. The sounds stay.
-pub fn put_score(preset: &mut Preset, text: String, imports: BTreeMap<String, String>) {
+fn put_score(preset: &mut Preset, text: String, imports: BTreeMap<String, String>) {
     let suggested = preset_for_score(text).document;
     let document = &mut preset.document;
     document.score = suggested.score;
@@ -23,6 +24,11 @@ pub fn put_score(preset: &mut Preset, text: String, imports: BTreeMap<String, St
     document.preset_name = None;
     document.settings.bpm = suggested.settings.bpm;
     preset.values.set(Parameter::Clip, 0.0);
+}
+
+pub fn put_example(preset: &mut Preset, example: &Example) {
+    put_score(preset, example.text.to_owned(), BTreeMap::new());
+    preset.document.preset_name = Some(titled(example.name));
 }
 
 pub fn open_score(session: &mut Session, path: PathBuf, follow: bool) {
@@ -70,7 +76,7 @@ pub fn open_preset(session: &mut Session, path: PathBuf) {
     session.in_background(work, load_preset);
 }
 
-pub fn load_preset(session: &mut Session, preset: Preset) {
+fn load_preset(session: &mut Session, preset: Preset) {
     let name = preset.document.preset_name.clone();
     let name = name.as_deref().unwrap_or("an empty preset");
     session.load(name, |current| *current = preset);
@@ -101,14 +107,9 @@ pub fn add_patch(session: &mut Session, mut patch: Patch, name: &str) {
 }
 
 pub fn open_patch(session: &mut Session, path: PathBuf) {
-    let stem = file_stem(&path);
-    let work = move || {
-        let text = read_text(&path).map_err(|error| error.to_string())?;
-        Patch::parse(&with_files_beside(text, &path))
-            .map_err(|error| format!("{}: {error}", path.display()))
-    };
-    session.in_background(work, move |session, patch| {
-        let own = Some(patch.name.clone()).filter(|name| !name.trim().is_empty());
-        add_patch(session, patch, &own.unwrap_or(stem));
+    let work = move || read_patch(&path);
+    session.in_background(work, |session, patch| {
+        let name = patch.name.clone();
+        add_patch(session, patch, &name);
     });
 }

@@ -5,11 +5,11 @@ use egui::{Frame, Rect, ScrollArea, Ui, vec2};
 use super::select::title;
 use crate::document::{EffectSlot, PartName};
 use crate::editor::files::free_patch_name;
-use crate::editor::session::Session;
+use crate::editor::session::{Browse, Session};
 use crate::editor::theme;
-use crate::editor::widgets::{self, Icon, Item, Select, Text};
+use crate::editor::widgets::{self, Icon, Select, Text};
 use crate::limits::MAX_CHAIN_EFFECTS;
-use crate::patch::{self, Patch};
+use crate::patch::Patch;
 
 const ROW_HEIGHT: f32 = 34.0;
 const TITLE_WIDTH: f32 = 150.0;
@@ -45,13 +45,10 @@ fn chain(ui: &mut Ui, session: &mut Session, part: Option<&PartName>, row: Rect)
     let ui = &mut widgets::row_in(ui, rest);
     let name = format!("Add an effect to {owner}");
     let help = "Puts an effect at the end of the chain. Sound passes from left to right.";
-    let added = ui.add_enabled_ui(slots.len() < MAX_CHAIN_EFFECTS, |ui| {
-        Select::new(&name, help, "Add").show(ui, || choices(session))
-    });
-    if let Some(name) = added.inner {
-        session.edit_chain("adding an effect", part, |chain| {
-            chain.push(EffectSlot::new(name))
-        });
+    let has_room = slots.len() < MAX_CHAIN_EFFECTS;
+    let add = ui.add_enabled_ui(has_room, |ui| Select::new(&name, help, "Add").button(ui));
+    if add.inner.clicked() {
+        session.browse(Browse::Effects(part.cloned()));
     }
     ScrollArea::horizontal()
         .id_salt(("chain", part))
@@ -66,25 +63,6 @@ fn chain(ui: &mut Ui, session: &mut Session, part: Option<&PartName>, row: Rect)
                     });
             }
         });
-}
-
-fn choices(session: &Session) -> Vec<Item<String>> {
-    let patches = &session.document().patches;
-    let item = |name: &String| Item::new(name.clone(), name, false);
-    let own = patches.iter().filter(|(_, text)| is_effect(text));
-    let bank = patch::bank().patches().iter();
-    let bank =
-        bank.filter(|entry| entry.program.is_effect() && !patches.contains_key(&entry.patch.name));
-    let defined = session.score().clip.sounds.named.iter();
-    let defined = defined.filter(|(_, it)| it.circuit.is_effect());
-    own.map(|(name, _)| item(name).under("This project"))
-        .chain(defined.map(|(name, _)| item(name).under("This score")))
-        .chain(bank.map(|entry| {
-            item(&entry.patch.name)
-                .under("Built in")
-                .help(&entry.patch.about)
-        }))
-        .collect()
 }
 
 fn slot(

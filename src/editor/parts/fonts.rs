@@ -1,4 +1,4 @@
-//! The font browser.
+//! The project's fonts, and those on this computer.
 
 use std::path::Path;
 

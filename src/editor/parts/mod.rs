@@ -1,4 +1,4 @@
-//! The Parts view: a mixer of the score's instruments and the MIDI channels, and the font browser.
+//! The Parts view: a mixer of the score's instruments and the MIDI channels, and the fonts.
 
 mod effects;
 mod fonts;
@@ -8,6 +8,7 @@ mod strip;
 
 use egui::{Align2, Frame, Margin, Panel, ScrollArea, Ui, vec2};
 
+pub use effects::is_effect;
 pub use select::{channel_select, color_of, part_select, place_of, title};
 pub use sound::{Sound, sound_select};
 

@@ -22,12 +22,11 @@ use egui::{Color32, Key, Label, Modifiers, Panel, RichText, Ui};
 use super::files::{self, FileAction};
 use super::keys::COMMAND;
 use super::roll::Roll;
-use super::session::{Session, text_of};
-use super::widgets::{self, Item, Select};
-use super::{parts, theme};
+use super::session::{Browse, Session, text_of};
+use super::{parts, theme, widgets};
 use crate::document::{Document, Parameter};
-use crate::editor::wording::{counted, file_name, titled};
-use crate::lang::{EXAMPLES, Severity};
+use crate::editor::wording::{counted, file_name};
+use crate::lang::Severity;
 use crate::music::Span;
 use crate::runtime::ScoreStatus;
 use code::{CodeEditor, Marks};
@@ -210,18 +209,9 @@ fn toolbar(ui: &mut Ui, session: &mut Session) {
     }
     widgets::from_right(ui, |ui| {
         widgets::menu(ui, "File", "Scores on disk.", |ui| file_menu(ui, session));
-        let items = || {
-            EXAMPLES
-                .iter()
-                .map(|example| {
-                    Item::new(example, titled(example.name), false).help(welcome::summary(example))
-                })
-                .collect()
-        };
-        let help = "Scores to learn from, the simplest first. Your sounds stay.";
-        let examples = Select::new("Examples", help, "Examples");
-        if let Some(example) = examples.show(ui, items) {
-            welcome::load(session, example);
+        let help = "Scores to hear and learn from, the simplest first. Your sounds stay.";
+        if widgets::button(ui, "Examples", help).clicked() {
+            session.browse(Browse::Examples);
         }
         let (color, text) = status_line(session);
         let ui = &mut widgets::row_in(ui, ui.available_rect_before_wrap());

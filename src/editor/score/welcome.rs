@@ -6,44 +6,13 @@ use super::grid::ROW_HEIGHT;
 use crate::editor::keys::COMMAND;
 use crate::editor::session::Session;
 use crate::editor::widgets::{self, Icon, Text};
-use crate::editor::wording::titled;
+use crate::editor::wording::{summary, titled};
 use crate::editor::{files, theme};
 use crate::lang::{EXAMPLES, Example};
 
 const CARD: egui::Vec2 = vec2(200.0, 54.0);
 const GAP: f32 = 8.0;
 const FIRST_LINE: &str = "main = line [c 4 qn, e 4 qn, g 4 hn]";
-
-pub fn load(session: &mut Session, example: &Example) {
-    let name = titled(example.name);
-    session.load(&name, |preset| {
-        files::put_score(preset, example.text.to_owned(), Default::default());
-        preset.document.preset_name = Some(name.clone());
-    });
-}
-
-/// The first sentence of an example's opening comment, or else its first line.
-pub fn summary(example: &Example) -> String {
-    let lines = example
-        .text
-        .lines()
-        .map_while(|line| line.strip_prefix("--"))
-        .map(str::trim);
-    let text = lines
-        .filter(|line| !line.starts_with("tempo:"))
-        .collect::<Vec<_>>()
-        .join(" ");
-    let text = if text.is_empty() {
-        example.text.lines().next().unwrap_or_default()
-    } else {
-        &text
-    };
-    text.split_inclusive(". ")
-        .next()
-        .unwrap_or_default()
-        .trim()
-        .replace('`', "")
-}
 
 /// Drawn over the empty text, which still takes the clicks that fall between the cards.
 pub fn show(ui: &Ui, session: &mut Session, rect: Rect) {
@@ -93,7 +62,8 @@ pub fn show(ui: &Ui, session: &mut Session, rect: Rect) {
             example,
             theme::instrument_color(index),
         ) {
-            load(session, example);
+            let name = titled(example.name);
+            session.load(&name, |preset| files::put_example(preset, example));
             session.runtime().monitor().set_internal_play(true);
         }
     }

@@ -6,6 +6,7 @@ mod host_link;
 mod snapshot;
 mod tasks;
 mod toast;
+mod user_files;
 
 use std::ops::Deref;
 use std::path::PathBuf;
@@ -15,10 +16,11 @@ pub use chooser::DialogOptions;
 pub use history::{Direction, UndoScope, text_of};
 pub use tasks::{Progress, Tasks};
 pub use toast::{Toast, ToastAction, ToastKind};
+pub use user_files::{PATCHES, UserFiles, patch_folder, read_patch};
 
 use super::host::Host;
 use super::wording::sentence;
-use crate::document::{Document, EffectSlot, Parameter, PartName, PartSettings, Preset, folders};
+use crate::document::{Document, EffectSlot, Parameter, PartName, PartSettings, Preset};
 use crate::runtime::{Runtime, installed_fonts};
 use chooser::FileChooser;
 use history::{History, UndoStep, set_text};
@@ -32,6 +34,17 @@ pub enum Tab {
     Patch,
     Parts,
     Settings,
+}
+
+/// What the browser opens on.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Browse {
+    All,
+    Presets,
+    Examples,
+    Sounds(PartName),
+    /// For a part's chain, or with no part the mix's.
+    Effects(Option<PartName>),
 }
 
 /// What a task leaves for the window's thread to do.
@@ -54,7 +67,10 @@ pub struct Session {
     chosen_part: Option<PartName>,
     open_effect: Option<String>,
     installed_fonts: Option<Vec<PathBuf>>,
-    user_presets: Vec<PathBuf>,
+    user_files: Arc<UserFiles>,
+    browse: Option<Browse>,
+    /// How things stood before what is being auditioned.
+    before_audition: Option<UndoStep>,
 }
 
 impl Deref for Session {
@@ -80,7 +96,9 @@ impl Session {
             chosen_part: None,
             open_effect: None,
             installed_fonts: None,
-            user_presets: Vec::new(),
+            user_files: Arc::default(),
+            browse: None,
+            before_audition: None,
         }
     }
 
@@ -121,6 +139,7 @@ impl Session {
     }
 
     pub fn close(&mut self) {
+        self.end_audition();
         self.link.close();
         self.history.end_step();
     }
@@ -145,6 +164,15 @@ impl Session {
 
     pub fn choose_tab(&mut self, tab: Tab) {
         self.tab = tab;
+    }
+
+    /// Opens the browser at the end of this frame.
+    pub fn browse(&mut self, what: Browse) {
+        self.browse = Some(what);
+    }
+
+    pub fn take_browse(&mut self) -> Option<Browse> {
+        self.browse.take()
     }
 
     /// The part that the keyboard plays and the Patch view shows.
@@ -249,13 +277,50 @@ impl Session {
         self.in_background(work, |session, fonts| session.installed_fonts = fonts);
     }
 
-    pub fn user_presets(&self) -> &[PathBuf] {
-        &self.user_presets
+    pub fn user_files(&self) -> &Arc<UserFiles> {
+        &self.user_files
     }
 
-    pub fn search_for_presets(&mut self) {
-        let work = || Ok(folders::user_presets());
-        self.in_background(work, |session, paths| session.user_presets = paths);
+    pub fn search_for_user_files(&mut self) {
+        let work = || Ok(Arc::new(UserFiles::search()));
+        self.in_background(work, |session, files| session.user_files = files);
+    }
+}
+
+/// Auditions. One is heard, but is not saved, not undone and not told to the host. Any real change
+/// ends it first.
+impl Session {
+    /// Takes the place of the audition before it. `scope` is what `change` may touch.
+    pub fn audition(&mut self, scope: UndoScope, change: impl FnOnce(&mut Document)) {
+        let last = self.take_audition();
+        let mut before = self.step("", scope);
+        self.runtime().hold_state(true);
+        self.snapshot.write(|document| {
+            if let Some(last) = last {
+                last.restore(document, &mut before.values);
+            }
+            before.document = Arc::new(document.clone());
+            change(document);
+        });
+        self.before_audition = Some(before);
+    }
+
+    pub fn is_auditioning(&self) -> bool {
+        self.before_audition.is_some()
+    }
+
+    pub fn end_audition(&mut self) {
+        if let Some(before) = self.take_audition() {
+            let mut values = before.values;
+            (self.snapshot).write(|document| before.restore(document, &mut values));
+            self.runtime().hold_state(false);
+        }
+    }
+
+    /// If the host has loaded another project meanwhile, there is nothing to go back to.
+    fn take_audition(&mut self) -> Option<UndoStep> {
+        let before = self.before_audition.take();
+        before.filter(|_| self.runtime().holds_state())
     }
 }
 
@@ -323,6 +388,7 @@ impl Session {
     }
 
     pub fn edit(&mut self, label: &str, scope: UndoScope, change: impl FnOnce(&mut Document)) {
+        self.end_audition();
         let before = self.step(label, scope);
         if self.write(change) {
             self.record(before);
@@ -348,6 +414,7 @@ impl Session {
     }
 
     pub fn apply(&mut self) {
+        self.end_audition();
         if self.has_draft() {
             self.history.end_step();
             self.write(|document| document.score = document.draft.take().unwrap_or_default());
@@ -356,6 +423,7 @@ impl Session {
 
     /// For a change that overwrites the user's work: it says so, and offers the way back.
     pub fn replace(&mut self, name: &str, change: impl FnOnce(&mut Preset)) {
+        self.end_audition();
         let before = self.step(&format!("loading {name}"), UndoScope::Everything);
         let is_empty = text_of(&before.document).is_empty() && before.document.patches.is_empty();
         let had_work = !self.history.is_pristine() && !is_empty;
@@ -376,12 +444,14 @@ impl Session {
     }
 
     pub fn mark_saved_as(&mut self, preset_name: String) {
+        self.end_audition();
         self.write(|document| document.preset_name = Some(preset_name));
         self.history.mark_pristine();
     }
 
     /// The document takes the font once it has opened.
     pub fn choose_font(&mut self, path: PathBuf, place: crate::runtime::FontPlace) {
+        self.end_audition();
         self.record(self.step("choosing a font", UndoScope::Sounds));
         self.runtime().choose_font(path, place);
         self.link.note_change();
@@ -399,6 +469,7 @@ impl Session {
     }
 
     pub fn undo_or_redo(&mut self, direction: Direction) {
+        self.end_audition();
         let present = self.step("", UndoScope::Everything);
         let Some(step) = self.history.undo_or_redo(direction, present) else {
             return;

@@ -1,5 +1,6 @@
 //! The main flows, driven as a user drives them, against a real runtime and a fake host.
 
+mod browser;
 mod controls;
 mod files;
 mod patch;

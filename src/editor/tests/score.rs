@@ -162,7 +162,7 @@ fn what_was_typed_survives_closing_and_an_example_and_marks_the_project() {
     assert!(rig.runtime.save().contains("-- mine") && rig.host.marks.load(Ordering::Relaxed) > 0);
     rig.settle();
     rig.click("Examples");
-    rig.click(&titled(EXAMPLES[1].name));
+    rig.pick(&titled(EXAMPLES[1].name));
     assert_eq!(rig.value("Score text"), EXAMPLES[1].text);
     rig.click("Bring it back");
     assert_eq!(rig.value("Score text"), format!("{TUNE}-- mine"));

@@ -10,7 +10,7 @@ use super::layout::remark;
 use super::paint::{Text, text_width};
 use crate::editor::theme::{self, CONTROL_HEIGHT, RADIUS};
 
-const ROW_HEIGHT: f32 = 22.0;
+pub const ROW_HEIGHT: f32 = 22.0;
 const ROWS_IN_VIEW: usize = 15;
 /// Longer lists can be searched.
 const SHORT_LIST: usize = 17;
@@ -55,7 +55,7 @@ impl<T> Item<T> {
     }
 
     /// Lower is better; `None` if some word is nowhere in it.
-    fn rank(&self, query: &str) -> Option<u8> {
+    pub fn rank(&self, query: &str) -> Option<u8> {
         let name = self.name.to_lowercase();
         let all = format!("{name} {} {} {}", self.group, self.detail, self.help).to_lowercase();
         let holds_words = |text: &str| query.split_whitespace().all(|word| text.contains(word));
@@ -111,7 +111,14 @@ impl<'a> Select<'a> {
     }
 
     pub fn show<T>(self, ui: &mut Ui, items: impl FnOnce() -> Vec<Item<T>>) -> Option<T> {
-        Self::drop_down(&self.button(ui), items)
+        let button = self.button(ui);
+        let popup = Popup::menu(&button)
+            .gap(4.0)
+            .close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+        let id = button.id.with("list");
+        popup
+            .show(|ui| search_list(ui, id, button.rect.width() - 16.0, items()))?
+            .inner
     }
 
     /// Offers plain values under the names that `write` gives them.
@@ -155,16 +162,6 @@ impl<'a> Select<'a> {
             theme::DIM,
         );
         response.on_hover_text(self.help)
-    }
-
-    pub fn drop_down<T>(button: &Response, items: impl FnOnce() -> Vec<Item<T>>) -> Option<T> {
-        let popup = Popup::menu(button)
-            .gap(4.0)
-            .close_behavior(PopupCloseBehavior::CloseOnClickOutside);
-        let id = button.id.with("list");
-        popup
-            .show(|ui| search_list(ui, id, button.rect.width() - 16.0, items()))?
-            .inner
     }
 }
 
@@ -236,9 +233,7 @@ pub fn search_list<T>(ui: &mut Ui, id: Id, least_width: f32, mut items: Vec<Item
         let row = rows
             .iter()
             .position(|row| matches!(row, Row::Item(index) if *index == search.highlight));
-        let offset = row.unwrap_or(0) as f32 * ROW_HEIGHT - 0.5 * height;
-        area = area
-            .vertical_scroll_offset(offset.min(rows.len() as f32 * ROW_HEIGHT - height).max(0.0));
+        area = centred_on(area, row.unwrap_or(0), rows.len(), height);
     }
     let mut chosen = (enter && !items.is_empty()).then_some(search.highlight);
     ui.spacing_mut().item_spacing.y = 0.0;
@@ -262,6 +257,12 @@ pub fn search_list<T>(ui: &mut Ui, id: Id, least_width: f32, mut items: Vec<Item
     let chosen = items.swap_remove(chosen?);
     ui.close();
     Some(chosen.value)
+}
+
+/// Scrolls a list of `count` rows so that one is in the middle.
+pub fn centred_on(area: ScrollArea, row: usize, count: usize, height: f32) -> ScrollArea {
+    let offset = row as f32 * ROW_HEIGHT - 0.5 * height;
+    area.vertical_scroll_offset(offset.min(count as f32 * ROW_HEIGHT - height).max(0.0))
 }
 
 fn search_field(ui: &mut Ui, id: Id, query: &mut String) -> bool {
