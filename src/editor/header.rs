@@ -17,7 +17,7 @@ const HEIGHT: f32 = 46.0;
 const TABS: [(Tab, &str, &str); 4] = [
     (Tab::Score, "Score", "Write the music, and see its notes."),
     (Tab::Patch, "Patch", "Wire the sound of a part from modules."),
-    (Tab::Parts, "Parts", "Choose each part's sound, mix the parts, and load a SoundFont."),
+    (Tab::Parts, "Parts", "The mixer: each part's sound, level and effects, and the fonts."),
     (Tab::Settings, "Settings", "Quality, voices, effects and the window's scale."),
 ];
 
@@ -147,7 +147,7 @@ fn transport(ui: &mut Ui, session: &mut Session) {
         );
         widgets::announce(&response, WidgetType::DragValue, "Tempo");
         if response
-            .on_hover_text("The tempo, where no host gives one. Drag, or click to type.")
+            .on_hover_text("The tempo, when there is no host to set it. Drag, or click to type.")
             .changed()
         {
             session.edit_sounds("the tempo", |document| document.settings.bpm = bpm);
@@ -176,8 +176,8 @@ fn play_button(ui: &mut Ui, session: &mut Session) {
     };
     ui.painter().rect_filled(response.rect, theme::RADIUS, fill);
     icon.paint(ui.painter(), response.rect.center(), ink);
-    let response =
-        response.on_hover_text("Plays the score from the top on Hocket's own clock, or stops it.");
+    let response = response
+        .on_hover_text("Plays the score from the start without the host's transport, or stops it.");
     if response
         .on_disabled_hover_text("The host's transport is playing the score.")
         .clicked()

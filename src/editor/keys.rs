@@ -32,6 +32,9 @@ impl WantedKeys {
 
 pub struct KeyNeeds {
     pub typing: bool,
+    pub dialog: bool,
+    /// Whether the Score view is showing.
+    pub score: bool,
     pub piano: bool,
     /// Whether modules are selected, so that Delete must not reach the host and take a track.
     pub graph: bool,
@@ -45,18 +48,22 @@ pub const COMMAND: &str = if cfg!(target_os = "macos") {
 };
 
 pub fn wanted(ui: &Ui, needs: &KeyNeeds) -> WantedKeys {
-    let navigating = ui.memory(|memory| memory.focused().is_some()) || Popup::is_any_open(ui.ctx());
+    let navigating = needs.dialog
+        || ui.memory(|memory| memory.focused().is_some())
+        || Popup::is_any_open(ui.ctx());
     if needs.typing {
         return WantedKeys::All;
     }
     let command = ui.input(|input| input.modifiers.command);
     #[rustfmt::skip]
-    let groups: [(bool, &[Key]); 5] = [
+    let groups: [(bool, &[Key]); 7] = [
+        (!command, &[Key::Tab]),
+        (command && needs.score, &[Key::F]),
         (command, &[Key::Z, Key::Y, Key::B, Key::Enter]),
         (command && needs.graph, &[Key::D]),
         (needs.graph, &[Key::Delete, Key::Backspace]),
         (needs.piano && !command, &PIANO_KEYS),
-        (navigating, &[Key::Tab, Key::Enter, Key::Escape, Key::ArrowUp, Key::ArrowDown, Key::ArrowLeft, Key::ArrowRight]),
+        (navigating, &[Key::Enter, Key::Escape, Key::ArrowUp, Key::ArrowDown, Key::ArrowLeft, Key::ArrowRight]),
     ];
     let keys = groups
         .into_iter()

@@ -4,6 +4,7 @@
 mod browser;
 mod dock;
 mod files;
+mod focus;
 mod header;
 mod host;
 mod keys;
@@ -36,9 +37,9 @@ pub use size::{least_size, opening_window};
 use crate::runtime::Runtime;
 use session::{Browse, Direction, Session, Tab};
 
-/// Between frames while something moves, and while nothing does.
+/// Between frames while something moves, and while the session only waits for time to pass.
 const ACTIVE: Duration = Duration::from_millis(33);
-const IDLE: Duration = Duration::from_millis(120);
+const WAITING: Duration = Duration::from_millis(200);
 
 /// It outlives its window, so that undo and exports carry on. Closed, it runs no code.
 pub struct Editor {
@@ -50,6 +51,7 @@ pub struct Editor {
 
 #[derive(Default)]
 struct Views {
+    focus: focus::Focus,
     presets: presets::Presets,
     browser: browser::Browser,
     notices: notices::Notices,
@@ -97,6 +99,12 @@ impl Editor {
         self.session.close();
     }
 
+    /// Whether a frame would differ from the last. An idle editor asks for no frames, so the window
+    /// has to ask this often.
+    pub fn has_news(&mut self) -> bool {
+        self.views.is_some() && self.session.has_news()
+    }
+
     /// Draws one frame. A panic in it ends here, not in the host.
     pub fn show(&mut self, ui: &mut Ui) -> WantedKeys {
         let Some(views) = &mut self.views else {
@@ -120,6 +128,7 @@ impl Editor {
 impl Views {
     fn show(&mut self, ui: &mut Ui, session: &mut Session) -> WantedKeys {
         session.begin_frame(ui.input(|input| input.time));
+        self.focus.begin_frame(ui);
         let in_dialog =
             ui.memory(|memory| memory.top_modal_layer().is_some()) || session.is_asking_for_file();
         let in_field = ui.ctx().text_edit_focused();
@@ -130,7 +139,7 @@ impl Views {
         if !in_dialog && !in_field && !ui.input(|input| input.pointer.any_down()) {
             shortcuts(ui, session);
         }
-        let typing = in_dialog || in_field || score::has_focus(ui);
+        let typing = in_dialog || in_field || self.score.is_typing(ui);
 
         header::show(ui, session, &mut self.presets);
         self.dock.show(ui, session, typing);
@@ -144,7 +153,7 @@ impl Views {
                 Tab::Parts => self.parts.show(ui, session),
                 Tab::Settings => settings::show(ui, session),
             });
-        let is_auditioning = self.browser.show(ui, session);
+        let is_browsing = self.browser.show(ui, session);
         files::take_drops(ui, session);
         notices::toasts(ui, session, room);
         session.show_file_dialog(ui.ctx());
@@ -152,12 +161,20 @@ impl Views {
 
         let is_down = ui.input(|input| input.pointer.any_down());
         session.end_frame(is_down, ui.input(|input| input.pointer.any_released()));
-        let busy = is_auditioning || session.tasks().is_busy() || !session.runtime().is_settled();
-        let active = busy || session.playback().playing || self.dock.is_moving();
-        ui.ctx()
-            .request_repaint_after(if active { ACTIVE } else { IDLE });
+        let is_busy = session.tasks().is_busy() || !session.runtime().is_settled();
+        let is_sounding = session.playback().playing || session.runtime().monitor().voices() > 0;
+        if is_browsing || is_busy || is_sounding || self.dock.is_moving() {
+            ui.ctx().request_repaint_after(ACTIVE);
+        } else if session.is_waiting() {
+            ui.ctx().request_repaint_after(WAITING);
+        }
+        let is_typing = ui.ctx().text_edit_focused() || self.score.is_typing(ui);
+        self.focus.end_frame(ui, is_typing);
         let needs = keys::KeyNeeds {
-            typing: in_dialog || ui.ctx().text_edit_focused() || score::has_focus(ui),
+            // The file dialog takes letters with no field in focus.
+            typing: is_typing || session.is_asking_for_file(),
+            dialog: in_dialog,
+            score: session.tab() == Tab::Score,
             piano: self.dock.plays_computer_keys(session),
             graph: session.tab() == Tab::Patch && self.patch.has_selection(),
         };

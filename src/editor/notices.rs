@@ -133,7 +133,8 @@ fn message(ui: &mut Ui, session: &mut Session, toast: &Toast) {
     ui.label(text);
     match &toast.offer {
         Some(ToastAction::Undo)
-            if widgets::button(ui, "Bring it back", "Undoes this.").clicked() =>
+            if widgets::button(ui, "Bring it back", "Undoes this, and restores your work.")
+                .clicked() =>
         {
             session.undo_or_redo(Direction::Back);
         }
@@ -156,7 +157,7 @@ pub fn fault_screen(ui: &mut Ui) -> bool {
         ui.heading("The editor hit a fault");
         let text = "The sound plays on, and your project and what you typed are safe.";
         widgets::remark(ui, text);
-        widgets::primary_button(ui, true, "Reopen the editor", "Starts the views afresh.").clicked()
+        widgets::primary_button(ui, true, "Reopen the editor", "Opens the views again.").clicked()
     };
     CentralPanel::default()
         .show(ui, |ui| ui.vertical_centered(contents).inner)

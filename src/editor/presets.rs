@@ -28,7 +28,7 @@ impl Presets {
         let mark = if changed { " *" } else { "" };
         let shown = name
             .as_ref()
-            .map_or("Presets".to_owned(), |name| format!("{name}{mark}"));
+            .map_or("Browse".to_owned(), |name| format!("{name}{mark}"));
         let help = "Loads the preset before this one.";
         let previous = widgets::icon_button(ui, Icon::Left, "Previous preset", help);
         let help = format!("Browse presets, examples, sounds and effects ({COMMAND}+B).");

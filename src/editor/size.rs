@@ -6,7 +6,7 @@ use egui::{
 };
 
 use super::session::Session;
-use super::{theme, widgets};
+use super::{focus, theme, widgets};
 use crate::document::{Document, Window};
 
 const DEFAULT: Vec2 = vec2(1200.0, 780.0);
@@ -51,7 +51,9 @@ pub fn with_room<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
     if (room - LEAST).min_elem() >= -1.0 {
         in_place(ui)
     } else {
-        ScrollArea::both().show(ui, in_place).inner
+        ScrollArea::both()
+            .show(ui, |ui| focus::followed(ui, in_place))
+            .inner
     }
 }
 

@@ -110,6 +110,8 @@ fn space(style: &mut Style) {
     spacing.scroll = ScrollStyle::thin();
     spacing.scroll.dormant_background_opacity = 0.0;
     spacing.scroll.dormant_handle_opacity = 0.2;
+    spacing.scroll.active_handle_opacity = 0.3;
+    spacing.scroll.interact_handle_opacity = 0.6;
     spacing.scroll.foreground_color = true;
     spacing.scroll.floating_width = 4.0;
 }

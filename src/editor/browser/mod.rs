@@ -55,7 +55,7 @@ struct OpenBrowser {
 }
 
 impl Browser {
-    /// Says whether an audition needs more frames.
+    /// Says whether another frame is needed soon.
     pub fn show(&mut self, ui: &Ui, session: &mut Session) -> bool {
         if let Some(what) = session.take_browse().filter(|_| self.open.is_none()) {
             self.open = Some(OpenBrowser::new(session, what));
@@ -84,7 +84,7 @@ impl Browser {
                 open.audition.end(session);
                 item.value.load(session, &item.name);
                 self.open = None;
-                return false;
+                return true;
             }
             Some((item, Action::Hear)) if !self.is_silent => {
                 open.audition.start(session, &item.value)
@@ -95,7 +95,7 @@ impl Browser {
         if outcome.should_close() {
             self.close(session);
         }
-        is_busy
+        is_busy || self.open.is_none()
     }
 
     pub fn close(&mut self, session: &mut Session) {

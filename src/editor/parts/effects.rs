@@ -6,8 +6,8 @@ use super::select::title;
 use crate::document::{EffectSlot, PartName};
 use crate::editor::files::free_patch_name;
 use crate::editor::session::{Browse, Session};
-use crate::editor::theme;
 use crate::editor::widgets::{self, Icon, Select, Text};
+use crate::editor::{focus, theme};
 use crate::limits::MAX_CHAIN_EFFECTS;
 use crate::patch::Patch;
 
@@ -53,15 +53,17 @@ fn chain(ui: &mut Ui, session: &mut Session, part: Option<&PartName>, row: Rect)
     ScrollArea::horizontal()
         .id_salt(("chain", part))
         .show(ui, |ui| {
-            for index in 0..slots.len().min(MAX_CHAIN_EFFECTS) {
-                Frame::new()
-                    .fill(theme::CARD)
-                    .corner_radius(theme::RADIUS)
-                    .show(ui, |ui| {
-                        ui.spacing_mut().item_spacing.x = 0.0;
-                        slot(ui, session, part, &slots, index);
-                    });
-            }
+            focus::followed(ui, |ui| {
+                for index in 0..slots.len().min(MAX_CHAIN_EFFECTS) {
+                    Frame::new()
+                        .fill(theme::CARD)
+                        .corner_radius(theme::RADIUS)
+                        .show(ui, |ui| {
+                            ui.spacing_mut().item_spacing.x = 0.0;
+                            slot(ui, session, part, &slots, index);
+                        });
+                }
+            });
         });
 }
 
@@ -82,7 +84,7 @@ fn slot(
         ),
         None => (
             theme::RED,
-            "There is no effect of this name. Its place is kept.",
+            "No effect has this name, so the sound passes unchanged.",
         ),
     };
     // The host may have loaded another project since the chain was read.

@@ -6,9 +6,9 @@ use egui::{Frame, Label, Response, RichText, ScrollArea, Ui};
 
 use crate::editor::files::{self, FileAction};
 use crate::editor::session::Session;
-use crate::editor::theme;
 use crate::editor::widgets::{self, Item};
 use crate::editor::wording::{counted, file_name, file_stem, sentence};
+use crate::editor::{focus, theme};
 use crate::font::Font;
 use crate::runtime::{FontPlace, FontStatus};
 
@@ -17,23 +17,25 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
     ScrollArea::vertical()
         .id_salt("fonts")
         .auto_shrink(false)
-        .show(ui, |ui| {
-            stack(ui, session);
-            if let Some(cause) = &session.sound().refused_font {
-                Frame::new().inner_margin(4).show(ui, |ui| {
-                    ui.label(RichText::new(sentence(cause)).color(theme::RED))
-                });
-            }
-            ui.add_space(4.0);
-            ui.horizontal(|ui| {
-                widgets::caption(ui, "On this computer");
-                let help = "Searches the usual font folders, and those that you have used, again.";
-                if widgets::from_right(ui, |ui| widgets::button(ui, "Rescan", help)).clicked() {
-                    session.search_for_fonts();
-                }
-            });
-            installed(ui, session);
+        .show(ui, |ui| focus::followed(ui, |ui| contents(ui, session)));
+}
+
+fn contents(ui: &mut Ui, session: &mut Session) {
+    stack(ui, session);
+    if let Some(cause) = &session.sound().refused_font {
+        Frame::new().inner_margin(4).show(ui, |ui| {
+            ui.label(RichText::new(sentence(cause)).color(theme::RED))
         });
+    }
+    ui.add_space(4.0);
+    ui.horizontal(|ui| {
+        widgets::caption(ui, "On this computer");
+        let help = "Searches the usual font folders, and those that you have used, again.";
+        if widgets::from_right(ui, |ui| widgets::button(ui, "Rescan", help)).clicked() {
+            session.search_for_fonts();
+        }
+    });
+    installed(ui, session);
 }
 
 fn title(ui: &mut Ui, text: &str) {
@@ -53,7 +55,7 @@ fn stack(ui: &mut Ui, session: &mut Session) {
     if fonts.is_empty() {
         card(ui, |ui| {
             title(ui, "No font");
-            let text = "Built-in patches play every instrument. Pick a font for sampled sounds.";
+            let text = "Built-in patches play every instrument. Add a SoundFont, an SFZ or samples for sampled sounds.";
             widgets::remark(ui, text);
         });
     }
@@ -63,7 +65,7 @@ fn stack(ui: &mut Ui, session: &mut Session) {
         });
     }
     ui.horizontal(|ui| {
-        let help = "Puts an SF2, SF3, SFZ, DLS or audio file on top of the stack.";
+        let help = "Loads an SF2, SF3, SFZ, DLS or audio file, above the other fonts.";
         if widgets::button(ui, "Add a font…", help).clicked() {
             files::ask(session, FileAction::OpenFont(FontPlace::Top));
         }
@@ -95,7 +97,7 @@ fn font(ui: &mut Ui, session: &mut Session, path: &Path, status: &FontStatus, is
             FontStatus::Unavailable(_) => {
                 widgets::primary_button(ui, true, "Find it…", "Shows Hocket where the font is now.")
             }
-            _ => widgets::button(ui, "Replace…", "Picks another font for this place."),
+            _ => widgets::button(ui, "Replace…", "Loads another font instead of this one."),
         };
         if replace.clicked() {
             files::ask(session, FileAction::relink(path.into()));
@@ -143,7 +145,7 @@ fn details(ui: &mut Ui, font: &Font, file: &str) {
         widgets::progress_bar(ui, ui.available_width(), progress);
         ui.small(
             RichText::new(format!(
-                "Loading samples: {:.0} %. It plays meanwhile.",
+                "Loading samples: {:.0} %. You can play already.",
                 progress * 100.0
             ))
             .color(theme::FAINT),
@@ -151,9 +153,9 @@ fn details(ui: &mut Ui, font: &Font, file: &str) {
     }
     if font.samples().is_streamed() {
         let text = match font.samples().late_reads() {
-            0 => "It plays from disk.".to_owned(),
+            0 => "Streams from disk.".to_owned(),
             late => format!(
-                "It plays from disk, which was too slow for {}.",
+                "Streams from disk, which was too slow for {}.",
                 counted(late, "note")
             ),
         };
@@ -166,16 +168,15 @@ fn details(ui: &mut Ui, font: &Font, file: &str) {
         let heading =
             RichText::new(format!("{} ignored", font.ignored().len())).color(theme::YELLOW);
         section(ui, "ignored", heading, font.ignored())
-            .on_hover_text("What the file asks for and Hocket does not do.");
+            .on_hover_text("Features of this file that Hocket does not support.");
     }
     let repairs: Vec<_> = font.repairs().iter().map(|it| sentence(it)).collect();
     if repairs.is_empty() {
-        ui.small(RichText::new("It needed no repairs.").color(theme::FAINT));
         return;
     }
     let heading = RichText::new(counted(repairs.len(), "repair")).color(theme::YELLOW);
     section(ui, "repairs", heading, &repairs)
-        .on_hover_text("What was mended as the font was read. The file is untouched.");
+        .on_hover_text("Faults that were corrected while loading. The file is unchanged.");
 }
 
 fn installed(ui: &mut Ui, session: &mut Session) {
@@ -198,10 +199,10 @@ fn installed(ui: &mut Ui, session: &mut Session) {
         let item = Item::new((), file_stem(&path), current)
             .detail(kind)
             .help(format!(
-                "{}. Replaces the highest font, or with Shift goes above it.",
+                "{}. Click to replace the top font, or Shift+click to add it.",
                 path.display()
             ));
-        if widgets::list_row(ui, &item, current).clicked() {
+        if widgets::button_row(ui, &item).clicked() {
             let top = session
                 .document()
                 .fonts()

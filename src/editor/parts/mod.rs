@@ -9,11 +9,11 @@ mod strip;
 use egui::{Align2, Frame, Margin, Panel, ScrollArea, Ui, vec2};
 
 pub use effects::is_effect;
-pub use select::{channel_select, color_of, part_select, place_of, title};
+pub use select::{channel_select, color_of, colors, part_select, place_of, title};
 pub use sound::{Sound, sound_select};
 
 use super::session::Session;
-use super::{theme, widgets};
+use super::{focus, theme, widgets};
 use crate::editor::widgets::Text;
 
 #[derive(Default)]
@@ -41,28 +41,24 @@ impl PartsView {
             .id_salt("parts")
             .auto_shrink(false)
             .show(ui, |ui| {
-                Frame::new().inner_margin(margin).show(ui, |ui| {
-                    ui.spacing_mut().item_spacing.y = 3.0;
-                    let mut group = "";
-                    for (place, (part, heading)) in select::listed(session).into_iter().enumerate()
-                    {
-                        if std::mem::replace(&mut group, heading) != heading {
-                            headings(ui, heading);
-                        }
-                        let in_score = place < session.score().parts.len();
-                        strip::show(
-                            ui,
-                            session,
-                            &part,
-                            if in_score {
-                                theme::instrument_color(place)
-                            } else {
-                                theme::BLUE
-                            },
-                        );
-                    }
-                });
+                let frame = Frame::new().inner_margin(margin);
+                focus::followed(ui, |ui| frame.show(ui, |ui| strips(ui, session)));
             });
+    }
+}
+
+fn strips(ui: &mut Ui, session: &mut Session) {
+    ui.spacing_mut().item_spacing.y = 3.0;
+    let mut group = "";
+    for (place, (part, heading)) in select::listed(session).into_iter().enumerate() {
+        if std::mem::replace(&mut group, heading) != heading {
+            headings(ui, heading);
+        }
+        let color = match heading {
+            "Score" => theme::instrument_color(place),
+            _ => theme::BLUE,
+        };
+        strip::show(ui, session, &part, color);
     }
 }
 

@@ -7,6 +7,7 @@ use crate::editor::session::Session;
 use crate::editor::theme;
 use crate::editor::widgets::{Item, Select};
 use crate::editor::wording::spaced;
+use crate::engine::Part;
 use crate::music::Instrument;
 use crate::runtime::ScoreStatus;
 
@@ -45,6 +46,19 @@ pub fn color_of(score: &ScoreStatus, part: u16) -> Color32 {
     theme::instrument_color(place_of(score, part).unwrap_or(0))
 }
 
+/// `color_of` for every part of the engine at once.
+pub fn colors(score: &ScoreStatus) -> Vec<Color32> {
+    let instruments: Vec<_> = score.instruments().collect();
+    let mut colors = vec![theme::instrument_color(0); Part::COUNT];
+    for assigned in &score.parts {
+        let place = instruments
+            .iter()
+            .position(|it| **it == assigned.instrument);
+        colors[assigned.part.index()] = theme::instrument_color(place.unwrap_or(0));
+    }
+    colors
+}
+
 pub fn part_select(ui: &mut Ui, session: &mut Session, name: &str, width: f32) {
     let item = |(part, heading): (PartName, &str)| {
         Item::new(part.clone(), title(&part), part == *session.part()).under(heading)
@@ -61,7 +75,7 @@ pub fn part_select(ui: &mut Ui, session: &mut Session, name: &str, width: f32) {
 }
 
 pub fn channel_select(ui: &mut Ui, session: &mut Session, part: &PartName, width: f32) {
-    let help = "Pins it to a channel of the MIDI output and of exported files.";
+    let help = "This part's channel in the MIDI output and in exported files.";
     let name = format!("MIDI channel of {}", title(part));
     let current = session.part_settings(part).midi_channel;
     if let Some(channel) = number_select(ui, [&name, help], width, current, 16) {

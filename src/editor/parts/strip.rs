@@ -1,6 +1,6 @@
 //! One part's row of the mixer.
 
-use egui::{Color32, Rect, Sense, Ui, WidgetInfo, WidgetType, vec2};
+use egui::{Color32, Id, Rect, Sense, Ui, WidgetInfo, WidgetType, vec2};
 
 use super::select::{channel_select, number_select, title};
 use super::sound::{Sound, sound_select};
@@ -39,8 +39,9 @@ pub fn columns(row: Rect) -> [(&'static str, Rect); 9] {
 }
 
 pub fn show(ui: &mut Ui, session: &mut Session, part: &PartName, color: Color32) {
-    let (id, row) = ui.allocate_space(vec2(ui.available_width(), HEIGHT));
-    if !ui.is_rect_visible(row) {
+    let (_, row) = ui.allocate_space(vec2(ui.available_width(), HEIGHT));
+    // Tab reaches only what is drawn.
+    if !ui.is_rect_visible(row) && ui.memory(|memory| memory.focused().is_none()) {
         return;
     }
     let settings = session.part_settings(part);
@@ -56,7 +57,8 @@ pub fn show(ui: &mut Ui, session: &mut Session, part: &PartName, color: Color32)
         output,
         channel,
     ] = columns(row).map(|(_, place)| place);
-    let response = ui.interact(row, id, Sense::CLICK);
+    let id = Id::new(("strip", part));
+    let response = ui.interact(row, id, Sense::click());
     response.widget_info(|| {
         WidgetInfo::selected(WidgetType::RadioButton, true, session.part() == part, &name)
     });
@@ -74,7 +76,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, part: &PartName, color: Color32)
     }
     activity(ui, session, part, heading, color);
 
-    let ui = &mut ui.new_child(egui::UiBuilder::new().id_salt(part).max_rect(row));
+    let ui = &mut ui.new_child(egui::UiBuilder::new().id(id.with("controls")).max_rect(row));
     sound_controls(&mut widgets::row_in(ui, sound), session, part);
     mute_and_solo(&mut widgets::row_in(ui, switches), session, part, &settings);
     let decibels = RangeScale::new(-60.0..=12.0, 0.0, Curve::Power(0.5), |db| {
@@ -85,11 +87,11 @@ pub fn show(ui: &mut Ui, session: &mut Session, part: &PartName, color: Color32)
     let knobs: [(_, _, _, _, _, Setter); 4] = [
         (level, "Level", "The part's level.",
             decibels, settings.level_db, |part, db| part.level_db = db),
-        (pan, "Pan", "Its place between left and right.",
+        (pan, "Pan", "The part's pan.",
             pan_scale(), settings.pan, |part, pan| part.pan = pan),
-        (reverb, "Reverb", "What it sends to the reverb. Auto follows controller 91.",
+        (reverb, "Reverb", "The reverb send. Auto follows MIDI CC 91.",
             send_scale(), sends[0], |part, send| part.reverb = (send >= 0.0).then_some(send)),
-        (chorus, "Chorus", "What it sends to the chorus. Auto follows controller 93.",
+        (chorus, "Chorus", "The chorus send. Auto follows MIDI CC 93.",
             send_scale(), sends[1], |part, send| part.chorus = (send >= 0.0).then_some(send)),
     ];
     for (place, what, help, scale, value, set) in knobs {
@@ -166,14 +168,14 @@ fn mute_and_solo(ui: &mut Ui, session: &mut Session, part: &PartName, settings: 
     if widgets::toggle(ui, settings.mute, theme::RED, ["M", &mute], help).clicked() {
         session.edit_part("Mute", part, |settings| settings.mute = !settings.mute);
     }
-    let help = "Mutes the parts that are not soloed.";
+    let help = "Solos this part.";
     if widgets::toggle(ui, settings.solo, theme::YELLOW, ["S", &solo], help).clicked() {
         session.edit_part("Solo", part, |settings| settings.solo = !settings.solo);
     }
 }
 
 fn output_select(ui: &mut Ui, session: &mut Session, part: &PartName, current: Option<u8>) {
-    let help = "Its output, if separate outputs are on in the host and in Settings. Auto goes by its MIDI channel.";
+    let help = "The part's output, if separate outputs are on in the host and in Settings. Auto uses its MIDI channel.";
     let name = format!("Output of {}", title(part));
     if let Some(output) = number_select(ui, [&name, help], NUMBER, current, MAX_OUTPUTS as u8) {
         session.edit_part("the output", part, |settings| settings.output = output);

@@ -82,7 +82,7 @@ pub fn menu(
     };
     let name = name.to_owned();
     let text = text.to_owned();
-    let help = "Writes it to a file, for other projects.";
+    let help = "Writes it to a file. The browser lists those in your Patches folder.";
     if widgets::menu_item(ui, "Save the patch as…", help) {
         files::ask(
             session,
@@ -93,7 +93,7 @@ pub fn menu(
         );
     }
     ui.separator();
-    let help = "A score asks for a patch by its name: CustomInstrument \"name\".";
+    let help = "A score chooses a patch by its name: CustomInstrument \"name\".";
     if widgets::menu_item(ui, "Rename…", help) {
         *renaming = Some(name.clone());
     }

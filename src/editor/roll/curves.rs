@@ -34,7 +34,8 @@ fn add_point(line: &mut Vec<Pos2>, point: Pos2) {
 }
 
 /// A bend follows the pitch. The others swing around the note, by a few keys at their extremes.
-pub fn of_notes(painter: &Painter, view: &View, clip: &Clip, shown: &[(Rect, &ClipNote)]) {
+pub fn of_notes(view: &View, clip: &Clip, shown: &[(Rect, &ClipNote)]) -> Vec<Shape> {
+    let mut shapes = Vec::new();
     let wide = shown
         .iter()
         .filter(|(place, note)| note.curves.is_some() && place.width() >= LEAST_NOTE_WIDTH);
@@ -67,10 +68,11 @@ pub fn of_notes(painter: &Painter, view: &View, clip: &Clip, shown: &[(Rect, &Cl
                 }
             }
             if line.len() > 1 {
-                painter.add(Shape::line(line, Stroke::new(1.2, color)));
+                shapes.push(Shape::line(line, Stroke::new(1.2, color)));
             }
         }
     }
+    shapes
 }
 
 /// One lane for each controller that moves in view, as many as fit in a third of the roll.

@@ -5,7 +5,7 @@ use egui::{DragValue, RichText, ScrollArea, TextEdit, Ui, WidgetType, vec2};
 use crate::editor::files::{self, ENDLESS_BARS, Export, FileAction, Format, Target};
 use crate::editor::session::Session;
 use crate::editor::widgets::{self, Select};
-use crate::editor::{parts, theme};
+use crate::editor::{focus, parts, theme};
 use crate::files::SampleFormat::{F32, S16, S24};
 use crate::limits::MAX_BARS;
 
@@ -80,7 +80,7 @@ impl ExportDialog {
         widgets::field(ui, "Length", |ui| {
             let help = match session.score().clip.length {
                 Some(_) => "The whole piece, or the notes that start in some of its bars.",
-                None => "No end of this piece is in sight, so it may need a range of bars.",
+                None => "This piece seems endless, so choose a range of bars.",
             };
             let names = ["Whole piece", "Some bars"];
             let current = Some(usize::from(!self.whole));
@@ -117,21 +117,23 @@ impl ExportDialog {
             .max_height(height)
             .min_scrolled_height(height)
             .show(ui, |ui| {
-                for part in parts {
-                    widgets::field(ui, &parts::title(&part), |ui| {
-                        parts::channel_select(ui, session, &part, 90.0)
-                    });
-                }
+                focus::followed(ui, |ui| {
+                    for part in parts {
+                        widgets::field(ui, &parts::title(&part), |ui| {
+                            parts::channel_select(ui, session, &part, 90.0)
+                        });
+                    }
+                });
             });
     }
 
     fn audio_choices(&mut self, ui: &mut Ui) {
-        let help = "The kind of file, and the size of its samples.";
+        let help = "The file type and bit depth.";
         let Export { format, rate, .. } = &mut self.export;
         let formats = AUDIO_FORMATS.into_iter();
         choose(ui, "Format", help, format, formats, format_name);
         let name = |rate: u32| format!("{} kHz", f64::from(rate) / 1000.0);
-        let help = "Samples a second.";
+        let help = "The file's sample rate.";
         choose(ui, "Sample rate", help, rate, RATES.into_iter(), name);
     }
 

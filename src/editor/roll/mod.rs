@@ -2,12 +2,15 @@
 
 mod curves;
 mod export_dialog;
+mod notes;
 mod paint;
 mod view;
 
 use std::sync::Arc;
 
-use egui::{CursorIcon, Id, Rangef, Rect, Response, Sense, Stroke, Ui, WidgetType, vec2};
+use egui::{
+    CursorIcon, EventFilter, Id, Key, Rangef, Rect, Response, Sense, Stroke, Ui, WidgetType, vec2,
+};
 
 use super::files::{self, FileAction};
 use super::session::Session;
@@ -18,6 +21,7 @@ use crate::editor::wording::{key_name, spaced};
 use crate::music::{PERCUSSION_NAMES, Span};
 use crate::sequencer::{Clip, ClipNote};
 use export_dialog::ExportDialog;
+use notes::Notes;
 use view::{SPANS, View};
 
 const MARGIN: f32 = 30.0;
@@ -28,6 +32,7 @@ const OPENING_BARS: f64 = 16.0;
 #[derive(Default)]
 pub struct Roll {
     view: View,
+    notes: Notes,
     /// The clip that the view was last fitted to.
     fitted: Arc<Clip>,
     /// Whether the user has zoomed the times, and whether the keys. Until then they fit the clip.
@@ -44,7 +49,7 @@ impl Roll {
         self.export.take_if(|dialog| !dialog.show(ui, session));
         let (_, all) = ui.allocate_space(ui.available_size());
         self.view.rect = Rect::from_min_max(all.min + vec2(MARGIN, RULER), all.max);
-        let response = ui.interact(all, Id::new("roll notes"), Sense::CLICK | Sense::DRAG);
+        let response = ui.interact(all, Id::new("roll notes"), Sense::click_and_drag());
         widgets::announce(&response, WidgetType::Other, "Piano roll");
         let clip = session.score().clip.clone();
         let playheads = session.runtime().monitor().playheads(&session.heard().clip);
@@ -67,10 +72,9 @@ impl Roll {
             Rect::from_x_y_ranges(view.rect.x_range(), all.top()..=view.rect.top()),
             session,
         );
-        let shown = view.visible(&clip);
         let painter = painter.with_clip_rect(view.rect);
-        paint::notes(&painter, &shown, session, &playheads);
-        curves::of_notes(&painter, view, &clip, &shown);
+        self.notes
+            .paint(&painter, view, session.score(), &playheads);
         curves::of_parts(&painter, view, &clip, session);
         for time in playheads {
             let stroke = Stroke::new(1.5, theme::TEXT);
@@ -80,10 +84,8 @@ impl Roll {
             Text::new("The score's notes appear here.", theme::BODY, theme::FAINT)
                 .centred(&painter, view.rect);
         }
-        let note = View::note_at(
-            &shown,
-            response.hover_pos().filter(|_| !response.dragged())?,
-        )?;
+        let pointer = response.hover_pos().filter(|_| !response.dragged())?;
+        let note = view.note_at(&clip, pointer)?;
         painter.rect_stroke(
             view.place(note),
             2,
@@ -98,7 +100,11 @@ impl Roll {
 
     fn fit(&mut self, session: &Session) {
         let clip = &session.score().clip;
-        if Arc::ptr_eq(clip, &self.fitted) {
+        // The end of an edited piece comes a moment after its opening. The view must not jump between.
+        let is_partial = clip.length.is_none()
+            && self.fitted.length > Some(0.0)
+            && !session.runtime().is_settled();
+        if Arc::ptr_eq(clip, &self.fitted) || is_partial {
             return;
         }
         // A zoom that suited a long piece would show a short one as a speck.
@@ -116,7 +122,7 @@ impl Roll {
                 bars.min(OPENING_BARS)
             };
             self.view.span = (bars * session.bar()).clamp(*SPANS.start(), *SPANS.end());
-            if clip.generation != self.fitted.generation {
+            if clip.generation != self.fitted.generation && !self.stays_put {
                 self.view.start = 0.0;
             }
         }
@@ -130,8 +136,14 @@ impl Roll {
                 .map(Rangef::point)
                 .reduce(|all, key| Rangef::new(all.min.min(key.min), all.max.max(key.max)));
             let keys = keys.unwrap_or(Rangef::new(50.0, 70.0));
-            self.view
-                .show_keys(keys.center() + 0.5, (keys.span() + 4.0).max(18.0));
+            let count = (keys.span() + 4.0).max(18.0);
+            // While the notes still fit, the keys stay put, so that an edit is seen to move a note.
+            let shown = self.view.keys;
+            let fits =
+                shown.min <= keys.min && keys.max < shown.max - 0.5 && shown.span() < 1.5 * count;
+            if !fits || self.fitted.pages.is_empty() {
+                self.view.show_keys(keys.center() + 0.5, count);
+            }
         }
         self.fitted = clip.clone();
     }
@@ -139,6 +151,16 @@ impl Roll {
     fn pan_and_zoom(&mut self, ui: &Ui, response: &Response) {
         let view = &mut self.view;
         let mut motion = response.drag_delta();
+        if response.has_focus() {
+            let filter = EventFilter {
+                horizontal_arrows: true,
+                ..EventFilter::default()
+            };
+            ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, filter));
+            let presses = |key| ui.input(|input| input.num_presses(key)) as f32;
+            motion.x +=
+                (presses(Key::ArrowLeft) - presses(Key::ArrowRight)) * view.rect.width() / 8.0;
+        }
         if let Some(pointer) = response.hover_pos() {
             let zoom = ui.input(|input| input.zoom_delta());
             let scroll = ui.input(|input| input.smooth_scroll_delta());
@@ -191,7 +213,7 @@ impl Roll {
         ui.spacing_mut().item_spacing.x = 2.0;
         for (icon, name, factor) in [(Icon::Minus, "Zoom out", 0.5), (Icon::Plus, "Zoom in", 2.0)] {
             let help = format!(
-                "{name}. {}+wheel zooms the times, and Alt+wheel the keys.",
+                "{name}. {}+wheel zooms in time, and Alt+wheel in pitch.",
                 super::keys::COMMAND
             );
             if widgets::icon_button(ui, icon, name, &help).clicked() {
@@ -212,7 +234,7 @@ impl Roll {
             self.view.span = length.unwrap_or(self.view.span).min(*SPANS.end());
         }
         ui.add_space(2.0);
-        let help = "Turns the page with the playhead.";
+        let help = "Scrolls to follow the playhead.";
         if widgets::toggle(
             ui,
             !self.stays_put,

@@ -1,16 +1,12 @@
-//! Paints the roll.
+//! Paints the roll's keys and bars.
 
-use egui::{Align2, Color32, Mesh, Painter, Rect, Stroke, pos2, vec2};
+use egui::{Align2, Color32, Painter, Rect, Stroke, pos2};
 
 use super::view::View;
 use crate::editor::session::Session;
+use crate::editor::theme;
 use crate::editor::widgets::Text;
 use crate::editor::wording::{is_black_key, key_name};
-use crate::editor::{parts, theme};
-use crate::sequencer::ClipNote;
-
-/// Past this many, notes lose their rounded corners, which nobody could see.
-const MOST_ROUNDED: usize = 1500;
 
 pub fn keys(painter: &Painter, view: &View, margin: Rect) {
     let on_rows = painter.with_clip_rect(view.rect);
@@ -66,31 +62,4 @@ pub fn bars(painter: &Painter, view: &View, ruler: Rect, session: &Session) {
         let area = view.rect.with_min_x(view.x(length));
         painter.rect_filled(area, 0, Color32::from_black_alpha(110));
     }
-}
-
-pub fn notes(painter: &Painter, shown: &[(Rect, &ClipNote)], session: &Session, playheads: &[f64]) {
-    let mut mesh = Mesh::default();
-    for (place, note) in shown {
-        let color = parts::color_of(session.score(), note.part);
-        let color = match playheads
-            .iter()
-            .any(|time| (note.start..note.end).contains(time))
-        {
-            true => theme::tint(color, Color32::WHITE, 0.65),
-            false => theme::tint(
-                theme::WELL,
-                color,
-                0.5 + 0.45 * f32::from(note.velocity) / 127.0,
-            ),
-        };
-        let size = place.size();
-        let gaps = vec2(f32::from(size.x > 4.0), f32::from(size.y > 5.0));
-        let face = Rect::from_min_size(place.min, (size - gaps).max(vec2(0.0, 2.0)));
-        if shown.len() <= MOST_ROUNDED {
-            painter.rect_filled(face, if size.y > 5.0 { 2 } else { 0 }, color);
-        } else {
-            mesh.add_colored_rect(face, color);
-        }
-    }
-    painter.add(mesh);
 }

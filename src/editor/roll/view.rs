@@ -79,30 +79,33 @@ impl View {
 
     /// Leaves out the notes that others would hide, so that the count is bounded by the pixels.
     pub fn visible<'a>(&self, clip: &'a Clip) -> Vec<(Rect, &'a ClipNote)> {
-        let mut last_start = [f32::NEG_INFINITY; 128];
-        let mut covered_to = [f32::NEG_INFINITY; 128];
+        // Most notes of a crowded view are left out, so that is decided before they are placed.
+        let grain = self.span * f64::from(GRAIN / self.rect.width());
+        let mut last_start = [f64::NEG_INFINITY; 128];
+        let mut covered_to = [f64::NEG_INFINITY; 128];
         let mut shown = Vec::new();
-        for note in self.notes(clip) {
-            let place = self.place(note);
+        self.notes(clip).for_each(|note| {
             let key = usize::from(note.key & 127);
-            let is_new =
-                place.left() >= last_start[key] + GRAIN || place.right() > covered_to[key] + GRAIN;
-            if is_new && place.intersects(self.rect) {
-                last_start[key] = place.left();
-                covered_to[key] = covered_to[key].max(place.right());
-                shown.push((place, note));
+            if note.start >= last_start[key] + grain || note.end > covered_to[key] + grain {
+                let place = self.place(note);
+                if place.intersects(self.rect) {
+                    last_start[key] = note.start;
+                    covered_to[key] = covered_to[key].max(note.end).max(note.start + grain);
+                    shown.push((place, note));
+                }
             }
-        }
+        });
         shown
     }
 
-    pub fn note_at<'a>(shown: &[(Rect, &'a ClipNote)], point: Pos2) -> Option<&'a ClipNote> {
-        let near = shown
-            .iter()
-            .rev()
-            .map(|(place, note)| (place.distance_to_pos(point), *note));
-        near.filter(|(distance, _)| *distance <= 3.0)
-            .min_by(|a, b| a.0.total_cmp(&b.0))
+    /// The nearest, and of several the one that is drawn on top.
+    pub fn note_at<'a>(&self, clip: &'a Clip, point: Pos2) -> Option<&'a ClipNote> {
+        const REACH: f32 = 3.0;
+        let from = self.time(point.x - REACH - GRAIN).max(self.start);
+        let near = clip.notes_between(from, self.time(point.x + REACH));
+        near.map(|note| (self.place(note).distance_to_pos(point), note))
+            .filter(|(distance, _)| *distance <= REACH)
+            .max_by(|a, b| b.0.total_cmp(&a.0))
             .map(|(_, note)| note)
     }
 }

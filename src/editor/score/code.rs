@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use egui::{
-    Align, Color32, CursorIcon, Event, EventFilter, Id, Key, Rect, Response, ScrollArea, Sense,
-    Stroke, Ui, WidgetInfo, WidgetType, vec2,
+    Align, Align2, Color32, CursorIcon, Event, EventFilter, Id, Key, Modifiers, Rect, Response,
+    ScrollArea, Sense, Stroke, Ui, WidgetInfo, WidgetType, vec2,
 };
 
 use super::buffer::TextBuffer;
@@ -16,11 +16,12 @@ use super::scrub::Scrub;
 use super::typing::KeyInput;
 use crate::editor::keys::EVERY_KEY;
 use crate::editor::theme;
+use crate::editor::widgets::Text;
 use crate::lang::TokenClass;
 
 const MARGIN: f32 = 8.0;
 
-pub fn id() -> Id {
+fn id() -> Id {
     Id::new("score text")
 }
 
@@ -40,6 +41,8 @@ pub struct CodeEditor {
     tokens: Tokens,
     completion: Option<Completion>,
     scrub: Option<Scrub>,
+    /// Tab brings the focus here without this, so that it passes on and indents nothing.
+    is_typing: bool,
     /// Whether to scroll to the cursor, and whether to bring it to the middle.
     reveal: Option<Option<Align>>,
 }
@@ -57,8 +60,20 @@ impl CodeEditor {
         self.reveal = Some(Some(Align::Center));
     }
 
+    pub fn is_typing(&self, ui: &Ui) -> bool {
+        self.is_typing && ui.memory(|memory| memory.has_focus(id()))
+    }
+
+    pub fn start_typing(&mut self, ui: &Ui) {
+        self.is_typing = true;
+        ui.memory_mut(|memory| memory.request_focus(id()));
+    }
+
     pub fn take_keys(&mut self, ui: &Ui, writable: bool) {
-        if !ui.memory(|memory| memory.has_focus(id())) {
+        if !self.is_typing(ui) {
+            self.is_typing = ui.memory(|memory| memory.has_focus(id()))
+                && ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Enter));
+            self.completion = None;
             return;
         }
         let rows_in_view = (ui.available_height() / ROW_HEIGHT).max(1.0) as usize;
@@ -186,7 +201,15 @@ impl CodeEditor {
                 cell,
             };
             self.tokens.update(&self.buffer, grid.bytes_in_view());
-            self.paint(&grid, marks, gutter, response.has_focus());
+            self.paint(&grid, marks, gutter, response.has_focus() && self.is_typing);
+            if response.has_focus() && !self.is_typing {
+                let hint = Text::new(
+                    "Enter starts typing, and Esc stops",
+                    theme::BODY,
+                    theme::ACCENT,
+                );
+                hint.within(&grid.painter, view.shrink(12.0), Align2::RIGHT_BOTTOM);
+            }
             if let Some(align) = self.reveal.take() {
                 let cursor = grid
                     .cell_of(self.buffer.cursor)
@@ -199,7 +222,7 @@ impl CodeEditor {
                 .completion
                 .as_ref()
                 .map(|list| grid.cell_of(list.word_start()));
-            self.offer(ui, &response, word.filter(|word| view.intersects(*word)));
+            self.offer(ui, word.filter(|word| view.intersects(*word)));
         });
     }
 
@@ -239,7 +262,7 @@ impl CodeEditor {
             self.reveal = Some(None);
         }
         self.completion = None;
-        response.request_focus();
+        self.start_typing(ui);
     }
 
     fn paint(&self, grid: &TextGrid, marks: &Marks, gutter: f32, focused: bool) {
@@ -322,6 +345,8 @@ impl CodeEditor {
             token.filter(|(span, class)| *class != TokenClass::Comment && under_pointer(span));
         if let Some(problem) = problem {
             response.on_hover_ui_at_pointer(|ui| problems::explain(ui, problem));
+        } else if matches!(token, Some((_, TokenClass::Number))) {
+            response.on_hover_text_at_pointer("Alt+drag changes this number as the music plays.");
         } else if let Some((span, _)) = token
             && let Some(name) = marks.reviewed.name_at(self.buffer.text(), span.start)
             && name.span == *span
@@ -335,15 +360,16 @@ impl CodeEditor {
         }
     }
 
-    fn offer(&mut self, ui: &Ui, response: &Response, word: Option<Rect>) {
+    fn offer(&mut self, ui: &Ui, word: Option<Rect>) {
         if let (Some(list), Some(word)) = (&self.completion, word)
             && list.show(ui, &mut self.buffer, word)
         {
             self.completion = None;
-            response.request_focus();
+            self.start_typing(ui);
         }
-        if !ui.memory(|memory| memory.has_focus(id())) {
+        if !self.is_typing(ui) {
             self.completion = None;
+            return;
         }
         // Escape closes the list if there is one, and otherwise gives the keys back to the host.
         let filter = EventFilter {

@@ -5,9 +5,8 @@ use std::ops::Range;
 use egui::{Id, Key, Modifiers, TextEdit, Ui};
 
 use super::buffer::TextBuffer;
-use super::code::{self, CodeEditor};
+use super::code::CodeEditor;
 use crate::editor::widgets;
-use crate::editor::wording::counted;
 use crate::limits::MAX_TEXT_FILE_BYTES;
 
 #[derive(Default)]
@@ -104,6 +103,7 @@ impl FindBar {
             let edit = TextEdit::singleline(text)
                 .id(id)
                 .hint_text(name)
+                .margin(egui::vec2(8.0, 4.0))
                 .desired_width(120.0);
             let response = ui.add(edit);
             widgets::announce(&response, egui::WidgetType::TextEdit, name);
@@ -137,15 +137,15 @@ impl FindBar {
                 }
                 self.go(code, code.buffer.selection().start, false);
             }
-            if widgets::button(ui, "All", "Replaces every match.").clicked() {
+            if widgets::button(ui, "Replace all", "Replaces every match.").clicked() {
                 self.replace(&mut code.buffer, &self.matches);
             }
         }
         closes |= widgets::button(ui, "Done", "Closes this bar (Esc).").clicked();
-        widgets::remark(ui, counted(self.matches.len(), "place"));
+        widgets::remark(ui, format!("{} found", self.matches.len()));
         if closes {
             self.is_open = false;
-            ui.memory_mut(|memory| memory.request_focus(code::id()));
+            code.start_typing(ui);
         }
     }
 }

@@ -35,10 +35,6 @@ use problems::Problem;
 use review::{Reviewed, Reviewer};
 use spans::TextDiff;
 
-pub fn has_focus(ui: &Ui) -> bool {
-    ui.memory(|memory| memory.has_focus(code::id()))
-}
-
 /// What follows from the text and the statuses, kept until one of them changes.
 #[derive(Default)]
 struct Derived {
@@ -57,9 +53,15 @@ pub struct ScoreView {
     /// The document that the text was last compared with.
     seen: Arc<Document>,
     derived: Derived,
+    /// Whether a dragged number has yet to be applied.
+    is_drag_pending: bool,
 }
 
 impl ScoreView {
+    pub fn is_typing(&self, ui: &Ui) -> bool {
+        self.code.is_typing(ui)
+    }
+
     pub fn show(&mut self, ui: &mut Ui, session: &mut Session) {
         let writable = session.document().score_file.is_none();
         if !Arc::ptr_eq(&self.seen, session.document())
@@ -72,16 +74,8 @@ impl ScoreView {
         let rows = self.code.buffer.lines().len();
         self.code.take_keys(ui, writable);
         self.save_typing(session, revision, rows);
-        if ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::Enter)) {
-            self.code.close_completion();
-            session.apply();
-        }
-        if ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::F)) {
-            self.find.open(&self.code.buffer);
-        }
-        if ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::F12)) {
-            self.code
-                .go_to_definition(&self.reviewer.latest, self.code.buffer.cursor);
+        if ui.memory(|memory| memory.top_modal_layer().is_none()) {
+            self.shortcuts(ui, session);
         }
         if self.reviewer.update(session, &self.code.buffer) {
             ui.ctx().request_repaint_after(Duration::from_millis(20));
@@ -97,7 +91,9 @@ impl ScoreView {
         let clicked = roll
             .size_range(110.0..=(height - 230.0).max(110.0))
             .show(ui, |ui| self.roll.show(ui, session));
-        widgets::toolbar(ui, "score tools", |ui| toolbar(ui, session));
+        if widgets::toolbar(ui, "score tools", |ui| toolbar(ui, session)) {
+            self.find.open(&self.code.buffer);
+        }
         if let Some(span) = clicked
             .inner
             .and_then(|span| self.derived.since_playing.carry(range_of(span)))
@@ -124,17 +120,39 @@ impl ScoreView {
             },
             writable,
         );
-        if self.code.is_scrubbing() && self.code.buffer.revision != revision {
-            session.play_text(self.code.buffer.text());
-        } else {
-            self.save_typing(session, revision, self.code.buffer.lines().len());
-        }
+        self.save_typing(session, revision, self.code.buffer.lines().len());
+        self.is_drag_pending |= self.code.is_scrubbing() && self.code.buffer.revision != revision;
+        self.apply_drag(session);
         // Any sooner, and the click on the problem would take the focus away again.
         if problem.is_some() {
-            ui.memory_mut(|memory| memory.request_focus(code::id()));
+            self.code.start_typing(ui);
         }
         if writable && self.code.buffer.text().is_empty() {
             welcome::show(ui, session, room);
+        }
+    }
+
+    fn shortcuts(&mut self, ui: &Ui, session: &mut Session) {
+        let pressed = |modifiers, key| ui.input_mut(|input| input.consume_key(modifiers, key));
+        if pressed(Modifiers::COMMAND, Key::Enter) {
+            self.code.close_completion();
+            session.apply();
+        }
+        if pressed(Modifiers::COMMAND, Key::F) {
+            self.find.open(&self.code.buffer);
+        }
+        if pressed(Modifiers::NONE, Key::F12) {
+            (self.code).go_to_definition(&self.reviewer.latest, self.code.buffer.cursor);
+        }
+    }
+
+    /// A new text cancels the evaluation of the last. So each step of a drag waits for the one
+    /// before it, or a long score would not change until the pointer stood still.
+    fn apply_drag(&mut self, session: &mut Session) {
+        let is_answered = || session.score().tried.text == session.document().score;
+        if self.is_drag_pending && (!self.code.is_scrubbing() || is_answered()) {
+            self.is_drag_pending = false;
+            session.apply_with_typing();
         }
     }
 
@@ -191,7 +209,8 @@ fn range_of(span: Span) -> Range<usize> {
     span.start as usize..span.end as usize
 }
 
-fn toolbar(ui: &mut Ui, session: &mut Session) {
+/// True if Find was clicked.
+fn toolbar(ui: &mut Ui, session: &mut Session) -> bool {
     if let Some(path) = &session.document().score_file {
         let help = format!(
             "The score follows {}. This keeps its text, to be edited here.",
@@ -201,18 +220,24 @@ fn toolbar(ui: &mut Ui, session: &mut Session) {
             files::stop_following(session);
         }
     } else {
-        let help =
-            format!("Plays the text as it stands, from the next bar line ({COMMAND}+Enter).");
+        let help = format!("Plays your changes, from the next bar line ({COMMAND}+Enter).");
         if widgets::primary_button(ui, session.has_draft(), "Apply", &help).clicked() {
             session.apply();
         }
     }
     widgets::from_right(ui, |ui| {
-        widgets::menu(ui, "File", "Scores on disk.", |ui| file_menu(ui, session));
+        widgets::menu(ui, "File", "Open, follow or save a score file.", |ui| {
+            file_menu(ui, session)
+        });
         let help = "Scores to hear and learn from, the simplest first. Your sounds stay.";
         if widgets::button(ui, "Examples", help).clicked() {
             session.browse(Browse::Examples);
         }
+        let find = widgets::button(
+            ui,
+            "Find",
+            &format!("Finds and replaces text ({COMMAND}+F)."),
+        );
         let (color, text) = status_line(session);
         let ui = &mut widgets::row_in(ui, ui.available_rect_before_wrap());
         ui.add_space(4.0);
@@ -225,7 +250,8 @@ fn toolbar(ui: &mut Ui, session: &mut Session) {
             }))
             .truncate(),
         );
-    });
+        find.clicked()
+    })
 }
 
 fn file_menu(ui: &mut Ui, session: &mut Session) {
@@ -233,7 +259,7 @@ fn file_menu(ui: &mut Ui, session: &mut Session) {
     if widgets::menu_item(ui, "Open a score…", help) {
         files::ask(session, FileAction::OpenScore);
     }
-    let help = "Plays a file that you edit elsewhere, anew each time you save it.";
+    let help = "Plays a file from your own text editor, and reloads it each time you save.";
     if widgets::menu_item(ui, "Follow a file…", help) {
         files::ask(session, FileAction::FollowScore);
     }
@@ -256,7 +282,7 @@ fn status_line(session: &Session) -> (Color32, String) {
     } else if session.has_draft() {
         (theme::ACCENT, format!("Edited. {COMMAND}+Enter applies it"))
     } else if score.tried.text != session.document().score && !session.runtime().is_settled() {
-        (theme::BLUE, "Working it out…".to_owned())
+        (theme::BLUE, "Evaluating…".to_owned())
     } else if errors > 0 {
         let fallback = if score.tried != score.playing && !silent {
             ". The last good score plays on"
@@ -273,7 +299,7 @@ fn status_line(session: &Session) -> (Color32, String) {
         (theme::FAINT, "No notes yet".to_owned())
     } else {
         let bars = |length: f64| counted((length / session.bar() - 1e-6).ceil() as usize, "bar");
-        let length = score.clip.length.map_or("no end in sight".to_owned(), bars);
+        let length = score.clip.length.map_or("endless".to_owned(), bars);
         let state = match (
             &session.document().score_file,
             session.value(Parameter::Mode) as u8,

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use egui::{Color32, CursorIcon, Label, Panel, RichText, ScrollArea, Sense, Ui};
+use egui::{Color32, CursorIcon, Label, Panel, RichText, ScrollArea, Sense, Ui, WidgetType};
 
 use super::buffer::{TextBuffer, lines_of};
 use super::spans::TextDiff;
 use crate::editor::wording::sentence;
-use crate::editor::{theme, widgets};
+use crate::editor::{focus, theme, widgets};
 use crate::lang::{Diagnostic, Severity, Source};
 use crate::runtime::ScoreStatus;
 
@@ -89,11 +89,13 @@ pub fn show(ui: &mut Ui, problems: &[Problem]) -> Option<Range<usize>> {
             .show(ui, |ui| {
                 ui.spacing_mut().interact_size.y = 16.0;
                 ui.spacing_mut().item_spacing.y = 2.0;
-                for problem in problems {
-                    if row(ui, problem) {
-                        clicked.clone_from(&problem.span);
+                focus::followed(ui, |ui| {
+                    for problem in problems {
+                        if row(ui, problem) {
+                            clicked.clone_from(&problem.span);
+                        }
                     }
-                }
+                });
             });
     });
     clicked
@@ -106,7 +108,12 @@ fn row(ui: &mut Ui, problem: &Problem) -> bool {
         }
         ui.vertical(|ui| explain(ui, problem));
     });
-    let response = row.response.interact(Sense::CLICK);
+    let response = ui.interact(
+        row.response.rect,
+        row.response.id.with("go"),
+        Sense::click(),
+    );
+    widgets::announce(&response, WidgetType::Button, "Go to this problem");
     problem.span.is_some()
         && response
             .on_hover_cursor(CursorIcon::PointingHand)

@@ -37,7 +37,7 @@ pub fn show(ui: &Ui, session: &mut Session, rect: Rect) {
     )
     .left(&painter, title);
     let advice = format!(
-        "Click above, type a line like that one and press {COMMAND}+Enter. Or just play: the keyboard is live."
+        "Click above, type a line like that one and press {COMMAND}+Enter. Or play the keyboard below."
     );
     let advice =
         Text::new(&advice, theme::BODY, theme::DIM).left(&painter, line(title.bottom(), 22.0));

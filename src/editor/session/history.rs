@@ -106,7 +106,8 @@ impl History {
     /// Whether the last step may yet be joined by more, though no button is down.
     pub fn runs_on(&self, now: f64) -> bool {
         let last = self.back.back().map(|step| step.scope);
-        matches!(last, Some(UndoScope::Typing | UndoScope::Parameter(_)))
+        self.open
+            && matches!(last, Some(UndoScope::Typing | UndoScope::Parameter(_)))
             && now - self.changed_at <= PAUSE_SECONDS
     }
 

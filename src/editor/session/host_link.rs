@@ -41,6 +41,10 @@ impl HostLink {
         self.modified = true;
     }
 
+    pub fn has_unmarked_change(&self) -> bool {
+        self.modified
+    }
+
     /// Ends any gesture, and tells the host of changes unless it was told a moment ago.
     pub fn rest(&mut self, now: f64) {
         self.touch(None);

@@ -1,5 +1,6 @@
 //! What every view shares: this frame's picture of the instrument, and the ways to change it.
 
+mod activity;
 mod chooser;
 mod history;
 mod host_link;
@@ -22,6 +23,7 @@ use super::host::Host;
 use super::wording::sentence;
 use crate::document::{Document, EffectSlot, Parameter, PartName, PartSettings, Preset};
 use crate::runtime::{Runtime, installed_fonts};
+use activity::Activity;
 use chooser::FileChooser;
 use history::{History, UndoStep, set_text};
 use host_link::HostLink;
@@ -54,6 +56,8 @@ type FileHandler = Box<dyn FnOnce(&mut Session, PathBuf) + Send>;
 /// It reads as its [`Snapshot`], which only its own methods change.
 pub struct Session {
     snapshot: Snapshot,
+    /// As the last frame began.
+    activity: Activity,
     link: HostLink,
     history: History,
     toasts: Toasts,
@@ -84,6 +88,7 @@ impl Deref for Session {
 impl Session {
     pub fn new(runtime: Arc<Runtime>, host: Arc<dyn Host>) -> Self {
         Self {
+            activity: Activity::of(&runtime, host.values()),
             snapshot: Snapshot::new(runtime, host.values()),
             link: HostLink::new(host),
             history: History::default(),
@@ -105,6 +110,7 @@ impl Session {
     pub fn begin_frame(&mut self, now: f64) {
         self.now = now;
         self.runtime().monitor().watch();
+        self.activity = Activity::of(self.runtime(), self.host().values());
         let last = self.snapshot.refresh(self.link.host().values());
         // The Parts view shows this in place.
         if let Some(cause) = &self.sound().refused_font
@@ -114,19 +120,47 @@ impl Session {
             self.notify(ToastKind::Error, sentence(cause));
         }
         self.part = self.fitting_part();
-        if self.runtime().monitor().take_blown_up() {
-            let text = "A patch ran away, and its note was silenced. Look for too much feedback.";
-            self.notify(ToastKind::Warning, text);
-        }
-        if let Some(fault) = self.runtime().take_effect_fault() {
-            self.notify(ToastKind::Warning, format!("{}.", sentence(&fault)));
-        }
+        self.report_faults();
         for outcome in self.tasks.take_finished() {
             match outcome {
                 Ok(callback) => callback(self),
                 Err(cause) => self.notify(ToastKind::Error, sentence(&cause)),
             }
         }
+    }
+
+    /// Whether anything has changed since the last frame, other than by the user's hand.
+    pub fn has_news(&mut self) -> bool {
+        let runtime = self.runtime();
+        runtime.monitor().watch();
+        let is_same = Arc::ptr_eq(&runtime.document(), self.document())
+            && Arc::ptr_eq(&runtime.score_status(), self.score())
+            && Arc::ptr_eq(&runtime.sound_status(), self.sound())
+            && Activity::of(runtime, self.host().values()) == self.activity;
+        self.report_faults() || !is_same
+    }
+
+    /// Whether the passing of time alone has something to do, such as taking a toast away.
+    pub fn is_waiting(&self) -> bool {
+        self.history.runs_on(self.now)
+            || self.link.has_unmarked_change()
+            || self.toasts.will_expire()
+            || self.is_asking_for_file()
+    }
+
+    /// True if there was one.
+    fn report_faults(&mut self) -> bool {
+        let text = "a patch ran away, and its note was silenced. Look for too much feedback";
+        let in_patch = self
+            .runtime()
+            .monitor()
+            .take_blown_up()
+            .then(|| text.to_owned());
+        let faults = [in_patch, self.runtime().take_effect_fault()];
+        for fault in faults.iter().flatten() {
+            self.notify(ToastKind::Warning, format!("{}.", sentence(fault)));
+        }
+        faults.iter().any(Option::is_some)
     }
 
     pub fn end_frame(&mut self, pointer_down: bool, pointer_released: bool) {
@@ -405,18 +439,17 @@ impl Session {
         });
     }
 
-    /// Typing that is applied at once, as one step to undo with what was typed just before.
-    pub fn play_text(&mut self, text: &str) {
-        self.type_text(text, false);
-        if self.has_draft() {
-            self.write(|document| document.score = document.draft.take().unwrap_or_default());
-        }
-    }
-
     pub fn apply(&mut self) {
-        self.end_audition();
         if self.has_draft() {
             self.history.end_step();
+        }
+        self.apply_with_typing();
+    }
+
+    /// Leaves the step of typing open, so that a whole drag is one step to undo.
+    pub fn apply_with_typing(&mut self) {
+        self.end_audition();
+        if self.has_draft() {
             self.write(|document| document.score = document.draft.take().unwrap_or_default());
         }
     }

@@ -51,6 +51,10 @@ impl Toasts {
         self.0.clone()
     }
 
+    pub fn will_expire(&self) -> bool {
+        self.0.iter().any(|toast| toast.kind == ToastKind::Done)
+    }
+
     pub fn dismiss(&mut self, toast: &Toast) {
         self.0.retain(|other| other != toast);
     }

@@ -3,6 +3,8 @@
 mod browser;
 mod controls;
 mod files;
+mod focus;
+mod idle;
 mod patch;
 mod rig;
 mod score;

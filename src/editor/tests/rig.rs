@@ -99,6 +99,12 @@ impl Instance {
         if self.opening.is_none() {
             self.opening = Some(self.editor.open(ui.ctx()));
         }
+        self.process();
+        self.wanted = self.editor.show(ui);
+    }
+
+    /// One frame's worth of sound.
+    pub fn process(&mut self) {
         let [mut left, mut right] = [[0.0; (RATE * FRAME_SECONDS) as usize]; 2];
         let block = Block {
             transport: self.transport,
@@ -108,7 +114,6 @@ impl Instance {
         self.processor
             .process(&block, &mut [[&mut left, &mut right]]);
         self.sound.extend(left);
-        self.wanted = self.editor.show(ui);
     }
 }
 

@@ -70,10 +70,10 @@ fn text_is_found_and_replaced() {
     put_cursor_at_the_end(&mut rig);
     rig.press(Modifiers::COMMAND, Key::F);
     rig.write("wn");
-    assert!(rig.shows("2 places"));
+    assert!(rig.shows("2 found"));
     rig.click("Replace with");
     rig.write("hn");
-    rig.click("All");
+    rig.click("Replace all");
     assert_eq!(
         rig.document().draft.as_deref(),
         Some("main = line [c 4 hn, e 4 hn]\n")
@@ -96,6 +96,29 @@ fn a_name_leads_to_its_definition() {
             .unwrap()
             .starts_with("air = c 4 wn")
     );
+}
+
+#[test]
+fn a_dragged_number_reaches_the_roll_and_the_music_before_it_is_let_go() {
+    let mut rig = Rig::new("main = transpose\n 0 (c 4 wn)");
+    rig.click("Play");
+    let number = rig.rect("Score text").left_top() + vec2(55.0, 38.0);
+    rig.send(Event::ModifiersChanged(Modifiers::ALT));
+    rig.pull(number, number + vec2(31.0, 0.0));
+    rig.until("the roll", |rig| {
+        let clip = &rig.session().score().clip;
+        clip.notes_between(0.0, 1.0).map(|note| note.key).eq([65])
+    });
+    rig.until("the music", |rig| {
+        rig.session()
+            .sounding_notes()
+            .iter()
+            .any(|note| note.key == 65)
+    });
+    rig.button(number, PointerButton::Primary, false);
+    rig.send(Event::ModifiersChanged(Modifiers::NONE));
+    rig.click("Undo");
+    assert_eq!(rig.value("Score text"), "main = transpose\n 0 (c 4 wn)");
 }
 
 #[test]
@@ -149,6 +172,7 @@ fn a_note_in_the_roll_leads_to_its_source() {
     rig.window
         .ctx
         .memory_mut(|memory| memory.request_focus(egui::Id::new("score text")));
+    rig.press(Modifiers::NONE, Key::Enter);
     rig.write("wnr");
     assert_eq!(rig.value("Score text"), "main = c 4 wn :+: wnr");
 }
@@ -189,13 +213,13 @@ fn the_host_keeps_the_keys_until_the_text_is_clicked() {
         .is_daw
         .store(true, std::sync::atomic::Ordering::Relaxed);
     rig.settle();
-    assert!(!rig.instance().wanted.takes(Some(Key::Tab), Modifiers::NONE));
-    assert_eq!(rig.instance().wanted, WantedKeys::none());
+    let only_tab = WantedKeys::Only(vec![Key::Tab]);
+    assert_eq!(rig.instance().wanted, only_tab);
     put_cursor_at_the_end(&mut rig);
     assert_eq!(rig.instance().wanted, WantedKeys::All);
     assert!(!WantedKeys::All.takes(Some(Key::S), Modifiers::COMMAND));
     rig.press(Modifiers::NONE, Key::Escape);
-    assert_eq!(rig.instance().wanted, WantedKeys::none());
+    assert_eq!(rig.instance().wanted, only_tab);
     rig.click("Computer keys");
     assert!(
         matches!(&rig.instance().wanted, WantedKeys::Only(keys) if keys.contains(&Key::A) && !keys.contains(&Key::Space))

@@ -118,5 +118,10 @@ fn paint_switch(ui: &Ui, response: &Response, lit: Option<Color32>, ground: Colo
 
 pub fn menu_item(ui: &mut Ui, text: &str, help: &str) -> bool {
     let item = Button::new(text).wrap_mode(egui::TextWrapMode::Extend);
-    explain(ui.add(item), help).clicked()
+    let clicked = explain(ui.add(item), help).clicked();
+    if clicked {
+        // egui closes a menu by itself only for the pointer.
+        ui.close();
+    }
+    clicked
 }

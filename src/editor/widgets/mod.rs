@@ -17,5 +17,5 @@ pub use layout::{
     announce, caption, dot, field, fixed, from_right, progress_bar, remark, row_in, toolbar,
 };
 pub use paint::{Text, filled_curve, text_width};
-pub use picker::{Item, ROW_HEIGHT, Select, centred_on, list_row, menu, search_list};
+pub use picker::{Item, ROW_HEIGHT, Select, button_row, centred_on, list_row, menu, search_list};
 pub use scale::{Curve, HostScale, RangeScale, Scale, split_number};

@@ -1,8 +1,8 @@
 //! Drop-down lists, with a search field once they are long.
 
 use egui::{
-    Align2, Color32, Id, Key, Modifiers, Popup, PopupCloseBehavior, Response, ScrollArea, Sense,
-    TextEdit, Ui, WidgetInfo, WidgetType, pos2, vec2,
+    Align2, Color32, FocusDirection, Id, Key, Modifiers, Popup, PopupCloseBehavior, Rect, Response,
+    ScrollArea, Sense, TextEdit, Ui, WidgetInfo, WidgetType, pos2, vec2,
 };
 
 use super::icons::Icon;
@@ -147,6 +147,10 @@ impl<'a> Select<'a> {
             current_text_value: Some(self.shown.to_owned()),
             ..WidgetInfo::labeled(WidgetType::ComboBox, ui.is_enabled(), self.name)
         });
+        if response.clicked() {
+            // The Enter that opens a list must not choose from it too.
+            ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Enter));
+        }
         let rect = response.rect;
         let painter = ui.painter();
         let lit = response.hovered() || response.has_focus();
@@ -168,7 +172,19 @@ impl<'a> Select<'a> {
 /// A button that drops a list of menu items.
 pub fn menu(ui: &mut Ui, text: &str, help: &str, items: impl FnOnce(&mut Ui)) {
     let response = Select::new(text, help, text).button(ui);
-    Popup::menu(&response).gap(4.0).show(items);
+    Popup::menu(&response).gap(4.0).show(|ui| {
+        // The focus stays among the items, and the arrows move it as Tab does.
+        ui.memory_mut(|memory| memory.set_modal_layer(ui.layer_id()));
+        for (key, direction) in [
+            (Key::ArrowDown, FocusDirection::Next),
+            (Key::ArrowUp, FocusDirection::Previous),
+        ] {
+            if ui.input(|input| input.key_pressed(key)) {
+                ui.memory_mut(|memory| memory.move_focus(direction));
+            }
+        }
+        items(ui);
+    });
 }
 
 #[derive(Clone, Default)]
@@ -213,7 +229,12 @@ pub fn search_list<T>(ui: &mut Ui, id: Id, least_width: f32, mut items: Vec<Item
     let up = pressed(Key::ArrowUp);
     let down = pressed(Key::ArrowDown);
     let enter = pressed(Key::Enter);
-    if long && search_field(ui, id, &mut search.query) {
+    // The list holds the focus, or the arrows would take it to the controls underneath.
+    ui.memory_mut(|memory| memory.move_focus(FocusDirection::None));
+    if !long {
+        let nowhere = Rect::from_pos(ui.cursor().min);
+        (ui.interact(nowhere, id.with("keys"), Sense::FOCUSABLE)).request_focus();
+    } else if search_field(ui, id, &mut search.query) {
         search.highlight = 0;
         reveal = true;
     }
@@ -305,8 +326,18 @@ fn heading(ui: &mut Ui, text: &str) {
     );
 }
 
+/// For a list that moves its own highlight with the arrow keys.
 pub fn list_row<T>(ui: &mut Ui, item: &Item<T>, highlighted: bool) -> Response {
-    let response = ui.allocate_response(vec2(ui.available_width(), ROW_HEIGHT), Sense::CLICK);
+    row(ui, item, highlighted, Sense::CLICK)
+}
+
+/// For a list whose rows each take the focus.
+pub fn button_row<T>(ui: &mut Ui, item: &Item<T>) -> Response {
+    row(ui, item, item.current, Sense::click())
+}
+
+fn row<T>(ui: &mut Ui, item: &Item<T>, highlighted: bool, sense: Sense) -> Response {
+    let response = ui.allocate_response(vec2(ui.available_width(), ROW_HEIGHT), sense);
     response
         .widget_info(|| WidgetInfo::selected(WidgetType::Button, true, item.current, &item.name));
     let painter = ui.painter();

@@ -25,6 +25,8 @@ use crate::plugin::instance::Instance;
 
 /// Between looks at whether a frame is due.
 const TICK: Duration = Duration::from_millis(15);
+/// After a frame that could not be painted.
+const RETRY: Duration = Duration::from_millis(120);
 
 pub type Notify = Arc<dyn Fn() + Send + Sync>;
 
@@ -58,7 +60,8 @@ pub struct Handler {
     /// On X11 it fires only for as long as this is kept.
     _timer: TimerHandle,
     started: Instant,
-    next_frame: Cell<Instant>,
+    /// `None` while the editor is idle.
+    next_frame: Cell<Option<Instant>>,
     /// Whether the host may have to hear of a new size.
     size_changed: Cell<bool>,
     /// The system calls back in from some of the calls made to it. Then this is taken, and it must wait.
@@ -108,7 +111,7 @@ impl Handler {
             is_embedded,
             _timer: timer,
             started: Instant::now(),
-            next_frame: Cell::new(Instant::now()),
+            next_frame: Cell::new(Some(Instant::now())),
             size_changed: Cell::new(true),
             state: RefCell::new(state),
         })
@@ -121,11 +124,26 @@ impl Handler {
     }
 
     fn draw_soon(&self) {
-        self.next_frame.set(Instant::now());
+        self.draw_within(Duration::ZERO);
+    }
+
+    fn draw_within(&self, delay: Duration) {
+        let times = [self.next_frame.get(), Instant::now().checked_add(delay)];
+        self.next_frame.set(times.into_iter().flatten().min());
     }
 
     fn is_frame_due(&self) -> bool {
-        self.shared.visible.load(Ordering::Relaxed) && self.next_frame.get() <= Instant::now()
+        let is_time = self.next_frame.get().is_some_and(|it| it <= Instant::now());
+        is_time && self.shared.visible.load(Ordering::Relaxed)
+    }
+
+    /// The frame waits for the next tick, so that steady automation draws no faster than playback.
+    fn look_for_news(&self) {
+        let is_visible = self.shared.visible.load(Ordering::Relaxed);
+        let has_news = |_: &mut Gui| self.shared.instance.editor.lock().has_news();
+        if is_visible && self.with_state(has_news) == Some(true) {
+            self.draw_within(TICK);
+        }
     }
 
     fn pixels_per_point(&self, state: &Gui) -> f32 {
@@ -149,8 +167,8 @@ impl Handler {
         });
         state.renderer.take(&mut output);
         if let Some(viewport) = output.viewport_output.get(&ViewportId::ROOT) {
-            let delay = viewport.repaint_delay.min(Duration::from_secs(1));
-            self.next_frame.set(Instant::now() + delay);
+            self.next_frame.set(None);
+            self.draw_within(viewport.repaint_delay);
             self.follow_size(state, points, &viewport.commands);
         }
         for command in output.platform_output.commands {
@@ -243,14 +261,17 @@ impl Gui {
 }
 
 impl WindowHandler for Handler {
-    /// A frame that cannot be painted is skipped, since an error would close the window for good.
+    /// A frame that cannot be painted is tried again later, since an error would close the window for good.
     fn draw(&self) -> Result<(), HandlerError> {
         if self.is_frame_due() || !cfg!(target_os = "linux") {
-            self.with_state(|state| {
+            let painted = self.with_state(|state| {
                 self.update(state);
                 let size = self.window.size().physical;
                 state.renderer.paint(&state.egui, [size.width, size.height])
             });
+            if !matches!(painted, Some(Ok(()))) {
+                self.draw_within(RETRY);
+            }
         }
         Ok(())
     }
@@ -279,6 +300,7 @@ impl WindowHandler for Handler {
         } else if self.is_frame_due() {
             self.window.request_redraw();
         }
+        self.look_for_news();
         self.talk_to_host();
     }
 
