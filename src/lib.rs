@@ -61,5 +61,7 @@ pub mod internals {
     );
 
     #[cfg(feature = "plugin")]
+    open!(editor);
+    #[cfg(feature = "plugin")]
     pub use crate::plugin::{VST3_CLASS_ID, clap_entry, plugin_factory};
 }
