@@ -9,10 +9,11 @@ use egui::{
 
 use super::buffer::TextBuffer;
 use super::completion::{self, Completion};
-use super::grid::{ROW_HEIGHT, TextGrid, Tokens};
+use super::grid::{ROW_HEIGHT, TextGrid};
 use super::problems::{self, Problem};
 use super::review::Reviewed;
 use super::scrub::Scrub;
+use super::tokens::Tokens;
 use super::typing::KeyInput;
 use crate::editor::keys::EVERY_KEY;
 use crate::editor::theme;

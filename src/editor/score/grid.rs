@@ -6,13 +6,12 @@ use std::ops::Range;
 use egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, Vec2, pos2, vec2};
 
 use super::buffer::{TextBuffer, column_after};
+use super::tokens::Tokens;
 use crate::editor::theme;
 use crate::editor::widgets::Text;
-use crate::lang::{self, TokenClass};
+use crate::lang::TokenClass;
 
 pub const ROW_HEIGHT: f32 = 20.0;
-/// A longer text is coloured a screen at a time, which misses only comments that open above it.
-const LEXED_WHOLE_BYTES: usize = 200_000;
 
 pub struct TextGrid<'a> {
     pub buffer: &'a TextBuffer,
@@ -20,66 +19,6 @@ pub struct TextGrid<'a> {
     /// The top left of the first letter, which may be scrolled far out of view.
     pub origin: Pos2,
     pub cell: Vec2,
-}
-
-/// The tokens of some stretch of some revision of the text.
-#[derive(Default)]
-pub struct Tokens {
-    of: (u64, Range<usize>),
-    classes: Vec<(Range<usize>, TokenClass)>,
-}
-
-impl Tokens {
-    pub fn update(&mut self, buffer: &TextBuffer, in_view: Range<usize>) {
-        let text = buffer.text();
-        let in_view = in_view.start
-            ..text.floor_char_boundary(in_view.end.min(in_view.start + LEXED_WHOLE_BYTES));
-        let stretch = if text.len() <= LEXED_WHOLE_BYTES {
-            0..text.len()
-        } else {
-            in_view
-        };
-        if self.of != (buffer.revision, stretch.clone()) {
-            self.classes = lang::highlight(&text[stretch.clone()]);
-            for (span, _) in &mut self.classes {
-                *span = span.start + stretch.start..span.end + stretch.start;
-            }
-            self.of = (buffer.revision, stretch);
-        }
-    }
-
-    pub fn at(&self, place: usize) -> Option<&(Range<usize>, TokenClass)> {
-        let token = self
-            .classes
-            .get(self.classes.partition_point(|(span, _)| span.end <= place));
-        token.filter(|(span, _)| span.start <= place)
-    }
-
-    /// The bracket beside this place and its partner. Those in strings and comments do not count.
-    pub fn brackets(&self, text: &str, place: usize) -> Option<[usize; 2]> {
-        let depth_of = |(span, class): &(Range<usize>, TokenClass)| match text.get(span.clone()) {
-            Some("(" | "[" | "{") if *class == TokenClass::Punctuation => 1,
-            Some(")" | "]" | "}") if *class == TokenClass::Punctuation => -1,
-            _ => 0,
-        };
-        let mut beside = [place.wrapping_sub(1), place]
-            .into_iter()
-            .filter_map(|it| self.at(it));
-        let first = beside.find(|it| depth_of(it) != 0)?;
-        let index = self
-            .classes
-            .partition_point(|it| it.0.start < first.0.start);
-        let mut depth = 0;
-        let closes = |token: &&(Range<usize>, TokenClass)| {
-            depth += depth_of(token);
-            depth == 0
-        };
-        let partner = match depth_of(first) {
-            1 => self.classes[index..].iter().find(closes),
-            _ => self.classes[..=index].iter().rev().find(closes),
-        };
-        Some([first.0.start, partner?.0.start])
-    }
 }
 
 fn color_of(class: TokenClass, starts_line: bool) -> Color32 {
@@ -221,24 +160,5 @@ impl TextGrid<'_> {
                 Align2::RIGHT_CENTER,
             );
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_bracket_finds_its_partner_past_strings_and_comments() {
-        let text = "f ([1] \")\" {- ( -} 2) (";
-        let mut buffer = TextBuffer::default();
-        buffer.adopt(text);
-        let mut tokens = Tokens::default();
-        tokens.update(&buffer, 0..text.len());
-        let found = [2, 21, 6, 0, 23].map(|place| tokens.brackets(text, place));
-        assert_eq!(
-            found,
-            [Some([2, 20]), Some([20, 2]), Some([5, 3]), None, None]
-        );
     }
 }

@@ -10,6 +10,7 @@ mod review;
 mod scrub;
 mod sidebar;
 mod spans;
+mod tokens;
 mod typing;
 mod welcome;
 

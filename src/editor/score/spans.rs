@@ -12,14 +12,9 @@ pub struct TextDiff {
 
 impl TextDiff {
     pub fn between(old: &str, new: &str) -> Self {
-        let shared = old
-            .bytes()
-            .zip(new.bytes())
-            .take_while(|(a, b)| a == b)
-            .count();
-        let start = old.floor_char_boundary(shared);
-        let tails = old[start..].bytes().rev().zip(new[start..].bytes().rev());
-        let old_end = old.ceil_char_boundary(old.len() - tails.take_while(|(a, b)| a == b).count());
+        let start = old.floor_char_boundary(shared_start(old.as_bytes(), new.as_bytes()));
+        let shared = shared_end(&old.as_bytes()[start..], &new.as_bytes()[start..]);
+        let old_end = old.ceil_char_boundary(old.len() - shared);
         Self {
             start,
             old_end,
@@ -43,9 +38,38 @@ impl TextDiff {
     }
 }
 
+/// Whole blocks are compared first, which is many times faster than byte by byte.
+const BLOCK_BYTES: usize = 256;
+
+fn count_equal<T: PartialEq>(old: impl Iterator<Item = T>, new: impl Iterator<Item = T>) -> usize {
+    old.zip(new).take_while(|(a, b)| a == b).count()
+}
+
+fn shared_start(old: &[u8], new: &[u8]) -> usize {
+    let known =
+        BLOCK_BYTES * count_equal(old.chunks_exact(BLOCK_BYTES), new.chunks_exact(BLOCK_BYTES));
+    known + count_equal(old[known..].iter(), new[known..].iter())
+}
+
+fn shared_end(old: &[u8], new: &[u8]) -> usize {
+    let known = BLOCK_BYTES
+        * count_equal(
+            old.rchunks_exact(BLOCK_BYTES),
+            new.rchunks_exact(BLOCK_BYTES),
+        );
+    known + count_equal(old.iter().rev().skip(known), new.iter().rev().skip(known))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_change_is_found_in_a_text_of_many_blocks() {
+        let side = "c 4 qn, ".repeat(100);
+        let diff = TextDiff::between(&format!("{side}1{side}"), &format!("{side}23{side}"));
+        assert_eq!(diff.changed(), 800..802);
+    }
 
     #[test]
     fn a_span_follows_its_words_and_is_lost_with_them() {
