@@ -2,7 +2,9 @@
 
 use super::catalog::{Entry, Kind};
 
-pub const KINDS: [(Option<Kind>, &str); 5] = [
+const ALL: &str = "All";
+
+const KINDS: [(Option<Kind>, &str); 5] = [
     (None, "Everything"),
     (Some(Kind::Presets), "Presets"),
     (Some(Kind::Examples), "Examples"),
@@ -28,7 +30,7 @@ pub struct Filter {
     all: Vec<Entry>,
     query: String,
     kinds: Vec<Group>,
-    /// Those of the chosen kind. The first stands for all of them.
+    /// Those of the chosen kind that have a match. The first stands for all of them.
     categories: Vec<Group>,
     /// Places in `all`, the best match first.
     shown: Vec<usize>,
@@ -112,7 +114,7 @@ impl Filter {
 
         let of_kind = || self.all.iter().filter(|entry| is_of(entry, kind));
         let sources = of_kind().map(|entry| entry.source.as_str());
-        let mut categories = vec![group("All", &|it| is_of(it, kind))];
+        let mut categories = vec![group(ALL, &|it| is_of(it, kind))];
         for name in sources.chain(of_kind().flat_map(|entry| entry.categories.iter().copied())) {
             let is_known = name.is_empty() || categories.iter().any(|it| it.name == name);
             // A category that holds every entry would narrow nothing.
@@ -121,6 +123,7 @@ impl Filter {
             }
         }
         let last = self.categories.get(self.rows[1]).map(|it| &it.name);
+        categories.retain(|it| it.count > 0 || it.name == ALL || Some(&it.name) == last);
         let row = categories
             .iter()
             .position(|it| Some(&it.name) == last)

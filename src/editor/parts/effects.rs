@@ -12,7 +12,7 @@ use crate::limits::MAX_CHAIN_EFFECTS;
 use crate::patch::Patch;
 
 const ROW_HEIGHT: f32 = 34.0;
-const TITLE_WIDTH: f32 = 150.0;
+const TITLE_WIDTH: f32 = 186.0;
 pub const HEIGHT: f32 = 2.0 * ROW_HEIGHT + 6.0;
 
 pub fn is_effect(text: &str) -> bool {
