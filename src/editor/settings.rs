@@ -56,7 +56,7 @@ fn engine(ui: &mut Ui, settings: &mut Settings) {
         let shown = settings.voices.to_string();
         let powers = (3..).map(|power| 1 << power);
         let counts = powers.take_while(|count| *count <= MAX_VOICES);
-        let help = "The most voices that sound at once. Past it, one gives way.";
+        let help = "The most voices that sound at once. Past it, the quietest is stolen.";
         let select = Select::new("Most voices", help, &shown).width(CONTROL_WIDTH);
         let chosen = select.values(ui, counts, settings.voices, |count| count.to_string());
         settings.voices = chosen.unwrap_or(settings.voices);
@@ -154,11 +154,13 @@ fn chorus(ui: &mut Ui, settings: &mut Settings) {
 fn shortcuts(ui: &mut Ui) {
     ui.spacing_mut().interact_size.y = 16.0;
     for (action, keys) in [
+        ("Browse", "Ctrl+B"),
+        ("Find and replace", "Ctrl+F"),
         ("Apply the score", "Ctrl+Enter"),
         ("Undo, redo", "Ctrl+Z, Ctrl+Y"),
         ("Complete a name", "Ctrl+Space, Tab"),
         ("Comment lines out or in", "Ctrl+K"),
-        ("Give the keys back", "Esc"),
+        ("Stop typing", "Esc"),
         ("Zoom the roll or a patch", "Ctrl+wheel"),
         ("Add a module", "Right-click"),
         ("Duplicate, delete modules", "Ctrl+D, Del"),

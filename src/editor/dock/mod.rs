@@ -92,7 +92,7 @@ impl Dock {
             "Load",
             &share,
             monitor.load() > 0.8,
-            "The share of real time that the sound takes to work out.",
+            "The CPU load of the audio thread. Near 100 % the sound drops out.",
         );
         let help = "Silences every note and effect.";
         if widgets::button(&mut widgets::row_in(ui, button), "Panic", help).clicked() {
