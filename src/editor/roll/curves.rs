@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Shape, Stroke, pos2};
 
-use super::view::View;
+use super::view::{Shown, View};
 use crate::editor::session::Session;
 use crate::editor::{parts, theme};
 use crate::music::{Controller, Curve};
-use crate::sequencer::{Clip, ClipNote, Page};
+use crate::sequencer::{Clip, Page};
 
 /// Narrower notes show none.
 const LEAST_NOTE_WIDTH: f32 = 6.0;
@@ -34,12 +34,12 @@ fn add_point(line: &mut Vec<Pos2>, point: Pos2) {
 }
 
 /// A bend follows the pitch. The others swing around the note, by a few keys at their extremes.
-pub fn of_notes(view: &View, clip: &Clip, shown: &[(Rect, &ClipNote)]) -> Vec<Shape> {
+pub fn of_notes(view: &View, clip: &Clip, shown: &[Shown]) -> Vec<Shape> {
     let mut shapes = Vec::new();
     let wide = shown
         .iter()
-        .filter(|(place, note)| note.curves.is_some() && place.width() >= LEAST_NOTE_WIDTH);
-    for (place, note) in wide.take(MOST_NOTES) {
+        .filter(|it| it.place.width() >= LEAST_NOTE_WIDTH && it.note.curves.is_some());
+    for Shown { place, note, .. } in wide.take(MOST_NOTES) {
         let id = note.curves.map_or(0, |it| it.id);
         for curve in Curve::ALL {
             let (keys_per_unit, most_keys, color) = match curve {

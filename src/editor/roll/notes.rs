@@ -5,13 +5,14 @@ use std::sync::Arc;
 use egui::{Color32, Mesh, Painter, Rect, Shape, vec2};
 
 use super::curves;
-use super::view::View;
+use super::view::{Shown, View};
 use crate::editor::{parts, theme};
 use crate::runtime::ScoreStatus;
-use crate::sequencer::ClipNote;
 
 /// Past this many, notes lose their rounded corners, which nobody could see.
 const MOST_ROUNDED: usize = 1500;
+/// For each so many notes in view, a gap of one more point is closed.
+const NOTES_PER_POINT: f32 = 10_000.0;
 
 #[derive(Default)]
 pub struct Notes {
@@ -38,7 +39,7 @@ impl Notes {
             self.faces = match shown.len() {
                 ..=MOST_ROUNDED => shown
                     .iter()
-                    .map(|(place, note)| rounded(*place, self.color(note)))
+                    .map(|note| rounded(note.place, self.color(note)))
                     .collect(),
                 _ => vec![Shape::mesh(self.crowd(&shown))],
             };
@@ -54,36 +55,36 @@ impl Notes {
         painter.extend(self.curves.iter().cloned());
     }
 
-    fn color(&self, note: &ClipNote) -> Color32 {
+    fn color(&self, note: &Shown) -> Color32 {
         let strength = 0.5 + 0.45 * f32::from(note.velocity) / 127.0;
         theme::tint(theme::WELL, self.colors[usize::from(note.part)], strength)
     }
 
-    /// Notes of one part that touch on one key become one rectangle.
-    fn crowd(&self, shown: &[(Rect, &ClipNote)]) -> Mesh {
-        let mut runs: Vec<(Rect, &ClipNote)> = Vec::with_capacity(shown.len());
+    /// Notes of one part that touch on one key become one rectangle. The denser the crowd, the wider
+    /// the gaps that are closed, and the specks of other parts that are taken in.
+    fn crowd(&self, shown: &[Shown]) -> Mesh {
+        let slack = (shown.len() as f32 / NOTES_PER_POINT).max(0.5);
+        let mut runs: Vec<(Rect, u16, Color32)> = Vec::new();
         let mut last = [usize::MAX; 128];
-        for (place, note) in shown {
-            let face = face(*place);
+        for note in shown {
+            let face = face(note.place);
             let key = usize::from(note.key & 127);
-            match runs.get_mut(last[key]) {
-                Some((run, first))
-                    if (first.part, first.detune) == (note.part, note.detune)
-                        && face.left() <= run.right() + 0.5 =>
-                {
-                    run.max.x = run.max.x.max(face.right());
-                }
-                _ => {
-                    last[key] = runs.len();
-                    runs.push((face, note));
-                }
+            let joined = runs.get_mut(last[key]).filter(|(run, part, _)| {
+                let touches = face.top() == run.top() && face.left() <= run.right() + slack;
+                touches && (*part == note.part || run.width().max(face.width()) < 2.0 * slack)
+            });
+            if let Some((run, ..)) = joined {
+                run.max.x = run.max.x.max(face.right());
+            } else {
+                last[key] = runs.len();
+                runs.push((face, note.part, self.color(note)));
             }
         }
         let mut mesh = Mesh::default();
         mesh.reserve_vertices(4 * runs.len());
         mesh.reserve_triangles(2 * runs.len());
-        for (run, note) in runs {
-            mesh.add_colored_rect(run, self.color(note));
+        for (run, _, color) in runs {
+            mesh.add_colored_rect(run, color);
         }
         mesh
     }

@@ -20,6 +20,15 @@ pub struct View {
     pub keys: Rangef,
 }
 
+/// A note in view. What painting needs is copied, since a crowd of notes overflows the cache.
+pub struct Shown<'a> {
+    pub place: Rect,
+    pub part: u16,
+    pub key: u8,
+    pub velocity: u8,
+    pub note: &'a ClipNote,
+}
+
 impl Default for View {
     fn default() -> Self {
         Self {
@@ -78,7 +87,7 @@ impl View {
     }
 
     /// Leaves out the notes that others would hide, so that the count is bounded by the pixels.
-    pub fn visible<'a>(&self, clip: &'a Clip) -> Vec<(Rect, &'a ClipNote)> {
+    pub fn visible<'a>(&self, clip: &'a Clip) -> Vec<Shown<'a>> {
         // Most notes of a crowded view are left out, so that is decided before they are placed.
         let grain = self.span * f64::from(GRAIN / self.rect.width());
         let mut last_start = [f64::NEG_INFINITY; 128];
@@ -91,7 +100,13 @@ impl View {
                 if place.intersects(self.rect) {
                     last_start[key] = note.start;
                     covered_to[key] = covered_to[key].max(note.end).max(note.start + grain);
-                    shown.push((place, note));
+                    shown.push(Shown {
+                        place,
+                        part: note.part,
+                        key: note.key,
+                        velocity: note.velocity,
+                        note,
+                    });
                 }
             }
         });
