@@ -1,6 +1,7 @@
 //! Real key presses, by their codes, in real layouts.
 
 use serde_json::json;
+use x11rb::protocol::xproto::{ConnectionExt, InputFocus};
 
 use crate::screen::{Screen, View, run};
 use crate::vst3_host::{Plugin, REAL_TIME};
@@ -87,5 +88,19 @@ fn the_host_gets_the_keys_that_are_not_typed_and_edits_on_its_own_thread() {
         let edits = || plugin.application.edits.lock().unwrap().clone();
         view.until("an edit", || !edits().is_empty());
         assert!(edits().iter().all(|it| *it == std::thread::current().id()));
+    });
+}
+
+#[test]
+#[ignore = "needs an X server"]
+fn typing_goes_on_when_the_pointer_leaves_a_window_that_was_focused_under_it() {
+    typing_in("us", |screen, _, view| {
+        for window in [x11rb::NONE, view.window] {
+            let set = (screen.server).set_input_focus(InputFocus::PARENT, window, 0u32);
+            set.unwrap().check().unwrap();
+        }
+        run("xdotool", "sleep 1 click 1 sleep 0.5 mousemove 1400 900");
+        press(&KEY_X.to_string());
+        view.until("the letter", || typed(view) == "x");
     });
 }

@@ -306,7 +306,8 @@ impl WindowHandler for Handler {
 
     fn on_event(&self, event: Event) -> EventStatus {
         let is_press = matches!(event, Event::Mouse(MouseEvent::ButtonPressed { .. }));
-        if is_press && !self.window.has_focus() {
+        // On X11 baseview also counts it as focus when the host has that and the pointer is here.
+        if is_press && (cfg!(target_os = "linux") || !self.window.has_focus()) {
             // Without it, keys arrive only in some hosts.
             let _ = self.window.focus();
         }
