@@ -5,14 +5,14 @@ use egui::{Frame, Rect, ScrollArea, Ui, vec2};
 use super::select::title;
 use crate::document::{EffectSlot, PartName};
 use crate::editor::files::free_patch_name;
-use crate::editor::session::Session;
-use crate::editor::theme;
-use crate::editor::widgets::{self, Icon, Item, Select, Text};
+use crate::editor::session::{Browse, Session};
+use crate::editor::widgets::{self, Icon, Select, Text};
+use crate::editor::{focus, theme};
 use crate::limits::MAX_CHAIN_EFFECTS;
-use crate::patch::{self, Patch};
+use crate::patch::Patch;
 
 const ROW_HEIGHT: f32 = 34.0;
-const TITLE_WIDTH: f32 = 150.0;
+const TITLE_WIDTH: f32 = 186.0;
 pub const HEIGHT: f32 = 2.0 * ROW_HEIGHT + 6.0;
 
 pub fn is_effect(text: &str) -> bool {
@@ -45,46 +45,26 @@ fn chain(ui: &mut Ui, session: &mut Session, part: Option<&PartName>, row: Rect)
     let ui = &mut widgets::row_in(ui, rest);
     let name = format!("Add an effect to {owner}");
     let help = "Puts an effect at the end of the chain. Sound passes from left to right.";
-    let added = ui.add_enabled_ui(slots.len() < MAX_CHAIN_EFFECTS, |ui| {
-        Select::new(&name, help, "Add").show(ui, || choices(session))
-    });
-    if let Some(name) = added.inner {
-        session.edit_chain("adding an effect", part, |chain| {
-            chain.push(EffectSlot::new(name))
-        });
+    let has_room = slots.len() < MAX_CHAIN_EFFECTS;
+    let add = ui.add_enabled_ui(has_room, |ui| Select::new(&name, help, "Add").button(ui));
+    if add.inner.clicked() {
+        session.browse(Browse::Effects(part.cloned()));
     }
     ScrollArea::horizontal()
         .id_salt(("chain", part))
         .show(ui, |ui| {
-            for index in 0..slots.len().min(MAX_CHAIN_EFFECTS) {
-                Frame::new()
-                    .fill(theme::CARD)
-                    .corner_radius(theme::RADIUS)
-                    .show(ui, |ui| {
-                        ui.spacing_mut().item_spacing.x = 0.0;
-                        slot(ui, session, part, &slots, index);
-                    });
-            }
+            focus::followed(ui, |ui| {
+                for index in 0..slots.len().min(MAX_CHAIN_EFFECTS) {
+                    Frame::new()
+                        .fill(theme::CARD)
+                        .corner_radius(theme::RADIUS)
+                        .show(ui, |ui| {
+                            ui.spacing_mut().item_spacing.x = 0.0;
+                            slot(ui, session, part, &slots, index);
+                        });
+                }
+            });
         });
-}
-
-fn choices(session: &Session) -> Vec<Item<String>> {
-    let patches = &session.document().patches;
-    let item = |name: &String| Item::new(name.clone(), name, false);
-    let own = patches.iter().filter(|(_, text)| is_effect(text));
-    let bank = patch::bank().patches().iter();
-    let bank =
-        bank.filter(|entry| entry.program.is_effect() && !patches.contains_key(&entry.patch.name));
-    let defined = session.score().clip.sounds.named.iter();
-    let defined = defined.filter(|(_, it)| it.circuit.is_effect());
-    own.map(|(name, _)| item(name).under("This project"))
-        .chain(defined.map(|(name, _)| item(name).under("This score")))
-        .chain(bank.map(|entry| {
-            item(&entry.patch.name)
-                .under("Built in")
-                .help(&entry.patch.about)
-        }))
-        .collect()
 }
 
 fn slot(
@@ -104,7 +84,7 @@ fn slot(
         ),
         None => (
             theme::RED,
-            "There is no effect of this name. Its place is kept.",
+            "No effect has this name, so the sound passes unchanged.",
         ),
     };
     // The host may have loaded another project since the chain was read.

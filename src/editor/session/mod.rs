@@ -1,11 +1,13 @@
 //! What every view shares: this frame's picture of the instrument, and the ways to change it.
 
+mod activity;
 mod chooser;
 mod history;
 mod host_link;
 mod snapshot;
 mod tasks;
 mod toast;
+mod user_files;
 
 use std::ops::Deref;
 use std::path::PathBuf;
@@ -15,11 +17,13 @@ pub use chooser::DialogOptions;
 pub use history::{Direction, UndoScope, text_of};
 pub use tasks::{Progress, Tasks};
 pub use toast::{Toast, ToastAction, ToastKind};
+pub use user_files::{PATCHES, UserFiles, patch_folder, read_patch};
 
 use super::host::Host;
 use super::wording::sentence;
-use crate::document::{Document, EffectSlot, Parameter, PartName, PartSettings, Preset, folders};
+use crate::document::{Document, EffectSlot, Parameter, PartName, PartSettings, Preset};
 use crate::runtime::{Runtime, installed_fonts};
+use activity::Activity;
 use chooser::FileChooser;
 use history::{History, UndoStep, set_text};
 use host_link::HostLink;
@@ -34,6 +38,17 @@ pub enum Tab {
     Settings,
 }
 
+/// What the browser opens on.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Browse {
+    All,
+    Presets,
+    Examples,
+    Sounds(PartName),
+    /// For a part's chain, or with no part the mix's.
+    Effects(Option<PartName>),
+}
+
 /// What a task leaves for the window's thread to do.
 type Callback = Box<dyn FnOnce(&mut Session) + Send>;
 type FileHandler = Box<dyn FnOnce(&mut Session, PathBuf) + Send>;
@@ -41,6 +56,8 @@ type FileHandler = Box<dyn FnOnce(&mut Session, PathBuf) + Send>;
 /// It reads as its [`Snapshot`], which only its own methods change.
 pub struct Session {
     snapshot: Snapshot,
+    /// As the last frame began.
+    activity: Activity,
     link: HostLink,
     history: History,
     toasts: Toasts,
@@ -54,7 +71,10 @@ pub struct Session {
     chosen_part: Option<PartName>,
     open_effect: Option<String>,
     installed_fonts: Option<Vec<PathBuf>>,
-    user_presets: Vec<PathBuf>,
+    user_files: Arc<UserFiles>,
+    browse: Option<Browse>,
+    /// How things stood before what is being auditioned.
+    before_audition: Option<UndoStep>,
 }
 
 impl Deref for Session {
@@ -68,6 +88,7 @@ impl Deref for Session {
 impl Session {
     pub fn new(runtime: Arc<Runtime>, host: Arc<dyn Host>) -> Self {
         Self {
+            activity: Activity::of(&runtime, host.values()),
             snapshot: Snapshot::new(runtime, host.values()),
             link: HostLink::new(host),
             history: History::default(),
@@ -80,13 +101,16 @@ impl Session {
             chosen_part: None,
             open_effect: None,
             installed_fonts: None,
-            user_presets: Vec::new(),
+            user_files: Arc::default(),
+            browse: None,
+            before_audition: None,
         }
     }
 
     pub fn begin_frame(&mut self, now: f64) {
         self.now = now;
         self.runtime().monitor().watch();
+        self.activity = Activity::of(self.runtime(), self.host().values());
         let last = self.snapshot.refresh(self.link.host().values());
         // The Parts view shows this in place.
         if let Some(cause) = &self.sound().refused_font
@@ -96,19 +120,47 @@ impl Session {
             self.notify(ToastKind::Error, sentence(cause));
         }
         self.part = self.fitting_part();
-        if self.runtime().monitor().take_blown_up() {
-            let text = "A patch ran away, and its note was silenced. Look for too much feedback.";
-            self.notify(ToastKind::Warning, text);
-        }
-        if let Some(fault) = self.runtime().take_effect_fault() {
-            self.notify(ToastKind::Warning, format!("{}.", sentence(&fault)));
-        }
+        self.report_faults();
         for outcome in self.tasks.take_finished() {
             match outcome {
                 Ok(callback) => callback(self),
                 Err(cause) => self.notify(ToastKind::Error, sentence(&cause)),
             }
         }
+    }
+
+    /// Whether anything has changed since the last frame, other than by the user's hand.
+    pub fn has_news(&mut self) -> bool {
+        let runtime = self.runtime();
+        runtime.monitor().watch();
+        let is_same = Arc::ptr_eq(&runtime.document(), self.document())
+            && Arc::ptr_eq(&runtime.score_status(), self.score())
+            && Arc::ptr_eq(&runtime.sound_status(), self.sound())
+            && Activity::of(runtime, self.host().values()) == self.activity;
+        self.report_faults() || !is_same
+    }
+
+    /// Whether the passing of time alone has something to do, such as taking a toast away.
+    pub fn is_waiting(&self) -> bool {
+        self.history.runs_on(self.now)
+            || self.link.has_unmarked_change()
+            || self.toasts.will_expire()
+            || self.is_asking_for_file()
+    }
+
+    /// True if there was one.
+    fn report_faults(&mut self) -> bool {
+        let text = "a patch ran away, and its note was silenced. Look for too much feedback";
+        let in_patch = self
+            .runtime()
+            .monitor()
+            .take_blown_up()
+            .then(|| text.to_owned());
+        let faults = [in_patch, self.runtime().take_effect_fault()];
+        for fault in faults.iter().flatten() {
+            self.notify(ToastKind::Warning, format!("{}.", sentence(fault)));
+        }
+        faults.iter().any(Option::is_some)
     }
 
     pub fn end_frame(&mut self, pointer_down: bool, pointer_released: bool) {
@@ -121,6 +173,7 @@ impl Session {
     }
 
     pub fn close(&mut self) {
+        self.end_audition();
         self.link.close();
         self.history.end_step();
     }
@@ -145,6 +198,15 @@ impl Session {
 
     pub fn choose_tab(&mut self, tab: Tab) {
         self.tab = tab;
+    }
+
+    /// Opens the browser at the end of this frame.
+    pub fn browse(&mut self, what: Browse) {
+        self.browse = Some(what);
+    }
+
+    pub fn take_browse(&mut self) -> Option<Browse> {
+        self.browse.take()
     }
 
     /// The part that the keyboard plays and the Patch view shows.
@@ -249,13 +311,50 @@ impl Session {
         self.in_background(work, |session, fonts| session.installed_fonts = fonts);
     }
 
-    pub fn user_presets(&self) -> &[PathBuf] {
-        &self.user_presets
+    pub fn user_files(&self) -> &Arc<UserFiles> {
+        &self.user_files
     }
 
-    pub fn search_for_presets(&mut self) {
-        let work = || Ok(folders::user_presets());
-        self.in_background(work, |session, paths| session.user_presets = paths);
+    pub fn search_for_user_files(&mut self) {
+        let work = || Ok(Arc::new(UserFiles::search()));
+        self.in_background(work, |session, files| session.user_files = files);
+    }
+}
+
+/// Auditions. One is heard, but is not saved, not undone and not told to the host. Any real change
+/// ends it first.
+impl Session {
+    /// Takes the place of the audition before it. `scope` is what `change` may touch.
+    pub fn audition(&mut self, scope: UndoScope, change: impl FnOnce(&mut Document)) {
+        let last = self.take_audition();
+        let mut before = self.step("", scope);
+        self.runtime().hold_state(true);
+        self.snapshot.write(|document| {
+            if let Some(last) = last {
+                last.restore(document, &mut before.values);
+            }
+            before.document = Arc::new(document.clone());
+            change(document);
+        });
+        self.before_audition = Some(before);
+    }
+
+    pub fn is_auditioning(&self) -> bool {
+        self.before_audition.is_some()
+    }
+
+    pub fn end_audition(&mut self) {
+        if let Some(before) = self.take_audition() {
+            let mut values = before.values;
+            (self.snapshot).write(|document| before.restore(document, &mut values));
+            self.runtime().hold_state(false);
+        }
+    }
+
+    /// If the host has loaded another project meanwhile, there is nothing to go back to.
+    fn take_audition(&mut self) -> Option<UndoStep> {
+        let before = self.before_audition.take();
+        before.filter(|_| self.runtime().holds_state())
     }
 }
 
@@ -323,6 +422,7 @@ impl Session {
     }
 
     pub fn edit(&mut self, label: &str, scope: UndoScope, change: impl FnOnce(&mut Document)) {
+        self.end_audition();
         let before = self.step(label, scope);
         if self.write(change) {
             self.record(before);
@@ -339,23 +439,24 @@ impl Session {
         });
     }
 
-    /// Typing that is applied at once, as one step to undo with what was typed just before.
-    pub fn play_text(&mut self, text: &str) {
-        self.type_text(text, false);
-        if self.has_draft() {
-            self.write(|document| document.score = document.draft.take().unwrap_or_default());
-        }
-    }
-
     pub fn apply(&mut self) {
         if self.has_draft() {
             self.history.end_step();
+        }
+        self.apply_with_typing();
+    }
+
+    /// Leaves the step of typing open, so that a whole drag is one step to undo.
+    pub fn apply_with_typing(&mut self) {
+        self.end_audition();
+        if self.has_draft() {
             self.write(|document| document.score = document.draft.take().unwrap_or_default());
         }
     }
 
     /// For a change that overwrites the user's work: it says so, and offers the way back.
     pub fn replace(&mut self, name: &str, change: impl FnOnce(&mut Preset)) {
+        self.end_audition();
         let before = self.step(&format!("loading {name}"), UndoScope::Everything);
         let is_empty = text_of(&before.document).is_empty() && before.document.patches.is_empty();
         let had_work = !self.history.is_pristine() && !is_empty;
@@ -376,12 +477,14 @@ impl Session {
     }
 
     pub fn mark_saved_as(&mut self, preset_name: String) {
+        self.end_audition();
         self.write(|document| document.preset_name = Some(preset_name));
         self.history.mark_pristine();
     }
 
     /// The document takes the font once it has opened.
     pub fn choose_font(&mut self, path: PathBuf, place: crate::runtime::FontPlace) {
+        self.end_audition();
         self.record(self.step("choosing a font", UndoScope::Sounds));
         self.runtime().choose_font(path, place);
         self.link.note_change();
@@ -400,6 +503,7 @@ impl Session {
     }
 
     pub fn undo_or_redo(&mut self, direction: Direction) {
+        self.end_audition();
         let present = self.step("", UndoScope::Everything);
         let Some(step) = self.history.undo_or_redo(direction, present) else {
             return;

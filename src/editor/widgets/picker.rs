@@ -1,8 +1,8 @@
 //! Drop-down lists, with a search field once they are long.
 
 use egui::{
-    Align2, Color32, Id, Key, Modifiers, Popup, PopupCloseBehavior, Response, ScrollArea, Sense,
-    TextEdit, Ui, WidgetInfo, WidgetType, pos2, vec2,
+    Align2, Color32, FocusDirection, Id, Key, Modifiers, Popup, PopupCloseBehavior, Rect, Response,
+    ScrollArea, Sense, TextEdit, Ui, WidgetInfo, WidgetType, pos2, vec2,
 };
 
 use super::icons::Icon;
@@ -10,7 +10,7 @@ use super::layout::remark;
 use super::paint::{Text, text_width};
 use crate::editor::theme::{self, CONTROL_HEIGHT, RADIUS};
 
-const ROW_HEIGHT: f32 = 22.0;
+pub const ROW_HEIGHT: f32 = 22.0;
 const ROWS_IN_VIEW: usize = 15;
 /// Longer lists can be searched.
 const SHORT_LIST: usize = 17;
@@ -55,7 +55,7 @@ impl<T> Item<T> {
     }
 
     /// Lower is better; `None` if some word is nowhere in it.
-    fn rank(&self, query: &str) -> Option<u8> {
+    pub fn rank(&self, query: &str) -> Option<u8> {
         let name = self.name.to_lowercase();
         let all = format!("{name} {} {} {}", self.group, self.detail, self.help).to_lowercase();
         let holds_words = |text: &str| query.split_whitespace().all(|word| text.contains(word));
@@ -111,7 +111,14 @@ impl<'a> Select<'a> {
     }
 
     pub fn show<T>(self, ui: &mut Ui, items: impl FnOnce() -> Vec<Item<T>>) -> Option<T> {
-        Self::drop_down(&self.button(ui), items)
+        let button = self.button(ui);
+        let popup = Popup::menu(&button)
+            .gap(4.0)
+            .close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+        let id = button.id.with("list");
+        popup
+            .show(|ui| search_list(ui, id, button.rect.width() - 16.0, items()))?
+            .inner
     }
 
     /// Offers plain values under the names that `write` gives them.
@@ -140,6 +147,10 @@ impl<'a> Select<'a> {
             current_text_value: Some(self.shown.to_owned()),
             ..WidgetInfo::labeled(WidgetType::ComboBox, ui.is_enabled(), self.name)
         });
+        if response.clicked() {
+            // The Enter that opens a list must not choose from it too.
+            ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Enter));
+        }
         let rect = response.rect;
         let painter = ui.painter();
         let lit = response.hovered() || response.has_focus();
@@ -156,22 +167,24 @@ impl<'a> Select<'a> {
         );
         response.on_hover_text(self.help)
     }
-
-    pub fn drop_down<T>(button: &Response, items: impl FnOnce() -> Vec<Item<T>>) -> Option<T> {
-        let popup = Popup::menu(button)
-            .gap(4.0)
-            .close_behavior(PopupCloseBehavior::CloseOnClickOutside);
-        let id = button.id.with("list");
-        popup
-            .show(|ui| search_list(ui, id, button.rect.width() - 16.0, items()))?
-            .inner
-    }
 }
 
 /// A button that drops a list of menu items.
 pub fn menu(ui: &mut Ui, text: &str, help: &str, items: impl FnOnce(&mut Ui)) {
     let response = Select::new(text, help, text).button(ui);
-    Popup::menu(&response).gap(4.0).show(items);
+    Popup::menu(&response).gap(4.0).show(|ui| {
+        // The focus stays among the items, and the arrows move it as Tab does.
+        ui.memory_mut(|memory| memory.set_modal_layer(ui.layer_id()));
+        for (key, direction) in [
+            (Key::ArrowDown, FocusDirection::Next),
+            (Key::ArrowUp, FocusDirection::Previous),
+        ] {
+            if ui.input(|input| input.key_pressed(key)) {
+                ui.memory_mut(|memory| memory.move_focus(direction));
+            }
+        }
+        items(ui);
+    });
 }
 
 #[derive(Clone, Default)]
@@ -216,7 +229,12 @@ pub fn search_list<T>(ui: &mut Ui, id: Id, least_width: f32, mut items: Vec<Item
     let up = pressed(Key::ArrowUp);
     let down = pressed(Key::ArrowDown);
     let enter = pressed(Key::Enter);
-    if long && search_field(ui, id, &mut search.query) {
+    // The list holds the focus, or the arrows would take it to the controls underneath.
+    ui.memory_mut(|memory| memory.move_focus(FocusDirection::None));
+    if !long {
+        let nowhere = Rect::from_pos(ui.cursor().min);
+        (ui.interact(nowhere, id.with("keys"), Sense::FOCUSABLE)).request_focus();
+    } else if search_field(ui, id, &mut search.query) {
         search.highlight = 0;
         reveal = true;
     }
@@ -236,9 +254,7 @@ pub fn search_list<T>(ui: &mut Ui, id: Id, least_width: f32, mut items: Vec<Item
         let row = rows
             .iter()
             .position(|row| matches!(row, Row::Item(index) if *index == search.highlight));
-        let offset = row.unwrap_or(0) as f32 * ROW_HEIGHT - 0.5 * height;
-        area = area
-            .vertical_scroll_offset(offset.min(rows.len() as f32 * ROW_HEIGHT - height).max(0.0));
+        area = centred_on(area, row.unwrap_or(0), rows.len(), height);
     }
     let mut chosen = (enter && !items.is_empty()).then_some(search.highlight);
     ui.spacing_mut().item_spacing.y = 0.0;
@@ -262,6 +278,12 @@ pub fn search_list<T>(ui: &mut Ui, id: Id, least_width: f32, mut items: Vec<Item
     let chosen = items.swap_remove(chosen?);
     ui.close();
     Some(chosen.value)
+}
+
+/// Scrolls a list of `count` rows so that one is in the middle.
+pub fn centred_on(area: ScrollArea, row: usize, count: usize, height: f32) -> ScrollArea {
+    let offset = row as f32 * ROW_HEIGHT - 0.5 * height;
+    area.vertical_scroll_offset(offset.min(count as f32 * ROW_HEIGHT - height).max(0.0))
 }
 
 fn search_field(ui: &mut Ui, id: Id, query: &mut String) -> bool {
@@ -304,8 +326,18 @@ fn heading(ui: &mut Ui, text: &str) {
     );
 }
 
+/// For a list that moves its own highlight with the arrow keys.
 pub fn list_row<T>(ui: &mut Ui, item: &Item<T>, highlighted: bool) -> Response {
-    let response = ui.allocate_response(vec2(ui.available_width(), ROW_HEIGHT), Sense::CLICK);
+    row(ui, item, highlighted, Sense::CLICK)
+}
+
+/// For a list whose rows each take the focus.
+pub fn button_row<T>(ui: &mut Ui, item: &Item<T>) -> Response {
+    row(ui, item, item.current, Sense::click())
+}
+
+fn row<T>(ui: &mut Ui, item: &Item<T>, highlighted: bool, sense: Sense) -> Response {
+    let response = ui.allocate_response(vec2(ui.available_width(), ROW_HEIGHT), sense);
     response
         .widget_info(|| WidgetInfo::selected(WidgetType::Button, true, item.current, &item.name));
     let painter = ui.painter();
