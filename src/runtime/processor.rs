@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::controls::{self, Controls, HeldKeys};
 use super::handover::Inbox;
 use super::monitor::Demand;
-use super::shared::Shared;
+use super::shared::{Purpose, Shared};
 use super::threads::wait_until;
 use crate::document::Values;
 use crate::engine::{Action, Config, Engine, Event, Master, Setup};
@@ -109,7 +109,11 @@ impl Processor {
             threads: activation.threads,
         };
         self.engine = None;
-        let mut engine = Engine::new(config, self.shared.sounds.lock().setup());
+        let setup = self.shared.sounds.lock().setup();
+        let mut engine = match self.shared.purpose {
+            Purpose::Live => Engine::new(config, setup),
+            Purpose::Bounce => Engine::for_file(config, setup),
+        };
         engine.set_offline(activation.offline);
         engine.set_probe(self.shared.monitor.probe());
         self.shared.monitor.set_rate(activation.rate);
