@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use egui::{Color32, Id, PointerButton, Pos2, Rect, Response, Stroke, StrokeKind, Ui, Vec2, vec2};
+use egui::{Color32, PointerButton, Pos2, Rect, Response, Stroke, StrokeKind, Ui, Vec2, vec2};
 
 use super::cables::Lit;
 use super::diagram::{Diagram, signal_color};
@@ -31,8 +31,6 @@ pub struct Graph {
     diagram: Diagram,
     band_start: Option<Pos2>,
     menu: Option<Menu>,
-    /// What gets the focus back from a menu, if it is still there.
-    refocus: Option<Id>,
 }
 
 impl Graph {
@@ -88,14 +86,6 @@ impl Graph {
             toggled = toggled.or(felt.toggles_fold.then_some(index));
             bodies.push((index, felt.body));
             sockets.extend(felt.sockets);
-        }
-        let refocus = self.refocus.take();
-        let mut controls = bodies
-            .iter()
-            .map(|it| &it.1)
-            .chain(sockets.iter().map(|it| &it.response));
-        if let Some(opener) = controls.find(|it| Some(it.id) == refocus) {
-            opener.request_focus();
         }
 
         let pointer = ui.input(|input| input.pointer.latest_pos());
@@ -260,10 +250,6 @@ impl Graph {
             Some(None) => return self.menu = Some(menu),
             Some(Some(action)) => self.act(patch, action, menu.at, menu.place, room),
             None => {}
-        }
-        match &mut self.menu {
-            Some(next) => next.opener = menu.opener,
-            None => self.refocus = menu.opener,
         }
         ui.ctx().request_repaint();
     }

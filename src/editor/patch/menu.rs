@@ -34,8 +34,6 @@ pub struct Menu {
     pub at: Pos2,
     /// Where a new module goes. `None` is the middle of the view.
     pub place: Option<Pos2>,
-    /// What had the keyboard's focus, and gets it back.
-    pub opener: Option<Id>,
     /// The click or the key that opened it must not close it.
     is_fresh: bool,
 }
@@ -46,7 +44,6 @@ impl Menu {
             subject,
             at,
             place,
-            opener: None,
             is_fresh: true,
         }
     }
@@ -61,7 +58,6 @@ impl Menu {
             ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Enter));
             let focused = ui.memory(|memory| memory.focused());
             ui.memory_mut(|memory| focused.map(|id| memory.surrender_focus(id)));
-            self.opener = self.opener.or(focused);
         }
         let popup = Popup::new(id, ui.ctx().clone(), self.at, ui.layer_id())
             .kind(PopupKind::Menu)
