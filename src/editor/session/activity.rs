@@ -1,7 +1,9 @@
 //! What moves without the user: a few readings, cheap enough to compare between frames.
 
+use std::path::PathBuf;
+
 use crate::document::Values;
-use crate::runtime::{Playback, Runtime};
+use crate::runtime::{FontStatus, Playback, Runtime};
 
 /// Below this, the meters and the scope show nothing.
 const FAINTEST: f32 = 1e-5;
@@ -14,8 +16,30 @@ pub struct Activity {
     playheads: Vec<f64>,
     voices: usize,
     latest_frame: Option<f32>,
-    /// How much of each font has loaded, and how often the disk was late for it.
-    fonts: Vec<(f32, usize)>,
+    /// The sound worker publishes its status again whenever it wakes, so the contents are compared.
+    fonts: Vec<(PathBuf, FontActivity)>,
+    refused_font: Option<String>,
+    problems: Vec<String>,
+}
+
+#[derive(PartialEq)]
+enum FontActivity {
+    Opening,
+    Ready { progress: f32, late_reads: usize },
+    Unavailable,
+}
+
+impl FontActivity {
+    fn of(status: &FontStatus) -> Self {
+        match status {
+            FontStatus::Opening => Self::Opening,
+            FontStatus::Ready(font) => Self::Ready {
+                progress: font.progress(),
+                late_reads: font.samples().late_reads(),
+            },
+            FontStatus::Unavailable(_) => Self::Unavailable,
+        }
+    }
 }
 
 impl Activity {
@@ -23,8 +47,11 @@ impl Activity {
         let monitor = runtime.monitor();
         let mut latest = [0.0];
         monitor.read_scope(&mut latest);
-        let fonts = runtime.sound_status().library().0.into_iter();
-        let fonts = fonts.map(|(_, font)| (font.progress(), font.samples().late_reads()));
+        let sound = runtime.sound_status();
+        let fonts = sound
+            .fonts
+            .iter()
+            .map(|(path, status)| (path.clone(), FontActivity::of(status)));
         Self {
             values,
             playback: monitor.playback(),
@@ -33,6 +60,8 @@ impl Activity {
             voices: monitor.voices(),
             latest_frame: Some(latest[0]).filter(|frame| frame.abs() > FAINTEST),
             fonts: fonts.collect(),
+            refused_font: sound.refused_font.clone(),
+            problems: sound.problems.clone(),
         }
     }
 }

@@ -135,7 +135,6 @@ impl Session {
         runtime.monitor().watch();
         let is_same = Arc::ptr_eq(&runtime.document(), self.document())
             && Arc::ptr_eq(&runtime.score_status(), self.score())
-            && Arc::ptr_eq(&runtime.sound_status(), self.sound())
             && Activity::of(runtime, self.host().values()) == self.activity;
         self.report_faults() || !is_same
     }
