@@ -63,10 +63,12 @@ fn tab_goes_round_every_control_of_every_view_and_changes_nothing() {
         loop {
             let node = focused(&rig).unwrap_or_else(|| panic!("the focus was lost in {view}"));
             let name = focused_name(&rig);
-            if reached.contains(&node.accesskit_node().id()) {
+            // Twice round, since going to a module enables the buttons that act on it.
+            let id = node.accesskit_node().id();
+            if reached.iter().filter(|it| **it == id).count() == 2 {
                 break;
             }
-            reached.push(node.accesskit_node().id());
+            reached.push(id);
             // The patch's canvas has places of its own.
             let is_in_view = node.rect().center().to_vec2().max(size::LEAST) == size::LEAST;
             assert!(is_in_view || view == "Patch", "{name} in {view}");

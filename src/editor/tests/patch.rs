@@ -195,7 +195,9 @@ fn the_keyboard_wires_cuts_and_moves() {
     let mut rig = rig_with(SWEPT);
     focus(&mut rig, "filter input resonance");
     rig.press(Modifiers::NONE, Key::Enter);
-    rig.click("Macro 2");
+    // The list ends with the macros.
+    (0..30).for_each(|_| rig.press(Modifiers::NONE, Key::ArrowDown));
+    rig.press(Modifiers::NONE, Key::Enter);
     assert_eq!(
         cables(&rig),
         ["osc>filter", "env>filter", "macros>filter", "filter>out"]
