@@ -121,7 +121,7 @@ pub fn play(arguments: &Play) -> Result<(), Failure> {
         let late = fonts.iter().map(|it| it.samples().late_reads()).sum();
         if std::mem::replace(&mut late_reads, late) < late {
             say(format!(
-                "warning: the disk was too slow; notes faded out so far: {late}"
+                "warning: samples came too late; notes faded out so far: {late}"
             ));
         }
         let status = runtime.score_status();

@@ -38,7 +38,7 @@ impl Notices {
             if font.samples().late_reads() > 0 {
                 let name = file_name(&path);
                 let text =
-                    format!("The disk was too slow for {name}, so notes were faded out early.");
+                    format!("The samples of {name} came too late, so notes were faded out early.");
                 banners.push((text, theme::YELLOW, None));
             }
         }
