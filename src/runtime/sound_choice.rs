@@ -43,7 +43,7 @@ impl SoundChoice<'_> {
                 }
                 _ => None,
             });
-        let effects = effects::problems(&self.document, |name| self.any_program(name));
+        let effects = effects::problems(self.document, |name| self.any_program(name));
         let unnamed = parts.iter().filter_map(|assigned| {
             let name = PartName::Score(assigned.instrument.clone());
             let settings = self.document.parts.get(&name).cloned().unwrap_or_default();
