@@ -134,7 +134,7 @@ impl Opcodes {
 
     /// The numbers that follow a prefix, in order and each once.
     pub fn numbers(&self, prefix: &str) -> Vec<u16> {
-        let number = |rest: &str| rest.split('_').next()?.parse().ok();
+        let number = |rest: &str| rest.split('_').next()?.parse::<u16>().ok();
         let mut numbers: Vec<_> = self.after(prefix).filter_map(number).collect();
         numbers.sort_unstable();
         numbers.dedup();
