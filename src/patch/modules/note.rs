@@ -43,6 +43,11 @@ impl Dsp for Note {
     }
 }
 
+#[inline(always)]
+fn octaves<V: Vector>(bend: &Ramp, clock: i64, frame: usize, semitones: f32) -> V {
+    (bend.vector::<V>(clock, frame) + semitones) / V::splat(12.0)
+}
+
 impl Note {
     #[inline(always)]
     fn pitch<V: Vector>(&mut self, cx: &Context, out: &mut Buffer) -> Flow {
@@ -53,20 +58,17 @@ impl Note {
             ..controls.pitch_ramp
         };
         let clock = cx.block.clock as i64;
-        let octaves = |frame: usize| {
-            (V::load(ramp.values(clock + frame as i64, 1)) + (controls.pitch - 60.0))
-                / V::splat(12.0)
-        };
+        let semitones = controls.pitch - 60.0;
         let edits = cx
             .note
             .vibrato
             .filter(|it| it.added_cents > 0.0 && cx.vibrato_cents.is_empty());
         let Some(edits) = edits else {
             if !ramp.is_moving_at(clock + cx.frames.start as i64) {
-                return Flow::Steady((ramp.to + (controls.pitch - 60.0)) / 12.0);
+                return Flow::Steady((ramp.to + semitones) / 12.0);
             }
             for frame in vectors(&cx.frames) {
-                out.store(frame, octaves(frame));
+                out.store(frame, octaves::<V>(ramp, clock, frame, semitones));
             }
             return Flow::Moving;
         };
@@ -84,7 +86,8 @@ impl Note {
         for frame in vectors(&cx.frames) {
             out.store(
                 frame,
-                sin_turns(out.load::<V>(frame)) * (edits.added_cents / 1200.0) + octaves(frame),
+                sin_turns(out.load::<V>(frame)) * (edits.added_cents / 1200.0)
+                    + octaves::<V>(ramp, clock, frame, semitones),
             );
         }
         Flow::Moving

@@ -25,7 +25,8 @@ pub struct Voice {
     note: NoteState,
     lifetime: Lifetime,
     gains: Gains,
-    /// Whether every knob and passive operation held still in the last block.
+    /// Whether every knob held still in the last block, and every passive operation too.
+    knobs_rest: bool,
     is_settled: bool,
     /// Whether it is given its input where its output goes, and lasts until it is stopped.
     is_effect: bool,
@@ -98,6 +99,7 @@ impl Voice {
             },
             lifetime: Lifetime::new(on.velocity),
             gains: Gains::new(&on.controls),
+            knobs_rest: false,
             is_settled: false,
             is_effect: false,
             doublings: 0,

@@ -25,6 +25,7 @@ pub struct VoiceRun<'a> {
     program: &'a Program,
     note: &'a mut NoteState,
     lifetime: &'a mut Lifetime,
+    knobs_rest: &'a mut bool,
     is_settled: &'a mut bool,
     is_effect: bool,
     memory: Memory<'a>,
@@ -45,6 +46,7 @@ impl<'a> VoiceRun<'a> {
             skips_passive: voice.is_settled && !voice.note.has_changed,
             note: &mut voice.note,
             lifetime: &mut voice.lifetime,
+            knobs_rest: &mut voice.knobs_rest,
             is_settled: &mut voice.is_settled,
             is_effect: voice.is_effect,
             memory: Memory::new(memory, &voice.program.code),
@@ -65,17 +67,10 @@ impl<'a> VoiceRun<'a> {
     /// Runs on to the next filter and says what it is, or else to the end of the block.
     pub fn resume(&mut self, space: &mut Workspace, scratch: &mut Scratch) -> Option<Topology> {
         if self.next_op == 0 && !self.skips_passive {
-            *self.is_settled = true;
-            for (index, knob) in self.memory.knobs.iter_mut().enumerate() {
-                let block = if self.code.oversampled_knobs[index] {
-                    self.oversampled
-                } else {
-                    self.block
-                };
-                let steady = glide(knob, &(0..block.frames), &mut space.buffers[index]);
-                self.memory.signals[index] = Signal::new(steady, index);
-                *self.is_settled &= steady.is_some();
+            if self.note.has_changed || !*self.knobs_rest {
+                self.glide_knobs(space);
             }
+            *self.is_settled = *self.knobs_rest;
         }
         loop {
             if self.skips_passive {
@@ -105,6 +100,20 @@ impl<'a> VoiceRun<'a> {
         }
         self.finish(space);
         None
+    }
+
+    fn glide_knobs(&mut self, space: &mut Workspace) {
+        *self.knobs_rest = true;
+        for (index, knob) in self.memory.knobs.iter_mut().enumerate() {
+            let block = if self.code.oversampled_knobs[index] {
+                self.oversampled
+            } else {
+                self.block
+            };
+            let steady = glide(knob, &(0..block.frames), &mut space.buffers[index]);
+            self.memory.signals[index] = Signal::new(steady, index);
+            *self.knobs_rest &= steady.is_some();
+        }
     }
 
     #[inline(always)]
