@@ -69,7 +69,7 @@ pub fn supply(
         ));
     }
     // In place and from the back, since a song can be large.
-    supplied.sort_by_key(|(before, _)| *before);
+    supplied.sort_by_key(|(before, event)| (*before, event.tick));
     let mut unmoved = events.len();
     events.extend(supplied.iter().map(|(_, event)| *event));
     for (earlier, (before, event)) in supplied.into_iter().enumerate().rev() {

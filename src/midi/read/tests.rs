@@ -351,6 +351,15 @@ fn a_lost_or_spare_note_off_moves_no_other_note() {
 }
 
 #[test]
+fn note_offs_that_are_supplied_at_one_place_keep_the_order_of_time() {
+    // Key 50 hangs until the end, and the last event has its note-off just before it.
+    let events = [0, 0x90, 50, 100, 10, 0x80, 60, 0, 0, 0x90, 60, 100];
+    let song = Song::read(&single(&[&events, &[90, 0xff, 0x2f, 0]])).unwrap();
+    let ticks: Vec<_> = song.events.iter().map(|event| event.tick).collect();
+    assert_eq!(ticks, [0, 10, 10, 10, 100]);
+}
+
+#[test]
 fn ports_are_numbered_from_zero_and_share_a_lone_reset() {
     let reset = b"\0\xf0\x05\x7e\x7f\x09\x03\xf7";
     let tracks = [
