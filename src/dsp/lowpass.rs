@@ -5,8 +5,8 @@
 
 use std::f32::consts::PI;
 
-use super::chunk::{Chunk, GROUPS};
-use super::simd::{LANES, Vector};
+use super::chunk::{CHUNK_FRAMES, Chunk, GROUPS};
+use super::simd::{Kernel, LANES, Simd, Vector, each_bit};
 use super::units::exp2;
 
 /// Each frame waits on the one before, so two vectors of voices keep the processor busy.
@@ -30,13 +30,16 @@ pub struct Tuning {
 }
 
 #[inline(always)]
-fn coefficients(cutoff_octaves: f32, damping: f32) -> [f32; 3] {
+fn coefficients<V: Vector>(mut cutoffs_octaves: [f32; LANES], damping: V) -> [V; 3] {
+    for cutoff in &mut cutoffs_octaves {
+        *cutoff = exp2(*cutoff);
+    }
     // The tangent of the angle as a ratio, by its Padé approximant.
-    let angle = PI * exp2(cutoff_octaves).min(HIGHEST_CUTOFF);
+    let angle = V::load(cutoffs_octaves).min(V::splat(HIGHEST_CUTOFF)) * PI;
     let square = angle * angle;
-    let rise = angle * (945.0 + square * (square - 105.0));
-    let run = 945.0 + square * (15.0 * square - 420.0);
-    let scale = 2.0 / (run * run + rise * (rise + damping * run));
+    let rise = angle * (square * (square - 105.0) + 945.0);
+    let run = square * (square * 15.0 - 420.0) + 945.0;
+    let scale = V::splat(2.0) / (run * run + rise * (rise + damping * run));
     [
         run * run * scale - 1.0,
         rise * run * scale,
@@ -63,34 +66,45 @@ pub struct Unfiltered {
     pub gains: [f32; 2],
 }
 
+/// A value for each filter.
+type Row = [f32; FILTERS];
+
+#[inline(always)]
+fn vector_of<V: Vector>(row: &Row, vector: usize) -> V {
+    V::load(row.as_chunks().0[vector])
+}
+
 /// A chunk for some of a bank's filters.
 #[derive(Default)]
 pub struct FilterStep {
-    /// A bit for each filter that has one, and for each that starts with it.
+    /// A bit for each filter that has one, for each that starts with it, and starts in mid-sound.
     active: u32,
     starting: u32,
-    chunks: [usize; FILTERS],
-    onsets: [Onset; FILTERS],
-    cutoffs_octaves: [f32; FILTERS],
-    dampings: [f32; FILTERS],
-    gains: [[f32; 2]; FILTERS],
+    taking_over: u32,
+    chunks: [u32; FILTERS],
+    cutoffs_octaves: Row,
+    dampings: Row,
+    gains: [Row; 2],
 }
 
 impl FilterStep {
     #[inline(always)]
     pub fn set(&mut self, filter: usize, chunk: usize, work: Unfiltered) {
         self.active |= 1 << filter;
-        self.starting |= u32::from(work.onset != Onset::Continued) << filter;
-        self.chunks[filter] = chunk;
-        self.onsets[filter] = work.onset;
+        if work.onset != Onset::Continued {
+            self.starting |= 1 << filter;
+            self.taking_over |= u32::from(work.onset == Onset::MidSound) << filter;
+        }
+        self.chunks[filter] = chunk as u32;
         self.cutoffs_octaves[filter] = work.tuning.cutoff_octaves;
         self.dampings[filter] = work.tuning.damping;
-        self.gains[filter] = work.gains;
+        self.gains[0][filter] = work.gains[0];
+        self.gains[1][filter] = work.gains[1];
     }
 }
 
 /// The band and low states of each filter, then its three coefficients.
-type States = [[f32; FILTERS]; 5];
+type States = [Row; 5];
 
 /// No filter affects another.
 #[derive(Default)]
@@ -99,114 +113,81 @@ pub struct FilterBank(States);
 impl FilterBank {
     /// Works in place, and leaves the step empty. Idle filters scribble on the last of `chunks`.
     #[inline(always)]
-    pub fn run<V: Vector>(&mut self, step: &mut FilterStep, chunks: &mut [Chunk]) {
-        let active = std::mem::take(&mut step.active);
-        if active == 0 {
-            return;
-        }
-        let is_active = |filter: usize| active >> filter & 1 == 1;
-        let spare = chunks.len() - 1;
-        chunks[spare] = Chunk::default();
-        let mut after = States::default();
-        for filter in 0..FILTERS {
-            step.chunks[filter] = if is_active(filter) {
-                step.chunks[filter]
-            } else {
-                spare
-            };
-        }
-        for (filter, cutoff) in step.cutoffs_octaves.into_iter().enumerate() {
-            [after[2][filter], after[3][filter], after[4][filter]] =
-                coefficients(cutoff, step.dampings[filter]);
-        }
-        while step.starting != 0 {
-            let filter = step.starting.trailing_zeros() as usize;
-            step.starting &= step.starting - 1;
-            let [first, second, ..] = chunks[step.chunks[filter]].0[0];
-            let state = match step.onsets[filter] {
-                Onset::MidSound => [
-                    0.0,
-                    first - 0.5 * (second - first),
-                    OPEN[0],
-                    OPEN[1],
-                    OPEN[2],
-                ],
-                _ => [
-                    0.0,
-                    0.0,
-                    after[2][filter],
-                    after[3][filter],
-                    after[4][filter],
-                ],
-            };
-            (0..5).for_each(|term| self.0[term][filter] = state[term]);
-        }
-        self.recur::<V>(&mut after, &step.chunks, chunks);
-        for (own, after) in self.0.iter_mut().zip(&after) {
-            for filter in 0..FILTERS {
-                own[filter] = if is_active(filter) {
-                    after[filter]
-                } else {
-                    own[filter]
-                };
-            }
-        }
-        for filter in (0..FILTERS).filter(|&filter| is_active(filter)) {
-            // The recursion leaves the sum of two states, where the output is their mean.
-            let [from, to] = step.gains[filter];
-            chunks[step.chunks[filter]].scale::<V>([0.5 * from, 0.5 * to]);
+    pub fn run<S: Simd>(&mut self, simd: S, step: &mut FilterStep, chunks: &mut [Chunk]) {
+        if step.active != 0 {
+            simd.run((self, step, chunks));
         }
     }
 
-    /// Glides to the coefficients in `after`, and leaves the states there.
     #[inline(always)]
-    fn recur<V: Vector>(
-        &self,
-        after: &mut States,
-        places: &[usize; FILTERS],
-        chunks: &mut [Chunk],
-    ) {
-        assert!(places.iter().all(|&place| place < chunks.len()));
-        let zero = V::splat(0.0);
-        let mut states = [[zero; 5]; VECTORS];
-        let mut slopes = [[zero; 3]; VECTORS];
+    fn start(&mut self, step: &mut FilterStep, after: &States, chunks: &[Chunk]) {
+        let taking_over = std::mem::take(&mut step.taking_over);
+        for filter in each_bit(std::mem::take(&mut step.starting)) {
+            let mut state = after.map(|row| row[filter]);
+            if taking_over >> filter & 1 == 1 {
+                let [first, second, ..] = chunks[step.chunks[filter] as usize].0[0];
+                state[1] = first - 0.5 * (second - first);
+                state[2..].copy_from_slice(&OPEN);
+            }
+            (0..5).for_each(|term| self.0[term][filter] = state[term]);
+        }
+    }
+
+    /// Glides to the coefficients in `after`, and leaves the states there. It takes so many vectors
+    /// of filters, from the first.
+    #[inline(always)]
+    fn recur<V: Vector, const N: usize>(&self, after: &mut States, step: &FilterStep, chunks: &mut [Chunk]) {
+        assert!((step.chunks.into_iter().fold(0, u32::max) as usize) < chunks.len());
+        let base = chunks.as_mut_ptr();
+        let offsets = step.chunks.map(|chunk| chunk * size_of::<Chunk>() as u32);
+        let offsets = std::hint::black_box(&offsets);
+        let zero = V::zero();
+        let mut states = [[zero; 5]; N];
+        let mut slopes = [[zero; 3]; N];
+        let mut gains = [[zero; 2]; N];
         for (vector, state) in states.iter_mut().enumerate() {
             for (state, own) in state.iter_mut().zip(&self.0) {
-                *state = V::load(own.as_chunks().0[vector]);
+                *state = vector_of(own, vector);
             }
             for term in 0..3 {
-                let distance = V::load(after[2 + term].as_chunks().0[vector]) - state[2 + term];
-                slopes[vector][term] = distance * V::splat(1.0 / GROUPS as f32);
+                let distance = vector_of::<V>(&after[2 + term], vector) - state[2 + term];
+                slopes[vector][term] = distance * (1.0 / GROUPS as f32);
             }
+            // The recursion leaves the sum of two states, where the output is their mean.
+            let from: V = vector_of(&step.gains[0], vector);
+            let distance = vector_of::<V>(&step.gains[1], vector) - from;
+            gains[vector] = [from * 0.5, distance * (0.5 / CHUNK_FRAMES as f32)];
         }
         for group in 0..GROUPS {
-            let mut frames = [[zero; LANES]; VECTORS];
+            // SAFETY: each offset is that of one of `chunks`, as checked above.
+            let place = |filter: usize| unsafe { &raw mut (*base.byte_add(offsets[filter] as usize)).0[group] };
+            let mut frames = [[zero; LANES]; N];
             for (vector, frames) in frames.iter_mut().enumerate() {
                 for (lane, row) in frames.iter_mut().enumerate() {
-                    // SAFETY: checked above.
-                    let chunk = unsafe { chunks.get_unchecked(places[vector * LANES + lane]) };
-                    *row = V::load(chunk.0[group]);
+                    // SAFETY: it lies in `chunks`.
+                    *row = V::load(unsafe { *place(vector * LANES + lane) });
                 }
                 *frames = V::transpose(*frames);
-                frames[0] = frames[0] + V::splat(DENORMAL_GUARD);
+                frames[0] = frames[0] + DENORMAL_GUARD;
                 for term in 0..3 {
                     states[vector][2 + term] = states[vector][2 + term] + slopes[vector][term];
                 }
             }
             for frame in 0..LANES {
-                for (frames, state) in frames.iter_mut().zip(&mut states) {
+                for (vector, state) in states.iter_mut().enumerate() {
                     let [band, low, keep, cross, drive] = *state;
-                    let error = frames[frame] - low;
+                    let [gain, slope] = &mut gains[vector];
+                    let error = frames[vector][frame] - low;
                     state[0] = keep * band + cross * error;
                     state[1] = low + cross * band + drive * error;
-                    frames[frame] = low + state[1];
+                    *gain = *gain + *slope;
+                    frames[vector][frame] = (low + state[1]) * *gain;
                 }
             }
             for (vector, frames) in frames.into_iter().enumerate() {
                 for (lane, row) in V::transpose(frames).into_iter().enumerate() {
-                    // SAFETY: checked above.
-                    let chunk = unsafe { chunks.get_unchecked_mut(places[vector * LANES + lane]) };
-                    chunk.0[group] = row.store();
+                    // SAFETY: it lies in `chunks`.
+                    unsafe { *place(vector * LANES + lane) = row.store() };
                 }
             }
         }
@@ -218,20 +199,59 @@ impl FilterBank {
     }
 }
 
+impl Kernel for (&mut FilterBank, &mut FilterStep, &mut [Chunk]) {
+    #[inline(always)]
+    fn run<S: Simd>(self, _: S) {
+        let (bank, step, chunks) = self;
+        let active = std::mem::take(&mut step.active);
+        let idle = !active & ((1 << FILTERS) - 1);
+        let spare = chunks.len() - 1;
+        if idle != 0 {
+            chunks[spare] = Chunk::default();
+        }
+        let mut after = States::default();
+        for vector in 0..VECTORS {
+            let cutoffs = step.cutoffs_octaves.as_chunks().0[vector];
+            let terms = coefficients::<S::Floats>(cutoffs, vector_of(&step.dampings, vector));
+            for (row, term) in after[2..].iter_mut().zip(terms) {
+                row.as_chunks_mut().0[vector] = term.store();
+            }
+        }
+        let mut is_active = [0_u32; FILTERS];
+        for filter in 0..FILTERS {
+            is_active[filter] = if active & 1 << filter != 0 { !0 } else { 0 };
+            step.chunks[filter] = step.chunks[filter] & is_active[filter] | spare as u32 & !is_active[filter];
+        }
+        bank.start(step, &after, chunks);
+        if active >> LANES == 0 {
+            bank.recur::<S::Floats, 1>(&mut after, step, chunks);
+        } else {
+            bank.recur::<S::Floats, VECTORS>(&mut after, step, chunks);
+        }
+        let is_active: [S::Floats; VECTORS] = bytemuck::cast(is_active);
+        for (own, after) in bank.0.iter_mut().zip(&after) {
+            for (vector, is_active) in is_active.into_iter().enumerate() {
+                let kept = is_active.select(vector_of(after, vector), vector_of(own, vector));
+                own.as_chunks_mut().0[vector] = kept.store();
+            }
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use std::f64::consts::PI;
 
     use super::*;
     use crate::dsp::resampler::FULL_SCALE;
-    use crate::dsp::simd::{InstructionSet, Kernel, Simd};
+    use crate::dsp::simd::{InstructionSet};
     use crate::testing::measure;
 
     struct Run<'a>(Tuning, &'a mut [Chunk]);
 
     impl Kernel for Run<'_> {
         #[inline(always)]
-        fn run<S: Simd>(self, _: S) {
+        fn run<S: Simd>(self, simd: S) {
             let mut filters = FilterBank::default();
             let mut step = FilterStep::default();
             for chunk in 0..self.1.len() - 1 {
@@ -249,7 +269,7 @@ mod tests {
                         gains: [1.0; 2],
                     },
                 );
-                filters.run::<S::Floats>(&mut step, self.1);
+                filters.run(simd, &mut step, self.1);
             }
         }
     }

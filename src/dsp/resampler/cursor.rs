@@ -173,21 +173,23 @@ impl<'a> Window<'a> {
         }
     }
 
-    /// Borrows from the sample where it can, and from `spare` across a seam or an end.
+    /// None across a seam or an end.
+    #[inline(always)]
+    pub fn borrow<'f>(&self, plane: &'f [i16]) -> Option<&'f [i16]> {
+        let (lowest, highest) = self.straight_run();
+        let end = self.first + self.length as i64;
+        (self.first >= lowest && end <= highest.min(plane.len() as i64))
+            .then(|| &plane[self.first as usize..][..self.length])
+    }
+
+    /// Borrows from the sample where it can, and else from `spare`.
     #[inline(always)]
     pub fn frames<'f>(&self, sample: &Planes<'f>, is_low: bool, spare: &'f mut [i16]) -> &'f [i16] {
-        let (lowest, highest) = self.straight_run();
-        if self.first >= lowest
-            && self.first + self.length as i64 <= highest
-            && let Some(frames) = sample
-                .plane(is_low)
-                .get(self.first as usize..self.first as usize + self.length)
-        {
-            frames
-        } else {
-            self.splice(sample, is_low, &mut spare[..self.length]);
-            &spare[..self.length]
+        if let Some(frames) = self.borrow(sample.plane(is_low)) {
+            return frames;
         }
+        self.splice(sample, is_low, &mut spare[..self.length]);
+        &spare[..self.length]
     }
 
     #[inline(always)]

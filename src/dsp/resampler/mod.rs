@@ -14,7 +14,7 @@ mod tests;
 use std::sync::LazyLock;
 
 use super::chunk::Chunk;
-use super::simd::Simd;
+use super::simd::{Kernel, Simd};
 use cursor::Window;
 pub use cursor::{Cursor, Speed, Sweep};
 pub use design::MAX_SPEED;
@@ -49,7 +49,8 @@ pub fn prepare() {
 
 /// Keeps nothing between chunks, so one serves every voice of a thread.
 pub struct Resampler {
-    standard: &'static [standard::Filter],
+    /// The standard filter for speeds near one and below.
+    usual: &'static standard::Filter,
     spliced: Vec<i16>,
     widened: Vec<f32>,
 }
@@ -61,7 +62,7 @@ impl Default for Resampler {
             + best::DESIGN.sincs().last().map_or(0, |filter| filter.taps)
             + Window::SLACK;
         Self {
-            standard: &STANDARD,
+            usual: &STANDARD[0],
             spliced: vec![0; longest],
             widened: vec![0.0; longest],
         }
@@ -75,46 +76,59 @@ impl Resampler {
         &mut self,
         simd: S,
         quality: Quality,
-        sample: Planes,
+        sample: &Planes,
         cursor: &Cursor,
         sweep: Sweep,
         out: &mut Chunk,
     ) {
-        const LOW_WEIGHT: f32 = 1.0 / 256.0;
-        let speed = sweep.fastest();
         // The processor cannot follow hundreds of samples at once, so it is told what comes next.
         let ahead = sample.high.as_ptr().wrapping_add(cursor.frame_after(sweep));
         for line in 1..4 {
             simd.prefetch(ahead.wrapping_add(32 * line));
         }
+        // Most chunks are of this kind, and are quicker with the other kinds out of the way.
+        if quality == Quality::Standard
+            && sweep.fastest() <= self.usual.top_speed
+            && sample.low.is_empty()
+            && let Some(frames) = Window::new(cursor, sweep, standard::BLOCK_TAPS).borrow(sample.high)
+        {
+            return self.usual.convolve::<S, 1>(simd, frames, cursor.fraction(), sweep, out);
+        }
+        simd.run(AnyChunk { resampler: self, quality, sample, cursor, sweep, out });
+    }
+}
+
+/// A chunk at any quality and speed, from any part of a sample.
+struct AnyChunk<'a> {
+    resampler: &'a mut Resampler,
+    quality: Quality,
+    sample: &'a Planes<'a>,
+    cursor: &'a Cursor,
+    sweep: Sweep,
+    out: &'a mut Chunk,
+}
+
+impl Kernel for AnyChunk<'_> {
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        const LOW_WEIGHT: f32 = 1.0 / 256.0;
+        let Self { resampler, quality, sample, cursor, sweep, out } = self;
+        let Resampler { spliced, widened, .. } = resampler;
+        let speed = sweep.fastest();
         match quality {
             Quality::Standard => {
-                let Some(filter) = self.standard.iter().find(|it| speed <= it.top_speed) else {
+                let Some(filter) = STANDARD.iter().find(|it| speed <= it.top_speed) else {
                     return *out = Chunk::default();
                 };
                 let window = Window::new(cursor, sweep, filter.taps);
-                filter.play(
-                    simd,
-                    window.frames(&sample, false, &mut self.spliced),
-                    cursor.fraction(),
-                    sweep,
-                    out,
-                );
+                let high = window.frames(sample, false, spliced);
+                filter.play(simd, high, cursor.fraction(), sweep, out);
                 if !sample.low.is_empty() {
-                    let mut low = Chunk::default();
-                    filter.play(
-                        simd,
-                        window.frames(&sample, true, &mut self.spliced),
-                        cursor.fraction(),
-                        sweep,
-                        &mut low,
-                    );
-                    for (out, low) in out
-                        .0
-                        .as_flattened_mut()
-                        .iter_mut()
-                        .zip(low.0.as_flattened())
-                    {
+                    let mut played = Chunk::default();
+                    let low = window.frames(sample, true, spliced);
+                    filter.play(simd, low, cursor.fraction(), sweep, &mut played);
+                    let outs = out.0.as_flattened_mut();
+                    for (out, low) in outs.iter_mut().zip(played.0.as_flattened()) {
                         *out += low * LOW_WEIGHT;
                     }
                 }
@@ -124,20 +138,12 @@ impl Resampler {
                     return *out = Chunk::default();
                 };
                 let window = Window::new(cursor, sweep, filter.taps);
-                let widened = &mut self.widened[..window.length];
-                for (wide, &high) in
-                    widened
-                        .iter_mut()
-                        .zip(window.frames(&sample, false, &mut self.spliced))
-                {
+                let widened = &mut widened[..window.length];
+                for (wide, &high) in widened.iter_mut().zip(window.frames(sample, false, spliced)) {
                     *wide = high.into();
                 }
                 if !sample.low.is_empty() {
-                    for (wide, &low) in
-                        widened
-                            .iter_mut()
-                            .zip(window.frames(&sample, true, &mut self.spliced))
-                    {
+                    for (wide, &low) in widened.iter_mut().zip(window.frames(sample, true, spliced)) {
                         *wide += f32::from(low) * LOW_WEIGHT;
                     }
                 }

@@ -15,7 +15,7 @@ pub const DESIGN: Design = Design {
     stop_edge: 0.58,
 };
 
-const BLOCK_TAPS: usize = 16;
+pub const BLOCK_TAPS: usize = 16;
 const ANY_LENGTH: usize = 0;
 /// Every table has this size, so the top of a 16-bit fraction is the byte offset of its phase. A
 /// longer filter gets fewer phases, and needs fewer, since it lets through only slower waves.
@@ -31,7 +31,6 @@ pub struct Filter {
     pub taps: usize,
     /// A stretched filter has small taps, so they are stored this many bits larger.
     gain_bits: u32,
-
     /// A row for each phase, padded to a power of two.
     table: Vec<Block>,
 }
@@ -70,7 +69,6 @@ impl Filter {
             top_speed: sinc.top_speed,
             taps: sinc.taps,
             gain_bits,
-
             table,
         }
     }
@@ -94,7 +92,7 @@ impl Filter {
     }
 
     #[inline(always)]
-    fn convolve<S: Simd, const BLOCKS: usize>(
+    pub fn convolve<S: Simd, const BLOCKS: usize>(
         &self,
         simd: S,
         window: &[i16],
@@ -109,7 +107,7 @@ impl Filter {
         };
         let row_mask = TABLE_BYTES - blocks.next_power_of_two() * size_of::<Block>();
         let mut start = u64::from(fraction);
-        assert!(sweep.fastest() <= self.top_speed);
+        assert!(sweep.fastest() <= self.top_speed && blocks * BLOCK_TAPS == self.taps);
         assert!(((start + sweep.distance()) >> 32) as usize + self.taps <= window.len());
         let table = self.table.as_ptr();
         for (group, out) in out.0.iter_mut().enumerate() {
@@ -118,6 +116,7 @@ impl Filter {
             // Sixteen bits of fraction are enough within a group.
             let mut position = (start >> 16) as usize;
             for sum in &mut sums {
+                let (first, row) = simd.split(position, row_mask);
                 for block in 0..blocks {
                     // SAFETY: positions only rise through a chunk, and its end was checked to have
                     // all its taps in the window. The mask leaves the start of a row of the table,
@@ -126,9 +125,9 @@ impl Filter {
                         (
                             &*window
                                 .as_ptr()
-                                .add((position >> 16) + block * BLOCK_TAPS)
+                                .add(first + block * BLOCK_TAPS)
                                 .cast(),
-                            &*table.byte_add(position & row_mask).add(block),
+                            &*table.byte_add(row).add(block),
                         )
                     };
                     *sum = simd.accumulate(*sum, simd.dot(frames, taps), gain_bits);

@@ -27,7 +27,7 @@ impl Kernel for Run<'_> {
             resampler.play(
                 simd,
                 self.quality,
-                self.sample,
+                &self.sample,
                 &self.cursor,
                 self.sweep,
                 chunk,

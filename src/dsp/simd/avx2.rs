@@ -1,5 +1,6 @@
 //! The path for x86 processors since 2013.
 
+use std::arch::asm;
 use std::arch::x86_64::*;
 
 use bytemuck::{Pod, Zeroable, cast};
@@ -7,23 +8,17 @@ use bytemuck::{Pod, Zeroable, cast};
 use super::vector::{Kernel, LANES, Simd, Vector, operators};
 
 /// Only `detect` makes one. That is the reason for every `unsafe` here: no intrinsic reads
-/// or writes memory, so they need nothing but AVX2 and FMA.
+/// or writes memory, so they need nothing but AVX2, FMA and BMI.
 #[derive(Clone, Copy, Debug)]
 pub struct Avx2(());
 
 impl Avx2 {
     pub fn detect() -> Option<Self> {
-        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma")).then_some(Self(()))
-    }
-
-    #[inline(always)]
-    pub fn run<T>(self, kernel: impl Kernel<T>) -> T {
-        #[target_feature(enable = "avx2,fma")]
-        fn widened<T>(kernel: impl Kernel<T>, simd: Avx2) -> T {
-            kernel.run(simd)
-        }
-        // SAFETY: `self` proves AVX2 and FMA.
-        unsafe { widened(kernel, self) }
+        let has_all = is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("fma")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2");
+        has_all.then_some(Self(()))
     }
 
     /// Adds the neighbours in each half of four vectors, leaving a total for each in each half.
@@ -41,6 +36,38 @@ impl Avx2 {
 impl Simd for Avx2 {
     type Floats = Floats;
     type Sums = __m256i;
+
+    #[inline(always)]
+    fn run<T>(self, kernel: impl Kernel<T>) -> T {
+        #[target_feature(enable = "avx2,fma,bmi1,bmi2")]
+        #[inline(never)]
+        fn widened<T>(kernel: impl Kernel<T>, simd: Avx2) -> T {
+            kernel.run(simd)
+        }
+        // SAFETY: `self` proves all four.
+        unsafe { widened(kernel, self) }
+    }
+
+    /// The compiler would copy the position twice, which is a fifth of the resampler's instructions.
+    #[inline(always)]
+    fn split(self, position: usize, mask: usize) -> (usize, usize) {
+        let whole;
+        let masked;
+        // SAFETY: `self` proves BMI, and only registers are touched.
+        unsafe {
+            asm!(
+                "shrx {whole}, {position}, {bits}",
+                "andn {masked}, {others}, {position}",
+                position = in(reg) position,
+                bits = in(reg) 16_usize,
+                others = in(reg) !mask,
+                whole = out(reg) whole,
+                masked = lateout(reg) masked,
+                options(pure, nomem, nostack),
+            );
+        }
+        (whole, masked)
+    }
 
     #[inline(always)]
     fn prefetch(self, address: *const i16) {

@@ -11,7 +11,7 @@ mod portable;
 mod vector;
 
 pub use denormals::FlushDenormals;
-pub use vector::{Kernel, LANES, Lanes, Simd, Vector};
+pub use vector::{Kernel, LANES, Lanes, Simd, Vector, each_bit};
 
 #[derive(Clone, Copy, Debug)]
 pub enum InstructionSet {
@@ -33,7 +33,7 @@ impl InstructionSet {
     #[inline(always)]
     pub fn run<T>(self, kernel: impl Kernel<T>) -> T {
         match self {
-            Self::Portable => portable::run(kernel),
+            Self::Portable => portable::Portable.run(kernel),
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(avx2) => avx2.run(kernel),
         }

@@ -8,18 +8,17 @@ use wide::{f32x4, f32x8, i16x16, i32x4, i32x8, u32x8};
 use super::math::round;
 use super::vector::{Kernel, LANES, Simd, Vector, operators};
 
-/// Kept apart so that a caller which takes the other path does not pay for this one's stack frame.
-#[inline(never)]
-pub fn run<T>(kernel: impl Kernel<T>) -> T {
-    kernel.run(Portable)
-}
-
 #[derive(Clone, Copy)]
-struct Portable;
+pub struct Portable;
 
 impl Simd for Portable {
     type Floats = Floats;
     type Sums = i32x8;
+
+    #[inline(never)]
+    fn run<T>(self, kernel: impl Kernel<T>) -> T {
+        kernel.run(self)
+    }
 
     #[inline(always)]
     fn no_sums(self) -> i32x8 {
@@ -49,7 +48,7 @@ impl Simd for Portable {
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(transparent)]
-struct Floats(f32x8);
+pub struct Floats(f32x8);
 
 impl Floats {
     #[inline(always)]

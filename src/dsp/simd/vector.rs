@@ -115,6 +115,15 @@ pub trait Simd: Copy {
     /// Eight `i32`.
     type Sums: Copy;
 
+    /// As a function of its own, so that its caller keeps a small stack frame and its registers.
+    fn run<T>(self, kernel: impl Kernel<T>) -> T;
+
+    /// All above the lowest sixteen bits, and the bits under the mask.
+    #[inline(always)]
+    fn split(self, position: usize, mask: usize) -> (usize, usize) {
+        (position >> 16, position & mask)
+    }
+
     /// Hints that what lies at an address will be wanted soon. It need not be valid.
     fn prefetch(self, _address: *const i16) {}
 
@@ -125,6 +134,16 @@ pub trait Simd: Copy {
     fn accumulate(self, total: Self::Sums, more: Self::Sums, shift: u32) -> Self::Sums;
     /// Each lane of the result is the total of one vector.
     fn totals(self, sums: [Self::Sums; LANES]) -> Self::Floats;
+}
+
+/// The places of the bits that are set, from the lowest.
+#[inline(always)]
+pub fn each_bit(mut bits: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let place = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        place
+    })
 }
 
 /// Gives a vector type its operators, with vectors and with numbers.

@@ -197,13 +197,15 @@ impl<const IS_VOLUME: bool> Envelope<IS_VOLUME> {
         is_caught
     }
 
+    #[inline(always)]
+    pub fn rests(&self) -> bool {
+        self.stage == Stage::Decay && !self.owes_release && self.level == self.rates.sustain
+    }
+
     /// Whether it rests at a level above zero.
     #[inline(always)]
     pub fn sustains(&self) -> bool {
-        self.stage == Stage::Decay
-            && !self.owes_release
-            && self.level == self.rates.sustain
-            && self.level > 0.0
+        self.rests() && self.level > 0.0
     }
 
     pub fn dies_while_held(&self) -> bool {

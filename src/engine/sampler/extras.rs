@@ -131,9 +131,9 @@ impl Extras {
         }
     }
 
-    /// Takes a step, and adds it to the voice's own. Returns how far it moves the low-pass, in cents.
+    /// Takes a step, and adds it to the voice's own. Also returns how far it moves the low-pass, in cents.
     #[inline(never)]
-    pub fn step(&mut self, extension: &Extension, clock: &Clock, step: &mut Step) -> f32 {
+    pub fn step(&mut self, extension: &Extension, clock: &Clock, mut step: Step) -> (Step, f32) {
         self.run_modulators(extension, clock.step_seconds);
         let mut filters = self.controlled;
         let mut pitch_cents = 0.0;
@@ -177,7 +177,7 @@ impl Extras {
                 ..settings
             };
         }
-        sweep_cents
+        (step, sweep_cents)
     }
 
     #[inline(never)]

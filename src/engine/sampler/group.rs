@@ -5,7 +5,7 @@ use crate::dsp::buses::Buses;
 use crate::dsp::chunk::{CHUNK_FRAMES, Chunk, GROUPS};
 use crate::dsp::lowpass::{FILTERS, FilterBank, FilterStep};
 use crate::dsp::resampler::Resampler;
-use crate::dsp::simd::{Kernel, LANES, Simd, Vector};
+use crate::dsp::simd::{Kernel, LANES, Simd, Vector, each_bit};
 use crate::dsp::smoother::Smoother;
 use crate::engine::mixer::BUS_CHANNELS;
 
@@ -173,7 +173,7 @@ impl<B: Buses> Render<'_, B> {
             );
         }
         for step in &mut filter_steps[..frames.div_ceil(CHUNK_FRAMES)] {
-            self.group.filters.run::<S::Floats>(step, &mut chunks[..]);
+            self.group.filters.run(simd, step, &mut chunks[..]);
         }
         starts
     }
@@ -244,12 +244,9 @@ impl Input<'_> {
 }
 
 #[inline(always)]
-fn each_lane(mut bits: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lane = (bits != 0).then(|| bits.trailing_zeros() as usize % GROUP_VOICES);
-        bits &= bits.wrapping_sub(1);
-        lane
-    })
+fn each_lane(bits: u32) -> impl Iterator<Item = usize> {
+    // The remainder spares a bounds check.
+    each_bit(bits).map(|lane| lane % GROUP_VOICES)
 }
 
 /// The sum stays in registers until every lane is in it.

@@ -67,6 +67,8 @@ struct Forecast {
     length: usize,
     /// Whether the same steps follow for as long as nothing changes.
     repeats: bool,
+    /// The envelopes after all eight.
+    envelopes: (Envelope<true>, Envelope<false>),
 }
 
 /// The amplitudes below which a dying voice is over, and is not worth computing.
@@ -193,8 +195,12 @@ impl Modulation {
     #[inline(always)]
     fn catch_up(&mut self) {
         let steps = std::mem::take(&mut self.forecast.taken);
-        self.volume.run(steps);
-        self.envelope.run(steps);
+        if steps == LANES {
+            (self.volume, self.envelope) = self.forecast.envelopes;
+        } else {
+            self.volume.run(steps);
+            self.envelope.run(steps);
+        }
         for lfo in &mut self.lfos {
             lfo.advance(self.steps, steps);
         }
@@ -234,8 +240,9 @@ impl Modulation {
             .or(self.sweep_cents)
             .is_some()
             || !(self.ramps[0].is_zero() && self.ramps[1].is_zero());
-        let envelope = { self.envelope }.run(LANES).values;
-        let volume = { self.volume }.run(LANES);
+        let mut envelopes = (self.volume, self.envelope);
+        let volume = envelopes.0.run(LANES);
+        let envelope = envelopes.1.run(LANES).values;
         let amplitudes = volume.amplitudes();
         let mut next = Forecast {
             gains: amplitudes,
@@ -243,7 +250,8 @@ impl Modulation {
             first: volume.delayed,
             last: LANES,
             length: LANES,
-            repeats: self.volume.sustains() && !is_moved,
+            envelopes,
+            repeats: self.volume.sustains() && self.envelope.rests() && !is_moved,
             ..Forecast::default()
         };
         if let Some(depths) = self.pitch_cents {

@@ -345,7 +345,8 @@ impl Voice {
             if let Some(extras) = &mut self.extras
                 && let Some(extension) = self.voicing.extension()
             {
-                let sweep_cents = extras.step(extension, clock, &mut step);
+                let sweep_cents;
+                (step, sweep_cents) = extras.step(extension, clock, step);
                 step.cutoff_cents = self.modulation.swept_cutoff_cents(&step, sweep_cents);
             }
             self.has_ended = step.is_last;
@@ -367,7 +368,7 @@ impl Voice {
             } else {
                 self.newest_is_heard = true;
                 is_heard = true;
-                resampler.play(simd, *quality, sample, &self.cursor, sweep, chunk);
+                resampler.play(simd, *quality, &sample, &self.cursor, sweep, chunk);
                 if let Some(extras) = &mut self.extras
                     && let Some(extension) = self.voicing.extension()
                 {
@@ -430,6 +431,9 @@ fn read_ahead(pcm: &Pcm, cursor: &Cursor, speed: Option<Speed>, clock: &Clock) -
 
 #[inline(always)]
 fn to_fixed_point(speed: f32) -> Speed {
-    const ONE: f32 = (1u64 << 32) as f32;
-    ((speed * ONE) as i64 as Speed).min(2 * MAX_SPEED)
+    const FASTEST: f32 = 2.0 * (MAX_SPEED >> 32) as f32;
+    // Beside this, an `f64` has 32 bits of fraction. A cast would take twice the instructions.
+    const OFFSET: f64 = (1 << 20) as f64;
+    let speed = if speed < FASTEST { speed } else { FASTEST };
+    (f64::from(speed.abs()) + OFFSET).to_bits() - OFFSET.to_bits()
 }

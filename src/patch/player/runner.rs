@@ -6,7 +6,7 @@ use arrayvec::ArrayVec;
 
 use super::pool::Reserve;
 use super::voice::{VoiceRun, Workspace};
-use crate::dsp::simd::{FlushDenormals, LANES, Lanes};
+use crate::dsp::simd::{FlushDenormals, LANES, Lanes, each_bit};
 use crate::patch::context::{Block, Scratch};
 use crate::patch::filters::{BATCH_FILTERS, Coefficients, FilterBatch, Topology};
 use crate::patch::program::MAX_SIGNALS;
@@ -66,21 +66,12 @@ impl Queues {
         };
         let index = (0..self.0.len()).max_by_key(urgency)?;
         let queue = self.0[index];
-        let batch = each_slot(queue.slots).take(BATCH_FILTERS);
+        let batch = each_bit(queue.slots).take(BATCH_FILTERS);
         let slots = batch.fold(0, |bits, slot| bits | 1 << slot);
         self.0[index].slots &= !slots;
         self.0.retain(|it| it.slots != 0);
         Some(Queue { slots, ..queue })
     }
-}
-
-#[inline]
-fn each_slot(mut bits: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let slot = (bits != 0).then(|| bits.trailing_zeros() as usize);
-        bits &= bits.wrapping_sub(1);
-        slot
-    })
 }
 
 impl Runner {
@@ -140,7 +131,7 @@ impl Runner {
                 && (free != 0 || spaces.len() > 0)
                 && let Some(voice) = voices.next()
             {
-                let slot = each_slot(free).next().unwrap_or(slots.len());
+                let slot = each_bit(free).next().unwrap_or(slots.len());
                 match slots.get_mut(slot) {
                     Some(place) => place.0 = voice,
                     None => slots.extend(spaces.next().map(|(buffers, coefficients)| {
@@ -176,7 +167,7 @@ impl Runner {
             });
             drop(lanes);
             is_full = false;
-            for slot in each_slot(batch.slots) {
+            for slot in each_bit(batch.slots) {
                 let (voice, space) = &mut slots[slot];
                 match voice.resume(space, &mut self.scratch) {
                     Some(topology) => is_full |= queues.join(slot, topology, voice.filter_frames()),
