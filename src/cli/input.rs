@@ -219,7 +219,7 @@ fn read_patch(name: &str, as_effect: bool) -> Result<String, Failure> {
         let nearest = patch::bank()
             .patches()
             .iter()
-            .filter(|entry| entry.program.is_effect() == as_effect)
+            .filter(|entry| entry.patch.is_effect() == as_effect)
             .map(|entry| entry.patch.name.as_str())
             .min_by_key(distance);
         let nearest = nearest.unwrap_or_default();

@@ -81,7 +81,7 @@ pub struct Engine {
 impl Engine {
     pub fn new(config: Config, setup: Arc<Setup>) -> Self {
         // These are made on first use, which must not be on the audio thread.
-        patch::bank();
+        patch::bank().prepare();
         resampler::prepare();
         Self::for_file(config, setup)
     }

@@ -242,7 +242,7 @@ impl Setup {
             let built_in = patch::bank();
             match self.bank_and_program(part, selection) {
                 (DRUM_BANK, _) => {
-                    sound.patch = built_in.drum(key).map(|entry| &entry.program);
+                    sound.patch = built_in.drum(key).map(|entry| &*entry.program);
                     sound.choke_group = built_in.choke_group(key);
                 }
                 (_, program) => sound.patch = Some(&built_in.program(program & 127).program),

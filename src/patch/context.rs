@@ -137,6 +137,8 @@ pub struct Placement {
     pub follows_knobs: bool,
     /// Whether this is an envelope that the note waits for.
     pub holds_note: bool,
+    /// Whether it stops doing so when it is nearly over.
+    pub lets_go: bool,
     /// A bit for each input that has a cable.
     pub cabled: u32,
     pub is_oversampled: bool,
@@ -167,6 +169,15 @@ impl Default for Scratch {
     }
 }
 
+/// What the envelopes that a note waits for have said during one block.
+#[derive(Clone, Copy, Default)]
+pub struct Hold {
+    /// The frame from which none holds the note.
+    pub until: usize,
+    /// Whether any has yet to finish at the block's end.
+    pub goes_on: bool,
+}
+
 /// What one operation can see while it runs.
 pub struct Context<'a> {
     pub block: &'a Block<'a>,
@@ -193,8 +204,7 @@ pub struct Context<'a> {
     pub coefficients: &'a mut Coefficients,
     pub spare: &'a mut [Derived<1>; 2],
     pub spare_buffers: &'a mut [Buffer; 2],
-    /// The frame of this block from which no envelope holds the note.
-    pub held_until: &'a mut usize,
+    pub hold: &'a mut Hold,
 }
 
 impl<'a> Context<'a> {

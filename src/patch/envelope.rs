@@ -36,6 +36,17 @@ impl Segment {
         self.level + (from - self.level) * remaining
     }
 
+    /// The share of its time after which it has this share of its way left.
+    pub(super) fn progress_at(&self, remaining: f32) -> f32 {
+        match self.halvings() {
+            Some(halvings) => {
+                let floor = exp2(-halvings);
+                -libm::log2f(remaining * (1.0 - floor) + floor) / halvings
+            }
+            None => 1.0 - remaining,
+        }
+    }
+
     /// How often the exponential halves along the way, unless the segment is straight.
     pub(super) fn halvings(&self) -> Option<f32> {
         (self.curve.abs() >= 0.01).then_some(10.0 * self.curve)

@@ -266,9 +266,7 @@ impl<V: Vector> Recursion<V> for Ladder<V> {
     fn tick(self, stages: &mut [V; 4], input: V) -> V {
         let [gain, feedback, scale_in, offset, scale_out] = self.0;
         let input = input.mul_add(scale_in, offset);
-        let (numerator, denominator) =
-            tanh_slope((input - feedback * stages[3]).clamp(-30.0, 30.0));
-        let entry = numerator / denominator;
+        let (entry, per_entry) = tanh_slope((input - feedback * stages[3]).clamp(-30.0, 30.0));
         // A stage that is fed `x` has the value `(state + gain * x) * own`, and feeds `through` times
         // that sum to the next.
         let mut own = [V::zero(); 4];
@@ -279,24 +277,23 @@ impl<V: Vector> Recursion<V> for Ladder<V> {
             own[stage] = denominator * scale;
             through[stage] = numerator * scale;
         }
-        // The output is `settled + response * x`, where `x` is what the input's `tanh` gives.
-        let mut settled = stages[0];
-        let mut response = gain;
+        // Each such sum is `settled + response * x`, where `x` is what the input's `tanh` gives.
+        let mut settled = [stages[0]; 4];
+        let mut response = [gain; 4];
         for stage in 1..4 {
             let link = gain * through[stage - 1];
-            settled = link.mul_add(settled, stages[stage]);
-            response = link * response;
+            settled[stage] = link.mul_add(settled[stage - 1], stages[stage]);
+            response[stage] = link * response[stage - 1];
         }
-        settled = settled * own[3];
-        response = response * own[3];
-        let mut fed =
-            entry * (input - feedback * settled) / (entry * feedback).mul_add(response, V::one());
-        let output = response.mul_add(fed, settled);
+        let returned = entry * feedback * own[3];
+        let fed = (entry * input - returned * settled[3]) / returned.mul_add(response[3], per_entry);
+        let last = stages[3];
+        // The next frame waits on these, so all that can is worked out before `fed`.
         for stage in 0..4 {
-            let sum = gain.mul_add(fed, stages[stage]);
-            fed = sum * through[stage];
-            stages[stage] = sum.mul_add(own[stage] + own[stage], V::zero() - stages[stage]);
+            let twice = own[stage] + own[stage];
+            let unfed = settled[stage].mul_add(twice, V::zero() - stages[stage]);
+            stages[stage] = (response[stage] * twice).mul_add(fed, unfed);
         }
-        output * scale_out
+        (last + stages[3]) * (scale_out * 0.5)
     }
 }

@@ -154,6 +154,8 @@ pub struct Feedback {
 pub struct Ending {
     /// Every path to the output falls silent by itself.
     pub dies: bool,
+    /// Every path passes an envelope that ends at zero.
+    pub is_enveloped: bool,
     /// Every path obeys an envelope that follows the plugin's knobs.
     pub shaped: bool,
     /// Every path starts at something struck.

@@ -9,14 +9,15 @@ use crate::dsp::simd::math::exp2;
 use crate::dsp::simd::{LANES, Lanes, Vector};
 use crate::dsp::smoother::Smoother;
 
-/// The most of the host's frames that a voice makes at a time.
-pub const BLOCK_FRAMES: usize = 256;
-/// The most that a module makes. The usual oversampling fits, and so cuts no voice's blocks short.
-pub const BUFFER_FRAMES: usize = 4 * BLOCK_FRAMES;
+/// The most of the host's frames that a voice makes at a time. Going from one operation to the next
+/// costs as much as a hundred frames do.
+pub const BLOCK_FRAMES: usize = 1024;
+/// The most that a module makes. A voice that is oversampled more than twice shortens the blocks.
+pub const BUFFER_FRAMES: usize = 2 * BLOCK_FRAMES;
 
 /// Simple loops take this many vectors in each turn, which spreads the cost of the turn.
 const UNROLL: usize = 4;
-const STRIDE: usize = UNROLL * LANES;
+pub const STRIDE: usize = UNROLL * LANES;
 
 /// A loop may start at any frame of the block, so there is room for a turn past its end. What lies
 /// beyond the frames that were asked for is rubbish.
@@ -60,9 +61,11 @@ impl<const STRIDES: usize> Samples<STRIDES> {
         frames: &Range<usize>,
         formula: impl Fn([V; 3]) -> V,
     ) {
+        let spread = spread::<V, 1>(&[input]);
+        let readers = readers(&[input], &spread);
         for frame in strides(frames) {
             let others = other.load_stride::<V>(frame);
-            let inputs = gather(&[input], frame);
+            let inputs = gather(&readers, frame);
             let outs = self[frame % Self::FRAMES..][..STRIDE].as_chunks_mut().0;
             for ((out, other), [input]) in outs.iter_mut().zip(others).zip(inputs) {
                 *out = formula([V::load(*out), other, input]).store();
@@ -84,9 +87,11 @@ impl<const STRIDES: usize> Samples<STRIDES> {
         inputs: [Input; N],
         formula: impl Fn(V, [V; N]) -> V,
     ) {
+        let spread = spread::<V, N>(&inputs);
+        let readers = readers(&inputs, &spread);
         for frame in strides(frames) {
             let outs = self[frame % Self::FRAMES..][..STRIDE].as_chunks_mut().0;
-            for (out, values) in outs.iter_mut().zip(gather(&inputs, frame)) {
+            for (out, values) in outs.iter_mut().zip(gather(&readers, frame)) {
                 *out = formula(V::load(*out), values).store();
             }
         }
@@ -120,16 +125,43 @@ fn strides(frames: &Range<usize>) -> StepBy<Range<usize>> {
     frames.clone().step_by(STRIDE)
 }
 
+/// A turn's worth of each input's steady value.
 #[inline(always)]
-fn gather<V: Vector, const N: usize>(inputs: &[Input; N], frame: usize) -> [[V; N]; UNROLL] {
+fn spread<V: Vector, const N: usize>(inputs: &[Input; N]) -> [[V; UNROLL]; N] {
+    let mut spread = [[V::zero(); UNROLL]; N];
+    for (vectors, input) in spread.iter_mut().zip(inputs) {
+        *vectors = [V::splat(input.value); UNROLL];
+    }
+    spread
+}
+
+/// Reads an input with no branch. A steady one has a mask of zero, and so stays on one turn.
+#[derive(Clone, Copy)]
+struct Reader<'a> {
+    /// They reach a turn past the mask.
+    frames: &'a [f32],
+    mask: usize,
+}
+
+#[inline(always)]
+fn readers<'a, V: Vector, const N: usize>(
+    inputs: &[Input<'a>; N],
+    spread: &'a [[V; UNROLL]; N],
+) -> [Reader<'a>; N] {
+    std::array::from_fn(|port| match inputs[port].buffer {
+        Some(buffer) => Reader { frames: buffer, mask: BUFFER_FRAMES - 1 },
+        None => Reader { frames: bytemuck::cast_slice(&spread[port]), mask: 0 },
+    })
+}
+
+#[inline(always)]
+fn gather<V: Vector, const N: usize>(readers: &[Reader; N], frame: usize) -> [[V; N]; UNROLL] {
     let mut values = [[V::zero(); N]; UNROLL];
-    for (port, input) in inputs.iter().enumerate() {
-        let stride = match input.buffer {
-            Some(buffer) => buffer.load_stride(frame),
-            None => [V::splat(input.value); UNROLL],
-        };
-        for (values, vector) in values.iter_mut().zip(stride) {
-            values[port] = vector;
+    for (port, Reader { frames, mask }) in readers.iter().enumerate() {
+        // SAFETY: `readers` gives each a turn of frames past its mask.
+        let turn = unsafe { frames.get_unchecked(frame & mask..(frame & mask) + STRIDE) };
+        for (values, &frames) in values.iter_mut().zip(turn.as_chunks().0) {
+            values[port] = V::load(frames);
         }
     }
     values
@@ -167,11 +199,11 @@ impl<'a> Input<'a> {
 
     /// Gives its value instead, if it is steady.
     #[inline(always)]
-    pub fn copy_to<V: Vector>(&self, frames: &Range<usize>, out: &mut Buffer) -> Option<f32> {
-        let Some(buffer) = self.buffer else {
+    pub fn copy_to(&self, frames: &Range<usize>, out: &mut Buffer) -> Option<f32> {
+        if !self.moves() {
             return Some(self.value);
-        };
-        out.update(frames, [Self::moving(buffer)], |_, [input]: [V; 1]| input);
+        }
+        self.write_from(frames.start, &mut out[frames.clone()]);
         None
     }
 
@@ -232,6 +264,14 @@ impl Signal {
             buffer: steady.map_or(buffer as u32, |_| u32::MAX),
         }
     }
+
+    #[inline(always)]
+    pub fn read(self, buffers: &[Buffer]) -> Input<'_> {
+        Input {
+            buffer: buffers.get(self.buffer as usize),
+            value: self.value,
+        }
+    }
 }
 
 /// A voice's signals, and all of its buffers but the one that is being written.
@@ -289,11 +329,13 @@ pub fn evaluate<V: Vector, const N: usize, const M: usize>(
     outs: &mut [Buffer; M],
     formula: impl Fn([V; N]) -> [V; M],
 ) -> [Option<f32>; M] {
+    let spread = spread::<V, N>(&inputs);
     if !any_moves(inputs) {
-        return formula(gather(&inputs, 0)[0]).map(|result| Some(result.first()));
+        return formula(spread.map(|[value, ..]| value)).map(|result| Some(result.first()));
     }
+    let readers = readers(&inputs, &spread);
     for frame in strides(frames) {
-        for (index, values) in gather(&inputs, frame).into_iter().enumerate() {
+        for (index, values) in gather(&readers, frame).into_iter().enumerate() {
             for (out, result) in outs.iter_mut().zip(formula(values)) {
                 out[frame % BUFFER_FRAMES..][..STRIDE].as_chunks_mut().0[index] = result.store();
             }

@@ -2,6 +2,8 @@
 
 use std::arch::asm;
 use std::arch::x86_64::*;
+use std::hint::black_box;
+use std::mem::MaybeUninit;
 
 use bytemuck::{Pod, Zeroable, cast};
 
@@ -42,6 +44,8 @@ impl Simd for Avx2 {
         #[target_feature(enable = "avx2,fma,bmi1,bmi2")]
         #[inline(never)]
         fn widened<T>(kernel: impl Kernel<T>, simd: Avx2) -> T {
+            // Only this makes the compiler align the stack, and so the vectors that it spills.
+            black_box(&MaybeUninit::<Floats>::uninit());
             kernel.run(simd)
         }
         // SAFETY: `self` proves all four.

@@ -8,12 +8,15 @@ use std::sync::{Arc, LazyLock};
 use self::tables::{CHOKE_GROUPS, DRUMS, FILES, FIRST_DRUM_KEY, PROGRAMS};
 use super::{Patch, Program};
 
+type Compile = Box<dyn FnOnce() -> Arc<Program> + Send>;
+
 pub struct Entry {
     /// The heading that it is listed under.
     pub family: &'static str,
     pub text: &'static str,
     pub patch: Patch,
-    pub program: Arc<Program>,
+    /// Compiled on first use, which for some means making a wavetable.
+    pub program: LazyLock<Arc<Program>, Compile>,
 }
 
 pub struct Bank {
@@ -22,7 +25,7 @@ pub struct Bank {
     drums: Vec<usize>,
 }
 
-/// The first call compiles the bank, so make it off the audio thread.
+/// The first call reads the bank, so make it off the audio thread.
 pub fn bank() -> &'static Bank {
     static BANK: LazyLock<Bank> = LazyLock::new(Bank::new);
     &BANK
@@ -65,12 +68,15 @@ impl Bank {
     fn new() -> Self {
         let entry = |&(family, _, text): &(_, _, &'static str)| {
             let patch = Patch::parse(text).expect("a test reads every built-in patch");
-            let program = Program::compile(&patch).expect("a test compiles every built-in patch");
+            let source = patch.clone();
+            let compile: Compile = Box::new(move || {
+                Arc::new(Program::compile(&source).expect("a test compiles every built-in patch"))
+            });
             Entry {
                 family,
                 text,
                 patch,
-                program: Arc::new(program),
+                program: LazyLock::new(compile),
             }
         };
         let find = |file| {
@@ -83,6 +89,13 @@ impl Bank {
             entries: FILES.iter().map(entry).collect(),
             programs: PROGRAMS.map(find),
             drums: DRUMS.map(find).to_vec(),
+        }
+    }
+
+    /// Compiles all that the audio thread can choose by itself: the programs and the drums.
+    pub fn prepare(&self) {
+        for &index in self.programs.iter().chain(&self.drums) {
+            LazyLock::force(&self.entries[index].program);
         }
     }
 

@@ -10,7 +10,7 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 use super::rates::{Rate, Rates};
 use super::wiring::{Feed, Plan, Wiring};
 use crate::patch::kind::Role;
-use crate::patch::modules::{implicit, output, oversampling, unit_delay};
+use crate::patch::modules::{implicit, output, oversampling, string, unit_delay};
 use crate::patch::program::Knob;
 use crate::patch::{Kind, Port, PortKind};
 
@@ -198,6 +198,10 @@ impl Lowering<'_> {
             Role::Delays => self.postponed.push((node, module)),
             Role::LowPass { .. } if self.plan.follows[module] => inputs.extend(self.tone()),
             _ if kind.response.is_some() => inputs.extend([ZERO; 2]),
+            _ if *kind == string::KIND => {
+                let damper = self.wiring.damper_of(module);
+                inputs.push(damper.map_or(ONE, |envelope| self.source(envelope, 0)));
+            }
             _ => {}
         }
         self.open.pop();

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::limits::MAX_DELAY_SECONDS;
-use crate::patch::kind::{Aliasing, Role};
-use crate::patch::modules::output;
+use crate::patch::kind::{Aliasing, Group, Role};
+use crate::patch::modules::{adsr, amp, output};
 use crate::patch::program::Ending;
 use crate::patch::timing::TICKS_PER_SECOND;
 use crate::patch::{Kind, Patch, PatchError, PortKind};
@@ -116,6 +116,8 @@ pub struct Plan {
     pub follows: Vec<bool>,
     /// For each module, whether the note lasts until it has finished.
     pub holds: Vec<bool>,
+    /// The sound dies by itself, and nothing but envelopes could chop it on the way.
+    pub fades_steadily: bool,
     /// The envelope that the Filter Env knob scales.
     pub volume_envelope: Option<usize>,
 }
@@ -182,16 +184,10 @@ impl<'a> Wiring<'a> {
             } => sustains && ends_at_zero && follows[index],
             role => matches!(role, Role::Font),
         };
-        let dies = |index: usize| {
-            matches!(
-                roles[index],
-                Role::Envelope {
-                    ends_at_zero: true,
-                    ..
-                } | Role::Struck
-                    | Role::Font
-            )
+        let ends_at_zero = |index: usize| {
+            matches!(roles[index], Role::Envelope { ends_at_zero: true, .. })
         };
+        let dies = |index: usize| ends_at_zero(index) || matches!(roles[index], Role::Struck | Role::Font);
         let filters = |index: usize| matches!(roles[index], Role::LowPass { .. }) && follows[index];
 
         let used = self.upstream(self.output, |_| usize::MAX);
@@ -199,6 +195,7 @@ impl<'a> Wiring<'a> {
         // While nothing is plugged in, a held note waits for the next cable.
         let ending = Ending {
             dies: heard.iter().copied().any(dies) && self.on_every_path(&roles, dies),
+            is_enveloped: self.on_every_path(&roles, ends_at_zero),
             shaped: self.is_effect || self.on_every_path(&roles, shapes),
             is_struck: self.on_every_path(&roles, |index| {
                 matches!(
@@ -223,6 +220,11 @@ impl<'a> Wiring<'a> {
         Plan {
             ending,
             filtered: self.is_effect || self.on_every_path(&roles, filters),
+            fades_steadily: ending.dies
+                && heard.iter().all(|&index| {
+                    let group = self.modules[index].kind.group;
+                    is_envelope(index) || !matches!(group, Group::Modulators | Group::Inputs)
+                }),
             holds: all
                 .map(|index| is_envelope(index) && (!ending.dies || heard.contains(&index)))
                 .collect(),
@@ -231,6 +233,23 @@ impl<'a> Wiring<'a> {
                 .or_else(|| volume_envelopes().next()),
             follows,
         }
+    }
+
+    /// The ADSR by which an amplifier multiplies all of a module's sound, if only the key opens it.
+    pub fn damper_of(&self, module: usize) -> Option<usize> {
+        let mut uses = self.modules.iter().flat_map(|user| {
+            let feeds = user.feeds.iter().filter(|feed| feed.source == module);
+            feeds.map(move |feed| (user, feed.port))
+        });
+        let (user, port) = uses.next()?;
+        let gain = user.feeds(1).next().filter(|feed| feed.is_direct)?.source;
+        let is_damper = *user.kind == amp::KIND
+            && port == 0
+            && uses.next().is_none()
+            && *self.modules[gain].kind == adsr::KIND
+            && self.modules[gain].feeds(0).next().is_none()
+            && !self.upstream(gain, |_| usize::MAX).contains(&module);
+        is_damper.then_some(gain)
     }
 
     /// The modules that feed `start` through the first `ports(module)` inputs of each, nearest first.

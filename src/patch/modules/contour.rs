@@ -45,6 +45,10 @@ pub fn sustain_level(level: f32, top: f32, shaping: &Shaping) -> f32 {
 }
 
 const TABLE_FRAMES: usize = 64;
+/// Once this share of an envelope's last fall is left, a note that has gone silent stays so.
+const FAINT: f32 = 0.01;
+/// No earlier than this before its end, or a note that still sounds would be faded out.
+const FAINT_SECONDS: f32 = 4.0;
 
 state! {
     pub struct Contour {
@@ -60,6 +64,8 @@ state! {
         step: f32,
         /// The frames from `base` to the segment's end.
         length: u32,
+        /// How many of those, at the end of its last fall, do not keep a silent note going.
+        faint: u32,
         /// The level is `to + span * (2^(exponent * progress) - floor)`, or without an exponent
         /// `to + span * (1 - progress)`.
         span: f32,
@@ -123,13 +129,20 @@ impl Contour {
             };
             let is_flat = self.span == 0.0 && self.offset.steps_left() == 0;
             let rests = is_flat && (start..until) == cx.frames && self.frames_left() >= end - start;
+            let first = start;
+            let left = self.frames_left();
             start = if rests {
                 end
             } else {
                 self.advance::<V>(start..until, out)
             };
             if cx.op.holds_note && (self.is_finished == 0 || may_reopen) {
-                *cx.held_until = start.max(*cx.held_until);
+                cx.hold.goes_on |= start == end;
+                let faint = if cx.op.lets_go && !may_reopen { self.faint } else { 0 };
+                if faint == 0 || left > faint as usize {
+                    let held = (start - first).min(left.max(1) - faint as usize);
+                    cx.hold.until = cx.hold.until.max(first + held);
+                }
             }
             if rests {
                 self.level = self.to;
@@ -302,6 +315,9 @@ impl Contour {
             self.span /= 1.0 - self.floor;
         }
         self.length = ((1.0 - progress) / step).ceil() as u32;
+        let is_last_fall = index + 1 == shape.count() && segment.level == 0.0 && step != 0.0;
+        let faint = ((1.0 - segment.progress_at(FAINT)) / step).min(FAINT_SECONDS * timing.rate);
+        self.faint = if is_last_fall { faint as u32 } else { 0 };
         for (first, row) in (0..).step_by(LANES).zip(&mut self.table) {
             let progress = V::count_from(first) * step;
             *row = match self.exponent {

@@ -88,7 +88,7 @@ impl Dsp for Sum {
         if is_in_out {
             return Flow::Moving;
         }
-        sum.copy_to::<V>(&cx.frames, out).into()
+        sum.copy_to(&cx.frames, out).into()
     }
 }
 
@@ -145,7 +145,7 @@ impl Dsp for ToneFilter {
         let knobs = [octaves, boost_db];
         if !any_moves(knobs) && wetness::<V>([octaves.at(0), boost_db.at(0)]).first() == 0.0 {
             self.0 = [0.0, input.sample(cx.frames.end - 1), 0.0, 0.0];
-            return input.copy_to::<V>(&cx.frames, out).into();
+            return input.copy_to(&cx.frames, out).into();
         }
         let open = (20_000.0 * cx.block.timing.frame_seconds).min(HIGHEST_CUTOFF);
         cx.coefficients.gain.compute(

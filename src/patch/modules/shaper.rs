@@ -43,9 +43,10 @@ fn bend<V: Vector>(curve: usize, x: V) -> V {
 }
 
 /// The curve's mean between two inputs, from its antiderivative. Averaging over each frame takes
-/// out most of what would alias, which lies near multiples of the rate.
+/// out most of what would alias, which lies near multiples of the rate. The soft curve's area is
+/// given, since each end of it serves two frames.
 #[inline(always)]
-fn mean<V: Vector>(curve: usize, from: V, to: V) -> V {
+fn mean<V: Vector>(curve: usize, [from, to]: [V; 2], soft_area: V) -> V {
     let middle = (from + to) * 0.5;
     let width = to - from;
     // Over a short way the quotient is mostly rounding, and the middle is as good.
@@ -53,7 +54,7 @@ fn mean<V: Vector>(curve: usize, from: V, to: V) -> V {
         .abs()
         .less(V::splat(if curve == 1 { 1e-3 } else { 0.03 }));
     match curve {
-        0 => is_short.select(exact_tanh(middle), (log_cosh(to) - log_cosh(from)) / width),
+        0 => is_short.select(exact_tanh(middle), soft_area / width),
         1 => {
             let [low, high] = [bend(curve, from), bend(curve, to)];
             let area =
@@ -102,14 +103,16 @@ impl Dsp for Shaper {
                 [bias],
                 &cx.frames,
                 #[inline(always)]
-                |[bias]: [V; 1]| [mean(curve, bias, bias)],
+                |[bias]: [V; 1]| [mean(curve, [bias; 2], V::zero())],
             );
+            let mut area_before = log_cosh(before);
             for frame in vectors(&cx.frames) {
                 let now = input.at::<V>(frame) * drive.at::<V>(frame) + bias.at::<V>(frame);
-                out.store(
-                    frame,
-                    mean(curve, now.shift_in(before), now) - rest.at::<V>(frame),
-                );
+                let area = if curve == 0 { log_cosh(now) } else { area_before };
+                let between = area - area.shift_in(area_before);
+                let mean = mean(curve, [now.shift_in(before), now], between);
+                out.store(frame, mean - rest.at::<V>(frame));
+                area_before = area;
                 before = now;
             }
             return Flow::Moving;

@@ -3,11 +3,14 @@
 //! Unlike the other modules, it fills its vectors with partials rather than with frames. So a high
 //! or a dying note, which has few partials left, costs little.
 
-use std::f32::consts::{LN_10, LOG2_E, PI};
+use std::f32::consts::{LN_10, LOG2_E, PI, TAU};
+
+use arrayvec::ArrayVec;
 
 use super::oscillator::PITCH;
 use super::prelude::*;
 use super::random::{bipolar, scramble};
+use crate::dsp::simd::each_bit;
 use crate::dsp::units;
 use crate::patch::signal::Decay;
 
@@ -80,8 +83,11 @@ pub static KIND: Kind = Kind {
 
 /// Vectors of modes, for 96 partials of two strings.
 const VECTORS: usize = 24;
+/// A bit for each of them that is the second string's.
+const SECOND_STRING: u32 = 0xaa_aaaa;
 /// The frames that are made at a time, counted from the strike. The inputs are read between chunks.
 const CHUNK: usize = 64;
+const REVIEW_CHUNKS: u32 = 4;
 const AFTERSOUND_RINGS: f32 = 4.0;
 const ONSET_SECONDS: f32 = 0.000_8;
 /// Frames are worked out in windows of this many, from the modes' points at each window's centre.
@@ -95,7 +101,7 @@ type Complex = [[f32; LANES]; 2];
 
 #[inline(always)]
 fn multiply<V: Vector>([a, b]: [V; 2], [c, d]: [V; 2]) -> [V; 2] {
-    [a * c - b * d, a.mul_add(d, b * c)]
+    [a.mul_add(c, (b * d) * -1.0), a.mul_add(d, b * c)]
 }
 
 state! {
@@ -107,6 +113,8 @@ state! {
         leap: Complex,
         /// In nepers a frame.
         fall: [f32; LANES],
+        /// Of the second string: the square of how far they part from the first's in a frame.
+        mismatch: [f32; LANES],
         /// The sines and the cosines of how far they turn from a centre to each later frame.
         turns: [[[f32; LANES]; WINDOW / 2]; 2],
         /// The points at the centres of the chunk that is being made.
@@ -122,12 +130,36 @@ state! {
     }
 }
 
+impl Modes {
+    /// Moves the points on by a chunk, and gives them at each window's centre.
+    #[inline(always)]
+    fn leap<V: Vector>(&mut self) -> [[V; 2]; WINDOWS] {
+        let mut point = self.point.map(V::load);
+        let mut centres = [point; WINDOWS];
+        for centre in &mut centres {
+            *centre = point;
+            point = multiply(point, self.leap.map(V::load));
+        }
+        self.point = point.map(V::store);
+        centres
+    }
+}
+
 state! {
+    /// It is given one more input: the envelope that all its sound is multiplied by, or else one.
     struct Strings {
-        /// Those that still ring come first.
+        /// Eight partials of the first string, the same of the second, and so on.
         modes: [Modes; VECTORS],
         chunk: [f32; CHUNK],
+        /// A bit for each that still rings.
         ringing: u32,
+        /// For each whose fall within a window is audible.
+        falling: u32,
+        /// For each of the second string's that hardly parts from the first's within a window, so
+        /// that the first can stand for both.
+        merged: u32,
+        /// Until those are decided again.
+        chunks_left: u32,
         unplayed: u32,
         /// What the modes are tuned for.
         pitch: f32,
@@ -149,8 +181,8 @@ impl Dsp for Strings {
             // The output's own low-pass does the darkening, but could not brighten.
             let brighter =
                 (shaping.cutoff_semitones + on.controls.brightness_semitones).max(0.0) / 12.0;
-            self.ringing =
-                strike::<V>(&mut self.modes, settings, brighter, on.key, frame_seconds) as u32;
+            let used = strike::<V>(&mut self.modes, settings, brighter, on.key, frame_seconds);
+            self.ringing = (1 << used) - 1;
             self.onset
                 .set_slope((1.0 - frame_seconds / ONSET_SECONDS).log2());
             self.pitch = f32::NAN;
@@ -159,15 +191,26 @@ impl Dsp for Strings {
             return Flow::Steady(0.0);
         }
         let [pitch, decay] = cx.inputs();
+        let damper = cx.input(KIND.inputs.len());
         while frame < cx.frames.end {
             if self.unplayed == 0 {
                 let decay = shaping.decay.apply(decay.sample(frame));
                 self.tune::<V>(pitch.sample(frame), decay, frame_seconds);
+                if self.chunks_left == 0 {
+                    self.chunks_left = REVIEW_CHUNKS;
+                    // Once the key is up, the damper only falls.
+                    self.review::<V>(if cx.note.is_released { damper.sample(frame) } else { 1.0 });
+                }
+                self.chunks_left -= 1;
                 self.make_chunk::<V>();
             }
             let unplayed = &self.chunk[CHUNK - self.unplayed as usize..];
             let count = unplayed.len().min(cx.frames.end - frame);
-            out[frame..][..count].copy_from_slice(&unplayed[..count]);
+            // A copy of a fixed length needs no call.
+            match out[frame..].first_chunk_mut().filter(|_| count == CHUNK) {
+                Some(out) => *out = self.chunk,
+                None => out[frame..][..count].copy_from_slice(&unplayed[..count]),
+            }
             self.unplayed -= count as u32;
             frame += count;
         }
@@ -182,10 +225,13 @@ impl Strings {
             return;
         }
         self.pitch = pitch;
+        self.chunks_left = 0;
         self.decay = decay;
         let hertz = MIDDLE_C_HERTZ * units::exp2(pitch);
         let loss = 3.0 * LN_10 / decay.max(0.002);
-        for modes in &mut self.modes[..self.ringing as usize] {
+        let mut before = [V::zero(); 2];
+        for index in each_bit(self.ringing) {
+            let modes = &mut self.modes[index];
             let loss = V::load(modes.share) * loss + V::load(modes.loss);
             let turns = V::load(modes.ratio) * (hertz * frame_seconds);
             // The floor outweighs rounding, which could otherwise make a mode grow.
@@ -210,6 +256,9 @@ impl Strings {
             let radius = exp2(loss * (-LOG2_E * WINDOW as f32));
             modes.leap = [(real * radius).store(), (imaginary * radius).store()];
             modes.fall = loss.store();
+            let apart = [(turns - before[0]) * TAU, loss - before[1]];
+            modes.mismatch = apart[0].mul_add(apart[0], apart[1] * apart[1]).store();
+            before = [turns, loss];
             // The new pitch starts at the window's edge, so that the wave has no jump there.
             let [real, imaginary] = modes.half_leap.map(V::load);
             let edge = multiply(modes.point.map(V::load), [real, V::zero() - imaginary]);
@@ -218,43 +267,57 @@ impl Strings {
         }
     }
 
-    /// The frames on either side of a centre share their products: each is the points' imaginary
-    /// parts times cosines, plus or minus their real parts times sines. The fall within a window is
-    /// a straight line, and is left out for modes in which it is inaudible.
+    /// Decides which vectors still matter, when what is made of them is multiplied by `damper` at most.
     #[inline(always)]
-    fn make_chunk<V: Vector>(&mut self) {
+    fn review<V: Vector>(&mut self, damper: f32) {
         /// The mean square of a frame's distance from its window's centre.
         const SPREAD: f32 = (WINDOW * WINDOW) as f32 / 12.0;
-        let mut falling = 0_u32;
-        let mut index = 0;
-        while index < self.ringing as usize {
-            let modes = &mut self.modes[index];
-            let mut point = modes.point.map(V::load);
-            let energy = point[0].mul_add(point[0], point[1] * point[1]);
-            if V::splat(INAUDIBLE).less(energy).bits() == 0 {
-                self.ringing -= 1;
-                self.modes[index] = self.modes[self.ringing as usize];
-                continue;
-            }
+        let inaudible = INAUDIBLE / (damper * damper).clamp(1e-12, 1.0);
+        let exceeds = |energy: V, bound: f32| u32::from(V::splat(bound).less(energy).bits() != 0);
+        let mut ringing = 0;
+        let mut parting = 0;
+        self.falling = 0;
+        for index in each_bit(self.ringing) {
+            let modes = &self.modes[index];
+            let [real, imaginary] = modes.point.map(V::load);
+            let energy = real.mul_add(real, imaginary * imaginary);
             let fall = V::load(modes.fall);
-            falling |= u32::from(
-                V::splat(INAUDIBLE / SPREAD)
-                    .less(energy * fall * fall)
-                    .bits()
-                    != 0,
-            ) << index;
-            for centre in &mut modes.centres {
-                *centre = point.map(V::store);
-                point = multiply(point, modes.leap.map(V::load));
-            }
-            modes.point = point.map(V::store);
-            index += 1;
+            ringing |= exceeds(energy, inaudible) << index;
+            parting |= exceeds(energy * V::load(modes.mismatch), inaudible / SPREAD) << index;
+            self.falling |= exceeds(energy * fall * fall, inaudible / SPREAD) << index;
         }
-        let ringing = &self.modes[..index];
+        self.ringing = ringing;
+        self.merged = SECOND_STRING & ringing & ringing << 1 & !parting;
+        self.falling &= ringing & !self.merged;
+    }
+
+    /// The frames on either side of a centre share their products: each is the points' imaginary
+    /// parts times cosines, plus or minus their real parts times sines. The fall within a window is
+    /// a straight line.
+    #[inline(always)]
+    fn make_chunk<V: Vector>(&mut self) {
+        let heard_bits = self.ringing & !self.merged;
+        for index in each_bit(heard_bits) {
+            let mut centres = self.modes[index].leap::<V>();
+            if self.merged >> index & 2 != 0 {
+                for (sum, other) in centres.iter_mut().zip(self.modes[index + 1].leap::<V>()) {
+                    *sum = [sum[0] + other[0], sum[1] + other[1]];
+                }
+            }
+            self.modes[index].centres = bytemuck::cast(centres);
+        }
+        let mut heard = ArrayVec::<_, VECTORS>::new();
+        let mut falling = ArrayVec::<_, VECTORS>::new();
+        for index in each_bit(heard_bits) {
+            heard.push(&self.modes[index]);
+        }
+        for index in each_bit(self.falling) {
+            falling.push(&self.modes[index]);
+        }
         let outs = self.chunk.as_chunks_mut::<LANES>().0.as_chunks_mut().0;
         for (window, [before, after]) in outs.iter_mut().enumerate() {
-            let even = project::<V>(ringing, falling, window, 1);
-            let odd = project::<V>(ringing, falling, window, 0);
+            let even = project::<V>(&heard, &falling, window, 1);
+            let odd = project::<V>(&heard, &falling, window, 0);
             let [a, b, c, d, e, f, g, h] = (even - odd).store();
             *before = [h, g, f, e, d, c, b, a];
             *after = (even + odd).store();
@@ -272,11 +335,10 @@ impl Strings {
 
 /// For each frame after a window's centre, the sum of one part of the points times their turns.
 #[inline(always)]
-fn project<V: Vector>(modes: &[Modes], mut falling: u32, window: usize, part: usize) -> V {
+fn project<V: Vector>(heard: &[&Modes], falling: &[&Modes], window: usize, part: usize) -> V {
     let mut sums = [V::zero(); WINDOW / 2];
-    if falling != 0 {
-        while let Some(modes) = modes.get(falling.trailing_zeros() as usize) {
-            falling &= falling - 1;
+    if !falling.is_empty() {
+        for modes in falling {
             let slope = V::load(modes.centres[window][1 - part]) * V::load(modes.fall);
             for (sum, &turn) in sums.iter_mut().zip(&modes.turns[1 - part]) {
                 *sum = slope.mul_add(V::load(turn), *sum);
@@ -286,7 +348,7 @@ fn project<V: Vector>(modes: &[Modes], mut falling: u32, window: usize, part: us
             *sum = *sum * (-0.5 - frame as f32);
         }
     }
-    for modes in modes {
+    for modes in heard {
         let point = V::load(modes.centres[window][part]);
         for (sum, &turn) in sums.iter_mut().zip(&modes.turns[part]) {
             *sum = point.mul_add(V::load(turn), *sum);

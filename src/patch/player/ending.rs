@@ -8,9 +8,9 @@ use std::ops::Range;
 use crate::dsp::shaping::TimeShift;
 use crate::dsp::simd::{Kernel, Simd, Vector};
 use crate::dsp::smoother::Smoother;
-use crate::patch::context::Block;
+use crate::patch::context::{Block, Hold};
 use crate::patch::program::Code;
-use crate::patch::signal::{BLOCK_FRAMES, Decay, HostBuffer, Input, vectors};
+use crate::patch::signal::{BLOCK_FRAMES, Decay, HostBuffer, Input, STRIDE, vectors};
 
 /// A note that passes this has blown up. A usual one peaks about twenty times lower.
 const CEILING: f32 = 2.0;
@@ -18,7 +18,10 @@ const CEILING: f32 = 2.0;
 const SILENCE: f32 = 2e-5;
 /// A tail is over 60 dB down, as a power of two.
 const FADED: f32 = -3.0 * LOG2_10;
+/// So many zeros after the envelopes have finished show that no filter is still ringing.
+const SPENT_FRAMES: usize = 32;
 const PEAK_SECONDS: f32 = 0.05;
+const PEAK_STEP_FRAMES: usize = 256;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Status {
@@ -37,6 +40,7 @@ pub struct Lifetime {
     overdue: usize,
     tail: Decay,
     quiet_frames: usize,
+    is_spent: bool,
     peak: f32,
     age: u64,
 }
@@ -50,6 +54,7 @@ impl Lifetime {
             overdue: 0,
             tail: Decay::default(),
             quiet_frames: 0,
+            is_spent: false,
             // A note that has not yet been heard should not look like the one to steal.
             peak: 0.1 * velocity,
             age: 0,
@@ -62,12 +67,18 @@ impl Lifetime {
     }
 
     pub fn fade_in(&mut self, frames: u32) {
+        self.is_spent = false;
         self.presence = Smoother::at(0.0);
         self.presence.set_target(1.0, frames);
     }
 
     pub fn is_fading_out(&self) -> bool {
         self.is_fading_out
+    }
+
+    /// Whether it can make nothing but zeros until it ends, and so need not be run.
+    pub fn is_spent(&self) -> bool {
+        self.is_spent
     }
 
     pub fn has_started(&self) -> bool {
@@ -83,24 +94,22 @@ impl Lifetime {
     }
 }
 
-/// Infinite if any frame is not a number.
+/// Infinite if any frame is not a number. What follows the frames is overwritten.
 #[inline(always)]
-fn peak_of<V: Vector>(buffer: &HostBuffer, frames: &Range<usize>) -> f32 {
-    let (whole, rest) = buffer[frames.clone()].as_chunks();
-    let is_wanted = V::count_from(0).less(V::splat(rest.len() as f32));
-    // Unlike a maximum, a sum keeps what is not a number.
-    let mut sum = buffer.load::<V>(frames.end - rest.len()) & is_wanted;
-    let mut peak = sum.abs();
-    for &frames in whole {
-        peak = peak.max(V::load(frames).abs());
-        sum = sum + V::load(frames);
+fn peak_of(buffer: &mut HostBuffer, frames: &Range<usize>) -> f32 {
+    buffer[frames.end..][..STRIDE].fill(0.0);
+    // As whole numbers, sizes keep their order, and what is not a number comes last.
+    let size = |frame: f32| frame.abs().to_bits() as i32;
+    let mut peaks = [0; STRIDE];
+    for stride in buffer[frames.start..frames.end + STRIDE - 1].as_chunks::<STRIDE>().0 {
+        for (peak, &frame) in peaks.iter_mut().zip(stride) {
+            *peak = size(frame).max(*peak);
+        }
+        // Left to itself, the compiler would fill its vectors from eight strides.
+        std::hint::black_box(());
     }
-    let peaks = sum
-        .differs(sum)
-        .select(V::splat(f32::INFINITY), peak)
-        .store();
-    // Numbers of one sign are in the order of their bits.
-    f32::from_bits(peaks.into_iter().map(f32::to_bits).fold(0, u32::max))
+    let peak = peaks.into_iter().fold(0, i32::max);
+    f32::from_bits(peak.min(size(f32::INFINITY)) as u32)
 }
 
 /// How a note that nothing holds any more is brought to its end.
@@ -137,7 +146,7 @@ pub struct Finish<'a> {
     pub code: &'a Code,
     pub is_released: bool,
     pub release: TimeShift,
-    pub held_until: usize,
+    pub hold: Hold,
     /// One, if both are the same.
     pub sides: &'a [Input<'a>],
     pub outs: &'a mut [HostBuffer; 2],
@@ -158,9 +167,10 @@ impl Lifetime {
             block,
             code,
             is_released,
-            held_until,
+            hold,
             ..
         } = *finish;
+        let held_until = hold.until;
         let rate = block.timing.rate;
         let mut end = usize::MAX;
         if self.is_fading_out {
@@ -184,32 +194,27 @@ impl Lifetime {
         let mut start = 0;
         let mut loudest = 0.0_f32;
         while start < block.frames {
-            let since_step = self.age as usize % BLOCK_FRAMES;
+            let since_step = self.age as usize % PEAK_STEP_FRAMES;
             if since_step == 0 {
-                self.peak *= 1.0 - BLOCK_FRAMES as f32 / (PEAK_SECONDS * rate);
+                self.peak *= 1.0 - PEAK_STEP_FRAMES as f32 / (PEAK_SECONDS * rate);
             }
             let fades = start >= fade_from;
             let limit = if fades { block.frames } else { fade_from };
-            let frames = start..limit.min(start + BLOCK_FRAMES - since_step);
+            let frames = start..limit.min(start + PEAK_STEP_FRAMES - since_step);
             self.tail.set_slope(if fades { fade_slope } else { 0.0 });
             if fades {
                 end = end.min(start + self.tail.frames_until(FADED));
             }
             let is_whole = !fades && self.tail.exponent() == 0.0 && self.presence.steps_left() == 0;
             for (side, out) in finish.sides.iter().zip(&mut *finish.outs) {
-                out.update(
-                    &frames,
-                    [*side],
-                    #[inline(always)]
-                    |_, [side]: [V; 1]| side,
-                );
+                side.write_from(start, &mut out[frames.clone()]);
                 for frame in vectors(&frames).take_while(|_| !is_whole) {
                     let ahead = frame - start;
                     let gain =
                         self.tail.levels::<V>(ahead) * self.presence.values_after::<V>(ahead + 1);
                     out.store(frame, out.load::<V>(frame) * gain);
                 }
-                let peak = peak_of::<V>(out, &frames);
+                let peak = peak_of(out, &frames);
                 loudest = loudest.max(peak);
                 self.peak = self.peak.max(peak);
             }
@@ -236,6 +241,12 @@ impl Lifetime {
                 true => self.quiet_frames + leading,
                 false => (0..block.frames).rev().take_while(is_quiet).count(),
             };
+        }
+        if is_released && !hold.goes_on && code.ending.is_enveloped && code.delay_ticks == 0 {
+            let last = block.frames.saturating_sub(SPENT_FRAMES)..block.frames;
+            self.is_spent |= last.len() == SPENT_FRAMES
+                && last.start >= held_until
+                && outs.iter().all(|out| out[last.clone()].iter().all(|&it| it == 0.0));
         }
         let ceiling = if code.ending.is_loud {
             16.0 * CEILING

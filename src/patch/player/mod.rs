@@ -79,7 +79,7 @@ impl Player {
         // A rewired note has more than one voice for a moment.
         let most_voices = 3 * voices;
         let ticks = 16 * voices + 64 * TICKS_PER_SECOND;
-        let vectors = 512 * most_voices + (1 << 16) + ticks * timing.vectors_per_tick;
+        let vectors = 640 * most_voices + (1 << 16) + ticks * timing.vectors_per_tick;
         let vectors = vectors.min(MAX_NOTE_MEMORY_BYTES / size_of::<Lanes>());
         Self {
             instructions: InstructionSet::fastest(),

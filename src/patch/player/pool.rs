@@ -23,8 +23,9 @@ impl Reserve {
 pub struct Pool<T> {
     reserve: Reserve,
     size: usize,
-    /// In order of address.
-    items: Vec<(Range<usize>, T)>,
+    /// In order of address. They are searched often, and so kept apart from the items.
+    ranges: Vec<Range<usize>>,
+    items: Vec<T>,
 }
 
 impl<T> Pool<T> {
@@ -32,6 +33,7 @@ impl<T> Pool<T> {
         Self {
             reserve: Reserve::new(vectors),
             size: vectors,
+            ranges: Vec::with_capacity(most_items),
             items: Vec::with_capacity(most_items),
         }
     }
@@ -40,7 +42,7 @@ impl<T> Pool<T> {
     pub fn insert(&mut self, length: usize, item: T) -> Option<usize> {
         let mut index = 0;
         let mut start = 0;
-        while let Some((next, _)) = self.items.get(index)
+        while let Some(next) = self.ranges.get(index)
             && next.start < start + length
         {
             index += 1;
@@ -50,45 +52,44 @@ impl<T> Pool<T> {
         if range.end > self.size || self.items.len() == self.items.capacity() {
             return None;
         }
-
-        self.items.insert(index, (range, item));
+        self.ranges.insert(index, range);
+        self.items.insert(index, item);
         Some(start)
     }
 
     /// Its place among the items that are iterated over.
     pub fn index(&self, address: usize) -> Option<usize> {
-        self.items
-            .binary_search_by_key(&address, |(range, _)| range.start)
-            .ok()
+        self.ranges.binary_search_by_key(&address, |range| range.start).ok()
     }
 
     pub fn get(&self, address: usize) -> Option<&T> {
-        Some(&self.items[self.index(address)?].1)
+        Some(&self.items[self.index(address)?])
     }
 
     #[inline]
     pub fn get_mut(&mut self, address: usize) -> Option<(&mut T, &mut [Lanes])> {
         let index = self.index(address)?;
-        let (range, item) = &mut self.items[index];
-        Some((item, &mut self.reserve.vectors()[range.clone()]))
+        let range = self.ranges[index].clone();
+        Some((&mut self.items[index], &mut self.reserve.vectors()[range]))
     }
 
     pub fn pair_mut(&mut self, first: usize, second: usize) -> Option<[(&mut T, &mut [Lanes]); 2]> {
         let indices = [self.index(first)?, self.index(second)?];
         let [first, second] = self.items.get_disjoint_mut(indices).ok()?;
-        let ranges = [first.0.clone(), second.0.clone()];
+        let ranges = indices.map(|index| self.ranges[index].clone());
         let [firsts, seconds] = self.reserve.vectors().get_disjoint_mut(ranges).ok()?;
-        Some([(&mut first.1, firsts), (&mut second.1, seconds)])
+        Some([(first, firsts), (second, seconds)])
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &T> {
-        self.items.iter().map(|(_, item)| item)
+        self.items.iter()
     }
 
     pub fn iter_mut(&mut self) -> impl Iterator<Item = (&mut T, &mut [Lanes])> {
         let mut rest = self.reserve.vectors();
         let mut passed = 0;
-        self.items.iter_mut().filter_map(move |(range, item)| {
+        let items = self.ranges.iter().zip(&mut self.items);
+        items.filter_map(move |(range, item)| {
             rest.split_off_mut(..range.start - passed)?;
             passed = range.end;
             Some((item, rest.split_off_mut(..range.len())?))
@@ -97,11 +98,21 @@ impl<T> Pool<T> {
 
     pub fn remove(&mut self, address: usize) {
         if let Some(index) = self.index(address) {
+            self.ranges.remove(index);
             self.items.remove(index);
         }
     }
 
     pub fn retain(&mut self, mut keeps: impl FnMut(&T) -> bool) {
-        self.items.retain(|(_, item)| keeps(item));
+        let mut kept = 0;
+        let mut index = 0;
+        self.items.retain(|item| {
+            let is_kept = keeps(item);
+            self.ranges[kept] = self.ranges[index].clone();
+            kept += usize::from(is_kept);
+            index += 1;
+            is_kept
+        });
+        self.ranges.truncate(kept);
     }
 }

@@ -133,7 +133,8 @@ impl Voice {
         let (voice, memory) = pool.get_mut(address)?;
         let line_vectors = program.code.delay_ticks * timing.vectors_per_tick;
         let (rest, lines) = memory.split_at_mut(memory.len() - line_vectors);
-        rest.fill(Lanes::default());
+        // The sides come first, and are written before they are read.
+        rest[size_of::<[HostBuffer; 2]>() / size_of::<Lanes>()..].fill(Lanes::default());
         // A delay clears as much of its line as it reads, which is seldom all.
         for op in program.code.ops.iter().filter(|op| *op.kind != delay::KIND) {
             lines[line_of(op, timing)].fill(Lanes::default());

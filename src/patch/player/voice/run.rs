@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use super::{Memory, Voice, line_of};
 use crate::dsp::simd::Lanes;
-use crate::patch::context::{Block, Blocks, Context, Flow, Half, NoteState, Scratch, state_as};
+use crate::patch::context::{Block, Blocks, Context, Flow, Half, Hold, NoteState, Scratch, state_as};
 use crate::patch::controls::MAX_BLOCK;
 use crate::patch::filters::{Coefficients, FilterBatch, Lane, Topology};
 use crate::patch::player::ending::{Finish, Lifetime};
 use crate::patch::probe::{Probe, Tap};
 use crate::patch::program::{Code, Feedback, Op, Program};
-use crate::patch::signal::{Buffer, Signal, Signals, glide};
+use crate::patch::signal::{Buffer, Input, Signal, Signals, glide};
 
 /// What a voice borrows while it makes a block.
 pub struct Workspace<'a> {
@@ -33,7 +33,7 @@ pub struct VoiceRun<'a> {
     oversampled: &'a Block<'a>,
     next_op: usize,
     skips_passive: bool,
-    held_until: usize,
+    hold: Hold,
     tap: Option<Tap<'a>>,
 }
 
@@ -53,7 +53,7 @@ impl<'a> VoiceRun<'a> {
             block: &blocks[0],
             oversampled: &blocks[voice.doublings as usize],
             next_op: 0,
-            held_until: 0,
+            hold: Hold::default(),
             tap: None,
         }
     }
@@ -66,6 +66,10 @@ impl<'a> VoiceRun<'a> {
 
     /// Runs on to the next filter and says what it is, or else to the end of the block.
     pub fn resume(&mut self, space: &mut Workspace, scratch: &mut Scratch) -> Option<Topology> {
+        if self.next_op == 0 && self.lifetime.is_spent() {
+            self.finish([Input::steady(0.0); 2]);
+            return None;
+        }
         if self.next_op == 0 && !self.skips_passive {
             if self.note.has_changed || !*self.knobs_rest {
                 self.glide_knobs(space);
@@ -98,7 +102,9 @@ impl<'a> VoiceRun<'a> {
                 _ => {}
             }
         }
-        self.finish(space);
+        let outputs = self.code.outputs.map(|signal| self.memory.signals[usize::from(signal)]);
+        let sides = outputs.map(|signal| signal.read(space.buffers));
+        self.finish(sides);
         None
     }
 
@@ -188,7 +194,7 @@ impl<'a> VoiceRun<'a> {
         work: impl FnOnce(&mut [Lanes], &mut Context, &mut Buffer) -> T,
     ) -> T {
         let block = self.block_of(op);
-        let mut held_until = 0;
+        let mut hold = Hold::default();
         let (signals, out) = Signals::around(self.memory.signals, space.buffers, op.buffer);
         let mut cx = Context {
             block,
@@ -210,21 +216,19 @@ impl<'a> VoiceRun<'a> {
             coefficients: space.coefficients,
             spare: &mut scratch.spare,
             spare_buffers: &mut scratch.buffers,
-            held_until: &mut held_until,
+            hold: &mut hold,
         };
         let made = work(&mut self.memory.states[op.state.clone()], &mut cx, out);
-        if held_until > 0 {
+        if op.placement.holds_note {
             let factor = block.factor as usize;
-            self.held_until = self
-                .held_until
-                .max((held_until + factor - 1) >> factor.trailing_zeros());
+            let until = (hold.until + factor - 1) >> factor.trailing_zeros();
+            self.hold.until = self.hold.until.max(until);
+            self.hold.goes_on |= hold.goes_on;
         }
         made
     }
 
-    fn finish(&mut self, space: &Workspace) {
-        let signals = Signals::new(self.memory.signals, space.buffers);
-        let sides = self.code.outputs.map(|signal| signals.get(signal));
+    fn finish(&mut self, sides: [Input; 2]) {
         self.note.has_changed = false;
         if self.is_effect {
             for (side, out) in sides.iter().zip(&mut self.memory.audio.sides) {
@@ -242,7 +246,7 @@ impl<'a> VoiceRun<'a> {
                 .shaping
                 .release
                 .plus(self.note.shaping.release),
-            held_until: self.held_until,
+            hold: self.hold,
             sides: &sides[..self.code.sides()],
             outs: &mut self.memory.audio.sides,
         };
