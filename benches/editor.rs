@@ -1,10 +1,13 @@
 //! The processor time of one frame of the editor at its usual size: the views and their
 //! tessellation, but not OpenGL. The sound is worked out between the frames, and is not counted.
 
+mod clock;
+
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use clock::{own_seconds, timed};
 use egui::{Context, Event, Key, Modifiers, PointerButton, Pos2, RawInput, Rect, pos2, vec2};
 use hocket::internals::document::{Document, Parameter, Values};
 use hocket::internals::editor::{Editor, Host, opening_window};
@@ -118,7 +121,7 @@ impl Window {
         self.processor
             .process(&block, &mut [[&mut left, &mut right]]);
         let input = self.input(events);
-        milliseconds(|| {
+        1e3 * timed(own_seconds, || {
             let mut output = self.context.run_ui(input, |ui| drop(self.editor.show(ui)));
             output.textures_delta.clear();
             std::hint::black_box(
@@ -169,23 +172,6 @@ impl Window {
         };
         println!("{name:<52}{median:>8.2}{slow:>8.2}{slowest:>9.2}{verdict}");
     }
-}
-
-/// This thread's processor time on Linux, and elsewhere the time on the clock.
-fn milliseconds(work: impl FnOnce()) -> f64 {
-    let nanoseconds = || {
-        // The kernel brings its count up to date when a thread sleeps.
-        std::thread::sleep(Duration::from_micros(1));
-        let text = std::fs::read_to_string("/proc/thread-self/schedstat").ok()?;
-        text.split(' ').next()?.parse::<f64>().ok()
-    };
-    let before = nanoseconds();
-    let clock = Instant::now();
-    work();
-    let elapsed = clock.elapsed().as_secs_f64() * 1e3;
-    nanoseconds()
-        .zip(before)
-        .map_or(elapsed, |(after, before)| (after - before) / 1e6)
 }
 
 fn wheel(points: f32) -> Vec<Event> {

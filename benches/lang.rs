@@ -4,9 +4,11 @@
 //! On Linux, times are this thread's processor time and memory is the resident set. Elsewhere
 //! times are by the clock and memory is not shown. An argument runs one section by its name.
 
-use std::fmt::Write;
-use std::time::Instant;
+mod clock;
 
+use std::fmt::Write;
+
+use clock::{own_seconds, timed};
 use hocket::internals::lang::{
     Diagnostic, EXAMPLES, Piece, STACK_BYTES, Score, Settings, Source, review,
 };
@@ -40,25 +42,10 @@ fn main() {
         .unwrap();
 }
 
-fn processor_nanoseconds() -> Option<f64> {
-    // The kernel brings the count up to date when the thread gives way.
-    std::thread::yield_now();
-    std::fs::read_to_string("/proc/thread-self/schedstat")
-        .ok()?
-        .split(' ')
-        .next()?
-        .parse()
-        .ok()
-}
-
 fn milliseconds<T>(work: impl FnOnce() -> T) -> (f64, T) {
-    let clock = Instant::now();
-    let before = processor_nanoseconds();
-    let result = work();
-    let spent = before
-        .zip(processor_nanoseconds())
-        .map(|(before, after)| (after - before) / 1e6);
-    (spent.unwrap_or(clock.elapsed().as_secs_f64() * 1e3), result)
+    let mut result = None;
+    let seconds = timed(own_seconds, || result = Some(work()));
+    (1e3 * seconds, result.unwrap())
 }
 
 fn megabytes(field: &str) -> String {

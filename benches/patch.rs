@@ -4,11 +4,13 @@
 //!
 //! Times are processor time on Linux and wall time elsewhere.
 
+mod clock;
+
 use std::hint::black_box;
 use std::process::{Command, Stdio};
 use std::sync::Arc;
-use std::time::Instant;
 
+use clock::{own_seconds, timed};
 use hocket::internals::dsp::buses::Buses;
 use hocket::internals::engine::{Action, Config, Effect, Engine, Event, Setup, Sound};
 use hocket::internals::midi::Message;
@@ -94,33 +96,12 @@ impl Buses for OneBus {
     }
 }
 
-fn own_seconds() -> Option<f64> {
-    let text = std::fs::read_to_string("/proc/thread-self/schedstat").ok()?;
-    Some(text.split(' ').next()?.parse::<f64>().ok()? / 1e9)
-}
-
 fn childrens_seconds() -> Option<f64> {
     let text = std::fs::read_to_string("/proc/self/stat").ok()?;
     let user_and_system = text.rsplit_once(") ")?.1.split(' ').skip(13).take(2);
     user_and_system
         .map(|ticks| Some(ticks.parse::<f64>().ok()? / 100.0))
         .sum()
-}
-
-fn timed(clock: fn() -> Option<f64>, work: impl FnOnce()) -> f64 {
-    // The kernel brings its count up to date when a thread sleeps.
-    let read = || {
-        std::thread::sleep(std::time::Duration::from_micros(1));
-        clock()
-    };
-    let before = read();
-    let wall = Instant::now();
-    work();
-    read()
-        .zip(before)
-        .map_or(wall.elapsed().as_secs_f64(), |(after, before)| {
-            after - before
-        })
 }
 
 /// The share of one core, in the best of three runs. `play` is called before each block.
