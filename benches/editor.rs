@@ -18,6 +18,7 @@ use hocket::internals::runtime::{Activation, Block, Processor, Runtime};
 const RATE: usize = 48_000;
 const FRAMES_PER_SECOND: usize = 30;
 const FRAMES: usize = 200;
+const RUNS: usize = 4;
 const BUDGET_MS: f64 = 4.0;
 const LINES: usize = 2000;
 const NOTES: usize = 100_000;
@@ -160,17 +161,38 @@ impl Window {
     }
 
     /// `events` gives those of each frame, by its number.
-    fn measure(&mut self, name: &str, events: impl Fn(usize) -> Vec<Event>) {
-        let mut times: Vec<f64> = (0..FRAMES).map(|frame| self.frame(events(frame))).collect();
+    fn measure(&mut self, name: &str, events: impl Fn(usize) -> Vec<Event>) -> Series {
+        Series {
+            name: name.to_owned(),
+            times: (0..FRAMES).map(|frame| self.frame(events(frame))).collect(),
+        }
+    }
+}
+
+struct Series {
+    name: String,
+    /// Of each frame, in milliseconds.
+    times: Vec<f64>,
+}
+
+/// Each frame counts at its quickest in identical runs, so that other programs do not count. Each
+/// run has a new window, so the work of drawing something for the first time does.
+fn report(run: fn() -> Vec<Series>) {
+    let runs: Vec<_> = (0..RUNS).map(|_| run()).collect();
+    for (place, Series { name, .. }) in runs[0].iter().enumerate() {
+        let of_frame = |frame: usize| runs.iter().map(move |run| run[place].times[frame]);
+        let quickest = |frame| of_frame(frame).fold(f64::INFINITY, f64::min);
+        let mut times: Vec<f64> = (0..FRAMES).map(quickest).collect();
         times.sort_by(f64::total_cmp);
         let [median, slow, slowest] =
             [FRAMES / 2, FRAMES * 95 / 100, FRAMES - 1].map(|at| times[at]);
-        let verdict = if slow > BUDGET_MS {
+        let of_all = (0..FRAMES).flat_map(of_frame).fold(0.0, f64::max);
+        let verdict = if slowest > BUDGET_MS {
             "  over budget"
         } else {
             ""
         };
-        println!("{name:<52}{median:>8.2}{slow:>8.2}{slowest:>9.2}{verdict}");
+        println!("{name:<44}{median:>8.2}{slow:>8.2}{slowest:>9.2}{of_all:>12.2}{verdict}");
     }
 }
 
@@ -208,7 +230,7 @@ fn playing(score: String) -> Window {
     window
 }
 
-fn long_score() {
+fn long_score() -> Vec<Series> {
     let bar = |number: usize| {
         let note = |step: usize| {
             let pitch = ["c", "d", "e", "fs", "g", "a", "b"][(number + step * step) % 7];
@@ -221,28 +243,30 @@ fn long_score() {
     let bars: String = (1..LINES).map(bar).collect();
     let mut window = playing(format!("{bars}main = line [{}]", names.join(", ")));
     window.click("Score text");
-    window.measure("2,000 lines, playing", |_| Vec::new());
-    window.measure("2,000 lines, scrolling", |_| wheel(-100.0));
+    let still = window.measure("2,000 lines, playing", |_| Vec::new());
+    let scrolling = window.measure("2,000 lines, scrolling", |_| wheel(-100.0));
     window.click("Score text");
-    window.measure("2,000 lines, a key typed in each frame", |frame| {
+    let typed = window.measure("2,000 lines, a key typed in each frame", |frame| {
         typing(" transpose", frame)
     });
+    vec![still, scrolling, typed]
 }
 
-fn crowded_roll() {
+fn crowded_roll() -> Vec<Series> {
     let mut window = playing(CROWD.to_owned());
     let clip = window.runtime.score_status().clip.clone();
     assert_eq!(clip.notes_between(0.0, f64::INFINITY).count(), NOTES);
     window.click("Fit the clip");
     let roll = window.find("Piano roll");
     window.frame(vec![Event::PointerMoved(roll)]);
-    window.measure("100,000 notes in view, playing", |_| Vec::new());
-    window.measure("100,000 notes in view, scrolling", |frame| {
+    let still = window.measure("100,000 notes in view, playing", |_| Vec::new());
+    let scrolling = window.measure("100,000 notes in view, scrolling", |frame| {
         wheel([-2.0, 2.0][frame % 2])
     });
+    vec![still, scrolling]
 }
 
-fn largest_patch() {
+fn largest_patch() -> Vec<Series> {
     let patches = bank().patches().iter().map(|entry| &entry.patch);
     let sounds = patches.filter(|patch| !patch.is_effect());
     let largest = sounds
@@ -259,25 +283,26 @@ fn largest_patch() {
         largest.name,
         largest.modules.len()
     );
-    window.measure(&name, |_| Vec::new());
+    vec![window.measure(&name, |_| Vec::new())]
 }
 
-fn browser() {
+fn browser() -> Vec<Series> {
     let mut window = playing("main = c 4 wn".to_owned());
     window.click("Preset");
     window.click("Everything");
-    window.measure("The browser, a key typed in each frame", |frame| {
-        typing("piano", frame)
-    });
+    vec![
+        window.measure("The browser, a key typed in each frame", |frame| {
+            typing("piano", frame)
+        }),
+    ]
 }
 
 fn main() {
     println!(
-        "{:<52}{:>8}{:>8}{:>9}",
-        "Milliseconds a frame", "median", "95 %", "slowest"
+        "{:<44}{:>8}{:>8}{:>9}{:>12}",
+        "Milliseconds a frame", "median", "95 %", "slowest", "in any run"
     );
-    long_score();
-    crowded_roll();
-    largest_patch();
-    browser();
+    for run in [long_score, crowded_roll, largest_patch, browser] {
+        report(run);
+    }
 }
