@@ -4,24 +4,16 @@ use std::collections::BTreeMap;
 
 use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Shape, Stroke, pos2};
 
-use super::view::{Shown, View};
+use super::view::{Shown, View, pages_between};
 use crate::editor::session::Session;
 use crate::editor::{parts, theme};
 use crate::music::{Controller, Curve};
-use crate::sequencer::{Clip, Page};
+use crate::sequencer::Clip;
 
 /// Narrower notes show none.
 const LEAST_NOTE_WIDTH: f32 = 6.0;
 const MOST_NOTES: usize = 2000;
 const LANE_HEIGHT: f32 = 16.0;
-
-fn pages(clip: &Clip, from: f64, to: f64) -> impl Iterator<Item = &Page> {
-    let first = clip.pages.partition_point(|page| page.0 < from as u64);
-    clip.pages[first..]
-        .iter()
-        .take_while(move |page| (page.0 as f64) < to)
-        .map(|page| &*page.1)
-}
 
 /// Keeps at most two points to a pixel, so that a dense curve costs no more than its width.
 fn add_point(line: &mut Vec<Pos2>, point: Pos2) {
@@ -54,7 +46,7 @@ pub fn of_notes(view: &View, clip: &Clip, shown: &[Shown]) -> Vec<Shape> {
                         * (value as f32 * keys_per_unit).clamp(-most_keys, most_keys)
             };
             let mut line = Vec::new();
-            for page in pages(
+            for page in pages_between(
                 clip,
                 note.start.max(view.start),
                 note.end.min(view.start + view.span),
@@ -78,7 +70,7 @@ pub fn of_notes(view: &View, clip: &Clip, shown: &[Shown]) -> Vec<Shape> {
 /// One lane for each controller that moves in view, as many as fit in a third of the roll.
 pub fn of_parts(painter: &Painter, view: &View, clip: &Clip, session: &Session) {
     let mut lanes: BTreeMap<Controller, BTreeMap<u16, Vec<Pos2>>> = BTreeMap::new();
-    for control in pages(clip, view.start, view.start + view.span).flat_map(|page| &page.controls) {
+    for control in view.pages(clip).flat_map(|page| &page.controls) {
         let share = match (control.controller, control.value) {
             (Controller::Wheel, value) => 0.5 + 0.5 * (value.unwrap_or(0.0) / 2.0).tanh(),
             (Controller::Number(number), None) => {

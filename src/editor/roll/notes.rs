@@ -11,8 +11,6 @@ use crate::runtime::ScoreStatus;
 
 /// Past this many, notes lose their rounded corners, which nobody could see.
 const MOST_ROUNDED: usize = 1500;
-/// For each so many notes in view, a gap of one more point is closed.
-const NOTES_PER_POINT: f32 = 10_000.0;
 
 #[derive(Default)]
 pub struct Notes {
@@ -60,31 +58,12 @@ impl Notes {
         theme::tint(theme::WELL, self.colors[usize::from(note.part)], strength)
     }
 
-    /// Notes of one part that touch on one key become one rectangle. The denser the crowd, the wider
-    /// the gaps that are closed, and the specks of other parts that are taken in.
     fn crowd(&self, shown: &[Shown]) -> Mesh {
-        let slack = (shown.len() as f32 / NOTES_PER_POINT).max(0.5);
-        let mut runs: Vec<(Rect, u16, Color32)> = Vec::new();
-        let mut last = [usize::MAX; 128];
-        for note in shown {
-            let face = face(note.place);
-            let key = usize::from(note.key & 127);
-            let joined = runs.get_mut(last[key]).filter(|(run, part, _)| {
-                let touches = face.top() == run.top() && face.left() <= run.right() + slack;
-                touches && (*part == note.part || run.width().max(face.width()) < 2.0 * slack)
-            });
-            if let Some((run, ..)) = joined {
-                run.max.x = run.max.x.max(face.right());
-            } else {
-                last[key] = runs.len();
-                runs.push((face, note.part, self.color(note)));
-            }
-        }
         let mut mesh = Mesh::default();
-        mesh.reserve_vertices(4 * runs.len());
-        mesh.reserve_triangles(2 * runs.len());
-        for (run, _, color) in runs {
-            mesh.add_colored_rect(run, color);
+        mesh.reserve_vertices(4 * shown.len());
+        mesh.reserve_triangles(2 * shown.len());
+        for note in shown {
+            mesh.add_colored_rect(face(note.place), self.color(note));
         }
         mesh
     }

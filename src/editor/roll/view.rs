@@ -2,13 +2,16 @@
 
 use egui::{Pos2, Rangef, Rect};
 
-use crate::sequencer::{Clip, ClipNote};
+use crate::sequencer::{Clip, ClipNote, Page};
 
 /// In whole notes.
 pub const SPANS: std::ops::RangeInclusive<f64> = 0.125..=1024.0;
 const FEWEST_KEYS: f32 = 12.0;
 /// The least width of a note. Notes that crowd closer than this are drawn as one.
 const GRAIN: f32 = 2.0;
+/// With more notes in view the grain grows in proportion, up to `COARSEST_GRAIN`.
+const CROWD: f32 = 12_000.0;
+const COARSEST_GRAIN: f32 = 6.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct View {
@@ -24,7 +27,6 @@ pub struct View {
 pub struct Shown<'a> {
     pub place: Rect,
     pub part: u16,
-    pub key: u8,
     pub velocity: u8,
     pub note: &'a ClipNote,
 }
@@ -86,24 +88,30 @@ impl View {
         clip.notes_between(self.start, self.start + self.span)
     }
 
+    pub fn pages<'a>(&self, clip: &'a Clip) -> impl Iterator<Item = &'a Page> + use<'a> {
+        pages_between(clip, self.start, self.start + self.span)
+    }
+
     /// Leaves out the notes that others would hide, so that the count is bounded by the pixels.
     pub fn visible<'a>(&self, clip: &'a Clip) -> Vec<Shown<'a>> {
         // Most notes of a crowded view are left out, so that is decided before they are placed.
-        let grain = self.span * f64::from(GRAIN / self.rect.width());
+        let count: usize = self.pages(clip).map(|page| page.notes.len()).sum();
+        let width = (GRAIN * count as f32 / CROWD).clamp(GRAIN, COARSEST_GRAIN);
+        let grain = self.span * f64::from(width / self.rect.width());
         let mut last_start = [f64::NEG_INFINITY; 128];
         let mut covered_to = [f64::NEG_INFINITY; 128];
-        let mut shown = Vec::new();
+        let mut shown = Vec::with_capacity(count.min(CROWD as usize));
         self.notes(clip).for_each(|note| {
             let key = usize::from(note.key & 127);
             if note.start >= last_start[key] + grain || note.end > covered_to[key] + grain {
                 let place = self.place(note);
+                let place = place.with_max_x(place.right().max(place.left() + width));
                 if place.intersects(self.rect) {
                     last_start[key] = note.start;
                     covered_to[key] = covered_to[key].max(note.end).max(note.start + grain);
                     shown.push(Shown {
                         place,
                         part: note.part,
-                        key: note.key,
                         velocity: note.velocity,
                         note,
                     });
@@ -123,6 +131,14 @@ impl View {
             .max_by(|a, b| b.0.total_cmp(&a.0))
             .map(|(_, note)| note)
     }
+}
+
+pub fn pages_between(clip: &Clip, from: f64, to: f64) -> impl Iterator<Item = &Page> {
+    let first = clip.pages.partition_point(|page| page.0 < from as u64);
+    clip.pages[first..]
+        .iter()
+        .take_while(move |page| (page.0 as f64) < to)
+        .map(|page| &*page.1)
 }
 
 #[cfg(test)]
@@ -150,7 +166,7 @@ mod tests {
         let pages = (0..1000).map(|page| {
             (
                 page,
-                crate::sequencer::Page {
+                Page {
                     notes: (100 * page..100 * (page + 1)).map(note).collect(),
                     ..Default::default()
                 }
@@ -162,7 +178,7 @@ mod tests {
             ..Clip::default()
         };
         assert_eq!(view(1000.0).notes(&clip).count(), 100_000);
-        assert!((1900..=2000).contains(&view(1000.0).visible(&clip).len()));
+        assert!((640..=670).contains(&view(1000.0).visible(&clip).len()));
         assert_eq!(view(0.995).visible(&clip).len(), 100);
     }
 

@@ -155,9 +155,25 @@ impl TextBuffer {
             return;
         }
         self.text.replace_range(range.clone(), with);
-        self.lines = lines_of(&self.text);
+        self.follow_edit(range.clone(), with.len());
         self.revision += 1;
         self.move_to(range.start + with.len(), false);
+    }
+
+    /// Finds the lines anew only around `old`, which has become `length` bytes.
+    fn follow_edit(&mut self, old: Range<usize>, length: usize) {
+        // The line before counts too, since the edit may complete its line end.
+        let first = self.row_of(old.start).saturating_sub(1);
+        let last = (self.row_of(old.end) + 1).min(self.lines.len() - 1);
+        let moved = |at: usize| at + length - old.len();
+        let start = self.lines[first].start;
+        let found = lines_of(&self.text[start..moved(self.lines[last].end)]);
+        for line in &mut self.lines[last + 1..] {
+            *line = moved(line.start)..moved(line.end);
+        }
+        let placed = |line: Range<usize>| start + line.start..start + line.end;
+        self.lines
+            .splice(first..=last, found.into_iter().map(placed));
     }
 
     /// Rewrites each line that the selection touches.

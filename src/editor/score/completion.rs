@@ -1,6 +1,5 @@
 //! Completion of names, and their help, from the library's docs.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
 use egui::{
@@ -34,8 +33,8 @@ pub struct Completion {
     takes_enter: bool,
 }
 
-/// The names that begin lines, which in Haskell are the top-level ones.
-fn own_names(buffer: &TextBuffer) -> BTreeSet<&str> {
+/// The names that begin lines, which in Haskell are the top-level ones. Some come more than once.
+fn own_names(buffer: &TextBuffer) -> impl Iterator<Item = &str> {
     let lines = buffer.lines().iter().filter(|line| {
         !(line.start..=line.end).contains(&buffer.cursor)
             || buffer.text()[(*line).clone()].contains('=')
@@ -45,9 +44,7 @@ fn own_names(buffer: &TextBuffer) -> BTreeSet<&str> {
             .split(|letter| !is_name_letter(letter))
             .next()
     });
-    first_words
-        .filter(|word| word.starts_with(char::is_lowercase))
-        .collect()
+    first_words.filter(|word| word.starts_with(char::is_lowercase))
 }
 
 /// An entry's own name, and the constructors of a data type, such as the instruments.
@@ -70,7 +67,7 @@ pub fn entry_for(buffer: &TextBuffer, name: &str) -> Option<&'static DocEntry> {
     let entry = library_docs()
         .iter()
         .find(|entry| names_in(entry).any(|known| known == name))?;
-    (!own_names(buffer).contains(name)).then_some(entry)
+    own_names(buffer).all(|own| own != name).then_some(entry)
 }
 
 pub fn heading(ui: &mut Ui, text: &str) {
@@ -104,7 +101,7 @@ impl Completion {
             return None;
         }
         let lower = typed.to_lowercase();
-        let own = own_names(buffer).into_iter().map(|name| (name, None));
+        let own = own_names(buffer).map(|name| (name, None));
         let library = library_docs()
             .iter()
             .flat_map(|entry| names_in(entry).map(move |name| (name, Some(entry))));
@@ -122,6 +119,7 @@ impl Completion {
             .filter_map(|(name, entry)| Some((rank(name)?, name, entry)))
             .collect();
         found.sort_by_key(|(rank, name, entry)| (*rank, entry.is_some(), name.len(), *name));
+        found.dedup_by_key(|(_, name, entry)| (*name, entry.is_some()));
         if !asked && found.iter().any(|(_, name, _)| *name == typed) {
             return None;
         }

@@ -18,6 +18,8 @@ pub struct Reviewer {
     /// The revision of the text that was last handed over.
     asked: Option<u64>,
     pub latest: Arc<Reviewed>,
+    /// The one before. Freeing a long text's names would hold up a frame, so the next task does.
+    stale: Arc<Reviewed>,
 }
 
 impl Default for Reviewer {
@@ -26,6 +28,7 @@ impl Default for Reviewer {
             tasks: Tasks::new(),
             asked: None,
             latest: Arc::default(),
+            stale: Arc::default(),
         }
     }
 }
@@ -34,7 +37,7 @@ impl Reviewer {
     /// Says whether an answer is still to come.
     pub fn update(&mut self, session: &Session, buffer: &TextBuffer) -> bool {
         if let Some(reviewed) = self.tasks.take_finished().into_iter().flatten().last() {
-            self.latest = reviewed.into();
+            self.stale = std::mem::replace(&mut self.latest, reviewed.into());
         }
         if !self.tasks.is_busy() && self.asked.replace(buffer.revision) != Some(buffer.revision) {
             let source = Source {
@@ -42,7 +45,12 @@ impl Reviewer {
                 name: session.score().tried.name.clone(),
                 imports: session.document().imports.clone(),
             };
-            self.tasks.start(None, move || review_on_full_stack(source));
+            let stale = std::mem::take(&mut self.stale);
+            self.tasks.start(None, move || {
+                let reviewed = review_on_full_stack(source);
+                drop(stale);
+                reviewed
+            });
         }
         self.tasks.is_busy()
     }

@@ -142,6 +142,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::editor::score::buffer::lines_of;
     use crate::testing::seeded;
 
     fn key(key: Key, modifiers: Modifiers) -> Event {
@@ -233,7 +234,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(seeded(200))]
+        #![proptest_config(seeded(2000))]
 
         #[test]
         fn the_cursor_stays_within_a_line(text in "[aé♪\u{a0} \t\r\n-]{0,16}", events in prop::collection::vec(any_event(), 0..30)) {
@@ -241,6 +242,7 @@ mod tests {
             for at in [buffer.cursor, buffer.anchor] {
                 prop_assert!(buffer.text().is_char_boundary(at) && at <= buffer.line_at(at).end);
             }
+            prop_assert_eq!(buffer.lines(), lines_of(buffer.text()));
             let followed = typed(&text, false, &events);
             prop_assert_eq!(followed.text(), text);
         }
