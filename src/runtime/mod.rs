@@ -56,6 +56,8 @@ pub use shared::FontPlace;
 pub use song_player::SongPlayer;
 #[cfg(feature = "standalone")]
 pub use song_player::song_font;
+#[cfg(feature = "plugin")]
+pub use sound_choice::Chosen;
 pub use status::{FontStatus, ScoreStatus, SoundStatus};
 pub use threads::wait_until;
 

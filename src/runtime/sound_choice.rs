@@ -14,6 +14,60 @@ use crate::limits::{MAX_CHAIN_EFFECTS, MAX_VOICES};
 use crate::music::Instrument;
 use crate::patch::{self, Found, Program, ScoreSounds};
 
+/// What a part is set to play. With neither a patch nor a preset, it plays its program.
+pub struct Chosen<'a, P> {
+    pub patch: Option<P>,
+    /// A bank and a program.
+    pub preset: Option<(u16, u8)>,
+    /// The one that the part has chosen, or in which the score's name for it was found.
+    pub font: Option<&'a Arc<Font>>,
+}
+
+impl<'a, P> Chosen<'a, P> {
+    /// The part's own choice, else the name that the score gave it, else the document's patch.
+    /// `find_patch` gives the patch of a name, if that is one that plays notes.
+    pub fn by(
+        part: &PartName,
+        document: &Document,
+        library: &'a Library,
+        find_patch: impl Fn(&str) -> Option<P>,
+    ) -> Self {
+        let unset = PartSettings::default();
+        let settings = document.parts.get(part).unwrap_or(&unset);
+        let mut patch = settings.patch.as_deref().and_then(&find_patch);
+        let mut preset = settings.preset.map(|preset| (preset.bank, preset.program));
+        let mut font = settings.font.as_deref().and_then(|path| library.font(path));
+        if let PartName::Score(Instrument::Custom(custom)) = part
+            && preset.is_none()
+        {
+            let found = library.find(custom);
+            // A file that the user has named outranks a built-in patch of that name.
+            let is_built_in = matches!(
+                patch::find(&document.patches, custom),
+                Some(Found::BuiltIn(_))
+            );
+            if !(is_built_in && found.is_some_and(|it| it.0.is_library())) {
+                patch = patch.or_else(|| find_patch(custom));
+            }
+            preset = found.map(|(font, index)| {
+                let found = &font.presets()[index];
+                (found.bank, found.program)
+            });
+            if settings.font.is_none() {
+                font = found.map(|it| it.0);
+            }
+        }
+        if preset.is_none() && settings.font.is_none() && !part.is_percussion() {
+            patch = patch.or_else(|| find_patch(document.patch.as_deref()?));
+        }
+        Self {
+            patch,
+            preset,
+            font,
+        }
+    }
+}
+
 /// What the document asks for, and all that there is to choose from.
 pub struct SoundChoice<'a> {
     pub document: &'a Document,
@@ -48,10 +102,11 @@ impl SoundChoice<'_> {
             let name = PartName::Score(assigned.instrument.clone());
             let settings = self.document.parts.get(&name).cloned().unwrap_or_default();
             let is_custom = matches!(assigned.instrument, Instrument::Custom(_));
-            (is_custom
-                && settings.font.is_none()
-                && matches!(self.sound(&name, &settings), Sound::Auto))
-            .then(|| format!("no patch or font preset is named \"{name}\", so a piano plays it"))
+            let chosen = self.chosen(&name);
+            let is_automatic = chosen.patch.is_none() && chosen.preset.is_none();
+            (is_custom && settings.font.is_none() && is_automatic).then(|| {
+                format!("no patch or font preset is named \"{name}\", so a piano plays it")
+            })
         });
         invalid
             .chain(unknown)
@@ -131,11 +186,17 @@ impl SoundChoice<'_> {
                 value.clamp(low, high)
             }
         };
+        let chosen = self.chosen(name);
         PartSetup {
-            sound: self.sound(name, &settings),
-            fonts: self
-                .own_font(name, &settings)
-                .map(|font| font.clone().into()),
+            sound: match (chosen.patch, chosen.preset) {
+                (Some(patch), Some((bank, program))) => {
+                    Sound::PatchOverPreset(patch, bank, program)
+                }
+                (Some(patch), None) => Sound::Patch(patch),
+                (None, Some((bank, program))) => Sound::Preset { bank, program },
+                (None, None) => Sound::Auto,
+            },
+            fonts: chosen.font.map(|font| font.clone().into()),
             effects: self.chain(&settings.effects),
             level_db: within(settings.level_db, -120.0, 24.0),
             pan: within(settings.pan, -1.0, 1.0),
@@ -148,56 +209,8 @@ impl SoundChoice<'_> {
         }
     }
 
-    /// The one that the part has chosen, or in which the score's name for it was found.
-    fn own_font(&self, name: &PartName, settings: &PartSettings) -> Option<&Arc<Font>> {
-        match (name, &settings.font) {
-            (_, Some(path)) => self.library.font(path),
-            (PartName::Score(Instrument::Custom(custom)), None) if settings.preset.is_none() => {
-                self.library.find(custom).map(|it| it.0)
-            }
-            _ => None,
-        }
-    }
-
-    /// The part's own choice, else the name that the score gave it, else the document's patch.
-    fn sound(&self, name: &PartName, settings: &PartSettings) -> Sound {
-        let mut preset = settings.preset.map(|preset| (preset.bank, preset.program));
-        let mut program = settings
-            .patch
-            .as_deref()
-            .and_then(|patch| self.program(patch));
-        if let PartName::Score(Instrument::Custom(custom)) = name {
-            let found = self.library.find(custom);
-            // A file that the user has named outranks a built-in patch of that name.
-            let is_built_in = matches!(
-                patch::find(&self.document.patches, custom),
-                Some(Found::BuiltIn(_))
-            );
-            let is_outranked = is_built_in && found.is_some_and(|it| it.0.is_library());
-            program = program.or_else(|| {
-                self.program(custom)
-                    .filter(|_| preset.is_none() && !is_outranked)
-            });
-            preset = preset.or_else(|| {
-                let (font, index) = found?;
-                let found = &font.presets()[index];
-                Some((found.bank, found.program))
-            });
-        }
-        if program.is_none() && preset.is_none() && settings.font.is_none() && !name.is_percussion()
-        {
-            program = self
-                .document
-                .patch
-                .as_deref()
-                .and_then(|patch| self.program(patch));
-        }
-        match (program, preset) {
-            (Some(patch), Some((bank, program))) => Sound::PatchOverPreset(patch, bank, program),
-            (Some(patch), None) => Sound::Patch(patch),
-            (None, Some((bank, program))) => Sound::Preset { bank, program },
-            (None, None) => Sound::Auto,
-        }
+    fn chosen(&self, part: &PartName) -> Chosen<'_, Arc<Program>> {
+        Chosen::by(part, self.document, self.library, |name| self.program(name))
     }
 
     fn chain(&self, slots: &[EffectSlot]) -> Vec<Effect> {

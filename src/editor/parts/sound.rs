@@ -1,7 +1,5 @@
 //! What a part plays, and the button that shows it.
 
-use std::sync::Arc;
-
 use egui::Ui;
 
 use super::effects::is_effect;
@@ -9,9 +7,10 @@ use super::select::title;
 use crate::document::{Parameter, PartName};
 use crate::editor::session::{Browse, Session};
 use crate::editor::widgets::Select;
-use crate::font::{DRUM_BANK, Font};
+use crate::font::DRUM_BANK;
 use crate::music::Instrument;
 use crate::patch;
+use crate::runtime::Chosen;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Sound {
@@ -30,75 +29,39 @@ impl Sound {
     pub fn of(session: &Session, part: &PartName) -> Self {
         let settings = session.part_settings(part);
         let defined = &session.score().clip.sounds;
-        let own = match (&settings.patch, part) {
-            (Some(name), _) => defined.named.get(name).map(|it| (name.as_str(), it)),
-            (None, PartName::Score(instrument)) if settings.preset.is_none() => defined
-                .instruments
-                .get(instrument)
-                .map(|it| (instrument.name(), it)),
-            _ => None,
-        };
-        if let Some((name, sound)) = own {
-            return Self::Defined(name.to_owned(), sound.id);
+        // Each note carries such a sound with it.
+        if let PartName::Score(instrument) = part
+            && settings.patch.is_none()
+            && settings.preset.is_none()
+            && let Some(sound) = defined.instruments.get(instrument)
+        {
+            return Self::Defined(instrument.name().to_owned(), sound.id);
         }
-        let custom = match part {
-            PartName::Score(Instrument::Custom(name)) => Some(&**name),
-            _ => None,
-        };
         let library = session.sound().library();
-        let own_font = settings.font.as_deref().and_then(|path| library.font(path));
-        let fonts = own_font.map_or_else(|| library.stack(), |font| font.clone().into());
-        let named = custom.and_then(|name| library.find(name));
-        let preset_named = |found: Option<(&Arc<Font>, usize)>| {
-            found.map(|(font, index)| Self::Preset(font.presets()[index].name.clone()))
-        };
-        let patch_named = |name: Option<&str>| {
-            session
-                .find_patch(name?)
-                .filter(|(_, text)| !is_effect(text))
-                .map(|(name, _)| Self::Patch(name.to_owned()))
-        };
-        let automatic = |bank: u16, program: u8| {
-            preset_named(fonts.nearest(bank, program)).unwrap_or_else(|| match bank {
-                DRUM_BANK => Self::Kit,
-                _ => Self::Patch(patch::bank().program(program).patch.name.clone()),
-            })
-        };
-        let substitute = (session.value(Parameter::Program) as u8).saturating_sub(1);
-        let chosen = patch_named(settings.patch.as_deref())
-            .or_else(|| {
-                settings
-                    .preset
-                    .map(|preset| automatic(preset.bank, preset.program))
-            })
-            .or_else(|| {
-                let is_outranked = |name: &&str| {
-                    named.is_some_and(|it| it.0.is_library())
-                        && !matches!(
-                            patch::find(&session.document().patches, name),
-                            Some(patch::Found::Own { .. })
-                        )
-                };
-                patch_named(custom.filter(|name| !is_outranked(name)))
-            })
-            .or_else(|| preset_named(named))
-            .or_else(|| {
-                patch_named(
-                    session
-                        .document()
-                        .patch
-                        .as_deref()
-                        .filter(|_| !part.is_percussion()),
-                )
-            });
-        chosen.unwrap_or_else(|| match part {
-            _ if part.is_percussion() => automatic(DRUM_BANK, 0),
-            PartName::Channel(_) | PartName::Score(Instrument::Program(0)) => {
-                automatic(0, substitute)
+        let chosen = Chosen::by(part, session.document(), &library, |name| {
+            if let Some(sound) = defined.named.get(name) {
+                let plays_notes = !sound.program().is_ok_and(|it| it.is_effect());
+                return plays_notes.then(|| Self::Defined(name.to_owned(), sound.id));
             }
-            PartName::Score(Instrument::Program(program)) => automatic(0, *program),
-            PartName::Score(_) => automatic(0, 0),
-        })
+            let (name, text) = session.find_patch(name)?;
+            (!is_effect(text)).then(|| Self::Patch(name.to_owned()))
+        });
+        if let Some(patch) = chosen.patch {
+            return patch;
+        }
+        let substitute = (session.value(Parameter::Program) as u8).saturating_sub(1);
+        let (bank, program) = chosen.preset.unwrap_or(match part {
+            _ if part.is_percussion() => (DRUM_BANK, 0),
+            PartName::Channel(_) | PartName::Score(Instrument::Program(0)) => (0, substitute),
+            PartName::Score(Instrument::Program(program)) => (0, *program),
+            PartName::Score(_) => (0, 0),
+        });
+        let fonts = (chosen.font).map_or_else(|| library.stack(), |font| font.clone().into());
+        match fonts.nearest(bank, program) {
+            Some((font, index)) => Self::Preset(font.presets()[index].name.clone()),
+            None if bank == DRUM_BANK => Self::Kit,
+            None => Self::Patch(patch::bank().program(program).patch.name.clone()),
+        }
     }
 
     pub fn name(&self) -> &str {
