@@ -46,6 +46,7 @@ pub struct Monitor {
     running: [AtomicBool; RUNS],
     view: AtomicF64,
     internal_play: AtomicBool,
+    auditions_score: AtomicBool,
     playing: AtomicBool,
     host_playing: AtomicBool,
     host_tempo: AtomicBool,
@@ -90,6 +91,7 @@ impl Default for Monitor {
             running: Default::default(),
             view: AtomicF64::new(0.0),
             internal_play: AtomicBool::new(false),
+            auditions_score: AtomicBool::new(false),
             playing: AtomicBool::new(false),
             host_playing: AtomicBool::new(false),
             host_tempo: AtomicBool::new(false),
@@ -153,6 +155,15 @@ impl Monitor {
 
     pub fn internal_play(&self) -> bool {
         self.internal_play.load(Relaxed)
+    }
+
+    /// Meanwhile the score plays on the timeline, whatever the Mode parameter says.
+    pub fn set_auditions_score(&self, auditions: bool) {
+        self.auditions_score.store(auditions, Relaxed);
+    }
+
+    pub(super) fn auditions_score(&self) -> bool {
+        self.auditions_score.load(Relaxed)
     }
 
     pub fn rate(&self) -> f32 {

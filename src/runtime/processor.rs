@@ -185,10 +185,13 @@ impl Processor {
         let started = self.shared.monitor.is_watched().then(Instant::now);
         let frames = outputs.first().map_or(0, |[left, _]| left.len()) as u32;
         let transport = self.choose_transport(block.transport, frames);
-        let settings = Settings {
+        let mut settings = Settings {
             last_position: self.last_position,
             ..controls::sequencer_settings(block.values)
         };
+        if self.shared.monitor.auditions_score() {
+            settings.mode = Mode::Timeline;
+        }
         self.ask_for_notes(&transport, &settings, frames, None);
         let reads_keys =
             self.clip().listening.to_keys && settings.mode == Mode::Timeline && transport.playing;

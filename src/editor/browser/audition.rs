@@ -56,6 +56,7 @@ impl Audition {
         // A score that played on would take over only at a bar line, and in its middle.
         let monitor = session.runtime().monitor();
         monitor.set_internal_play(self.was_playing && part.is_some());
+        monitor.set_auditions_score(part.is_none());
         choice.audition(session);
         let is_playing = self.was_playing || session.playback().host_playing;
         self.waiting = match part {
@@ -70,10 +71,9 @@ impl Audition {
         self.release(session);
         self.waiting = None;
         session.end_audition();
-        session
-            .runtime()
-            .monitor()
-            .set_internal_play(self.was_playing);
+        let monitor = session.runtime().monitor();
+        monitor.set_auditions_score(false);
+        monitor.set_internal_play(self.was_playing);
     }
 
     /// Says whether there is more to do in a later frame.

@@ -132,7 +132,10 @@ impl Filter {
             is_of(&self.all[*at], kind) && (row == 0 || self.all[*at].is_in(&categories[row].name))
         };
         self.shown = matches.iter().map(|it| it.1).filter(is_shown).collect();
-        let current = self.shown.iter().position(|at| self.all[*at].item.current);
+        // Among all kinds, the current sound would open the list in its middle.
+        let is_current =
+            |entry: &Entry| entry.item.current && entry.kind == kind.unwrap_or(Kind::Presets);
+        let current = self.shown.iter().position(|at| is_current(&self.all[*at]));
         self.rows[1] = row;
         self.rows[2] = current.filter(|_| self.query.is_empty()).unwrap_or(0);
         self.categories = categories;

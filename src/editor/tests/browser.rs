@@ -171,3 +171,26 @@ fn the_users_own_presets_and_patches_are_found_and_overwrite_nothing() {
     fs::remove_file(patch).unwrap();
     fs::remove_file(file).unwrap();
 }
+
+#[test]
+fn a_score_is_auditioned_in_any_mode_and_the_mode_holds_again_afterwards() {
+    for mode in [1.0, 2.0] {
+        let mut rig = rig_with_work();
+        rig.host.values.lock().set(Parameter::Mode, mode);
+        rig.click("Examples");
+        keys(&mut rig, &[Key::ArrowDown]);
+        rig.until("the example sounding", |rig| rig.loudness() > 1e-3);
+        keys(&mut rig, &[Key::Escape]);
+        rig.runtime.monitor().set_internal_play(true);
+        rig.settle();
+        assert!(rig.session().sounding_notes().is_empty());
+        assert!(rig.host.calls.lock().is_empty());
+    }
+}
+
+#[test]
+fn the_list_of_everything_opens_on_the_presets() {
+    let mut rig = Rig::new(TUNE);
+    rig.press(Modifiers::COMMAND, Key::B);
+    assert!(rig.shows("Load preset"));
+}
