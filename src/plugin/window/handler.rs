@@ -36,6 +36,7 @@ pub struct WindowLink {
     notify: Notify,
     pub sizing: Arc<Sizing>,
     pub visible: AtomicBool,
+    pub in_use: AtomicBool,
     pub closing: AtomicBool,
 }
 
@@ -46,6 +47,7 @@ impl WindowLink {
             notify,
             sizing,
             visible: AtomicBool::new(true),
+            in_use: AtomicBool::new(false),
             closing: AtomicBool::new(false),
         }
     }
@@ -305,6 +307,10 @@ impl WindowHandler for Handler {
     }
 
     fn on_event(&self, event: Event) -> EventStatus {
+        let is_input = matches!(event, Event::Mouse(_) | Event::Keyboard(_));
+        if is_input && !self.shared.in_use.swap(true, Ordering::Relaxed) {
+            self.size_changed.set(true);
+        }
         let is_press = matches!(event, Event::Mouse(MouseEvent::ButtonPressed { .. }));
         // On X11 baseview also counts it as focus when the host has that and the pointer is here.
         if is_press && (cfg!(target_os = "linux") || !self.window.has_focus()) {

@@ -76,6 +76,11 @@ impl EditorWindow {
         self.native().is_some()
     }
 
+    /// Whether the pointer or a key has reached it, so that the host must have laid it out.
+    pub fn is_in_use(&self) -> bool {
+        self.is_open() && self.shared.in_use.load(Ordering::Relaxed)
+    }
+
     fn native(&self) -> Option<Rc<baseview::Window>> {
         self.native.borrow().clone()
     }
@@ -94,6 +99,7 @@ impl EditorWindow {
             .with_gl_config(GlConfig::default());
         let shared = self.shared.clone();
         shared.closing.store(false, Ordering::Relaxed);
+        shared.in_use.store(false, Ordering::Relaxed);
         shared.visible.store(true, Ordering::Relaxed);
         let is_embedded = parent.is_some();
         let handler = move |window| Handler::new(window, shared, is_embedded);

@@ -94,6 +94,11 @@ impl Sizing {
         self.state.lock().told
     }
 
+    /// At any of the editor's scales.
+    pub fn least(&self) -> NativeSize<u32> {
+        self.native(editor::least_size(None))
+    }
+
     /// The nearest size that holds the whole editor.
     pub fn constrain(&self, size: NativeSize<u32>) -> NativeSize<u32> {
         let least = self.native(editor::least_size(Some(self.saved().zoom)));

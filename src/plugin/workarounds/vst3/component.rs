@@ -23,7 +23,7 @@ use crate::plugin::workarounds::guarded;
 const AUDIO: MediaType = MediaTypes_::kAudio as MediaType;
 const OUTPUT: BusDirection = BusDirections_::kOutput as BusDirection;
 /// Ardour and the programs made from it.
-const BAR_COUNTING_HOSTS: [&str; 3] = ["Ardour", "Mixbus", "LiveTrax"];
+const ARDOURS: [&str; 3] = ["Ardour", "Mixbus", "LiveTrax"];
 
 pub struct Component {
     framework: ManuallyDrop<Wrapper<Hocket>>,
@@ -34,6 +34,7 @@ pub struct Component {
     /// The audio thread only ever tries this lock.
     process: Mutex<AudioProcessor>,
     is_processing: AtomicBool,
+    is_in_ardour: AtomicBool,
     ids: ParameterIds,
 }
 
@@ -65,6 +66,7 @@ impl Component {
             switches: Switches::default(),
             process: Mutex::new(AudioProcessor::new(hocket.instance.clone(), ids)),
             is_processing: AtomicBool::new(false),
+            is_in_ardour: AtomicBool::new(false),
             instance: hocket.instance,
             ids,
         }
@@ -98,7 +100,9 @@ impl IPluginBaseTrait for Component {
             unsafe { host.getName(&mut name) };
         }
         let name = String::from_utf16_lossy(&name);
-        if BAR_COUNTING_HOSTS.iter().any(|host| name.contains(host)) {
+        let is_ardour = ARDOURS.iter().any(|host| name.contains(host));
+        self.is_in_ardour.store(is_ardour, Ordering::Relaxed);
+        if is_ardour {
             let mut audio = self.instance.audio.lock();
             audio.clock.bar_lines.expect_bar_counts();
         }
@@ -250,7 +254,15 @@ impl IEditControllerTrait for Component {
 
     unsafe fn createView(&self, _: FIDString) -> *mut IPlugView {
         let run_loop = self.run_loop.lock().clone();
-        let create = || PlugView::create(self.instance.clone(), self.handler.clone(), run_loop);
+        let is_in_ardour = self.is_in_ardour.load(Ordering::Relaxed);
+        let create = || {
+            PlugView::create(
+                self.instance.clone(),
+                self.handler.clone(),
+                run_loop,
+                is_in_ardour,
+            )
+        };
         guarded(None, create).unwrap_or(std::ptr::null_mut())
     }
 }

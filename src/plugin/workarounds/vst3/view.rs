@@ -44,6 +44,10 @@ struct ViewState {
     main_thread: MainThread,
     /// The one that the plugin was initialised with, for a frame that has none.
     run_loop: Option<ComPtr<IRunLoop>>,
+    is_in_ardour: bool,
+    /// Whether the host knows how small the open window may get.
+    has_told_least: Cell<bool>,
+    can_resize: Cell<bool>,
 }
 
 impl ViewState {
@@ -53,6 +57,17 @@ impl ViewState {
         if let Some(frame) = frame.filter(|_| !self.view.get().is_null()) {
             // SAFETY: the frame and the view are both alive.
             let ask = |size| unsafe { frame.resizeView(self.view.get(), &mut rect(size)) };
+            // Ardour takes the opening size for the least, and takes another only from a view that
+            // cannot be resized. Once its window is in use, that leaves the size as it is.
+            if ON_X11
+                && self.is_in_ardour
+                && self.window.is_in_use()
+                && !self.has_told_least.replace(true)
+            {
+                self.can_resize.set(false);
+                ask(self.window.sizing().least());
+                self.can_resize.set(true);
+            }
             self.window.agree_on_size(|size| ask(size) == kResultOk);
         }
     }
@@ -70,6 +85,7 @@ impl ViewState {
 
     fn close(&self) {
         self.window.close();
+        self.has_told_least.set(false);
         self.update_run_loop();
         self.handler.deliver(self.instance.link.take_edits());
     }
@@ -84,6 +100,7 @@ impl PlugView {
         instance: Arc<Instance>,
         handler: Arc<EditHandler>,
         run_loop: Option<ComPtr<IRunLoop>>,
+        is_in_ardour: bool,
     ) -> Option<*mut IPlugView> {
         let made: Rc<OnceCell<Weak<ViewState>>> = Rc::default();
         let state = made.clone();
@@ -101,6 +118,9 @@ impl PlugView {
             frame: RefCell::default(),
             main_thread,
             run_loop,
+            is_in_ardour,
+            has_told_least: Cell::new(false),
+            can_resize: Cell::new(true),
         });
         made.set(Rc::downgrade(&state)).ok()?;
         let view = ComWrapper::new(Self(state.clone())).to_com_ptr::<IPlugView>()?;
@@ -182,7 +202,7 @@ impl IPlugViewTrait for PlugView {
     }
 
     unsafe fn canResize(&self) -> tresult {
-        kResultOk
+        answer(self.0.can_resize.get())
     }
 
     unsafe fn checkSizeConstraint(&self, wanted: *mut ViewRect) -> tresult {
