@@ -92,14 +92,20 @@ impl KeyInput<'_> {
         match key {
             Key::Backspace | Key::Delete => {
                 if selection.is_empty() {
-                    buffer.anchor = buffer.neighbour(key == Key::Delete, by_word(modifiers));
+                    let outdented = outer_indent(buffer).filter(|_| key == Key::Backspace);
+                    let neighbour = || buffer.neighbour(key == Key::Delete, by_word(modifiers));
+                    buffer.anchor = outdented.unwrap_or_else(neighbour);
                 }
                 buffer.replace(buffer.selection(), "");
             }
             Key::Enter if !modifiers.command => {
                 let line = buffer.line_at(selection.start);
-                let indent =
-                    &buffer.text()[line.start..buffer.first_word(line).min(selection.start)];
+                let first_word = buffer.first_word(line.clone());
+                // A blank line ends a definition, and the next one must start at the margin.
+                if first_word == line.end && selection.is_empty() {
+                    return buffer.replace(line, "\n");
+                }
+                let indent = &buffer.text()[line.start..first_word.min(selection.start)];
                 buffer.replace(selection, &format!("\n{indent}"));
             }
             Key::Tab if modifiers.shift => buffer.edit_lines(|line| {
@@ -116,6 +122,23 @@ impl KeyInput<'_> {
             _ => {}
         }
     }
+}
+
+/// For a cursor at the end of an indent: the place under the nearest line above that has less.
+fn outer_indent(buffer: &TextBuffer) -> Option<usize> {
+    let row = buffer.row_of(buffer.cursor);
+    let line = buffer.line_at(buffer.cursor);
+    if buffer.cursor == line.start || buffer.cursor != buffer.first_word(line.clone()) {
+        return None;
+    }
+    let own = &buffer.text()[line.start..buffer.cursor];
+    let above = buffer.lines()[..row].iter().rev();
+    let mut indents = above.filter_map(|line| {
+        let first_word = buffer.first_word(line.clone());
+        (first_word < line.end).then(|| &buffer.text()[line.start..first_word])
+    });
+    let outer = indents.find(|indent| indent.len() < own.len() && own.starts_with(indent))?;
+    Some(line.start + outer.len())
 }
 
 fn by_word(modifiers: Modifiers) -> bool {
@@ -176,6 +199,19 @@ mod tests {
             Event::Text("b\r\nc".into()),
         ];
         assert_eq!(typed("  a", true, &events).text(), "  a\n  b\nc");
+    }
+
+    #[test]
+    fn a_blank_line_or_backspace_leads_out_of_an_indent() {
+        let text = "a = do\n  b [c,\n     d]";
+        let after = |last: &[Key]| {
+            let mut events = vec![key(Key::End, Modifiers::CTRL)];
+            events.extend(last.iter().map(|it| key(*it, Modifiers::NONE)));
+            typed(text, true, &events).text()[text.len()..].to_owned()
+        };
+        assert_eq!(after(&[Key::Enter, Key::Enter]), "\n\n");
+        assert_eq!(after(&[Key::Enter, Key::Backspace]), "\n  ");
+        assert_eq!(after(&[Key::Enter, Key::Backspace, Key::Backspace]), "\n");
     }
 
     #[test]
