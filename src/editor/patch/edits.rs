@@ -288,9 +288,36 @@ pub fn delete(patch: &mut Patch, ids: &BTreeSet<String>) {
     for id in ids {
         let outputs = patch.modules.iter().filter(|it| is_output(it)).count();
         if (patch.module(id)).is_some_and(|module| !is_output(module) || outputs > 1) {
+            let bridges = bridges(patch, id);
             patch.remove(id);
+            for (cable, amount) in bridges {
+                if patch.cables.len() < MAX_PATCH_CABLES {
+                    *patch.cables.entry(cable).or_default() += amount;
+                }
+            }
         }
     }
+}
+
+/// The cables that would take the sound past a module, so that deleting it leaves no gap.
+fn bridges(patch: &Patch, id: &str) -> Vec<(Cable, f32)> {
+    let Some(kind) = patch.module(id).map(|module| module.kind) else {
+        return Vec::new();
+    };
+    let cables = || (patch.cables.iter()).filter(|it| it.0.from.module != it.0.to.module);
+    let mut bridges = Vec::new();
+    for (into, gain) in cables().filter(|it| it.0.to.module == id) {
+        let input = kind.inputs[into.to.port].name;
+        for (out, amount) in cables().filter(|it| it.0.from.module == id) {
+            let passes = input == "in" || input == kind.outputs[out.from.port].name;
+            if passes && into.from.module != out.to.module {
+                let from = into.from.clone();
+                let to = out.to.clone();
+                bridges.push((Cable { from, to }, gain * amount));
+            }
+        }
+    }
+    bridges
 }
 
 #[cfg(test)]
@@ -334,6 +361,15 @@ mod tests {
         delete(&mut patch, &ids);
         assert_eq!(wiring(&patch), ["n 1 saw"]);
         assert!(patch.module("out").is_some());
+    }
+
+    #[test]
+    fn the_sound_goes_on_past_deleted_modules_but_their_modulation_does_not() {
+        let text = "hocket patch 1\nosc: saw\nenv: adsr\na: ladder in = 0.5 * osc, sweep = env\n\
+            b: ladder in = a\nout: output in = 0.5 * b";
+        let mut patch = Patch::parse(text).unwrap();
+        delete(&mut patch, &["a", "b"].map(String::from).into());
+        assert_eq!(wiring(&patch), ["osc 0.25 out"]);
     }
 
     #[test]

@@ -23,7 +23,7 @@ mod scope;
 mod view;
 mod wiring;
 
-use egui::{Frame, Key, Label, Modifiers, Panel, RichText, Ui, vec2};
+use egui::{Frame, Key, Label, Modifiers, Panel, Popup, RichText, Ui, vec2};
 
 use super::keys::COMMAND;
 use super::parts::{self, Sound};
@@ -111,7 +111,8 @@ impl PatchView {
         }
         let hint = "Drag between jacks to wire. Point at a cable to see its signal, right-click to cut it.";
         footer(ui, &open.shown.about, hint);
-        if !typing && !ui.input(|input| input.pointer.any_down()) {
+        let is_in_list = Popup::is_any_open(ui.ctx());
+        if !typing && !is_in_list && !ui.input(|input| input.pointer.any_down()) {
             let pressed = |modifiers, key| ui.input_mut(|input| input.consume_key(modifiers, key));
             if pressed(Modifiers::COMMAND, Key::D) {
                 self.graph.selection = edits::duplicate(&mut open.shown, &self.graph.selection);
@@ -221,7 +222,7 @@ fn without_patch(ui: &mut Ui, session: &mut Session, sound: &Sound) {
             "Each key has a patch of its own. Choose one above to open it.",
         ),
         _ => (
-            format!("This part plays {} from the SoundFont", sound.name()),
+            format!("This part plays {} from a font", sound.name()),
             "A patch can take that sound as its source, or replace it.",
         ),
     };
