@@ -1,7 +1,8 @@
 //! The top bar: the views, the preset, undo and the transport.
 
 use egui::{
-    Align2, DragValue, Panel, Rect, RichText, Sense, Ui, WidgetInfo, WidgetType, pos2, vec2,
+    Align2, DragValue, Key, Modifiers, Panel, Rect, RichText, Sense, Ui, WidgetInfo, WidgetType,
+    pos2, vec2,
 };
 
 use super::keys::COMMAND;
@@ -176,12 +177,16 @@ fn play_button(ui: &mut Ui, session: &mut Session) {
     };
     ui.painter().rect_filled(response.rect, theme::RADIUS, fill);
     icon.paint(ui.painter(), response.rect.center(), ink);
-    let response = response
-        .on_hover_text("Plays the score from the start without the host's transport, or stops it.");
-    if response
-        .on_disabled_hover_text("The host's transport is playing the score.")
-        .clicked()
-    {
+    let help = format!(
+        "Plays the score from the start without the host's transport, or stops it ({COMMAND}+.)."
+    );
+    let response = response.on_hover_text(help);
+    // The space bar is the host's, and in the score it types.
+    let is_key = ui.is_enabled()
+        && ui.memory(|memory| memory.top_modal_layer().is_none())
+        && ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::Period));
+    let response = response.on_disabled_hover_text("The host's transport is playing the score.");
+    if response.clicked() || is_key {
         if !running {
             session.apply();
         }

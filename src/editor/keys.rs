@@ -1,6 +1,6 @@
 //! Which keys the editor takes. All others, the space bar first among them, are the host's.
 
-use egui::{EventFilter, Key, Modifiers, Popup, Ui};
+use egui::{Event, EventFilter, Key, Modifiers, Popup, Ui};
 
 /// Rising by semitones from C, then the two that shift the octave.
 #[rustfmt::skip]
@@ -59,17 +59,30 @@ pub fn wanted(ui: &Ui, needs: &KeyNeeds) -> WantedKeys {
     let groups: [(bool, &[Key]); 7] = [
         (!command, &[Key::Tab]),
         (command && needs.score, &[Key::F]),
-        (command, &[Key::Z, Key::Y, Key::B, Key::Enter]),
+        (command, &[Key::Z, Key::Y, Key::B, Key::Enter, Key::Period]),
         (command && needs.graph, &[Key::D]),
         (needs.graph, &[Key::Delete, Key::Backspace]),
         (needs.piano && !command, &PIANO_KEYS),
-        (navigating, &[Key::Enter, Key::Escape, Key::ArrowUp, Key::ArrowDown, Key::ArrowLeft, Key::ArrowRight]),
+        (navigating, &[Key::Enter, Key::Escape, Key::Home, Key::ArrowUp, Key::ArrowDown, Key::ArrowLeft, Key::ArrowRight]),
     ];
     let keys = groups
         .into_iter()
         .filter(|(needed, _)| *needed)
         .flat_map(|(_, keys)| keys);
     WantedKeys::Only(keys.copied().collect())
+}
+
+/// A fresh press, and not the repeat of one that opened a dialog.
+pub fn is_enter(event: &Event) -> bool {
+    matches!(
+        event,
+        Event::Key {
+            key: Key::Enter,
+            pressed: true,
+            repeat: false,
+            ..
+        }
+    )
 }
 
 pub const EVERY_KEY: EventFilter = EventFilter {

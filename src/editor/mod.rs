@@ -142,17 +142,21 @@ impl Views {
         let typing = in_dialog || in_field || self.score.is_typing(ui);
 
         header::show(ui, session, &mut self.presets);
-        self.dock.show(ui, session, typing);
         self.notices.banners(ui, session);
-        let room = ui.available_rect_before_wrap();
+        let rest = ui.available_rect_before_wrap();
+        let (room, dock) = rest.split_top_bottom_at_y(rest.bottom() - dock::Dock::height(session));
+        ui.advance_cursor_after_rect(rest);
         CentralPanel::default()
             .frame(Frame::new().fill(theme::WELL))
-            .show(ui, |ui| match session.tab() {
-                Tab::Score => self.score.show(ui, session),
-                Tab::Patch => self.patch.show(ui, session, typing),
-                Tab::Parts => self.parts.show(ui, session),
-                Tab::Settings => settings::show(ui, session),
+            .show(&mut widgets::region(ui, "view", room), |ui| {
+                match session.tab() {
+                    Tab::Score => self.score.show(ui, session),
+                    Tab::Patch => self.patch.show(ui, session, typing),
+                    Tab::Parts => self.parts.show(ui, session),
+                    Tab::Settings => settings::show(ui, session),
+                }
             });
+        (self.dock).show(&mut widgets::region(ui, "dock", dock), session, typing);
         let is_browsing = self.browser.show(ui, session);
         files::take_drops(ui, session);
         notices::toasts(ui, session, room);

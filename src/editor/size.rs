@@ -12,6 +12,8 @@ use crate::document::{Document, Window};
 const DEFAULT: Vec2 = vec2(1200.0, 780.0);
 pub const LEAST: Vec2 = vec2(960.0, 620.0);
 const MOST: Vec2 = vec2(4096.0, 4096.0);
+/// How far an arrow key moves the corner.
+const STEP: f32 = 40.0;
 pub const ZOOMS: [f32; 6] = [0.75, 1.0, 1.25, 1.5, 1.75, 2.0];
 
 /// The saved size and scale, made sensible.
@@ -69,18 +71,20 @@ impl ResizeGrip {
     pub fn show(&mut self, ui: &Ui, session: &Session) {
         let window = ui.ctx().content_rect();
         let corner = Rect::from_min_max(window.max - Vec2::splat(14.0), window.max);
-        let response = ui.interact(corner, Id::new("corner"), Sense::DRAG);
+        let response = ui.interact(corner, Id::new("corner"), Sense::drag());
         widgets::announce(&response, WidgetType::ResizeHandle, "Resize");
+        let mut wanted = window.size() + STEP * widgets::arrow_steps(ui, &response);
         if let Some(pointer) = response.interact_pointer_pos() {
             if response.drag_started() {
                 self.grip = window.max
                     - ui.input(|input| input.pointer.press_origin())
                         .unwrap_or(pointer);
             }
-            let wanted = (pointer + self.grip).to_vec2().round().clamp(LEAST, MOST);
-            if (wanted - window.size()).length() > 1.0 {
-                ui.send_viewport_cmd(ViewportCommand::InnerSize(wanted));
-            }
+            wanted = (pointer + self.grip).to_vec2();
+        }
+        let allowed = wanted.round().clamp(LEAST, MOST);
+        if wanted != window.size() && (allowed - window.size()).length() > 1.0 {
+            ui.send_viewport_cmd(ViewportCommand::InnerSize(allowed));
         }
         let color = if response.hovered() || response.dragged() {
             theme::TEXT

@@ -9,14 +9,14 @@ mod filter;
 use std::sync::Arc;
 
 use egui::{
-    Align2, Color32, Event, Frame, Id, Key, Label, Modal, Rect, RichText, TextEdit, Ui, Vec2,
-    WidgetType, vec2,
+    Align2, Color32, Frame, Id, Key, Label, Modal, Rect, RichText, TextEdit, Ui, Vec2, WidgetType,
+    vec2,
 };
 
 use super::files::{self, FileAction};
 use super::session::{Browse, Session, UserFiles};
 use super::widgets::{self, Text};
-use super::{parts, theme};
+use super::{keys, parts, theme};
 use crate::document::PartName;
 use crate::runtime::SoundStatus;
 use audition::Audition;
@@ -155,19 +155,8 @@ impl OpenBrowser {
         let (top, rest) = rect.split_top_bottom_at_y(rect.top() + 28.0);
         let (lists, footer) = rest.split_top_bottom_at_y(rest.bottom() - FOOTER_HEIGHT);
         let search = Id::new("browser search");
-        let is_enter = |event: &Event| {
-            matches!(
-                event,
-                Event::Key {
-                    key: Key::Enter,
-                    pressed: true,
-                    repeat: false,
-                    ..
-                }
-            )
-        };
         let enter = ui.memory(|memory| memory.has_focus(search))
-            && ui.input(|input| input.events.iter().any(is_enter));
+            && ui.input(|input| input.events.iter().any(keys::is_enter));
         let moved = self.columns.take_keys(ui, &mut self.filter);
         self.search_row(&mut widgets::row_in(ui, top), search, session, is_silent);
         let clicked = self

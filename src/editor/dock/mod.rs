@@ -15,6 +15,7 @@ use crate::editor::widgets::{Icon, Text};
 const GAP: f32 = 6.0;
 const KNOBS_HEIGHT: f32 = 92.0;
 const KEYS_HEIGHT: f32 = 58.0;
+const HEIGHT: f32 = KNOBS_HEIGHT + GAP + KEYS_HEIGHT + 17.0;
 const COLLAPSED_HEIGHT: f32 = 33.0;
 
 /// Each group's name, colour and number of knobs, in the order of `Parameter::ALL` after Gain.
@@ -34,6 +35,13 @@ pub struct Dock {
 }
 
 impl Dock {
+    pub fn height(session: &Session) -> f32 {
+        match session.is_dock_collapsed() {
+            true => COLLAPSED_HEIGHT,
+            false => HEIGHT,
+        }
+    }
+
     pub fn show(&mut self, ui: &mut Ui, session: &mut Session, typing: bool) {
         if session.is_dock_collapsed() {
             // It would never fall while it is not drawn.
@@ -64,7 +72,7 @@ impl Dock {
 
     fn show_whole(&mut self, ui: &mut Ui, session: &mut Session, typing: bool) {
         let frame = Frame::new().fill(theme::PANEL).inner_margin(8);
-        let panel = Panel::bottom("dock").exact_size(KNOBS_HEIGHT + GAP + KEYS_HEIGHT + 17.0);
+        let panel = Panel::bottom("dock").exact_size(HEIGHT);
         panel.resizable(false).frame(frame).show(ui, |ui| {
             let all = ui.available_rect_before_wrap();
             ui.expand_to_include_rect(all);

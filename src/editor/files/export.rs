@@ -153,9 +153,9 @@ impl Export {
     }
 }
 
-/// Writes the clip as MIDI and has the pointer carry it. The file stays, since some hosts go on
-/// reading it, and serves again for as long as the clip is the same.
-pub fn drag_clip(session: &mut Session) {
+/// Writes the clip as MIDI, for the pointer to carry if it `is_dragged`. The file stays, since some
+/// hosts go on reading it, and serves again for as long as the clip is the same.
+pub fn save_clip(session: &mut Session, is_dragged: bool) {
     let export = Export::new(session, Format::Midi(None));
     let progress = export.progress();
     let evaluation = export.evaluation(session, &progress);
@@ -171,10 +171,12 @@ pub fn drag_clip(session: &mut Session) {
         }
         Ok((path, midi.warnings))
     };
-    session.with_progress(Some(progress), work, |session, (path, warnings)| {
-        if !warnings.is_empty() {
+    session.with_progress(Some(progress), work, move |session, (path, warnings)| {
+        if !is_dragged || !warnings.is_empty() {
             report_written(session, &path, &warnings);
         }
-        session.host().drag_out(path);
+        if is_dragged {
+            session.host().drag_out(path);
+        }
     });
 }

@@ -38,7 +38,7 @@ impl DefinedView {
             let mut patch = without_constants(running.clone(), &sound.circuit, rate);
             layout::tidy(&mut patch);
             self.graph = Graph::standing_for(running);
-            self.graph.fit();
+            self.graph.view.fit();
             ((id, rate), patch)
         });
         footer(

@@ -5,7 +5,6 @@ use egui::{
     Vec2, WidgetType, pos2, remap,
 };
 
-use super::arrows;
 use super::live::Progress;
 use super::scales::written;
 use crate::editor::theme;
@@ -148,7 +147,7 @@ pub fn show(ui: &Ui, rect: Rect, module: &mut Module, color: Color32, note: Opti
         let middle = pos2(span.center(), axes.y(segment.level_at(*from, 0.5)));
         let (response, ink) = handle("Bend", index, middle);
         painter.circle(middle, 2.5, theme::WELL, Stroke::new(1.0, ink));
-        let moved = response.drag_delta().y + STEP * arrows::pressed(ui, &response).y;
+        let moved = response.drag_delta().y + STEP * widgets::arrow_steps(ui, &response).y;
         if moved != 0.0 {
             let curve = segment.curve + moved * (from - segment.level).signum() / 50.0;
             module.move_point(
@@ -177,7 +176,7 @@ pub fn show(ui: &Ui, rect: Rect, module: &mut Module, color: Color32, note: Opti
                 ),
             );
         }
-        let step = STEP * arrows::pressed(ui, &response);
+        let step = STEP * widgets::arrow_steps(ui, &response);
         if step != Vec2::ZERO {
             let mut moved = *segment;
             if step.x != 0.0 {

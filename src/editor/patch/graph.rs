@@ -14,9 +14,9 @@ use super::node::TITLE_HEIGHT;
 use super::scope::Scope;
 use super::view::View;
 use super::wiring::Wiring;
-use super::{arrows, layout, names};
+use super::{layout, names};
 use crate::editor::session::Session;
-use crate::editor::theme;
+use crate::editor::{theme, widgets};
 use crate::patch::Patch;
 
 /// How far an arrow key moves a module.
@@ -27,7 +27,7 @@ pub struct Graph {
     pub selection: BTreeSet<String>,
     /// The modules that are being dragged.
     carried: BTreeSet<String>,
-    view: View,
+    pub view: View,
     diagram: Diagram,
     band_start: Option<Pos2>,
     menu: Option<Menu>,
@@ -42,14 +42,10 @@ impl Graph {
         }
     }
 
-    pub fn fit(&mut self) {
-        self.view.fit();
-    }
-
     pub fn tidy(&mut self, patch: &mut Patch) {
         layout::tidy(patch);
         self.diagram.fold_all();
-        self.fit();
+        self.view.fit();
     }
 
     /// A move is not worth saving until the modules are let go.
@@ -202,7 +198,7 @@ impl Graph {
             self.selection.retain(|_| shift && !body.has_focus());
             self.selection.insert(id.clone());
         }
-        let step = STEP * arrows::pressed(ui, &body);
+        let step = STEP * widgets::arrow_steps(ui, &body);
         if body.drag_started_by(PointerButton::Primary) || step != Vec2::ZERO {
             self.view.hold();
             // Modules that others have pushed aside move on from where they are seen.

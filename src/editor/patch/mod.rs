@@ -1,6 +1,5 @@
 //! The Patch view: the chosen part's patch as a graph of modules.
 
-mod arrows;
 mod cables;
 mod defined;
 mod diagram;
@@ -109,7 +108,14 @@ impl PatchView {
         if let Err(cause) = &open.saved {
             return notice(ui, &format!("{} cannot be read", open.name), cause, |_| {});
         }
-        let hint = "Drag between jacks to wire. Point at a cable to see its signal, right-click to cut it.";
+        let hint = match self.graph.view.is_cut() {
+            true => {
+                "Drag the canvas to see the rest of the patch, or double-click it to fit it all."
+            }
+            false => {
+                "Drag between jacks to wire. Point at a cable to see its signal, right-click to cut it."
+            }
+        };
         footer(ui, &open.shown.about, hint);
         let is_in_list = Popup::is_any_open(ui.ctx());
         if !typing && !is_in_list && !ui.input(|input| input.pointer.any_down()) {
@@ -142,7 +148,7 @@ impl PatchView {
         if found.map(|(name, _)| name) != current.map(|(name, _)| name) {
             self.graph = Graph::default();
             self.renaming = None;
-            self.graph.fit();
+            self.graph.view.open();
         }
         if found != current {
             self.open = found.map(|(name, text)| OpenPatch::new(name, text));
@@ -178,7 +184,16 @@ impl PatchView {
         widgets::from_right(ui, |ui| {
             let help = "Shows the whole patch.";
             if widgets::icon_button(ui, Icon::Fit, "Fit the patch", help).clicked() {
-                graph.fit();
+                graph.view.fit();
+            }
+            for (icon, name, factor) in [
+                (Icon::Plus, "Zoom in", 1.25),
+                (Icon::Minus, "Zoom out", 0.8),
+            ] {
+                let help = format!("{name} ({COMMAND}+wheel).");
+                if widgets::icon_button(ui, icon, name, &help).clicked() {
+                    graph.view.zoom(factor);
+                }
             }
             let help = "Lays the modules out anew, from left to right.";
             if widgets::button(ui, "Tidy", help).clicked() {

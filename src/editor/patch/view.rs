@@ -9,6 +9,8 @@ use crate::editor::theme;
 
 const LEAST_SCALE: f32 = 0.25;
 const MOST_SCALE: f32 = 1.5;
+/// The bounds of a patch have a margin, which may be lost unseen.
+const CUT_SLACK: f32 = 8.0;
 const GRID: f32 = 48.0;
 
 #[derive(Default)]
@@ -17,20 +19,43 @@ pub struct View {
     transform: TSTransform,
     /// Whether it keeps the whole patch in sight, as it does until the user moves something.
     follows: bool,
+    /// Whether it may shrink the patch for that. A patch opens at full size, to be read.
+    shrinks: bool,
+    /// Whether some of the patch is out of sight.
+    is_cut: bool,
     /// The room that it was last fitted to.
     fitted: Option<Rect>,
     focused: Option<Id>,
 }
 
 impl View {
+    pub fn open(&mut self) {
+        self.fit();
+        self.shrinks = false;
+    }
+
     pub fn fit(&mut self) {
-        self.follows = true;
+        self.follow();
         self.fitted = None;
     }
 
     /// Fits the patch only if some of it is out of sight.
     pub fn follow(&mut self) {
         self.follows = true;
+        self.shrinks = true;
+    }
+
+    /// Around the middle of the room.
+    pub fn zoom(&mut self, factor: f32) {
+        let middle = self.fitted.map_or(Pos2::ZERO, |room| room.center());
+        let scale = (self.scale() * factor).clamp(LEAST_SCALE, MOST_SCALE);
+        let shift = middle.to_vec2() - self.to_canvas(middle).to_vec2() * scale;
+        self.transform = TSTransform::new(shift.round(), scale);
+        self.hold();
+    }
+
+    pub fn is_cut(&self) -> bool {
+        self.is_cut
     }
 
     pub fn hold(&mut self) {
@@ -57,8 +82,10 @@ impl View {
         let is_held = self.fitted == Some(room) && ui.input(|input| input.pointer.any_down());
         if self.follows && !is_settled && !is_held && bounds.is_finite() {
             let scale = (room.size() / bounds.size()).min_elem();
-            let scale = scale.clamp(LEAST_SCALE, 1.0);
-            let shift = room.center().to_vec2() - bounds.center().to_vec2() * scale;
+            let scale = scale.clamp(if self.shrinks { LEAST_SCALE } else { 1.0 }, 1.0);
+            // In the middle, or from its start if it is too large.
+            let margin = (0.5 * (room.size() - bounds.size() * scale)).max(Vec2::ZERO);
+            let shift = room.min.to_vec2() + margin - bounds.min.to_vec2() * scale;
             self.transform = TSTransform::new(shift.round(), scale);
             self.fitted = Some(room);
         }
@@ -87,6 +114,10 @@ impl View {
         self.follows &= self.transform == before;
         ui.ctx().set_transform_layer(layer, self.transform);
         canvas.set_clip_rect(self.transform.inverse() * room);
+        self.is_cut = bounds.is_finite()
+            && !room
+                .expand(CUT_SLACK)
+                .contains_rect(self.transform * bounds);
         self.paint_grid(&canvas);
         (canvas, ground)
     }

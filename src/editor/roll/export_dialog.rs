@@ -1,11 +1,11 @@
 //! The choices before an export.
 
-use egui::{DragValue, RichText, ScrollArea, TextEdit, Ui, WidgetType, vec2};
+use egui::{DragValue, Id, RichText, ScrollArea, TextEdit, Ui, WidgetType, vec2};
 
 use crate::editor::files::{self, ENDLESS_BARS, Export, FileAction, Format, Target};
 use crate::editor::session::Session;
 use crate::editor::widgets::{self, Select};
-use crate::editor::{focus, parts, theme};
+use crate::editor::{focus, keys, parts, theme};
 use crate::files::SampleFormat::{F32, S16, S24};
 use crate::limits::MAX_BARS;
 
@@ -52,6 +52,12 @@ impl ExportDialog {
     pub fn show(&mut self, ui: &Ui, session: &mut Session) -> bool {
         let is_midi = matches!(self.export.format, Format::Midi(_));
         let kind = if is_midi { "MIDI" } else { "audio" };
+        let name = Id::new("export name");
+        // Any other control that has the focus has its own use for Enter.
+        let is_free = ui.memory(|memory| {
+            memory.top_modal_layer().is_some() && memory.focused().is_none_or(|id| id == name)
+        });
+        let confirms = is_free && ui.input(|input| input.events.iter().any(keys::is_enter));
         widgets::dialog(ui, &format!("Export as {kind}"), |ui| {
             let meter = session.playback().meter;
             let bpm = (session.bpm() * 100.0).round() / 100.0;
@@ -62,7 +68,9 @@ impl ExportDialog {
                 ui.label(RichText::new(text).color(theme::YELLOW));
             }
             widgets::field(ui, "Name", |ui| {
-                let field = TextEdit::singleline(&mut self.export.name).char_limit(100);
+                let field = TextEdit::singleline(&mut self.export.name)
+                    .id(name)
+                    .char_limit(100);
                 ui.add(field.desired_width(CONTROL_WIDTH).margin(vec2(8.0, 4.0)))
                     .on_hover_text("The file's name.");
             });
@@ -72,7 +80,7 @@ impl ExportDialog {
             } else {
                 self.audio_choices(ui);
             }
-            widgets::dialog_buttons(ui, |ui| self.buttons(ui, session));
+            widgets::dialog_buttons(ui, |ui| self.buttons(ui, session, confirms));
         })
     }
 
@@ -137,15 +145,15 @@ impl ExportDialog {
         choose(ui, "Sample rate", help, rate, RATES.into_iter(), name);
     }
 
-    fn buttons(&self, ui: &mut Ui, session: &mut Session) {
+    fn buttons(&self, ui: &mut Ui, session: &mut Session, confirms: bool) {
         let export = Export {
             bars: (!self.whole).then_some(self.first_bar..=self.last_bar),
             ..self.export.clone()
         };
-        let help = "Writes a new file in your Clips folder.";
+        let help = "Writes a new file in your Clips folder (Enter).";
         let quick = widgets::primary_button(ui, true, "Export", help);
         let elsewhere = widgets::button(ui, "Save as…", "Lets you choose the folder.");
-        if quick.clicked() {
+        if quick.clicked() || confirms {
             let target = Target::Clip(export.name.clone(), export.extensions()[0]);
             export.start(session, target);
         } else if elsewhere.clicked() {

@@ -9,7 +9,7 @@ mod view;
 use std::sync::Arc;
 
 use egui::{
-    CursorIcon, EventFilter, Id, Key, Rangef, Rect, Response, Sense, Stroke, Ui, WidgetType, vec2,
+    CursorIcon, Id, Key, Modifiers, Rangef, Rect, Response, Sense, Stroke, Ui, WidgetType, vec2,
 };
 
 use super::files::{self, FileAction};
@@ -39,6 +39,8 @@ pub struct Roll {
     zoomed: [bool; 2],
     /// Whether the view stays put while the playhead leaves it.
     stays_put: bool,
+    /// The transport's, in the last frame.
+    position: f64,
     export: Option<ExportDialog>,
 }
 
@@ -55,7 +57,12 @@ impl Roll {
         let playheads = session.runtime().monitor().playheads(&session.heard().clip);
         self.fit(session);
         self.pan_and_zoom(ui, &response);
-        self.follow(&clip, playheads.first().copied());
+        // An endless piece may have been followed far from where the stopped host is now.
+        let position = session.playback().position;
+        let has_moved = std::mem::replace(&mut self.position, position) != position;
+        let located =
+            (has_moved && clip.length.is_none() && !session.playback().playing).then_some(position);
+        self.follow(&clip, playheads.first().copied().or(located));
         session.runtime().look_at(self.view.start);
 
         let view = &self.view;
@@ -152,15 +159,14 @@ impl Roll {
         let view = &mut self.view;
         let mut motion = response.drag_delta();
         if response.has_focus() {
-            let filter = EventFilter {
-                horizontal_arrows: true,
-                ..EventFilter::default()
-            };
-            ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, filter));
-            let presses = |key| ui.input(|input| input.num_presses(key)) as f32;
-            motion.x +=
-                (presses(Key::ArrowLeft) - presses(Key::ArrowRight)) * view.rect.width() / 8.0;
+            let count = |key| ui.input_mut(|it| it.count_and_consume_key(Modifiers::SHIFT, key));
+            let steps = count(Key::ArrowDown) as i32 - count(Key::ArrowUp) as i32;
+            if steps != 0 {
+                view.show_keys(view.keys.center(), view.keys.span() * 1.25_f32.powi(steps));
+                self.zoomed[1] = true;
+            }
         }
+        motion -= widgets::arrow_steps(ui, response) * view.rect.size() / 8.0;
         if let Some(pointer) = response.hover_pos() {
             let zoom = ui.input(|input| input.zoom_delta());
             let scroll = ui.input(|input| input.smooth_scroll_delta());
@@ -257,9 +263,11 @@ impl Roll {
                 if widgets::button(ui, "Export MIDI", help).clicked() {
                     self.export = Some(ExportDialog::midi(session));
                 }
-                let help = "Drag this onto a track in your DAW. An endless piece gives 16 bars.";
-                if widgets::drag_handle(ui, "Drag MIDI", help).drag_started() {
-                    files::drag_clip(session);
+                let help = "Drag this into your DAW, or click to save it in your Clips folder. \
+                    An endless piece gives 16 bars.";
+                let handle = widgets::drag_handle(ui, "Drag MIDI", help);
+                if handle.drag_started() || handle.clicked() {
+                    files::save_clip(session, handle.drag_started());
                 }
             });
             let help = "Turns a MIDI file into a score, in place of this one.";

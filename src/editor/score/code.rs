@@ -103,6 +103,23 @@ impl CodeEditor {
         }
     }
 
+    /// Alt with an arrow changes the number beside the cursor. True if it has.
+    pub fn step_number(&mut self, ui: &Ui) -> bool {
+        let cursor = self.buffer.cursor;
+        let beside = [cursor, cursor.saturating_sub(1)].map(|place| self.tokens.at(place));
+        let number = (beside.into_iter().flatten()).find(|it| it.1 == TokenClass::Number);
+        let is_current = self.is_typing(ui) && self.tokens.revision() == self.buffer.revision;
+        let Some((digits, _)) = number.filter(|_| is_current) else {
+            return false;
+        };
+        let count = |key| ui.input_mut(|it| it.count_and_consume_key(Modifiers::ALT, key)) as i64;
+        let steps = count(Key::ArrowUp) - count(Key::ArrowDown);
+        let scrub = Scrub::of(self.buffer.text(), digits.clone()).filter(|_| steps != 0);
+        scrub
+            .map(|mut it| it.step(&mut self.buffer, steps))
+            .is_some()
+    }
+
     /// True if the event was the completion list's.
     fn complete(&mut self, event: &Event, writable: bool) -> bool {
         let Event::Key {
@@ -347,7 +364,9 @@ impl CodeEditor {
         if let Some(problem) = problem {
             response.on_hover_ui_at_pointer(|ui| problems::explain(ui, problem));
         } else if matches!(token, Some((_, TokenClass::Number))) {
-            response.on_hover_text_at_pointer("Alt+drag changes this number as the music plays.");
+            response.on_hover_text_at_pointer(
+                "Alt+drag, or Alt+↑ and ↓, changes this number as the music plays.",
+            );
         } else if let Some((span, _)) = token
             && let Some(name) = marks.reviewed.name_at(self.buffer.text(), span.start)
             && name.span == *span

@@ -18,7 +18,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
-use egui::{Color32, Key, Label, Modifiers, Panel, RichText, Ui};
+use egui::{Color32, Key, Label, Modifiers, RichText, Ui};
 
 use super::files::{self, FileAction};
 use super::keys::COMMAND;
@@ -36,6 +36,10 @@ use problems::Problem;
 use review::{Reviewed, Reviewer};
 use spans::TextDiff;
 
+const ROLL_SHARE: f32 = 0.37;
+const LEAST_ROLL_HEIGHT: f32 = 110.0;
+const LEAST_TEXT_HEIGHT: f32 = 230.0;
+
 /// What follows from the text and the statuses, kept until one of them changes.
 #[derive(Default)]
 struct Derived {
@@ -50,11 +54,13 @@ pub struct ScoreView {
     code: CodeEditor,
     find: FindBar,
     roll: Roll,
+    /// Of the view's height, once the user has changed it.
+    roll_share: Option<f32>,
     reviewer: Reviewer,
     /// The document that the text was last compared with.
     seen: Arc<Document>,
     derived: Derived,
-    /// Whether a dragged number has yet to be applied.
+    /// Whether a dragged or stepped number has yet to be applied.
     is_drag_pending: bool,
 }
 
@@ -73,6 +79,7 @@ impl ScoreView {
         self.seen = session.document().clone();
         let revision = self.code.buffer.revision;
         let rows = self.code.buffer.lines().len();
+        self.is_drag_pending |= writable && self.code.step_number(ui);
         self.code.take_keys(ui, writable);
         self.save_typing(session, revision, rows);
         if ui.memory(|memory| memory.top_modal_layer().is_none()) {
@@ -83,23 +90,31 @@ impl ScoreView {
         }
         self.derive(session);
 
-        sidebar::show(ui, session);
-        let height = ui.available_height();
-        let roll = Panel::bottom("roll")
-            .resizable(true)
-            .default_size(0.37 * height)
-            .frame(egui::Frame::new());
-        let clicked = roll
-            .size_range(110.0..=(height - 230.0).max(110.0))
-            .show(ui, |ui| self.roll.show(ui, session));
+        let all = ui.available_rect_before_wrap();
+        let (main, side) = all.split_left_right_at_x(all.right() - sidebar::WIDTH);
+        let height = self.roll_share.unwrap_or(ROLL_SHARE) * main.height();
+        let height = height
+            .min(main.height() - LEAST_TEXT_HEIGHT)
+            .max(LEAST_ROLL_HEIGHT);
+        let (text, roll) = main.split_top_bottom_at_y((main.bottom() - height).round());
+        self.show_text(&mut widgets::region(ui, "text", text), session, writable);
+        if let Some(y) = widgets::divider(ui, "Resize the roll", roll) {
+            self.roll_share = Some((main.bottom() - y) / main.height());
+            ui.ctx().request_repaint();
+        }
+        let clicked = self
+            .roll
+            .show(&mut widgets::region(ui, "roll", roll), session);
+        if let Some(span) = clicked.and_then(|it| self.derived.since_playing.carry(range_of(it))) {
+            self.code.jump_to(span);
+            ui.ctx().request_repaint();
+        }
+        sidebar::show(&mut widgets::region(ui, "sidebar", side), session);
+    }
+
+    fn show_text(&mut self, ui: &mut Ui, session: &mut Session, writable: bool) {
         if widgets::toolbar(ui, "score tools", |ui| toolbar(ui, session)) {
             self.find.open(&self.code.buffer);
-        }
-        if let Some(span) = clicked
-            .inner
-            .and_then(|span| self.derived.since_playing.carry(range_of(span)))
-        {
-            self.code.jump_to(span);
         }
         let problem = problems::show(ui, &self.derived.problems);
         if let Some(span) = problem.clone() {

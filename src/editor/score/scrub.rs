@@ -1,4 +1,4 @@
-//! Changing a number in the text by dragging it.
+//! Changing a number in the text by dragging it, or by steps.
 
 use std::ops::Range;
 
@@ -44,7 +44,12 @@ impl Scrub {
 
     /// `points` is how far the pointer has gone, to the right or up.
     pub fn drag(&mut self, buffer: &mut TextBuffer, points: f32) {
-        let steps = self.steps + (points / STEP_POINTS) as i64;
+        self.step(buffer, (points / STEP_POINTS) as i64);
+    }
+
+    /// Writes the number that is so many steps from the first.
+    pub fn step(&mut self, buffer: &mut TextBuffer, steps: i64) {
+        let steps = self.steps + steps;
         let unit = 10_i64.pow(self.decimals);
         let mut number = (steps.abs() / unit).to_string();
         if self.decimals > 0 {
@@ -60,6 +65,8 @@ impl Scrub {
         {
             buffer.replace(self.span.clone(), &number);
             self.span.end = self.span.start + number.len();
+            // Beside the digits, where a key finds them again.
+            buffer.move_to(self.span.end - usize::from(steps < 0), false);
         }
     }
 }

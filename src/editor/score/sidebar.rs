@@ -9,7 +9,7 @@ use crate::editor::wording::spaced;
 use crate::editor::{parameters, theme, widgets};
 use crate::music::PROGRAM_NAMES;
 
-const WIDTH: f32 = 252.0;
+pub const WIDTH: f32 = 252.0;
 const CONTROL_WIDTH: f32 = 166.0;
 
 pub fn show(ui: &mut Ui, session: &mut Session) {

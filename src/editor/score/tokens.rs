@@ -83,6 +83,11 @@ impl Tokens {
         Some(())
     }
 
+    /// Of the text that they were read from.
+    pub fn revision(&self) -> u64 {
+        self.of.0
+    }
+
     pub fn at(&self, place: usize) -> Option<&(Range<usize>, TokenClass)> {
         let token = self
             .classes

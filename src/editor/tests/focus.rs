@@ -1,15 +1,16 @@
 //! Working without the mouse.
 
 use egui::accesskit::Role;
-use egui::{Key, Modifiers};
+use egui::{Key, Modifiers, ViewportCommand, ViewportId, vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
 
 use super::rig::Rig;
-use crate::document::{EffectSlot, Parameter};
+use crate::document::{EffectSlot, Parameter, folders};
 use crate::editor::size;
 
 const DUET: &str = "main = instrument Oboe (c 4 bn) :=: instrument Cello (c 3 bn)";
-const CONTROLS: [Role; 7] = [
+const CONTROLS: [Role; 8] = [
+    Role::Splitter,
     Role::Button,
     Role::Slider,
     Role::ComboBox,
@@ -69,9 +70,12 @@ fn tab_goes_round_every_control_of_every_view_and_changes_nothing() {
                 break;
             }
             reached.push(id);
-            // The patch's canvas has places of its own.
+            // The patch's canvas has places of its own, and the corner is in the harness's margin.
             let is_in_view = node.rect().center().to_vec2().max(size::LEAST) == size::LEAST;
-            assert!(is_in_view || view == "Patch", "{name} in {view}");
+            assert!(
+                is_in_view || view == "Patch" || name == "Resize",
+                "{name} in {view}"
+            );
             let is_field = rig.window.ctx.text_edit_focused();
             assert_eq!(takes_space(&mut rig), is_field, "{name} in {view}");
             press(&mut rig, Key::Tab);
@@ -148,4 +152,93 @@ fn the_space_bar_is_the_hosts_after_a_dialog_and_after_the_browser() {
     assert!(takes_space(&mut rig));
     rig.pick("round");
     assert!(!takes_space(&mut rig) && focused(&rig).is_none());
+}
+
+#[test]
+fn tab_goes_down_the_window() {
+    let mut rig = Rig::new(DUET);
+    let names = [
+        "Settings",
+        "Score text",
+        "Resize the roll",
+        "Piano roll",
+        "Seed",
+        "Cutoff",
+        "Resize",
+    ];
+    let mut reached = Vec::new();
+    while reached.len() < names.len() {
+        press(&mut rig, Key::Tab);
+        reached.extend(
+            names
+                .iter()
+                .find(|name| **name == focused_name(&rig))
+                .copied(),
+        );
+    }
+    assert_eq!(reached, names);
+}
+
+#[test]
+fn the_roll_and_the_window_are_resized_by_keys() {
+    let mut rig = Rig::new(DUET);
+    let top = |rig: &Rig| rig.rect("Piano roll").top();
+    let before = top(&rig);
+    tab_to(&mut rig, "Resize the roll");
+    press(&mut rig, Key::ArrowUp);
+    assert_eq!(top(&rig), before - 20.0);
+    let edge = rig.rect("Resize the roll").center();
+    rig.drag(edge, edge + vec2(0.0, 30.0));
+    assert_eq!(top(&rig), before + 10.0);
+
+    tab_to(&mut rig, "Resize");
+    let wanted = rig.window.ctx.content_rect().size() + vec2(40.0, 0.0);
+    rig.window.key_down(Key::ArrowRight);
+    rig.window.step();
+    let commands = &rig.window.output().viewport_output[&ViewportId::ROOT].commands;
+    assert_eq!(*commands, [ViewportCommand::InnerSize(wanted)]);
+}
+
+#[test]
+fn enter_saves_the_clip_from_its_handle_and_from_the_export_dialog() {
+    let mut rig = Rig::new("entered = c 4 qn");
+    tab_to(&mut rig, "Drag MIDI");
+    rig.press(Modifiers::NONE, Key::Enter);
+    assert!(rig.shows("Saved entered.mid") && rig.host.dragged.lock().is_empty());
+    tab_to(&mut rig, "Export MIDI");
+    rig.press(Modifiers::NONE, Key::Enter);
+    assert!(rig.shows("Export as MIDI"));
+    rig.press(Modifiers::NONE, Key::Enter);
+    assert!(!rig.shows("Export as MIDI"));
+    for name in ["entered.mid", "entered 2.mid"] {
+        std::fs::remove_file(folders::clips().join(name)).unwrap();
+    }
+}
+
+#[test]
+fn keys_step_a_number_start_and_stop_the_score_and_reset_a_knob() {
+    let mut rig = Rig::new("main = flip transpose (c 4 wn) 1");
+    tab_to(&mut rig, "Score text");
+    press(&mut rig, Key::Enter);
+    press(&mut rig, Key::End);
+    for (key, number) in [
+        (Key::ArrowDown, "0"),
+        (Key::ArrowDown, "(-1)"),
+        (Key::ArrowUp, "0"),
+    ] {
+        rig.press(Modifiers::ALT, key);
+        assert_eq!(
+            rig.document().score,
+            format!("main = flip transpose (c 4 wn) {number}")
+        );
+    }
+    for is_playing in [true, false] {
+        rig.press(Modifiers::COMMAND, Key::Period);
+        assert_eq!(rig.session().playback().playing, is_playing);
+    }
+    press(&mut rig, Key::Escape);
+    rig.host.values.lock().set(Parameter::Cutoff, -12.0);
+    tab_to(&mut rig, "Cutoff");
+    press(&mut rig, Key::Home);
+    assert_eq!(rig.host.values.lock()[Parameter::Cutoff], 0.0);
 }

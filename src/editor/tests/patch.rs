@@ -418,3 +418,17 @@ fn effects_are_added_moved_bypassed_opened_and_removed() {
     rig.click("Undo");
     assert_eq!(mix(&rig), ["Chorus", "-Hall"]);
 }
+
+#[test]
+fn in_the_least_window_a_wide_patch_opens_at_full_size_and_buttons_fit_and_zoom_it() {
+    let mut rig = rig_with(&bank().by_name("Ladder Bass").unwrap().patch.to_text());
+    let scale = |rig: &Rig| rig.on_canvas("Module out").width() / rig.rect("Module out").width();
+    assert!((scale(&rig) - 1.0).abs() < 1e-3);
+    assert!(rig.on_canvas("Module note").left() > 0.0);
+    assert!(rig.shows("the rest of the patch"));
+    rig.click("Fit the patch");
+    let fitted = scale(&rig);
+    assert!(fitted < 0.9 && !rig.shows("the rest of the patch"));
+    rig.click("Zoom in");
+    assert!((scale(&rig) / fitted - 1.25).abs() < 1e-3);
+}

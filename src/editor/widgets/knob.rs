@@ -168,7 +168,8 @@ impl<'a> Knob<'a> {
     }
 
     fn turn(&self, ui: &Ui, response: &Response, value: f32) -> Option<f32> {
-        if response.double_clicked() {
+        let is_home = response.has_focus() && ui.input(|input| input.key_pressed(Key::Home));
+        if response.double_clicked() || is_home {
             return Some(self.scale.default());
         }
         let fineness = if ui.input(|input| input.modifiers.shift) {

@@ -1,7 +1,7 @@
 //! Rows, panels and labels.
 
 use egui::{
-    Align, Color32, Frame, Layout, Panel, Rect, Response, RichText, Ui, UiBuilder, WidgetInfo,
+    Align, Color32, Frame, Id, Layout, Panel, Rect, Response, RichText, Ui, UiBuilder, WidgetInfo,
     WidgetType, vec2,
 };
 
@@ -24,6 +24,17 @@ pub fn from_right<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
 pub fn row_in(ui: &mut Ui, rect: Rect) -> Ui {
     let layout = Layout::left_to_right(Align::Center);
     ui.new_child(UiBuilder::new().max_rect(rect).layout(layout))
+}
+
+/// A part of `ui` in a given place. Unlike panels, these can be filled in the order for Tab.
+pub fn region(ui: &mut Ui, name: &str, rect: Rect) -> Ui {
+    let mut region = ui.new_child(
+        UiBuilder::new()
+            .id(Id::new(("region", name)))
+            .max_rect(rect),
+    );
+    region.shrink_clip_rect(rect);
+    region
 }
 
 pub fn caption(ui: &mut Ui, text: &str) {

@@ -3,7 +3,7 @@
 use egui::{EventFilter, Key, Modifiers, Response, Ui, Vec2};
 
 /// A unit step for each key pressed while `control` has the focus, which it then keeps.
-pub fn pressed(ui: &Ui, control: &Response) -> Vec2 {
+pub fn arrow_steps(ui: &Ui, control: &Response) -> Vec2 {
     if !control.has_focus() {
         return Vec2::ZERO;
     }
