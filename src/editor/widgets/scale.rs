@@ -16,13 +16,22 @@ pub trait Scale {
 
     /// The next value up or down, for the wheel and the arrow keys.
     fn nudge(&self, value: f32, steps: f32) -> f32 {
-        let moved = self.value_at((self.position(value) + 0.02 * steps).clamp(0.0, 1.0));
-        let low = self.value_at(0.0);
-        let high = self.value_at(1.0);
         if self.is_stepped() {
-            (value + steps.signum()).clamp(low, high)
-        } else {
-            moved
+            return (value + steps.signum()).clamp(self.value_at(0.0), self.value_at(1.0));
+        }
+        let after = |times: u8| {
+            let travel = 0.02 * steps * f32::from(times);
+            self.value_at((self.position(value) + travel).clamp(0.0, 1.0))
+        };
+        // Where the scale is finest, one whole step may be too small to show.
+        let shows = |moved: &f32| self.text(*moved) != self.text(value);
+        match (1..=4)
+            .map(after)
+            .find(shows)
+            .filter(|_| steps.abs() >= 1.0)
+        {
+            Some(moved) if self.text(moved) == self.text(self.default()) => self.default(),
+            moved => moved.unwrap_or(after(1)),
         }
     }
 
@@ -175,6 +184,14 @@ mod tests {
                 assert!((scale.position(scale.value_at(position)) - position).abs() < 1e-4);
             }
         }
+    }
+
+    #[test]
+    fn a_step_always_shows_and_a_step_back_finds_the_default() {
+        let scale = RangeScale::percent(0.0..=1.0, 0.0, Curve::Power(2.0));
+        let up = scale.nudge(0.0, 1.0);
+        assert_eq!(scale.text(up), "1 %");
+        assert_eq!(scale.nudge(up, -1.0), 0.0);
     }
 
     #[test]
