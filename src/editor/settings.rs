@@ -153,6 +153,7 @@ fn chorus(ui: &mut Ui, settings: &mut Settings) {
 
 fn shortcuts(ui: &mut Ui) {
     ui.spacing_mut().interact_size.y = 16.0;
+    ui.spacing_mut().item_spacing.y = 4.0;
     for (action, keys) in [
         ("Browse", "Ctrl+B"),
         ("Find and replace", "Ctrl+F"),

@@ -17,7 +17,7 @@ use super::session::Session;
 use super::widgets::{self, Icon};
 use super::{parts, theme};
 use crate::editor::widgets::Text;
-use crate::editor::wording::{key_name, spaced};
+use crate::editor::wording::{counted, key_name, spaced};
 use crate::music::{PERCUSSION_NAMES, Span};
 use crate::sequencer::{Clip, ClipNote};
 use export_dialog::ExportDialog;
@@ -290,12 +290,11 @@ fn legend(ui: &Ui, session: &Session, mut room: Rect) {
         let text = ui.painter().layout_no_wrap(name, theme::SMALL, theme::DIM);
         let width = text.size().x + 12.0;
         if width + if place + 1 < all.len() { 34.0 } else { 0.0 } > room.width() {
-            Text::new(
-                format!("+{}", all.len() - place),
-                theme::SMALL,
-                theme::FAINT,
-            )
-            .left(ui.painter(), room);
+            let rest = match place {
+                0 => counted(all.len(), "part"),
+                _ => format!("+{}", all.len() - place),
+            };
+            Text::new(rest, theme::SMALL, theme::FAINT).left(ui.painter(), room);
             return;
         }
         ui.painter().circle_filled(
