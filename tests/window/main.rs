@@ -4,6 +4,7 @@
 //! `xvfb-run -s "-noreset -screen 0 2560x1700x24" cargo test --test window -- --ignored --test-threads 1`
 #![cfg(target_os = "linux")]
 
+mod ardour;
 mod clap_host;
 mod drag;
 mod keyboard;

@@ -116,7 +116,7 @@ pub fn until(what: &str, mut done: impl FnMut() -> bool) {
 pub struct View<'a> {
     screen: &'a Screen,
     plugin: &'a Plugin,
-    view: ComPtr<IPlugView>,
+    pub view: ComPtr<IPlugView>,
     pub window: Window,
     pub size: (i32, i32),
 }
