@@ -242,3 +242,18 @@ fn keys_step_a_number_start_and_stop_the_score_and_reset_a_knob() {
     press(&mut rig, Key::Home);
     assert_eq!(rig.host.values.lock()[Parameter::Cutoff], 0.0);
 }
+
+#[test]
+fn the_roll_zooms_and_scrolls_in_pitch_by_keys() {
+    let mut rig = Rig::new("main = c 4 wn");
+    let shows_key = |rig: &Rig, name: &str| {
+        let roll = rig.rect("Piano roll");
+        (rig.texts().iter()).any(|(_, it)| it.galley.text() == name && roll.contains(it.pos))
+    };
+    tab_to(&mut rig, "Piano roll");
+    assert!(!shows_key(&rig, "C5"));
+    (0..3).for_each(|_| rig.press(Modifiers::SHIFT, Key::ArrowDown));
+    assert!(shows_key(&rig, "C5") && shows_key(&rig, "C3"));
+    (0..3).for_each(|_| press(&mut rig, Key::ArrowUp));
+    assert!(shows_key(&rig, "C6") && !shows_key(&rig, "C3"));
+}

@@ -1,7 +1,6 @@
 //! Editing a patch.
 
-use egui::epaint::{Shape, TextShape};
-use egui::{Event, Key, Modifiers, PointerButton, Rect, vec2};
+use egui::{Event, Key, Modifiers, PointerButton, vec2};
 use egui_kittest::kittest::Queryable;
 
 use super::rig::Rig;
@@ -48,20 +47,6 @@ fn title(rig: &Rig, module: &str) -> egui::Pos2 {
     rig.on_canvas(&format!("Module {module}")).center_top() + vec2(0.0, 8.0)
 }
 
-/// All the text that was painted, where it is on the screen.
-fn texts(rig: &Rig) -> Vec<(Rect, TextShape)> {
-    let shapes = rig.window.output().shapes.iter();
-    let text = |it: &egui::epaint::ClippedShape| match &it.shape {
-        Shape::Text(text) => Some((it.clip_rect, text.clone())),
-        _ => None,
-    };
-    shapes.filter_map(text).collect()
-}
-
-fn paints(rig: &Rig, text: &str) -> bool {
-    texts(rig).iter().any(|(_, it)| it.galley.text() == text)
-}
-
 fn focus(rig: &mut Rig, name: &str) {
     rig.window.query_all_by_label(name).last().unwrap().focus();
     rig.settle();
@@ -87,13 +72,13 @@ fn every_factory_patch_opens_whole_with_text_of_eleven_pixels() {
             }
         }
         rig.window.run_steps(2);
-        assert!(paints(&rig, &entry.patch.about), "{name} is not open");
+        assert!(rig.paints(&entry.patch.about), "{name} is not open");
         let scale = (rig.window.ctx.layer_transform_to_global(layer)).map_or(1.0, |it| it.scaling);
         let modules = entry.patch.modules.iter();
         let places: Vec<_> = modules
             .map(|it| rig.on_canvas(&format!("Module {}", it.id)))
             .collect();
-        let mut on_modules = texts(&rig);
+        let mut on_modules = rig.texts();
         on_modules.retain(|(_, text)| places.iter().any(|it| it.contains(text.pos)));
         assert!(on_modules.len() > places.len(), "{name}");
         for (canvas, text) in on_modules {
@@ -155,17 +140,17 @@ fn pointing_at_a_cable_shows_its_signal_and_a_right_click_cuts_it() {
 #[test]
 fn a_knob_and_an_envelope_follow_the_newest_note_and_rest_after_it() {
     let mut rig = rig_with(SWEPT);
-    assert!(paints(&rig, "200 Hz") && !rig.shows("Newest note"));
+    assert!(rig.paints("200 Hz") && !rig.shows("Newest note"));
     rig.window.key_down(Key::A);
     rig.window.run_steps(8);
     let early = rig.on_canvas("Newest note in env").center();
     rig.window.run_steps(40);
     let held = rig.on_canvas("Newest note in env").center();
     assert!(held.x > early.x && held.y < early.y, "{early} {held}");
-    assert!(paints(&rig, "800 Hz") && !paints(&rig, "200 Hz"));
+    assert!(rig.paints("800 Hz") && !rig.paints("200 Hz"));
     rig.window.key_up(Key::A);
     rig.until("the note's end", |rig| !rig.shows("Newest note"));
-    assert!(paints(&rig, "200 Hz"));
+    assert!(rig.paints("200 Hz"));
 }
 
 #[test]
@@ -180,12 +165,12 @@ fn a_macro_is_dragged_onto_a_knob_and_named() {
     rig.send(Event::PointerGone);
     rig.window.key_down(Key::A);
     rig.window.run_steps(50);
-    assert!(paints(&rig, "2.7 kHz"));
+    assert!(rig.paints("2.7 kHz"));
 
     rig.click("Rename Macro 3");
     rig.press(Modifiers::COMMAND, Key::A);
     rig.pick("Growl");
-    assert!(rig.shows("Jack of Growl") && rig.shows("+ Growl") && !paints(&rig, "Macro 3"));
+    assert!(rig.shows("Jack of Growl") && rig.shows("+ Growl") && !rig.paints("Macro 3"));
     rig.click("Undo");
     assert!(rig.shows("+ Macro 3"));
 }
@@ -257,9 +242,9 @@ fn a_scores_own_sound_shows_its_operations_and_constants() {
     );
     rig.click("Patch");
     for text in ["Oscillator", "hertz", "440", "Multiply", "0.125"] {
-        assert!(paints(&rig, text), "{text}");
+        assert!(rig.paints(text), "{text}");
     }
-    assert!(paints(&rig, "Filter") && !paints(&rig, "Sample rate"));
+    assert!(rig.paints("Filter") && !rig.paints("Sample rate"));
     rig.send(Event::PointerMoved(rig.on_canvas("out input in").center()));
     rig.window.key_down(Key::A);
     rig.window.run_steps(20);

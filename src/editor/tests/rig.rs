@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
+use egui::epaint::{ClippedShape, Shape, TextShape};
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, Vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
@@ -199,6 +200,20 @@ impl Rig {
             .query_all_by_label_contains(text)
             .next()
             .is_some()
+    }
+
+    /// All the text that was painted, each with the area that it is clipped to.
+    pub fn texts(&self) -> Vec<(Rect, TextShape)> {
+        let shapes = self.window.output().shapes.iter();
+        let text = |it: &ClippedShape| match &it.shape {
+            Shape::Text(text) => Some((it.clip_rect, text.clone())),
+            _ => None,
+        };
+        shapes.filter_map(text).collect()
+    }
+
+    pub fn paints(&self, text: &str) -> bool {
+        self.texts().iter().any(|(_, it)| it.galley.text() == text)
     }
 
     /// The last of that name, which is the control where a label has the name too.

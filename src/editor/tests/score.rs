@@ -225,3 +225,16 @@ fn the_host_keeps_the_keys_until_the_text_is_clicked() {
         matches!(&rig.instance().wanted, WantedKeys::Only(keys) if keys.contains(&Key::A) && !keys.contains(&Key::Space))
     );
 }
+
+#[test]
+fn the_roll_of_an_endless_piece_follows_a_stopped_host() {
+    let mut rig = Rig::new("main = forever (c 4 wn)");
+    for (position, shows_bar) in [(40.0, true), (0.0, false)] {
+        rig.instance().transport = Some(crate::sequencer::Transport {
+            playing: false,
+            ..crate::sequencer::Transport::rolling(position, 120.0)
+        });
+        rig.settle();
+        assert_eq!(rig.paints("41"), shows_bar);
+    }
+}
