@@ -153,13 +153,16 @@ fn chorus(ui: &mut Ui, settings: &mut Settings) {
 
 fn shortcuts(ui: &mut Ui) {
     ui.spacing_mut().interact_size.y = 16.0;
+    ui.spacing_mut().item_spacing.y = 4.0;
     for (action, keys) in [
         ("Browse", "Ctrl+B"),
         ("Find and replace", "Ctrl+F"),
         ("Apply the score", "Ctrl+Enter"),
+        ("Play, stop", "Ctrl+."),
         ("Undo, redo", "Ctrl+Z, Ctrl+Y"),
         ("Complete a name", "Ctrl+Space, Tab"),
         ("Comment lines out or in", "Ctrl+K"),
+        ("Change a number", "Alt+drag, Alt+↑ ↓"),
         ("Stop typing", "Esc"),
         ("Zoom the roll or a patch", "Ctrl+wheel"),
         ("Add a module", "Right-click"),
