@@ -1,6 +1,6 @@
 //! Takes a value to its target in a straight line, so that a change makes no click.
 
-use super::simd::Vector;
+use super::simd::{LANES, Vector};
 
 /// A step is whatever its owner counts in: a frame, or a block of them.
 #[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
@@ -62,8 +62,21 @@ impl Smoother {
     /// That value and the next seven.
     #[inline(always)]
     pub fn values_after<V: Vector>(&self, steps: usize) -> V {
-        let left = V::zero() - V::count_from((steps as i32 - self.steps_left) as u32);
-        V::splat(self.target) - left.max(V::zero()) * self.slope
+        self.vectors_after(steps).next().unwrap_or(V::zero())
+    }
+
+    /// Those, and then each further eight.
+    #[inline(always)]
+    pub fn vectors_after<V: Vector>(&self, steps: usize) -> impl Iterator<Item = V> {
+        let Self { target, slope, .. } = *self;
+        let mut left = V::splat(LANES as f32) - V::count_from((steps as i32 - self.steps_left) as u32);
+        std::iter::repeat_with(
+            #[inline(always)]
+            move || {
+                left = left - LANES as f32;
+                V::splat(target) - left.max(V::zero()) * slope
+            },
+        )
     }
 
     #[inline]

@@ -34,6 +34,7 @@ impl Default for VibratoEdits {
 impl SoundEdits {
     pub const FIRST_CONTROLLER: u8 = 71;
 
+    #[inline]
     pub fn is_neutral(self) -> bool {
         self.0 == [0; 8]
     }
@@ -45,7 +46,11 @@ impl SoundEdits {
     }
 
     /// Leaves out the controllers that a sound has its own use for.
+    #[inline]
     pub fn without(mut self, is_used: impl Fn(u8) -> bool) -> Self {
+        if self.is_neutral() {
+            return self;
+        }
         for (number, steps) in (Self::FIRST_CONTROLLER..).zip(&mut self.0) {
             if *steps != 0 && is_used(number) {
                 *steps = 0;
@@ -69,9 +74,14 @@ impl SoundEdits {
         }
     }
 
+    #[inline]
     pub fn vibrato(self) -> Option<VibratoEdits> {
-        let [.., rate, depth, delay] = self.0.map(f32::from);
-        ([rate, depth, delay] != [0.0; 3]).then(|| VibratoEdits {
+        let [.., rate, depth, delay] = self.0;
+        if rate | depth | delay == 0 {
+            return None;
+        }
+        let [rate, depth, delay] = [rate, depth, delay].map(f32::from);
+        Some(VibratoEdits {
             rate: exp2(rate / 48.0),
             share: (1.0 + depth / 64.0).clamp(0.0, 1.0),
             added_cents: depth.max(0.0),

@@ -315,10 +315,7 @@ impl Allocator {
             self.collect(context);
         }
         while self.sounding >= self.limit {
-            // The bits of floats that are not negative have the same order, and compare faster.
-            let bits = || self.worths.iter().map(|worth| worth.to_bits());
-            let least = bits().fold(f32::MAX.to_bits(), u32::min);
-            match bits().position(|it| it == least) {
+            match place_of_least(&self.worths) {
                 Some(index) => self.fade_out(index, context),
                 None => return,
             }
@@ -396,4 +393,18 @@ impl Allocator {
             true
         });
     }
+}
+
+/// The first of the least, unless all are infinite.
+fn place_of_least(values: &[f32]) -> Option<usize> {
+    // In rows, and without `min`'s care for what is not a number, the compiler can use vectors.
+    let lesser = |a: f32, b: f32| if b < a { b } else { a };
+    let (rows, rest) = values.as_chunks::<16>();
+    let columns = rows.iter().fold([f32::MAX; 16], |least, row| {
+        std::array::from_fn(|column| lesser(least[column], row[column]))
+    });
+    let least = columns.iter().chain(rest).copied().fold(f32::MAX, lesser);
+    let has_it = |row: &[f32; 16]| row.iter().fold(false, |has, &it| has | (it == least));
+    let first = 16 * rows.iter().position(has_it).unwrap_or(rows.len());
+    Some(first + values[first..].iter().position(|&it| it == least)?)
 }

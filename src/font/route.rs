@@ -269,13 +269,14 @@ impl Routes {
 
     /// Applies those that are settled when the note starts, or else the others.
     pub(super) fn apply(&self, fixed: bool, articulation: &mut Articulation, inputs: &Inputs) {
-        for (routes, mut skipped) in [(&*self.shared, self.overridden), (&*self.own, 0)] {
-            for route in routes {
-                if route.is_fixed == fixed && skipped & 1 == 0 {
-                    route.apply(articulation, inputs);
-                }
-                skipped >>= 1;
+        for (index, route) in self.shared.iter().enumerate() {
+            let is_overridden = || self.overridden.unbounded_shr(index as u32) & 1 == 1;
+            if route.is_fixed == fixed && (self.overridden == 0 || !is_overridden()) {
+                route.apply(articulation, inputs);
             }
+        }
+        for route in self.own.iter().filter(|route| route.is_fixed == fixed) {
+            route.apply(articulation, inputs);
         }
     }
 }

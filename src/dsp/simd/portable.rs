@@ -38,10 +38,11 @@ impl Simd for Portable {
     #[inline(always)]
     fn totals(self, sums: [i32x8; LANES]) -> Floats {
         let halves: [[[i32x4; 2]; 4]; 2] = cast(sums);
-        let totals = halves.map(|four| {
-            let [a, b, c, d] = i32x4::transpose(four.map(|[low, high]| low + high));
-            a + b + c + d
-        });
+        let mut totals = [i32x4::splat(0); 2];
+        for (total, [a, b, c, d]) in totals.iter_mut().zip(halves) {
+            let [a, b, c, d] = i32x4::transpose([a[0] + a[1], b[0] + b[1], c[0] + c[1], d[0] + d[1]]);
+            *total = a + b + c + d;
+        }
         cast::<_, Floats>(totals).to_floats()
     }
 }

@@ -175,7 +175,7 @@ fn patches(session: &Session, kind: Kind, choice: impl Fn(PatchChoice) -> Choice
         }
     }
     let bank = patch::bank().patches().iter();
-    for entry in bank.filter(|it| it.program.is_effect() == wants_effects) {
+    for entry in bank.filter(|it| it.patch.is_effect() == wants_effects) {
         if !own.contains_key(&entry.patch.name) {
             let item = item(&entry.patch.name, None).help(&entry.patch.about);
             entries.push(match wants_effects {

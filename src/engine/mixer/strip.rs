@@ -81,7 +81,10 @@ impl Strip {
         balance: f32,
         sends: [f32; 2],
     ) -> Gains {
-        let turn = |pan: f32, by: f32| pan + by * (1.0 - pan * by.signum());
+        let turn = |pan: f32, by: f32| match by {
+            0.0 => pan,
+            _ => pan + by * (1.0 - pan * by.signum()),
+        };
         let [left, right] = pan_gains(
             [key_pan, self.pan, note_pan]
                 .into_iter()

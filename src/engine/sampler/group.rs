@@ -35,8 +35,9 @@ impl Workspace {
 
 #[derive(Default)]
 pub struct VoiceGroup {
-    /// Each with the number that tells it from earlier voices in its lane.
-    voices: [Option<(u64, Voice)>; GROUP_VOICES],
+    voices: [Option<Voice>; GROUP_VOICES],
+    /// The numbers that tell them from earlier voices in their lanes.
+    serials: [u64; GROUP_VOICES],
     count: usize,
     /// Those of them that are the second of a pair.
     seconds: usize,
@@ -60,28 +61,22 @@ impl VoiceGroup {
         (1..GROUP_VOICES).contains(&self.count) && self.is_for_filtered == is_filtered
     }
 
-    /// Returns the voice's lane.
-    #[inline(always)]
-    pub fn insert(&mut self, serial: u64, voice: Voice) -> Option<usize> {
+    /// Takes the voice, which is too large to be passed around, and returns its lane.
+    pub fn insert(&mut self, serial: u64, voice: &mut Option<Voice>) -> Option<usize> {
         let lane = self.voices.iter().position(Option::is_none)?;
-        self.is_for_filtered = if self.count == 0 {
-            voice.is_likely_filtered()
-        } else {
-            self.is_for_filtered
-        };
-        self.seconds += usize::from(voice.is_second());
-        self.voices[lane] = Some((serial, voice));
+        if self.count == 0 {
+            self.is_for_filtered = voice.as_ref()?.is_likely_filtered();
+        }
+        self.seconds += usize::from(voice.as_ref()?.is_second());
         self.count += 1;
+        self.serials[lane] = serial;
+        self.voices[lane] = voice.take();
         Some(lane)
     }
 
     pub fn remove(&mut self, lane: usize) {
         self.count -= usize::from(self.voices[lane].is_some());
-        self.seconds -= usize::from(
-            self.voices[lane]
-                .as_ref()
-                .is_some_and(|it| it.1.is_second()),
-        );
+        self.seconds -= usize::from(self.voices[lane].as_ref().is_some_and(Voice::is_second));
         self.voices[lane] = None;
     }
 
@@ -92,32 +87,26 @@ impl VoiceGroup {
         }
     }
 
-    pub fn serial(&self, lane: usize) -> Option<u64> {
-        self.voices[lane].as_ref().map(|it| it.0)
+    pub fn serial(&self, lane: usize) -> u64 {
+        self.serials[lane]
     }
 
     pub fn get(&self, lane: usize, serial: u64) -> Option<&Voice> {
-        self.voices[lane]
-            .as_ref()
-            .filter(|it| it.0 == serial)
-            .map(|it| &it.1)
+        self.voices[lane].as_ref().filter(|_| self.serials[lane] == serial)
     }
 
     pub fn get_mut(&mut self, lane: usize, serial: u64) -> Option<&mut Voice> {
-        self.voices[lane]
-            .as_mut()
-            .filter(|it| it.0 == serial)
-            .map(|it| &mut it.1)
+        self.voices[lane].as_mut().filter(|_| self.serials[lane] == serial)
     }
 
     /// With their lanes.
     pub fn voices(&self) -> impl Iterator<Item = (usize, &Voice)> {
         let lanes = self.voices.iter().enumerate();
-        lanes.filter_map(|(lane, it)| Some((lane, &it.as_ref()?.1)))
+        lanes.filter_map(|(lane, it)| Some((lane, it.as_ref()?)))
     }
 
     pub fn voices_mut(&mut self) -> impl Iterator<Item = &mut Voice> {
-        self.voices.iter_mut().flatten().map(|it| &mut it.1)
+        self.voices.iter_mut().flatten()
     }
 }
 
@@ -137,7 +126,7 @@ impl<B: Buses> Kernel for Render<'_, B> {
             let starts = self.play(simd, frames);
             self.mix::<S::Floats>(&starts, offset, frames);
             for lane in 0..GROUP_VOICES {
-                if let Some((_, voice)) = &mut self.group.voices[lane]
+                if let Some(voice) = &mut self.group.voices[lane]
                     && !voice.advance(frames, &self.workspace.chunks[lane * ROW_CHUNKS..])
                 {
                     self.group.remove(lane);
@@ -159,7 +148,7 @@ impl<B: Buses> Render<'_, B> {
         } = self.workspace;
         let mut starts = [None; GROUP_VOICES];
         for (lane, voice) in self.group.voices.iter_mut().enumerate() {
-            let Some((_, voice)) = voice else { continue };
+            let Some(voice) = voice else { continue };
             let first = lane * ROW_CHUNKS;
             let row = &mut chunks.as_chunks_mut().0[lane];
             starts[lane] = voice.render(
@@ -268,8 +257,8 @@ fn sum_chunk<V: Vector>(
                 *sum = *sum + V::load(*frames) * gain;
             }
         } else {
-            for (group, (sum, frames)) in sums.iter_mut().zip(frames).enumerate() {
-                *sum = *sum + V::load(*frames) * gain.values_after::<V>(first + group * LANES);
+            for ((sum, frames), gain) in sums.iter_mut().zip(frames).zip(gain.vectors_after::<V>(first)) {
+                *sum = *sum + V::load(*frames) * gain;
             }
         }
     }

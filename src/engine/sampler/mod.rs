@@ -126,7 +126,7 @@ impl Sampler {
                 .filter_map(move |(lane, voice)| Some((voice.fade_steps_left()?, index, lane)))
         });
         let (_, group, lane) = fading.min()?;
-        let serial = self.groups[group].serial(lane)?;
+        let serial = self.groups[group].serial(lane);
         self.remove(serial);
         Some(())
     }
@@ -165,9 +165,8 @@ impl Sampler {
         }
     }
 
-    #[inline(always)]
-    fn insert(&mut self, voice: Voice) -> Option<(u16, u8)> {
-        let group = self.group_for(voice.is_likely_filtered())?;
+    fn insert(&mut self, voice: &mut Option<Voice>) -> Option<(u16, u8)> {
+        let group = self.group_for(voice.as_ref()?.is_likely_filtered())?;
         let lane = self.groups[group].insert(self.serial, voice)?;
         Some((group as u16, lane as u8))
     }
@@ -208,15 +207,15 @@ impl Source for Sampler {
 
     fn start(&mut self, sound: RegionSound, controls: &Controls) -> Option<VoiceHandle> {
         let has_sides = sound.has_sides();
-        let voice = Voice::new(sound, has_sides.then_some(0), controls, &self.environment)?;
+        let voice = &mut Voice::new(sound, has_sides.then_some(0), controls, &self.environment);
+        voice.as_ref()?;
         if self.groups.iter().map(VoiceGroup::sounds).sum::<usize>() >= self.slots {
             self.cut_most_faded()?;
         }
         self.serial += 1;
         let mut places = [Some(self.insert(voice)?), None];
         if has_sides {
-            places[1] = Voice::new(sound, Some(1), controls, &self.environment)
-                .and_then(|it| self.insert(it));
+            places[1] = self.insert(&mut Voice::new(sound, Some(1), controls, &self.environment));
         }
         Some(VoiceHandle {
             places,

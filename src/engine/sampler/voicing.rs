@@ -197,9 +197,11 @@ impl Voicing {
         let has_changed = bytes_of(&self.current) != bytes_of(&next)
             || self.brightness_cents != brightness_cents
             || self.edits != edits;
-        self.edits = edits;
-        self.current = next;
-        self.brightness_cents = brightness_cents;
+        if has_changed {
+            self.edits = edits;
+            self.current = next;
+            self.brightness_cents = brightness_cents;
+        }
         has_changed
     }
 
