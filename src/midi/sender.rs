@@ -6,14 +6,23 @@ use crate::music::{Controller, Curve};
 
 const FIRST_BEND_SEMITONES: u8 = 2;
 const CENTRE: u16 = 8192;
+/// The controllers that carry a note's curves.
+const CARRIERS: [u8; 3] = [cc::EXPRESSION, cc::PAN, cc::BRIGHTNESS];
 
 /// The controllers of one part. `None` is the default.
 #[derive(Clone)]
-pub struct PartControls([Option<f32>; 130]);
+pub struct PartControls {
+    values: [Option<f32>; 130],
+    /// A bit for each number that has ever been set.
+    used: u128,
+}
 
 impl Default for PartControls {
     fn default() -> Self {
-        Self([None; _])
+        Self {
+            values: [None; _],
+            used: 0,
+        }
     }
 }
 
@@ -27,7 +36,8 @@ fn index(controller: Controller) -> usize {
 
 impl PartControls {
     pub fn set(&mut self, controller: Controller, value: Option<f32>) {
-        self.0[index(controller)] = value;
+        self.values[index(controller)] = value;
+        self.used |= 1_u128.unbounded_shl(index(controller) as u32);
     }
 
     fn get(&self, controller: Controller) -> f32 {
@@ -36,7 +46,7 @@ impl PartControls {
         } else {
             0
         };
-        self.0[index(controller)].unwrap_or(first.into())
+        self.values[index(controller)].unwrap_or(first.into())
     }
 }
 
@@ -45,6 +55,8 @@ impl PartControls {
 pub struct ChannelSender {
     channel: u8,
     controllers: [u8; 128],
+    /// A bit for each of those that has ever been sent.
+    sent: u128,
     pressure: u8,
     bend: u16,
     bend_semitones: u8,
@@ -57,6 +69,7 @@ impl ChannelSender {
         Self {
             channel,
             controllers: std::array::from_fn(|number| cc::first_value(number as u8)),
+            sent: 0,
             pressure: 0,
             bend: CENTRE,
             bend_semitones: FIRST_BEND_SEMITONES,
@@ -96,7 +109,14 @@ impl ChannelSender {
         curves: [f32; 4],
         send: &mut impl FnMut(Message),
     ) {
+        // The others are at their first values on both sides, and there is a call for each note.
+        let used = CARRIERS
+            .iter()
+            .fold(part.used | self.sent | 1 << cc::VOLUME, |bits, number| {
+                bits | 1 << number
+            });
         let all = (1..cc::ALL_SOUND_OFF)
+            .filter(|number| used >> number & 1 == 1)
             .map(Controller::Number)
             .chain([Controller::Pressure, Controller::Wheel]);
         all.for_each(|controller| self.send(controller, part, curves, send));
@@ -108,9 +128,9 @@ impl ChannelSender {
         curves: [f32; 4],
         send: &mut impl FnMut(Message),
     ) {
-        let carriers = [cc::EXPRESSION, cc::PAN, cc::BRIGHTNESS].map(Controller::Number);
-        carriers
+        CARRIERS
             .into_iter()
+            .map(Controller::Number)
             .chain([Controller::Wheel])
             .for_each(|controller| self.send(controller, part, curves, send));
     }
@@ -158,6 +178,7 @@ impl ChannelSender {
     fn send_number(&mut self, number: u8, value: f32, send: &mut impl FnMut(Message)) {
         let value = (value.round() as u8).min(127);
         if std::mem::replace(&mut self.controllers[usize::from(number & 127)], value) != value {
+            self.sent |= 1 << (number & 127);
             send(Message::Control {
                 channel: self.channel,
                 number,
