@@ -15,7 +15,11 @@ const SCORE: &str = "presets/scores/groove.hs";
 /// The modules that make sound.
 const ENGINE: [&str; 4] = ["dsp::", "engine::", "patch::", "font::"];
 /// Those of their tests that take minutes each when the arithmetic is emulated.
-const SLOW: [&str; 6] = [
+const SLOW: [&str; 10] = [
+    "tests::aliasing::",
+    "tests::effects::",
+    "tests::layout::",
+    "tests::probe::",
     "tests::bank::",
     "tests::repeatability::",
     "tests::sameness::",
