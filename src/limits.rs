@@ -115,7 +115,7 @@ pub const MAX_DELAY_SECONDS: f32 = 4.0;
 /// The length of a patch's delay lines together, each rounded up to a power of two.
 pub const MAX_PATCH_DELAY_SECONDS: f32 = 32.0;
 /// The memory that an instance's sounding notes on patches share, delay lines and strings included.
-pub const MAX_NOTE_MEMORY_BYTES: usize = 128 << 20;
+pub const MAX_NOTE_MEMORY_BYTES: usize = 192 << 20;
 /// Effects in one chain. Later ones are left out.
 pub const MAX_CHAIN_EFFECTS: usize = 16;
 /// The memory that an instance's sounding effects share. One that finds none is bypassed.

@@ -136,7 +136,12 @@ impl FilterBank {
     /// Glides to the coefficients in `after`, and leaves the states there. It takes so many vectors
     /// of filters, from the first.
     #[inline(always)]
-    fn recur<V: Vector, const N: usize>(&self, after: &mut States, step: &FilterStep, chunks: &mut [Chunk]) {
+    fn recur<V: Vector, const N: usize>(
+        &self,
+        after: &mut States,
+        step: &FilterStep,
+        chunks: &mut [Chunk],
+    ) {
         assert!((step.chunks.into_iter().fold(0, u32::max) as usize) < chunks.len());
         let base = chunks.as_mut_ptr();
         let offsets = step.chunks.map(|chunk| chunk * size_of::<Chunk>() as u32);
@@ -160,7 +165,9 @@ impl FilterBank {
         }
         for group in 0..GROUPS {
             // SAFETY: each offset is that of one of `chunks`, as checked above.
-            let place = |filter: usize| unsafe { &raw mut (*base.byte_add(offsets[filter] as usize)).0[group] };
+            let place = |filter: usize| unsafe {
+                &raw mut (*base.byte_add(offsets[filter] as usize)).0[group]
+            };
             let mut frames = [[zero; LANES]; N];
             for (vector, frames) in frames.iter_mut().enumerate() {
                 for (lane, row) in frames.iter_mut().enumerate() {
@@ -220,7 +227,8 @@ impl Kernel for (&mut FilterBank, &mut FilterStep, &mut [Chunk]) {
         let mut is_active = [0_u32; FILTERS];
         for filter in 0..FILTERS {
             is_active[filter] = if active & 1 << filter != 0 { !0 } else { 0 };
-            step.chunks[filter] = step.chunks[filter] & is_active[filter] | spare as u32 & !is_active[filter];
+            step.chunks[filter] =
+                step.chunks[filter] & is_active[filter] | spare as u32 & !is_active[filter];
         }
         bank.start(step, &after, chunks);
         if active >> LANES == 0 {
@@ -244,7 +252,7 @@ mod tests {
 
     use super::*;
     use crate::dsp::resampler::FULL_SCALE;
-    use crate::dsp::simd::{InstructionSet};
+    use crate::dsp::simd::InstructionSet;
     use crate::testing::measure;
 
     struct Run<'a>(Tuning, &'a mut [Chunk]);

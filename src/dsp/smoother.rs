@@ -69,7 +69,8 @@ impl Smoother {
     #[inline(always)]
     pub fn vectors_after<V: Vector>(&self, steps: usize) -> impl Iterator<Item = V> {
         let Self { target, slope, .. } = *self;
-        let mut left = V::splat(LANES as f32) - V::count_from((steps as i32 - self.steps_left) as u32);
+        let mut left =
+            V::splat(LANES as f32) - V::count_from((steps as i32 - self.steps_left) as u32);
         std::iter::repeat_with(
             #[inline(always)]
             move || {

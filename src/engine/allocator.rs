@@ -408,3 +408,21 @@ fn place_of_least(values: &[f32]) -> Option<usize> {
     let first = 16 * rows.iter().position(has_it).unwrap_or(rows.len());
     Some(first + values[first..].iter().position(|&it| it == least)?)
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(200))]
+
+        #[test]
+        fn the_first_of_the_least_is_found(steps in prop::collection::vec(0..12_u8, 0..70)) {
+            let worth = |&step: &u8| if step < 9 { f32::from(step) } else { f32::INFINITY };
+            let least = steps.iter().min().filter(|&&least| least < 9);
+            let expected = steps.iter().position(|it| Some(it) == least);
+            let worths: Vec<_> = steps.iter().map(worth).collect();
+            prop_assert_eq!(super::place_of_least(&worths), expected);
+        }
+    }
+}

@@ -286,7 +286,8 @@ impl<V: Vector> Recursion<V> for Ladder<V> {
             response[stage] = link * response[stage - 1];
         }
         let returned = entry * feedback * own[3];
-        let fed = (entry * input - returned * settled[3]) / returned.mul_add(response[3], per_entry);
+        let fed =
+            (entry * input - returned * settled[3]) / returned.mul_add(response[3], per_entry);
         let last = stages[3];
         // The next frame waits on these, so all that can is worked out before `fed`.
         for stage in 0..4 {

@@ -154,6 +154,8 @@ pub struct Feedback {
 pub struct Ending {
     /// Every path to the output falls silent by itself.
     pub dies: bool,
+    /// Something other than an envelope could silence the sound for a while.
+    pub has_gaps: bool,
     /// Every path passes an envelope that ends at zero.
     pub is_enveloped: bool,
     /// Every path obeys an envelope that follows the plugin's knobs.

@@ -9,8 +9,8 @@ use crate::dsp::simd::math::exp2;
 use crate::dsp::simd::{LANES, Lanes, Vector};
 use crate::dsp::smoother::Smoother;
 
-/// The most of the host's frames that a voice makes at a time. Going from one operation to the next
-/// costs as much as a hundred frames do.
+/// The most of the host's frames that a voice makes at a time. Starting an operation costs as much
+/// as some hundreds of frames do.
 pub const BLOCK_FRAMES: usize = 1024;
 /// The most that a module makes. A voice that is oversampled more than twice shortens the blocks.
 pub const BUFFER_FRAMES: usize = 2 * BLOCK_FRAMES;
@@ -149,8 +149,14 @@ fn readers<'a, V: Vector, const N: usize>(
     spread: &'a [[V; UNROLL]; N],
 ) -> [Reader<'a>; N] {
     std::array::from_fn(|port| match inputs[port].buffer {
-        Some(buffer) => Reader { frames: buffer, mask: BUFFER_FRAMES - 1 },
-        None => Reader { frames: bytemuck::cast_slice(&spread[port]), mask: 0 },
+        Some(buffer) => Reader {
+            frames: buffer,
+            mask: BUFFER_FRAMES - 1,
+        },
+        None => Reader {
+            frames: bytemuck::cast_slice(&spread[port]),
+            mask: 0,
+        },
     })
 }
 

@@ -90,11 +90,21 @@ impl Resampler {
         if quality == Quality::Standard
             && sweep.fastest() <= self.usual.top_speed
             && sample.low.is_empty()
-            && let Some(frames) = Window::new(cursor, sweep, standard::BLOCK_TAPS).borrow(sample.high)
+            && let Some(frames) =
+                Window::new(cursor, sweep, standard::BLOCK_TAPS).borrow(sample.high)
         {
-            return self.usual.convolve::<S, 1>(simd, frames, cursor.fraction(), sweep, out);
+            return self
+                .usual
+                .convolve::<S, 1>(simd, frames, cursor.fraction(), sweep, out);
         }
-        simd.run(AnyChunk { resampler: self, quality, sample, cursor, sweep, out });
+        simd.run(AnyChunk {
+            resampler: self,
+            quality,
+            sample,
+            cursor,
+            sweep,
+            out,
+        });
     }
 }
 
@@ -112,8 +122,17 @@ impl Kernel for AnyChunk<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         const LOW_WEIGHT: f32 = 1.0 / 256.0;
-        let Self { resampler, quality, sample, cursor, sweep, out } = self;
-        let Resampler { spliced, widened, .. } = resampler;
+        let Self {
+            resampler,
+            quality,
+            sample,
+            cursor,
+            sweep,
+            out,
+        } = self;
+        let Resampler {
+            spliced, widened, ..
+        } = resampler;
         let speed = sweep.fastest();
         match quality {
             Quality::Standard => {
@@ -139,11 +158,15 @@ impl Kernel for AnyChunk<'_> {
                 };
                 let window = Window::new(cursor, sweep, filter.taps);
                 let widened = &mut widened[..window.length];
-                for (wide, &high) in widened.iter_mut().zip(window.frames(sample, false, spliced)) {
+                for (wide, &high) in widened
+                    .iter_mut()
+                    .zip(window.frames(sample, false, spliced))
+                {
                     *wide = high.into();
                 }
                 if !sample.low.is_empty() {
-                    for (wide, &low) in widened.iter_mut().zip(window.frames(sample, true, spliced)) {
+                    for (wide, &low) in widened.iter_mut().zip(window.frames(sample, true, spliced))
+                    {
                         *wide += f32::from(low) * LOW_WEIGHT;
                     }
                 }

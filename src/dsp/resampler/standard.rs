@@ -123,10 +123,7 @@ impl Filter {
                     // and a row has room for `blocks` blocks.
                     let (frames, Block(taps)) = unsafe {
                         (
-                            &*window
-                                .as_ptr()
-                                .add(first + block * BLOCK_TAPS)
-                                .cast(),
+                            &*window.as_ptr().add(first + block * BLOCK_TAPS).cast(),
                             &*table.byte_add(row).add(block),
                         )
                     };

@@ -40,7 +40,8 @@ impl Simd for Portable {
         let halves: [[[i32x4; 2]; 4]; 2] = cast(sums);
         let mut totals = [i32x4::splat(0); 2];
         for (total, [a, b, c, d]) in totals.iter_mut().zip(halves) {
-            let [a, b, c, d] = i32x4::transpose([a[0] + a[1], b[0] + b[1], c[0] + c[1], d[0] + d[1]]);
+            let [a, b, c, d] =
+                i32x4::transpose([a[0] + a[1], b[0] + b[1], c[0] + c[1], d[0] + d[1]]);
             *total = a + b + c + d;
         }
         cast::<_, Floats>(totals).to_floats()

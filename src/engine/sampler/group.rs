@@ -92,11 +92,15 @@ impl VoiceGroup {
     }
 
     pub fn get(&self, lane: usize, serial: u64) -> Option<&Voice> {
-        self.voices[lane].as_ref().filter(|_| self.serials[lane] == serial)
+        self.voices[lane]
+            .as_ref()
+            .filter(|_| self.serials[lane] == serial)
     }
 
     pub fn get_mut(&mut self, lane: usize, serial: u64) -> Option<&mut Voice> {
-        self.voices[lane].as_mut().filter(|_| self.serials[lane] == serial)
+        self.voices[lane]
+            .as_mut()
+            .filter(|_| self.serials[lane] == serial)
     }
 
     /// With their lanes.
@@ -257,7 +261,11 @@ fn sum_chunk<V: Vector>(
                 *sum = *sum + V::load(*frames) * gain;
             }
         } else {
-            for ((sum, frames), gain) in sums.iter_mut().zip(frames).zip(gain.vectors_after::<V>(first)) {
+            for ((sum, frames), gain) in sums
+                .iter_mut()
+                .zip(frames)
+                .zip(gain.vectors_after::<V>(first))
+            {
                 *sum = *sum + V::load(*frames) * gain;
             }
         }

@@ -136,3 +136,18 @@ impl Bank {
             .map(|group| group as u8 + 1)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn preparing_compiles_what_the_audio_thread_can_choose() {
+        let bank = Bank::new();
+        let is_compiled = |entry: &Entry| LazyLock::get(&entry.program).is_some();
+        assert!(!bank.patches().iter().any(is_compiled));
+        bank.prepare();
+        assert!((0..128).all(|number| is_compiled(bank.program(number))));
+        assert!((0..128).filter_map(|key| bank.drum(key)).all(is_compiled));
+    }
+}

@@ -56,7 +56,7 @@ pub fn assemble(wiring: &Wiring, plan: &Plan, lowered: Lowered, order: &[Schedul
             half: scheduled.half,
             follows_knobs: node.module.is_none_or(|module| plan.follows[module]),
             holds_note: node.module.is_some_and(|module| plan.holds[module]),
-            lets_go: plan.fades_steadily,
+            lets_go: plan.ending.dies && !plan.ending.has_gaps,
             cabled: 0,
             is_oversampled: node.rate == Rate::Oversampled,
             would_alias: node.would_alias,

@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::limits::MAX_DELAY_SECONDS;
 use crate::patch::kind::{Aliasing, Group, Role};
-use crate::patch::modules::{adsr, amp, output};
+use crate::patch::modules::{adsr, amp, crusher, math, output};
 use crate::patch::program::Ending;
 use crate::patch::timing::TICKS_PER_SECOND;
 use crate::patch::{Kind, Patch, PatchError, PortKind};
@@ -116,8 +116,6 @@ pub struct Plan {
     pub follows: Vec<bool>,
     /// For each module, whether the note lasts until it has finished.
     pub holds: Vec<bool>,
-    /// The sound dies by itself, and nothing but envelopes could chop it on the way.
-    pub fades_steadily: bool,
     /// The envelope that the Filter Env knob scales.
     pub volume_envelope: Option<usize>,
 }
@@ -185,16 +183,30 @@ impl<'a> Wiring<'a> {
             role => matches!(role, Role::Font),
         };
         let ends_at_zero = |index: usize| {
-            matches!(roles[index], Role::Envelope { ends_at_zero: true, .. })
+            matches!(
+                roles[index],
+                Role::Envelope {
+                    ends_at_zero: true,
+                    ..
+                }
+            )
         };
-        let dies = |index: usize| ends_at_zero(index) || matches!(roles[index], Role::Struck | Role::Font);
+        let dies =
+            |index: usize| ends_at_zero(index) || matches!(roles[index], Role::Struck | Role::Font);
         let filters = |index: usize| matches!(roles[index], Role::LowPass { .. }) && follows[index];
 
         let used = self.upstream(self.output, |_| usize::MAX);
         let heard = self.upstream(self.output, |index| sound_ports(roles[index]));
+        let is_envelope = |index: usize| matches!(roles[index], Role::Envelope { .. });
+        let chops = |&index: &usize| {
+            let kind = self.modules[index].kind;
+            (kind.group == Group::Modulators && !is_envelope(index))
+                || [&crusher::KIND, &math::KIND].contains(&kind)
+        };
         // While nothing is plugged in, a held note waits for the next cable.
         let ending = Ending {
             dies: heard.iter().copied().any(dies) && self.on_every_path(&roles, dies),
+            has_gaps: heard.iter().any(chops),
             is_enveloped: self.on_every_path(&roles, ends_at_zero),
             shaped: self.is_effect || self.on_every_path(&roles, shapes),
             is_struck: self.on_every_path(&roles, |index| {
@@ -210,7 +222,6 @@ impl<'a> Wiring<'a> {
             is_loud: self.modules.iter().any(|it| it.kind.name.starts_with('(')),
             has_source: used.iter().any(|&index| matches!(roles[index], Role::Font)),
         };
-        let is_envelope = |index: usize| matches!(roles[index], Role::Envelope { .. });
         let volume_envelopes = || {
             heard
                 .iter()
@@ -220,11 +231,6 @@ impl<'a> Wiring<'a> {
         Plan {
             ending,
             filtered: self.is_effect || self.on_every_path(&roles, filters),
-            fades_steadily: ending.dies
-                && heard.iter().all(|&index| {
-                    let group = self.modules[index].kind.group;
-                    is_envelope(index) || !matches!(group, Group::Modulators | Group::Inputs)
-                }),
             holds: all
                 .map(|index| is_envelope(index) && (!ending.dies || heard.contains(&index)))
                 .collect(),

@@ -138,7 +138,11 @@ impl Contour {
             };
             if cx.op.holds_note && (self.is_finished == 0 || may_reopen) {
                 cx.hold.goes_on |= start == end;
-                let faint = if cx.op.lets_go && !may_reopen { self.faint } else { 0 };
+                let faint = if cx.op.lets_go && !may_reopen {
+                    self.faint
+                } else {
+                    0
+                };
                 if faint == 0 || left > faint as usize {
                     let held = (start - first).min(left.max(1) - faint as usize);
                     cx.hold.until = cx.hold.until.max(first + held);

@@ -108,7 +108,11 @@ impl Dsp for Shaper {
             let mut area_before = log_cosh(before);
             for frame in vectors(&cx.frames) {
                 let now = input.at::<V>(frame) * drive.at::<V>(frame) + bias.at::<V>(frame);
-                let area = if curve == 0 { log_cosh(now) } else { area_before };
+                let area = if curve == 0 {
+                    log_cosh(now)
+                } else {
+                    area_before
+                };
                 let between = area - area.shift_in(area_before);
                 let mean = mean(curve, [now.shift_in(before), now], between);
                 out.store(frame, mean - rest.at::<V>(frame));

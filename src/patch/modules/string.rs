@@ -199,7 +199,11 @@ impl Dsp for Strings {
                 if self.chunks_left == 0 {
                     self.chunks_left = REVIEW_CHUNKS;
                     // Once the key is up, the damper only falls.
-                    self.review::<V>(if cx.note.is_released { damper.sample(frame) } else { 1.0 });
+                    self.review::<V>(if cx.note.is_released {
+                        damper.sample(frame)
+                    } else {
+                        1.0
+                    });
                 }
                 self.chunks_left -= 1;
                 self.make_chunk::<V>();

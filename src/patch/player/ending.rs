@@ -10,7 +10,7 @@ use crate::dsp::simd::{Kernel, Simd, Vector};
 use crate::dsp::smoother::Smoother;
 use crate::patch::context::{Block, Hold};
 use crate::patch::program::Code;
-use crate::patch::signal::{BLOCK_FRAMES, Decay, HostBuffer, Input, STRIDE, vectors};
+use crate::patch::signal::{Decay, HostBuffer, Input, STRIDE, vectors};
 
 /// A note that passes this has blown up. A usual one peaks about twenty times lower.
 const CEILING: f32 = 2.0;
@@ -94,6 +94,12 @@ impl Lifetime {
     }
 }
 
+/// How long a note must have been silent to end. No block may be longer, or one could hide that.
+#[inline]
+pub fn quiet_frames(rate: f32, delay_seconds: f32) -> usize {
+    (((0.03 + delay_seconds) * rate) as usize).max(256)
+}
+
 /// Infinite if any frame is not a number. What follows the frames is overwritten.
 #[inline(always)]
 fn peak_of(buffer: &mut HostBuffer, frames: &Range<usize>) -> f32 {
@@ -101,7 +107,10 @@ fn peak_of(buffer: &mut HostBuffer, frames: &Range<usize>) -> f32 {
     // As whole numbers, sizes keep their order, and what is not a number comes last.
     let size = |frame: f32| frame.abs().to_bits() as i32;
     let mut peaks = [0; STRIDE];
-    for stride in buffer[frames.start..frames.end + STRIDE - 1].as_chunks::<STRIDE>().0 {
+    for stride in buffer[frames.start..frames.end + STRIDE - 1]
+        .as_chunks::<STRIDE>()
+        .0
+    {
         for (peak, &frame) in peaks.iter_mut().zip(stride) {
             *peak = size(frame).max(*peak);
         }
@@ -228,8 +237,7 @@ impl Lifetime {
         let is_below = |frame: usize, bound: f32| outs.iter().all(|out| out[frame].abs() < bound);
         if is_released || (code.ending.dies && !code.ending.has_source) {
             let is_quiet = |frame: &usize| *frame >= held_until && is_below(*frame, SILENCE);
-            let needed = ((0.03 + code.delay_seconds()) * rate) as usize;
-            let needed = needed.max(BLOCK_FRAMES).saturating_sub(self.quiet_frames);
+            let needed = quiet_frames(rate, code.delay_seconds()).saturating_sub(self.quiet_frames);
             let leading = match loudest < SILENCE && held_until == 0 {
                 true => block.frames,
                 false => (0..block.frames).take_while(is_quiet).count(),
@@ -242,11 +250,14 @@ impl Lifetime {
                 false => (0..block.frames).rev().take_while(is_quiet).count(),
             };
         }
-        if is_released && !hold.goes_on && code.ending.is_enveloped && code.delay_ticks == 0 {
+        let is_final = code.ending.is_enveloped && !code.ending.has_gaps && code.delay_ticks == 0;
+        if is_final && is_released && !hold.goes_on {
             let last = block.frames.saturating_sub(SPENT_FRAMES)..block.frames;
             self.is_spent |= last.len() == SPENT_FRAMES
                 && last.start >= held_until
-                && outs.iter().all(|out| out[last.clone()].iter().all(|&it| it == 0.0));
+                && outs
+                    .iter()
+                    .all(|out| out[last.clone()].iter().all(|&it| it == 0.0));
         }
         let ceiling = if code.ending.is_loud {
             16.0 * CEILING

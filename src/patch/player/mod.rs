@@ -13,7 +13,7 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 
 pub use self::effect::{EffectId, EffectPlayer};
-use self::ending::Status;
+use self::ending::{Status, quiet_frames};
 use self::mixer::Submix;
 use self::pool::Pool;
 use self::runner::Runner;
@@ -23,7 +23,6 @@ use super::controls::{CONTROLLER_SETS, Globals, MAX_BLOCK, NoteOn, VoiceControls
 use super::modules;
 use super::probe::Probe;
 use super::program::Program;
-use super::signal::BLOCK_FRAMES;
 use super::timing::{TICKS_PER_SECOND, Timing, Transport};
 use crate::dsp::buses::Buses;
 use crate::dsp::simd::{FlushDenormals, InstructionSet, Kernel, Lanes, Simd};
@@ -315,7 +314,7 @@ impl Player {
             .voices
             .iter()
             .map(Voice::longest_block)
-            .fold(BLOCK_FRAMES, usize::min);
+            .fold(quiet_frames(self.timing.rate, 0.0), usize::min);
         for offset in (0..frames).step_by(longest) {
             let frames = longest.min(frames - offset);
             self.render_block(offset, frames, buses);

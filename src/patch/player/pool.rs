@@ -59,7 +59,9 @@ impl<T> Pool<T> {
 
     /// Its place among the items that are iterated over.
     pub fn index(&self, address: usize) -> Option<usize> {
-        self.ranges.binary_search_by_key(&address, |range| range.start).ok()
+        self.ranges
+            .binary_search_by_key(&address, |range| range.start)
+            .ok()
     }
 
     pub fn get(&self, address: usize) -> Option<&T> {

@@ -138,3 +138,30 @@ fn a_full_player_refuses_and_an_old_id_touches_nothing() {
     session.seconds(0.05);
     assert!(session.player.is_active(id) && !session.player.is_active(ids[0]));
 }
+
+#[test]
+fn a_note_too_faint_to_hear_does_not_wait_for_its_envelope_unless_it_has_gaps() {
+    let faint = "tone: sine\nloud: adsr sustain = 1, release = 4\nquiet: amp in = tone, gain = loud, level = 0.1";
+    // It starts 40 dB down and falls by 15 dB a second, but faster towards the end.
+    assert_near(
+        after_release(&format!("{faint}\nit: amp in = quiet")),
+        3.4,
+        0.1,
+        "steady",
+    );
+    let gated =
+        format!("{faint}\nchop: lfo shape = square, rate = 2\nit: amp in = quiet, gain = chop");
+    assert_near(after_release(&gated), 4.03, 0.01, "gated");
+}
+
+#[test]
+fn a_filter_rings_on_after_the_envelope_before_it_has_finished() {
+    let modules = "tone: sine\nloud: adsr release = 0.001\namp: amp in = tone, gain = loud\n\
+        it: svf mode = band, knobs = ignore, in = amp, cutoff = 261.63, q = 100";
+    let (mut session, id) = Session::playing(&probe(modules), 60, RATE);
+    session.seconds(0.5);
+    session.player.release(id);
+    let [early, late] = [(); 2].map(|()| peak(session.seconds(0.2)));
+    // It loses π f / Q nepers a second.
+    assert_near(db(late / early), -14.3, 0.3, "ringing");
+}

@@ -178,3 +178,47 @@ fn between_a_strings_partials_all_is_75_db_below_the_strike() {
         assert!(strays < -75.0, "{decay}: {strays}");
     }
 }
+
+#[test]
+fn a_pair_of_strings_is_the_sum_of_each_alone() {
+    for (key, detune) in [(36, 1), (60, 1), (84, 2), (60, 30)] {
+        let [first, both, second] = [0.0, 0.5, 1.0].map(|share| {
+            let settings = format!("aftersound = {share}, detune = {detune}, body = 0");
+            signal(
+                &format!("it: string pitch = note.pitch, {settings}"),
+                key,
+                48_000.0,
+                0.5,
+            )
+        });
+        let errors: Vec<_> = (0..both.len())
+            .map(|at| both[at] - 0.5 * (first[at] + second[at]))
+            .collect();
+        // The strike's amplitude is one, and each partial may be off by 75 dB less.
+        let bins = spectrum(&errors, 48_000.0);
+        let worst = db(bins.iter().fold(0.0, |most, bin| bin.1.max(most)));
+        assert!(worst < -70.0, "{key} {detune}: {worst}");
+    }
+}
+
+#[test]
+fn a_damped_string_leaves_out_only_what_is_inaudible() {
+    // Only a cable to the gain is taken for a damper.
+    let [damped, whole] = ["gain", "level"].map(|port| {
+        let modules = format!("wire: string\ndamper: adsr sustain = 1, release = 0.3\nit: amp in = wire, {port} = damper");
+        let (mut session, id) = Session::playing(&probe(&modules), 48, 48_000.0);
+        session.seconds(0.1);
+        session.player.release(id);
+        session.seconds(0.3).to_vec()
+    });
+    let errors: Vec<_> = damped
+        .iter()
+        .zip(&whole)
+        .map(|(a, b)| 10.0 * (a - b))
+        .collect();
+    assert!(
+        peak(&errors) > 0.0 && db(peak(&errors)) < -55.0,
+        "{}",
+        db(peak(&errors))
+    );
+}

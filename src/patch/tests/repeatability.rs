@@ -77,7 +77,7 @@ fn programs() -> Vec<Arc<Program>> {
 #[test]
 fn the_bank_gives_the_same_bits_at_any_block_size() {
     for programs in programs().chunks(4) {
-        assert_free_of_block_size(programs, &[1, 23, 1000]);
+        assert_free_of_block_size(programs, &[1, 23, 1501]);
     }
 }
 

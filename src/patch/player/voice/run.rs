@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use super::{Memory, Voice, line_of};
 use crate::dsp::simd::Lanes;
-use crate::patch::context::{Block, Blocks, Context, Flow, Half, Hold, NoteState, Scratch, state_as};
+use crate::patch::context::{
+    Block, Blocks, Context, Flow, Half, Hold, NoteState, Scratch, state_as,
+};
 use crate::patch::controls::MAX_BLOCK;
 use crate::patch::filters::{Coefficients, FilterBatch, Lane, Topology};
 use crate::patch::player::ending::{Finish, Lifetime};
@@ -102,7 +104,10 @@ impl<'a> VoiceRun<'a> {
                 _ => {}
             }
         }
-        let outputs = self.code.outputs.map(|signal| self.memory.signals[usize::from(signal)]);
+        let outputs = self
+            .code
+            .outputs
+            .map(|signal| self.memory.signals[usize::from(signal)]);
         let sides = outputs.map(|signal| signal.read(space.buffers));
         self.finish(sides);
         None
