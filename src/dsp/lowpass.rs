@@ -77,7 +77,7 @@ fn vector_of<V: Vector>(row: &Row, vector: usize) -> V {
 /// A chunk for some of a bank's filters.
 #[derive(Default)]
 pub struct FilterStep {
-    /// A bit for each filter that has one, for each that starts with it, and starts in mid-sound.
+    /// A bit for each filter that has one, each that starts with it, and each that does so in mid-sound.
     active: u32,
     starting: u32,
     taking_over: u32,
@@ -133,8 +133,8 @@ impl FilterBank {
         }
     }
 
-    /// Glides to the coefficients in `after`, and leaves the states there. It takes so many vectors
-    /// of filters, from the first.
+    /// Glides to the coefficients in `after`, and leaves the states there. It runs the first `N`
+    /// vectors of filters.
     #[inline(always)]
     fn recur<V: Vector, const N: usize>(
         &self,
@@ -145,6 +145,7 @@ impl FilterBank {
         assert!((step.chunks.into_iter().fold(0, u32::max) as usize) < chunks.len());
         let base = chunks.as_mut_ptr();
         let offsets = step.chunks.map(|chunk| chunk * size_of::<Chunk>() as u32);
+        // Otherwise the compiler multiplies again at each use.
         let offsets = std::hint::black_box(&offsets);
         let zero = V::zero();
         let mut states = [[zero; 5]; N];
