@@ -104,3 +104,35 @@ fn typing_goes_on_when_the_pointer_leaves_a_window_that_was_focused_under_it() {
         view.until("the letter", || typed(view) == "x");
     });
 }
+
+#[test]
+#[ignore = "needs an X server"]
+fn a_click_keeps_the_keyboard_though_the_host_takes_it_for_the_same_click() {
+    typing_in("us", |screen, _, view| {
+        let focus = || {
+            screen
+                .server
+                .get_input_focus()
+                .unwrap()
+                .reply()
+                .unwrap()
+                .focus
+        };
+        let is_editors = || {
+            let tree = screen.server.query_tree(view.window).unwrap();
+            tree.reply().unwrap().children.contains(&focus())
+        };
+        let give_to_host = || {
+            let set = (screen.server).set_input_focus(InputFocus::PARENT, view.window, 0u32);
+            set.unwrap().check().unwrap();
+        };
+        give_to_host();
+        run("xdotool", "mousedown 1");
+        view.until("the focus", is_editors);
+        give_to_host();
+        view.until("the focus again", is_editors);
+        run("xdotool", "mouseup 1 mousemove 1400 900");
+        press(&KEY_X.to_string());
+        view.until("the letter", || typed(view).contains('x'));
+    });
+}

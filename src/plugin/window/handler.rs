@@ -28,6 +28,9 @@ const TICK: Duration = Duration::from_millis(15);
 /// After a frame that could not be painted.
 const RETRY: Duration = Duration::from_millis(120);
 
+/// How long after a click the host may still be taking the keyboard for that same click.
+const FOCUS_RACE: Duration = Duration::from_millis(200);
+
 pub type Notify = Arc<dyn Fn() + Send + Sync>;
 
 /// What the host's main thread and the window's have in common.
@@ -79,6 +82,7 @@ struct Gui {
     wanted_keys: WantedKeys,
     /// A key's release goes where its press went.
     held_by_host: Vec<Code>,
+    last_press: Option<Instant>,
     cursor: MouseCursor,
     /// The zoom and the size in points of the pass before.
     last_view: Option<(f32, Vec2)>,
@@ -102,6 +106,7 @@ impl Handler {
             clipboard: None,
             wanted_keys: WantedKeys::none(),
             held_by_host: Vec::new(),
+            last_press: None,
             cursor: MouseCursor::Default,
             last_view: None,
         };
@@ -237,6 +242,22 @@ impl Handler {
         EventStatus::Ignored
     }
 
+    /// A click takes the keyboard. Without that, keys arrive only in some hosts.
+    fn takes_focus(&self, state: &mut Gui, event: &Event) -> bool {
+        let is_x11 = cfg!(target_os = "linux");
+        match event {
+            Event::Mouse(MouseEvent::ButtonPressed { .. }) => {
+                state.last_press = Some(Instant::now());
+                // On X11 baseview also counts it as focus when the host has that and the pointer is here.
+                is_x11 || !self.window.has_focus()
+            }
+            // The window manager offers the host the focus for the same click, and either may be first.
+            Event::Window(WindowEvent::Unfocused) if is_x11 => (state.last_press)
+                .is_some_and(|at| state.input.is_pressed() || at.elapsed() < FOCUS_RACE),
+            _ => false,
+        }
+    }
+
     fn talk_to_host(&self) {
         let link = &self.shared.instance.link;
         if let Some(file) = link.take_dragged_file()
@@ -311,10 +332,7 @@ impl WindowHandler for Handler {
         if is_input && !self.shared.in_use.swap(true, Ordering::Relaxed) {
             self.size_changed.set(true);
         }
-        let is_press = matches!(event, Event::Mouse(MouseEvent::ButtonPressed { .. }));
-        // On X11 baseview also counts it as focus when the host has that and the pointer is here.
-        if is_press && (cfg!(target_os = "linux") || !self.window.has_focus()) {
-            // Without it, keys arrive only in some hosts.
+        if self.with_state(|state| self.takes_focus(state, &event)) == Some(true) {
             let _ = self.window.focus();
         }
         let status = self.with_state(|state| match event {

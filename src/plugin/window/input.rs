@@ -58,6 +58,10 @@ impl EguiInput {
         !self.raw.events.is_empty()
     }
 
+    pub fn is_pressed(&self) -> bool {
+        self.is_pressed
+    }
+
     pub fn extend(&mut self, events: impl IntoIterator<Item = Event>) {
         self.raw.events.extend(events);
     }
