@@ -126,7 +126,7 @@ impl Session {
     pub fn mark_saved_as(&mut self, preset_name: String) {
         self.end_audition();
         self.write(|document| document.preset_name = Some(preset_name));
-        self.history.mark_pristine();
+        self.history.mark_saved();
     }
 
     /// The document takes the font once it has opened.

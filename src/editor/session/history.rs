@@ -26,6 +26,8 @@ pub struct UndoStep {
     pub scope: UndoScope,
     pub document: Arc<Document>,
     pub values: Values,
+    /// See [`History::is_pristine`].
+    pub was_pristine: bool,
 }
 
 impl UndoStep {
@@ -121,6 +123,15 @@ impl History {
         self.pristine = true;
     }
 
+    /// The saved preset may have replaced the one that another step was equal to.
+    pub fn mark_saved(&mut self) {
+        for step in self.back.iter_mut().chain(&mut self.forward) {
+            step.was_pristine = false;
+        }
+        self.open = false;
+        self.pristine = true;
+    }
+
     pub fn end_step(&mut self) {
         self.open = false;
     }
@@ -145,7 +156,7 @@ impl History {
             ..present
         });
         self.open = false;
-        self.pristine = false;
+        self.pristine = step.was_pristine;
         Some(step)
     }
 
@@ -171,6 +182,7 @@ mod tests {
             scope,
             document: Arc::default(),
             values: Values::default(),
+            was_pristine: false,
         }
     }
 
@@ -183,6 +195,23 @@ mod tests {
         }
         assert_eq!(history.back.len(), MAX_UNDO_STEPS);
         assert_eq!(history.back[0].label, "load");
+    }
+
+    #[test]
+    fn undoing_back_to_a_preset_leaves_nothing_to_lose_until_another_is_saved() {
+        let mut history = History::default();
+        let present = || step("", UndoScope::Everything);
+        let mute = || UndoStep {
+            was_pristine: true,
+            ..step("mute", UndoScope::Sounds)
+        };
+        history.record(mute(), 0.0);
+        history.undo_or_redo(Direction::Back, present());
+        assert!(history.is_pristine());
+        history.record(mute(), 0.0);
+        history.mark_saved();
+        history.undo_or_redo(Direction::Back, present());
+        assert!(!history.is_pristine());
     }
 
     #[test]

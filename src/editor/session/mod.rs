@@ -261,6 +261,7 @@ impl Session {
             scope,
             document: self.document().clone(),
             values: self.values(),
+            was_pristine: self.history.is_pristine(),
         }
     }
 }
