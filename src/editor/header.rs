@@ -30,15 +30,19 @@ pub fn show(ui: &mut Ui, session: &mut Session, presets: &mut Presets) {
             ui.spacing_mut().item_spacing.x = 2.0;
             TABS.into_iter()
                 .for_each(|(tab, name, help)| tab_button(ui, session, tab, name, help));
-            widgets::from_right(ui, |ui| {
-                transport(ui, session);
-                ui.add_space(12.0);
-                history_button(ui, session, Direction::Forward);
+            let room = widgets::before_right_end(ui);
+            let width = (room.width() - 20.0).min(400.0);
+            let place = Rect::from_center_size(room.center(), vec2(width, room.height()));
+            presets.show(&mut widgets::row_in(ui, place), session);
+            widgets::right_end(ui, |ui| {
                 history_button(ui, session, Direction::Back);
-                let room = ui.available_rect_before_wrap();
-                let width = (room.width() - 20.0).min(400.0);
-                let place = Rect::from_center_size(room.center(), vec2(width, room.height()));
-                presets.show(&mut widgets::row_in(ui, place), session);
+                history_button(ui, session, Direction::Forward);
+                ui.add_space(16.0);
+                ui.spacing_mut().item_spacing.x = 6.0;
+                let is_free = !session.playback().host_playing;
+                ui.add_enabled_ui(is_free, |ui| play_button(ui, session));
+                tempo(ui, session);
+                position(ui, session);
             });
         });
     });
@@ -109,10 +113,8 @@ fn history_button(ui: &mut Ui, session: &mut Session, direction: Direction) {
     }
 }
 
-/// From right to left.
-fn transport(ui: &mut Ui, session: &mut Session) {
-    ui.spacing_mut().item_spacing.x = 6.0;
-    let playback = session.playback().clone();
+fn position(ui: &mut Ui, session: &Session) {
+    let playback = session.playback();
     let position = playback.position.max(0.0);
     let beat = (position % session.bar() * f64::from(playback.meter.unit)).floor() + 1.0;
     let text = format!("{:.0}.{beat:.0}", (position / session.bar()).floor() + 1.0);
@@ -129,9 +131,11 @@ fn transport(ui: &mut Ui, session: &mut Session) {
         "The bar and the beat, in {}/{}.",
         playback.meter.beats, playback.meter.unit
     ));
+}
 
+fn tempo(ui: &mut Ui, session: &mut Session) {
     let mut bpm = session.bpm();
-    if playback.host_tempo {
+    if session.playback().host_tempo {
         let text =
             RichText::new(format!("{} BPM", (bpm * 100.0).round() / 100.0)).color(theme::DIM);
         ui.add_sized([74.0, theme::CONTROL_HEIGHT], egui::Label::new(text))
@@ -154,8 +158,6 @@ fn transport(ui: &mut Ui, session: &mut Session) {
             session.edit_sounds("the tempo", |document| document.settings.bpm = bpm);
         }
     }
-    ui.add_enabled_ui(!playback.host_playing, |ui| play_button(ui, session));
-    ui.spacing_mut().item_spacing.x = 2.0;
 }
 
 fn play_button(ui: &mut Ui, session: &mut Session) {

@@ -72,20 +72,21 @@ fn banner(
 ) -> bool {
     let frame = theme::bar().fill(theme::tint(theme::PANEL, color, 0.14));
     let panel = widgets::fixed(Panel::top(Id::new(("banner", place))), 32.0, frame);
-    let contents = |ui: &mut Ui| {
-        let dismissed =
-            widgets::icon_button(ui, Icon::Close, "Dismiss", "Hides this notice.").clicked();
+    let buttons = |ui: &mut Ui| {
         if let Some(path) = relinks
             && widgets::button(ui, "Relink…", "Shows Hocket where the font is now.").clicked()
         {
             files::ask(session, FileAction::relink(path));
         }
-        let mut rest = widgets::row_in(ui, ui.available_rect_before_wrap());
-        widgets::dot(&mut rest, color);
-        rest.add(Label::new(text).truncate());
-        dismissed
+        widgets::icon_button(ui, Icon::Close, "Dismiss", "Hides this notice.").clicked()
     };
-    panel.show(ui, |ui| widgets::from_right(ui, contents)).inner
+    let row = |ui: &mut Ui| {
+        let mut message = widgets::row_in(ui, widgets::before_right_end(ui));
+        widgets::dot(&mut message, color);
+        message.add(Label::new(text).truncate());
+        widgets::right_end(ui, buttons)
+    };
+    panel.show(ui, row).inner
 }
 
 pub fn toasts(ui: &Ui, session: &mut Session, room: Rect) {

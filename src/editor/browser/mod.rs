@@ -222,21 +222,21 @@ impl OpenBrowser {
                 "Replaces the score, the sounds and the knobs.",
             ),
         };
-        widgets::from_right(&mut widgets::row_in(ui, buttons), |ui| {
-            let load = widgets::primary_button(ui, chosen.is_some(), &action, help);
-            if widgets::button(ui, "Cancel", "Closes this, and changes nothing (Esc).").clicked() {
-                ui.close();
-            }
-            let help = "Loads a preset from another folder.";
+        let ui = &mut widgets::row_in(ui, buttons);
+        Text::new(KEYS, theme::SMALL, theme::FAINT)
+            .left(ui.painter(), widgets::before_right_end(ui));
+        widgets::right_end(ui, |ui| {
+            let elsewhere = "Loads a preset from another folder.";
             if self.filter.kind() == Some(Kind::Presets)
-                && widgets::button(ui, "Open a file…", help).clicked()
+                && widgets::button(ui, "Open a file…", elsewhere).clicked()
             {
                 files::ask(session, FileAction::OpenPreset);
                 ui.close();
             }
-            Text::new(KEYS, theme::SMALL, theme::FAINT)
-                .left(ui.painter(), ui.available_rect_before_wrap());
-            load.clicked()
+            if widgets::button(ui, "Cancel", "Closes this, and changes nothing (Esc).").clicked() {
+                ui.close();
+            }
+            widgets::primary_button(ui, chosen.is_some(), &action, help).clicked()
         })
     }
 }

@@ -57,15 +57,15 @@ impl Dock {
         let panel = widgets::fixed(Panel::bottom("dock strip"), COLLAPSED_HEIGHT, theme::bar());
         panel.show(ui, |ui| {
             self.keyboard.listen(ui, session, typing);
-            widgets::from_right(ui, |ui| {
-                let button = ui.allocate_space(vec2(28.0, 24.0)).1;
-                collapse_button(ui, session, button.with_max_x(button.right() - 4.0));
-                widgets::remark(ui, "Knobs and keyboard");
-                ui.add_space(12.0);
-                self.panic_button(ui, session);
+            widgets::right_end(ui, |ui| {
                 let peaks = session.runtime().monitor().take_peaks();
                 let meter = ui.allocate_space(vec2(158.0, 11.0)).1;
                 self.meter.show(ui, meter, peaks);
+                self.panic_button(ui, session);
+                ui.add_space(12.0);
+                widgets::remark(ui, "Knobs and keyboard");
+                let button = ui.allocate_space(vec2(28.0, 24.0)).1;
+                collapse_button(ui, session, button.with_max_x(button.right() - 4.0));
             });
         });
     }

@@ -15,7 +15,7 @@ const MOST_SHOWN: usize = 200;
 pub struct DefinedView {
     /// With the id of its circuit, and the sample rate that it was made for.
     patch: Option<((u64, f32), Patch)>,
-    graph: Graph,
+    pub graph: Graph,
 }
 
 impl DefinedView {
@@ -38,13 +38,15 @@ impl DefinedView {
             let mut patch = without_constants(running.clone(), &sound.circuit, rate);
             layout::tidy(&mut patch);
             self.graph = Graph::standing_for(running);
-            self.graph.view.fit();
+            self.graph.view.open();
             ((id, rate), patch)
         });
+        let about = "The score defines this sound. Edit its text to change it.";
         footer(
             ui,
-            "",
-            "The score defines this sound. Edit its text to change it.",
+            about,
+            "Point at a cable to see its signal.",
+            &self.graph.view,
         );
         self.graph.show(ui, &mut patch.clone(), session);
     }

@@ -127,6 +127,9 @@ pub fn add(
         }
         make_room(patch, &id, &source.module);
     }
+    if matches!(attachment, Attachment::Loose | Attachment::Feeding(_)) {
+        track_keys(patch, kind, &id);
+    }
     match attachment {
         Attachment::Loose => step_aside(patch),
         Attachment::FedBy(from) | Attachment::After(from) => {
@@ -135,6 +138,20 @@ pub fn add(
         Attachment::Feeding(to) => connect(patch, Cable { from: output, to }),
     }
     Some(id)
+}
+
+/// Wires a new module's pitch to the note's, or it would play middle C for every key.
+fn track_keys(patch: &mut Patch, kind: &Kind, id: &str) {
+    let pitch = kind.inputs.iter().position(|port| port.name == "pitch");
+    let note = patch.modules.iter().find(|it| it.kind.name == "note");
+    let from = note.and_then(|note| {
+        let port = note.kind.outputs.iter().position(|it| it.name == "pitch")?;
+        Some(jack(&note.id, port))
+    });
+    if let Some((from, port)) = from.zip(pitch) {
+        let to = jack(id, port);
+        connect(patch, Cable { from, to });
+    }
 }
 
 /// Puts a module to the right of its source, and pushes on whatever lay there.
@@ -351,6 +368,18 @@ mod tests {
             ["osc 1 ladder", "n 1 osc", "ladder 0.5 out"]
         );
         assert_no_overlap(&patch);
+    }
+
+    #[test]
+    fn a_new_oscillator_follows_the_keys_and_a_new_lfo_does_not() {
+        let mut patch = Patch::parse(CHAIN).unwrap();
+        for name in ["sine", "lfo"] {
+            let kind = registry().iter().find(|kind| kind.name == name).unwrap();
+            add(&mut patch, kind, Pos2::ZERO, Attachment::Loose);
+        }
+        let mut wiring = wiring(&patch);
+        wiring.sort();
+        assert_eq!(wiring, ["n 1 osc", "n 1 sine", "osc 0.5 out"]);
     }
 
     #[test]

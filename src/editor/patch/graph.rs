@@ -266,12 +266,17 @@ impl Graph {
             Action::Duplicate => self.selection = edits::duplicate(patch, &self.selection),
             Action::Delete => edits::delete(patch, &self.selection),
             Action::Add(kind, attachment) => {
-                if place.is_none() {
-                    self.view.follow();
+                match place {
+                    Some(_) => self.view.hold(),
+                    None => self.view.follow(),
                 }
                 let middle = self.view.to_canvas(room.center()) - vec2(70.0, 80.0);
                 let added = edits::add(patch, kind, place.unwrap_or(middle), attachment);
                 added.iter().for_each(|id| self.diagram.toggle_fold(id));
+                self.diagram.follow(patch, &self.carried);
+                if let Some(node) = self.diagram.nodes().last().filter(|_| added.is_some()) {
+                    self.view.reveal(node.rect.expand(STEP), room);
+                }
                 self.selection = added.into_iter().collect();
             }
         }

@@ -120,7 +120,7 @@ fn module_actions(patch: &Patch, id: &str) -> Vec<Item<Action>> {
     }
     let help = "Copies the selected modules, with the cables into them.";
     items.push(item(Action::Duplicate, "Duplicate").help(help));
-    items.push(item(Action::Delete, "Delete").help("Takes away the selected modules."));
+    items.push(item(Action::Delete, "Delete").help("Deletes the selected modules."));
     items
 }
 

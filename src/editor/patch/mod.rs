@@ -32,6 +32,7 @@ use super::widgets::{self, Icon};
 use crate::patch::Patch;
 use defined::DefinedView;
 use graph::Graph;
+use view::View;
 
 /// The patch in view.
 struct OpenPatch {
@@ -98,7 +99,7 @@ impl PatchView {
             None => Sound::of(session, session.part()),
         };
         self.follow(session, &sound);
-        widgets::toolbar(ui, "patch tools", |ui| self.toolbar(ui, session));
+        widgets::toolbar(ui, "patch tools", |ui| self.toolbar(ui, session, &sound));
         if let Sound::Defined(name, id) = &sound {
             return self.defined.show(ui, session, name, *id);
         }
@@ -108,15 +109,8 @@ impl PatchView {
         if let Err(cause) = &open.saved {
             return notice(ui, &format!("{} cannot be read", open.name), cause, |_| {});
         }
-        let hint = match self.graph.view.is_cut() {
-            true => {
-                "Drag the canvas to see the rest of the patch, or double-click it to fit it all."
-            }
-            false => {
-                "Drag between jacks to wire. Point at a cable to see its signal, right-click to cut it."
-            }
-        };
-        footer(ui, &open.shown.about, hint);
+        let hint = "Drag between jacks to wire. Point at a cable to see its signal, right-click to cut it.";
+        footer(ui, &open.shown.about, hint, &self.graph.view);
         let is_in_list = Popup::is_any_open(ui.ctx());
         if !typing && !is_in_list && !ui.input(|input| input.pointer.any_down()) {
             let pressed = |modifiers, key| ui.input_mut(|input| input.consume_key(modifiers, key));
@@ -155,7 +149,7 @@ impl PatchView {
         }
     }
 
-    fn toolbar(&mut self, ui: &mut Ui, session: &mut Session) {
+    fn toolbar(&mut self, ui: &mut Ui, session: &mut Session, sound: &Sound) {
         if let Some(name) = session.effect().map(str::to_owned) {
             let help = "Leaves the effect, for the part's own patch.";
             if widgets::icon_button(ui, Icon::Left, "Leave the effect", help).clicked() {
@@ -172,53 +166,60 @@ impl PatchView {
         widgets::menu(ui, "Patches", "New, open, save and rename.", |ui| {
             library::menu(ui, session, name, &mut self.renaming)
         });
-        let Some(patch) = self
-            .open
-            .as_mut()
-            .filter(|open| open.saved.is_ok())
-            .map(|open| &mut open.shown)
-        else {
-            return;
-        };
-        let graph = &mut self.graph;
-        widgets::from_right(ui, |ui| {
-            let help = "Shows the whole patch.";
-            if widgets::icon_button(ui, Icon::Fit, "Fit the patch", help).clicked() {
-                graph.view.fit();
-            }
-            for (icon, name, factor) in [
-                (Icon::Plus, "Zoom in", 1.25),
-                (Icon::Minus, "Zoom out", 0.8),
-            ] {
-                let help = format!("{name} ({COMMAND}+wheel).");
-                if widgets::icon_button(ui, icon, name, &help).clicked() {
-                    graph.view.zoom(factor);
-                }
-            }
-            let help = "Lays the modules out anew, from left to right.";
-            if widgets::button(ui, "Tidy", help).clicked() {
-                graph.tidy(patch);
-            }
-            ui.add_enabled_ui(!graph.selection.is_empty(), |ui| {
-                let help = "Takes away the selected modules (Delete).";
-                if widgets::button(ui, "Delete", help).clicked() {
-                    edits::delete(patch, &graph.selection);
-                }
-                let help = format!("Copies the selected modules ({COMMAND}+D).");
-                if widgets::button(ui, "Duplicate", &help).clicked() {
-                    graph.selection = edits::duplicate(patch, &graph.selection);
-                }
+        let open = self.open.as_mut().filter(|open| open.saved.is_ok());
+        if let Some(open) = open {
+            widgets::right_end(ui, |ui| {
+                edit_buttons(ui, &mut self.graph, &mut open.shown);
+                zoom_buttons(ui, &mut self.graph.view);
             });
-            let help = "Or right-click the canvas, or let go of a cable over it.";
-            let add = widgets::primary_button(ui, true, "Add module", help);
-            if add.clicked() {
-                graph.offer_modules(add.rect.left_bottom() + vec2(0.0, 4.0));
-            }
-        });
+        } else if matches!(sound, Sound::Defined(..)) {
+            widgets::right_end(ui, |ui| zoom_buttons(ui, &mut self.defined.graph.view));
+        }
     }
 }
 
-fn footer(ui: &mut Ui, about: &str, hint: &str) {
+fn edit_buttons(ui: &mut Ui, graph: &mut Graph, patch: &mut Patch) {
+    let help = "Or right-click the canvas, or let go of a cable over it.";
+    let add = widgets::primary_button(ui, true, "Add module", help);
+    if add.clicked() {
+        graph.offer_modules(add.rect.left_bottom() + vec2(0.0, 4.0));
+    }
+    ui.add_enabled_ui(!graph.selection.is_empty(), |ui| {
+        let help = format!("Copies the selected modules ({COMMAND}+D).");
+        if widgets::button(ui, "Duplicate", &help).clicked() {
+            graph.selection = edits::duplicate(patch, &graph.selection);
+        }
+        let help = "Deletes the selected modules (Delete).";
+        if widgets::button(ui, "Delete", help).clicked() {
+            edits::delete(patch, &graph.selection);
+        }
+    });
+    let help = "Lays the modules out anew, from left to right.";
+    if widgets::button(ui, "Tidy", help).clicked() {
+        graph.tidy(patch);
+    }
+}
+
+fn zoom_buttons(ui: &mut Ui, view: &mut View) {
+    for (icon, name, factor) in [
+        (Icon::Minus, "Zoom out", 0.8),
+        (Icon::Plus, "Zoom in", 1.25),
+    ] {
+        let help = format!("{name} ({COMMAND}+wheel).");
+        if widgets::icon_button(ui, icon, name, &help).clicked() {
+            view.zoom(factor);
+        }
+    }
+    if widgets::icon_button(ui, Icon::Fit, "Fit the patch", "Shows the whole patch.").clicked() {
+        view.fit();
+    }
+}
+
+fn footer(ui: &mut Ui, about: &str, hint: &str, view: &View) {
+    let hint = match view.is_cut() {
+        true => "Drag the canvas to see the rest of the patch, or double-click it to fit it all.",
+        false => hint,
+    };
     let frame = Frame::new().fill(theme::WELL).inner_margin(vec2(12.0, 0.0));
     widgets::fixed(Panel::bottom("patch footer"), 22.0, frame).show(ui, |ui| {
         widgets::from_right(ui, |ui| {

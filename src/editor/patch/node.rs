@@ -185,7 +185,8 @@ fn rows_of(patch: &Patch, module: &Module, fold: &mut Fold, is_defined: bool) ->
         _ if is_defined => false,
         Setting::Input(port) => {
             let input = &kind.inputs[port];
-            module.knobs[port] != input.default || MAIN_INPUTS.contains(&input.name)
+            let is_morph = kind.has_file && input.name == "position";
+            module.knobs[port] != input.default || MAIN_INPUTS.contains(&input.name) || is_morph
         }
         Setting::Choice(place) => {
             module.choices[place] != 0 || !MINOR_CHOICES.contains(&kind.choices[place].name)

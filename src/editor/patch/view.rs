@@ -129,12 +129,17 @@ impl View {
             && let Some(control) = focused.and_then(|id| ui.ctx().read_response(id))
             && control.layer_id == layer
         {
-            let place = self.transform * control.rect;
-            let shift = (room.max - place.max)
-                .min(Vec2::ZERO)
-                .max(room.min - place.min);
-            self.transform.translation += shift.round();
+            self.reveal(control.rect, room);
         }
+    }
+
+    /// Moves as little as brings a place on the canvas into sight.
+    pub fn reveal(&mut self, place: Rect, room: Rect) {
+        let place = self.transform * place;
+        let shift = (room.max - place.max)
+            .min(Vec2::ZERO)
+            .max(room.min - place.min);
+        self.transform.translation += shift.round();
     }
 
     fn paint_grid(&self, canvas: &Ui) {

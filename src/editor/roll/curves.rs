@@ -1,6 +1,6 @@
 //! Draws the curves of notes over them, and the controllers of parts along the foot of the roll.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Shape, Stroke, pos2};
 
@@ -67,6 +67,25 @@ pub fn of_notes(view: &View, clip: &Clip, shown: &[Shown]) -> Vec<Shape> {
     shapes
 }
 
+fn most_lanes(view: &View) -> usize {
+    (view.rect.height() / 3.0 / LANE_HEIGHT) as usize
+}
+
+/// How much of the roll's height the clip's lanes can take.
+pub fn share_of_lanes(view: &View, clip: &Clip) -> f32 {
+    let mut first_values = BTreeMap::new();
+    let mut moving = BTreeSet::new();
+    for control in clip.pages.iter().flat_map(|(_, page)| &page.controls) {
+        let first = first_values.entry((control.controller, control.part));
+        if control.value.is_some() && *first.or_insert(control.value) != control.value
+            || control.controller.is_pedal()
+        {
+            moving.insert(control.controller);
+        }
+    }
+    moving.len().min(most_lanes(view)) as f32 * LANE_HEIGHT / view.rect.height().max(1.0)
+}
+
 /// One lane for each controller that moves in view, as many as fit in a third of the roll.
 pub fn of_parts(painter: &Painter, view: &View, clip: &Clip, session: &Session) {
     let mut lanes: BTreeMap<Controller, BTreeMap<u16, Vec<Pos2>>> = BTreeMap::new();
@@ -94,8 +113,7 @@ pub fn of_parts(painter: &Painter, view: &View, clip: &Clip, session: &Session) 
     let moving = lanes.into_iter().filter(|(controller, lines)| {
         controller.is_pedal() || lines.values().any(|it| it.len() > 1)
     });
-    let room = (view.rect.height() / 3.0 / LANE_HEIGHT) as usize;
-    for (index, (controller, lines)) in moving.take(room).enumerate() {
+    for (index, (controller, lines)) in moving.take(most_lanes(view)).enumerate() {
         let bottom = view.rect.bottom() - index as f32 * LANE_HEIGHT;
         let lane = Rect::from_x_y_ranges(view.rect.x_range(), bottom - LANE_HEIGHT + 1.0..=bottom);
         painter.rect_filled(lane, 0, Color32::from_black_alpha(120));

@@ -142,7 +142,10 @@ impl Roll {
             let keys = keys
                 .map(Rangef::point)
                 .reduce(|all, key| Rangef::new(all.min.min(key.min), all.max.max(key.max)));
-            let keys = keys.unwrap_or(Rangef::new(50.0, 70.0));
+            let mut keys = keys.unwrap_or(Rangef::new(50.0, 70.0));
+            // The controllers' lanes lie over the lowest keys.
+            let lanes = curves::share_of_lanes(&self.view, clip);
+            keys.min -= (keys.span() + 4.0) * lanes / (1.0 - lanes);
             let count = (keys.span() + 4.0).max(18.0);
             // While the notes still fit, the keys stay put, so that an edit is seen to move a note.
             let shown = self.view.keys;
@@ -219,7 +222,7 @@ impl Roll {
         ui.spacing_mut().item_spacing.x = 2.0;
         for (icon, name, factor) in [(Icon::Minus, "Zoom out", 0.5), (Icon::Plus, "Zoom in", 2.0)] {
             let help = format!(
-                "{name}. {}+wheel zooms in time, and Alt+wheel in pitch.",
+                "{name}. {}+wheel zooms in time, and the wheel over the key names in pitch.",
                 super::keys::COMMAND
             );
             if widgets::icon_button(ui, icon, name, &help).clicked() {
@@ -253,32 +256,31 @@ impl Roll {
             self.stays_put = !self.stays_put;
         }
         ui.spacing_mut().item_spacing.x = 6.0;
-        widgets::from_right(ui, |ui| {
-            ui.add_enabled_ui(session.score().clip.length != Some(0.0), |ui| {
-                let help = "Renders the clip to a WAV or FLAC file.";
-                if widgets::button(ui, "Export audio", help).clicked() {
-                    self.export = Some(ExportDialog::audio(session));
-                }
-                let help = "Writes the clip's notes to a MIDI file.";
-                if widgets::button(ui, "Export MIDI", help).clicked() {
-                    self.export = Some(ExportDialog::midi(session));
-                }
-                let help = "Drag this into your DAW, or click to save it in your Clips folder. \
-                    An endless piece gives 16 bars.";
-                let handle = widgets::drag_handle(ui, "Drag MIDI", help);
-                if handle.drag_started() || handle.clicked() {
-                    files::save_clip(session, handle.drag_started());
-                }
-            });
-            let help = "Turns a MIDI file into a score, in place of this one.";
-            if widgets::button(ui, "Import MIDI", help).clicked() {
-                files::ask(session, FileAction::ImportMidi);
+        let room = widgets::before_right_end(ui);
+        legend(ui, session, room.shrink2(vec2(10.0, 0.0)));
+        widgets::right_end(ui, |ui| self.file_buttons(ui, session));
+    }
+
+    fn file_buttons(&mut self, ui: &mut Ui, session: &mut Session) {
+        let help = "Turns a MIDI file into a score, in place of this one.";
+        if widgets::button(ui, "Import MIDI", help).clicked() {
+            files::ask(session, FileAction::ImportMidi);
+        }
+        ui.add_enabled_ui(session.score().clip.length != Some(0.0), |ui| {
+            let help = "Drag this into your DAW, or click to save it in your Clips folder. \
+                An endless piece gives 16 bars.";
+            let handle = widgets::drag_handle(ui, "Drag MIDI", help);
+            if handle.drag_started() || handle.clicked() {
+                files::save_clip(session, handle.drag_started());
             }
-            legend(
-                ui,
-                session,
-                ui.available_rect_before_wrap().shrink2(vec2(10.0, 0.0)),
-            );
+            let help = "Writes the clip's notes to a MIDI file.";
+            if widgets::button(ui, "Export MIDI", help).clicked() {
+                self.export = Some(ExportDialog::midi(session));
+            }
+            let help = "Renders the clip to a WAV or FLAC file.";
+            if widgets::button(ui, "Export audio", help).clicked() {
+                self.export = Some(ExportDialog::audio(session));
+            }
         });
     }
 }

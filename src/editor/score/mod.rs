@@ -241,33 +241,34 @@ fn toolbar(ui: &mut Ui, session: &mut Session) -> bool {
             session.apply();
         }
     }
-    widgets::from_right(ui, |ui| {
-        widgets::menu(ui, "File", "Open, follow or save a score file.", |ui| {
-            file_menu(ui, session)
-        });
+    status(
+        &mut widgets::row_in(ui, widgets::before_right_end(ui)),
+        session,
+    );
+    widgets::right_end(ui, |ui| {
+        let help = format!("Finds and replaces text ({COMMAND}+F).");
+        let find = widgets::button(ui, "Find", &help);
         let help = "Scores to hear and learn from, the simplest first. Your sounds stay.";
         if widgets::button(ui, "Examples", help).clicked() {
             session.browse(Browse::Examples);
         }
-        let find = widgets::button(
-            ui,
-            "Find",
-            &format!("Finds and replaces text ({COMMAND}+F)."),
-        );
-        let (color, text) = status_line(session);
-        let ui = &mut widgets::row_in(ui, ui.available_rect_before_wrap());
-        ui.add_space(4.0);
-        widgets::dot(ui, color);
-        ui.add(
-            Label::new(RichText::new(text).color(if color == theme::GREEN {
-                theme::DIM
-            } else {
-                color
-            }))
-            .truncate(),
-        );
+        widgets::menu(ui, "File", "Open, follow or save a score file.", |ui| {
+            file_menu(ui, session)
+        });
         find.clicked()
     })
+}
+
+fn status(ui: &mut Ui, session: &Session) {
+    let (color, text) = status_line(session);
+    let ink = if color == theme::GREEN {
+        theme::DIM
+    } else {
+        color
+    };
+    ui.add_space(4.0);
+    widgets::dot(ui, color);
+    ui.add(Label::new(RichText::new(text).color(ink)).truncate());
 }
 
 fn file_menu(ui: &mut Ui, session: &mut Session) {

@@ -105,7 +105,7 @@ fn enter_goes_into_the_text_and_escape_and_tab_lead_on_from_it() {
     press(&mut rig, Key::Escape);
     assert!(!takes_space(&mut rig));
     rig.press(Modifiers::SHIFT, Key::Tab);
-    assert_eq!(focused_name(&rig), "Find");
+    assert_eq!(focused_name(&rig), "File");
     assert_eq!(rig.value("Score text"), format!("  {DUET}"));
 }
 
@@ -256,4 +256,43 @@ fn the_roll_zooms_and_scrolls_in_pitch_by_keys() {
     assert!(shows_key(&rig, "C5") && shows_key(&rig, "C3"));
     (0..3).for_each(|_| press(&mut rig, Key::ArrowUp));
     assert!(shows_key(&rig, "C6") && !shows_key(&rig, "C3"));
+}
+
+#[test]
+fn tab_crosses_each_toolbar_from_left_to_right() {
+    let mut rig = Rig::new(DUET);
+    let check = |rig: &mut Rig, names: &[&str]| {
+        tab_to(rig, names[0]);
+        for name in &names[1..] {
+            let before = focused(rig).unwrap().rect();
+            press(rig, Key::Tab);
+            assert_eq!(focused_name(rig), *name);
+            assert!(
+                focused(rig).unwrap().rect().left() >= before.right(),
+                "{name}"
+            );
+        }
+    };
+    check(
+        &mut rig,
+        &[
+            "Settings",
+            "Previous preset",
+            "Preset",
+            "Next preset",
+            "Save",
+            "Play",
+            "Tempo",
+        ],
+    );
+    check(&mut rig, &["Find", "Examples", "File"]);
+    check(
+        &mut rig,
+        &["Import MIDI", "Drag MIDI", "Export MIDI", "Export audio"],
+    );
+    rig.click("Patch");
+    check(
+        &mut rig,
+        &["Add module", "Tidy", "Zoom out", "Zoom in", "Fit the patch"],
+    );
 }

@@ -241,6 +241,11 @@ fn a_scores_own_sound_shows_its_operations_and_constants() {
          main = instrument (CustomInstrument \"beep\") (c 4 qn)",
     );
     rig.click("Patch");
+    assert_eq!(
+        rig.on_canvas("Module out").size(),
+        rig.rect("Module out").size()
+    );
+    rig.click("Fit the patch");
     for text in ["Oscillator", "hertz", "440", "Multiply", "0.125"] {
         assert!(rig.paints(text), "{text}");
     }
@@ -416,4 +421,16 @@ fn in_the_least_window_a_wide_patch_opens_at_full_size_and_buttons_fit_and_zoom_
     assert!(fitted < 0.9 && !rig.shows("the rest of the patch"));
     rig.click("Zoom in");
     assert!((scale(&rig) / fitted - 1.25).abs() < 1e-3);
+}
+
+#[test]
+fn a_module_added_at_the_edge_comes_into_view_and_a_folded_wavetable_shows_its_position() {
+    let mut rig = rig_with_saw();
+    let foot = rig.rect("Hide the knobs and the keyboard").top() - 22.0;
+    rig.click_at(egui::pos2(60.0, foot - 30.0), PointerButton::Secondary);
+    rig.settle();
+    rig.pick("wavetable");
+    assert!(rig.on_canvas("Module wavetable").bottom() < foot);
+    rig.click("Tidy");
+    assert!(rig.paints("position") && !rig.paints("detune"));
 }

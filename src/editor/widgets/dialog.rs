@@ -3,7 +3,7 @@
 use egui::{Frame, Id, Key, Modal, RichText, TextEdit, Ui, vec2};
 
 use super::buttons::{button, primary_button};
-use super::layout::{from_right, remark};
+use super::layout::{remark, right_end};
 use crate::editor::theme;
 
 /// False once it has closed.
@@ -20,17 +20,16 @@ pub fn dialog(ui: &Ui, title: &str, contents: impl FnOnce(&mut Ui)) -> bool {
     !outcome.should_close()
 }
 
-/// A dialog's last row: `confirm` at the right, then Cancel.
+/// A dialog's last row: Cancel, then `confirm`.
 pub fn dialog_buttons<R>(ui: &mut Ui, confirm: impl FnOnce(&mut Ui) -> R) -> R {
     ui.add_space(8.0);
     let buttons = |ui: &mut Ui| {
-        let confirmed = confirm(ui);
         if button(ui, "Cancel", "Closes this, and changes nothing.").clicked() {
             ui.close();
         }
-        confirmed
+        confirm(ui)
     };
-    ui.horizontal(|ui| from_right(ui, buttons)).inner
+    ui.horizontal(|ui| right_end(ui, buttons)).inner
 }
 
 /// A dialog that asks for a name.

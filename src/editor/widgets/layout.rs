@@ -14,7 +14,38 @@ pub fn toolbar<R>(ui: &mut Ui, id: &'static str, contents: impl FnOnce(&mut Ui) 
     shown.inner
 }
 
-/// Lays controls out from the right end of a row, so the first is the rightmost.
+/// Controls at the right end of a row. They go from left to right, as Tab then does, so their
+/// width is taken from the pass before.
+pub fn right_end<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
+    let room = ui.available_rect_before_wrap();
+    let known = right_end_width(ui);
+    let mut row = row_in(ui, room.with_min_x(room.right() - known));
+    let result = contents(&mut row);
+    let width = row.min_rect().width();
+    if (width - known).abs() > 0.1 {
+        ui.data_mut(|data| data.insert_temp(right_end_id(ui), width));
+        ui.ctx().request_discard("a row has a new width");
+        ui.ctx().request_repaint();
+    }
+    ui.advance_cursor_after_rect(room);
+    result
+}
+
+/// What is left of a row between its last control and its [`right_end`].
+pub fn before_right_end(ui: &Ui) -> Rect {
+    let room = ui.available_rect_before_wrap();
+    room.with_max_x(room.right() - right_end_width(ui) - ui.spacing().item_spacing.x)
+}
+
+fn right_end_id(ui: &Ui) -> Id {
+    ui.unique_id().with("right end")
+}
+
+fn right_end_width(ui: &Ui) -> f32 {
+    ui.data(|data| data.get_temp(right_end_id(ui)).unwrap_or(0.0))
+}
+
+/// For one control at the right end of a row, or for what Tab does not visit.
 pub fn from_right<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
     ui.with_layout(Layout::right_to_left(Align::Center), contents)
         .inner

@@ -18,7 +18,8 @@ pub use divider::divider;
 pub use icons::Icon;
 pub use knob::{Knob, KnobStyle};
 pub use layout::{
-    announce, caption, dot, field, fixed, from_right, progress_bar, region, remark, row_in, toolbar,
+    announce, before_right_end, caption, dot, field, fixed, from_right, progress_bar, region,
+    remark, right_end, row_in, toolbar,
 };
 pub use paint::{Text, filled_curve, text_width};
 pub use picker::{Item, ROW_HEIGHT, Select, button_row, centred_on, list_row, menu, search_list};
