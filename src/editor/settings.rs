@@ -162,7 +162,7 @@ fn shortcuts(ui: &mut Ui) {
         ("Undo, redo", "Ctrl+Z, Ctrl+Y"),
         ("Complete a name", "Ctrl+Space, Tab"),
         ("Comment lines out or in", "Ctrl+K"),
-        ("Change a number", "Alt+drag, Alt+↑ ↓"),
+        ("Change a number", "Ctrl+drag, Alt+↑ ↓"),
         ("Stop typing", "Esc"),
         ("Zoom the roll or a patch", "Ctrl+wheel"),
         ("Add a module", "Right-click"),

@@ -63,9 +63,10 @@ impl Keyboard {
     }
 
     fn press(&mut self, session: &Session, source: Option<Key>, key: u8, velocity: f32) {
-        // Only a channel's keys launch clips.
+        // Only a channel's keys launch clips, or reach a score as `held`.
+        let is_read = session.heard().clip.listening.to_keys && session.playback().playing;
         let part = engine_part(session.part(), &session.score().parts)
-            .filter(|_| !session.keys_launch_clips());
+            .filter(|_| !session.keys_launch_clips() && !is_read);
         let part = part.unwrap_or(Part::channel(0));
         if self
             .held

@@ -15,7 +15,7 @@ use super::review::Reviewed;
 use super::scrub::Scrub;
 use super::tokens::Tokens;
 use super::typing::KeyInput;
-use crate::editor::keys::EVERY_KEY;
+use crate::editor::keys::{COMMAND, EVERY_KEY};
 use crate::editor::theme;
 use crate::editor::widgets::Text;
 use crate::lang::TokenClass;
@@ -244,17 +244,18 @@ impl CodeEditor {
         });
     }
 
-    /// Alt drags a number, and Ctrl goes to a name's definition. False for any other use.
+    /// Ctrl drags a number, or goes to a name's definition. False for any other use. Alt drags a
+    /// number too, where the window manager does not take that to move the window.
     fn point_with_key(&mut self, ui: &Ui, marks: &Marks, letter: usize, writable: bool) -> bool {
         let (pointer, keys) = ui.input(|input| (input.pointer.clone(), input.modifiers));
-        if pointer.primary_pressed() && keys.command {
-            self.go_to_definition(marks.reviewed, letter);
-        } else if pointer.primary_pressed() && keys.alt && writable {
-            let number = self
-                .tokens
-                .at(letter)
-                .filter(|it| it.1 == TokenClass::Number);
-            self.scrub = number.and_then(|(span, _)| Scrub::of(self.buffer.text(), span.clone()));
+        if pointer.primary_pressed() && (keys.command || keys.alt) {
+            match self.tokens.at(letter) {
+                Some((span, TokenClass::Number)) if writable => {
+                    self.scrub = Scrub::of(self.buffer.text(), span.clone());
+                }
+                _ if keys.command => self.go_to_definition(marks.reviewed, letter),
+                _ => {}
+            }
         }
         if let (Some(scrub), Some(from), Some(to)) = (
             &mut self.scrub,
@@ -364,9 +365,9 @@ impl CodeEditor {
         if let Some(problem) = problem {
             response.on_hover_ui_at_pointer(|ui| problems::explain(ui, problem));
         } else if matches!(token, Some((_, TokenClass::Number))) {
-            response.on_hover_text_at_pointer(
-                "Alt+drag, or Alt+↑ and ↓, changes this number as the music plays.",
-            );
+            response.on_hover_text_at_pointer(format!(
+                "{COMMAND}+drag, or Alt+↑ and ↓, changes this number as the music plays."
+            ));
         } else if let Some((span, _)) = token
             && let Some(name) = marks.reviewed.name_at(self.buffer.text(), span.start)
             && name.span == *span

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use egui::text::{LayoutJob, TextFormat};
 use egui::{
     Align2, Area, Color32, Frame, Id, Key, Label, Modifiers, Order, Rect, RichText, Sense, Ui,
     WidgetType, vec2,
@@ -84,7 +85,20 @@ pub fn help(ui: &mut Ui, entry: &DocEntry) {
         _ => &heading,
     };
     self::heading(ui, heading);
-    ui.add(Label::new(entry.doc.replace('`', "")).wrap());
+    ui.add(Label::new(with_code(&entry.doc)).wrap());
+}
+
+/// What stands between backticks is set as code, or an example would read as more of the sentence.
+fn with_code(text: &str) -> LayoutJob {
+    let formats = [
+        TextFormat::simple(theme::BODY, theme::TEXT),
+        TextFormat::simple(theme::SMALL_CODE, theme::AMBER),
+    ];
+    let mut job = LayoutJob::default();
+    for (piece, format) in text.split('`').zip(formats.iter().cycle()) {
+        job.append(piece, 0.0, format.clone());
+    }
+    job
 }
 
 impl Completion {
@@ -225,5 +239,18 @@ impl Completion {
         Text::new(group, theme::SMALL, theme::DIM)
             .right(ui.painter(), room.with_min_x(taken.right() + 8.0));
         response.clicked()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_example_is_set_apart_from_its_sentence() {
+        let job = with_code("Starts later. `offset hn`");
+        assert_eq!(job.text, "Starts later. offset hn");
+        let fonts: Vec<_> = job.sections.iter().map(|it| &it.format.font_id).collect();
+        assert_eq!(fonts[..2], [&theme::BODY, &theme::SMALL_CODE]);
     }
 }

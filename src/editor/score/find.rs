@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use egui::text::{CCursor, CCursorRange};
 use egui::{Id, Key, Modifiers, TextEdit, Ui};
 
 use super::buffer::TextBuffer;
@@ -89,15 +90,24 @@ impl FindBar {
         }
     }
 
+    /// So that typing starts a new search.
+    fn select_wanted(&self, ui: &Ui, field: Id) {
+        let mut state = TextEdit::load_state(ui.ctx(), field).unwrap_or_default();
+        let end = CCursor::new(self.wanted.chars().count());
+        (state.cursor).set_char_range(Some(CCursorRange::two(CCursor::new(0), end)));
+        state.store(ui.ctx(), field);
+    }
+
     fn contents(&mut self, ui: &mut Ui, code: &mut CodeEditor, writable: bool) {
         let ids = ["find", "replace"].map(Id::new);
-        let was_typing = ids
-            .iter()
-            .any(|&id| ui.memory(|it| it.had_focus_last_frame(id)));
+        let [was_finding, was_replacing] =
+            ids.map(|id| ui.memory(|it| it.had_focus_last_frame(id)));
+        let was_typing = was_finding || was_replacing;
         let pressed =
             |modifiers, key| was_typing && ui.input_mut(|it| it.consume_key(modifiers, key));
         let mut previous = pressed(Modifiers::SHIFT, Key::Enter);
-        let mut next = pressed(Modifiers::NONE, Key::Enter);
+        let enter = pressed(Modifiers::NONE, Key::Enter);
+        let mut next = enter && was_finding;
         let mut closes = pressed(Modifiers::NONE, Key::Escape);
         let field = |ui: &mut Ui, id, text: &mut String, name: &str| {
             let edit = TextEdit::singleline(text)
@@ -113,6 +123,10 @@ impl FindBar {
         let find = field(ui, ids[0], &mut self.wanted, "Find");
         if std::mem::take(&mut self.wants_focus) {
             find.request_focus();
+            self.select_wanted(ui, find.id);
+        }
+        if writable {
+            field(ui, ids[1], &mut self.replacement, "Replace with");
         }
         previous |=
             widgets::button(ui, "Previous", "Goes to the match before (Shift+Enter).").clicked();
@@ -123,15 +137,10 @@ impl FindBar {
             self.go(code, selection.end, false);
         }
         if writable {
-            field(ui, ids[1], &mut self.replacement, "Replace with");
             self.search(&code.buffer);
-            if widgets::button(
-                ui,
-                "Replace",
-                "Replaces the selected match, and goes to the next.",
-            )
-            .clicked()
-            {
+            let help =
+                "Replaces the selected match, and goes to the next (Enter, in Replace with).";
+            if widgets::button(ui, "Replace", help).clicked() || (enter && was_replacing) {
                 if self.matches.contains(&selection) {
                     self.replace(&mut code.buffer, &[selection]);
                 }

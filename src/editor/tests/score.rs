@@ -81,6 +81,21 @@ fn text_is_found_and_replaced() {
 }
 
 #[test]
+fn tab_leads_to_the_replacement_enter_replaces_and_a_new_search_overwrites_the_last() {
+    let mut rig = Rig::new(TUNE);
+    put_cursor_at_the_end(&mut rig);
+    rig.press(Modifiers::COMMAND, Key::F);
+    rig.write("wn");
+    rig.press(Modifiers::NONE, Key::Tab);
+    rig.write("hn");
+    rig.press(Modifiers::NONE, Key::Enter);
+    assert_eq!(rig.value("Score text"), "main = line [c 4 hn, e 4 wn]\n");
+    rig.press(Modifiers::COMMAND, Key::F);
+    rig.write("4");
+    assert!(rig.shows("2 found"));
+}
+
+#[test]
 fn a_name_leads_to_its_definition() {
     let mut rig = Rig::new("tune = c 4 wn\nmain = tune");
     put_cursor_at_the_end(&mut rig);
@@ -100,10 +115,15 @@ fn a_name_leads_to_its_definition() {
 
 #[test]
 fn a_dragged_number_reaches_the_roll_and_the_music_before_it_is_let_go() {
+    drag_a_number(Modifiers::COMMAND);
+    drag_a_number(Modifiers::ALT);
+}
+
+fn drag_a_number(held: Modifiers) {
     let mut rig = Rig::new("main = transpose\n 0 (c 4 wn)");
     rig.click("Play");
     let number = rig.rect("Score text").left_top() + vec2(55.0, 38.0);
-    rig.send(Event::ModifiersChanged(Modifiers::ALT));
+    rig.send(Event::ModifiersChanged(held));
     rig.pull(number, number + vec2(31.0, 0.0));
     rig.until("the roll", |rig| {
         let clip = &rig.session().score().clip;
@@ -237,4 +257,26 @@ fn the_roll_of_an_endless_piece_follows_a_stopped_host() {
         rig.settle();
         assert_eq!(rig.paints("41"), shows_bar);
     }
+}
+
+#[test]
+fn the_editors_keyboard_reaches_a_score_that_reads_held_keys() {
+    let mut rig = Rig::new("main = if null held then c 3 wn else note wn (head held + 7)");
+    rig.click("Play");
+    rig.window.key_down(Key::A);
+    rig.until("the fifth above the key", |rig| {
+        rig.session().sounding_notes().iter().any(|it| it.key == 67)
+    });
+}
+
+#[test]
+fn a_controllers_lane_covers_no_note() {
+    let mut rig = Rig::new("main = control 1 (ramp wn 0 127) (line [c 4 hn, c 6 hn])");
+    rig.settle();
+    let middle = |name: &str| {
+        let texts = rig.texts();
+        let (_, text) = texts.iter().find(|it| it.1.galley.text() == name).unwrap();
+        text.pos.y + 0.5 * text.galley.size().y
+    };
+    assert!(middle("C4") + 12.0 < middle("CC 1"));
 }
