@@ -23,7 +23,7 @@ range ends@(low, high)
   | isTuple low = map (primRebuild low) (foldr (\side later -> [x : xs | x <- range side, xs <- later]) [[]] (sides ends))
   | otherwise = [low .. high]
 
--- | How many there are.
+-- | How many indices lie between two bounds.
 rangeSize :: (i, i) -> Int
 rangeSize ends@(low, high)
   | isTuple low = product (map rangeSize (sides ends))
@@ -35,7 +35,7 @@ inRange ends@(low, high) at
   | isTuple low = and (zipWith inRange (sides ends) (primFields at))
   | otherwise = low <= at && at <= high
 
--- | Its place among them, from 0.
+-- | The place of an index between two bounds, from 0.
 index :: (i, i) -> i -> Int
 index ends@(low, _) at
   | not (inRange ends at) = error ("the index " ++ show at ++ " is outside the bounds " ++ show ends)

@@ -111,7 +111,7 @@ switch before continue x = case eventParts trigger of
                 case y of Pending happens value _ -> Pending happens value (Just (list, left - 1))
             | otherwise = y
 
--- | A sine and a saw around some hertz. They are given octaves from there.
+-- | A sine and a saw at a frequency in hertz. The input moves the pitch, in octaves.
 oscSine, oscSaw :: Frequency -> CV -> Sample
 oscSine hertz octaves = oscI sineTable 0 (hertz * 2 ** octaves)
 oscSaw hertz octaves = oscI (tableLinear 4096 (-1) [(1, 1)]) 0.5 (hertz * 2 ** octaves)
@@ -124,8 +124,8 @@ envGen start points Nothing x = (envLineSeg (start : levels ++ [last (start : le
 envGen start points (Just count) x = switch opening (\level -> envGen level (drop count points) Nothing) x
   where opening release = let level = fst (envGen start (take count points) Nothing release) in ((level, NoEvent), tag release level)
 
--- | A low-pass of four poles at some hertz, with a resonance from 0 to 1. It is given a signal, and
--- octaves to move by. The rate that it is told is ignored.
+-- | A four-pole low-pass with a cutoff in hertz, and a resonance from 0 to 1. Its inputs are a
+-- signal, and octaves to move the cutoff by. The first argument, a sample rate, is ignored.
 moogVCF :: SampleRate -> Frequency -> Resonance -> (Sample, CV) -> Sample
 moogVCF _ hertz resonance ~(x, octaves) = out
   where

@@ -17,7 +17,7 @@ catch action handler = IO (\next ->
   runIO action (\x -> next x . withHandlers tail) . withHandlers ((\e -> runIO (handler e) next) :))
 catchIOError action handler = catch action handler
 
--- | The same with the handler first.
+-- | `catch` with the handler first.
 handle :: (e -> IO a) -> IO a -> IO a
 handle handler action = catch action handler
 
@@ -67,7 +67,7 @@ data ExitCode = ExitSuccess | ExitFailure Int
 exitWith :: ExitCode -> IO a
 exitWith _ = halt "exits before it plays any music"
 
--- | The same.
+-- | Ends `main`, as `exitWith` does.
 exitSuccess, exitFailure :: IO a
 exitSuccess = exitWith ExitSuccess
 exitFailure = exitWith (ExitFailure 1)

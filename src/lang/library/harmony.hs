@@ -116,6 +116,6 @@ samePitChord :: [AbsPitch] -> [AbsPitch] -> Bool
 samePitChord x y = closed y `elem` take (length x + 1) (iterate pitInvert (closed x))
   where closed keys = pitNormal (map (`mod` 12) keys)
 
--- | The same for interval normal form.
+-- | `samePitChord` for interval normal form.
 sameIntChord :: [Int] -> [Int] -> Bool
 sameIntChord x y = samePitChord (intToPit x) (intToPit y)

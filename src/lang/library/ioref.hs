@@ -11,7 +11,7 @@ withCells change = IO (\next (World generator cells handlers) ->
 newIORef :: a -> IO (IORef a)
 newIORef x = withCells (\cells -> (IORef (Map.size cells), Map.insert (Map.size cells) x cells))
 
--- | Its value.
+-- | A variable's value.
 readIORef :: IORef a -> IO a
 readIORef (IORef at) = withCells (\cells -> case Map.lookup at cells of
   Just x -> (x, cells)

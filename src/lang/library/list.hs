@@ -105,7 +105,7 @@ xs !! position = if position < 0 then missing else find position xs
     missing = error ("this list has no element at position " ++ show position ++ "\npositions count from 0")
 genericIndex xs position = xs !! position
 
--- | The same, if there is one. `"ce" !? 2 == Nothing`
+-- | The element at a position, if there is one. `"ce" !? 2 == Nothing`
 (!?) :: [a] -> Int -> Maybe a
 xs !? position = if position < 0 then Nothing else listToMaybe (drop position xs)
 
@@ -128,7 +128,7 @@ foldl _ done [] = done
 foldl' step done (x : xs) = case step done x of !next -> foldl' step next xs
 foldl' _ done [] = done
 
--- | The same, starting with an element.
+-- | `foldr` and `foldl`, starting with an element.
 foldr1, foldl1, foldl1' :: (a -> a -> a) -> [a] -> a
 foldr1 step (x : xs) = if null xs then x else step x (foldr1 step xs)
 foldr1 _ [] = needsElements "foldr1"
@@ -151,7 +151,7 @@ scanr :: (a -> b -> b) -> b -> [a] -> [b]
 scanr step end (x : xs) = let later = scanr step end xs in step x (head later) : later
 scanr _ end [] = [end]
 
--- | The same, starting with an element.
+-- | `scanl` and `scanr`, starting with an element.
 scanl1, scanr1 :: (a -> a -> a) -> [a] -> [a]
 scanl1 step xs = if null xs then [] else scanl step (head xs) (tail xs)
 scanr1 step xs = if null xs then [] else scanr step (last xs) (init xs)
@@ -232,7 +232,7 @@ drop _ xs = xs
 genericTake count xs = take count xs
 genericDrop count xs = drop count xs
 
--- | Both at once.
+-- | `take` and `drop` at once.
 splitAt, genericSplitAt :: Int -> [a] -> ([a], [a])
 splitAt count xs = (take count xs, drop count xs)
 genericSplitAt count xs = splitAt count xs
@@ -272,7 +272,7 @@ find test xs = listToMaybe (filter test xs)
 findIndices :: (a -> Bool) -> [a] -> [Int]
 findIndices test xs = [position | (position, x) <- zip [0 ..] xs, test x]
 
--- | The first of those.
+-- | The position of the first element that passes a test.
 findIndex :: (a -> Bool) -> [a] -> Maybe Int
 findIndex test xs = listToMaybe (findIndices test xs)
 
@@ -280,7 +280,7 @@ findIndex test xs = listToMaybe (findIndices test xs)
 elemIndices :: a -> [a] -> [Int]
 elemIndices wanted xs = findIndices (== wanted) xs
 
--- | The first of those.
+-- | The first position of a value.
 elemIndex :: a -> [a] -> Maybe Int
 elemIndex wanted xs = findIndex (== wanted) xs
 
@@ -289,11 +289,11 @@ zip :: [a] -> [b] -> [(a, b)]
 zip (x : xs) (y : ys) = (x, y) : zip xs ys
 zip _ _ = []
 
--- | The same for three.
+-- | `zip` for three lists.
 zip3 :: [a] -> [b] -> [c] -> [(a, b, c)]
 zip3 xs ys zs = zipWith3 (,,) xs ys zs
 
--- | The same for four.
+-- | `zip` for four lists.
 zip4 :: [a] -> [b] -> [c] -> [d] -> [(a, b, c, d)]
 zip4 ws xs ys zs = zipWith4 (,,,) ws xs ys zs
 
@@ -302,15 +302,15 @@ zipWith :: (a -> b -> c) -> [a] -> [b] -> [c]
 zipWith combine (x : xs) (y : ys) = combine x y : zipWith combine xs ys
 zipWith _ _ _ = []
 
--- | The same for three.
+-- | `zipWith` for three lists.
 zipWith3 :: (a -> b -> c -> d) -> [a] -> [b] -> [c] -> [d]
 zipWith3 combine xs ys zs = zipWith ($) (zipWith combine xs ys) zs
 
--- | The same for four.
+-- | `zipWith` for four lists.
 zipWith4 :: (a -> b -> c -> d -> e) -> [a] -> [b] -> [c] -> [d] -> [e]
 zipWith4 combine ws xs ys zs = zipWith ($) (zipWith3 combine ws xs ys) zs
 
--- | The same for five.
+-- | `zipWith` for five lists.
 zipWith5 :: (a -> b -> c -> d -> e -> f) -> [a] -> [b] -> [c] -> [d] -> [e] -> [f]
 zipWith5 combine vs ws xs ys zs = zipWith ($) (zipWith4 combine vs ws xs ys) zs
 
@@ -318,11 +318,11 @@ zipWith5 combine vs ws xs ys zs = zipWith ($) (zipWith4 combine vs ws xs ys) zs
 unzip :: [(a, b)] -> ([a], [b])
 unzip pairs = (map fst pairs, map snd pairs)
 
--- | The same for three.
+-- | Splits triples into three lists.
 unzip3 :: [(a, b, c)] -> ([a], [b], [c])
 unzip3 triples = ([x | (x, _, _) <- triples], [y | (_, y, _) <- triples], [z | (_, _, z) <- triples])
 
--- | The same for four.
+-- | Splits tuples of four into four lists.
 unzip4 :: [(a, b, c, d)] -> ([a], [b], [c], [d])
 unzip4 rows =
   ([w | (w, _, _, _) <- rows], [x | (_, x, _, _) <- rows], [y | (_, _, y, _) <- rows], [z | (_, _, _, z) <- rows])
@@ -394,7 +394,7 @@ groupBy _ [] = []
 nub :: [a] -> [a]
 nub xs = nubBy (==) xs
 
--- | The same, by a test.
+-- | `nub`, with a test for what counts as equal.
 nubBy :: (a -> a -> Bool) -> [a] -> [a]
 nubBy same xs = unseen [] xs
   where
@@ -422,7 +422,7 @@ xs \\ ys = foldl (flip delete) xs ys
 union xs ys = unionBy (==) xs ys
 intersect xs ys = intersectBy (==) xs ys
 
--- | The same, by a test.
+-- | The difference, union and intersection of lists, with a test for what counts as equal.
 deleteFirstsBy, unionBy, intersectBy :: (a -> a -> Bool) -> [a] -> [a] -> [a]
 deleteFirstsBy same xs ys = foldl (flip (deleteBy same)) xs ys
 unionBy same xs ys = xs ++ deleteFirstsBy same (nubBy same ys) xs

@@ -46,7 +46,7 @@ fromList, fromAscList :: [(k, v)] -> Map k v
 fromList pairs = fromListWith const pairs
 fromAscList pairs = fromList pairs
 
--- | The same, combining the values of equal keys.
+-- | A map from pairs, combining the values of equal keys.
 fromListWith :: (v -> v -> v) -> [(k, v)] -> Map k v
 fromListWith combine pairs =
   Prelude.foldl' (\done (key, value) -> insertWith combine key value done) Empty pairs
@@ -86,7 +86,7 @@ lookup wanted (Branch _ key value left right) = case compare wanted key of
   EQ -> Just value
 lookup _ Empty = Nothing
 
--- | The same with the map first.
+-- | `Map.lookup` with the map first.
 (!?) :: Map k v -> k -> Maybe v
 x !? key = lookup key x
 
@@ -108,7 +108,7 @@ findMin, findMax :: Map k v -> (k, v)
 findMin x = head (toList x)
 findMax x = last (toList x)
 
--- | The same, if there is one.
+-- | The pair with the smallest key, or the largest, if there is one.
 lookupMin, lookupMax :: Map k v -> Maybe (k, v)
 lookupMin x = listToMaybe (toList x)
 lookupMax x = listToMaybe (toDescList x)
@@ -136,7 +136,7 @@ alter change wanted (Branch count key value left right) = case compare wanted ke
 insert :: k -> v -> Map k v -> Map k v
 insert key value x = alter (const (Just value)) key x
 
--- | The same, combining it with any old value.
+-- | Sets the value of a key, combining it with any old value.
 insertWith :: (v -> v -> v) -> k -> v -> Map k v -> Map k v
 insertWith combine key value x = alter (Just . maybe value (combine value)) key x
 
@@ -168,7 +168,7 @@ intersectionWith combine x y = fromList [(key, combine a b) | (key, a) <- toList
 unions :: [Map k v] -> Map k v
 unions xs = unionsWith const xs
 
--- | The same, combining the values of equal keys.
+-- | The keys of all the maps, combining the values of equal keys.
 unionsWith :: (v -> v -> v) -> [Map k v] -> Map k v
 unionsWith combine xs = Prelude.foldl (unionWith combine) Empty xs
 
@@ -176,7 +176,7 @@ unionsWith combine xs = Prelude.foldl (unionWith combine) Empty xs
 map :: (a -> b) -> Map k a -> Map k b
 map change x = mapWithKey (const change) x
 
--- | The same, given its key too.
+-- | Changes every value, given its key too.
 mapWithKey :: (k -> a -> b) -> Map k a -> Map k b
 mapWithKey change (Branch count key value left right) =
   Branch count key (change key value) (mapWithKey change left) (mapWithKey change right)
@@ -194,7 +194,7 @@ mapMaybe change x = fromList [(key, new) | (key, value) <- toList x, Just new <-
 filter :: (v -> Bool) -> Map k v -> Map k v
 filter keep x = filterWithKey (const keep) x
 
--- | The same, given the key too.
+-- | Keeps the keys and values that pass a test.
 filterWithKey :: (k -> v -> Bool) -> Map k v -> Map k v
 filterWithKey keep x = fromList (Prelude.filter (uncurry keep) (toList x))
 

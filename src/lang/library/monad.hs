@@ -86,7 +86,7 @@ instance Functor ((->) r) where fmap change function = change . function
 change <$> x = fmap change x
 liftA change x = pure change <*> x
 
--- | The same with the container first.
+-- | `fmap` with the container first.
 (<&>) :: f a -> (a -> b) -> f b
 x <&> change = fmap change x
 
@@ -94,7 +94,7 @@ x <&> change = fmap change x
 (<$) :: a -> f b -> f a
 value <$ x = fmap (const value) x
 
--- | The same with the container first.
+-- | `<$` with the container first.
 ($>) :: f a -> b -> f b
 x $> value = value <$ x
 
@@ -127,7 +127,7 @@ liftA3 combine x y z = liftA2 combine x y <*> z
 class Monad m where
   -- | Hands each value to a function that makes a container, and joins those.
   (>>=) :: m a -> (a -> m b) -> m b
-  -- | The same, ignoring the values.
+  -- | As `>>=`, ignoring the values.
   (>>) :: m a -> m b -> m b
   -- | The same as `pure`.
   return :: a -> m a
@@ -261,7 +261,7 @@ continue =<< x = x >>= continue
 (>=>) :: (a -> m b) -> (b -> m c) -> a -> m c
 (before >=> after) x = before x >>= after
 
--- | The same from right to left.
+-- | `>=>` from right to left.
 (<=<) :: (b -> m c) -> (a -> m b) -> a -> m c
 after <=< before = before >=> after
 
@@ -335,7 +335,7 @@ replicateM_ count action = sequence_ (replicate count action)
 zipWithM :: (a -> b -> m c) -> [a] -> [b] -> m [c]
 zipWithM act xs ys = sequence (zipWith act xs ys)
 
--- | The same without the results.
+-- | `zipWithM` without the results.
 zipWithM_ :: (a -> b -> m c) -> [a] -> [b] -> m ()
 zipWithM_ act xs ys = sequence_ (zipWith act xs ys)
 
@@ -344,7 +344,7 @@ foldM :: (b -> a -> m b) -> b -> [a] -> m b
 foldM step done (x : xs) = step done x >>= \next -> foldM step next xs
 foldM _ done [] = return done
 
--- | The same without the result.
+-- | `foldM` without the result.
 foldM_ :: (b -> a -> m b) -> b -> [a] -> m ()
 foldM_ step done xs = void (foldM step done xs)
 
@@ -352,7 +352,7 @@ foldM_ step done xs = void (foldM step done xs)
 foldlM :: (b -> a -> m b) -> b -> [a] -> m b
 foldlM step done xs = foldM step done xs
 
--- | The same from the right.
+-- | `foldM` from the right.
 foldrM :: (a -> b -> m b) -> b -> [a] -> m b
 foldrM step done xs = foldM (flip step) done (reverse xs)
 

@@ -61,7 +61,7 @@ div, mod :: Int -> Int -> Int
 -- | Whole division and its remainder, rounding towards zero. `quot (-7) 2 == -3`
 quot, rem :: Int -> Int -> Int
 
--- | Both at once.
+-- | Whole division and its remainder, as a pair.
 divMod, quotRem :: Int -> Int -> (Int, Int)
 divMod x y = (div x y, mod x y)
 quotRem x y = (quot x y, rem x y)

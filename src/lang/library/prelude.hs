@@ -389,6 +389,6 @@ lefts xs = [x | Left x <- xs]
 rights :: [Either a b] -> [b]
 rights xs = [y | Right y <- xs]
 
--- | Both of those.
+-- | `lefts` and `rights` at once.
 partitionEithers :: [Either a b] -> ([a], [b])
 partitionEithers xs = (lefts xs, rights xs)

@@ -35,7 +35,7 @@ runReader action settings = case action of
   Locally change inner -> runReader inner (change settings)
   _ -> runIdentity (runReaderT action settings)
 
--- | The same over another monad.
+-- | `runReader` over another monad.
 runReaderT :: ReaderT r m a -> r -> m a
 runReaderT action settings = case action of
   Reading view -> pure (view settings)

@@ -75,14 +75,14 @@ type Signal clock a b = a -> b
 type SigFun clock a b = a -> b
 type ArrowP arrow clock a b = a -> b
 
--- | The same at the audio rate. Hocket runs `CtrSF` at that rate too.
+-- | A signal function at the audio rate. Hocket runs `CtrSF` at that rate too.
 type AudSF a b = a -> b
 type CtrSF a b = a -> b
 
 -- | A signal of one channel.
 type Mono clock = () -> Double
 
--- | A signal of two.
+-- | A signal of two channels.
 type Stereo clock = () -> (Double, Double)
 
 -- | An instrument: from a note's seconds, key, volume and `Params` to its signal.
@@ -108,7 +108,7 @@ outA, identity :: a -> a
 outA x = x
 identity x = x
 
--- | The same signal function: there is only one rate.
+-- | Changes nothing: there is only one rate.
 upsample :: (a -> b) -> a -> b
 upsample run = run
 
@@ -125,7 +125,7 @@ before ^>> after = after . before
 (>>^) :: (a -> b) -> (b -> c) -> a -> c
 before >>^ after = after . before
 
--- | The same two from right to left.
+-- | `>>^` and `^>>` from right to left.
 (^<<), (<<^) :: (b -> c) -> (a -> b) -> a -> c
 after ^<< before = after . before
 after <<^ before = after . before
@@ -151,7 +151,7 @@ integral x = primSignal "sum" [x * running] / frameRate
 countUp :: a -> Int
 countUp _ = framesRun
 
--- | Counts them down from a number.
+-- | Counts the samples down from a number.
 countDown :: Int -> a -> Int
 countDown start _ = start - framesRun
 

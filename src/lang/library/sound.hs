@@ -14,7 +14,7 @@ tableSines, tableSinesN :: Int -> [Double] -> Table
 tableSines size strengths = tableSines3 size (zip3 [1 ..] strengths (repeat 0))
 tableSinesN size strengths = tableSines3N size (zip3 [1 ..] strengths (repeat 0))
 
--- | The same from partial numbers, strengths and phases in degrees.
+-- | One cycle from partial numbers, strengths and phases in degrees.
 tableSines3, tableSines3N :: Int -> [(Double, Double, Double)] -> Table
 tableSines3 size partials = primSignal "sines" (size : False : concatMap primFields partials)
 tableSines3N size partials = primSignal "sines" (size : True : concatMap primFields partials)
@@ -36,8 +36,9 @@ table, tablei :: Table -> Bool -> Double -> Double
 table values wraps at = primSignal "lookup" [if wraps then at - floor at else at, False, values]
 tablei values wraps at = primSignal "lookup" [if wraps then at - floor at else at, True, values]
 
--- | Goes round a table from a phase, at the hertz that it is given. As in Euterpea, `osc` is silent
--- while negative hertz hold its phase below zero. `oscI` interpolates, and goes through zero.
+-- | A wavetable oscillator that starts at a phase. Its input is the frequency in hertz. As in
+-- Euterpea, `osc` is silent while a negative frequency holds its phase below zero. `oscI`
+-- interpolates, and goes through zero.
 osc, oscI :: Table -> Double -> Double -> Double
 osc values phase hertz = primSignal "oscillator" [hertz * pacing, phase, values, False]
 oscI values phase hertz = primSignal "oscillator" [hertz * pacing, phase, values, True]
@@ -57,7 +58,8 @@ oscDur, oscDurI :: Table -> Double -> Double -> a -> Double
 oscDur values wait len _ = table values False (min 0.999999 ((framesRun / frameRate - wait) / len))
 oscDurI values wait len _ = tablei values False (min 0.9995 ((framesRun / frameRate - wait) / len))
 
--- | The mean of a table's first harmonics. It is given hertz and their number.
+-- | The mean of a table's first harmonics. Its inputs are the frequency and the number of
+-- harmonics.
 oscPartials :: Table -> Double -> (Double, Int) -> Double
 oscPartials values phase ~(hertz, count) = primSignal "harmonics" [hertz * pacing, phase, values, count]
 
@@ -65,7 +67,7 @@ oscPartials values phase ~(hertz, count) = primSignal "harmonics" [hertz * pacin
 noiseWhite :: Int -> a -> Double
 noiseWhite from _ = primSignal "noise" [from]
 
--- | Random levels at the hertz that it is given: held, or joined by lines.
+-- | Random levels, held or joined by lines. Its input is how many come in a second.
 noiseBLH, noiseBLI :: Int -> Double -> Double
 noiseBLH from hertz = primSignal "random" [floor (integral hertz), from]
 noiseBLI from hertz = before + (level (whole + 1) - before) * (turns - whole)
@@ -82,7 +84,7 @@ envLine from len to _ = primSignal "segment" [framesRun, 0, 0, from, perSecond (
 perSecond :: Double -> Double -> Double
 perSecond change len = change / max 1e-9 len
 
--- | The same, changing by a steady ratio.
+-- | An exponential curve from one level to another in some seconds. It goes on past the end.
 envExpon :: Double -> Double -> Double -> a -> Double
 envExpon from len to x = from * exp (envLine 0 len (log (to / from)) x)
 
@@ -94,7 +96,8 @@ envLineSeg levels lengths _ = foldl joined 0 (zip4 starts lengths levels (tail l
     starts = scanl (\start len -> start + ceiling (max 0 len * frameRate) + 1) 0 lengths
     joined before (start, len, from, to) = primSignal "segment" [framesRun, start, before, from, perSecond (to - from) len]
 
--- | The same by steady ratios. The first level is at least 0.001.
+-- | Exponential curves through these levels, each taking its seconds. The first level is at least
+-- 0.001.
 envExponSeg :: [Double] -> [Double] -> a -> Double
 envExponSeg levels lengths x = exp (envLineSeg (map (log . max 1e-30) (max 0.001 (head levels) : tail levels)) lengths x)
 
@@ -102,7 +105,7 @@ envExponSeg levels lengths x = exp (envLineSeg (map (log . max 1e-30) (max 0.001
 envASR :: Double -> Double -> Double -> a -> Double
 envASR rise len fall x = envLineSeg [0, 1, 1, 0] [rise, len - rise - fall, fall] x
 
--- | The same with a table for the rise, and the ratios by which the hold and the fall fade.
+-- | As `envASR`, with a table for the rise, and the ratios by which the hold and the fall fade.
 envCSEnvlpx :: Double -> Double -> Double -> Table -> Double -> Double -> a -> Double
 envCSEnvlpx rise len fall shape holding falling x =
   oscDur shape 0 rise x * exp (envLineSeg [0, 0, log holding, log (holding * falling)] [rise, len - rise - fall, fall] x)
@@ -119,14 +122,14 @@ tunedLine seconds x
   | seconds < 0.05 = delayFrames (4 * seconds) (wholeFrames (seconds / detuning) + 1) x
   | otherwise = delayFrames seconds (wholeFrames seconds + 1) x
 
--- | Its input some seconds late.
+-- | Delays its input by some seconds.
 delayLine :: Double -> Double -> Double
 delayLine seconds x = tunedLine (fixedNumber seconds) x
 
 fixedNumber :: Double -> Double
 fixedNumber x = if isVarying x then error "a delay line needs a fixed size\n`delayLine1` has a length that can move" else x
 
--- | A delay line of at most some seconds. It is given a signal, and how late it is to be.
+-- | A variable delay of at most some seconds. Its inputs are a signal and the delay.
 delayLine1 :: Double -> (Double, Double) -> Double
 delayLine1 room ~(x, seconds) = delayFrames room (wholeFrames (min room seconds) + 1) x
 
@@ -166,13 +169,14 @@ smoothed hertz x = biquad (share * x) [1, 0, 0, share - 1, 0]
     gap = 2 * sin (angleOf hertz / 2) ^ 2
     share = sqrt (gap * (gap + 2)) - gap
 
--- | A filter of one pole, a sample late, and what it leaves out. Each is given a signal and hertz.
+-- | One-pole filters. The low-pass is a sample late, and the high-pass is what it leaves out. The
+-- inputs are a signal and the cutoff in hertz.
 filterLowPass, filterHighPass :: (Double, Double) -> Double
 filterLowPass ~(x, hertz) = delaySignal 0 (smoothed hertz x)
 filterHighPass ~(x, hertz) = x - filterLowPass (x, hertz)
 
--- | A resonator, and what it leaves out. Each is given a signal, a centre and a width. At 1 its
--- peak has a gain of 1, at 2 noise keeps its level, and at 0 it is not scaled.
+-- | A resonator, and what it leaves out. The inputs are a signal, a centre and a bandwidth. The
+-- number scales it: 1 gives the peak a gain of 1, 2 keeps the level of noise, and 0 does not scale.
 filterBandPass, filterBandStop :: Int -> (Double, Double, Double) -> Double
 filterBandPass scaling ~(x, centre, width) = biquad (level * x) [1, 0, 0, negate turn, decay]
   where
@@ -183,7 +187,7 @@ filterBandPass scaling ~(x, centre, width) = biquad (level * x) [1, 0, 0, negate
           | otherwise = 1
 filterBandStop scaling inputs@(~(x, _, _)) = x - filterBandPass scaling inputs
 
--- | Butterworth filters of two poles. Each is given a signal and hertz.
+-- | Two-pole Butterworth filters. The inputs are a signal and the cutoff in hertz.
 filterLowPassBW, filterHighPassBW :: (Double, Double) -> Double
 filterLowPassBW ~(x, hertz) = butterworth hertz (\warp -> map (warp * warp *) [1, 2, 1]) x
 filterHighPassBW ~(x, hertz) = butterworth hertz (const [1, -2, 1]) x
@@ -196,13 +200,14 @@ butterworth hertz forwards x = biquad x (map (scale *) (forwards warp ++ [2 * (s
     damping = sqrt 2 * warp
     scale = 1 / (1 + damping + square)
 
--- | The same for a band. Each is given a signal, a centre and a width.
+-- | Butterworth band-pass and notch filters. The inputs are a signal, a centre and a bandwidth.
 filterBandPassBW, filterBandStopBW :: (Double, Double, Double) -> Double
 filterBandPassBW ~(x, centre, width) = biquad x (map (/ (1 + warp)) [warp, 0, negate warp, -2 * cos (angleOf centre), 1 - warp])
   where warp = tan (angleOf width / 2)
 filterBandStopBW inputs@(~(x, _, _)) = x - filterBandPassBW inputs
 
--- | Echoes some seconds apart. It is given a signal, and the seconds in which they fall 60 dB.
+-- | Echoes some seconds apart. Its inputs are a signal, and the seconds in which the echoes fall 60
+-- dB.
 filterComb :: Double -> (Double, Double) -> Double
 filterComb gap ~(x, fading) = let echo = delayLine gap (x + echo * 0.001 ** (gap / fading)) in echo
 

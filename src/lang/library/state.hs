@@ -13,7 +13,7 @@ type State s = StateT s Identity
 state :: (s -> (a, s)) -> m a
 state step = Stateful step
 
--- | The same over another monad.
+-- | As `state`, over another monad.
 capitalStateT :: (s -> m (a, s)) -> StateT s m a
 capitalStateT step = StatefulOver step
 
@@ -25,11 +25,11 @@ runState action now = case action of
   Returned x -> (x, now)
   _ -> runIdentity (runStateT action now)
 
--- | The result alone.
+-- | The result of `runState`, without the state.
 evalState :: State s a -> s -> a
 evalState action now = fst (runState action now)
 
--- | The last state alone.
+-- | The last state of `runState`, without the result.
 execState :: State s a -> s -> s
 execState action now = snd (runState action now)
 
@@ -47,11 +47,11 @@ runStateT action now = case action of
       (\ ~(x, after) written -> (finish x written, after))
   _ -> liftM (\x -> (x, now)) action
 
--- | The result alone.
+-- | `evalState` over another monad.
 evalStateT :: StateT s m a -> s -> m a
 evalStateT action now = liftM fst (runStateT action now)
 
--- | The last state alone.
+-- | `execState` over another monad.
 execStateT :: StateT s m a -> s -> m s
 execStateT action now = liftM snd (runStateT action now)
 

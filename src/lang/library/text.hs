@@ -35,7 +35,7 @@ isAlphaNum x = isAlpha x || isDigit x
 isPunctuation x = x `elem` "!\"#%&'()*,-./:;?@[\\]_{}"
 isAscii x = ord x < 128
 
--- | More such tests.
+-- | Tests for kinds of character.
 isAsciiUpper, isAsciiLower, isOctDigit, isSymbol, isSeparator, isControl, isPrint :: Char -> Bool
 isAsciiUpper x = isAscii x && isUpper x
 isAsciiLower x = isAscii x && isLower x

@@ -13,7 +13,7 @@ type Writer w = WriterT w Identity
 writer :: (a, w) -> m a
 writer both = Writing both
 
--- | The same over another monad.
+-- | As `writer`, over another monad.
 capitalWriterT :: m (a, w) -> WriterT w m a
 capitalWriterT both = WritingOver both
 
@@ -53,7 +53,7 @@ joined :: [w] -> w
 joined [] = mempty
 joined (output : later) = output <> joined later
 
--- | The output alone.
+-- | The output of an action, without its result.
 execWriter :: Writer w a -> w
 execWriter action = snd (runWriter action)
 
@@ -72,6 +72,6 @@ runWriterT action = liftM (second (joined . reverse)) (pieces action [])
       Locally change inner -> Locally change (pieces inner earlier)
       _ -> liftM (\x -> (x, earlier)) step
 
--- | The output alone.
+-- | `execWriter` over another monad.
 execWriterT :: WriterT w m a -> m w
 execWriterT action = liftM snd (runWriterT action)
