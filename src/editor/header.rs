@@ -115,9 +115,8 @@ fn history_button(ui: &mut Ui, session: &mut Session, direction: Direction) {
 
 fn position(ui: &mut Ui, session: &Session) {
     let playback = session.playback();
-    let position = playback.position.max(0.0);
-    let beat = (position % session.bar() * f64::from(playback.meter.unit)).floor() + 1.0;
-    let text = format!("{:.0}.{beat:.0}", (position / session.bar()).floor() + 1.0);
+    let (bar, beat) = playback.bar_and_beat();
+    let text = format!("{bar}.{beat}");
     let response = ui.allocate_response(vec2(58.0, theme::CONTROL_HEIGHT), Sense::hover());
     let color = if playback.playing {
         theme::TEXT

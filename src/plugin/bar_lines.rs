@@ -100,6 +100,12 @@ impl BarLines {
         bar.line
     }
 
+    /// Of the bar last found, from 1, if the host's reports count the bars.
+    pub fn number(&self) -> Option<u32> {
+        let (_, bar) = self.last.filter(|_| self.counts_bars)?;
+        Some((bar.reported? - self.first_count + 1.0) as u32)
+    }
+
     /// Doubts a bar line that breaks the run of those before it, and lies where none can.
     fn judge(&mut self, position: f64, bar: &Bar, crossing: Option<(f64, Bar)>) {
         let Some(reported) = bar.reported else { return };
@@ -264,6 +270,16 @@ mod tests {
             let first = song.lines().partition_point(|line| *line <= from) - 1;
             let wrong = song.wrong_bars(&mut finder, from, NUMBERED);
             prop_assert!(wrong.iter().all(|bar| *bar == first), "{wrong:?}");
+        }
+    }
+
+    #[test]
+    fn only_a_host_that_counts_bars_gives_their_numbers() {
+        let song = Song::new(&[(2, 4, 4), (8, 3, 4)]);
+        for (report, number) in [(COUNTED, Some(10)), (TRUE, None), (ABSENT, None)] {
+            let mut finder = BarLines::default();
+            song.wrong_bars(&mut finder, 0.0, report);
+            assert_eq!(finder.number(), number);
         }
     }
 

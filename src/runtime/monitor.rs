@@ -33,9 +33,24 @@ pub struct Playback {
     pub position: f64,
     pub bpm: f64,
     pub meter: Meter,
+    /// How far the bar lines lie from whole bars of this meter, after a change of meter.
+    bar_phase: f64,
+    /// The number of the bar, where the host tells it.
+    host_bar: Option<u32>,
     /// The generation of the clip that is sounding.
     pub generation: u64,
     pub awaits_bar_line: bool,
+}
+
+impl Playback {
+    /// Both count from 1. With no number from the host, the song is taken to have one meter.
+    pub fn bar_and_beat(&self) -> (u32, u32) {
+        let beats = f64::from(self.meter.beats.max(1));
+        let time = (self.position - self.bar_phase) * f64::from(self.meter.unit);
+        let time = if self.position > 0.0 { time } else { 0.0 };
+        let bar = self.host_bar.unwrap_or((time / beats + 1.0) as u32);
+        (bar, time.rem_euclid(beats) as u32 + 1)
+    }
 }
 
 pub struct Monitor {
@@ -53,6 +68,9 @@ pub struct Monitor {
     position: AtomicF64,
     bpm: AtomicF64,
     meter: AtomicU32,
+    bar_phase: AtomicF64,
+    /// 0 for none.
+    host_bar: AtomicU32,
     generation: AtomicU64,
     awaits_bar_line: AtomicBool,
     rate: AtomicF32,
@@ -98,6 +116,8 @@ impl Default for Monitor {
             position: AtomicF64::new(0.0),
             bpm: AtomicF64::new(120.0),
             meter: AtomicU32::new(4 << 16 | 4),
+            bar_phase: AtomicF64::new(0.0),
+            host_bar: AtomicU32::new(0),
             generation: AtomicU64::new(0),
             awaits_bar_line: AtomicBool::new(false),
             rate: AtomicF32::new(48_000.0),
@@ -134,6 +154,9 @@ impl Monitor {
                 beats: (meter >> 16) as u16,
                 unit: meter as u16,
             },
+            bar_phase: self.bar_phase.load(Relaxed),
+            host_bar: Some(self.host_bar.load(Relaxed))
+                .filter(|bar| *bar > 0 && !self.internal_play()),
             generation: self.generation.load(Relaxed),
             awaits_bar_line: self.awaits_bar_line.load(Relaxed),
         }
@@ -283,6 +306,10 @@ impl Monitor {
         }
     }
 
+    pub fn set_host_bar(&self, number: Option<u32>) {
+        self.host_bar.store(number.unwrap_or(0), Relaxed);
+    }
+
     pub(super) fn set_playback(
         &self,
         host: Option<&Transport>,
@@ -295,6 +322,7 @@ impl Monitor {
         self.host_tempo.store(host.is_some(), Relaxed);
         self.position.store(used.position, Relaxed);
         self.bpm.store(used.bpm, Relaxed);
+        self.bar_phase.store(used.grid().phase, Relaxed);
         self.meter.store(
             u32::from(used.meter.beats) << 16 | u32::from(used.meter.unit),
             Relaxed,

@@ -10,6 +10,8 @@ use super::rig::{Call, Rig};
 use crate::document::{Parameter, PartName, Quality};
 use crate::editor::size;
 use crate::music::Instrument;
+use crate::music::Meter;
+use crate::sequencer::Transport;
 
 const DUET: &str = "main = instrument Oboe (c 4 bn) :=: instrument Cello (c 3 bn)";
 
@@ -194,4 +196,29 @@ fn a_damaged_state_and_an_unknown_sound_are_announced() {
     rig.click("Dismiss");
     rig.click("Dismiss");
     assert!(!rig.shows("could not be read whole") && !rig.shows("Nonesuch"));
+}
+
+#[test]
+fn the_list_of_parts_can_be_searched_though_the_score_has_one_instrument() {
+    let mut rig = Rig::new("main = instrument Oboe (c 4 qn)");
+    rig.click("Keyboard part");
+    rig.pick("Channel 16");
+    assert_eq!(rig.value("Keyboard part"), "Channel 16");
+}
+
+#[test]
+fn the_counter_follows_the_hosts_bars_past_a_change_of_meter() {
+    let mut rig = Rig::new("");
+    rig.instance().transport = Some(Transport {
+        meter: Meter { beats: 3, unit: 4 },
+        bar_line: 4.0,
+        ..Transport::rolling(4.6, 120.0)
+    });
+    rig.runtime.monitor().set_host_bar(Some(5));
+    rig.settle();
+    assert!(rig.paints("5.3"));
+    rig.instance().transport = Some(Transport::rolling(1.3, 120.0));
+    rig.runtime.monitor().set_host_bar(None);
+    rig.settle();
+    assert!(rig.paints("2.2"));
 }

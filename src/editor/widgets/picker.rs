@@ -12,7 +12,7 @@ use crate::editor::theme::{self, CONTROL_HEIGHT, RADIUS};
 
 pub const ROW_HEIGHT: f32 = 22.0;
 const ROWS_IN_VIEW: usize = 15;
-/// Longer lists can be searched.
+/// Lists of more rows scroll, and can be searched.
 const SHORT_LIST: usize = 17;
 
 pub struct Item<T> {
@@ -212,7 +212,8 @@ pub fn search_list<T>(ui: &mut Ui, id: Id, least_width: f32, mut items: Vec<Item
         ..Search::default()
     });
     search.last_pass = pass;
-    let long = items.len() > SHORT_LIST;
+    let all_rows = items.len() + heading_count(&items);
+    let long = all_rows > SHORT_LIST;
     let widest = items
         .iter()
         .take(SHORT_LIST)
@@ -222,8 +223,7 @@ pub fn search_list<T>(ui: &mut Ui, id: Id, least_width: f32, mut items: Vec<Item
     } else {
         widest.fold(0.0, f32::max).min(340.0) + 40.0
     }));
-    let most_rows =
-        (items.len() + heading_count(&items)).min(if long { ROWS_IN_VIEW } else { SHORT_LIST });
+    let most_rows = if long { ROWS_IN_VIEW } else { all_rows };
 
     let pressed = |key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
     let up = pressed(Key::ArrowUp);
