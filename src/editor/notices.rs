@@ -29,7 +29,7 @@ impl Notices {
         for (path, cause) in session.sound().unavailable() {
             let name = file_name(path);
             banners.push((
-                format!("{name} did not open, so other sounds play instead: {cause}"),
+                format!("Other sounds play instead of {name}: {cause}."),
                 theme::RED,
                 Some(path.clone()),
             ));

@@ -137,6 +137,9 @@ impl SoundWorker {
                 }
                 FontStatus::Ready(font)
             }
+            Err(_) if self.shared.purpose == Purpose::Live && !reference.path.exists() => {
+                FontStatus::Unavailable(format!("{} is missing", reference.path.display()))
+            }
             Err(error) => FontStatus::Unavailable(error.to_string()),
         }
     }

@@ -95,7 +95,7 @@ fn font(ui: &mut Ui, session: &mut Session, path: &Path, status: &FontStatus, is
     ui.horizontal(|ui| {
         let replace = match status {
             FontStatus::Unavailable(_) => {
-                widgets::primary_button(ui, true, "Find it…", "Shows Hocket where the font is now.")
+                widgets::primary_button(ui, true, "Relink…", "Shows Hocket where the font is now.")
             }
             _ => widgets::button(ui, "Replace…", "Loads another font instead of this one."),
         };

@@ -128,6 +128,7 @@ fn a_missing_font_is_relinked_and_a_false_one_refused() {
         document.soundfont = Some(FontReference::to(folder.path().join("gone for good.sf2")))
     });
     rig.settle();
+    assert!(rig.shows("gone for good.sf2 is missing"));
     rig.click("Relink…");
     assert!(rig.session().is_asking_for_file());
     rig.press(Modifiers::NONE, Key::Escape);
