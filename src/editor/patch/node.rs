@@ -24,7 +24,13 @@ pub const PADDING: f32 = 8.0;
 const MAIN_INPUTS: [&str; 12] = [
     "in", "pitch", "cutoff", "resonance", "attack", "decay", "sustain", "release", "rate", "time", "drive", "number",
 ];
-/// The switches that do not.
+/// The same, for inputs whose name is a minor one in other kinds of module.
+#[rustfmt::skip]
+const MAIN_INPUTS_OF_KINDS: [(&str, &str); 8] = [
+    ("wavetable", "position"), ("unison", "voices"), ("unison", "detune"), ("compressor", "threshold"),
+    ("compressor", "ratio"), ("eq", "gain"), ("crusher", "bits"), ("pan", "pan"),
+];
+/// The switches that may be folded away.
 const MINOR_CHOICES: [&str; 3] = ["knobs", "lock", "play"];
 
 /// What can be folded away.
@@ -185,8 +191,9 @@ fn rows_of(patch: &Patch, module: &Module, fold: &mut Fold, is_defined: bool) ->
         _ if is_defined => false,
         Setting::Input(port) => {
             let input = &kind.inputs[port];
-            let is_morph = kind.has_file && input.name == "position";
-            module.knobs[port] != input.default || MAIN_INPUTS.contains(&input.name) || is_morph
+            module.knobs[port] != input.default
+                || MAIN_INPUTS.contains(&input.name)
+                || MAIN_INPUTS_OF_KINDS.contains(&(kind.name, input.name))
         }
         Setting::Choice(place) => {
             module.choices[place] != 0 || !MINOR_CHOICES.contains(&kind.choices[place].name)

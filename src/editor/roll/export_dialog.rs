@@ -96,15 +96,20 @@ impl ExportDialog {
             self.whole = chosen.map_or(self.whole, |index| index == 0);
         });
         ui.add_enabled_ui(!self.whole, |ui| {
-            widgets::field(ui, "Bars", |ui| {
-                bar_number(ui, "Last bar", &mut self.last_bar);
-                widgets::remark(ui, "to");
-                if bar_number(ui, "First bar", &mut self.first_bar) {
-                    self.last_bar = self.last_bar.max(self.first_bar);
-                }
-                self.first_bar = self.first_bar.min(self.last_bar);
+            ui.horizontal(|ui| {
+                widgets::remark(ui, "Bars");
+                widgets::right_end(ui, |ui| self.bars(ui));
             });
         });
+    }
+
+    fn bars(&mut self, ui: &mut Ui) {
+        if bar_number(ui, "First bar", &mut self.first_bar) {
+            self.last_bar = self.last_bar.max(self.first_bar);
+        }
+        widgets::remark(ui, "to");
+        bar_number(ui, "Last bar", &mut self.last_bar);
+        self.first_bar = self.first_bar.min(self.last_bar);
     }
 
     fn midi_choices(&mut self, ui: &mut Ui, session: &mut Session) {
@@ -150,9 +155,9 @@ impl ExportDialog {
             bars: (!self.whole).then_some(self.first_bar..=self.last_bar),
             ..self.export.clone()
         };
+        let elsewhere = widgets::button(ui, "Save as…", "Lets you choose the folder.");
         let help = "Writes a new file in your Clips folder (Enter).";
         let quick = widgets::primary_button(ui, true, "Export", help);
-        let elsewhere = widgets::button(ui, "Save as…", "Lets you choose the folder.");
         if quick.clicked() || confirms {
             let target = Target::Clip(export.name.clone(), export.extensions()[0]);
             export.start(session, target);

@@ -290,6 +290,11 @@ fn tab_crosses_each_toolbar_from_left_to_right() {
         &mut rig,
         &["Import MIDI", "Drag MIDI", "Export MIDI", "Export audio"],
     );
+    rig.click("Export audio");
+    rig.click("Some bars");
+    check(&mut rig, &["First bar", "Last bar"]);
+    check(&mut rig, &["Cancel", "Save as…", "Export"]);
+    rig.click("Cancel");
     rig.click("Patch");
     check(
         &mut rig,

@@ -434,3 +434,9 @@ fn a_module_added_at_the_edge_comes_into_view_and_a_folded_wavetable_shows_its_p
     rig.click("Tidy");
     assert!(rig.paints("position") && !rig.paints("detune"));
 }
+
+#[test]
+fn a_folded_compressor_shows_its_threshold_and_ratio() {
+    let rig = rig_with("hocket patch 1\nosc: saw\nc: compressor left = osc\nout: output in = c");
+    assert!(rig.paints("threshold") && rig.paints("ratio") && !rig.paints("knee"));
+}
