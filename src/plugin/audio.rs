@@ -66,6 +66,7 @@ impl Audio {
         };
         self.frames = outputs.first().map_or(0, |[left, _]| left.len());
         self.processor.set_offline(offline);
+        (self.params.runtime.monitor()).set_host_bar(self.clock.bar_lines.number());
         // No panic is known here. Should one come, it costs this instance's sound, not the host.
         let played = catch_unwind(AssertUnwindSafe(|| {
             self.processor.process(&block, outputs);
@@ -81,5 +82,26 @@ impl Audio {
         let taken = self.processor.clip().channels;
         self.output
             .send(self.processor.cues(), self.frames, taken, &mut send);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::music::Meter;
+    use crate::plugin::instance::Instance;
+
+    #[test]
+    fn the_editor_is_told_the_number_of_the_hosts_bar() {
+        let instance = Instance::new(Default::default());
+        let mut audio = instance.audio.lock();
+        assert!(audio.activate(48_000.0));
+        audio.clock.bar_lines.expect_bar_counts();
+        audio.clock.bar_lines.find(4.0, Meter::COMMON, Some(9.0));
+        let [mut left, mut right] = [[0.0; 64]; 2];
+        let transport = Some(Transport::rolling(4.0, 120.0));
+        audio.play(transport, false, || None, &mut [[&mut left, &mut right]]);
+        let playback = instance.params.runtime.monitor().playback();
+        assert_eq!(playback.bar_and_beat(), (9, 1));
     }
 }

@@ -151,7 +151,6 @@ impl Plugin for Hocket {
             };
             let api = context.plugin_api();
             let transport = (audio.clock).read(context.transport(), api, offset, main[0].len());
-            (self.instance.params.runtime.monitor()).set_host_bar(audio.clock.bar_lines.number());
             let offline = self.block.offline.load(Ordering::Relaxed);
             let absent = self.block.absent_outputs.load(Ordering::Relaxed);
             let parts = aux.outputs.iter_mut().zip(1..MAX_OUTPUTS);
