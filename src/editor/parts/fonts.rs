@@ -92,7 +92,7 @@ fn font(ui: &mut Ui, session: &mut Session, path: &Path, status: &FontStatus, is
             ui.label(RichText::new(sentence(cause)).color(theme::RED));
         }
     }
-    ui.horizontal(|ui| {
+    ui.horizontal_wrapped(|ui| {
         let replace = match status {
             FontStatus::Unavailable(_) => {
                 widgets::primary_button(ui, true, "Relink…", "Shows Hocket where the font is now.")

@@ -289,6 +289,7 @@ fn dropped_fonts_stack_and_show_their_controls() {
     rig.click("Controllers");
     rig.settle();
     assert!(rig.shows("CC 20: Bite") && rig.shows("1 ignored"));
+    assert!(rig.rect("Unload").right() < rig.rect("Panic").right());
     rig.click("Raise");
     assert_eq!(paths(&rig), [lead, bank]);
 }
