@@ -61,7 +61,7 @@ impl<'a> Selection<'a> {
 pub enum ScoreError {
     #[error("{0}")]
     Broken(String),
-    #[error("{0} has no end, or none within reach; say how many bars to take")]
+    #[error("{0} has no end, or none within reach; say how many whole notes to take")]
     Endless(String),
 }
 

@@ -228,7 +228,7 @@ fn failures_name_the_file_and_cause_and_harm_nothing() {
             &["late.hs", "--bars", "80", "--bpm", "2000", "--dry"],
             &["late.hs:1:", "head"],
         ),
-        (&["endless.hs"], &["endless.hs", "--bars"]),
+        (&["endless.hs"], &["endless.hs", "whole notes", "--bars"]),
         (&["year.hs"], &["year.hs", "hours"]),
         (&["absent.hs"], &["absent.hs"]),
         (&["page.mid"], &["page.mid", "MIDI"]),

@@ -123,7 +123,8 @@ bss octave len = Prim (Note len (Bss, octave))
 -- | A length or a time, in whole notes.
 type Dur = Rational
 
--- | The breve, whole, half, quarter, eighth, 16th, 32nd and 64th notes.
+-- | Note lengths: `bn` is a breve, `wn` a whole note, `hn` a half, `qn` a quarter, `en` an eighth,
+-- `sn` a 16th, `tn` a 32nd and `sfn` a 64th.
 bn, wn, hn, qn, en, sn, tn, sfn :: Dur
 bn = 2 % 1
 wn = 1 % 1
