@@ -5,9 +5,10 @@ use std::ops::Range;
 use egui::text::{CCursor, CCursorRange};
 use egui::{Id, Key, Modifiers, TextEdit, Ui};
 
-use super::buffer::TextBuffer;
+use super::buffer::{TextBuffer, is_name_letter};
 use super::code::CodeEditor;
-use crate::editor::widgets;
+use crate::editor::theme;
+use crate::editor::widgets::{self, Icon};
 use crate::limits::MAX_TEXT_FILE_BYTES;
 
 #[derive(Default)]
@@ -16,8 +17,9 @@ pub struct FindBar {
     wants_focus: bool,
     wanted: String,
     replacement: String,
-    /// What `matches` were found for: the text's revision, and what was wanted.
-    searched: (u64, String),
+    whole_words: bool,
+    /// What `matches` were found for: the text's revision, `wanted` and `whole_words`.
+    searched: (u64, String, bool),
     matches: Vec<Range<usize>>,
 }
 
@@ -33,6 +35,10 @@ fn matches_in(text: &str, wanted: &str) -> Vec<Range<usize>> {
         _ if wanted.contains(char::is_uppercase) => ranges(text),
         _ => ranges(&text.to_ascii_lowercase()),
     }
+}
+
+fn is_whole_word(text: &str, span: &Range<usize>) -> bool {
+    !text[..span.start].ends_with(is_name_letter) && !text[span.end..].starts_with(is_name_letter)
 }
 
 impl FindBar {
@@ -51,9 +57,11 @@ impl FindBar {
     }
 
     fn search(&mut self, buffer: &TextBuffer) {
-        if (self.searched.0, &self.searched.1) != (buffer.revision, &self.wanted) {
-            self.searched = (buffer.revision, self.wanted.clone());
+        let search = (buffer.revision, self.wanted.clone(), self.whole_words);
+        if self.searched != search {
+            self.searched = search;
             self.matches = matches_in(buffer.text(), &self.wanted);
+            (self.matches).retain(|it| !self.whole_words || is_whole_word(buffer.text(), it));
         }
     }
 
@@ -128,10 +136,15 @@ impl FindBar {
         if writable {
             field(ui, ids[1], &mut self.replacement, "Replace with");
         }
-        previous |=
-            widgets::button(ui, "Previous", "Goes to the match before (Shift+Enter).").clicked();
-        next |= widgets::button(ui, "Next", "Goes to the next match (Enter).").clicked();
-        if find.changed() || previous {
+        let help = "Skips matches inside longer names, such as the \"en\" in \"instrument\".";
+        let names = ["Words", "Whole words"];
+        let words = widgets::toggle(ui, self.whole_words, theme::ACCENT, names, help);
+        self.whole_words ^= words.clicked();
+        let help = "Goes to the match before (Shift+Enter).";
+        previous |= widgets::icon_button(ui, Icon::Up, "Previous", help).clicked();
+        let help = "Goes to the next match (Enter).";
+        next |= widgets::icon_button(ui, Icon::Down, "Next", help).clicked();
+        if find.changed() || words.clicked() || previous {
             self.go(code, selection.start, previous);
         } else if next {
             self.go(code, selection.end, false);

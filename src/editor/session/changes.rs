@@ -90,11 +90,16 @@ impl Session {
         if self.has_draft() {
             self.history.end_step();
         }
-        self.apply_with_typing();
+        self.apply_draft();
     }
 
     /// Leaves the step of typing open, so that a whole drag is one step to undo.
     pub fn apply_with_typing(&mut self) {
+        self.history.mark_applied();
+        self.apply_draft();
+    }
+
+    fn apply_draft(&mut self) {
         self.end_audition();
         if self.has_draft() {
             self.write(|document| document.score = document.draft.take().unwrap_or_default());

@@ -10,7 +10,7 @@ use crate::limits::{MAX_UNDO_BYTES, MAX_UNDO_STEPS};
 const PAUSE_SECONDS: f64 = 0.8;
 
 /// What a step changed. Undoing it leaves the rest alone, so it never fights automation, and
-/// undoing typing never changes what plays.
+/// undoing plain typing never changes what plays.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum UndoScope {
     Typing,
@@ -28,6 +28,8 @@ pub struct UndoStep {
     pub values: Values,
     /// See [`History::is_pristine`].
     pub was_pristine: bool,
+    /// For typing that applied itself, as a dragged number does. Undoing that is heard too.
+    pub is_applied: bool,
 }
 
 impl UndoStep {
@@ -36,6 +38,10 @@ impl UndoStep {
         match self.scope {
             // The text of a followed file is not the editor's to change.
             UndoScope::Typing if document.score_file.is_some() => {}
+            UndoScope::Typing if self.is_applied => {
+                document.score.clone_from(&old.score);
+                document.draft.clone_from(&old.draft);
+            }
             UndoScope::Typing => set_text(document, text_of(old)),
             UndoScope::Sounds => {
                 document.edit_fonts(|fonts| *fonts = old.fonts().cloned().collect());
@@ -132,6 +138,12 @@ impl History {
         self.pristine = true;
     }
 
+    pub fn mark_applied(&mut self) {
+        if let Some(last) = self.back.back_mut() {
+            last.is_applied = true;
+        }
+    }
+
     pub fn end_step(&mut self) {
         self.open = false;
     }
@@ -153,6 +165,7 @@ impl History {
         to.push_back(UndoStep {
             label: step.label.clone(),
             scope: step.scope,
+            is_applied: step.is_applied,
             ..present
         });
         self.open = false;
@@ -183,6 +196,7 @@ mod tests {
             document: Arc::default(),
             values: Values::default(),
             was_pristine: false,
+            is_applied: false,
         }
     }
 

@@ -262,6 +262,7 @@ impl Session {
             document: self.document().clone(),
             values: self.values(),
             was_pristine: self.history.is_pristine(),
+            is_applied: false,
         }
     }
 }

@@ -96,6 +96,23 @@ fn tab_leads_to_the_replacement_enter_replaces_and_a_new_search_overwrites_the_l
 }
 
 #[test]
+fn a_length_is_replaced_as_a_whole_word_and_the_bar_fits_the_least_window() {
+    let mut rig = Rig::new("main = instrument Oboe (c 4 en :+: d 4 den)");
+    rig.click("Find");
+    rig.write("en");
+    assert!(rig.shows("3 found"));
+    rig.click("Whole words");
+    assert!(rig.rect("1 found").right() < rig.rect("File").right());
+    rig.click("Replace with");
+    rig.write("sn");
+    rig.click("Replace all");
+    assert_eq!(
+        rig.value("Score text"),
+        "main = instrument Oboe (c 4 sn :+: d 4 den)"
+    );
+}
+
+#[test]
 fn a_name_leads_to_its_definition() {
     let mut rig = Rig::new("tune = c 4 wn\nmain = tune");
     put_cursor_at_the_end(&mut rig);
@@ -139,6 +156,9 @@ fn drag_a_number(held: Modifiers) {
     rig.send(Event::ModifiersChanged(Modifiers::NONE));
     rig.click("Undo");
     assert_eq!(rig.value("Score text"), "main = transpose\n 0 (c 4 wn)");
+    assert_eq!(rig.document().score, "main = transpose\n 0 (c 4 wn)");
+    rig.click("Redo");
+    assert_eq!(rig.document().score, "main = transpose\n 5 (c 4 wn)");
 }
 
 #[test]
