@@ -14,7 +14,7 @@ use super::node::TITLE_HEIGHT;
 use super::scope::Scope;
 use super::view::View;
 use super::wiring::Wiring;
-use super::{layout, names};
+use super::{layout, names, router};
 use crate::editor::session::Session;
 use crate::editor::{theme, widgets};
 use crate::patch::Patch;
@@ -275,7 +275,7 @@ impl Graph {
                 added.iter().for_each(|id| self.diagram.toggle_fold(id));
                 self.diagram.follow(patch, &self.carried);
                 if let Some(node) = self.diagram.nodes().last().filter(|_| added.is_some()) {
-                    self.view.reveal(node.rect.expand(STEP), room);
+                    self.view.reveal(node.rect.expand2(router::OUTSKIRTS), room);
                 }
                 self.selection = added.into_iter().collect();
             }

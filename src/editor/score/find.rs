@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use egui::text::{CCursor, CCursorRange};
 use egui::{Id, Key, Modifiers, TextEdit, Ui};
 
 use super::buffer::{TextBuffer, is_name_letter};
@@ -98,14 +97,6 @@ impl FindBar {
         }
     }
 
-    /// So that typing starts a new search.
-    fn select_wanted(&self, ui: &Ui, field: Id) {
-        let mut state = TextEdit::load_state(ui.ctx(), field).unwrap_or_default();
-        let end = CCursor::new(self.wanted.chars().count());
-        (state.cursor).set_char_range(Some(CCursorRange::two(CCursor::new(0), end)));
-        state.store(ui.ctx(), field);
-    }
-
     fn contents(&mut self, ui: &mut Ui, code: &mut CodeEditor, writable: bool) {
         let ids = ["find", "replace"].map(Id::new);
         let [was_finding, was_replacing] =
@@ -131,7 +122,7 @@ impl FindBar {
         let find = field(ui, ids[0], &mut self.wanted, "Find");
         if std::mem::take(&mut self.wants_focus) {
             find.request_focus();
-            self.select_wanted(ui, find.id);
+            widgets::select_all(ui, find.id, &self.wanted);
         }
         if writable {
             field(ui, ids[1], &mut self.replacement, "Replace with");

@@ -168,7 +168,6 @@ fn a_macro_is_dragged_onto_a_knob_and_named() {
     assert!(rig.paints("2.7 kHz"));
 
     rig.click("Rename Macro 3");
-    rig.press(Modifiers::COMMAND, Key::A);
     rig.pick("Growl");
     assert!(rig.shows("Jack of Growl") && rig.shows("+ Growl") && !rig.paints("Macro 3"));
     rig.click("Undo");
@@ -360,7 +359,6 @@ fn a_patch_is_renamed_saved_and_opened_without_overwriting_another() {
     let folder = tempfile::tempdir().unwrap();
     rig.click("Patches");
     rig.click("Rename…");
-    rig.press(Modifiers::COMMAND, Key::A);
     rig.pick("Büzz");
     assert_eq!(rig.document().patch.as_deref(), Some("Büzz"));
     let text = rig.document().patches["Büzz"].clone();

@@ -4,6 +4,7 @@ use egui::{Frame, Id, Key, Modal, RichText, TextEdit, Ui, vec2};
 
 use super::buttons::{button, primary_button};
 use super::layout::{remark, right_end};
+use super::text_field::select_all;
 use crate::editor::theme;
 
 /// False once it has closed.
@@ -52,8 +53,9 @@ impl NameDialog<'_> {
             let field = ui
                 .add(field.char_limit(100).return_key(None))
                 .labelled_by(label.id);
-            if !field.has_focus() {
+            if !ui.memory(|memory| memory.has_focus(field.id)) {
                 field.request_focus();
+                select_all(ui, field.id, name);
             }
             if let Some(warning) = self.warning {
                 ui.label(RichText::new(warning).color(theme::YELLOW));

@@ -2,7 +2,6 @@
 
 use std::f32::consts::PI;
 
-use egui::text::{CCursor, CCursorRange};
 use egui::{
     Align, Align2, Color32, CursorIcon, Event, EventFilter, Id, Key, Painter, PointerButton, Pos2,
     Rangef, Rect, Response, Sense, Shape, Stroke, TextEdit, Ui, Vec2, WidgetInfo, WidgetType, pos2,
@@ -12,6 +11,7 @@ use egui::{
 use super::layout::row_in;
 use super::paint::Text;
 use super::scale::Scale;
+use super::text_field::select_all;
 use crate::editor::theme;
 
 /// How far the pointer goes for a whole turn.
@@ -333,10 +333,7 @@ impl<'a> Knob<'a> {
 }
 
 fn start_typing(ui: &Ui, id: Id, text: &str) {
-    let mut state = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();
-    let all = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
-    state.cursor.set_char_range(Some(all));
-    state.store(ui.ctx(), id);
+    select_all(ui, id, text);
     ui.data_mut(|data| {
         data.insert_temp(id, text.to_owned());
         data.insert_temp(id.with("shown"), text.to_owned());

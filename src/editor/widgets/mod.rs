@@ -10,6 +10,7 @@ mod layout;
 mod paint;
 mod picker;
 mod scale;
+mod text_field;
 
 pub use arrows::arrow_steps;
 pub use buttons::{button, drag_handle, icon_button, menu_item, primary_button, segments, toggle};
@@ -24,3 +25,4 @@ pub use layout::{
 pub use paint::{Text, filled_curve, text_width};
 pub use picker::{Item, ROW_HEIGHT, Select, button_row, centred_on, list_row, menu, search_list};
 pub use scale::{Curve, HostScale, RangeScale, Scale, split_number};
+pub use text_field::select_all;
