@@ -61,6 +61,7 @@ impl<T> Item<T> {
         let holds_words = |text: &str| query.split_whitespace().all(|word| text.contains(word));
         let tests = [
             name == query,
+            name.split(' ').any(|word| word == query),
             name.starts_with(query),
             holds_words(&name),
             holds_words(&all),
@@ -364,5 +365,17 @@ fn row<T>(ui: &mut Ui, item: &Item<T>, highlighted: bool, sense: Sense) -> Respo
         response
     } else {
         response.on_hover_text(&item.help)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_whole_word_ranks_above_the_start_of_a_longer_one() {
+        let mut names = ["Contrabass", "Bassoon", "Ladder Bass", "Bass"];
+        names.sort_by_key(|name| Item::new((), *name, false).rank("bass"));
+        assert_eq!(names, ["Bass", "Ladder Bass", "Bassoon", "Contrabass"]);
     }
 }
