@@ -90,11 +90,16 @@ impl Session {
         if self.has_draft() {
             self.history.end_step();
         }
-        self.apply_with_typing();
+        self.apply_draft();
     }
 
     /// Leaves the step of typing open, so that a whole drag is one step to undo.
     pub fn apply_with_typing(&mut self) {
+        self.history.mark_applied();
+        self.apply_draft();
+    }
+
+    fn apply_draft(&mut self) {
         self.end_audition();
         if self.has_draft() {
             self.write(|document| document.score = document.draft.take().unwrap_or_default());
@@ -126,7 +131,7 @@ impl Session {
     pub fn mark_saved_as(&mut self, preset_name: String) {
         self.end_audition();
         self.write(|document| document.preset_name = Some(preset_name));
-        self.history.mark_pristine();
+        self.history.mark_saved();
     }
 
     /// The document takes the font once it has opened.

@@ -10,7 +10,7 @@ use crate::limits::{MAX_UNDO_BYTES, MAX_UNDO_STEPS};
 const PAUSE_SECONDS: f64 = 0.8;
 
 /// What a step changed. Undoing it leaves the rest alone, so it never fights automation, and
-/// undoing typing never changes what plays.
+/// undoing plain typing never changes what plays.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum UndoScope {
     Typing,
@@ -26,6 +26,10 @@ pub struct UndoStep {
     pub scope: UndoScope,
     pub document: Arc<Document>,
     pub values: Values,
+    /// See [`History::is_pristine`].
+    pub was_pristine: bool,
+    /// For typing that applied itself, as a dragged number does. Undoing that is heard too.
+    pub is_applied: bool,
 }
 
 impl UndoStep {
@@ -34,6 +38,10 @@ impl UndoStep {
         match self.scope {
             // The text of a followed file is not the editor's to change.
             UndoScope::Typing if document.score_file.is_some() => {}
+            UndoScope::Typing if self.is_applied => {
+                document.score.clone_from(&old.score);
+                document.draft.clone_from(&old.draft);
+            }
             UndoScope::Typing => set_text(document, text_of(old)),
             UndoScope::Sounds => {
                 document.edit_fonts(|fonts| *fonts = old.fonts().cloned().collect());
@@ -121,6 +129,21 @@ impl History {
         self.pristine = true;
     }
 
+    /// The saved preset may have replaced the one that another step was equal to.
+    pub fn mark_saved(&mut self) {
+        for step in self.back.iter_mut().chain(&mut self.forward) {
+            step.was_pristine = false;
+        }
+        self.open = false;
+        self.pristine = true;
+    }
+
+    pub fn mark_applied(&mut self) {
+        if let Some(last) = self.back.back_mut() {
+            last.is_applied = true;
+        }
+    }
+
     pub fn end_step(&mut self) {
         self.open = false;
     }
@@ -142,10 +165,11 @@ impl History {
         to.push_back(UndoStep {
             label: step.label.clone(),
             scope: step.scope,
+            is_applied: step.is_applied,
             ..present
         });
         self.open = false;
-        self.pristine = false;
+        self.pristine = step.was_pristine;
         Some(step)
     }
 
@@ -171,6 +195,8 @@ mod tests {
             scope,
             document: Arc::default(),
             values: Values::default(),
+            was_pristine: false,
+            is_applied: false,
         }
     }
 
@@ -183,6 +209,23 @@ mod tests {
         }
         assert_eq!(history.back.len(), MAX_UNDO_STEPS);
         assert_eq!(history.back[0].label, "load");
+    }
+
+    #[test]
+    fn undoing_back_to_a_preset_leaves_nothing_to_lose_until_another_is_saved() {
+        let mut history = History::default();
+        let present = || step("", UndoScope::Everything);
+        let mute = || UndoStep {
+            was_pristine: true,
+            ..step("mute", UndoScope::Sounds)
+        };
+        history.record(mute(), 0.0);
+        history.undo_or_redo(Direction::Back, present());
+        assert!(history.is_pristine());
+        history.record(mute(), 0.0);
+        history.mark_saved();
+        history.undo_or_redo(Direction::Back, present());
+        assert!(!history.is_pristine());
     }
 
     #[test]

@@ -261,6 +261,8 @@ impl Session {
             scope,
             document: self.document().clone(),
             values: self.values(),
+            was_pristine: self.history.is_pristine(),
+            is_applied: false,
         }
     }
 }

@@ -12,7 +12,7 @@ use crate::editor::theme::{self, CONTROL_HEIGHT, RADIUS};
 
 pub const ROW_HEIGHT: f32 = 22.0;
 const ROWS_IN_VIEW: usize = 15;
-/// Longer lists can be searched.
+/// Lists of more rows scroll, and can be searched.
 const SHORT_LIST: usize = 17;
 
 pub struct Item<T> {
@@ -61,6 +61,7 @@ impl<T> Item<T> {
         let holds_words = |text: &str| query.split_whitespace().all(|word| text.contains(word));
         let tests = [
             name == query,
+            name.split(' ').any(|word| word == query),
             name.starts_with(query),
             holds_words(&name),
             holds_words(&all),
@@ -212,7 +213,8 @@ pub fn search_list<T>(ui: &mut Ui, id: Id, least_width: f32, mut items: Vec<Item
         ..Search::default()
     });
     search.last_pass = pass;
-    let long = items.len() > SHORT_LIST;
+    let all_rows = items.len() + heading_count(&items);
+    let long = all_rows > SHORT_LIST;
     let widest = items
         .iter()
         .take(SHORT_LIST)
@@ -222,8 +224,7 @@ pub fn search_list<T>(ui: &mut Ui, id: Id, least_width: f32, mut items: Vec<Item
     } else {
         widest.fold(0.0, f32::max).min(340.0) + 40.0
     }));
-    let most_rows =
-        (items.len() + heading_count(&items)).min(if long { ROWS_IN_VIEW } else { SHORT_LIST });
+    let most_rows = if long { ROWS_IN_VIEW } else { all_rows };
 
     let pressed = |key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
     let up = pressed(Key::ArrowUp);
@@ -364,5 +365,17 @@ fn row<T>(ui: &mut Ui, item: &Item<T>, highlighted: bool, sense: Sense) -> Respo
         response
     } else {
         response.on_hover_text(&item.help)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_whole_word_ranks_above_the_start_of_a_longer_one() {
+        let mut names = ["Contrabass", "Bassoon", "Ladder Bass", "Bass"];
+        names.sort_by_key(|name| Item::new((), *name, false).rank("bass"));
+        assert_eq!(names, ["Bass", "Ladder Bass", "Bassoon", "Contrabass"]);
     }
 }
