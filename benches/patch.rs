@@ -259,7 +259,13 @@ fn main() {
         return songs.iter().for_each(|song| compare_song(font, song));
     }
     let report = |what: &str, load: f64| println!("{what:<48} {:6.1} % of a core", 100.0 * load);
-    let seconds = timed(own_seconds, || _ = black_box(bank()));
+    let compile = || {
+        bank()
+            .patches()
+            .iter()
+            .for_each(|it| _ = black_box(&*it.program))
+    };
+    let seconds = timed(own_seconds, compile);
     println!(
         "compiling the bank's {} patches: {:.1} ms",
         bank().patches().len(),

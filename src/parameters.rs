@@ -112,7 +112,7 @@ impl Parameter {
             Self::Macro(number) => {
                 let number = usize::from(number) % MACROS;
                 spec(MACRO_IDS[number], MACRO_NAMES[number], Unit::Percent, 0.0..=1.0,
-                    "A control for patches to read through their Macro module.")
+                    "A control that patches read through a Macros module, and scores through `macro`.")
             }
             Self::Mode => spec("mode", "Mode", Unit::OneOf(&["Timeline", "Keys", "Off"]), 0.0..=2.0,
                 "Whether the transport plays the score, held keys launch it, or neither."),

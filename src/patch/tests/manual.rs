@@ -98,10 +98,13 @@ fn bank_page(page: &mut String) -> std::fmt::Result {
     )?;
     for family in bank.patches().chunk_by(|a, b| a.family == b.family) {
         let is_drums = family[0].family == "Drums";
+        let has_programs = (0..128).any(|number| bank.program(number).family == family[0].family);
         let header = if is_drums {
             "| Key | Patch |\n| --- | --- |"
-        } else {
+        } else if has_programs {
             "| Programs | Patch | Sound |\n| --- | --- | --- |"
+        } else {
+            "| Patch | Sound |\n| --- | --- |"
         };
         writeln!(page, "\n## {}\n\n{header}", family[0].family)?;
         if is_drums {
@@ -113,13 +116,10 @@ fn bank_page(page: &mut String) -> std::fmt::Result {
         for entry in family {
             let programs = (0..128).filter(|&number| std::ptr::eq(bank.program(number), entry));
             let programs: Vec<_> = programs.map(|number| (number + 1).to_string()).collect();
-            writeln!(
-                page,
-                "| {} | {} | {} |",
-                programs.join(", "),
-                entry.patch.name,
-                entry.patch.about
-            )?;
+            if has_programs {
+                write!(page, "| {} ", programs.join(", "))?;
+            }
+            writeln!(page, "| {} | {} |", entry.patch.name, entry.patch.about)?;
         }
     }
     Ok(())
