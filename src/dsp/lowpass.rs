@@ -182,14 +182,15 @@ impl FilterBank {
                 }
             }
             for frame in 0..LANES {
-                for (vector, state) in states.iter_mut().enumerate() {
+                for ((frames, state), [gain, slope]) in
+                    frames.iter_mut().zip(&mut states).zip(&mut gains)
+                {
                     let [band, low, keep, cross, drive] = *state;
-                    let [gain, slope] = &mut gains[vector];
-                    let error = frames[vector][frame] - low;
+                    let error = frames[frame] - low;
                     state[0] = keep * band + cross * error;
                     state[1] = low + cross * band + drive * error;
                     *gain = *gain + *slope;
-                    frames[vector][frame] = (low + state[1]) * *gain;
+                    frames[frame] = (low + state[1]) * *gain;
                 }
             }
             for (vector, frames) in frames.into_iter().enumerate() {
@@ -226,10 +227,9 @@ impl Kernel for (&mut FilterBank, &mut FilterStep, &mut [Chunk]) {
             }
         }
         let mut is_active = [0_u32; FILTERS];
-        for filter in 0..FILTERS {
-            is_active[filter] = if active & 1 << filter != 0 { !0 } else { 0 };
-            step.chunks[filter] =
-                step.chunks[filter] & is_active[filter] | spare as u32 & !is_active[filter];
+        for (filter, (mask, chunk)) in is_active.iter_mut().zip(&mut step.chunks).enumerate() {
+            *mask = if active & 1 << filter != 0 { !0 } else { 0 };
+            *chunk = *chunk & *mask | spare as u32 & !*mask;
         }
         bank.start(step, &after, chunks);
         if active >> LANES == 0 {
