@@ -22,15 +22,16 @@ fn after_release(modules: &str) -> f32 {
 #[test]
 fn a_note_ends_when_its_envelopes_have() {
     let voice = "tone: saw\nloud: adsr release = 0.5\nslow: adsr release = 9\nfilter: svf in = tone, sweep = slow";
+    // The release takes it below -94 dB after 0.48 s, and the silence must then last for 30 ms.
     assert_near(
         after_release(&format!("{voice}\nit: amp in = filter, gain = loud")),
-        0.53,
+        0.51,
         0.01,
         "amplified",
     );
     assert_near(
         after_release(&format!("{voice}\nit: amp in = filter, level = loud")),
-        0.53,
+        0.51,
         0.01,
         "through the knob",
     );
